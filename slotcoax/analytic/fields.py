@@ -1,0 +1,64 @@
+"""Closed-form fields (eq. 20–22 and 24) and exact results for plain lines. Lengths are in m."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from slotcoax.analytic.arrays import Values, floats
+
+EPSILON_0 = 8.8541878188e-12  # F/m
+LIGHT_SPEED = 299_792_458.0  # m/s
+_OHMS_PER_NEPER = 1 / (2 * np.pi * EPSILON_0 * LIGHT_SPEED)
+
+
+def needle_field(voltage: ArrayLike, radius: ArrayLike, gap: ArrayLike) -> Values:
+    """Eq. 20: field (V/m) at a needle of tip ``radius`` facing a plane."""
+    volts, tip, distance = floats(voltage, radius, gap)
+    return 2 * volts / (tip * np.log1p(4 * distance / tip))
+
+
+def coax_field(voltage: ArrayLike, inner_radius: ArrayLike, bore_radius: ArrayLike) -> Values:
+    """Eq. 21: field (V/m) on the inner conductor of a plain coax."""
+    volts, inner, bore = floats(voltage, inner_radius, bore_radius)
+    return volts / (inner * np.log(bore / inner))
+
+
+def needle_enhancement(inner_radius: ArrayLike, bore_radius: ArrayLike, radius: ArrayLike, gap: ArrayLike) -> Values:
+    """Eq. 22: eq. 20 over eq. 21. It is a field ratio, although the paper calls it V_b."""
+    return needle_field(1, radius, gap) / coax_field(1, inner_radius, bore_radius)
+
+
+def relative_papr(enhancement: ArrayLike) -> Values:
+    """Eq. 24, the right way up: allowable PAPR relative to the plain coax's. The paper prints its reciprocal."""
+    return 1 / np.square(enhancement, dtype=float)
+
+
+def bar_over_plane_field(voltage: ArrayLike, radius: ArrayLike, gap: ArrayLike) -> Values:
+    """Exact peak field (V/m) on a long round bar at ``gap`` from a plane."""
+    volts, bar, distance = floats(voltage, radius, gap)
+    return volts * np.sqrt(1 + 2 * bar / distance) / (bar * np.arccosh(1 + distance / bar))
+
+
+def coax_impedance(inner_radius: ArrayLike, bore_radius: ArrayLike, offset: ArrayLike = 0.0) -> Values:
+    """Exact impedance (Ω) of an air line whose inner conductor is ``offset`` from the centre."""
+    inner, bore, shift = floats(inner_radius, bore_radius, offset)
+    return _OHMS_PER_NEPER * np.arccosh((bore**2 + inner**2 - shift**2) / (2 * bore * inner))
+
+
+def eccentric_coax_fields(inner_radius: ArrayLike, bore_radius: ArrayLike, offset: ArrayLike) -> tuple[Values, Values]:
+    """Exact peak field per volt (1/m) on the inner and on the outer conductor of an eccentric coax."""
+    inner, bore, shift = floats(inner_radius, bore_radius, offset)
+    nepers = coax_impedance(inner, bore, shift) / _OHMS_PER_NEPER
+    span = np.sqrt(((bore + inner) ** 2 - shift**2) * ((bore - inner) ** 2 - shift**2))
+    on_inner = span / (((bore**2 - inner**2 - shift**2) - 2 * shift * inner) * inner * nepers)
+    on_outer = span / (((bore**2 - inner**2 + shift**2) - 2 * shift * bore) * bore * nepers)
+    return on_inner, on_outer
+
+
+def gauss_limit(capacitance: ArrayLike, inner_radius: ArrayLike) -> Values:
+    """Mean field per volt (1/m) on the inner conductor for ``capacitance`` (F/m). No peak is lower."""
+    return np.divide(capacitance, np.multiply(2 * np.pi * EPSILON_0, inner_radius))
+
+
+def te11_cutoff(inner_radius: ArrayLike, bore_radius: ArrayLike) -> Values:
+    """Approximate cut-off (Hz) of a plain coax's first higher mode, good to a few percent."""
+    return LIGHT_SPEED / (np.pi * np.add(inner_radius, bore_radius))

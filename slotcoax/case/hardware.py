@@ -1,0 +1,178 @@
+"""The [line], [slot] and [coupler] tables. Lengths are in mm and angles in degrees."""
+
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from slotcoax.case import units
+from slotcoax.case.text import read_bytes
+from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, LengthUnit, Quantity, Table, one_of
+from slotcoax.errors import CaseError
+
+# Nominal outer ID and inner OD in inches.
+LINE_SIZES = {
+    "7/8-50": (0.785, 0.341),
+    "1-5/8-50": (1.527, 0.664),
+    "3-1/8-50": (3.027, 1.315),
+    "4-1/16-50": (3.935, 1.711),
+    "6-1/8-50": (5.981, 2.600),
+    "6-1/8-75": (5.981, 1.711),
+    "7-3/16-75": (7.000, 2.000),
+    "8-3/16-75": (8.000, 2.293),
+    "9-3/16-50": (9.000, 3.910),
+    "9-3/16-75": (9.000, 2.580),
+}
+
+
+class ShapeKeys(NamedTuple):
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    tip_radius: str | None = None  # the key that stands for r in eq. 20 and 22
+
+
+# A shape's profile is drawn by the module of the same name in slotcoax.geometry.shapes.
+SHAPES = {
+    "round": ShapeKeys(("radius",), ("gap", "stem_width"), "radius"),
+    "d": ShapeKeys(("radius", "gap"), ("width", "edge_radius"), "radius"),
+    "sharp": ShapeKeys(("width", "gap"), ("edge_radius",), "edge_radius"),
+    "outline": ShapeKeys(("gap",), ("file", "points", "file_units", "layer", "scale", "rotate", "edge_radius")),
+}
+
+
+def shape_keys(shape: str) -> tuple[str, ...]:
+    return ("shape", *SHAPES[shape].required, *SHAPES[shape].optional, "angle", "clearance")
+
+
+def _line_size(value: object) -> str:
+    words = re.sub(r"(?i)inch(es)?|in\b|ohms?|Ω|[\"',]", " ", units.tidy(str(value)))
+    name = re.sub(r"[\s-]+", "-", words.strip())
+    if name not in LINE_SIZES:
+        near = [size for size in LINE_SIZES if size.startswith(f"{name}-")]
+        mend = f"add the impedance: {' or '.join(near)}" if near else f"use {', '.join(LINE_SIZES)}"
+        raise CaseError("size", f'"{value}" is not a preset; {mend}')
+    return name
+
+
+class Line(Table):
+    size: str | None = None
+    inner_od: Annotated[float, SIZE]
+    outer_id: Annotated[float, SIZE]
+    wall: Annotated[float | None, SIZE] = None
+    offset: Annotated[float | None, SIZE_OR_ZERO] = None
+    offset_angle: Annotated[float | None, TURN] = None
+
+    @classmethod
+    def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
+        if "size" not in table:
+            return table
+        size = table["size"] = _line_size(table["size"])
+        for key, inches in zip(("outer_id", "inner_od"), LINE_SIZES[size], strict=True):
+            preset = f"{round(inches * 25.4, 6)} mm"
+            given = SIZE.read(table.get(key, preset), context.get("units", "mm"))
+            if not math.isclose(given, inches * 25.4, rel_tol=1e-6):
+                raise CaseError(key, f"disagrees with size {size} ({inches} in); give the size or the diameters")
+            table[key] = preset
+        return table
+
+    @model_validator(mode="after")
+    def _leaves_air(self) -> Self:
+        if not 1.01 <= self.outer_id / self.inner_od <= 1000:
+            raise CaseError("inner_od", f"outer_id ({self.outer_id:g} mm) must be 1.01 to 1000 times inner_od")
+        if (self.offset or 0) > 0.999 * self.annulus:
+            raise CaseError("offset", f"puts the inner conductor in the wall; keep it under {self.annulus:g} mm")
+        return self
+
+    @property
+    def inner_radius(self) -> float:
+        return self.inner_od / 2
+
+    @property
+    def bore_radius(self) -> float:
+        return self.outer_id / 2
+
+    @property
+    def annulus(self) -> float:
+        return self.bore_radius - self.inner_radius
+
+
+class Slot(Table):
+    width: Annotated[float, SIZE]
+    lip_radius: Annotated[float, SIZE_OR_ZERO] = 0.0
+    count: Annotated[int, Quantity(units.NUMBER, 1, 360, whole=True)] = 1
+
+
+class Drawing(NamedTuple):
+    """An outline file's bytes. They travel with the case, so a worker needs no access to the file."""
+
+    name: str
+    content: bytes
+
+
+def _points(rows: Any) -> tuple[tuple[float, ...], ...]:
+    try:
+        points = tuple(tuple(units.NUMBER.read(number) for number in row) for row in rows)
+    except TypeError:
+        points = ()
+    if len(points) < 3 or any(len(point) not in (2, 3) or min(point[2:], default=0) < 0 for point in points):
+        raise ValueError("must be three or more rows of [x, y] or [x, y, corner radius], with no negative radius")
+    return points
+
+
+def locate(file: object, folder: Path) -> Path:
+    """A path relative to the case file, with either kind of slash."""
+    return (folder / Path(str(file).strip().replace("\\", "/")).expanduser()).absolute()
+
+
+class Coupler(Table):
+    shape: Annotated[str, one_of(SHAPES)]
+    radius: Annotated[float | None, SIZE] = None
+    width: Annotated[float | None, SIZE] = None
+    edge_radius: Annotated[float | None, SIZE_OR_ZERO] = None
+    stem_width: Annotated[float | None, SIZE_OR_ZERO] = None
+    gap: Annotated[float | None, SIZE] = None
+    angle: Annotated[float | None, TURN] = None
+    clearance: Annotated[float | None, SIZE_OR_ZERO] = None
+    file: str | None = None
+    points: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(_points)] | None = None
+    file_units: LengthUnit | None = None
+    layer: Annotated[str, BeforeValidator(str)] | None = None
+    scale: Annotated[float | None, Quantity(units.FRACTION, 1e-6, 1e6)] = None
+    rotate: Annotated[float | None, TURN] = None
+    drawing: Drawing | None = Field(default=None, exclude=True, repr=False)
+
+    @classmethod
+    def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
+        if "points" in table:
+            table.setdefault("file_units", context.get("units", "mm"))
+        if "file" in table:
+            path = locate(table["file"], context.get("folder", Path()))
+            known = context.get("drawings", {})
+            try:
+                table["drawing"] = known.get(str(path)) or Drawing(path.name, read_bytes(path))
+            except CaseError as error:
+                raise CaseError("file", str(error)) from None
+            table["file"] = str(path)
+        return table
+
+    @model_validator(mode="after")
+    def _suits_its_shape(self) -> Self:
+        allowed = shape_keys(self.shape)
+        for key in self.file_keys():
+            if key not in allowed and getattr(self, key) is not None:
+                raise CaseError(key, f'is not a key of shape "{self.shape}", which takes {", ".join(allowed[1:])}')
+        for key in SHAPES[self.shape].required:
+            if getattr(self, key) is None:
+                raise CaseError(key, f'is missing; shape "{self.shape}" needs it')
+        if "file" in allowed and (self.file is None) == (self.points is None):
+            raise CaseError("file", "an outline needs either file (DXF or CSV) or points, and not both")
+        if self.angle is not None and self.clearance:
+            raise CaseError("clearance", "places a coupler that has no angle; give one of the two")
+        return self
+
+    @property
+    def tip_radius(self) -> float | None:
+        key = SHAPES[self.shape].tip_radius
+        return getattr(self, key) if key else None

@@ -1,0 +1,139 @@
+"""Dotted keys such as ``coupler.gap`` or ``system.stations.2.power``: what they mean and how to set them."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from slotcoax.case.hardware import SHAPES, Coupler, Line, Slot, locate, shape_keys
+from slotcoax.case.service import Air, Station, System
+from slotcoax.case.values import Quantity, Table, key_name, spelled_keys, suggest
+from slotcoax.errors import CaseError
+
+_TABLES: dict[str, type[Table]] = {
+    "line": Line,
+    "slot": Slot,
+    "coupler": Coupler,
+    "system": System,
+    "system.stations": Station,
+    "air": Air,
+}
+FIELDS = {
+    f"{name}.{key}": table.model_fields[key]
+    for name, table in _TABLES.items()
+    for key in table.file_keys()
+    if key not in ("stations", "points")
+}
+_NUMBERED = re.compile(r"(?<=^system\.stations)\.\d+(?=\.)")
+# Setting a key lifts the keys that say the same thing another way.
+_DISPLACES = {
+    "size": ("inner_od", "outer_id"),
+    "angle": ("clearance",),
+    "clearance": ("angle",),
+    "altitude": ("pressure",),
+    "pressure": ("altitude",),
+    "channel": ("frequency",),
+    "frequency": ("channel",),
+    "file": ("points",),
+    "points": ("file",),
+}
+
+
+def dotted(key: object) -> str:
+    return ".".join(key_name(part) for part in re.sub(r"\[(\d+)\]", r".\1", str(key)).split("."))
+
+
+def known_key(key: object) -> str:
+    """The normal spelling of a key of the line, slot, coupler, system or air."""
+    name = dotted(key)
+    if _NUMBERED.sub("", name) not in FIELDS:
+        table = name.partition(".")[0]
+        kin = [field for field in FIELDS if field.startswith(f"{table}.") or field.endswith(f".{name}")]
+        raise CaseError(name, f"unknown key; {suggest(name, kin or FIELDS)}")
+    return name
+
+
+def is_geometric(key: str) -> bool:
+    return key.startswith(("line.", "slot.", "coupler."))
+
+
+@cache
+def quantity_of(key: str) -> Quantity | None:
+    """The dimension and range of a numeric key, or None for any other."""
+    return next((item for item in FIELDS[_NUMBERED.sub("", key)].metadata if isinstance(item, Quantity)), None)
+
+
+@cache
+def _adapter(key: str) -> TypeAdapter[Any]:
+    field = FIELDS[_NUMBERED.sub("", key)]
+    return TypeAdapter(Annotated[field.annotation, *field.metadata, "key"])
+
+
+def read_value(key: str, value: object, length_units: str, folder: Path) -> Any:
+    """One value of ``key`` in the form that a resolved case holds: lengths in mm, powers like "30000 W"."""
+    try:
+        if quantity := quantity_of(key):
+            return quantity.dimension.write(quantity.read(value, length_units))
+        return str(locate(value, folder)) if key == "coupler.file" else _adapter(key).validate_python(value)
+    except ValidationError as error:
+        raise CaseError(key, error.errors()[0]["msg"].removeprefix("Value error, ")) from None
+    except ValueError as error:
+        raise CaseError(key, str(error)) from None
+
+
+def flatten(table: Mapping[str, Any], leaves: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Dotted keys from nested tables, as TOML reads ``coupler.gap = 1``. A table holding a ``leaves`` key is a value."""
+    flat: dict[str, Any] = {}
+    for key, value in spelled_keys(table).items():
+        nested = isinstance(value, Mapping) and not any(key_name(name) in leaves for name in value)
+        for name, item in flatten(value, leaves).items() if nested else [("", value)]:
+            if (path := f"{key}.{name}" if name else key) in flat:
+                raise CaseError(path, "is given twice; keep one")
+            flat[path] = item
+    return flat
+
+
+def with_values(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a case's raw tables with dotted keys set. None removes a key."""
+    result = spelled_keys(data)
+    changes = {dotted(key): value for key, value in values.items()}
+    for key, value in changes.items():
+        if key.startswith(("sweep.", "tolerance.")):
+            table, _, name = key.partition(".")
+            result[table] = flatten(result.get(table) or {}, ("from", "to")) | {name: value}
+        else:
+            result = _set(result, key.split("."), value, key)
+    for key, value in changes.items():
+        table, _, name = key.rpartition(".")
+        if value is not None and not key.startswith(("sweep.", "tolerance.", "optimize.")):
+            for rival in _rivals(table, name, value):
+                if f"{table}.{rival}" not in changes:
+                    result = _set(result, [*table.split("."), rival], None, key)
+    return result
+
+
+def _rivals(table: str, name: str, value: object) -> tuple[str, ...]:
+    if (table, name) == ("coupler", "shape") and (shape := str(value).strip().casefold()) in SHAPES:
+        return tuple(key for key in Coupler.file_keys() if key not in shape_keys(shape))
+    return _DISPLACES.get(name, ()) if table else ()
+
+
+def _set(node: Any, path: list[str], value: Any, key: str) -> Any:
+    if not path:
+        return value
+    if isinstance(node, list | tuple):
+        if not path[0].isdigit():  # no station named: every station
+            return [_set(item, path, value, key) for item in node]
+        if int(path[0]) >= len(node):
+            raise CaseError(key, f"there is no entry {path[0]}; they are numbered from 0 to {len(node) - 1}")
+        return [_set(item, path[1:], value, key) if at == int(path[0]) else item for at, item in enumerate(node)]
+    if node is not None and not isinstance(node, Mapping):
+        raise CaseError(key, "unknown key; give a table and a key, like coupler.gap")
+    table = spelled_keys(node or {})
+    if path[0] in ("inner_od", "outer_id") and "size" in table and value is not None:
+        table = Line.prepare(table, {}) | {"size": None} if "inner_od" not in table else table | {"size": None}
+    table[path[0]] = _set(table.get(path[0]), path[1:], value, key)
+    return {name: item for name, item in table.items() if item is not None}

@@ -1,0 +1,128 @@
+"""The whole case."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import Field, GetPydanticSchema, ValidationError, ValidationInfo, model_validator
+from pydantic_core import core_schema
+
+from slotcoax.case import units
+from slotcoax.case.hardware import Coupler, Line, Slot
+from slotcoax.case.keys import with_values
+from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
+from slotcoax.case.service import Air, System
+from slotcoax.case.values import LengthUnit, Table, spelled_keys
+from slotcoax.errors import CaseError, blaming
+
+FORMAT = 1
+
+
+class Design(NamedTuple):
+    """The metal alone: all that the field depends on. ``units`` only words the messages."""
+
+    line: Line
+    slot: Slot | None = None
+    coupler: Coupler | None = None
+    units: str = "mm"
+
+    def show(self, millimetres: float) -> str:
+        return units.show_length(millimetres, self.units)
+
+
+def _plan(kind: Any) -> GetPydanticSchema:
+    """Annotation of a table that reads and writes itself."""
+
+    def read(data: object, info: ValidationInfo) -> Any:
+        context = info.context or {}
+        return kind.read(data, context.get("units", "mm"), context.get("folder", Path()))
+
+    writer = core_schema.plain_serializer_function_ser_schema(kind.write, when_used="unless-none")
+    return GetPydanticSchema(lambda *_: core_schema.with_info_plain_validator_function(read, serialization=writer))
+
+
+class Case(Table):
+    """A validated, immutable case. Lengths are in mm whatever the file used; ``display_units`` keeps its choice."""
+
+    format: int = FORMAT
+    name: str | None = None
+    units: LengthUnit = "mm"
+    display_units: LengthUnit = "mm"
+    line: Line
+    slot: Slot | None = None
+    coupler: Coupler | None = None
+    system: System | None = None
+    air: Air = Air()
+    optimize: Annotated[SearchPlan | None, _plan(SearchPlan)] = None
+    sweep: Annotated[SweepPlan | None, _plan(SweepPlan)] = None
+    tolerance: Annotated[TolerancePlan | None, _plan(TolerancePlan)] = None
+    source: str = Field(default="", exclude=True, repr=False)
+
+    @classmethod
+    def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
+        shown = table.get("display_units", context.get("units", "mm"))
+        return table | {"units": "mm", "display_units": shown, "source": context.get("source", "")}
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.slot and self.line.wall is None:
+            raise CaseError("line.wall", 'is missing; a slotted line needs its wall thickness, like "4 mm"')
+        return self
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], folder: Path | str = "", source: str = "") -> "Case":
+        """A case from nested tables as in a case file. Outline paths are relative to ``folder``."""
+        return _validate(data, {"folder": Path(folder), "source": source})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case under the case file's keys, with lengths in mm. It reads back exactly."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def replace(self, values: Mapping[str, Any]) -> "Case":
+        """A copy with dotted keys set, like ``{"coupler.gap": 20}``. Bare lengths are in mm; None removes a key."""
+        drawings = {self.coupler.file: self.coupler.drawing} if self.coupler else {}
+        with blaming(self.source):
+            data = with_values(self.to_dict(), values)
+        return _validate(data, {"source": self.source, "drawings": drawings})
+
+    def without_plans(self) -> "Case":
+        return self.model_copy(update={"optimize": None, "sweep": None, "tolerance": None})
+
+    @property
+    def design(self) -> Design:
+        return Design(self.line, self.slot, self.coupler, self.display_units)
+
+    def _repr_html_(self) -> str:
+        from slotcoax.report.notebook import as_html
+
+        return as_html(self)
+
+
+def _validate(data: Mapping[str, Any], context: dict[str, Any]) -> Case:
+    with blaming(context["source"]):
+        table = spelled_keys(data)
+        if str(table.get("format", FORMAT)).strip() not in ("1", "1.0"):
+            raise CaseError("format", f"{table['format']} is not known; this version of slotcoax reads format 1")
+        try:
+            length_units = units.LENGTH.unit(units.tidy(str(table.get("units", "mm"))))
+        except ValueError as error:
+            raise CaseError("units", str(error)) from None
+        try:
+            return Case.model_validate(table, context=context | {"units": length_units})
+        except ValidationError as error:
+            raise _first_problem(error) from None
+
+
+def _first_problem(error: ValidationError) -> CaseError:
+    detail = error.errors()[0]
+    path = [str(part) for part in detail["loc"]]
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, CaseError):
+        return CaseError(".".join([*path, cause.key]), cause.problem)
+    problem = {
+        "missing": "is missing; add it" + (", or give line.size" if path[-1:] in (["inner_od"], ["outer_id"]) else ""),
+        "string_type": "must be text in quotes",
+        "bool_parsing": "must be true or false",
+        "bool_type": "must be true or false",
+    }.get(detail["type"], str(cause or detail["msg"]))
+    return CaseError(".".join(path), problem)

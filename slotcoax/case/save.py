@@ -1,0 +1,46 @@
+"""Writing a case file."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from slotcoax.case import units
+from slotcoax.case.keys import FIELDS, quantity_of
+from slotcoax.case.model import Case
+from slotcoax.files import PathLike, write_text
+
+_HANDY_UNITS = {"W": ("kW", 1e3), "Hz": ("MHz", 1e6), "V": ("kV", 1e3)}
+
+
+def save_case(case: Case, path: PathLike) -> None:
+    """Write ``case`` as TOML in its own units, with outline paths relative to the new file."""
+    write_text(path, case_text(case, Path(path).absolute().parent))
+
+
+def case_text(case: Case, folder: Path) -> str:
+    data = case.to_dict()
+    length_units = data["units"] = data.pop("display_units")
+
+    def restyle(key: str, value: Any) -> Any:
+        name = key.replace("optimize.", "coupler.").removeprefix("sweep.").removeprefix("tolerance.")
+        name = name.removesuffix(".from").removesuffix(".to")
+        if isinstance(value, dict):
+            return {part: restyle(f"{key}.{part}".lstrip("."), item) for part, item in value.items()}
+        if isinstance(value, list):
+            return [restyle(key, item) for item in value]
+        if name == "coupler.file":
+            with suppress(ValueError):  # no relative path leads to another drive
+                return Path(os.path.relpath(value, folder)).as_posix()
+        if name not in FIELDS or not (quantity := quantity_of(name)):
+            return value
+        if quantity.dimension is units.LENGTH:
+            return float(f"{value / units.LENGTH.scales[length_units]:.13g}")
+        if quantity.dimension.base in _HANDY_UNITS:
+            unit, scale = _HANDY_UNITS[quantity.dimension.base]
+            return f"{quantity.read(value) / scale:.13g} {unit}"
+        return value
+
+    return tomli_w.dumps(restyle("", data))

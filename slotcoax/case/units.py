@@ -1,0 +1,156 @@
+"""Quantities as designers type them, read against a closed list of units.
+
+The list is closed on purpose: a general parser takes "mil" for an angle and "mw" for nothing at all, and a
+rating must never rest on such a guess.
+"""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, field
+
+TORR_PER_PASCAL = 760 / 101325
+TORR_PER_PSI = 6894.757293168 * TORR_PER_PASCAL
+
+_DECIMAL = r"(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][+-]?\d+)?"
+_QUANTITY = re.compile(
+    rf"(?P<sign>[+-]?)\s*(?:(?:(?P<whole>\d+)[\s-]+)?(?P<top>\d+)\s*/\s*(?P<bottom>\d+)|(?P<decimal>{_DECIMAL}))"
+    r"\s*(?P<unit>.*)",
+    re.DOTALL,
+)
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "⁄": "/", "”": '"', "“": '"', "″": '"', "’": "'", "′": "'", "º": "°"})
+
+
+def tidy(text: str) -> str:
+    """Undo what word processors do to numbers: curly quotes, long dashes, ⅛ and fixed spaces."""
+    spaced = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", text.translate(_TYPOGRAPHY))
+    return unicodedata.normalize("NFKC", spaced).translate(_TYPOGRAPHY).strip()
+
+
+def read_decimal(text: str) -> float:
+    """A number with a decimal point or comma. "1,500" could be either of two numbers, so it is refused."""
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(f'"{text}" is ambiguous; write {text.replace(",", "")} or {text.replace(",", ".")}')
+    if text.count(",") + text.count(".") > 1:
+        raise ValueError(f'"{text}" has more than one separator; write it without thousands separators')
+    return float(text.replace(",", "."))
+
+
+def split_quantity(value: object, example: str) -> tuple[float, str]:
+    """The finite number in ``value`` and whatever follows it."""
+    unit = ""
+    if isinstance(value, str) and len(value) < 200 and (match := _QUANTITY.fullmatch(tidy(value))):
+        if match["decimal"]:
+            number = read_decimal(match["decimal"])
+        elif int(match["bottom"]):
+            number = int(match["whole"] or 0) + int(match["top"]) / int(match["bottom"])
+        else:
+            number = math.nan
+        number, unit = -number if match["sign"] == "-" else number, match["unit"].strip()
+    elif not isinstance(value, bool | str) and hasattr(value, "__float__"):
+        try:
+            number = float(value)
+        except (OverflowError, TypeError):
+            number = math.nan
+    else:
+        raise ValueError(f"{str(value)[:60]!r} is not a number; write it like {example}")
+    if not math.isfinite(number):
+        raise ValueError(f"{str(value)[:60]} is not a finite number; write it like {example}")
+    return number, unit
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A kind of quantity. Values are held in ``base``; a spelling means ``number × scale + offset``."""
+
+    base: str
+    example: str
+    scales: dict[str, float]
+    aliases: dict[str, str] = field(default_factory=dict)
+    offsets: dict[str, float] = field(default_factory=dict)
+    needs_unit: bool = True
+
+    def unit(self, spelling: str) -> str:
+        """The listed unit that ``spelling`` stands for, in any letter case unless that is ambiguous."""
+        if spelling in self.scales:
+            return spelling
+        folded = spelling.casefold().replace(" ", "").rstrip(".")
+        matches = [name for name in self.scales if name.casefold() == folded]
+        if len(matches) > 1:
+            raise ValueError(f'the unit "{spelling}" is ambiguous; write {" or ".join(matches)}')
+        if matches or folded in self.aliases:
+            return matches[0] if matches else self.aliases[folded]
+        if not self.base:
+            raise ValueError(f'takes a plain number, without "{spelling}"; write it like {self.example}')
+        raise ValueError(f'"{spelling}" is not a unit for this key; use {", ".join(self.scales)}')
+
+    def read(self, value: object, bare_unit: str = "") -> float:
+        number, spelling = split_quantity(value, self.example)
+        if not (spelling or bare_unit) and self.needs_unit:
+            raise ValueError(f"{number:g} needs its unit ({', '.join(self.scales)}); write it like {self.example}")
+        unit = self.unit(spelling or bare_unit or self.base)
+        return number * self.scales[unit] + self.offsets.get(unit, 0.0)
+
+    def write(self, value: float) -> float | str:
+        """The form that reads back exactly."""
+        return f"{repr(value).removesuffix('.0')} {self.base}" if self.needs_unit else value
+
+
+def _aliases(**spellings: str) -> dict[str, str]:
+    return {alias: unit for unit, aliases in spellings.items() for alias in aliases.split()}
+
+
+_LENGTH_ALIASES = _aliases(
+    mm="millimeter millimeters millimetre millimetres",
+    cm="centimeter centimeters centimetre centimetres",
+    m="meter meters metre metres",
+    um="μm micron microns",
+    mil="mils thou",
+    ft="' foot feet",
+    **{"in": "\" '' inch inches"},
+)
+LENGTH = Dimension(
+    "mm",
+    '6, "6 mm" or "1/4 in"',
+    {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 1e-3, "in": 25.4, "mil": 0.0254, "ft": 304.8},
+    _LENGTH_ALIASES,
+    needs_unit=False,
+)
+ALTITUDE = Dimension("m", '"1600 m" or "5280 ft"', {"m": 1.0, "km": 1000.0, "ft": 0.3048}, _aliases(
+    m="meter meters metre metres", ft="' foot feet"))
+ANGLE = Dimension("deg", "20", {"deg": 1.0, "rad": 180 / math.pi}, _aliases(deg="° degree degrees"), needs_unit=False)
+POWER = Dimension(
+    "W", '"30 kW"', {"W": 1.0, "kW": 1e3, "MW": 1e6, "mW": 1e-3}, _aliases(W="watt watts", kW="kilowatt kilowatts")
+)
+VOLTAGE = Dimension("V", '"40 kV"', {"V": 1.0, "kV": 1e3}, _aliases(V="volt volts vdc", kV="kvdc"))
+FREQUENCY = Dimension("Hz", '"551 MHz"', {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9})
+DECIBELS = Dimension("dB", '"9 dB"', {"dB": 1.0}, needs_unit=False)
+PRESSURE = Dimension(
+    "torr",
+    '"630 torr" or "84 kPa"',
+    {"torr": 1.0, "mmHg": 1.0, "inHg": 25.4, "atm": 760.0, "psia": TORR_PER_PSI}
+    | {name: pascals * TORR_PER_PASCAL for name, pascals in
+       {"Pa": 1, "hPa": 100, "kPa": 1e3, "mbar": 100, "bar": 1e5}.items()},
+    _aliases(psia="psi"),
+)
+TEMPERATURE = Dimension(
+    "degC",
+    '"40 degC" or "104 °F"',
+    {"degC": 1.0, "degF": 5 / 9, "K": 1.0},
+    _aliases(degC="°c c celsius", degF="°f f fahrenheit", K="kelvin"),
+    offsets={"degF": -160 / 9, "K": -273.15},
+)
+NUMBER = Dimension("", "1.1", {"": 1.0}, {":1": ""}, needs_unit=False)
+FRACTION = Dimension("", '0.05 or "5 %"', {"": 1.0, "%": 0.01}, needs_unit=False)
+
+
+def show_length(millimetres: float, units: str, digits: int = 5) -> str:
+    return f"{millimetres / LENGTH.scales[units]:.{digits}g} {units}"
+
+
+def show_point(point: complex, units: str) -> str:
+    """A point (x + iy, in mm) in ``units``, to about a micrometre."""
+    scale = LENGTH.scales[units]
+    places = max(0, 3 + round(math.log10(scale)))
+    x, y = (f"{round(part / scale, places) + 0.0:.10g}" for part in (point.real, point.imag))
+    return f"({x}, {y}) {units}"

@@ -1,0 +1,29 @@
+"""A triangle mesh of the air, whose boundary edges follow the section's exact curves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcoax.geometry.curves import Indices, Points
+from slotcoax.geometry.mesher import triangulate
+from slotcoax.geometry.edges import Edges
+
+_GROWTH = 0.8  # of a triangle's size, with distance from the boundary
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Vertex k is the start of boundary edge k; the inside vertices follow. Each triangle's vertices ascend."""
+
+    edges: Edges
+    vertices: Points
+    triangles: Indices
+
+
+def build_mesh(edges: Edges, scale: float = 1.0) -> Mesh:
+    middle, lengths = edges.corners[1], edges.lengths
+    # An edge no smaller than its neighbour's growth allows adds little to the size field.
+    previous = np.argsort(edges.following)
+    telling = np.minimum(lengths[previous], lengths[edges.following]) > 0.6 * lengths
+    vertices, triangles = triangulate(edges.corners[0], edges.loop_starts, middle[telling], lengths[telling], _GROWTH * scale**0.5)
+    return Mesh(edges, vertices, np.sort(triangles, axis=1))

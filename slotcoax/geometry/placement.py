@@ -1,0 +1,115 @@
+"""Putting the coupler beside its slot, and refusing what does not fit."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from slotcoax.case.hardware import Coupler
+from slotcoax.case.model import Design
+from slotcoax.errors import CaseError
+from slotcoax.geometry import shapes
+from slotcoax.geometry.curves import Loop, moved, pairs, trace, turn
+from slotcoax.geometry.pipe import sharp_corner
+from slotcoax.geometry.trim import Exposed, trim
+
+KINK = 2e-4  # radians; a smaller turn at a joint raises the field by under 1e-3 even at atomic scale
+TOUCHING = 1e-5  # radians; a foot this near the lip's rounding is put right against it
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The first coupler: its exposed surface about +y, the bearing of its axis (radians), and its gap (mm)."""
+
+    exposed: Exposed
+    bearing: float
+    gap: float
+
+    def chains(self, turned_by: float = 0.0) -> list[Loop]:
+        return [moved(chain, cmath.rect(1, -self.bearing - turned_by)) for chain in self.exposed.chains]
+
+
+def place(coupler: Coupler, design: Design, lip: float) -> Placement:
+    """``lip`` is the bearing at which the slot's rounding ends."""
+    line = design.line
+    if (coupler.gap or 0) > 0.999 * line.annulus:
+        raise CaseError("coupler.gap", f"leaves no room for a coupler; keep it under {design.show(line.annulus)}")
+    exposed = trim(shapes.profile(coupler, design), line.bore_radius)
+    if not exposed.chains:
+        raise CaseError("coupler", "lies wholly inside the wall; reduce the gap")
+    if coupler.angle is not None:
+        bearing = math.radians(coupler.angle)
+    elif design.slot:
+        left = exposed.silhouette()[0] if exposed.free or exposed.resting else exposed.feet()[0]
+        bearing = lip + (coupler.clearance or 0) / line.bore_radius - left
+    else:
+        bearing = 0.0
+    if design.slot and not exposed.free:
+        bearing = _on_the_wall(bearing, exposed, coupler, design, lip, design.slot.count)
+    placement = Placement(exposed, bearing, coupler.gap or line.annulus - 2 * (coupler.radius or 0))
+    _refuse_sharp_corners(placement, design)
+    _refuse_overlaps(placement, design)
+    return placement
+
+
+def inner_centre(design: Design) -> complex:
+    return cmath.rect(design.line.offset or 0, math.radians(90 - (design.line.offset_angle or 0)))
+
+
+def _on_the_wall(bearing: float, exposed: Exposed, coupler: Coupler, design: Design, lip: float, count: int) -> float:
+    pitch = math.tau / count
+    left, right = exposed.feet()
+    least, most = lip - left, pitch - lip - right
+    if least > most:
+        key = "width" if coupler.width else "scale" if coupler.shape == "outline" else "radius"
+        foot, room = (design.show(angle * design.line.bore_radius) for angle in (right - left, pitch - 2 * lip))
+        raise CaseError(f"coupler.{key}", f"the foot covers {foot} of wall and there is only {room} between slots")
+    within = bearing % pitch
+    for limit in (least, most):
+        if abs(within - limit) < TOUCHING:
+            return bearing - within + limit
+    if not least < within < most or (coupler.clearance and bearing > most):
+        if coupler.angle is None:
+            room = design.show((most - least) * design.line.bore_radius)
+            raise CaseError("coupler.clearance", f"pushes the foot into the next slot; keep it from 0 to {room}")
+        raise CaseError(
+            "coupler.angle",
+            f"at {coupler.angle:g}° the foot blocks the slot or sits on its lip; use "
+            f"{math.ceil(math.degrees(least) * 100) / 100:g}° to {math.floor(math.degrees(most) * 100) / 100:g}°, "
+            "or leave angle out to place it beside the slot",
+        )
+    return bearing
+
+
+def _refuse_sharp_corners(placement: Placement, design: Design) -> None:
+    corners = [
+        before.end * cmath.rect(1, -placement.bearing)
+        for chain in placement.exposed.chains
+        for before, after in pairwise(chain + chain[:1] if placement.exposed.free else chain)
+        if turn(before, after) > KINK
+    ]
+    if corners:
+        raise sharp_corner("coupler.edge_radius", corners, design)
+
+
+def _refuse_overlaps(placement: Placement, design: Design) -> None:
+    count = design.slot.count if design.slot else 1
+    pitch, line = math.tau / count, design.line
+    left, right = placement.exposed.silhouette() if count > 1 else (0.0, 0.0)
+    may_meet, may_touch = right - left > 0.99 * pitch, (line.offset or 0) > 0.99 * placement.gap
+    if not (may_meet or may_touch):
+        return
+    import shapely
+
+    def surface(turned_by: float) -> shapely.MultiLineString:
+        return shapely.MultiLineString([pairs(trace(chain, 0.005)) for chain in placement.chains(turned_by)])
+
+    couplers = [surface(index * pitch) for index in range(count)]
+    least = 1e-4 * line.bore_radius
+    if may_meet and couplers[0].distance(couplers[1]) < least:
+        raise CaseError("coupler", f"overlaps its neighbour with slot.count = {count}; make it narrower or widen the gap")
+    centre = shapely.Point(pairs(np.array([inner_centre(design)]))[0])
+    if may_touch and min(centre.distance(coupler) for coupler in couplers) < line.inner_radius + least:
+        raise CaseError("line.offset", f"puts the inner conductor on the coupler; keep it under {design.show(placement.gap)}")

@@ -1,0 +1,78 @@
+"""Refining until the estimated error meets the tolerance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcoax.errors import CaseError, SolveError
+from slotcoax.geometry.mesh import Mesh, build_mesh
+from slotcoax.geometry.section import Section
+from slotcoax.geometry.sizing import divide
+from slotcoax.solver.assembly import LEAST_DISTORTION, Assembly
+from slotcoax.solver.peaks import LEAST_ERROR
+from slotcoax.solver.solution import Solution, solve_assembled
+from slotcoax.solver.space import Space
+
+# Element order and mesh scale. The error falls fastest with the order, which needs no new mesh.
+_LADDER = ((4, 1.0), (5, 1.0), (6, 1.0), (6, 0.7), (7, 0.7), (7, 0.45), (8, 0.3), (8, 0.2))
+_MOST_ENTRIES = 20_000_000  # in the element matrices; about 2 GB at the peak
+_LEAST_COUPLING = 1e-5  # a weaker coupling is held to the absolute error of this one
+
+
+def check_tolerance(tolerance: float) -> None:
+    if not 0 < tolerance <= 0.1:
+        raise CaseError("--tolerance", f"{tolerance:g} is not allowed; it must be above 0 and at most 0.1, like 1e-3")
+    if tolerance < 2 * LEAST_ERROR:
+        raise SolveError(f"a tolerance of {tolerance:g} cannot be reached; the finest is {2 * LEAST_ERROR:g}")
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The relative error allowed in each peak, and in the capacitance beyond ``base`` (F/m)."""
+
+    peaks: float
+    capacitance: float = math.inf
+    base: float = 0.0
+
+    def capacitance_allowance(self, solution: Solution) -> float:
+        return self.capacitance * max(solution.capacitance - self.base, _LEAST_COUPLING * self.base)
+
+    def met_by(self, solution: Solution) -> bool:
+        return solution.error <= self.peaks and solution.capacitance_error <= self.capacitance_allowance(solution)
+
+
+def solve_section(section: Section, goal: Goal) -> Solution:
+    """The first solution on the ladder that meets ``goal``. Raises SolveError if none does."""
+    first = int(goal.peaks < 2e-4 or goal.capacitance < 1e-5) + int(goal.peaks < 3e-5)
+    meshes: dict[float, Mesh] = {}
+    outcome = "no mesh was small enough to solve"
+    for order, scale in _LADDER[first:]:
+        try:
+            assembly = assemble(section, order, scale, meshes.get(scale))
+        except SolveError as error:
+            outcome = outcome if meshes else str(error)
+            continue
+        meshes[scale] = assembly.mesh
+        solution = solve_assembled(assembly, goal.peaks)
+        if goal.met_by(solution):
+            return solution
+        outcome = f"the finest solve left an estimated error of {solution.error:.1e} in the peaks; raise --tolerance"
+        if solution.error <= goal.peaks:
+            outcome = "the peaks converged but the coupling did not; raise --tolerance"
+    raise SolveError(f"the tolerance {min(goal.peaks, goal.capacitance):g} was not met: {outcome}")
+
+
+def assemble(section: Section, order: int, scale: float, mesh: Mesh | None = None) -> Assembly:
+    """A mesh with no badly curved triangle: the edges of any such are halved and the air meshed again."""
+    mesh = mesh or build_mesh(divide(section, scale), scale)
+    for _ in range(8):
+        if len(mesh.triangles) * ((order + 1) * (order + 2) // 2) ** 2 > 2 * _MOST_ENTRIES:
+            raise SolveError("the mesh is too large to solve; remove the section's finest detail")
+        assembly = Assembly(mesh, Space(mesh, order))
+        bad = mesh.triangles[assembly.space.rim_triangles[~(assembly.distortion() >= LEAST_DISTORTION)]]
+        if not len(bad):
+            return assembly
+        edges = mesh.edges
+        mesh = build_mesh(edges.split(1 + (np.isin(np.arange(len(edges)), bad) & np.isin(edges.following, bad))), scale)
+    raise SolveError("no valid curved mesh was found; two surfaces may nearly touch")

@@ -1,0 +1,83 @@
+"""The matrices of Laplace's equation on a curved mesh, for all triangles at once."""
+
+import numpy as np
+
+from slotcoax.geometry.curves import Points, Reals
+from slotcoax.geometry.mesh import Mesh
+from slotcoax.solver.space import Space
+
+LEAST_DISTORTION = 0.2  # below this the quadrature of a curved triangle is not to be trusted
+_FAR_MODES = np.arange(1, 21)
+
+
+class Assembly:
+    def __init__(self, mesh: Mesh, space: Space) -> None:
+        self.mesh, self.space = mesh, space
+        reference = space.reference
+        # The mapping from the reference triangle is itself a function of the space, with complex coefficients.
+        self.edge_map = mesh.edges.at(reference.map_nodes) @ reference.map_fit
+        self.positions: Points = np.zeros(space.size, complex)
+        self.positions[space.edge_dofs] = self.edge_map * space.edge_signs
+        self.positions[: len(mesh.vertices)] = mesh.vertices
+
+        self.rim_speed = np.abs(self.edge_map[space.metal] @ reference.line_slopes)
+
+        corners = mesh.vertices[mesh.triangles.T]
+        self._straight = corners[1:] - corners[0]
+        local = self.positions[space.triangle_dofs[:, space.rim_triangles]]
+        self._curved = (reference.map_slopes @ np.ascontiguousarray(local).view(float)).view(complex)
+        self.areas = cross(*self._straight)
+
+    def distortion(self) -> Reals:
+        """For each triangle on the boundary, its least Jacobian over the straight triangle's. Negative is inverted."""
+        return (cross(*self._curved) / self.areas[self.space.rim_triangles]).min(axis=0)
+
+    def triangle_matrices(self) -> Reals:
+        """A column for each triangle: its stiffness matrix as a packed upper triangle, interior functions first."""
+        reference = self.space.reference
+        matrices = reference.straight_stiffness @ _metric(*self._straight)
+        curved = _metric(*self._curved[:, : reference.quadrature_size])
+        matrices[:, self.space.rim_triangles] = reference.curved_stiffness @ curved.reshape(-1, curved.shape[-1])
+        return matrices
+
+    def entries(self) -> Reals:
+        """The shell unknowns' matrix entries, after static condensation of each triangle's interior."""
+        reference, packed = self.space.reference, self.triangle_matrices()
+        for size in range(reference.element.size, reference.element.shell_size, -1):
+            pivot, row, packed = packed[0], packed[1:size], packed[size:]
+            first, second = reference.upper[size - 1]
+            update = (row / pivot)[first]
+            update *= row[second]
+            packed -= update
+        return np.append(packed, self._open_air())
+
+    def _open_air(self) -> Reals:
+        """The energy of the air beyond the far circle, mode by mode: exact for zero net charge."""
+        space, reference = self.space, self.space.reference
+        if not len(space.far):
+            return np.empty(0)
+        values, slopes, weights = reference.far_rule
+        points, velocities = self.edge_map[space.far] @ values, self.edge_map[space.far] @ slopes
+        waves = np.cumprod(np.broadcast_to(points / np.abs(points), (len(_FAR_MODES), *points.shape)), axis=0)
+        by_edge = waves * (np.abs(velocities / points) * weights) @ values.T * space.edge_signs[space.far]
+        modes = by_edge.reshape(len(_FAR_MODES), -1) @ np.eye(len(space.far_dofs))[space.far_local.ravel()]
+        energy = ((modes.conj().T * _FAR_MODES / np.pi) @ modes).real
+        return energy[np.triu_indices(len(energy))]
+
+    def rim_mass(self) -> Reals:
+        """Entries of the mass matrix on the metal's surface."""
+        space, reference = self.space, self.space.reference
+        first, second = reference.upper[reference.order + 1]
+        signs = space.edge_signs[space.metal]
+        products = reference.line_values[first] * reference.line_values[second]
+        return ((self.rim_speed @ (products * reference.line_weights).T) * signs[:, first] * signs[:, second]).ravel()
+
+
+def cross(first: Points, second: Points) -> Reals:
+    return first.real * second.imag - first.imag * second.real
+
+
+def _metric(along_x: Points, along_y: Points) -> Reals:
+    """The three distinct entries of |J| J⁻¹ J⁻ᵀ."""
+    products = [(along_y * along_y.conj()).real, -(along_x * along_y.conj()).real, (along_x * along_x.conj()).real]
+    return np.array(products) / np.abs(cross(along_x, along_y))

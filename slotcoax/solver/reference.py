@@ -1,0 +1,53 @@
+"""Tables on the reference triangle and edge, computed once for each order."""
+
+from functools import cache
+
+import numpy as np
+from skfem.quadrature import get_quadrature_tri
+
+from slotcoax.geometry.curves import Reals
+from slotcoax.solver.element import ElementTriHierarchic, edge_functions
+from slotcoax.solver.recovery import gauss_rule
+
+
+class Reference:
+    def __init__(self, order: int) -> None:
+        self.order = order
+        self.element = element = ElementTriHierarchic(order)
+        points, weights = get_quadrature_tri(2 * order)
+        _, (along_x, along_y) = element.tabulate(points)
+
+        # Element matrices are kept as packed upper triangles, interior functions first, ready for condensation.
+        interior_first = np.roll(np.arange(element.size), element.interior_dofs)
+        rows, columns = interior_first[np.array(np.triu_indices(element.size))]
+        terms = np.array([
+            along_x[rows] * along_x[columns],
+            along_x[rows] * along_y[columns] + along_y[rows] * along_x[columns],
+            along_y[rows] * along_y[columns],
+        ]) * weights
+        self.curved_stiffness = terms.swapaxes(0, 1).reshape(len(rows), -1)
+        self.straight_stiffness = terms.sum(axis=2).T.copy()
+        self.upper = [np.triu_indices(size) for size in range(element.size + 1)]
+
+        # The same functions map a curved triangle. Its Jacobian is also looked at round the rim, where it is worst.
+        rim = np.array([[0, 1, 0, 0.5, 0.5, 0], [0, 0, 1, 0, 0.5, 0.5]])
+        self.quadrature_size = len(weights)
+        self.map_slopes = element.tabulate(np.hstack([points, rim]))[1][:, : element.shell_size].swapaxes(1, 2).copy()
+        self.map_nodes = (1 - np.cos(np.pi * np.arange(order + 1) / order)) / 2
+        self.map_fit = np.linalg.inv(edge_functions(order, self.map_nodes))
+
+        # An even count, so that no Gauss point falls where the recovery looks for a peak.
+        self.line_values, self.line_slopes, self.line_weights = self._on_an_edge(6 if order <= 4 else 10)
+        self.far_rule = self._on_an_edge(24)  # enough for the open air's highest mode
+        self.sample_values = edge_functions(order, np.linspace(0, 1, 13))
+
+    def _on_an_edge(self, count: int) -> tuple[Reals, Reals, Reals]:
+        """The edge functions and their slopes at ``count`` Gauss points, and the weights."""
+        points, weights = gauss_rule(count)
+        slopes = self.element.tabulate(np.array([points, 0 * points]))[1][0]
+        return edge_functions(self.order, points), slopes[[0, 1, *range(3, self.order + 2)]], weights
+
+
+@cache
+def reference(order: int) -> Reference:
+    return Reference(order)

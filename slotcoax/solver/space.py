@@ -1,0 +1,61 @@
+"""The unknowns on a mesh. All of this depends only on how the triangles connect, so a moved mesh reuses it."""
+
+import numpy as np
+from skfem import MeshTri
+from skfem.assembly import Dofs
+
+from slotcoax.errors import SolveError
+from slotcoax.geometry.mesh import Mesh
+from slotcoax.geometry.section import Surface
+from slotcoax.solver.linear import System
+from slotcoax.solver.reference import reference
+
+
+class Space:
+    """Vertex and edge unknowns ("shell" unknowns), numbered by scikit-fem. Interior ones are condensed away."""
+
+    def __init__(self, mesh: Mesh, order: int) -> None:
+        self.reference = reference(order)
+        edges, element = mesh.edges, self.reference.element
+        grid = MeshTri(np.array([mesh.vertices.real, mesh.vertices.imag]), mesh.triangles.T.copy(), validate=False)
+        dofs = Dofs(grid, element)
+        self.triangle_dofs = dofs.element_dofs[: element.shell_size].astype(np.intp)
+        self.size = dofs.nodal_dofs.size + dofs.facet_dofs.size
+
+        # Each boundary edge's unknowns. A loop's closing edge runs against its facet, which flips odd functions.
+        start, end = np.arange(len(edges)), edges.following
+        names = grid.facets[0].astype(np.intp) * len(mesh.vertices) + grid.facets[1]
+        wanted = np.minimum(start, end) * len(mesh.vertices) + np.maximum(start, end)
+        facet = np.searchsorted(names, wanted).clip(max=len(names) - 1)
+        sides = np.bincount(grid.t2f.ravel())
+        if (names[facet] != wanted).any() or (sides[facet] != 1).any() or (sides == 1).sum() != len(edges):
+            raise SolveError("the mesh does not follow the section's boundary")
+        self.edge_dofs = np.column_stack([start, end, dofs.facet_dofs[:, facet].T])
+        self.edge_signs = np.ones(self.edge_dofs.shape)
+        self.edge_signs[end < start, 3::2] = -1
+
+        self.metal = np.flatnonzero(edges.surface != Surface.FAR)
+        self.far = np.flatnonzero(edges.surface == Surface.FAR)
+        self.live = np.flatnonzero(edges.surface == Surface.INNER)  # vertices at 1 V
+        self.far_dofs, self.far_local = np.unique(self.edge_dofs[self.far], return_inverse=True)
+        on_boundary = np.zeros(len(names), bool)
+        on_boundary[facet] = True
+        self.rim_triangles = np.flatnonzero(on_boundary[grid.t2f].any(axis=0))
+
+        # The matrix's entries: each triangle's packed upper triangle, then the dense block of the open air.
+        (first, second), (far_first, far_second) = self.reference.upper[element.shell_size], np.triu_indices(len(self.far_dofs))
+        rows = np.append(self.triangle_dofs[first], self.far_dofs[far_first])
+        columns = np.append(self.triangle_dofs[second], self.far_dofs[far_second])
+        fixed = np.zeros(self.size, bool)
+        fixed[self.edge_dofs[self.metal]] = True
+        self.fixed_entries = np.flatnonzero(fixed[rows] | fixed[columns])
+        self.fixed_rows, self.fixed_columns = rows[self.fixed_entries], columns[self.fixed_entries]
+
+        lower = np.ones(self.size, bool)
+        lower[dofs.facet_dofs[-1]] = False
+        rim_rows, rim_columns = (self.edge_dofs[self.metal][:, part].ravel() for part in self.reference.upper[order + 1])
+        # At full order and at the order below: the system for the air, and the one for the metal's surface.
+        self.levels = [
+            (System(rows, columns, kept & ~fixed), System(rim_rows, rim_columns, kept & fixed))
+            for kept in (np.ones(self.size, bool), lower)
+        ]

@@ -1,0 +1,56 @@
+"""Solving a nearby shape on a moved mesh, which spares the meshing and the symbolic factorisation."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.linalg import splu
+
+from slotcoax.geometry.curves import Points, Reals
+from slotcoax.geometry.mesh import Mesh
+from slotcoax.geometry.section import Section
+from slotcoax.solver.adaptive import Goal
+from slotcoax.solver.assembly import LEAST_DISTORTION, Assembly, cross
+from slotcoax.solver.solution import Solution, solve_assembled
+
+_LEAST_QUALITY_KEPT = 0.45
+
+
+class Template:
+    """A solved mesh that can follow its section's curves as they change."""
+
+    def __init__(self, solution: Solution) -> None:
+        self._mesh, self._space = solution.mesh, solution.space
+        vertices, triangles, count = self._mesh.vertices, self._mesh.triangles, len(self._mesh.edges)
+        sides = _sides(vertices, triangles)
+        self._quality = _quality(sides)
+        # Laplace's equation with small triangles stiffer, so that fine regions move as a whole.
+        stiffness = (sides[:, :, None] * sides[:, None, :].conj()).real / cross(sides[:, 0], sides[:, 1])[:, None, None] ** 2
+        rows, columns = np.repeat(triangles, 3, axis=1).ravel(), np.tile(triangles, 3).ravel()
+        matrix = coo_array((stiffness.ravel(), (rows, columns))).tocsr()[count:]
+        self._pull, self._inside = matrix[:, :count], splu(matrix[:, count:].tocsc().astype(complex))
+
+    def solve(self, section: Section, goal: Goal) -> Solution | None:
+        """The solution, held to the same goal as any other; None if this mesh cannot deliver it."""
+        old = self._mesh
+        if section.pattern != old.edges.section.pattern:
+            return None
+        edges = old.edges.on(section)
+        shift = edges.corners[0] - old.vertices[: len(edges)]
+        vertices = old.vertices + np.append(shift, self._inside.solve(-(self._pull @ shift)))
+        if not (_quality(_sides(vertices, old.triangles)) / self._quality).min() >= _LEAST_QUALITY_KEPT:
+            return None
+        assembly = Assembly(Mesh(edges, vertices, old.triangles), self._space)
+        if not assembly.distortion().min() >= LEAST_DISTORTION:
+            return None
+        solution = solve_assembled(assembly, goal.peaks)
+        return solution if goal.met_by(solution) else None
+
+
+def _sides(vertices: Points, triangles: np.ndarray) -> Points:
+    """Each triangle's sides, in the order of the vertices opposite."""
+    corners = vertices[triangles]
+    return corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
+
+
+def _quality(sides: Points) -> Reals:
+    """Signed area over the sum of the squared sides."""
+    return cross(sides[:, 0], sides[:, 1]) / (sides * sides.conj()).real.sum(axis=1)
