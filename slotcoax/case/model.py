@@ -13,6 +13,7 @@ from slotcoax.case.keys import with_values
 from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
 from slotcoax.case.service import Air, System
 from slotcoax.case.values import LengthUnit, Table, spelled_keys
+from slotcoax.display import Displayable
 from slotcoax.errors import CaseError, blaming
 
 FORMAT = 1
@@ -41,7 +42,7 @@ def _plan(kind: Any) -> GetPydanticSchema:
     return GetPydanticSchema(lambda *_: core_schema.with_info_plain_validator_function(read, serialization=writer))
 
 
-class Case(Table):
+class Case(Table, Displayable):
     """A validated, immutable case. Lengths are in mm whatever the file used; ``display_units`` keeps its choice."""
 
     format: int = FORMAT
@@ -91,11 +92,6 @@ class Case(Table):
     @property
     def design(self) -> Design:
         return Design(self.line, self.slot, self.coupler, self.display_units)
-
-    def _repr_html_(self) -> str:
-        from slotcoax.report.notebook import as_html
-
-        return as_html(self)
 
 
 def _validate(data: Mapping[str, Any], context: dict[str, Any]) -> Case:

@@ -27,6 +27,10 @@ class Placement:
     bearing: float
     gap: float
 
+    @property
+    def angle(self) -> float:
+        return math.degrees(self.bearing)
+
     def chains(self, turned_by: float = 0.0) -> list[Loop]:
         return [moved(chain, cmath.rect(1, -self.bearing - turned_by)) for chain in self.exposed.chains]
 

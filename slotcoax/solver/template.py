@@ -28,6 +28,9 @@ class Template:
         matrix = coo_array((stiffness.ravel(), (rows, columns))).tocsr()[count:]
         self._pull, self._inside = matrix[:, :count], splu(matrix[:, count:].tocsc().astype(complex))
 
+    def gave(self, solution: Solution) -> bool:
+        return solution.space is self._space
+
     def solve(self, section: Section, goal: Goal) -> Solution | None:
         """The solution, held to the same goal as any other; None if this mesh cannot deliver it."""
         old = self._mesh

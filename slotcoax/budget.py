@@ -1,0 +1,127 @@
+"""What a rating needs besides the field: the stations' voltage, and the strength of the air."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+from slotcoax.analytic import breakdown, fields, from_db, statistics, voltage
+from slotcoax.case.hardware import Line
+from slotcoax.case.service import Air, Station, System
+
+_UHF = 600e6  # Hz, for stations with no channel; eq. 10 hardly depends on it
+_CHANNEL = 6e6  # Hz
+
+
+@dataclass(frozen=True)
+class Budget:
+    impedance_ohm: float
+    station_peak_v: tuple[float, ...]
+    counted_stations: tuple[int, ...]
+    summed_peak_v: float
+    summed_carrier_v: float  # the same sum at a PAPR of 1
+    vswr_factor: float
+    pulse_length_s: float
+    voltage_improvement: float
+    frequency_hz: float
+    pressure_torr: float
+    temperature_c: float
+    site_factor: float
+    air_field_v_per_m: float | None  # None for "hipot", where the tested part sets it
+    warnings: tuple[str, ...]
+
+
+@lru_cache(maxsize=64)
+def make_budget(line: Line, system: System, air: Air) -> Budget:
+    stations = system.stations
+    impedance = float(fields.coax_impedance(line.inner_radius, line.bore_radius))
+    powers = [station.power for station in stations]
+    peaks = voltage.peak_voltage(impedance, powers, from_db([station.papr for station in stations])).tolist()
+    counted = sorted(sorted(range(len(stations)), key=lambda index: -peaks[index])[: system.cophased_stations])
+    carriers = voltage.peak_voltage(impedance, sorted(powers, reverse=True)[: len(counted)], 1)
+
+    frequency = min((station.centre_frequency or _UHF) for station in stations)
+    pressure = air.pressure or float(breakdown.pressure_at_altitude(air.altitude or 0.0))
+    pulse = float(breakdown.pulse_length(sum(station.bandwidth for station in stations)))
+    improvement = 1.0
+    if system.pulse_credit and air.model != "eq10":  # eq. 10 holds the pulse term already
+        improvement = max(1.0, float(breakdown.voltage_improvement(breakdown.pulse_breakdown_field(pulse))))
+    site = site_factor(frequency, pressure, air.temperature)
+    warnings = [*_channel_warnings(line, system), *_air_warnings(air, pressure, site)]
+    if len(counted) < len(stations):
+        events = coincidences([stations[index] for index in counted])
+        warnings.append(
+            f"Only the strongest {len(counted)} of {len(stations)} stations are added in phase. "
+            f"Eq. 6 gives {events:.2g} events a century in which their peaks coincide."
+        )
+    return Budget(
+        impedance_ohm=impedance,
+        station_peak_v=tuple(peaks),
+        counted_stations=tuple(counted),
+        summed_peak_v=sum(peaks[index] for index in counted),
+        summed_carrier_v=float(carriers.sum()),
+        vswr_factor=float(voltage.vswr_factor(system.vswr)),
+        pulse_length_s=pulse,
+        voltage_improvement=improvement,
+        frequency_hz=frequency,
+        pressure_torr=pressure,
+        temperature_c=air.temperature,
+        site_factor=site,
+        air_field_v_per_m=air_field(air, frequency, pressure, pulse if system.pulse_credit else math.inf),
+        warnings=tuple(warnings),
+    )
+
+
+def site_factor(frequency: float, pressure: float, temperature: float) -> float:
+    """Eq. 10 (CW) at the site over eq. 10 at 760 torr and 0 °C."""
+    return float(breakdown.ionisation_field(frequency, pressure, temperature) / breakdown.ionisation_field(frequency))
+
+
+def air_field(air: Air, frequency: float, pressure: float, pulse: float) -> float | None:
+    """Peak breakdown field (V/m) under ``air.model``."""
+    if air.model == "hipot":
+        return None
+    if air.model == "eq10":
+        return math.sqrt(2) * float(breakdown.ionisation_field(frequency, pressure, air.temperature, pulse))
+    standard = breakdown.CW_FIELD if air.model == "paper" else float(breakdown.rf_from_dc(breakdown.DC_FIELD))
+    return standard * site_factor(frequency, pressure, air.temperature)
+
+
+def coincidences(stations: list[Station], period: float = statistics.CENTURY) -> float:
+    """Eq. 6, which holds for unequal stations with their mean linear PAPR and mean bandwidth."""
+    count = len(stations)
+    papr = from_db([station.papr for station in stations]).mean()
+    return float(statistics.expected_events(papr, count, sum(station.bandwidth for station in stations) / count, period))
+
+
+def _channel_warnings(line: Line, system: System) -> list[str]:
+    warnings = []
+    known = sorted((station.centre_frequency, station.bandwidth) for station in system.stations if station.centre_frequency)
+    cutoff = float(fields.te11_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3))
+    if above := [f"{centre / 1e6:g}" for centre, width in known if centre + width / 2 > cutoff]:
+        warnings.append(
+            f"The channel at {', '.join(above)} MHz reaches above the line's TE11 cut-off of about {cutoff / 1e6:.0f} MHz. "
+            "Higher modes can travel there, and this rating does not cover them."
+        )
+    if system.pulse_credit and any(
+        not 0.99 * (width + next_width) / 2 <= next_centre - centre <= 1.1 * max(_CHANNEL, (width + next_width) / 2)
+        for (centre, width), (next_centre, next_width) in pairwise(known)
+    ):
+        warnings.append(
+            "The channels are not adjacent, but eq. 11 takes them as one band, so the credit for short pulses is "
+            "doubtful. Set system.pulse_credit = false to rate without it."
+        )
+    return warnings
+
+
+def _air_warnings(air: Air, pressure: float, site: float) -> list[str]:
+    if air.model == "hipot":
+        if math.isclose(site, 1):
+            return []
+        return [
+            f"The hi-pot level is taken as tested and is not scaled to the site, whose air has {site:.2f} times the "
+            "strength of air at 760 torr and 0 °C. If the test was made in denser air, lower air.hipot_voltage to match."
+        ]
+    if 0.5 <= pressure / breakdown.ATMOSPHERE <= 1.5:
+        return []
+    return [f"Eq. 10 is used at {pressure:.0f} torr, far from the atmospheric pressure at which the paper checks it."]

@@ -1,0 +1,1 @@
+"""The constrained search for the best coupler, and the trade-off against coupling."""

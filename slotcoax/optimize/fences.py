@@ -1,0 +1,51 @@
+"""Flat approximations to the edge of the designs that fit, found from geometry alone."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from slotcoax.geometry.curves import Reals
+
+_MARGIN = 3e-4  # of the unit cube, kept between a design and the edge
+_NEAREST, _FARTHEST = 1e-7, 0.1
+
+
+class Fence(NamedTuple):
+    normal: Reals  # unit, pointing toward the misfits
+    offset: float
+
+    def room(self, point: Reals) -> float:
+        return self.offset - float(self.normal @ point)
+
+    def touches(self, point: Reals) -> bool:
+        return self.room(point) < 3 * _MARGIN
+
+    def beyond(self, point: Reals) -> Reals:
+        return point + self.normal * (self.room(point) + 5 * _MARGIN)
+
+
+def find_fence(fits: Callable[[Reals], bool], inside: Reals, outside: Reals) -> tuple[Reals, Fence]:
+    """A point that fits, just short of the edge between ``inside`` and ``outside``, and the edge's plane there."""
+    step = outside - inside
+    share = _last_true(lambda share: fits(inside + share * step), 0.0, 1.0, 14)
+    near = inside + max(0.0, share - _MARGIN / np.linalg.norm(step)) * step
+    # The plane passes through the places where each axis, followed from that point, meets the edge.
+    slopes = np.zeros(len(near))
+    for axis, direction in enumerate(np.eye(len(near))):
+        for sign in (1, -1):
+            ray = sign * direction
+            if not fits(near + _FARTHEST * ray):
+                reach = _last_true(lambda log, ray=ray: fits(near + np.exp(log) * ray), *np.log([_NEAREST, _FARTHEST]), 11)  # type: ignore[misc,call-arg]
+                slopes[axis] = max(slopes[axis], sign / np.exp(reach), key=abs)
+    if slopes @ step <= 0:
+        slopes = step / np.linalg.norm(step) / _MARGIN
+    size = float(np.linalg.norm(slopes))
+    return near, Fence(slopes / size, float(slopes @ near + 1) / size - _MARGIN)
+
+
+def _last_true(holds: Callable[[float], bool], low: float, high: float, halvings: int) -> float:
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low

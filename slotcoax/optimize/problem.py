@@ -1,0 +1,111 @@
+"""One shape's search space, as a unit cube of designs that can be checked for fit and solved."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slotcoax.case.hardware import SHAPES, shape_keys
+from slotcoax.case.model import Case
+from slotcoax.case.plans import SearchPlan
+from slotcoax.errors import CaseError
+from slotcoax.geometry.curves import Reals
+from slotcoax.geometry.section import build_section
+from slotcoax.study.nearby import NearbySolver
+from slotcoax.study.worst_case import Deviation, deviate
+
+_LINEAR = ("angle", "rotate", "clearance")
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    point: Reals
+    log_peaks: Reals  # of each surface, in the nominal design and in each scenario
+    coupling: float
+
+
+class Problem:
+    """``scenarios`` are manufacturing deviations: a design must fit in each, and their peaks count as its own."""
+
+    def __init__(
+        self,
+        case: Case,
+        shape: str,
+        plan: SearchPlan,
+        tolerance: float,
+        tick: Callable[[], None],
+        scenarios: Sequence[Deviation] = (),
+    ) -> None:
+        keys = shape_keys(shape)
+        self.case, self.shape, self.scenarios = case.without_plans(), shape, scenarios
+        self.fixed = {key: value for key, value in plan.fixed.items() if key in keys}
+        ranges = plan.ranges or {key: pair for key, pair in _default_ranges(case, shape).items() if key not in plan.fixed}
+        self.ranges = {key: pair for key, pair in ranges.items() if key in keys}
+        self.trials: dict[bytes, Trial] = {}
+        self.misfit: CaseError | None = None
+        self._solver = NearbySolver(tolerance, tick)
+        for key in SHAPES[shape].required:
+            if key not in self.ranges | self.fixed and getattr(case.coupler, key) is None:
+                raise CaseError(f"optimize.{key}", f'is missing; shape "{shape}" needs it and the baseline has none')
+
+    def values(self, point: Reals) -> dict[str, float]:
+        return {
+            key: least * (most / least) ** share if _is_log(key, least) else least + (most - least) * share
+            for (key, (least, most)), share in zip(self.ranges.items(), point.tolist(), strict=True)
+        }
+
+    def point_near(self, case: Case) -> Reals:
+        """The point closest to the coupler of ``case``."""
+        shares = []
+        for key, (least, most) in self.ranges.items():
+            value = getattr(case.coupler, key)
+            if value is None:
+                value = {"scale": 1.0, "rotate": 0.0, "clearance": 0.0}.get(key, (least + most) / 2)
+            value = min(max(value, least), most)
+            scale: Callable[[float], float] = np.log if _is_log(key, least) else float
+            shares.append((scale(value) - scale(least)) / (scale(most) - scale(least)))
+        return np.array(shares)
+
+    def changes(self, values: dict[str, float]) -> dict[str, Any]:
+        return {f"coupler.{key}": value for key, value in ({"shape": self.shape} | self.fixed | values).items()}
+
+    def _cases(self, values: dict[str, float]) -> list[Case]:
+        nominal = self.case.replace(self.changes(values))
+        return [nominal, *(deviate(nominal, scenario) for scenario in self.scenarios)]
+
+    def admits(self, values: dict[str, float]) -> bool:
+        try:
+            for case in self._cases(values):
+                build_section(case.design)
+        except CaseError as error:
+            self.misfit = self.misfit or error
+            return False
+        return True
+
+    def fits(self, point: Reals) -> bool:
+        return self.admits(self.values(point))
+
+    def evaluate(self, point: Reals) -> Trial:
+        """Raises CaseError where the design does not fit."""
+        if (name := point.round(12).tobytes()) not in self.trials:
+            solved = [self._solver.solve(case.design) for case in self._cases(self.values(point))]
+            peaks = [peak for field in solved for peak in field.peak_per_m.values() if peak]
+            self.trials[name] = Trial(point.copy(), np.log(peaks), max(solved[0].coupling, 1e-12))
+        return self.trials[name]
+
+
+def _is_log(key: str, least: float) -> bool:
+    return least > 0 and key not in _LINEAR
+
+
+def _default_ranges(case: Case, shape: str) -> dict[str, tuple[float, float]]:
+    """With no range given, the search is over the gap and the key that sets the shape's bluntness."""
+    annulus = case.line.annulus
+    bluntness = {"radius": (0.02 * annulus, (0.5 if shape == "round" else 3) * annulus)}
+    if SHAPES[shape].tip_radius == "edge_radius":
+        bluntness = {"edge_radius": (0.002 * annulus, annulus)}
+    elif not SHAPES[shape].tip_radius:
+        scale = (case.coupler and case.coupler.scale) or 1.0
+        bluntness = {"scale": (scale / 2, scale * 2)}
+    return bluntness | {"gap": (0.05 * annulus, 0.9 * annulus)}

@@ -1,0 +1,89 @@
+"""The best allowable PAPR against coupling."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slotcoax.case.model import FORMAT, Case
+from slotcoax.display import Displayable
+from slotcoax.errors import CaseError, SolveError, blaming
+from slotcoax.field import TOLERANCE, gain_db
+from slotcoax.optimize.contest import Contest
+from slotcoax.optimize.descent import improve
+from slotcoax.optimize.problem import Problem
+from slotcoax.rating import Progress, Result, rerate
+
+
+@dataclass(frozen=True, eq=False)
+class TradeoffRow:
+    """The best design with at least ``coupling``. Gains are over the baseline; ``best`` is None if out of reach."""
+
+    coupling: float
+    best: Result | None
+    gain_db: float | None
+    limit_db: float
+    allowable_papr_db: float | None
+    limit_papr_db: float | None
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Tradeoff(Displayable):
+    baseline: Result
+    rows: tuple[TradeoffRow, ...]
+    solves: int
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [vars(row) | {"best": row.best and row.best.to_dict()} for row in self.rows]
+        return {"format": FORMAT, "baseline": self.baseline.to_dict(), "rows": rows, "solves": self.solves}
+
+
+def trade_off(
+    case: Case, couplings: Sequence[float] | None = None, *, tolerance: float = TOLERANCE, progress: Progress | None = None
+) -> Tradeoff:
+    """Run the search of ``[optimize]`` at each coupling: by default, seven from half to twice the baseline's."""
+    if couplings is not None and not (len(couplings) and all(0 < coupling < 100 for coupling in couplings)):
+        raise CaseError("--couplings", "each must be above 0 and under 100; write them like 0.03,0.05,0.08")
+    with blaming(case.source):
+        contest = Contest(case, tolerance, progress)
+        if couplings is None:
+            couplings = (contest.baseline.field.coupling * np.geomspace(0.5, 2, 7)).tolist()
+        problems, failures = [], []
+        for shape in contest.shapes:
+            try:
+                problems.append(contest.open(shape))
+            except SolveError as error:
+                failures.append(str(error))
+        if not problems:
+            raise SolveError("\n".join(failures))
+        # Winners are picked only after every search, so that each coupling gains from the others' trials.
+        for problem in problems:
+            for coupling in sorted(set(couplings)):
+                improve(problem, coupling)
+        rows = tuple(_row(contest, problems, coupling) for coupling in sorted(set(couplings)))
+    if not any(row.best for row in rows):
+        raise SolveError(rows[0].message)
+    return Tradeoff(contest.baseline, rows, contest.solves)
+
+
+def _row(contest: Contest, problems: list[Problem], coupling: float) -> TradeoffRow:
+    results, messages = [], []
+    for problem in problems:
+        try:
+            results.append(contest.winner(problem, coupling).result)
+        except SolveError as error:
+            messages.append(str(error))
+    best = min(results, key=lambda result: result.field.largest_peak_per_m, default=None)
+    before, limit = contest.baseline.field.largest_peak_per_m, contest.limit(coupling)
+    at_limit = rerate(contest.baseline, limit)
+    return TradeoffRow(
+        coupling=coupling,
+        best=best,
+        gain_db=gain_db(before, best.field.largest_peak_per_m) if best else None,
+        limit_db=gain_db(before, limit),
+        allowable_papr_db=best.rating.allowable_papr_db if best and best.rating else None,
+        limit_papr_db=at_limit.allowable_papr_db if at_limit else None,
+        message="" if best else "; ".join(messages),
+    )

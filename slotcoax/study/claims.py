@@ -1,0 +1,119 @@
+"""The paper's claims about Figure 7, judged from solved gains."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+_NOISE_DB = 0.02
+_NEAR_3_DB = 0.3
+
+
+@dataclass(frozen=True)
+class Figure7Row:
+    """Gains in allowable PAPR over the first radius: by eq. 20, a bar over a plane, the coupler's peak and the largest."""
+
+    radius_mm: float
+    shape: str
+    angle_deg: float
+    eq20_gain_db: float
+    bar_gain_db: float
+    coupler_gain_db: float
+    gain_db: float
+    limiting_surface: str
+    coupling: float
+    relative_error: float
+
+
+@dataclass(frozen=True)
+class Doubling:
+    """The gain between two neighbouring radii, scaled to one doubling."""
+
+    from_mm: float
+    to_mm: float
+    from_r_over_d: float
+    to_r_over_d: float
+    eq20_db: float
+    bar_db: float
+    coupler_db: float
+    gain_db: float
+
+
+@dataclass(frozen=True)
+class Claim:
+    claim: str
+    verdict: str  # "holds", "partly", "fails" or "untested"
+    evidence: str
+
+
+def doublings(rows: Sequence[Figure7Row], gap: float) -> tuple[Doubling, ...]:
+    return tuple(
+        Doubling(
+            small.radius_mm,
+            large.radius_mm,
+            small.radius_mm / gap,
+            large.radius_mm / gap,
+            *(
+                (getattr(large, gain) - getattr(small, gain)) / math.log2(large.radius_mm / small.radius_mm)
+                for gain in ("eq20_gain_db", "bar_gain_db", "coupler_gain_db", "gain_db")
+            ),
+        )
+        for small, large in pairwise(sorted(rows, key=lambda row: row.radius_mm))
+    )
+
+
+def judge(rows: Sequence[Figure7Row], rods: Sequence[Figure7Row], steps: Sequence[Doubling]) -> tuple[Claim, ...]:
+    return (
+        Claim("The gain rises with radius", *_rises(steps)),
+        Claim("Doubling the radius gives 3 dB", *_three_db(steps)),
+        Claim("Returns diminish", *_diminishes(steps)),
+        Claim("A D beats a rod", *_d_wins([row for row in rows if row.shape == "d"], rods)),
+    )
+
+
+def _verdict(outcomes: Sequence[bool]) -> str:
+    return "holds" if all(outcomes) else "partly" if any(outcomes) else "fails"
+
+
+def _rises(steps: Sequence[Doubling]) -> tuple[str, str]:
+    if not steps:
+        return "untested", "It takes two radii."
+    rising = [step.gain_db > _NOISE_DB for step in steps]
+    evidence = f"It rises in {sum(rising)} of {len(steps)} steps"
+    if not all(rising):
+        stall = steps[rising.index(False)]
+        evidence += f", and first fails to at r/d = {stall.from_r_over_d:.2g}"
+        if stall.coupler_db > _NOISE_DB:
+            evidence += ", where the coupler's own peak still falls but another surface limits"
+    return _verdict(rising), evidence + "."
+
+
+def _three_db(steps: Sequence[Doubling]) -> tuple[str, str]:
+    if not steps:
+        return "untested", "It takes two radii."
+    near = [abs(step.gain_db - 3) <= _NEAR_3_DB for step in steps]
+    gains = [step.gain_db for step in steps]
+    evidence = f"A doubling gives from {min(gains):.2f} to {max(gains):.2f} dB"
+    if within := [step for step, close in zip(steps, near, strict=True) if close]:
+        evidence += f"; it is 3 ± {_NEAR_3_DB} dB for r/d from {within[0].from_r_over_d:.2g} to {within[-1].to_r_over_d:.2g}"
+    return _verdict(near), evidence + "."
+
+
+def _diminishes(steps: Sequence[Doubling]) -> tuple[str, str]:
+    if len(steps) < 2:
+        return "untested", "It takes three radii."
+    # Once there is no gain left, there is nothing to diminish.
+    falling = [later.gain_db < max(earlier.gain_db, 0) for earlier, later in pairwise(steps)]
+    return _verdict(falling), f"The first doubling gives {steps[0].gain_db:.2f} dB and the last {steps[-1].gain_db:.2f} dB."
+
+
+def _d_wins(ds: Sequence[Figure7Row], rods: Sequence[Figure7Row]) -> tuple[str, str]:
+    if not (ds and rods):
+        return "untested", "A rod fits at every radius tried."
+    overall = max(row.gain_db for row in ds) - max(row.gain_db for row in rods)
+    own = max(row.coupler_gain_db for row in ds) - max(row.coupler_gain_db for row in rods)
+    verdict = "holds" if overall > _NOISE_DB else "partly" if own > _NOISE_DB else "fails"
+    evidence = f"At this gap the best D is {own:+.2f} dB on the best rod by the coupler's peak, and {overall:+.2f} dB by the largest."
+    return verdict, evidence + " The D also couples harder; optimize compares them at equal coupling." * (
+        min(row.coupling for row in ds) > max(row.coupling for row in rods)
+    )

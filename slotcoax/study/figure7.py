@@ -1,0 +1,104 @@
+"""The paper's Figure 7, solved: PAPR gain against coupler radius at a fixed gap."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from slotcoax.analytic.fields import bar_over_plane_field, needle_field
+from slotcoax.case.model import FORMAT, Case
+from slotcoax.display import Displayable
+from slotcoax.errors import CaseError, blaming
+from slotcoax.field import TOLERANCE, gain_db
+from slotcoax.geometry.section import build_section
+from slotcoax.rating import Progress, Result, rate
+from slotcoax.study.claims import Claim, Doubling, Figure7Row, doublings, judge
+
+_BUILT_IN = {
+    "name": "Figure 7: a free rod in a 6-1/8 inch, 75 ohm line",
+    "line": {"inner_od": 43.46, "outer_id": 151.92, "wall": 4},
+    "slot": {"width": 25, "lip_radius": 1},
+    "coupler": {"shape": "round", "radius": 3, "gap": 25, "angle": 26},
+}
+_RADII_OVER_GAP = (0.03, 0.06, 0.12, 0.24, 0.48, 0.96, 1.92)
+
+
+@dataclass(frozen=True, eq=False)
+class Figure7(Displayable):
+    case: Case
+    gap_mm: float
+    largest_rod_mm: float
+    rows: tuple[Figure7Row, ...]
+    doublings: tuple[Doubling, ...]
+    claims: tuple[Claim, ...]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = {name: [dict(vars(row)) for row in getattr(self, name)] for name in ("rows", "doublings", "claims")}
+        return {"format": FORMAT} | vars(self) | tables | {"case": self.case.to_dict(), "warnings": list(self.warnings)}
+
+
+def figure7(
+    case: Case | None = None,
+    radii: Sequence[float] | None = None,
+    *,
+    tolerance: float = TOLERANCE,
+    progress: Progress | None = None,
+) -> Figure7:
+    """Gains over the first of ``radii`` (mm), for a rod at the case's gap and a D where a rod no longer fits."""
+    case = (case or Case.from_dict(_BUILT_IN)).without_plans()
+    if radii is not None and (len(set(radii)) != len(radii) or not len(radii) or not all(0 < r < 1e5 for r in radii)):
+        raise CaseError("--radii", "must be different radii above 0, like 1.5,3,6")
+    with blaming(case.source):
+        if not (placement := build_section(case.design).placement):
+            raise CaseError("coupler", "is missing; Figure 7 takes its gap and angle from the case's [coupler]")
+        gap = placement.gap
+        largest_rod = (case.line.annulus - gap) / 2
+        chosen = [float(f"{gap * share:.6g}") for share in _RADII_OVER_GAP] if radii is None else radii
+        solved, warnings = [], []
+        for done, radius in enumerate(chosen, 1):
+            try:
+                solved.append(_solve(case, radius, gap, largest_rod, tolerance))
+            except CaseError as error:
+                if radii is not None or not solved:
+                    problem = f"a radius of {case.design.show(radius)} cannot be used: {error.key}: {error.problem}"
+                    raise CaseError("--radii", problem) from None
+                warnings.append(f"A radius of {case.design.show(radius)} is left out: {error.problem}.")
+            if progress:
+                progress(done, len(chosen))
+        rows = [_row(result, solved[0], gap) for result in solved]
+        rods = [row for row in rows if row.shape == "round"]
+        if len(rods) < len(rows):  # the D must beat the largest rod there is, not only those asked for
+            rods.append(_row(_solve(case, largest_rod, gap, largest_rod, tolerance), solved[0], gap))
+    steps = doublings(rows, gap)
+    return Figure7(case, gap, largest_rod, tuple(rows), steps, judge(rows, rods, steps), tuple(warnings))
+
+
+def _solve(case: Case, radius: float, gap: float, largest_rod: float, tolerance: float) -> Result:
+    stem = min((case.coupler and case.coupler.stem_width) or 0.0, 2 * radius)
+    shape = {"coupler.shape": "round", "coupler.stem_width": stem or None} if radius <= largest_rod else {"coupler.shape": "d"}
+    variant = case.replace(shape | {"coupler.radius": radius, "coupler.gap": gap, "coupler.width": None, "coupler.edge_radius": None})
+    try:
+        return rate(variant, tolerance=tolerance)
+    except CaseError as error:
+        if error.key != "coupler.angle":
+            raise
+        return rate(variant.replace({"coupler.angle": None}), tolerance=tolerance)  # a wide foot must clear the slot
+
+
+def _row(result: Result, first: Result, gap: float) -> Figure7Row:
+    coupler, field = result.case.coupler, result.field
+    assert coupler and coupler.radius and first.case.coupler and first.case.coupler.radius
+    radii = [first.case.coupler.radius, coupler.radius]
+    return Figure7Row(
+        radius_mm=coupler.radius,
+        shape=coupler.shape,
+        angle_deg=coupler.angle or 0.0,
+        eq20_gain_db=gain_db(*needle_field(1, radii, gap)),
+        bar_gain_db=gain_db(*bar_over_plane_field(1, radii, gap)),
+        coupler_gain_db=gain_db(first.field.peak_per_m["coupler"] or math.nan, field.peak_per_m["coupler"] or math.nan),
+        gain_db=gain_db(first.field.largest_peak_per_m, field.largest_peak_per_m),
+        limiting_surface=field.limiting_surface,
+        coupling=field.coupling,
+        relative_error=field.relative_error,
+    )

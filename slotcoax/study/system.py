@@ -1,0 +1,116 @@
+"""The paper's analysis of the stations and the air, with no mesh."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slotcoax.analytic import breakdown, from_db, statistics, voltage
+from slotcoax.budget import coincidences, make_budget
+from slotcoax.case.model import FORMAT, Case
+from slotcoax.display import Displayable
+from slotcoax.errors import CaseError
+
+
+@dataclass(frozen=True)
+class StationPeak:
+    exceedance_probability: float  # eq. 1
+    peak_voltage_v: float  # eq. 18
+    counted: bool
+
+
+@dataclass(frozen=True)
+class Combination:
+    """``stations`` equal stations with this system's lowest PAPR and mean bandwidth: Figure 2 and Table A."""
+
+    stations: int
+    events: float
+    breakdown_field_v_per_m: float
+    voltage_improvement: float
+
+
+@dataclass(frozen=True, eq=False)
+class SystemStudy(Displayable):
+    case: Case
+    years: float
+    stations: tuple[StationPeak, ...]
+    coincidence_probability: float
+    event_time_s: float
+    event_duration_s: float
+    events: float
+    stations_for_under_one_event: int
+    combinations: tuple[Combination, ...]
+    pulse_length_s: float
+    critical_pulse_length_s: float
+    pulse_breakdown_field_v_per_m: float
+    voltage_improvement: float
+    impedance_ohm: float
+    reflection_coefficient: float
+    vswr_factor: float
+    summed_peak_v: float
+    required_breakdown_voltage_v: float
+    required_hipot_voltage_v: float
+    frequency_hz: float
+    pressure_torr: float
+    temperature_c: float
+    site_factor: float
+    breakdown_field_v_per_m: float | None
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT} | vars(self) | {
+            "case": self.case.to_dict(),
+            "stations": [dict(vars(station)) for station in self.stations],
+            "combinations": [dict(vars(combination)) for combination in self.combinations],
+            "warnings": list(self.warnings),
+        }
+
+
+def study_system(case: Case, *, years: float = 100.0) -> SystemStudy:
+    """Eq. 1–19 for the case's stations and air, with events counted over a service life of ``years``."""
+    if not 0 < years <= 1e6:
+        raise CaseError("--years", f"{years:g} is not allowed; it must be above 0 and at most a million")
+    if not (system := case.system):
+        raise CaseError("system", 'is missing; add [[system.stations]] with a power such as "30 kW"', case.source)
+    budget, period = make_budget(case.line, system, case.air), years * statistics.YEAR
+    counted = [system.stations[index] for index in budget.counted_stations]
+    paprs = from_db([station.papr for station in system.stations])
+    exceedances = statistics.exceedance_probability(paprs)
+    together = float(exceedances[list(budget.counted_stations)].prod())  # eq. 2
+
+    counts, bandwidth = np.arange(1, 101), np.mean([station.bandwidth for station in system.stations])
+    events = statistics.expected_events(paprs.min(), counts, bandwidth, period)
+    enough = int(counts[np.argmax(events < 1)])
+    pulsed = breakdown.pulse_breakdown_field(breakdown.pulse_length(counts * bandwidth))
+    table = zip(counts.tolist(), events.tolist(), pulsed.tolist(), breakdown.voltage_improvement(pulsed).tolist(), strict=True)
+    needed = system.safety_factor * budget.summed_peak_v * budget.vswr_factor / budget.voltage_improvement  # eq. 19
+    return SystemStudy(
+        case=case,
+        years=years,
+        stations=tuple(
+            StationPeak(float(exceedances[index]), peak, index in budget.counted_stations)
+            for index, peak in enumerate(budget.station_peak_v)
+        ),
+        coincidence_probability=together,
+        event_time_s=float(statistics.event_time(together, period)),
+        event_duration_s=float(statistics.event_duration(len(counted), np.mean([one.bandwidth for one in counted]))),
+        events=coincidences(counted, period),
+        stations_for_under_one_event=enough,
+        combinations=tuple(Combination(*row) for row in table)[: max(5, len(paprs), min(enough, 16))],
+        pulse_length_s=budget.pulse_length_s,
+        critical_pulse_length_s=float(breakdown.critical_pulse_length(budget.pressure_torr)),
+        pulse_breakdown_field_v_per_m=float(breakdown.pulse_breakdown_field(budget.pulse_length_s)),
+        voltage_improvement=budget.voltage_improvement,
+        impedance_ohm=budget.impedance_ohm,
+        reflection_coefficient=float(voltage.reflection_coefficient(system.vswr)),
+        vswr_factor=budget.vswr_factor,
+        summed_peak_v=budget.summed_peak_v,
+        required_breakdown_voltage_v=needed,
+        required_hipot_voltage_v=needed / breakdown.RF_SHARE_OF_DC,  # eq. 9
+        frequency_hz=budget.frequency_hz,
+        pressure_torr=budget.pressure_torr,
+        temperature_c=budget.temperature_c,
+        site_factor=budget.site_factor,
+        breakdown_field_v_per_m=budget.air_field_v_per_m,
+        warnings=budget.warnings,
+    )

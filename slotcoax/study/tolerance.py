@@ -1,0 +1,110 @@
+"""What manufacturing tolerances do to the rating."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.stats import binomtest, truncnorm
+
+from slotcoax.case.model import FORMAT, Case
+from slotcoax.case.plans import TolerancePlan
+from slotcoax.display import Displayable
+from slotcoax.errors import CaseError, blaming
+from slotcoax.field import TOLERANCE, Field, gain_db, solve_field
+from slotcoax.rating import Progress, Result, rate, rerate
+from slotcoax.study.nearby import NearbySolver
+from slotcoax.study.worst_case import DIRECTION, OFFSET, Deviation, Sensitivity, WorstCase, deviate, explore, tolerance_plan
+
+_RECHECKED = 5
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """Every sample is a field solve. One that does not fit counts as a failure; the yield needs a [system]."""
+
+    samples: int
+    seed: int
+    distribution: str
+    misfits: int
+    yield_fraction: float | None
+    yield_interval: tuple[float, float] | None  # 95%, Clopper–Pearson
+    changes_db: tuple[float, ...]
+    recheck_error_db: float  # the largest difference when some samples are solved again on new meshes
+
+
+@dataclass(frozen=True, eq=False)
+class ToleranceStudy(Displayable):
+    nominal: Result
+    sensitivities: tuple[Sensitivity, ...]
+    worst_case: WorstCase
+    monte_carlo: MonteCarlo
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "nominal": self.nominal.to_dict(),
+            "sensitivities": [dict(vars(sensitivity)) for sensitivity in self.sensitivities],
+            "worst_case": self.worst_case.to_dict(),
+            "monte_carlo": dict(vars(self.monte_carlo)),
+            "warnings": list(self.warnings),
+        }
+
+
+def study_tolerances(case: Case, *, tolerance: float = TOLERANCE, progress: Progress | None = None) -> ToleranceStudy:
+    """Sensitivities, the worst case and a seeded Monte Carlo yield for the ± values in ``[tolerance]``."""
+    with blaming(case.source):
+        plan, nominal, bare = tolerance_plan(case), rate(case, tolerance=tolerance), case.without_plans()
+        solver = NearbySolver(tolerance, lambda: None)
+        extremes = explore(case, nominal, plan.limits, solver)
+    built: list[tuple[Deviation, Field]] = []
+    for done, deviation in enumerate(_draw(plan), 1):
+        try:
+            built.append((deviation, solver.solve(deviate(bare, deviation).design)))
+        except CaseError:
+            continue
+        finally:
+            if progress:
+                progress(done, plan.samples)
+
+    peaks = [field.largest_peak_per_m for _, field in built]
+    worst = extremes.worst
+    if peaks and max(peaks) > worst.peak_per_m:  # the worst need not lie at a corner
+        worst = WorstCase.of(nominal, *built[int(np.argmax(peaks))], worst.misfits)
+    rechecks = [
+        abs(gain_db(field.largest_peak_per_m, solve_field(deviate(bare, deviation).design, tolerance)[0].largest_peak_per_m))
+        for deviation, field in built[:_RECHECKED]
+    ]
+    passed = sum(bool((rating := rerate(nominal, peak)) and rating.passes) for peak in peaks)
+    interval = binomtest(passed, plan.samples).proportion_ci(0.95)
+    monte_carlo = MonteCarlo(
+        samples=plan.samples,
+        seed=plan.seed,
+        distribution=plan.distribution,
+        misfits=plan.samples - len(built),
+        yield_fraction=passed / plan.samples if nominal.rating else None,
+        yield_interval=(float(interval.low), float(interval.high)) if nominal.rating else None,
+        changes_db=tuple(gain_db(nominal.field.largest_peak_per_m, peak) for peak in peaks),
+        recheck_error_db=max(rechecks, default=0.0),
+    )
+    warnings = list(nominal.warnings)
+    if worst.misfits or monte_carlo.misfits:
+        warnings.append(
+            f"{worst.misfits} corners and {monte_carlo.misfits} samples cannot be built or rated. The worst case leaves "
+            f"them out and the yield counts them as failures. {extremes.misfit_reason}".strip()
+        )
+    return ToleranceStudy(nominal, extremes.sensitivities, worst, monte_carlo, tuple(warnings))
+
+
+def _draw(plan: TolerancePlan) -> list[Deviation]:
+    """Uniform over ±, or normal with ± at three sigma and cut off there. The offset takes any direction."""
+    shares = np.random.default_rng(plan.seed).random((plan.samples, len(plan.limits) + 1))
+    columns = {}
+    for (key, limit), share in zip(sorted(plan.limits.items()), shares.T[1:], strict=True):
+        if key == OFFSET:
+            rayleigh = np.sqrt(-2 * np.log1p(share * np.expm1(-4.5))) / 3
+            columns[key] = limit * (np.sqrt(share) if plan.distribution == "uniform" else rayleigh)
+            columns[DIRECTION] = 360 * shares[:, 0]
+        else:
+            columns[key] = limit * (2 * share - 1 if plan.distribution == "uniform" else truncnorm.ppf(share, -3, 3) / 3)
+    return [dict(zip(columns, row, strict=True)) for row in np.column_stack(list(columns.values())).tolist()]
