@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 Points = NDArray[np.complex128]
 Reals = NDArray[np.float64]
 Indices = NDArray[np.intp]
+KINK = 1e-5  # radians; a joint that turns less is smooth
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,13 @@ class Arc:
     sweep: float
 
     @classmethod
-    def leaving(cls, start: complex, end: complex, sweep: float) -> "Arc | Segment":
-        """The arc between two points that turns by ``sweep``, or the segment if it is as good as straight."""
-        if abs(sweep) < 1e-6:
+    def leaving(cls, start: complex, end: complex, sweep: float) -> "Curve":
+        """The arc between two points that turns by ``sweep``."""
+        if abs(sweep) < 1e-7:
             return Segment(start, end)
+        if abs(sweep) < 1e-3:  # so distant a centre would cost digits, and a parabola is the same curve
+            sag = -1j * (end - start) * math.tan(sweep / 2)
+            return Spline((start, end - start + sag, -sag))
         centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(sweep / 2)
         return cls(centre, abs(start - centre), cmath.phase(start - centre), sweep)
 

@@ -19,7 +19,8 @@ def section_notes(section: Section) -> list[Note]:
     if coupler.shape == "outline":
         from slotcoax.geometry.outline.describe import describe
 
-        notes += [Note(text, warns) for text, warns in describe(coupler, design)]
+        summary, doubts = describe(coupler, design.units)
+        notes += [Note(summary), *(Note(doubt, warns=True) for doubt in doubts)]
         if placement.exposed.free:
             notes.append(Note("The outline does not reach the wall, so it stands free, grounded outside the plane."))
     if coupler.shape == "d" and coupler.edge_radius and not coupler.width:

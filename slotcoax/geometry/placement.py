@@ -11,11 +11,10 @@ from slotcoax.case.hardware import Coupler
 from slotcoax.case.model import Design
 from slotcoax.errors import CaseError
 from slotcoax.geometry import shapes
-from slotcoax.geometry.curves import Loop, moved, pairs, trace, turn
+from slotcoax.geometry.curves import KINK, Loop, moved, pairs, trace, turn
 from slotcoax.geometry.pipe import sharp_corner
 from slotcoax.geometry.trim import Exposed, trim
 
-KINK = 2e-4  # radians; a smaller turn at a joint raises the field by under 1e-3 even at atomic scale
 TOUCHING = 1e-5  # radians; a foot this near the lip's rounding is put right against it
 
 

@@ -1,0 +1,79 @@
+"""A coupler outline as a table of x, y and an optional corner radius."""
+
+import re
+
+from slotcoax.case import units
+from slotcoax.case.tables import DecimalMark, Row, read_rows, split_heading
+from slotcoax.case.values import key_name
+from slotcoax.errors import CaseError
+
+_HEADINGS = {"x": 0, "y": 1} | dict.fromkeys(("r", "radius", "corner_radius", "corner", "fillet", "edge_radius"), 2)
+_STARTS_A_NUMBER = re.compile(r"[+\-−]?[.,]?\d[\d.,]*([eE][+-]?\d+)?$")
+
+
+def read_points(content: bytes) -> tuple[list[tuple[float, ...]], str | None]:
+    """Rows of x, y and radius, and the unit if the headings give one."""
+    rows = read_rows(content)
+    if sum(len(row.cells) == 1 or " " in row.cells[1] for row in rows) > len(rows) / 2:  # columns set off by spaces
+        rows = [Row(row.line, ",".join(row.cells).split()) for row in rows]
+    first = next((at for at, row in enumerate(rows) if sum(map(_is_number, row.cells)) >= 2), len(rows))
+    body = rows[first:]
+    if len(body) < 3:
+        raise CaseError("", "has fewer than three points; give a row of x, y and an optional corner radius for each")
+    columns, unit = _columns(rows[:first], body)
+    mark = DecimalMark(cell for row in body for cell in row.cells)
+    points = []
+    for row in body:
+        cells = [row.cells[column] if column is not None and column < len(row.cells) else "" for column in columns]
+        try:
+            points.append(tuple(units.NUMBER.read(mark.settle(cell, row.line)) for cell in (*cells[:2], cells[2] or "0")))
+        except CaseError:
+            raise
+        except ValueError as error:
+            raise CaseError(f"line {row.line}", str(error)) from None
+        if points[-1][2] < 0:
+            raise CaseError(f"line {row.line}", "the corner radius is negative; give 0 or more")
+    return points, unit
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_STARTS_A_NUMBER.match(cell))
+
+
+def _columns(above: list[Row], body: list[Row]) -> tuple[list[int | None], str | None]:
+    """Where x, y and the radius stand, by the headings if there are any."""
+    for row in reversed(above):
+        found: dict[int, int] = {}
+        spellings, strangers = set(), []
+        for column, cell in enumerate(row.cells):
+            name, unit = split_heading(cell.lstrip("# "))
+            name = key_name(name)
+            if suffixed := re.fullmatch(r"(.+?)[_/]+(mm|cm|in|inch|m)", name):
+                name, unit = suffixed.groups()
+            if name in _HEADINGS and _HEADINGS[name] not in found:
+                found[_HEADINGS[name]] = column
+                spellings |= {unit} - {""}
+            elif name not in ("", "z", "#", "no", "no.", "n", "id", "index", "point", "name", "note", "notes", "comment"):
+                strangers.append(cell)
+        if 0 in found and 1 in found:
+            if strangers and 2 not in found:
+                raise CaseError(f"line {row.line}", f'the column "{strangers[0]}" is not known; name it radius or note')
+            if long := next((one for one in body if len(one.cells) > len(row.cells)), None):
+                problem = "has more cells than the headings; with decimal commas, separate the columns by semicolons"
+                raise CaseError(f"line {long.line}", problem)
+            return [found.get(axis) for axis in range(3)], _one_unit(spellings, row.line)
+    if above and len(above[-1].cells) == len(body[0].cells) and any(map(_is_number, above[-1].cells)):
+        raise CaseError(f"line {above[-1].line}", "is neither headings nor a point; mend it or remove it")
+    if long := next((row for row in body if len(row.cells) > 3), None):
+        raise CaseError(f"line {long.line}", "has more than three cells; head the columns x, y and radius")
+    return [0, 1, 2], None
+
+
+def _one_unit(spellings: set[str], line: int) -> str | None:
+    try:
+        found = {units.LENGTH.unit(units.tidy(spelling)) for spelling in spellings}
+    except ValueError as error:
+        raise CaseError(f"line {line}", str(error)) from None
+    if len(found) > 1:
+        raise CaseError(f"line {line}", "the columns have different units; use one for all")
+    return found.pop() if found else None

@@ -1,0 +1,18 @@
+"""Telling the designer what was read."""
+
+from slotcoax.case.hardware import Coupler
+from slotcoax.case.units import show_length
+from slotcoax.geometry.outline.load import load_outline
+
+
+def describe(coupler: Coupler, units: str) -> tuple[str, tuple[str, ...]]:
+    """A line on the outline's size and what was done to it, and any doubts about it."""
+    outline = load_outline(coupler)
+
+    def size(scale: float, unit: str) -> str:
+        return f"{show_length(scale * outline.extent.real, unit)} by {show_length(scale * outline.extent.imag, unit)}"
+
+    parts = [f"Outline {coupler.drawing.name + ' ' if coupler.drawing else ''}read as {size(1, outline.units)}"]
+    if (coupler.scale or 1) != 1 or units != outline.units:
+        parts.append(f"used at {size(coupler.scale or 1, units)}")
+    return "; ".join([*parts, *outline.remarks]) + ".", outline.doubts

@@ -1,0 +1,28 @@
+"""Extremes over a loop of curves."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from slotcoax.geometry.curves import Curve, Points, Reals
+from slotcoax.geometry.curveset import CurveSet
+
+_STEPS = np.linspace(0, 1, 33)
+
+
+def largest(curves: Sequence[Curve], measure: Callable[[Points], Reals]) -> float:
+    """The largest ``measure`` of any point, found by closing in on each curve's best sample."""
+    curve_set, rows = CurveSet(curves), np.arange(len(curves))
+    start, width = np.zeros(len(curves)), 1.0
+    for _ in range(5):
+        t = start[:, None] + width * _STEPS
+        values = measure(curve_set.at(rows[:, None], t))
+        width /= 16
+        start = (t[rows, values.argmax(axis=1)] - width / 2).clip(0, 1 - width)
+    return float(values.max())
+
+
+def bounds(curves: Sequence[Curve]) -> tuple[complex, complex]:
+    """The lower left and upper right of the bounding box."""
+    low = complex(-largest(curves, lambda z: -z.real), -largest(curves, lambda z: -z.imag))
+    return low, complex(largest(curves, np.real), largest(curves, np.imag))

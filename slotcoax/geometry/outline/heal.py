@@ -1,0 +1,81 @@
+"""Closing the hairline gaps and kinks that rounding in a file leaves between curves."""
+
+import cmath
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, Spline, heading, turn
+from slotcoax.geometry.outline.spans import hermite
+
+LARGEST_KINK = math.radians(1)  # a joint that turns more is a real corner
+_NO_KINK = 1e-6
+
+
+def close_gaps(curves: Sequence[Curve]) -> tuple[Loop, float]:
+    """A loop whose curves meet exactly, and the largest gap that there was. The flatter curve gives way."""
+    loop = [part for curve in curves for part in _at_most_half_a_turn(curve)]
+    joints, largest = [], 0.0
+    for before, after in zip(loop[-1:] + loop, loop, strict=False):
+        joints.append(after.start if _slackness(before) > _slackness(after) else before.end)
+        largest = max(largest, abs(after.start - before.end))
+    spans = zip(loop, joints, joints[1:] + joints[:1], strict=True)
+    return tuple(_between(curve, start, end) for curve, start, end in spans if start != end), largest
+
+
+def smooth_kinks(loop: Loop, smooth_at: Sequence[complex] = ()) -> tuple[Loop, float]:
+    """A loop with no slight kinks, and the largest that there was (radians).
+
+    Joints near ``smooth_at`` are known to be smooth, and may be further out.
+    """
+    twists, largest = np.zeros((len(loop), 2)), 0.0
+    for index, after in enumerate(loop):
+        before = loop[index - 1]
+        kink = turn(before, after)
+        known = any(abs(place - after.start) < 0.1 * min(before.length, after.length) for place in smooth_at)
+        if _NO_KINK < abs(kink) < LARGEST_KINK * (15 if known else 1):
+            share = before.length / (before.length + after.length)
+            share = round(share) if abs(share - 0.5) > 0.1 else 0.5  # the longer curve feels it least
+            twists[index - 1, 1], twists[index, 0] = share * kink, (share - 1) * kink
+            largest = max(largest, abs(kink))
+    return tuple(part for curve, twist in zip(loop, twists.tolist(), strict=True) for part in _twisted(curve, *twist)), largest
+
+
+def _at_most_half_a_turn(curve: Curve) -> list[Curve]:
+    wide = isinstance(curve, Arc) and abs(curve.sweep) > 3.2
+    return [curve.part(0, 0.5), curve.part(0.5, 1)] if wide else [curve]
+
+
+def _slackness(curve: Curve) -> float:
+    return curve.length * (10 if isinstance(curve, Segment) else 1)
+
+
+def _between(curve: Curve, start: complex, end: complex) -> Curve:
+    if isinstance(curve, Segment):
+        return Segment(start, end)
+    if abs(curve.end - curve.start) < 0.1 * curve.length:  # a span that loops round cannot be stretched by its chord
+        return curve
+    factor = (end - start) / (curve.end - curve.start)
+    return curve.moved(factor, start - curve.start * factor)
+
+
+def _twisted(curve: Curve, at_start: float, at_end: float) -> list[Curve]:
+    """The curve between the same points, with its end tangents turned. An arc becomes two arcs."""
+    if not (at_start or at_end):
+        return [curve]
+    start, end = curve.start, curve.end
+    if isinstance(curve, Segment):
+        along = heading(curve, 0)
+        return [hermite(start, end, along * cmath.rect(1, at_start), along * cmath.rect(1, at_end))]
+    if isinstance(curve, Arc):
+        first, last = at_start - curve.sweep / 2, at_end + curve.sweep / 2
+        lean, middle = (first - last) / 4, -(first + last) / 2
+        joint = start + (end - start) / 2 * cmath.rect(1 / math.cos(lean), lean)
+        return [Arc.leaving(start, joint, middle - first), Arc.leaving(joint, end, last - middle)]
+    first_change = curve.velocity(0.0) * (cmath.rect(1, at_start) - 1) * curve.denominator[0]
+    last_change = curve.velocity(1.0) * (cmath.rect(1, at_end) - 1) * sum(curve.denominator)
+    terms = np.zeros(max(4, len(curve.numerator)), complex)
+    terms[: len(curve.numerator)] = curve.numerator
+    terms[1:4] += first_change * np.array([1, -2, 1]) + last_change * np.array([0, -1, 1])
+    return [Spline(tuple(terms.tolist()), curve.denominator)]

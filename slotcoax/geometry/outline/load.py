@@ -1,0 +1,140 @@
+"""A coupler's outline, from its file or its points."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from slotcoax.case.hardware import Coupler, Drawing
+from slotcoax.case.point_table import read_points
+from slotcoax.case.units import LENGTH
+from slotcoax.errors import CaseError
+from slotcoax.geometry.curves import Curve, Loop, Segment, backwards, moved, trace
+from slotcoax.geometry.outline.choose import choose_profile, refuse_crossing
+from slotcoax.geometry.outline.extent import bounds
+from slotcoax.geometry.outline.facets import rounding_step, smooth_facets
+from slotcoax.geometry.outline.fillet import NoRoom, round_corners
+from slotcoax.geometry.outline.heal import close_gaps, smooth_kinks
+
+MOST_POINTS = 100_000
+MOST_CURVES = 2_000  # in the profile, once facets are fitted
+_COARSE_FACETS = math.radians(12)
+Rows = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """``loop`` is in mm, anticlockwise, and shifted so that the drawing's point ``origin`` (mm) is at 0."""
+
+    loop: Loop
+    origin: complex
+    extent: complex
+    units: str
+    remarks: tuple[str, ...]
+    doubts: tuple[str, ...]
+
+    def in_file(self, point: complex) -> complex:
+        return point + self.origin
+
+
+def load_outline(coupler: Coupler) -> Outline:
+    outcome = _cached(coupler.drawing, coupler.points, coupler.layer, coupler.file_units)
+    if isinstance(outcome, CaseError):
+        raise CaseError(outcome.key, outcome.problem)
+    return outcome
+
+
+@lru_cache(maxsize=16)
+def _cached(drawing: Drawing | None, points: Rows | None, layer: str | None, file_units: str | None) -> Outline | CaseError:
+    """A refusal is kept too, so that a search or sweep does not read a bad file again and again."""
+    try:
+        return _load(drawing, points, layer, file_units)
+    except CaseError as error:
+        if error.key in ("layer", "file_units"):
+            return CaseError(f"coupler.{error.key}", f"{drawing.name if drawing else 'points'}: {error.problem}")
+        return CaseError("coupler.file", f"{drawing.name}: {error}") if drawing else CaseError("coupler.points", str(error))
+
+
+def _show(point: complex) -> str:
+    return f"({round(point.real, 6) + 0:.10g}, {round(point.imag, 6) + 0:.10g})"
+
+
+def _load(drawing: Drawing | None, points: Rows | None, layer: str | None, file_units: str | None) -> Outline:
+    radii: dict[complex, float] = {}
+    if drawing and not drawing.name.lower().endswith((".csv", ".tsv", ".txt", ".dat", ".xy")):
+        from slotcoax.geometry.outline.dxf import read_dxf
+
+        sketch = read_dxf(drawing.content)
+        chain, remarks = choose_profile(sketch.layers, layer, _show)
+        curves, stated = chain.curves, sketch.units
+        remarks.insert(0, f'layer "{chain.layer}"')
+    else:
+        rows, stated = read_points(drawing.content) if drawing else (list(points or ()), None)
+        curves, remarks = _polygon(rows), []
+        radii = {complex(*row[:2]): row[2] for row in rows if len(row) > 2 and row[2]}
+    loop, origin, doubts = _clean(curves, radii, remarks)
+    low, high = bounds(loop)
+    if not (unit := file_units or stated):
+        size = f"{(high - low).real:.5g} by {(high - low).imag:.5g}"
+        raise CaseError("file_units", f'states no unit for its outline of {size}; add file_units = "mm" or "in"')
+    if stated and stated != unit:
+        doubts.append(f'The drawing states its unit as "{stated}", but coupler.file_units overrides that with "{unit}".')
+    scale = LENGTH.scales[unit]
+    return Outline(moved(loop, scale), origin * scale, (high - low) * scale, unit, tuple(remarks), tuple(doubts))
+
+
+def _polygon(rows: list[tuple[float, ...]]) -> Loop:
+    if len(rows) > MOST_POINTS:
+        raise CaseError("", f"is over the limit of {MOST_POINTS:,} points; thin them out")
+    points = np.array([complex(*row[:2]) for row in rows])
+    if not np.abs(points).max() < 1e12:
+        raise CaseError("", "has an absurdly large coordinate; check the numbers")
+    points = points[np.abs(points - np.roll(points, 1)) > 1e-7 * np.abs(points - points[0]).max()].tolist()
+    if len(points) < 3 or np.abs(np.array(points) - points[0]).max() < 1e-9:
+        raise CaseError("", "has fewer than three different points; give the whole closed profile")
+    refuse_crossing(np.array(points + points[:1]), _show)
+    return tuple(Segment(start, end) for start, end in zip(points, points[1:] + points[:1], strict=True))
+
+
+def _clean(curves: tuple[Curve, ...], radii: dict[complex, float], remarks: list[str]) -> tuple[Loop, complex, list[str]]:
+    """The loop made exact and smooth, still in the file's unit. Adds to ``remarks``; returns any doubts."""
+    points = trace(curves)
+    origin, size = complex(points[0]), float(abs(complex(np.ptp(points.real), np.ptp(points.imag))))
+    area = ((points - origin).conj() * np.roll(points - origin, -1)).imag.sum() / 2
+    if abs(area) < 1e-6 * size**2:
+        raise CaseError("", f"the outline at {_show(origin)} encloses no area; draw it flat in the XY plane")
+    vertices = np.array([curve.start for curve in curves if isinstance(curve, Segment)])
+    grid = rounding_step(vertices, size) if len(vertices) > 12 else 0.0
+    loop, gap = close_gaps(moved(curves if area > 0 else backwards(curves), 1, -origin))
+    fit = smooth_facets(loop, size, grid, [corner - origin for corner in radii])
+    if len(fit.curves) > MOST_CURVES:
+        raise CaseError("", f"the outline is over the limit of {MOST_CURVES:,} separate curves; simplify it")
+    loop, kink = smooth_kinks(close_gaps(fit.curves)[0], fit.seams)
+    if radii:
+        starts = np.array([curve.start for curve in loop])
+        nearest = {complex(starts[np.abs(starts + origin - corner).argmin()]): radius for corner, radius in radii.items()}
+        try:
+            loop = round_corners(loop, nearest)
+        except NoRoom as error:
+            raise CaseError("", f"the corner radius at {_show(error.corner + origin)} does not fit; make it smaller") from None
+    refuse_crossing(trace(loop, 0.02) + origin, _show)
+
+    doubts = []
+    if gap > 1e-6 * size:
+        remarks.append(f"gaps of up to {gap:.2g} closed")
+    if fit.points:
+        remarks.append(f"{fit.points} points fitted as a smooth curve, with a deviation of at most {fit.deviation:.2g}")
+    if fit.coarsest > _COARSE_FACETS:
+        doubts.append(
+            f"Facets that turn by up to {math.degrees(fit.coarsest):.0f}° were taken as a smooth curve. If they are real "
+            "corners the rating is too high; give each a corner radius."
+        )
+    if fit.roughness > 0.01:
+        doubts.append(
+            "The points are rounded too coarsely for the outline's finest detail, so a peak there may be off by several "
+            "percent, beyond the error estimate. Give more decimals, or true arcs."
+        )
+    if kink > math.radians(0.1):
+        doubts.append(f"Joints that turn by up to {math.degrees(kink):.2f}° were taken as smooth; make them tangent in the drawing.")
+    return loop, origin, doubts

@@ -1,0 +1,54 @@
+"""The designer's own profile, scaled, turned, rounded and slid into place."""
+
+import cmath
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from slotcoax.case.hardware import Coupler
+from slotcoax.case.model import Design
+from slotcoax.case.units import show_point
+from slotcoax.errors import CaseError
+from slotcoax.geometry.curves import Loop, moved
+from slotcoax.geometry.outline.extent import bounds, largest
+from slotcoax.geometry.outline.fillet import NoRoom, convex_corners, round_corners
+from slotcoax.geometry.outline.load import Outline, load_outline
+from slotcoax.geometry.shapes import tip_height
+from slotcoax.geometry.trim import contact_depth, trim
+
+
+def profile(coupler: Coupler, design: Design) -> Loop:
+    factor = cmath.rect(coupler.scale or 1.0, math.radians(coupler.rotate or 0.0))
+    return _placed(load_outline(coupler), factor, coupler.edge_radius or 0.0, tip_height(coupler, design), design._replace(coupler=None))
+
+
+@lru_cache(maxsize=16)
+def _placed(outline: Outline, factor: complex, edge: float, reach: float, design: Design) -> Loop:
+    bore = design.line.bore_radius
+    loop = moved(outline.loop, factor)
+    low, high = bounds(loop)
+    if not 1e-4 * bore < abs(high - low) < 100 * bore:
+        size = f"{design.show((high - low).real)} by {design.show((high - low).imag)}"
+        raise CaseError("coupler.scale", f"the outline is {size}, out of all proportion to the line; check scale and file_units")
+    shift = complex(-(low + high).real / 2)
+    loop = moved(loop, 1, shift)
+    # Rounding draws the face back, and sliding forward again can bring more corners out of the wall.
+    while True:
+        lift = 1j * largest(loop, lambda z: np.sqrt((reach**2 - z.real**2).clip(0)) - z.imag - 1e9 * (abs(z.real) > reach))
+        if abs(lift) > 1e8:
+            raise CaseError("coupler.scale", "the outline is too wide to face the inner conductor; check scale and file_units")
+        loop, shift = moved(loop, 1, lift), shift + lift
+        inside = bore - contact_depth(loop, bore)
+        corners = [corner for corner in convex_corners(loop) if abs(corner) < inside]
+        if edge and corners:
+            ends = np.array([curve.end for chain in trim(loop, bore).chains for curve in chain])
+            corners = [corner for corner in corners if len(ends) and np.abs(ends - corner).min() < 1e-9 * bore]
+        if not (edge and corners):
+            return loop
+        try:
+            loop = round_corners(loop, dict.fromkeys(corners, edge))
+        except NoRoom as error:
+            drawn = show_point(outline.in_file((error.corner - shift) / factor), outline.units)
+            room = f"about {design.show(error.room)} or less" if error.room else "a smaller radius, or mend the drawing there"
+            raise CaseError("coupler.edge_radius", f"does not fit the corner drawn at {drawn}; use {room}") from None
