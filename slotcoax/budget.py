@@ -91,12 +91,16 @@ def coincidences(stations: list[Station], period: float = statistics.CENTURY) ->
     """Eq. 6, which holds for unequal stations with their mean linear PAPR and mean bandwidth."""
     count = len(stations)
     papr = from_db([station.papr for station in stations]).mean()
-    return float(statistics.expected_events(papr, count, sum(station.bandwidth for station in stations) / count, period))
+    return float(
+        statistics.expected_events(papr, count, sum(station.bandwidth for station in stations) / count, period)
+    )
 
 
 def _channel_warnings(line: Line, system: System) -> list[str]:
     warnings = []
-    known = sorted((station.centre_frequency, station.bandwidth) for station in system.stations if station.centre_frequency)
+    known = sorted(
+        (station.centre_frequency, station.bandwidth) for station in system.stations if station.centre_frequency
+    )
     cutoff = float(fields.te11_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3))
     if above := [f"{centre / 1e6:g}" for centre, width in known if centre + width / 2 > cutoff]:
         warnings.append(

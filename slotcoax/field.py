@@ -49,7 +49,9 @@ def gain_db(before: float, after: float) -> float:
     return 20 * math.log10(before / after)
 
 
-def solve_field(design: Design, tolerance: float = TOLERANCE, template: Template | None = None) -> tuple[Field, Solution]:
+def solve_field(
+    design: Design, tolerance: float = TOLERANCE, template: Template | None = None
+) -> tuple[Field, Solution]:
     """Solve ``design`` on the moved ``template`` if that meets the tolerance, and on a new mesh if not."""
     check_tolerance(tolerance)
     section = build_section(design)

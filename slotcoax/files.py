@@ -8,6 +8,7 @@ from pathlib import Path
 
 from slotcoax.errors import CaseError
 
+PICTURES = (".png", ".svg", ".pdf")
 PathLike = str | os.PathLike[str]
 
 

@@ -14,7 +14,9 @@ from slotcoax.field import TOLERANCE, Field, solve_field
 from slotcoax.geometry.notes import Note, section_notes
 from slotcoax.solver.solution import Solution
 
-NOT_MODELLED = "the ends of the bar (3D), the RF voltage across the slot, dielectrics, surface finish, water and heating"
+NOT_MODELLED = (
+    "the ends of the bar (3D), the RF voltage across the slot, dielectrics, surface finish, water and heating"
+)
 Progress = Callable[[int, int | None], None]  # called with the work done, and the total if it is known
 
 
@@ -47,10 +49,9 @@ class Result(Displayable):
     _solution: Solution = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, "case": self.case.to_dict()} | self._findings()
-
-    def _findings(self) -> dict[str, Any]:
         return {
+            "format": FORMAT,
+            "case": self.case.to_dict(),
             "field": self.field.to_dict(),
             "rating": self.rating and dict(vars(self.rating)),
             "warnings": list(self.warnings),
@@ -74,7 +75,9 @@ def assess(case: Case, solved: Field, solution: Solution, tested_peak: float | N
     if tested_peak and case.air.model == "hipot" and case.air.hipot_voltage:
         level = case.air.hipot_voltage * tested_peak / solved.largest_peak_per_m
         case = case.model_copy(update={"air": case.air.model_copy(update={"hipot_voltage": level})})
-        notes.append(Note("air.hipot_voltage is the level at which this shape has the field that the tested one withstood."))
+        notes.append(
+            Note("air.hipot_voltage is the level at which this shape has the field that the tested one withstood.")
+        )
     rating, warnings = None, [note.text for note in notes if note.warns]
     if case.system:
         budget = make_budget(case.line, case.system, case.air)
@@ -120,7 +123,9 @@ def rerate(result: Result, peak: float) -> Rating | None:
 def _rating_warnings(case: Case, solved: Field, rating: Rating) -> list[str]:
     warnings = []
     if abs(rating.safety_factor / rating.required_safety_factor - 1) < 2 * solved.relative_error:
-        warnings.append("The safety factor is within the solver's error of the required one; lower --tolerance to decide.")
+        warnings.append(
+            "The safety factor is within the solver's error of the required one; lower --tolerance to decide."
+        )
     if case.air.model == "hipot" and rating.breakdown_field_v_per_m > breakdown.CW_FIELD:
         warnings.append(
             f"The hi-pot level implies an RF breakdown field of {rating.breakdown_field_v_per_m / 1e5:.1f} kV/cm, above "

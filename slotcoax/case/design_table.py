@@ -44,7 +44,9 @@ def _heading_row(rows: list[Row]) -> int:
     """The first row that names a key; any above it are a title."""
     for at, row in enumerate(rows[:50]):
         names = [dotted(split_heading(cell)[0]) for cell in row.cells]
-        if any(_candidates(name) or name.startswith(("line.", "slot.", "coupler.", "system.", "air.")) for name in names):
+        if any(
+            _candidates(name) or name.startswith(("line.", "slot.", "coupler.", "system.", "air.")) for name in names
+        ):
             return at
     raise CaseError("", "has no heading row; name each column by its key, like coupler.radius")
 
@@ -68,7 +70,9 @@ def _column(cell: str, line: int) -> tuple[str, str]:
 
 
 def _design(row: Row, columns: list[tuple[str, str]], mark: DecimalMark, length_units: str, folder: Path) -> DesignRow:
-    if len(row.cells) > len(columns) or any(cell and not key for cell, (key, _) in zip(row.cells, columns, strict=False)):
+    if len(row.cells) > len(columns) or any(
+        cell and not key for cell, (key, _) in zip(row.cells, columns, strict=False)
+    ):
         problem = "has a cell under no heading; with decimal commas, separate the columns by semicolons"
         raise CaseError(f"line {row.line}", problem)
     values: dict[str, Any] = {}
@@ -79,7 +83,9 @@ def _design(row: Row, columns: list[tuple[str, str]], mark: DecimalMark, length_
         if cell and key not in LABELS:
             text = mark.settle(cell, row.line) if quantity_of(key) else cell
             try:
-                values[key] = read_value(key, f"{text} {unit}" if unit and text[-1].isdigit() else text, length_units, folder)
+                values[key] = read_value(
+                    key, f"{text} {unit}" if unit and text[-1].isdigit() else text, length_units, folder
+                )
             except CaseError as error:
                 problem = problem or f"line {row.line} of the table: {error}"
     return DesignRow(values, problem)

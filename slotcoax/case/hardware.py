@@ -110,6 +110,10 @@ class Drawing(NamedTuple):
     name: str
     content: bytes
 
+    @classmethod
+    def read(cls, path: Path) -> "Drawing":
+        return cls(path.name, read_bytes(path))
+
 
 def _points(rows: Any) -> tuple[tuple[float, ...], ...]:
     try:
@@ -148,13 +152,13 @@ class Coupler(Table):
         if "points" in table:
             table.setdefault("file_units", context.get("units", "mm"))
         if "file" in table:
-            path = locate(table["file"], context.get("folder", Path()))
-            known = context.get("drawings", {})
-            try:
-                table["drawing"] = known.get(str(path)) or Drawing(path.name, read_bytes(path))
-            except CaseError as error:
-                raise CaseError("file", str(error)) from None
-            table["file"] = str(path)
+            table["drawing"] = context.get("drawings", {}).get(str(table["file"]))
+            if not table["drawing"]:
+                path = locate(table["file"], context.get("folder", Path()))
+                try:
+                    table |= {"file": str(path), "drawing": Drawing.read(path)}
+                except CaseError as error:
+                    raise CaseError("file", str(error)) from None
         return table
 
     @model_validator(mode="after")

@@ -8,7 +8,7 @@ from pydantic import Field, GetPydanticSchema, ValidationError, ValidationInfo, 
 from pydantic_core import core_schema
 
 from slotcoax.case import units
-from slotcoax.case.hardware import Coupler, Line, Slot
+from slotcoax.case.hardware import Coupler, Drawing, Line, Slot
 from slotcoax.case.keys import with_values
 from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
 from slotcoax.case.service import Air, System
@@ -27,8 +27,8 @@ class Design(NamedTuple):
     coupler: Coupler | None = None
     units: str = "mm"
 
-    def show(self, millimetres: float) -> str:
-        return units.show_length(millimetres, self.units)
+    def show(self, millimetres: float, digits: int = 5) -> str:
+        return units.show_length(millimetres, self.units, digits)
 
 
 def _plan(kind: Any) -> GetPydanticSchema:
@@ -81,10 +81,7 @@ class Case(Table, Displayable):
 
     def replace(self, values: Mapping[str, Any]) -> "Case":
         """A copy with dotted keys set, like ``{"coupler.gap": 20}``. Bare lengths are in mm; None removes a key."""
-        drawings = {self.coupler.file: self.coupler.drawing} if self.coupler else {}
-        with blaming(self.source):
-            data = with_values(self.to_dict(), values)
-        return _validate(data, {"source": self.source, "drawings": drawings})
+        return replace_with_drawings(self, values, {})
 
     def without_plans(self) -> "Case":
         return self.model_copy(update={"optimize": None, "sweep": None, "tolerance": None})
@@ -92,6 +89,18 @@ class Case(Table, Displayable):
     @property
     def design(self) -> Design:
         return Design(self.line, self.slot, self.coupler, self.display_units)
+
+
+def own_drawings(case: Case) -> dict[str, Drawing]:
+    coupler = case.coupler
+    return {coupler.file: coupler.drawing} if coupler and coupler.file and coupler.drawing else {}
+
+
+def replace_with_drawings(case: Case, values: Mapping[str, Any], drawings: dict[str, Drawing]) -> Case:
+    """``Case.replace`` where outline files are taken from ``drawings`` and not from the disk."""
+    with blaming(case.source):
+        data = with_values(case.to_dict(), values)
+    return _validate(data, {"source": case.source, "drawings": own_drawings(case) | drawings})
 
 
 def _validate(data: Mapping[str, Any], context: dict[str, Any]) -> Case:

@@ -170,7 +170,9 @@ class TolerancePlan:
     @classmethod
     def read(cls, data: object, length_units: str, folder: Path) -> "TolerancePlan":
         table = flatten(_table(data))
-        samples = _read("samples", Quantity(units.NUMBER, 1, MOST_POINTS, whole=True), table.pop("samples", cls.samples))
+        samples = _read(
+            "samples", Quantity(units.NUMBER, 1, MOST_POINTS, whole=True), table.pop("samples", cls.samples)
+        )
         seed = _read("seed", _SEED, table.pop("seed", cls.seed))
         distribution = str(table.pop("distribution", cls.distribution)).strip().casefold()
         if distribution not in ("uniform", "normal"):

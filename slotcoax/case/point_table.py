@@ -26,7 +26,9 @@ def read_points(content: bytes) -> tuple[list[tuple[float, ...]], str | None]:
     for row in body:
         cells = [row.cells[column] if column is not None and column < len(row.cells) else "" for column in columns]
         try:
-            points.append(tuple(units.NUMBER.read(mark.settle(cell, row.line)) for cell in (*cells[:2], cells[2] or "0")))
+            points.append(
+                tuple(units.NUMBER.read(mark.settle(cell, row.line)) for cell in (*cells[:2], cells[2] or "0"))
+            )
         except CaseError:
             raise
         except ValueError as error:
@@ -53,7 +55,21 @@ def _columns(above: list[Row], body: list[Row]) -> tuple[list[int | None], str |
             if name in _HEADINGS and _HEADINGS[name] not in found:
                 found[_HEADINGS[name]] = column
                 spellings |= {unit} - {""}
-            elif name not in ("", "z", "#", "no", "no.", "n", "id", "index", "point", "name", "note", "notes", "comment"):
+            elif name not in (
+                "",
+                "z",
+                "#",
+                "no",
+                "no.",
+                "n",
+                "id",
+                "index",
+                "point",
+                "name",
+                "note",
+                "notes",
+                "comment",
+            ):
                 strangers.append(cell)
         if 0 in found and 1 in found:
             if strangers and 2 not in found:

@@ -43,4 +43,14 @@ def case_text(case: Case, folder: Path) -> str:
             return f"{quantity.read(value) / scale:.13g} {unit}"
         return value
 
-    return tomli_w.dumps(restyle("", data))
+    if case.line.size:
+        del data["line"]["inner_od"], data["line"]["outer_id"]
+    tables = restyle("", data)
+    stations = tables.get("system", {}).pop("stations", [])
+    parts = [tomli_w.dumps({key: value for key, value in tables.items() if not isinstance(value, dict)})]
+    for name, table in tables.items():
+        if isinstance(table, dict):
+            parts.append(tomli_w.dumps({name: table}))
+        if name == "system":  # never inline, so that a station can be added the usual way
+            parts += [f"[[system.stations]]\n{tomli_w.dumps(station)}" for station in stations]
+    return "\n".join(parts)

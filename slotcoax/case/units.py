@@ -116,8 +116,12 @@ LENGTH = Dimension(
     _LENGTH_ALIASES,
     needs_unit=False,
 )
-ALTITUDE = Dimension("m", '"1600 m" or "5280 ft"', {"m": 1.0, "km": 1000.0, "ft": 0.3048}, _aliases(
-    m="meter meters metre metres", ft="' foot feet"))
+ALTITUDE = Dimension(
+    "m",
+    '"1600 m" or "5280 ft"',
+    {"m": 1.0, "km": 1000.0, "ft": 0.3048},
+    _aliases(m="meter meters metre metres", ft="' foot feet"),
+)
 ANGLE = Dimension("deg", "20", {"deg": 1.0, "rad": 180 / math.pi}, _aliases(deg="° degree degrees"), needs_unit=False)
 POWER = Dimension(
     "W", '"30 kW"', {"W": 1.0, "kW": 1e3, "MW": 1e6, "mW": 1e-3}, _aliases(W="watt watts", kW="kilowatt kilowatts")
@@ -129,8 +133,10 @@ PRESSURE = Dimension(
     "torr",
     '"630 torr" or "84 kPa"',
     {"torr": 1.0, "mmHg": 1.0, "inHg": 25.4, "atm": 760.0, "psia": TORR_PER_PSI}
-    | {name: pascals * TORR_PER_PASCAL for name, pascals in
-       {"Pa": 1, "hPa": 100, "kPa": 1e3, "mbar": 100, "bar": 1e5}.items()},
+    | {
+        name: pascals * TORR_PER_PASCAL
+        for name, pascals in {"Pa": 1, "hPa": 100, "kPa": 1e3, "mbar": 100, "bar": 1e5}.items()
+    },
     _aliases(psia="psi"),
 )
 TEMPERATURE = Dimension(

@@ -92,7 +92,9 @@ class Arc:
         return Arc(self.centre, self.radius, self.angle + self.sweep * first, self.sweep * (last - first))
 
     def moved(self, factor: complex, shift: complex = 0) -> "Arc":
-        return Arc(self.centre * factor + shift, self.radius * abs(factor), self.angle + cmath.phase(factor), self.sweep)
+        return Arc(
+            self.centre * factor + shift, self.radius * abs(factor), self.angle + cmath.phase(factor), self.sweep
+        )
 
     def mirrored(self) -> "Arc":
         return Arc(-self.centre.conjugate(), self.radius, math.pi - self.angle, -self.sweep)

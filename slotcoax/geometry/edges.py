@@ -36,7 +36,9 @@ class Edges:
     def normals(self, edge: Indices, fractions: Reals) -> Points:
         """Unit normals into the air."""
         # A spline can stand still at an end, so keep just inside.
-        velocity = self.section.curve_set.velocity(self.curve[edge], self._parameter(edge, fractions).clip(1e-9, 1 - 1e-9))
+        velocity = self.section.curve_set.velocity(
+            self.curve[edge], self._parameter(edge, fractions).clip(1e-9, 1 - 1e-9)
+        )
         return -1j * velocity / np.abs(velocity)
 
     def _parameter(self, edge: Indices, fractions: Reals) -> Reals:

@@ -120,5 +120,7 @@ def _add_polygon(model: Any, coordinates: Reals, loop_starts: Indices) -> None:
     for (tag, (first, stop)), anchor in zip(loops, anchors, strict=True):
         nodes = np.arange(first, stop, dtype=np.uint64) + 1
         model.mesh.addNodes(0, anchor, nodes[:1], coordinates[first])
-        model.mesh.addNodes(1, tag, nodes[1:], coordinates[first + 1 : stop].ravel(), np.arange(1, len(nodes)) / len(nodes))
+        model.mesh.addNodes(
+            1, tag, nodes[1:], coordinates[first + 1 : stop].ravel(), np.arange(1, len(nodes)) / len(nodes)
+        )
         model.mesh.addElementsByType(tag, 1, [], np.column_stack([nodes, np.roll(nodes, -1)]).ravel())

@@ -20,8 +20,9 @@ TOUCHING = 1e-5  # radians; a foot this near the lip's rounding is put right aga
 
 @dataclass(frozen=True)
 class Placement:
-    """The first coupler: its exposed surface about +y, the bearing of its axis (radians), and its gap (mm)."""
+    """The first coupler: its profile and exposed surface about +y, the bearing of its axis (radians), and its gap (mm)."""
 
+    profile: Loop
     exposed: Exposed
     bearing: float
     gap: float
@@ -39,7 +40,8 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
     line = design.line
     if (coupler.gap or 0) > 0.999 * line.annulus:
         raise CaseError("coupler.gap", f"leaves no room for a coupler; keep it under {design.show(line.annulus)}")
-    exposed = trim(shapes.profile(coupler, design), line.bore_radius)
+    profile = shapes.profile(coupler, design)
+    exposed = trim(profile, line.bore_radius)
     if not exposed.chains:
         raise CaseError("coupler", "lies wholly inside the wall; reduce the gap")
     if coupler.angle is not None:
@@ -51,7 +53,7 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
         bearing = 0.0
     if design.slot and not exposed.free:
         bearing = _on_the_wall(bearing, exposed, coupler, design, lip, design.slot.count)
-    placement = Placement(exposed, bearing, coupler.gap or line.annulus - 2 * (coupler.radius or 0))
+    placement = Placement(profile, exposed, bearing, coupler.gap or line.annulus - 2 * (coupler.radius or 0))
     _refuse_sharp_corners(placement, design)
     _refuse_overlaps(placement, design)
     return placement
@@ -112,7 +114,11 @@ def _refuse_overlaps(placement: Placement, design: Design) -> None:
     couplers = [surface(index * pitch) for index in range(count)]
     least = 1e-4 * line.bore_radius
     if may_meet and couplers[0].distance(couplers[1]) < least:
-        raise CaseError("coupler", f"overlaps its neighbour with slot.count = {count}; make it narrower or widen the gap")
+        raise CaseError(
+            "coupler", f"overlaps its neighbour with slot.count = {count}; make it narrower or widen the gap"
+        )
     centre = shapely.Point(pairs(np.array([inner_centre(design)]))[0])
     if may_touch and min(centre.distance(coupler) for coupler in couplers) < line.inner_radius + least:
-        raise CaseError("line.offset", f"puts the inner conductor on the coupler; keep it under {design.show(placement.gap)}")
+        raise CaseError(
+            "line.offset", f"puts the inner conductor on the coupler; keep it under {design.show(placement.gap)}"
+        )

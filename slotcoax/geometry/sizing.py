@@ -49,10 +49,12 @@ def _by_curvature(section: Section, scale: float) -> tuple[Edges, Reals]:
 
 def _nearest(points: Points, spots: Points, sizes: Reals | float, growth: float) -> Reals:
     """For each point, the least of a spot's size plus ``growth`` times the distance to it."""
-    return np.concatenate([
-        (sizes + growth * np.abs(points[row : row + _BLOCK, None] - spots)).min(axis=1)
-        for row in range(0, len(points), _BLOCK)
-    ])
+    return np.concatenate(
+        [
+            (sizes + growth * np.abs(points[row : row + _BLOCK, None] - spots)).min(axis=1)
+            for row in range(0, len(points), _BLOCK)
+        ]
+    )
 
 
 def _live_gap(edges: Edges) -> Reals:
@@ -71,7 +73,9 @@ def _share_out(edges: Edges, shares: Reals) -> Edges:
     even = Edges.whole_curves(edges.section).split(counts)
     passed, position = np.append(0, np.cumsum(shares)), np.append(0, edges.curve + edges.last)
     before = (np.cumsum(totals) - totals)[even.curve]
-    first, last = (np.interp(before + t * totals[even.curve], passed, position) - even.curve for t in (even.first, even.last))
+    first, last = (
+        np.interp(before + t * totals[even.curve], passed, position) - even.curve for t in (even.first, even.last)
+    )
     return Edges(edges.section, even.curve, first, last)
 
 

@@ -16,8 +16,8 @@ from slotcoax.optimize.problem import Problem, Trial
 
 COUPLING_SLACK = 5e-4  # relative shortfall that still counts as held
 _STEP = 2e-3  # of the unit cube, for slopes; well above the solver's noise
-_SECOND_START_UNDER = 45  # trials
-_MOST_TRIALS = 400
+_SECOND_START_UNDER = 45  # evaluations
+_MOST_EVALUATIONS = 400
 
 
 class _Misfit(Exception):
@@ -60,7 +60,7 @@ def improve(problem: Problem, coupling: float) -> None:
     def lower_the_peak(start: Trial) -> None:
         _descend(problem, start, lambda trial: np.append(trial.log_peaks, shortfall(trial)))
 
-    before = len(problem.trials)
+    before = problem.evaluations
     starts = sorted(problem.trials.values(), key=merit)
     lower_the_peak(starts[0])
     if not best_trial(problem, coupling):
@@ -68,7 +68,7 @@ def improve(problem: Problem, coupling: float) -> None:
         _descend(problem, strongest, lambda trial: np.array([max(shortfall(trial), -0.05), -1.0]))
         if reached := best_trial(problem, coupling):
             lower_the_peak(reached)
-    elif len(problem.trials) - before < _SECOND_START_UNDER:
+    elif problem.evaluations - before < _SECOND_START_UNDER:
         found = min(problem.trials.values(), key=merit).point
         if elsewhere := [trial for trial in starts[1:] if np.abs(trial.point - found).max() > 0.3]:
             lower_the_peak(elsewhere[0])
@@ -85,7 +85,7 @@ def _descend(problem: Problem, start: Trial, rows: Callable[[Trial], Reals]) -> 
     A step that lands on a misfit puts up a fence there, and the descent starts again behind it.
     """
     fences: list[Fence] = []
-    point, limit = start.point, len(problem.trials) + _MOST_TRIALS
+    point, limit = start.point, problem.evaluations + _MOST_EVALUATIONS
     with suppress(SolveError):  # the trials so far still stand
         for _ in range(16):
             try:
@@ -98,7 +98,7 @@ def _descend(problem: Problem, start: Trial, rows: Callable[[Trial], Reals]) -> 
                 if len(real) == len(fences):
                     return
                 fences = real
-            if len(problem.trials) > limit:
+            if problem.evaluations > limit:
                 return
 
 
@@ -106,9 +106,9 @@ def _slsqp(problem: Problem, start: Reals, rows: Callable[[Trial], Reals], fence
     """The largest of several peaks has kinks, so minimise a bound t that each peak must stay under."""
     last_fit = start
 
-    def values(point: Reals) -> Reals:
+    def values(point: Reals, probe: bool = False) -> Reals:
         try:
-            return rows(problem.evaluate(point.clip(0, 1)))
+            return rows(problem.evaluate(point.clip(0, 1), probe))
         except CaseError:
             raise _Misfit(last_fit, point.clip(0, 1)) from None
 
@@ -126,7 +126,7 @@ def _slsqp(problem: Problem, start: Reals, rows: Callable[[Trial], Reals], fence
             for step in (_STEP, -_STEP):
                 with suppress(_Misfit):
                     if 0 <= point[axis] + step <= 1:
-                        matrix[:, axis] = (here - values(point + step * direction)) / step
+                        matrix[:, axis] = (here - values(point + step * direction, probe=True)) / step
                         break
         return np.vstack([matrix, *(np.append(-fence.normal, 0) for fence in fences)])
 

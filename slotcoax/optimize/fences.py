@@ -36,7 +36,9 @@ def find_fence(fits: Callable[[Reals], bool], inside: Reals, outside: Reals) -> 
         for sign in (1, -1):
             ray = sign * direction
             if not fits(near + _FARTHEST * ray):
-                reach = _last_true(lambda log, ray=ray: fits(near + np.exp(log) * ray), *np.log([_NEAREST, _FARTHEST]), 11)  # type: ignore[misc,call-arg]
+                reach = _last_true(
+                    lambda log, ray=ray: fits(near + np.exp(log) * ray), *np.log([_NEAREST, _FARTHEST]), 11
+                )  # type: ignore[misc,call-arg]
                 slopes[axis] = max(slopes[axis], sign / np.exp(reach), key=abs)
     if slopes @ step <= 0:
         slopes = step / np.linalg.norm(step) / _MARGIN

@@ -40,9 +40,12 @@ class Problem:
         keys = shape_keys(shape)
         self.case, self.shape, self.scenarios = case.without_plans(), shape, scenarios
         self.fixed = {key: value for key, value in plan.fixed.items() if key in keys}
-        ranges = plan.ranges or {key: pair for key, pair in _default_ranges(case, shape).items() if key not in plan.fixed}
+        ranges = plan.ranges or {
+            key: pair for key, pair in _default_ranges(case, shape).items() if key not in plan.fixed
+        }
         self.ranges = {key: pair for key, pair in ranges.items() if key in keys}
         self.trials: dict[bytes, Trial] = {}
+        self._solved: dict[bytes, Trial] = {}
         self.misfit: CaseError | None = None
         self._solver = NearbySolver(tolerance, tick)
         for key in SHAPES[shape].required:
@@ -86,13 +89,19 @@ class Problem:
     def fits(self, point: Reals) -> bool:
         return self.admits(self.values(point))
 
-    def evaluate(self, point: Reals) -> Trial:
-        """Raises CaseError where the design does not fit."""
-        if (name := point.round(12).tobytes()) not in self.trials:
+    def evaluate(self, point: Reals, probe: bool = False) -> Trial:
+        """Raises CaseError where the design does not fit. A ``probe`` only serves a slope, and cannot win."""
+        if not (trial := self._solved.get(name := point.round(12).tobytes())):
             solved = [self._solver.solve(case.design) for case in self._cases(self.values(point))]
             peaks = [peak for field in solved for peak in field.peak_per_m.values() if peak]
-            self.trials[name] = Trial(point.copy(), np.log(peaks), max(solved[0].coupling, 1e-12))
-        return self.trials[name]
+            trial = self._solved[name] = Trial(point.copy(), np.log(peaks), max(solved[0].coupling, 1e-12))
+        if not probe:
+            self.trials[name] = trial
+        return trial
+
+    @property
+    def evaluations(self) -> int:
+        return len(self._solved)
 
 
 def _is_log(key: str, least: float) -> bool:

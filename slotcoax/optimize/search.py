@@ -78,7 +78,9 @@ def optimize_coupler(
         found, failed = [], []
         for shape in contest.shapes:
             try:
-                found.append(_search_robustly(contest, shape, coupling) if robust else (_search(contest, shape, coupling), None))
+                found.append(
+                    _search_robustly(contest, shape, coupling) if robust else (_search(contest, shape, coupling), None)
+                )
             except SolveError as error:
                 failed.append(Ranked(shape, None, None, str(error)))
     if not found:
@@ -101,7 +103,9 @@ def optimize_coupler(
         solves=contest.solves,
         required_coupling=coupling or None,
         active_bounds=winner.active_bounds,
-        active_surfaces=tuple(name for name, peak in field.peak_per_m.items() if (peak or 0) > 0.997 * field.largest_peak_per_m),
+        active_surfaces=tuple(
+            name for name, peak in field.peak_per_m.items() if (peak or 0) > 0.997 * field.largest_peak_per_m
+        ),
         ranking=(*ranking, *failed),
         baseline_worst_case=baseline_worst,
         best_worst_case=worst,

@@ -41,7 +41,11 @@ class Tradeoff(Displayable):
 
 
 def trade_off(
-    case: Case, couplings: Sequence[float] | None = None, *, tolerance: float = TOLERANCE, progress: Progress | None = None
+    case: Case,
+    couplings: Sequence[float] | None = None,
+    *,
+    tolerance: float = TOLERANCE,
+    progress: Progress | None = None,
 ) -> Tradeoff:
     """Run the search of ``[optimize]`` at each coupling: by default, seven from half to twice the baseline's."""
     if couplings is not None and not (len(couplings) and all(0 < coupling < 100 for coupling in couplings)):

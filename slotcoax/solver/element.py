@@ -67,5 +67,7 @@ def _jacobi(degree: int, x: Reals, slope: Reals) -> tuple[Reals, Reals]:
 
 def edge_functions(order: int, fractions: Reals) -> Reals:
     """The functions that live on an edge (start, end, then by degree), at ``fractions`` of the way along."""
-    bubbles = [fractions * (1 - fractions) * eval_jacobi(degree, 1, 1, 2 * fractions - 1) for degree in range(order - 1)]
+    bubbles = [
+        fractions * (1 - fractions) * eval_jacobi(degree, 1, 1, 2 * fractions - 1) for degree in range(order - 1)
+    ]
     return np.array([1 - fractions, fractions, *bubbles])

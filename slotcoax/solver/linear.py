@@ -20,7 +20,9 @@ class System:
         size, rank = len(self.dofs), np.cumsum(kept) - 1
         self._used = np.flatnonzero(kept[rows] & kept[columns])
         first, second = rank[rows[self._used]], rank[columns[self._used]]
-        places, self._slots = np.unique(np.maximum(first, second) * size + np.minimum(first, second), return_inverse=True)
+        places, self._slots = np.unique(
+            np.maximum(first, second) * size + np.minimum(first, second), return_inverse=True
+        )
         column_starts = np.searchsorted(places, np.arange(size + 1) * size)
         self._upper = csc_matrix((np.ones(len(places)), places % size, column_starts), shape=(size, size))
         self._factors: qdldl.Solver | None = None

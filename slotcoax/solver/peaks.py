@@ -48,7 +48,9 @@ def find_peaks(charge: Charge, rippled: Reals, tolerance: float) -> dict[Surface
     for name in METAL:
         if len(own := np.flatnonzero(surface == name)):
             top = own[heights[own].argmax()]
-            peaks[name] = Peak(float(heights[top]), complex(points[top]), float(ceilings[own].max() / heights[top] - 1) + LEAST_ERROR)
+            peaks[name] = Peak(
+                float(heights[top]), complex(points[top]), float(ceilings[own].max() / heights[top] - 1) + LEAST_ERROR
+            )
     return peaks
 
 

@@ -20,11 +20,16 @@ class Reference:
         # Element matrices are kept as packed upper triangles, interior functions first, ready for condensation.
         interior_first = np.roll(np.arange(element.size), element.interior_dofs)
         rows, columns = interior_first[np.array(np.triu_indices(element.size))]
-        terms = np.array([
-            along_x[rows] * along_x[columns],
-            along_x[rows] * along_y[columns] + along_y[rows] * along_x[columns],
-            along_y[rows] * along_y[columns],
-        ]) * weights
+        terms = (
+            np.array(
+                [
+                    along_x[rows] * along_x[columns],
+                    along_x[rows] * along_y[columns] + along_y[rows] * along_x[columns],
+                    along_y[rows] * along_y[columns],
+                ]
+            )
+            * weights
+        )
         self.curved_stiffness = terms.swapaxes(0, 1).reshape(len(rows), -1)
         self.straight_stiffness = terms.sum(axis=2).T.copy()
         self.upper = [np.triu_indices(size) for size in range(element.size + 1)]

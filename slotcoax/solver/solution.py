@@ -43,7 +43,9 @@ def solve_assembled(assembly: Assembly, tolerance: float) -> Solution:
     # The matrices are too small to gain from threads, and one thread gives the same digits on every run.
     with _blas().limit(limits=1, user_api="blas"):
         entries, mass = assembly.entries(), assembly.rim_mass()
-        potentials, totals, fluxes = zip(*(_solve_level(space, entries, mass, *level) for level in space.levels), strict=True)
+        potentials, totals, fluxes = zip(
+            *(_solve_level(space, entries, mass, *level) for level in space.levels), strict=True
+        )
         flux = np.array(fluxes)
         charge = Charge(assembly.mesh.edges, space.metal, flux @ reference.line_values * assembly.rim_speed)
         peaks = find_peaks(charge, 1e3 * np.abs(flux @ reference.sample_values), tolerance)

@@ -43,7 +43,10 @@ class Space:
         self.rim_triangles = np.flatnonzero(on_boundary[grid.t2f].any(axis=0))
 
         # The matrix's entries: each triangle's packed upper triangle, then the dense block of the open air.
-        (first, second), (far_first, far_second) = self.reference.upper[element.shell_size], np.triu_indices(len(self.far_dofs))
+        (first, second), (far_first, far_second) = (
+            self.reference.upper[element.shell_size],
+            np.triu_indices(len(self.far_dofs)),
+        )
         rows = np.append(self.triangle_dofs[first], self.far_dofs[far_first])
         columns = np.append(self.triangle_dofs[second], self.far_dofs[far_second])
         fixed = np.zeros(self.size, bool)
@@ -53,7 +56,9 @@ class Space:
 
         lower = np.ones(self.size, bool)
         lower[dofs.facet_dofs[-1]] = False
-        rim_rows, rim_columns = (self.edge_dofs[self.metal][:, part].ravel() for part in self.reference.upper[order + 1])
+        rim_rows, rim_columns = (
+            self.edge_dofs[self.metal][:, part].ravel() for part in self.reference.upper[order + 1]
+        )
         # At full order and at the order below: the system for the air, and the one for the metal's surface.
         self.levels = [
             (System(rows, columns, kept & ~fixed), System(rim_rows, rim_columns, kept & fixed))

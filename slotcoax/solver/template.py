@@ -23,7 +23,9 @@ class Template:
         sides = _sides(vertices, triangles)
         self._quality = _quality(sides)
         # Laplace's equation with small triangles stiffer, so that fine regions move as a whole.
-        stiffness = (sides[:, :, None] * sides[:, None, :].conj()).real / cross(sides[:, 0], sides[:, 1])[:, None, None] ** 2
+        stiffness = (sides[:, :, None] * sides[:, None, :].conj()).real / cross(sides[:, 0], sides[:, 1])[
+            :, None, None
+        ] ** 2
         rows, columns = np.repeat(triangles, 3, axis=1).ravel(), np.tile(triangles, 3).ravel()
         matrix = coo_array((stiffness.ravel(), (rows, columns))).tocsr()[count:]
         self._pull, self._inside = matrix[:, :count], splu(matrix[:, count:].tocsc().astype(complex))

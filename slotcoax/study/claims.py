@@ -95,7 +95,9 @@ def _three_db(steps: Sequence[Doubling]) -> tuple[str, str]:
     gains = [step.gain_db for step in steps]
     evidence = f"A doubling gives from {min(gains):.2f} to {max(gains):.2f} dB"
     if within := [step for step, close in zip(steps, near, strict=True) if close]:
-        evidence += f"; it is 3 ± {_NEAR_3_DB} dB for r/d from {within[0].from_r_over_d:.2g} to {within[-1].to_r_over_d:.2g}"
+        evidence += (
+            f"; it is 3 ± {_NEAR_3_DB} dB for r/d from {within[0].from_r_over_d:.2g} to {within[-1].to_r_over_d:.2g}"
+        )
     return _verdict(near), evidence + "."
 
 
@@ -104,7 +106,9 @@ def _diminishes(steps: Sequence[Doubling]) -> tuple[str, str]:
         return "untested", "It takes three radii."
     # Once there is no gain left, there is nothing to diminish.
     falling = [later.gain_db < max(earlier.gain_db, 0) for earlier, later in pairwise(steps)]
-    return _verdict(falling), f"The first doubling gives {steps[0].gain_db:.2f} dB and the last {steps[-1].gain_db:.2f} dB."
+    return _verdict(
+        falling
+    ), f"The first doubling gives {steps[0].gain_db:.2f} dB and the last {steps[-1].gain_db:.2f} dB."
 
 
 def _d_wins(ds: Sequence[Figure7Row], rods: Sequence[Figure7Row]) -> tuple[str, str]:

@@ -38,6 +38,10 @@ class Figure7(Displayable):
         return {"format": FORMAT} | vars(self) | tables | {"case": self.case.to_dict(), "warnings": list(self.warnings)}
 
 
+def built_in_case() -> Case:
+    return Case.from_dict(_BUILT_IN)
+
+
 def figure7(
     case: Case | None = None,
     radii: Sequence[float] | None = None,
@@ -46,7 +50,7 @@ def figure7(
     progress: Progress | None = None,
 ) -> Figure7:
     """Gains over the first of ``radii`` (mm), for a rod at the case's gap and a D where a rod no longer fits."""
-    case = (case or Case.from_dict(_BUILT_IN)).without_plans()
+    case = (case or built_in_case()).without_plans()
     if radii is not None and (len(set(radii)) != len(radii) or not len(radii) or not all(0 < r < 1e5 for r in radii)):
         raise CaseError("--radii", "must be different radii above 0, like 1.5,3,6")
     with blaming(case.source):
@@ -76,8 +80,14 @@ def figure7(
 
 def _solve(case: Case, radius: float, gap: float, largest_rod: float, tolerance: float) -> Result:
     stem = min((case.coupler and case.coupler.stem_width) or 0.0, 2 * radius)
-    shape = {"coupler.shape": "round", "coupler.stem_width": stem or None} if radius <= largest_rod else {"coupler.shape": "d"}
-    variant = case.replace(shape | {"coupler.radius": radius, "coupler.gap": gap, "coupler.width": None, "coupler.edge_radius": None})
+    shape = (
+        {"coupler.shape": "round", "coupler.stem_width": stem or None}
+        if radius <= largest_rod
+        else {"coupler.shape": "d"}
+    )
+    variant = case.replace(
+        shape | {"coupler.radius": radius, "coupler.gap": gap, "coupler.width": None, "coupler.edge_radius": None}
+    )
     try:
         return rate(variant, tolerance=tolerance)
     except CaseError as error:

@@ -58,12 +58,16 @@ class SystemStudy(Displayable):
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT} | vars(self) | {
-            "case": self.case.to_dict(),
-            "stations": [dict(vars(station)) for station in self.stations],
-            "combinations": [dict(vars(combination)) for combination in self.combinations],
-            "warnings": list(self.warnings),
-        }
+        return (
+            {"format": FORMAT}
+            | vars(self)
+            | {
+                "case": self.case.to_dict(),
+                "stations": [dict(vars(station)) for station in self.stations],
+                "combinations": [dict(vars(combination)) for combination in self.combinations],
+                "warnings": list(self.warnings),
+            }
+        )
 
 
 def study_system(case: Case, *, years: float = 100.0) -> SystemStudy:
@@ -82,7 +86,9 @@ def study_system(case: Case, *, years: float = 100.0) -> SystemStudy:
     events = statistics.expected_events(paprs.min(), counts, bandwidth, period)
     enough = int(counts[np.argmax(events < 1)])
     pulsed = breakdown.pulse_breakdown_field(breakdown.pulse_length(counts * bandwidth))
-    table = zip(counts.tolist(), events.tolist(), pulsed.tolist(), breakdown.voltage_improvement(pulsed).tolist(), strict=True)
+    table = zip(
+        counts.tolist(), events.tolist(), pulsed.tolist(), breakdown.voltage_improvement(pulsed).tolist(), strict=True
+    )
     needed = system.safety_factor * budget.summed_peak_v * budget.vswr_factor / budget.voltage_improvement  # eq. 19
     return SystemStudy(
         case=case,

@@ -13,7 +13,16 @@ from slotcoax.errors import CaseError, blaming
 from slotcoax.field import TOLERANCE, Field, gain_db, solve_field
 from slotcoax.rating import Progress, Result, rate, rerate
 from slotcoax.study.nearby import NearbySolver
-from slotcoax.study.worst_case import DIRECTION, OFFSET, Deviation, Sensitivity, WorstCase, deviate, explore, tolerance_plan
+from slotcoax.study.worst_case import (
+    DIRECTION,
+    OFFSET,
+    Deviation,
+    Sensitivity,
+    WorstCase,
+    deviate,
+    explore,
+    tolerance_plan,
+)
 
 _RECHECKED = 5
 
@@ -72,7 +81,11 @@ def study_tolerances(case: Case, *, tolerance: float = TOLERANCE, progress: Prog
     if peaks and max(peaks) > worst.peak_per_m:  # the worst need not lie at a corner
         worst = WorstCase.of(nominal, *built[int(np.argmax(peaks))], worst.misfits)
     rechecks = [
-        abs(gain_db(field.largest_peak_per_m, solve_field(deviate(bare, deviation).design, tolerance)[0].largest_peak_per_m))
+        abs(
+            gain_db(
+                field.largest_peak_per_m, solve_field(deviate(bare, deviation).design, tolerance)[0].largest_peak_per_m
+            )
+        )
         for deviation, field in built[:_RECHECKED]
     ]
     passed = sum(bool((rating := rerate(nominal, peak)) and rating.passes) for peak in peaks)
@@ -106,5 +119,7 @@ def _draw(plan: TolerancePlan) -> list[Deviation]:
             columns[key] = limit * (np.sqrt(share) if plan.distribution == "uniform" else rayleigh)
             columns[DIRECTION] = 360 * shares[:, 0]
         else:
-            columns[key] = limit * (2 * share - 1 if plan.distribution == "uniform" else truncnorm.ppf(share, -3, 3) / 3)
+            columns[key] = limit * (
+                2 * share - 1 if plan.distribution == "uniform" else truncnorm.ppf(share, -3, 3) / 3
+            )
     return [dict(zip(columns, row, strict=True)) for row in np.column_stack(list(columns.values())).tolist()]

@@ -51,7 +51,9 @@ def reference_sections() -> list[dict[str, Any]]:
 
 def validate(*, tolerance: float = TOLERANCE, progress: Progress | None = None) -> Validation:
     """A peak passes if it is within ``tolerance`` and within twice the solver's own estimate."""
-    known = [(section, 0.0) for section in _closed_forms()] + [(one, _REFERENCE_ACCURACY) for one in reference_sections()]
+    known = [(section, 0.0) for section in _closed_forms()] + [
+        (one, _REFERENCE_ACCURACY) for one in reference_sections()
+    ]
     checks = []
     for done, (section, doubt) in enumerate(known, 1):
         field = rate(Case.from_dict(section["case"]), tolerance=tolerance).field
@@ -60,12 +62,22 @@ def validate(*, tolerance: float = TOLERANCE, progress: Progress | None = None) 
             (f"{name} peak, 1/m", peak, field.peak_per_m[name] or math.nan, field.relative_error, trusted)
             for name, peak in section["peak_per_m"].items()
         ]
-        rows.append(("capacitance, pF/m", 1e12 * section["capacitance_f_per_m"], 1e12 * field.capacitance_f_per_m, None, max(tolerance, doubt)))
+        rows.append(
+            (
+                "capacitance, pF/m",
+                1e12 * section["capacitance_f_per_m"],
+                1e12 * field.capacitance_f_per_m,
+                None,
+                max(tolerance, doubt),
+            )
+        )
         if section.get("coupling"):
             rows.append(("coupling", section["coupling"], field.coupling, None, max(tolerance, doubt)))
         for quantity, expected, computed, estimate, allowed in rows:
             error = abs(computed / expected - 1)
-            checks.append(Check(section["name"], quantity, expected, computed, error, estimate, allowed, error <= allowed))
+            checks.append(
+                Check(section["name"], quantity, expected, computed, error, estimate, allowed, error <= allowed)
+            )
         if progress:
             progress(done, len(known))
     return Validation(tolerance, tuple(checks))
@@ -77,7 +89,12 @@ def _closed_forms() -> Iterator[dict[str, Any]]:
         on_inner, on_outer = fields.eccentric_coax_fields(inner, bore, offset)
         yield {
             "name": name,
-            "case": {"line": {"inner_od": 2e3 * inner, "outer_id": 2e3 * bore, "offset": 1e3 * offset, "offset_angle": 37}},
-            "peak_per_m": {"inner": float(on_inner if offset else fields.coax_field(1, inner, bore)), "outer": float(on_outer)},
+            "case": {
+                "line": {"inner_od": 2e3 * inner, "outer_id": 2e3 * bore, "offset": 1e3 * offset, "offset_angle": 37}
+            },
+            "peak_per_m": {
+                "inner": float(on_inner if offset else fields.coax_field(1, inner, bore)),
+                "outer": float(on_outer),
+            },
             "capacitance_f_per_m": float(1 / (fields.LIGHT_SPEED * fields.coax_impedance(inner, bore, offset))),
         }

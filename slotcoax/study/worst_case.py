@@ -95,7 +95,9 @@ def deviate(case: Case, deviation: Deviation) -> Case:
 def explore(case: Case, nominal: Result, limits: dict[str, float], solver: NearbySolver) -> Extremes:
     for key in limits:
         if nominal_value(case, key) is None:
-            raise CaseError(f"tolerance.{key}", "is not a dimension of this case; give it a value or drop its tolerance")
+            raise CaseError(
+                f"tolerance.{key}", "is not a dimension of this case; give it a value or drop its tolerance"
+            )
     case = case.without_plans()
     solved: dict[tuple[tuple[str, float], ...], Field] = {(): nominal.field}
     misfits: dict[tuple[tuple[str, float], ...], str] = {}

@@ -78,4 +78,6 @@ def outline_case(name="d", **keys):
 
 def miss(result, name):
     """The largest relative error of any peak against the reference."""
-    return max(abs(result.field.peak_per_m[surface] / peak - 1) for surface, peak in REFERENCES[name]["peak_per_m"].items())
+    return max(
+        abs(result.field.peak_per_m[surface] / peak - 1) for surface, peak in REFERENCES[name]["peak_per_m"].items()
+    )

@@ -35,7 +35,9 @@ def distinct(curves: list[Curve], size: float) -> list[int]:
     if not real:
         return []
     marks = np.array([(curves[index].start, curves[index].at(0.5), curves[index].end) for index in real])
-    marks[:, [0, 2]] = np.column_stack([marks[:, 0] + marks[:, 2], (marks[:, 0] - marks[:, 2]) ** 2 / size])  # either way round
+    marks[:, [0, 2]] = np.column_stack(
+        [marks[:, 0] + marks[:, 2], (marks[:, 0] - marks[:, 2]) ** 2 / size]
+    )  # either way round
     _, firsts = np.unique(np.round(marks / (_SAME * size)), axis=0, return_index=True)
     firsts.sort()
     rows = np.hstack([marks.real, marks.imag])[firsts]
@@ -55,17 +57,27 @@ def join(curves: list[Curve], layer: str, size: float, show: Callable[[complex],
         partner, forked = _pair_ends(ends, np.repeat([curve.length for curve in curves], 2), size)
         walks = _walks(partner)
         chains = [
-            Chain(tuple(curves[end // 2].part(1, 0) if end % 2 else curves[end // 2] for end in walk), partner[walk[0]] >= 0, layer)
+            Chain(
+                tuple(curves[end // 2].part(1, 0) if end % 2 else curves[end // 2] for end in walk),
+                partner[walk[0]] >= 0,
+                layer,
+            )
             for walk in walks
         ]
         if not forked.any():
             return loose + chains
-        hanging = [not chain.closed and not (forked[walk[0]] and forked[walk[-1] ^ 1]) for chain, walk in zip(chains, walks, strict=True)]
+        hanging = [
+            not chain.closed and not (forked[walk[0]] and forked[walk[-1] ^ 1])
+            for chain, walk in zip(chains, walks, strict=True)
+        ]
         if not any(hanging):
             break
         loose += [chain for chain, hangs in zip(chains, hanging, strict=True) if hangs]
         curves = [curves[end // 2] for walk, hangs in zip(walks, hanging, strict=True) if not hangs for end in walk]
-    raise CaseError("", f'the outline on layer "{layer}" branches or touches itself at {show(ends[forked][0])}; leave one path there')
+    raise CaseError(
+        "",
+        f'the outline on layer "{layer}" branches or touches itself at {show(ends[forked][0])}; leave one path there',
+    )
 
 
 def _pair_ends(ends: Points, lengths: np.ndarray, size: float) -> tuple[list[int], np.ndarray]:
@@ -75,7 +87,9 @@ def _pair_ends(ends: Points, lengths: np.ndarray, size: float) -> tuple[list[int
     partner = [-1] * len(ends)
     rows, ranks = np.nonzero(nearest < len(ends))
     order = np.argsort(distance[rows, ranks], kind="stable")
-    for end, other, gap in zip(*(part[order].tolist() for part in (rows, nearest[rows, ranks], distance[rows, ranks])), strict=True):
+    for end, other, gap in zip(
+        *(part[order].tolist() for part in (rows, nearest[rows, ranks], distance[rows, ranks])), strict=True
+    ):
         if partner[end] < 0 and partner[other] < 0 and end != other and not (forked[end] or forked[other]):
             if end // 2 != other // 2 or gap < 0.1 * lengths[end]:
                 partner[end], partner[other] = other, end

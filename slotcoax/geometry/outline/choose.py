@@ -25,7 +25,9 @@ def choose_profile(layers: dict[str, list[Curve]], wanted: str | None, show: Sho
     closed = sorted((chain for chain in chains if chain.closed), key=lambda chain: -abs(chain.extent))
     unclosed = sorted((chain for chain in chains if not chain.closed), key=lambda chain: -abs(chain.extent))
     if not closed:
-        raise _open(unclosed, show) if unclosed else CaseError("", "has no outline with any size; draw a closed profile")
+        raise (
+            _open(unclosed, show) if unclosed else CaseError("", "has no outline with any size; draw a closed profile")
+        )
     profile, size = closed[0], abs(closed[0].extent)
     refuse_crossing(profile.points, show)
     body = shapely.Polygon(pairs(profile.points)).buffer(GAP * size)
@@ -41,14 +43,20 @@ def choose_profile(layers: dict[str, list[Curve]], wanted: str | None, show: Sho
         if outside(chain) or (chain.layer != profile.layer and (_FRAME.search(profile.layer) or not _is_round(chain)))
     ]
     # Lone straight lines are centre lines and the like. Anything more could be the real profile, left open.
-    strays = [chain for chain in unclosed if outside(chain) and not (len(chain.curves) == 1 and isinstance(chain.curves[0], Segment))]
+    strays = [
+        chain
+        for chain in unclosed
+        if outside(chain) and not (len(chain.curves) == 1 and isinstance(chain.curves[0], Segment))
+    ]
     if rivals or any(chain.layer != profile.layer and abs(chain.extent) > size / 2 for chain in strays):
         raise _several([profile, *rivals, *strays], show)
     if strays := [chain for chain in strays if chain.layer == profile.layer]:
         raise _open(strays, show, f" beside a closed outline of {_size(profile)}")
     for before, after in zip(profile.curves, profile.curves[1:] + profile.curves[:1], strict=True):
         if abs(after.start - before.end) > GAP * size:
-            raise CaseError("", f"the outline is open between {show(before.end)} and {show(after.start)}; join the ends")
+            raise CaseError(
+                "", f"the outline is open between {show(before.end)} and {show(after.start)}; join the ends"
+            )
     counts = ((len(closed) - 1, "closed shape(s) inside the profile"), (len(unclosed), "loose line(s)"))
     return profile, [f"{count} {what} ignored" for count, what in counts if count]
 

@@ -25,7 +25,7 @@ MOST_ENTITIES = 100_000  # with blocks expanded, and each polyline vertex and sp
 MOST_NESTING = 32
 _MOST_DEGREE = 11
 _BINARY = b"AutoCAD Binary DXF"
-_INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 9: "mil", 13: "um"}
+INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 9: "mil", 13: "um"}
 _CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
 _ADVICE = "save just the coupler's profile in a new file"
 
@@ -52,11 +52,15 @@ def read_dxf(content: bytes) -> Sketch:
             space = document.modelspace()
             _count(space, document, {}, 0)
             for layer, entity, matrix in _walk(space, Matrix44(), "0"):
-                name = next((known for known in layers if known.casefold() == layer.casefold()), layer) if layer not in layers else layer
+                name = (
+                    next((known for known in layers if known.casefold() == layer.casefold()), layer)
+                    if layer not in layers
+                    else layer
+                )
                 layers.setdefault(name, []).extend(_curves(entity, matrix))
             # ezdxf supplies a unit of its own where the file has none.
             stated = b"$INSUNITS" in content.replace(b"\0", b"")
-            unit = _INSUNITS.get(document.header.get("$INSUNITS", 0)) if stated else None
+            unit = INSUNITS.get(document.header.get("$INSUNITS", 0)) if stated else None
     except CaseError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in the parser, in any way
@@ -64,12 +68,16 @@ def read_dxf(content: bytes) -> Sketch:
         raise CaseError("", f"cannot be read as DXF ({reason}); export it again from the CAD program") from None
     if not any(layers.values()):
         held = ", ".join(Counter(entity.dxftype() for entity in space)) or "nothing"
-        raise CaseError("", f"has no lines, arcs or splines in model space (it holds {held}); draw the profile with those")
+        raise CaseError(
+            "", f"has no lines, arcs or splines in model space (it holds {held}); draw the profile with those"
+        )
     return Sketch({name: curves for name, curves in layers.items() if curves}, unit)
 
 
 def _too_many() -> CaseError:
-    return CaseError("", f"is over the limit of {MOST_ENTITIES:,} entities and vertices, with blocks expanded; {_ADVICE}")
+    return CaseError(
+        "", f"is over the limit of {MOST_ENTITIES:,} entities and vertices, with blocks expanded; {_ADVICE}"
+    )
 
 
 def _open(content: bytes) -> Any:

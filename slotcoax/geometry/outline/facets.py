@@ -59,11 +59,15 @@ def _on_grid(values: np.ndarray, step: float) -> bool:
     return bool(np.abs(values / step - np.round(values / step)).max() < 1e-3)
 
 
-def _smooth_run(points: Points, closed: bool, size: float, grid: float, corners: Sequence[complex], result: Smoothing) -> None:
+def _smooth_run(
+    points: Points, closed: bool, size: float, grid: float, corners: Sequence[complex], result: Smoothing
+) -> None:
     noise = max(min(max(grid, _scatter(points)), 1e-3 * size), 1e-6 * size)
     line = shapely.LineString(np.column_stack([points.real, points.imag, np.arange(len(points))]))
     kept = shapely.get_coordinates(shapely.simplify(line, 1.5 * noise, preserve_topology=False), include_z=True)[:, 2]
-    marked = [int(np.abs(points - corner).argmin()) for corner in corners if np.abs(points - corner).min() < 1e-9 * size]
+    marked = [
+        int(np.abs(points - corner).argmin()) for corner in corners if np.abs(points - corner).min() < 1e-9 * size
+    ]
     kept = np.unique(np.concatenate([kept, marked, [0, len(points) - 1]])).astype(np.intp)
     turns, smooth, facet = _classify(points[kept], closed, np.isin(kept[:-1], marked))
 
@@ -129,8 +133,12 @@ def _classify(vertices: Points, closed: bool, marked: np.ndarray) -> tuple[np.nd
     even &= turns <= 2.5 * beside(turns * gentle)
     core = even & beside(even)
     smooth = core | (gentle & (turns <= 2 * beside(turns * core)))
-    smooth |= gentle & (turns <= 2 * beside(turns * smooth)) & (np.minimum(lengths, previous) <= 3.5 * beside(lengths * core))
-    long = lengths > 3.5 * np.where(np.roll(smooth, -1) & smooth, beside(lengths), np.where(smooth, previous, np.roll(lengths, -1)))
+    smooth |= (
+        gentle & (turns <= 2 * beside(turns * smooth)) & (np.minimum(lengths, previous) <= 3.5 * beside(lengths * core))
+    )
+    long = lengths > 3.5 * np.where(
+        np.roll(smooth, -1) & smooth, beside(lengths), np.where(smooth, previous, np.roll(lengths, -1))
+    )
     return turns, smooth, ~long
 
 

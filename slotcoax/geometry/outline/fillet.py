@@ -53,8 +53,14 @@ def _round_seam(loop: Loop, radius: float, rim: shapely.LineString) -> Loop | No
     corner, angle = loop[0].start, turn(loop[-1], loop[0])
     signed, setback = math.copysign(radius, angle), radius * math.tan(min(abs(angle), 3.1) / 2)
     reach = 2 * setback + 3 * radius
-    back = [0, *itertools.takewhile(lambda k: abs(loop[-k].start - corner) < reach, range(1, min(len(loop), _MOST_SWALLOWED)))]
-    ahead = [0, *itertools.takewhile(lambda k: abs(loop[k].start - corner) < reach, range(1, min(len(loop), _MOST_SWALLOWED)))]
+    back = [
+        0,
+        *itertools.takewhile(lambda k: abs(loop[-k].start - corner) < reach, range(1, min(len(loop), _MOST_SWALLOWED))),
+    ]
+    ahead = [
+        0,
+        *itertools.takewhile(lambda k: abs(loop[k].start - corner) < reach, range(1, min(len(loop), _MOST_SWALLOWED))),
+    ]
     for behind, beyond in sorted(itertools.product(back, ahead), key=sum):
         if behind + beyond + 2 > len(loop):
             break
@@ -65,7 +71,9 @@ def _round_seam(loop: Loop, radius: float, rim: shapely.LineString) -> Loop | No
             continue
         first, last = touch
         centre = _offset(before, first, signed)
-        sweep = math.copysign((cmath.phase(heading(after, last) / heading(before, first)) * signed / radius) % math.tau, signed)
+        sweep = math.copysign(
+            (cmath.phase(heading(after, last) / heading(before, first)) * signed / radius) % math.tau, signed
+        )
         removed = [before.part(first, 1), *loop[len(loop) - behind :], *loop[:beyond], after.part(0, last)]
         clear = rim.distance(shapely.Point(centre.real, centre.imag)) > 0.99 * radius - 1e-5 * rim.length
         if clear and abs(sweep) < 3.2 and (not (behind or beyond) or _bends(removed, radius) < abs(sweep) + 0.3):

@@ -106,7 +106,9 @@ class _ArcChain:
         with np.errstate(all="ignore"):
             for _ in range(4):
                 try:
-                    chain._values = least_squares(chain._misses, chain._values, method="lm", x_scale="jac", max_nfev=40).x
+                    chain._values = least_squares(
+                        chain._misses, chain._values, method="lm", x_scale="jac", max_nfev=40
+                    ).x
                 except ValueError:
                     return None
                 if not chain._reassign():
@@ -135,8 +137,13 @@ class _ArcChain:
         joints, directions, _ = self._joints(self._values)
         starts, edges = self._starts.copy(), np.append(self._starts, len(self._points))
         for joint in range(1, self._count):
-            nearest = edges[joint - 1] + np.abs(self._points[edges[joint - 1] : edges[joint + 1] + 1] - joints[joint]).argmin()
-            starts[joint] = nearest + (((self._points[nearest] - joints[joint]) * np.exp(-1j * directions[joint])).real < 0)
+            nearest = (
+                edges[joint - 1]
+                + np.abs(self._points[edges[joint - 1] : edges[joint + 1] + 1] - joints[joint]).argmin()
+            )
+            starts[joint] = nearest + (
+                ((self._points[nearest] - joints[joint]) * np.exp(-1j * directions[joint])).real < 0
+            )
         starts = np.maximum.accumulate(starts).clip(max=len(self._points) - 1)
         changed, self._starts = bool((starts != self._starts).any()), starts
         return changed
@@ -150,7 +157,12 @@ class _ArcChain:
         joints, directions, _ = self._joints(self._values)
         curves: list[Curve] = []
         for start, end, direction, sweep, log_length in zip(
-            joints.tolist(), joints[1:].tolist(), directions, np.diff(directions).tolist(), self._values[-self._count :], strict=False
+            joints.tolist(),
+            joints[1:].tolist(),
+            directions,
+            np.diff(directions).tolist(),
+            self._values[-self._count :],
+            strict=False,
         ):
             if abs(sweep) < 3:
                 curves.append(Arc.leaving(start, end, sweep))

@@ -39,7 +39,9 @@ def smooth_kinks(loop: Loop, smooth_at: Sequence[complex] = ()) -> tuple[Loop, f
             share = round(share) if abs(share - 0.5) > 0.1 else 0.5  # the longer curve feels it least
             twists[index - 1, 1], twists[index, 0] = share * kink, (share - 1) * kink
             largest = max(largest, abs(kink))
-    return tuple(part for curve, twist in zip(loop, twists.tolist(), strict=True) for part in _twisted(curve, *twist)), largest
+    return tuple(
+        part for curve, twist in zip(loop, twists.tolist(), strict=True) for part in _twisted(curve, *twist)
+    ), largest
 
 
 def _at_most_half_a_turn(curve: Curve) -> list[Curve]:

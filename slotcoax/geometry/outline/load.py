@@ -46,14 +46,20 @@ def load_outline(coupler: Coupler) -> Outline:
 
 
 @lru_cache(maxsize=16)
-def _cached(drawing: Drawing | None, points: Rows | None, layer: str | None, file_units: str | None) -> Outline | CaseError:
+def _cached(
+    drawing: Drawing | None, points: Rows | None, layer: str | None, file_units: str | None
+) -> Outline | CaseError:
     """A refusal is kept too, so that a search or sweep does not read a bad file again and again."""
     try:
         return _load(drawing, points, layer, file_units)
     except CaseError as error:
         if error.key in ("layer", "file_units"):
             return CaseError(f"coupler.{error.key}", f"{drawing.name if drawing else 'points'}: {error.problem}")
-        return CaseError("coupler.file", f"{drawing.name}: {error}") if drawing else CaseError("coupler.points", str(error))
+        return (
+            CaseError("coupler.file", f"{drawing.name}: {error}")
+            if drawing
+            else CaseError("coupler.points", str(error))
+        )
 
 
 def _show(point: complex) -> str:
@@ -79,7 +85,9 @@ def _load(drawing: Drawing | None, points: Rows | None, layer: str | None, file_
         size = f"{(high - low).real:.5g} by {(high - low).imag:.5g}"
         raise CaseError("file_units", f'states no unit for its outline of {size}; add file_units = "mm" or "in"')
     if stated and stated != unit:
-        doubts.append(f'The drawing states its unit as "{stated}", but coupler.file_units overrides that with "{unit}".')
+        doubts.append(
+            f'The drawing states its unit as "{stated}", but coupler.file_units overrides that with "{unit}".'
+        )
     scale = LENGTH.scales[unit]
     return Outline(moved(loop, scale), origin * scale, (high - low) * scale, unit, tuple(remarks), tuple(doubts))
 
@@ -97,7 +105,9 @@ def _polygon(rows: list[tuple[float, ...]]) -> Loop:
     return tuple(Segment(start, end) for start, end in zip(points, points[1:] + points[:1], strict=True))
 
 
-def _clean(curves: tuple[Curve, ...], radii: dict[complex, float], remarks: list[str]) -> tuple[Loop, complex, list[str]]:
+def _clean(
+    curves: tuple[Curve, ...], radii: dict[complex, float], remarks: list[str]
+) -> tuple[Loop, complex, list[str]]:
     """The loop made exact and smooth, still in the file's unit. Adds to ``remarks``; returns any doubts."""
     points = trace(curves)
     origin, size = complex(points[0]), float(abs(complex(np.ptp(points.real), np.ptp(points.imag))))
@@ -113,11 +123,15 @@ def _clean(curves: tuple[Curve, ...], radii: dict[complex, float], remarks: list
     loop, kink = smooth_kinks(close_gaps(fit.curves)[0], fit.seams)
     if radii:
         starts = np.array([curve.start for curve in loop])
-        nearest = {complex(starts[np.abs(starts + origin - corner).argmin()]): radius for corner, radius in radii.items()}
+        nearest = {
+            complex(starts[np.abs(starts + origin - corner).argmin()]): radius for corner, radius in radii.items()
+        }
         try:
             loop = round_corners(loop, nearest)
         except NoRoom as error:
-            raise CaseError("", f"the corner radius at {_show(error.corner + origin)} does not fit; make it smaller") from None
+            raise CaseError(
+                "", f"the corner radius at {_show(error.corner + origin)} does not fit; make it smaller"
+            ) from None
     refuse_crossing(trace(loop, 0.02) + origin, _show)
 
     doubts = []
@@ -136,5 +150,7 @@ def _clean(curves: tuple[Curve, ...], radii: dict[complex, float], remarks: list
             "percent, beyond the error estimate. Give more decimals, or true arcs."
         )
     if kink > math.radians(0.1):
-        doubts.append(f"Joints that turn by up to {math.degrees(kink):.2f}° were taken as smooth; make them tangent in the drawing.")
+        doubts.append(
+            f"Joints that turn by up to {math.degrees(kink):.2f}° were taken as smooth; make them tangent in the drawing."
+        )
     return loop, origin, doubts

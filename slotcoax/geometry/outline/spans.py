@@ -35,7 +35,9 @@ def b_spline(knots: Reals, controls: Points, weights: Reals, degree: int) -> lis
     spline = BSpline(knots, np.column_stack([(controls - origin) * weights, weights]), degree)
     breaks = np.unique(knots[degree : len(controls) + 1])
     widths = np.diff(breaks)[:, None]
-    taylor = np.array([spline(breaks[:-1], nu=power) * widths**power / math.factorial(power) for power in range(degree + 1)])
+    taylor = np.array(
+        [spline(breaks[:-1], nu=power) * widths**power / math.factorial(power) for power in range(degree + 1)]
+    )
     spans = []
     for top, bottom in taylor.transpose(1, 2, 0):
         bottom = bottom.real if np.ptp(weights) else bottom.real[:1]
@@ -55,7 +57,10 @@ def _regular(span: Spline) -> list[Curve]:
     chord = span.end - span.start
     if span.length < 1e-12 * (1 + abs(span.start)):
         return []
-    if abs(chord) > 0.999 * span.length and np.abs(((span.at(np.linspace(0, 1, 9)) - span.start) / chord).imag).max() < 1e-9:
+    if (
+        abs(chord) > 0.999 * span.length
+        and np.abs(((span.at(np.linspace(0, 1, 9)) - span.start) / chord).imag).max() < 1e-9
+    ):
         return [Segment(span.start, span.end)]
     stalls = [abs(span.velocity(t)) < 0.05 * span.length for t in (0.0, 1.0)]
     cuts = [0.0, *[0.1] * stalls[0], *[0.9] * stalls[1], 1.0]

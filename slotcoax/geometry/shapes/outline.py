@@ -20,7 +20,13 @@ from slotcoax.geometry.trim import contact_depth, trim
 
 def profile(coupler: Coupler, design: Design) -> Loop:
     factor = cmath.rect(coupler.scale or 1.0, math.radians(coupler.rotate or 0.0))
-    return _placed(load_outline(coupler), factor, coupler.edge_radius or 0.0, tip_height(coupler, design), design._replace(coupler=None))
+    return _placed(
+        load_outline(coupler),
+        factor,
+        coupler.edge_radius or 0.0,
+        tip_height(coupler, design),
+        design._replace(coupler=None),
+    )
 
 
 @lru_cache(maxsize=16)
@@ -30,14 +36,21 @@ def _placed(outline: Outline, factor: complex, edge: float, reach: float, design
     low, high = bounds(loop)
     if not 1e-4 * bore < abs(high - low) < 100 * bore:
         size = f"{design.show((high - low).real)} by {design.show((high - low).imag)}"
-        raise CaseError("coupler.scale", f"the outline is {size}, out of all proportion to the line; check scale and file_units")
-    shift = complex(-(low + high).real / 2)
-    loop = moved(loop, 1, shift)
+        raise CaseError(
+            "coupler.scale", f"the outline is {size}, out of all proportion to the line; check scale and file_units"
+        )
+    shift = 0j
     # Rounding draws the face back, and sliding forward again can bring more corners out of the wall.
     while True:
-        lift = 1j * largest(loop, lambda z: np.sqrt((reach**2 - z.real**2).clip(0)) - z.imag - 1e9 * (abs(z.real) > reach))
+        centring = -sum(bounds(loop)).real / 2
+        loop, shift = moved(loop, 1, centring), shift + centring
+        lift = 1j * largest(
+            loop, lambda z: np.sqrt((reach**2 - z.real**2).clip(0)) - z.imag - 1e9 * (abs(z.real) > reach)
+        )
         if abs(lift) > 1e8:
-            raise CaseError("coupler.scale", "the outline is too wide to face the inner conductor; check scale and file_units")
+            raise CaseError(
+                "coupler.scale", "the outline is too wide to face the inner conductor; check scale and file_units"
+            )
         loop, shift = moved(loop, 1, lift), shift + lift
         inside = bore - contact_depth(loop, bore)
         corners = [corner for corner in convex_corners(loop) if abs(corner) < inside]
@@ -50,5 +63,9 @@ def _placed(outline: Outline, factor: complex, edge: float, reach: float, design
             loop = round_corners(loop, dict.fromkeys(corners, edge))
         except NoRoom as error:
             drawn = show_point(outline.in_file((error.corner - shift) / factor), outline.units)
-            room = f"about {design.show(error.room)} or less" if error.room else "a smaller radius, or mend the drawing there"
+            room = (
+                f"about {design.show(error.room)} or less"
+                if error.room
+                else "a smaller radius, or mend the drawing there"
+            )
             raise CaseError("coupler.edge_radius", f"does not fit the corner drawn at {drawn}; use {room}") from None

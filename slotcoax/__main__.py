@@ -1,0 +1,3 @@
+from slotcoax.cli.app import main
+
+main()

@@ -1,0 +1,83 @@
+"""A commented case file to start from."""
+
+from slotcoax.case.values import suggest
+from slotcoax.errors import CaseError
+from slotcoax.files import PathLike, check_writable, write_text
+
+_COUPLERS = {
+    "round": (
+        "radius = 6\nstem_width = 4            # leave out for a rod that stands free",
+        "radius = [3, 12]          # a pair is searched, and one value is fixed",
+    ),
+    "d": (
+        "radius = 30               # of the face\nwidth = 30\nedge_radius = 6           # of the shoulders",
+        "radius = [16, 100]        # a pair is searched, and one value is fixed\nedge_radius = [1, 10]",
+    ),
+    "sharp": (
+        "width = 10\nedge_radius = 0.5",
+        'shape = "d"               # a list tries each shape and ranks them\n'
+        "radius = [10, 100]        # a pair is searched, and one value is fixed\nwidth = 20\nedge_radius = [1, 10]",
+    ),
+    "outline": (
+        '# file = "profile.dxf"    # or a CSV of x, y and corner radius, in place of points; face toward -y\n'
+        "points = [[-8, 0, 4], [8, 0, 4], [12, 45], [-12, 45]]",
+        "scale = [0.9, 1.5]        # a pair is searched, and one value is fixed",
+    ),
+}
+_CASE = """\
+# A slotcoax case. These dimensions are illustrative: replace them with your own.
+format = 1
+name = "My antenna"
+units = "mm"              # of bare lengths; any length may carry its own, like "1/4 in"
+
+[line]
+size = "6-1/8-75"         # or inner_od and outer_id
+wall = 4
+
+[slot]
+width = 25
+lip_radius = 1
+count = 1
+
+[coupler]
+shape = "{shape}"
+{coupler}
+gap = 25                  # to the inner conductor
+# angle = 26              # degrees clockwise from the slot; left out, it sits beside the slot
+
+[system]
+safety_factor = 5         # the required one
+vswr = 1.1
+
+[[system.stations]]       # one such table for each station
+power = "30 kW"           # average, in the line at this slot
+papr = "9 dB"
+channel = 27
+
+[air]
+altitude = "300 m"
+temperature = "40 degC"
+
+[optimize]                # for optimize and tradeoff; the coupler above is the baseline
+{search}
+gap = [15, 38]
+coupling = "keep"
+
+[tolerance]               # for tolerance and optimize --robust; each is a +/- value
+"coupler.gap" = 0.25
+"line.offset" = 0.5       # the inner conductor off centre, in any direction
+
+[sweep]                   # for sweep; every combination
+"coupler.gap" = {{ from = 20, to = 30, steps = 6 }}
+"slot.width" = [20, 25, 30]
+"""
+
+
+def new_case(path: PathLike, shape: str = "round", *, overwrite: bool = False) -> None:
+    """Write a case file that every command can run, with a coupler of the given shape."""
+    if (name := shape.strip().casefold()) not in _COUPLERS:
+        raise CaseError("--shape", f'"{shape}" is not known; {suggest(name, _COUPLERS)}')
+    if check_writable(path).exists() and not overwrite:
+        raise CaseError("", "already exists; choose another name, or replace it with --overwrite", str(path))
+    coupler, search = _COUPLERS[name]
+    write_text(path, _CASE.format(shape=name, coupler=coupler, search=search))

@@ -1,0 +1,65 @@
+"""The ``slotcoax`` command: its subcommands, and how errors become exit statuses."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from slotcoax.cli import design, studies
+from slotcoax.cli.streams import tell, tolerate_any_encoding
+from slotcoax.errors import CaseError, SolveError
+from slotcoax.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="Exit status: 0 done; 1 safety factor missed, with --check; 2 bad input; 3 could not deliver what was asked.",
+)
+for command in (
+    design.new,
+    design.solve,
+    design.optimize,
+    studies.tradeoff,
+    design.tolerance,
+    studies.sweep,
+    design.report,
+    studies.system,
+    studies.figure7,
+    studies.validate,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"slotcoax {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Peak field, safety factor and allowable PAPR of couplers in slotted coaxial antennas."""
+
+
+def main() -> None:
+    tolerate_any_encoding()
+    try:
+        app(prog_name="slotcoax")
+    except (CaseError, SolveError) as error:
+        tell(f"Error: {error}")
+        sys.exit(2 if isinstance(error, CaseError) else 3)
+    except Exception as error:
+        if os.environ.get("SLOTCOAX_DEBUG"):
+            raise
+        tell(
+            f"Error: slotcoax failed unexpectedly ({error!r}). Set SLOTCOAX_DEBUG=1 for details, and please report it."
+        )
+        sys.exit(3)

@@ -1,0 +1,68 @@
+"""Output that survives any console, and progress that stays off standard output."""
+
+import codecs
+import io
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_PLAIN = {"Ω": "ohm", "µ": "u", "°": " deg", "±": "+/-", "÷": "/", "×": "x", "–": "-", "−": "-", "“": '"', "”": '"'}
+_QUIET_START = 2.0  # s before a log gets its first line of progress
+_LOG_INTERVAL = 10.0  # s
+
+
+def tolerate_any_encoding() -> None:
+    def spell_out(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return "".join(_PLAIN.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
+
+    codecs.register_error("slotcoax", spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="slotcoax")
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def progress(noun: str) -> Iterator[Callable[[int, int | None], None]]:
+    """A bar on a terminal; an occasional line in a log."""
+    if not sys.stderr.isatty():
+        yield _Log(noun)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), noun, TimeRemainingColumn(), "left")
+    with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
+        tasks = []
+
+        def update(done: int, total: int | None) -> None:
+            if not tasks:  # what a sweep finds already done must not count toward its speed
+                tasks.append(bar.add_task(noun, total=total, completed=done))
+            bar.update(tasks[0], completed=done, total=total)
+
+        yield update
+
+
+class _Log:
+    def __init__(self, noun: str) -> None:
+        self._noun, self._due = noun, time.monotonic() + _QUIET_START
+        self._marks: list[tuple[float, int]] = []
+
+    def __call__(self, done: int, total: int | None) -> None:
+        now = time.monotonic()
+        if len(self._marks) < 2:  # the second call is the first that comes after start-up
+            self._marks.append((now, done))
+        began, before = self._marks[-1]
+        if now >= self._due and done > before:
+            self._due = now + _LOG_INTERVAL
+            left = (
+                f" of {total} {self._noun}, about {(total - done) * (now - began) / (done - before):.0f} s left"
+                if total
+                else f" {self._noun}"
+            )
+            tell(f"{done}{left}")

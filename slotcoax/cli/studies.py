@@ -1,0 +1,124 @@
+"""The commands that look across many designs, or at the system alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import slotcoax
+from slotcoax.cli import steps
+from slotcoax.cli.options import TOLERANCE, CaseFile, Json, Plot, Settings, Tolerance
+from slotcoax.cli.streams import progress, tell
+from slotcoax.errors import SolveError
+from slotcoax.files import PICTURES
+
+
+def tradeoff(
+    case_file: CaseFile,
+    couplings: Annotated[
+        str | None, Option(metavar="LIST", help="Like 0.03,0.05. Default: half to twice the baseline's.")
+    ] = None,
+    settings: Settings = None,
+    tolerance: Tolerance = TOLERANCE,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Chart the best allowable PAPR against coupling."""
+    from slotcoax.case.units import FRACTION
+
+    case = steps.load(case_file, settings)
+    steps.check_outputs(case, plot)
+    with progress("solves") as update:
+        curve = slotcoax.trade_off(
+            case, steps.numbers("--couplings", couplings, FRACTION), tolerance=tolerance, progress=update
+        )
+    steps.present(curve, as_json, plot)
+
+
+def sweep(
+    case_file: CaseFile,
+    out: Annotated[Path, Option(metavar="FILE", help="The CSV table to write.")] = Path("results.csv"),
+    table: Annotated[
+        Path | None, Option(metavar="FILE", help="A CSV table with a design a row, in place of the sweep table.")
+    ] = None,
+    jobs: Annotated[int | None, Option(help="Worker processes. Default: one for each core.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="Time limit for one point.")] = 120,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the results of a different sweep.")] = False,
+    settings: Settings = None,
+    tolerance: Tolerance = TOLERANCE,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Solve a grid, a sample or a table of designs. Run it again to resume."""
+    case = steps.load(case_file, settings)
+    steps.check_outputs(case, plot, [(out, ())], table)
+    try:
+        with progress("points") as update:
+            result = slotcoax.sweep(
+                case,
+                out,
+                table=table,
+                jobs=jobs,
+                scheduler=scheduler,
+                timeout=timeout,
+                overwrite=overwrite,
+                tolerance=tolerance,
+                progress=update,
+            )
+    except KeyboardInterrupt:
+        tell("The finished points are kept. Run the same command again to go on.")
+        raise
+    steps.present(result, as_json, plot if result.best else None)
+    if not result.best:
+        raise SolveError(f"no point could be solved; {out} says why for each")
+
+
+def system(
+    case_file: CaseFile,
+    years: Annotated[float, Option(help="The service life in which events are counted.")] = 100,
+    settings: Settings = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Analyse the stations and the air by the paper's equations, with no mesh."""
+    case = steps.load(case_file, settings)
+    steps.check_outputs(case, plot)
+    steps.present(slotcoax.study_system(case, years=years), as_json, plot)
+
+
+def figure7(
+    case_file: Annotated[
+        Path | None, Argument(metavar="[CASE]", help="Gives the line, slot, gap and angle. Default: a built-in one.")
+    ] = None,
+    radii: Annotated[str | None, Option(metavar="LIST", help="Like 1.5,3,6, in the case's units.")] = None,
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Write .png, .svg, .pdf, .csv or .json. Repeatable.")
+    ] = None,
+    settings: Settings = None,
+    tolerance: Tolerance = TOLERANCE,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Check the paper's Figure 7: PAPR gain against coupler radius."""
+    from slotcoax.case.units import LENGTH
+    from slotcoax.study.figure7 import built_in_case
+
+    case = steps.load(case_file, settings) if case_file else built_in_case().replace(steps.settings_of(settings))
+    steps.check_outputs(case, plot, [(path, (*PICTURES, ".csv", ".json")) for path in out or []])
+    with progress("radii") as update:
+        figure = slotcoax.figure7(
+            case, steps.numbers("--radii", radii, LENGTH, case.display_units), tolerance=tolerance, progress=update
+        )
+    for path in out or []:
+        slotcoax.export_figure7(figure, path)
+    steps.present(figure, as_json, plot, out or [])
+
+
+def validate(tolerance: Tolerance = TOLERANCE, as_json: Json = False) -> None:
+    """Check this installation against closed forms and reference sections."""
+    with progress("sections") as update:
+        validation = slotcoax.validate(tolerance=tolerance, progress=update)
+    steps.present(validation, as_json)
+    if not validation.passes:
+        raise SolveError("the validation missed; do not rely on this installation")

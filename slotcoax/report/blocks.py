@@ -1,0 +1,39 @@
+"""A summary as plain text and tables, for the terminal, a notebook and the report alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: str = "plain"  # or "title", "pass", "fail", "warning", "aside"
+
+
+@dataclass(frozen=True)
+class Table:
+    """``align`` has an "l" or "r" for each column. A table of labelled values has no ``headings``."""
+
+    title: str
+    headings: Sequence[str]
+    align: str
+    rows: Sequence[Sequence[str]]
+
+
+Block = Paragraph | Table
+
+
+def number(value: float | None, style: str, unit: str = "") -> str:
+    return "–" if value is None else f"{value:{style}} {unit}".strip()
+
+
+def kilo(value: float | None, unit: str, style: str = ".3f") -> str:
+    return number(None if value is None else value / 1e3, style, f"k{unit}")
+
+
+def per_cm(volts_per_metre: float | None) -> str:
+    return number(volts_per_metre and volts_per_metre / 1e5, ".2f", "kV/cm")
+
+
+def warnings(texts: Sequence[str]) -> list[Block]:
+    return [Paragraph(f"Warning: {text}", "warning") for text in dict.fromkeys(texts)]

@@ -1,0 +1,14 @@
+"""What the report and the notebook display share. Everything put into a template is escaped."""
+
+from dataclasses import dataclass
+
+from jinja2 import Environment, PackageLoader
+
+TEMPLATES = Environment(loader=PackageLoader("slotcoax.report"), autoescape=True, trim_blocks=True)
+
+
+@dataclass(frozen=True)
+class Picture:
+    source: str
+    description: str
+    share: int = 100  # of the page's width, in percent

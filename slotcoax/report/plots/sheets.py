@@ -1,0 +1,80 @@
+"""The whole figure for each kind of result, made without pyplot."""
+
+import base64
+import io
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from slotcoax.errors import CaseError
+from slotcoax.files import PICTURES, PathLike, check_writable, replacing
+from slotcoax.report.plots import studies, system
+from slotcoax.report.plots.field import plot_field, plot_surface_field
+from slotcoax.report.plots.section import plot_section
+
+Panel = Callable[[Axes], object]
+
+
+def sheet(size: tuple[float, float], *rows: list[Panel], heights: tuple[float, ...] | None = None) -> Figure:
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.add_gridspec(len(rows), len(rows[0]), height_ratios=heights)
+    for row, panels in enumerate(rows):
+        for column, panel in enumerate(panels):
+            panel(figure.add_subplot(grid[row, column]))
+    return figure
+
+
+def figure_of(subject: Any) -> Figure | None:
+    def each(*plots: Callable[[Any, Axes], object]) -> list[Panel]:
+        return [partial(plot, subject) for plot in plots]
+
+    match type(subject).__name__:
+        case "Case":
+            return sheet((6, 5), each(plot_section))
+        case "Result":
+            return sheet((12, 5.2), each(plot_field, plot_surface_field))
+        case "Optimum":
+            return _before_and_after(subject)
+        case "Tradeoff":
+            return sheet((8, 5), each(studies.plot_tradeoff))
+        case "ToleranceStudy":
+            return sheet((11, 4.2), each(studies.plot_sensitivities, studies.plot_yield))
+        case "Figure7":
+            return sheet((7.5, 4.8), each(studies.plot_figure7))
+        case "SystemStudy":
+            return sheet((14, 4.4), each(system.plot_events, system.plot_pulse, system.plot_air))
+        case "Sweep" if subject.best:
+            from slotcoax.report.plots.sweep import plot_sweep
+
+            return sheet((8, 5.5), each(plot_sweep))
+    return None
+
+
+def _before_and_after(optimum: Any) -> Figure:
+    pair = (optimum.baseline, optimum.best)
+    top = max(result.field.largest_peak_per_m for result in pair)
+    maps: list[Panel] = [partial(plot_field, result, top=top) for result in pair]
+    figure = sheet((12, 8.6), maps, [partial(plot_surface_field, result) for result in pair], heights=(3, 2))
+    for ax, name in zip(figure.axes, ("Baseline", f"Best, {optimum.gain_db:+.2f} dB"), strict=False):
+        ax.set_title(f"{name}\n{ax.get_title()}")
+    for ax in figure.axes[2:]:
+        ax.set_ylim(0, 1.5 * top)
+    return figure
+
+
+def save_plot(subject: Any, path: PathLike) -> None:
+    """Write the figure of a case or any result, as PNG, SVG or PDF by the file's suffix."""
+    target = check_writable(path, PICTURES)
+    if not (figure := figure_of(subject)):
+        raise CaseError("", "was not written, because this result has nothing to draw", str(target))
+    with replacing(target) as scratch:
+        figure.savefig(scratch, dpi=130)
+
+
+def data_uri(figure: Figure, dpi: int = 150) -> str:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=dpi, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()

@@ -1,0 +1,126 @@
+"""Charts of Figure 7, the trade-off and the tolerances."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from slotcoax.case.units import LENGTH
+from slotcoax.report.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, axes_or_new, finish
+from slotcoax.report.summaries.case import value_text
+
+if TYPE_CHECKING:
+    from slotcoax.optimize.tradeoff import Tradeoff
+    from slotcoax.study.figure7 import Figure7
+    from slotcoax.study.tolerance import ToleranceStudy
+
+
+def plot_figure7(figure: Figure7, ax: Axes | None = None) -> Axes:
+    """PAPR gain against coupler radius: two formulas, two solved curves, and the paper's 3 dB a doubling."""
+    ax, units = axes_or_new(ax), figure.case.display_units
+    rows, scale = sorted(figure.rows, key=lambda row: row.radius_mm), LENGTH.scales[units]
+    radii = np.array([row.radius_mm for row in rows]) / scale
+    ax.plot(radii, 3 * np.log2(radii * scale / figure.rows[0].radius_mm), ":", color=GREY, label="3 dB a doubling")
+    ax.plot(radii, [row.eq20_gain_db for row in rows], "--", color=PINK, label="needle, eq. 20–22")
+    ax.plot(radii, [row.bar_gain_db for row in rows], "-.", color=GREEN, label="exact bar over a plane")
+    ax.plot(
+        radii,
+        [row.coupler_gain_db for row in rows],
+        "-s",
+        color=ORANGE,
+        markerfacecolor="white",
+        markersize=8,
+        label="solved: coupler's peak",
+    )
+    ax.plot(
+        radii, [row.gain_db for row in rows], "-o", color=BLUE, markersize=4, label="solved: largest peak (the rating)"
+    )
+    if rows[-1].shape == "d":
+        ax.axvspan(figure.largest_rod_mm / scale, 1.15 * radii[-1], color="#000000", alpha=0.06, linewidth=0)
+        ax.text(
+            1.04 * figure.largest_rod_mm / scale,
+            0.03,
+            "a rod no longer fits:\nD shape",
+            transform=ax.get_xaxis_transform(),
+            fontsize="small",
+        )
+    ax.set(xscale="log", xlim=(radii[0] / 1.15, radii[-1] * 1.15))
+    ticks = radii[:: max(1, len(radii) // 8)]
+    ax.set_xticks(ticks, [f"{radius:.3g}" for radius in ticks])
+    ax.set_xticks([], minor=True)
+    title = f"PAPR gain against coupler radius, at a gap of {figure.case.design.show(figure.gap_mm)}"
+    return finish(ax, title, f"coupler radius, {units}", "gain in allowable PAPR, dB")
+
+
+def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
+    """The best allowable PAPR against coupling, under the Gauss limit."""
+    ax, baseline, rows = axes_or_new(ax), tradeoff.baseline, tradeoff.rows
+    level = baseline.rating.allowable_papr_db if baseline.rating else 0.0
+    couplings = [row.coupling for row in rows]
+    ax.plot(couplings, [level + row.limit_db for row in rows], "--", color=GREY, label="Gauss limit")
+    ax.plot(
+        couplings,
+        [np.nan if row.gain_db is None else level + row.gain_db for row in rows],
+        "-o",
+        color=BLUE,
+        label="best in range",
+    )
+    ax.plot(baseline.field.coupling, level, "s", color=ORANGE, label="baseline")
+    for row in rows:
+        if row.best and row.best.case.coupler and row.gain_db is not None:
+            coupler, show = row.best.case.coupler, row.best.case.design.show
+            sizes = {"r": coupler.tip_radius, "gap": coupler.gap}
+            text = "\n".join(f"{name} {show(size, 3)}" for name, size in sizes.items() if size)
+            ax.annotate(
+                text,
+                (row.coupling, level + row.gain_db),
+                (0, -8),
+                textcoords="offset points",
+                ha="center",
+                va="top",
+                fontsize="x-small",
+            )
+    if baseline.case.system:
+        ax.axhline(
+            max(station.papr for station in baseline.case.system.stations),
+            color=GREEN,
+            linewidth=1,
+            label="stations' PAPR",
+        )
+    ax.margins(0.08, 0.12)
+    quantity = "allowable PAPR" if baseline.rating else "gain over the baseline"
+    return finish(ax, "What it costs to couple harder", "coupling, at least", f"{quantity}, dB")
+
+
+def plot_sensitivities(study: ToleranceStudy, ax: Axes | None = None) -> Axes:
+    """The change in allowable PAPR at each end of each tolerance."""
+    ax, units = axes_or_new(ax), study.nominal.case.display_units
+    ranked = sorted(study.sensitivities, key=lambda one: max(abs(one.minus_db or 0), abs(one.plus_db or 0)))
+    places = np.arange(len(ranked))
+    ax.barh(places + 0.18, [one.minus_db or 0 for one in ranked], 0.36, color=BLUE, label="at −")
+    ax.barh(places - 0.18, [one.plus_db or 0 for one in ranked], 0.36, color=ORANGE, label="at +")
+    ax.set_yticks(
+        places, [f"{one.key}\n±{value_text(one.key, one.tolerance, units)}" for one in ranked], fontsize="small"
+    )
+    ax.axvline(0, color="black", linewidth=0.8)
+    return finish(ax, "Sensitivity", "change in allowable PAPR, dB", "")
+
+
+def plot_yield(study: ToleranceStudy, ax: Axes | None = None) -> Axes:
+    """The Monte Carlo samples, by safety factor where there is a rating."""
+    ax, rating, sample = axes_or_new(ax), study.nominal.rating, study.monte_carlo
+    changes = np.array([0, study.worst_case.change_db, *sample.changes_db])
+    values = rating.safety_factor * 10 ** (changes / 20) if rating else changes
+    ax.hist(values[2:], 25, color=BLUE, alpha=0.7)
+    ax.axvline(values[0], color="black", linewidth=1, label="as drawn")
+    ax.axvline(values[1], color=ORANGE, linestyle="--", label="worst case")
+    if rating and values.min() - np.ptp(values) < rating.required_safety_factor < values.max() + np.ptp(values):
+        ax.axvline(rating.required_safety_factor, color=GREEN, linewidth=2, label="required")
+    title = (
+        f"Yield {sample.yield_fraction:.1%} at safety factor {rating.required_safety_factor:g}" if rating else "Spread"
+    )
+    return finish(
+        ax, title, "safety factor" if rating else "change in allowable PAPR, dB", f"samples, of {sample.samples}"
+    )

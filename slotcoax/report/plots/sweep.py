@@ -1,0 +1,165 @@
+"""A sweep as lines or contours."""
+
+from collections import defaultdict
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.tri import Triangulation
+
+from slotcoax.case import units
+from slotcoax.case.keys import quantity_of
+from slotcoax.errors import CaseError
+from slotcoax.report.plots.style import ORANGE, axes_or_new, finish
+from slotcoax.study.sweep.run import Sweep
+
+Rows = list[dict[str, str]]
+_FEW = 8  # a key with no more values than this can be drawn as separate lines, or held at its best
+
+
+def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
+    """Contours over the two keys with the most values, or lines over one, with the safety-factor boundary.
+
+    Other keys with few values are held where the best row has them.
+    """
+    ax = axes_or_new(ax)
+    wanted = (*sweep.keys, "status", "field.coupling", "field.enhancement", *_RATING)
+    everything = [{key: row[key] for key in wanted} for row in sweep.rows()]
+    rows = [row for row in everything if row["status"] == "ok"]
+    if not rows:
+        raise CaseError("--plot", "no point was solved, so there is nothing to draw")
+    counts = {key: len({row[key] for row in rows}) for key in sweep.keys}
+    numeric = sorted(
+        (key for key in sweep.keys if quantity_of(key) and counts[key] > 1 and all(row[key] for row in rows)),
+        key=lambda key: -counts[key],
+    )
+    shown = (
+        [key for key in sweep.keys if key in numeric[:2]]
+        if len(numeric) > 1 and counts[numeric[1]] > 2
+        else numeric[:1]
+    )
+    others = [key for key in sweep.keys if key not in shown and counts[key] > 1]
+    if len(shown) == 2:
+        best = rows[int(np.argmax(_height(rows)))]
+        held = [key for key in others if counts[key] <= len(rows) / _FEW]
+        kept = [row for row in everything if all(row[key] == best[key] for key in held)]
+        title = ", ".join(f"{key} = {best[key]}" for key in held)
+        if len(held) < len(others):
+            return _scatter(ax, sweep, [row for row in kept if row["status"] == "ok"], shown, title)
+        if _contours(ax, sweep, kept, shown, title):
+            return ax
+        shown, others = shown[:1], [*others, shown[1]]
+    return _lines(ax, sweep, rows, shown[0] if shown else None, others)
+
+
+_RATING = ("rating.allowable_papr_db", "rating.safety_factor", "rating.required_safety_factor")
+
+
+def _column(rows: Rows, key: str) -> np.ndarray:
+    """Numbers, from cells that may carry a unit or a guard against formulas; NaN where there is none."""
+
+    def value(cell: str) -> float:
+        try:
+            return float(cell.lstrip("'").split()[0])
+        except (ValueError, IndexError):
+            return np.nan
+
+    return np.array([value(row[key]) for row in rows])
+
+
+def _is_rated(rows: Rows) -> bool:
+    return any(row[_RATING[0]] for row in rows)
+
+
+def _height(rows: Rows) -> np.ndarray:
+    return _column(rows, _RATING[0]) if _is_rated(rows) else -20 * np.log10(_column(rows, "field.enhancement"))
+
+
+def _height_label(rows: Rows) -> str:
+    return "allowable PAPR, dB" if _is_rated(rows) else "allowable PAPR over the plain coax's, dB"
+
+
+def _margin(rows: Rows) -> np.ndarray:
+    return 20 * np.log10(_column(rows, _RATING[1]) / _column(rows, _RATING[2]))
+
+
+def _label(sweep: Sweep, key: str) -> str:
+    quantity = quantity_of(key)
+    unit = "" if not quantity else sweep.units if quantity.dimension is units.LENGTH else quantity.dimension.base
+    return f"{key}, {unit}" if unit else key
+
+
+def _contours(ax: Axes, sweep: Sweep, rows: Rows, keys: list[str], title: str) -> bool:
+    x, y = (_column(rows, key) for key in keys)
+    placed = np.isfinite(x + y)
+    rows, x, y = [row for row, known in zip(rows, placed, strict=True) if known], x[placed], y[placed]
+    height, coupling, margin = _height(rows), _column(rows, "field.coupling"), _margin(rows)
+    try:
+        grid = Triangulation(x, y, Triangulation(x / (np.ptp(x) or 1), y / (np.ptp(y) or 1)).triangles)
+    except (ValueError, RuntimeError):  # too few points, or all on a line
+        return False
+    failed = np.isnan(height)
+    grid.set_mask(failed[grid.triangles].any(axis=1))
+    if not len(grid.get_masked_triangles()) or np.nanmin(height) == np.nanmax(height):
+        return False
+
+    def filled(values: np.ndarray) -> np.ndarray:
+        return np.where(failed, np.nanmean(values), values)
+
+    ax.figure.colorbar(ax.tricontourf(grid, filled(height), 14, cmap="viridis"), ax=ax, label=_height_label(rows))
+    if np.nanmin(coupling) < np.nanmax(coupling):
+        ax.clabel(
+            ax.tricontour(grid, filled(coupling), 7, colors="white", linewidths=0.8, linestyles="--"),
+            fontsize="x-small",
+            fmt="%.3g",
+        )
+        ax.plot([], [], "--", color="#999999", label="equal coupling")
+    if _is_rated(rows):
+        if np.nanmin(margin) < 0 < np.nanmax(margin):
+            ax.tricontour(grid, filled(margin), [0], colors=ORANGE, linewidths=2.5)
+            ax.plot([], [], color=ORANGE, linewidth=2.5, label="required safety factor")
+        else:
+            title = f"{'every' if np.nanmin(margin) >= 0 else 'no'} point meets the safety factor; {title}".strip("; ")
+    if failed.any():
+        ax.plot(x[failed], y[failed], "x", color="black", markersize=4, label="no result")
+    finish(ax, title, *(_label(sweep, key) for key in keys)).grid(False)
+    return True
+
+
+def _scatter(ax: Axes, sweep: Sweep, rows: Rows, keys: list[str], title: str) -> Axes:
+    """With more than two keys varying freely, contours would be an invention."""
+    x, y = (_column(rows, key) for key in keys)
+    ax.figure.colorbar(ax.scatter(x, y, c=_height(rows), cmap="viridis", s=18), ax=ax, label=_height_label(rows))
+    _mark_misses(ax, rows, x, y)
+    return finish(ax, title, *(_label(sweep, key) for key in keys))
+
+
+def _mark_misses(ax: Axes, rows: Rows, x: np.ndarray, y: np.ndarray) -> None:
+    if (missed := _margin(rows) < 0).any():
+        ax.plot(
+            x[missed],
+            y[missed],
+            "o",
+            markerfacecolor="none",
+            color=ORANGE,
+            markersize=8,
+            label="misses the safety factor",
+        )
+
+
+def _lines(ax: Axes, sweep: Sweep, rows: Rows, key: str | None, others: list[str]) -> Axes:
+    x, height = _column(rows, key) if key else np.arange(1.0, len(rows) + 1), _height(rows)
+    families = defaultdict(list)
+    for index, row in enumerate(rows):
+        families[", ".join(f"{other} = {row[other]}" for other in others if row[other])].append(index)
+    if len(families) > _FEW:
+        ax.plot(x, height, ".")
+    else:
+        for label, members in families.items():
+            order = np.array(members)[np.argsort(x[members])]
+            ax.plot(x[order], height[order], ".-", label=label.replace("$", r"\$"))
+    boundary = height - _margin(rows)
+    if _is_rated(rows) and np.ptp(boundary) < 1e-6:
+        ax.axhline(boundary[0], color=ORANGE, linestyle="--", label="required safety factor")
+    else:
+        _mark_misses(ax, rows, x, height)
+    return finish(ax, "", _label(sweep, key) if key else "solved row", _height_label(rows))

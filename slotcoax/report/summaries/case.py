@@ -1,0 +1,67 @@
+"""A case, in its own units."""
+
+from pathlib import Path
+
+from slotcoax.case import units
+from slotcoax.case.keys import quantity_of
+from slotcoax.case.model import Case
+from slotcoax.case.service import Station
+from slotcoax.case.values import Table as CaseTable
+from slotcoax.report.blocks import Block, Paragraph, Table, kilo
+
+
+def summary(case: Case) -> list[Block]:
+    return [*title(case), inputs(case)]
+
+
+def title(case: Case) -> list[Block]:
+    name = case.name or Path(case.source).name
+    return [Paragraph(name, "title")] if name else []
+
+
+def value_text(key: str, value: object, length_units: str) -> str:
+    quantity = quantity_of(key)
+    if not quantity or not isinstance(value, int | float):
+        return Path(str(value)).name if key == "coupler.file" else str(value)
+    if quantity.dimension is units.LENGTH:
+        return units.show_length(value, length_units)
+    return f"{value:.5g}°" if quantity.dimension is units.ANGLE else f"{value:.5g} {quantity.dimension.base}".strip()
+
+
+def dimensions(name: str, table: CaseTable | None, length_units: str) -> dict[str, str]:
+    values = {key: getattr(table, key) for key in table.file_keys() if key != "points"} if table else {}
+    return {key: value_text(f"{name}.{key}", value, length_units) for key, value in values.items() if value is not None}
+
+
+def listed(values: dict[str, str]) -> str:
+    return ", ".join(text if key in ("shape", "size") else f"{key} {text}" for key, text in values.items())
+
+
+def station_name(index: int, station: Station) -> str:
+    return station.name or f"station {index + 1}"
+
+
+def station_text(station: Station) -> str:
+    where = [f"channel {station.channel}"] if station.channel else []
+    where += [f"{station.centre_frequency / 1e6:g} MHz"] if station.centre_frequency else []
+    return ", ".join([kilo(station.power, "W", ".5g"), f"PAPR {station.papr:g} dB", *where])
+
+
+def site_text(case: Case, pressure: float, temperature: float) -> str:
+    altitude = "" if case.air.altitude is None else f" (altitude {case.air.altitude:.5g} m)"
+    return f"model {case.air.model}, {pressure:.4g} torr{altitude}, {temperature:.4g} °C"
+
+
+def inputs(case: Case) -> Table:
+    rows = [
+        (name, listed(dimensions(name, table, case.display_units)) or absent)
+        for name, table, absent in (
+            ("line", case.line, ""),
+            ("slot", case.slot, "none: a closed pipe"),
+            ("coupler", case.coupler, "none"),
+        )
+    ]
+    if case.system:
+        rows += [(station_name(*numbered), station_text(numbered[1])) for numbered in enumerate(case.system.stations)]
+        rows.append(("system", f"required safety factor {case.system.safety_factor:g}, VSWR {case.system.vswr:g}"))
+    return Table("Case", (), "ll", rows)

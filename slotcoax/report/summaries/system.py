@@ -1,0 +1,81 @@
+"""The stations and the air."""
+
+from slotcoax.report.blocks import Block, Paragraph, Table, kilo, per_cm, warnings
+from slotcoax.report.summaries.case import dimensions, listed, site_text, station_name, station_text, title
+from slotcoax.report.summaries.result import LIMITS
+from slotcoax.study.system import SystemStudy
+
+
+def summary(study: SystemStudy) -> list[Block]:
+    case, life = study.case, f"in {study.years:g} years"
+    assert case.system
+    stations = [
+        (
+            station_name(index, station),
+            station_text(station),
+            f"{peak.exceedance_probability:.3g}",
+            kilo(peak.peak_voltage_v, "V"),
+            "" if peak.counted else "not counted",
+        )
+        for index, (station, peak) in enumerate(zip(case.system.stations, study.stations, strict=True))
+    ]
+    coincidence = [
+        ("probability", f"{study.coincidence_probability:.3g}", "eq. 2"),
+        (f"event time {life}", f"{study.event_time_s:.3g} s", "eq. 3"),
+        ("length of an event", f"{study.event_duration_s * 1e6:.4f} µs", "eq. 4"),
+        (f"events {life}", f"{study.events:.3g}", "eq. 5 and 6"),
+        (
+            "stations to count for under one event",
+            str(study.stations_for_under_one_event),
+            "eq. 6, at the lowest PAPR here",
+        ),
+    ]
+    combinations = [
+        (
+            str(row.stations),
+            f"{row.events:.3g}",
+            f"{row.breakdown_field_v_per_m / 1e5:.2f}",
+            f"{row.voltage_improvement:.2f}",
+        )
+        for row in study.combinations
+    ]
+    air = [
+        ("pulse length", f"{study.pulse_length_s * 1e6:.4f} µs", "eq. 11"),
+        ("critical pulse length", f"{study.critical_pulse_length_s * 1e6:.3f} µs", "eq. 7"),
+        ("E_b", per_cm(study.pulse_breakdown_field_v_per_m), "eq. 8, at sea level"),
+        ("F_v, as used", f"{study.voltage_improvement:.4f}", "eq. 12"),
+        ("site factor", f"{study.site_factor:.4f}", "eq. 10, over 760 torr and 0 °C"),
+        (
+            "breakdown field",
+            per_cm(study.breakdown_field_v_per_m),
+            site_text(case, study.pressure_torr, study.temperature_c),
+        ),
+    ]
+    voltages = [
+        ("line impedance", f"{study.impedance_ohm:.2f} Ω", listed(dimensions("line", case.line, case.display_units))),
+        ("summed peak voltage", kilo(study.summed_peak_v, "V"), "eq. 18, in phase"),
+        ("VSWR factor", f"{study.vswr_factor:.4f}", f"eq. 17, at VSWR {case.system.vswr:g}"),
+        (
+            "breakdown voltage needed",
+            kilo(study.required_breakdown_voltage_v, "V"),
+            f"eq. 19, at safety factor {case.system.safety_factor:g}",
+        ),
+        ("DC hi-pot level needed", kilo(study.required_hipot_voltage_v, "V"), "eq. 9, in the site's air"),
+    ]
+    blocks: list[Block] = [
+        *title(case),
+        Table("Stations", ("", "", "p_e, eq. 1", "peak, eq. 18", ""), "llrrl", stations),
+        Table("Coinciding peaks", (), "lrl", coincidence),
+        Table(
+            "By number of equal stations (Figure 2, Table A)",
+            ("stations", f"events {life}", "E_b, kV/cm", "F_v"),
+            "rrrr",
+            combinations,
+        ),
+        Table("Air", (), "lrl", air),
+        Table("Voltage", (), "lrl", voltages),
+    ]
+    if study.breakdown_field_v_per_m:
+        most = study.breakdown_field_v_per_m / study.required_breakdown_voltage_v
+        blocks.append(Paragraph(f"A section passes if its peak field is at most {most:#.4g} /m per volt.", "title"))
+    return [*blocks, *warnings(study.warnings), LIMITS]

@@ -1,0 +1,78 @@
+"""Sensitivities, the worst case and the yield."""
+
+import numpy as np
+
+from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
+from slotcoax.report.summaries.case import inputs, title, value_text
+from slotcoax.report.summaries.result import LIMITS, SURFACE_NAMES, air, notes, verdict
+from slotcoax.study.tolerance import ToleranceStudy
+from slotcoax.study.worst_case import DIRECTION, OFFSET
+
+
+def summary(study: ToleranceStudy) -> list[Block]:
+    nominal = study.nominal
+    sensitivities, *outcome = findings(study)
+    as_drawn = verdict(nominal)
+    return [
+        *title(nominal.case),
+        inputs(nominal.case),
+        *notes(nominal),
+        sensitivities,
+        Paragraph(f"As drawn: {as_drawn.text}", as_drawn.tone),
+        *outcome,
+        *air(nominal),
+        *warnings(study.warnings),
+        LIMITS,
+    ]
+
+
+def worst_verdict(study: ToleranceStudy) -> Paragraph:
+    worst = study.worst_case
+    text = f"{worst.change_db:+.3f} dB from nominal, on the {SURFACE_NAMES[worst.limiting_surface]}."
+    if not (rating := worst.rating):
+        return Paragraph(f"Worst case: {text}")
+    return Paragraph(
+        f"Worst case: {'PASS' if rating.passes else 'FAIL'}: safety factor {rating.safety_factor:.3f} and allowable PAPR "
+        f"{rating.allowable_papr_db:.3f} dB, {text}",
+        "pass" if rating.passes else "fail",
+    )
+
+
+def findings(study: ToleranceStudy) -> list[Block]:
+    units, deviations, sample = study.nominal.case.display_units, study.worst_case.deviations, study.monte_carlo
+
+    def at_worst(key: str) -> str:
+        change = deviations.get(key, 0.0)
+        if key == OFFSET and change:
+            return f"{value_text(key, change, units)} toward {deviations[DIRECTION]:.0f}°"
+        return "+" * (change > 0) + value_text(key, change, units)
+
+    rows = [
+        (
+            one.key,
+            f"±{value_text(one.key, one.tolerance, units)}",
+            number(one.minus_db, "+.3f"),
+            number(one.plus_db, "+.3f"),
+            at_worst(one.key),
+        )
+        for one in study.sensitivities
+    ]
+    spread = f"Monte Carlo: {sample.samples} {sample.distribution} samples, seed {sample.seed}, each a field solve."
+    if sample.changes_db:
+        low, high = np.percentile(sample.changes_db, [5, 95])
+        spread += f" 90% lie from {low:+.3f} to {high:+.3f} dB. Solved again on new meshes, a few agree to {sample.recheck_error_db:.4f} dB."
+    blocks: list[Block] = [
+        Table(
+            "Change in allowable PAPR",
+            ("dimension", "tolerance", "at −, dB", "at +, dB", "in the worst case"),
+            "lrrrl",
+            rows,
+        ),
+        worst_verdict(study),
+    ]
+    if sample.yield_interval:
+        least, most = sample.yield_interval
+        blocks.append(
+            Paragraph(f"Yield {sample.yield_fraction:.1%} (95% confidence: {least:.1%} to {most:.1%}).", "title")
+        )
+    return [*blocks, Paragraph(spread)]

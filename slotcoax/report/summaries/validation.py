@@ -1,0 +1,30 @@
+"""Expected against computed."""
+
+from slotcoax.report.blocks import Block, Paragraph, Table, number
+from slotcoax.study.validation import Validation
+
+
+def summary(validation: Validation) -> list[Block]:
+    checks = validation.checks
+    rows = [
+        (
+            check.section if not at or checks[at - 1].section != check.section else "",
+            check.quantity,
+            f"{check.expected:#.7g}",
+            f"{check.computed:#.7g}",
+            f"{check.error:.1e}",
+            number(check.estimated_error, ".1e"),
+            "ok" if check.passes else "MISS",
+        )
+        for at, check in enumerate(checks)
+    ]
+    passed = sum(check.passes for check in checks)
+    outcome = (
+        f"{passed} of {len(checks)} values agree at a tolerance of {validation.tolerance:g}. "
+        f"The largest error is {max(check.error for check in checks):.1e}."
+    )
+    headings = ("section", "quantity", "expected", "computed", "error", "estimate", "")
+    return [
+        Table("Closed forms, and sections solved by boundary elements", headings, "llrrrrl", rows),
+        Paragraph(outcome, "pass" if validation.passes else "fail"),
+    ]

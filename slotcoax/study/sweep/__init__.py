@@ -1,0 +1,1 @@
+"""Batch sweeps that can be stopped at any moment and go on later."""

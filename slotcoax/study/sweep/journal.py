@@ -1,0 +1,108 @@
+"""The file beside the table that takes each result as it finishes.
+
+Its first line names the sweep, and every other line is one point's cells as JSON, with a checksum. A line that a
+crash or a full disk cut short is passed over, and its point is solved again.
+"""
+
+import json
+import os
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from slotcoax.errors import CaseError, SolveError
+from slotcoax.study.sweep.job import Cells
+
+FORMAT = 1
+
+
+class Journal:
+    def __init__(self, stream: BinaryIO, count: int) -> None:
+        self._stream, self._synced = stream, time.monotonic()
+        self._offsets = np.zeros(count, np.int64)
+        self.done = np.zeros(count, bool)
+        stream.seek(0)
+        line = stream.readline()
+        self._end = len(line)
+        for line in stream:
+            if entry := _entry(line):
+                self._offsets[entry[0]], self.done[entry[0]] = self._end, not entry[1].get("retry")
+            self._end += len(line)
+        if not line.endswith(b"\n"):
+            self._end += stream.write(b"\n")
+
+    def add(self, index: int, cells: Cells) -> None:
+        body = json.dumps([index, cells], separators=(",", ":")).encode()
+        self._offsets[index] = self._end
+        self._end += self._stream.write(b"%08x %s\n" % (zlib.crc32(body), body))
+        self._stream.flush()
+        if time.monotonic() - self._synced > 2:  # against a power cut
+            os.fsync(self._stream.fileno())
+            self._synced = time.monotonic()
+
+    def rows(self) -> Iterator[Cells]:
+        for offset in self._offsets:
+            self._stream.seek(offset)
+            yield json.loads(self._stream.readline()[9:])[1]
+
+
+def _entry(line: bytes) -> tuple[int, Cells] | None:
+    body = line[9:].rstrip(b"\r\n")
+    return json.loads(body) if body and line[:8] == b"%08x" % zlib.crc32(body) else None
+
+
+@contextmanager
+def open_journal(table: Path, sweep_id: str, count: int, overwrite: bool) -> Iterator[Journal]:
+    """The journal of the sweep that writes ``table``, held against any other run."""
+    path = table.with_name(f"{table.name}.progress")
+    heading = json.dumps({"format": FORMAT, "sweep_id": sweep_id}).encode() + b"\n"
+    lock = FileLock(f"{path}.lock", timeout=0)
+    try:
+        with lock:
+            mine = _starts_with(path, heading)
+            if _table_is_foreign(table, sweep_id) or (not mine and _has_rows(path)):
+                if not overwrite:
+                    holder = table if _table_is_foreign(table, sweep_id) else path
+                    problem = "holds other results; choose another --out, or replace them with --overwrite"
+                    raise CaseError("", problem, str(holder))
+                table.unlink(missing_ok=True)
+            with path.open("ab+" if mine else "wb+") as stream:
+                if not mine:
+                    stream.write(heading)
+                yield Journal(stream, count)
+    except Timeout:
+        raise CaseError(
+            "", "is being written by another sweep; wait for it, or choose another --out", str(table)
+        ) from None
+    except OSError as error:
+        raise SolveError(
+            f"{path}: cannot be written ({error.strerror or error}). The finished points are kept; "
+            "make room or mend the permissions, then run the same command again"
+        ) from None
+    finally:
+        with suppress(OSError), lock:  # only if no other run holds it
+            Path(lock.lock_file).unlink(missing_ok=True)
+
+
+def _starts_with(path: Path, heading: bytes) -> bool:
+    if not path.exists():
+        return False
+    with path.open("rb") as stream:
+        return stream.read(len(heading)) == heading
+
+
+def _has_rows(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 80
+
+
+def _table_is_foreign(table: Path, sweep_id: str) -> bool:
+    if not table.exists() or not table.stat().st_size:
+        return False
+    with table.open("rb") as stream:
+        return sweep_id.encode() not in stream.read(100_000).replace(b"\0", b"")

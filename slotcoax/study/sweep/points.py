@@ -1,0 +1,129 @@
+"""The points of a sweep, in their fixed order, grouped by the field solve that they share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slotcoax.case.design_table import DesignRow, read_designs
+from slotcoax.case.keys import is_geometric
+from slotcoax.case.model import Case
+from slotcoax.case.plans import MOST_POINTS, Span, SweepPlan
+from slotcoax.errors import CaseError
+
+
+class Points(ABC):
+    columns: list[str]
+    count: int
+
+    @abstractmethod
+    def row(self, index: int) -> DesignRow: ...
+
+    @abstractmethod
+    def identity(self) -> Any:
+        """JSON data that differs whenever the points do."""
+
+    @abstractmethod
+    def files(self) -> list[str]:
+        """The outline files that the points name."""
+
+    def groups(self) -> Iterator[list[int]]:
+        by_geometry: dict[int | str, list[int]] = {}
+        for index in range(self.count):
+            metal = [item for item in self.row(index).values.items() if is_geometric(item[0])]
+            by_geometry.setdefault(repr(metal), []).append(index)
+        return iter(by_geometry.values())
+
+
+class _Planned(Points):
+    def __init__(self, plan: SweepPlan, count: int) -> None:
+        self._plan, self.columns, self.count = plan, list(plan.axes), _limited(count, "sweep")
+
+    def identity(self) -> Any:
+        return list(self._plan.write().items())
+
+    def files(self) -> list[str]:
+        files = self._plan.axes.get("coupler.file", ())
+        return [] if isinstance(files, Span) else list(files)
+
+
+class Grid(_Planned):
+    """Every combination, with the last key changing fastest."""
+
+    def __init__(self, plan: SweepPlan) -> None:
+        for key, axis in plan.axes.items():
+            if isinstance(axis, Span) and axis.steps is None:
+                raise CaseError(f"sweep.{key}", "needs steps, like { from = 2, to = 9, steps = 8 }, or sweep.samples")
+        self._shape = [(axis.steps or 1) if isinstance(axis, Span) else len(axis) for axis in plan.axes.values()]
+        super().__init__(plan, math.prod(self._shape))
+
+    def row(self, index: int) -> DesignRow:
+        places = zip(self._plan.axes.items(), np.unravel_index(index, self._shape), self._shape, strict=True)
+        return DesignRow(
+            {
+                key: axis.at(int(step) / max(1, size - 1)) if isinstance(axis, Span) else axis[step]
+                for (key, axis), step, size in places
+            }
+        )
+
+    def groups(self) -> Iterator[list[int]]:
+        metal = [axis for axis, key in enumerate(self.columns) if is_geometric(key)]
+        indices = np.moveaxis(np.arange(self.count).reshape(self._shape), metal, range(len(metal)))
+        return (group.tolist() for group in indices.reshape(math.prod(indices.shape[: len(metal)]), -1))
+
+
+class Sample(_Planned):
+    """A scrambled Sobol sequence over the ranges. A list gives each of its values an equal share."""
+
+    def __init__(self, plan: SweepPlan) -> None:
+        from scipy.stats import qmc
+
+        super().__init__(plan, plan.samples or 1)
+        self._shares = qmc.Sobol(len(plan.axes), rng=plan.seed).random_base2(math.ceil(math.log2(self.count)))
+
+    def row(self, index: int) -> DesignRow:
+        places = zip(self._plan.axes.items(), self._shares[index].tolist(), strict=True)
+        return DesignRow(
+            {
+                key: axis.at(share) if isinstance(axis, Span) else axis[int(share * len(axis))]
+                for (key, axis), share in places
+            }
+        )
+
+    def identity(self) -> Any:
+        return [super().identity(), self._shares[0].tolist()]  # another SciPy may scramble differently
+
+
+class Listed(Points):
+    def __init__(self, table: Path, length_units: str) -> None:
+        self.columns, self._rows = read_designs(table, length_units)
+        self.count = _limited(len(self._rows), "--table")
+
+    def row(self, index: int) -> DesignRow:
+        return self._rows[index]
+
+    def identity(self) -> Any:
+        return [self.columns, [row.values for row in self._rows]]
+
+    def files(self) -> list[str]:
+        return list(dict.fromkeys(row.values["coupler.file"] for row in self._rows if "coupler.file" in row.values))
+
+
+def sweep_points(case: Case, table: Path | None) -> Points:
+    if table:
+        return Listed(table, case.display_units)
+    if not (case.sweep and case.sweep.axes):
+        raise CaseError(
+            "sweep", 'is missing; add a [sweep] table with a line like "coupler.gap" = [20, 25], or use --table'
+        )
+    return Sample(case.sweep) if case.sweep.samples else Grid(case.sweep)
+
+
+def _limited(count: int, key: str) -> int:
+    if count > MOST_POINTS:
+        problem = f"has {count:,} points, over the limit of {MOST_POINTS:,}; use fewer steps or a smaller sweep.samples"
+        raise CaseError(key, problem)
+    return count

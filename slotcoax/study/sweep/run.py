@@ -1,0 +1,191 @@
+"""A sweep from start to finish."""
+
+import csv
+import hashlib
+import heapq
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from slotcoax.case import units
+from slotcoax.case.design_table import LABELS
+from slotcoax.case.hardware import Drawing
+from slotcoax.case.keys import quantity_of
+from slotcoax.case.model import FORMAT, Case, own_drawings
+from slotcoax.display import Displayable
+from slotcoax.errors import CaseError, blaming
+from slotcoax.field import TOLERANCE
+from slotcoax.files import PathLike, check_writable
+from slotcoax.rating import Progress
+from slotcoax.solver.adaptive import check_tolerance
+from slotcoax.spreadsheet import write_csv
+from slotcoax.study.sweep.cluster import run_on_cluster
+from slotcoax.study.sweep.job import RESULT_COLUMNS, Cells, Group, Job
+from slotcoax.study.sweep.journal import Journal, open_journal
+from slotcoax.study.sweep.local import available_cores, run_locally
+from slotcoax.study.sweep.points import Points, sweep_points
+
+TIME_LIMIT = 120.0  # s
+_BATCH = 20  # geometries handed to a worker at once
+_GROUP = 5000  # points rated from one solve within one time limit
+_BEST = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep(Displayable):
+    """A finished sweep. ``solves`` counts the geometries solved by this run, and ``resumed`` the points it found done."""
+
+    path: Path
+    keys: tuple[str, ...]
+    units: str
+    points: int
+    errors: int
+    passing: int | None
+    resumed: int
+    solves: int
+    best: tuple[Cells, ...]
+    first_error: str
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {name: list(getattr(self, name)) for name in ("keys", "best", "warnings")}
+        return {"format": FORMAT} | vars(self) | lists | {"path": str(self.path)}
+
+    def rows(self) -> Iterator[dict[str, str]]:
+        """The rows of the CSV file, as text."""
+        with self.path.open(encoding="utf-8", newline="") as stream:
+            yield from csv.DictReader(stream)
+
+
+def sweep(
+    case: Case,
+    out: PathLike,
+    *,
+    table: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float = TIME_LIMIT,
+    overwrite: bool = False,
+    tolerance: float = TOLERANCE,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Solve the points of ``[sweep]``, or the rows of ``table``, into the CSV file ``out``.
+
+    Each result goes to ``out`` + ".progress" as it finishes, and the same call later goes on from there.
+    """
+    check_tolerance(tolerance)
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise CaseError("--jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
+    if not 0 < timeout <= 1e6:
+        raise CaseError("--timeout", f"{timeout:g} is not allowed; it must be above 0 and at most a million seconds")
+    path = check_writable(out)
+    with blaming(case.source):
+        points = sweep_points(case, Path(table) if table else None)
+    drawings = {file: Drawing.read(Path(file)) for file in points.files()}
+    job = Job(case.without_plans(), drawings, tolerance)
+    sweep_id, solves = _identify(job, points), 0
+    with open_journal(path, sweep_id, points.count, overwrite) as journal:
+        done = resumed = int(journal.done.sum())
+        if progress:
+            progress(done, points.count)
+        if done < points.count:
+            workers = min(jobs or available_cores(), points.count - done)
+            batches = _batches(points, journal, min(_BATCH, math.ceil((points.count - done) / (4 * workers))))
+            runner = (
+                run_on_cluster(job, batches, scheduler, timeout)
+                if scheduler
+                else run_locally(job, batches, workers, timeout)
+            )
+            with closing(runner):
+                for group, rows in runner:
+                    for (index, _), cells in zip(group, rows, strict=True):
+                        journal.add(index, cells)
+                    done, solves = done + len(group), solves + 1
+                    if progress:
+                        progress(done, points.count)
+        tally = _Tally()
+        columns = [*points.columns, "status", "message", *RESULT_COLUMNS, "units", "sweep_id"]
+        write_csv(path, columns, map(tally.count, _rows(points, journal, case.display_units, sweep_id)))
+    keys = tuple(key for key in points.columns if key not in LABELS)
+    return Sweep(
+        path,
+        keys,
+        case.display_units,
+        points.count,
+        tally.errors,
+        tally.passing,
+        resumed,
+        solves,
+        tally.best(),
+        tally.first_error,
+        tuple(tally.warnings),
+    )
+
+
+def _identify(job: Job, points: Points) -> str:
+    """A digest of all that the results depend on. Outline files count by content, so a folder can be moved."""
+    drawings = job.drawings | own_drawings(job.case)
+    case = job.case.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
+    text = json.dumps([case, points.identity(), job.tolerance], sort_keys=True)
+    for file, drawing in drawings.items():
+        text = text.replace(json.dumps(file), hashlib.sha256(drawing.content).hexdigest())
+    return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]  # the letter keeps a spreadsheet from seeing a number
+
+
+def _batches(points: Points, journal: Journal, size: int) -> Iterator[list[Group]]:
+    def groups() -> Iterator[Group]:
+        for indices in points.groups():
+            left = [index for index in indices if not journal.done[index]]
+            for start in range(0, len(left), _GROUP):
+                yield [(index, points.row(index)) for index in left[start : start + _GROUP]]
+
+    waiting = groups()
+    return iter(lambda: list(itertools.islice(waiting, size)), [])
+
+
+def _rows(points: Points, journal: Journal, length_units: str, sweep_id: str) -> Iterator[Cells]:
+    """Swept lengths go back into the case's units, as they were typed."""
+    lengths = [
+        key
+        for key in points.columns
+        if key not in LABELS and (kind := quantity_of(key)) and kind.dimension is units.LENGTH
+    ]
+    for index, cells in enumerate(journal.rows()):
+        values = points.row(index).values
+        shown = {
+            key: float(f"{values[key] / units.LENGTH.scales[length_units]:.12g}")
+            for key in lengths
+            if isinstance(values.get(key), float)
+        }
+        yield values | shown | cells | {"units": length_units, "sweep_id": sweep_id}
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.errors, self.first_error, self._seen = 0, "", 0
+        self.passing: int | None = None
+        self.warnings: dict[str, None] = {}
+        self._best: list[tuple[float, int, Cells]] = []
+
+    def count(self, row: Cells) -> Cells:
+        self._seen += 1
+        if row["status"] != "ok":
+            self.errors, self.first_error = self.errors + 1, self.first_error or row["message"]
+            return row
+        if "rating.passes" in row:
+            self.passing = (self.passing or 0) + row["rating.passes"]
+        if row["warnings"] and len(self.warnings) < 3:
+            self.warnings[row["warnings"]] = None
+        merit = row.get("rating.allowable_papr_db", -row[f"field.peak_per_m.{row['field.limiting_surface']}"])
+        heapq.heappush(self._best, (merit, -self._seen, row))
+        if len(self._best) > _BEST:
+            heapq.heappop(self._best)
+        return row
+
+    def best(self) -> tuple[Cells, ...]:
+        return tuple(row for _, _, row in sorted(self._best, reverse=True))
