@@ -1,5 +1,6 @@
 """The field of a design: its peaks, capacitance and coupling, beside the paper's formulas."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +10,7 @@ from slotcoax.analytic import fields
 from slotcoax.case.hardware import Line, Slot
 from slotcoax.case.model import Design
 from slotcoax.geometry.section import METAL, Section, build_section
+from slotcoax.geometry.trim import bearing
 from slotcoax.solver.adaptive import Goal, check_tolerance, solve_section
 from slotcoax.solver.solution import Solution
 from slotcoax.solver.template import Template
@@ -90,7 +92,7 @@ def _describe(section: Section, solution: Solution, bare: float) -> Field:
         needle = float(fields.needle_field(1, coupler.tip_radius * 1e-3, section.placement.gap * 1e-3))
     return Field(
         peak_per_m={name: peak.field if peak else None for name, peak in peaks.items()},
-        peak_point_mm={name: (peak.point.real, peak.point.imag) if peak else None for name, peak in peaks.items()},
+        peak_point_mm={name: _in_first_sector(peak.point, section) if peak else None for name, peak in peaks.items()},
         limiting_surface=SURFACES[limiting],
         relative_error=solution.error,
         capacitance_f_per_m=solution.capacitance,
@@ -103,3 +105,12 @@ def _describe(section: Section, solution: Solution, bare: float) -> Field:
         triangles=len(solution.mesh.triangles),
         order=solution.space.reference.order,
     )
+
+
+def _in_first_sector(point: complex, section: Section) -> tuple[float, float]:
+    """Of the equal peaks of a symmetric line, the one by the first slot."""
+    line, slot, _, _ = section.design
+    if slot and not line.offset:
+        pitch, middle = math.tau / slot.count, section.placement.bearing / 2 if section.placement else 0.0
+        point *= cmath.rect(1, pitch * round((bearing(point) - middle) / pitch))
+    return point.real, point.imag

@@ -16,12 +16,16 @@ from slotcoax.optimize.problem import Problem, Trial
 
 COUPLING_SLACK = 5e-4  # relative shortfall that still counts as held
 _STEP = 2e-3  # of the unit cube, for slopes; well above the solver's noise
-_SECOND_START_UNDER = 45  # evaluations
+_USUAL_EVALUATIONS = 80  # a second start gets what the first leaves of these
 _MOST_EVALUATIONS = 400
 
 
 class _Misfit(Exception):
-    pass
+    """A step from the first point landed on the second, which does not fit."""
+
+
+class _Enough(Exception):
+    """The descent has stalled or spent its evaluations."""
 
 
 def scan(problem: Problem, hints: Sequence[Reals]) -> None:
@@ -57,21 +61,21 @@ def improve(problem: Problem, coupling: float) -> None:
     def merit(trial: Trial) -> float:
         return trial.log_peaks.max() + 1.5 * max(0.0, shortfall(trial))
 
-    def lower_the_peak(start: Trial) -> None:
-        _descend(problem, start, lambda trial: np.append(trial.log_peaks, shortfall(trial)))
+    def lower_the_peak(start: Trial, budget: int = _MOST_EVALUATIONS) -> None:
+        _descend(problem, start, lambda trial: np.append(trial.log_peaks, shortfall(trial)), budget)
 
     before = problem.evaluations
     starts = sorted(problem.trials.values(), key=merit)
     lower_the_peak(starts[0])
     if not best_trial(problem, coupling):
         strongest = max(problem.trials.values(), key=lambda trial: trial.coupling)
-        _descend(problem, strongest, lambda trial: np.array([max(shortfall(trial), -0.05), -1.0]))
+        _descend(problem, strongest, lambda trial: np.array([max(shortfall(trial), -0.05), -1.0]), _MOST_EVALUATIONS)
         if reached := best_trial(problem, coupling):
             lower_the_peak(reached)
-    elif problem.evaluations - before < _SECOND_START_UNDER:
+    elif (spare := _USUAL_EVALUATIONS - (problem.evaluations - before)) > 20:
         found = min(problem.trials.values(), key=merit).point
         if elsewhere := [trial for trial in starts[1:] if np.abs(trial.point - found).max() > 0.3]:
-            lower_the_peak(elsewhere[0])
+            lower_the_peak(elsewhere[0], spare)
 
 
 def best_trial(problem: Problem, coupling: float) -> Trial | None:
@@ -79,17 +83,28 @@ def best_trial(problem: Problem, coupling: float) -> Trial | None:
     return min(held, key=lambda trial: trial.log_peaks.max(), default=None)
 
 
-def _descend(problem: Problem, start: Trial, rows: Callable[[Trial], Reals]) -> None:
+def _descend(problem: Problem, start: Trial, rows: Callable[[Trial], Reals], budget: int) -> None:
     """Minimise the largest of ``rows`` but the last, keeping the last at or below zero.
 
     A step that lands on a misfit puts up a fence there, and the descent starts again behind it.
     """
     fences: list[Fence] = []
-    point, limit = start.point, problem.evaluations + _MOST_EVALUATIONS
-    with suppress(SolveError):  # the trials so far still stand
+    point, limit = start.point, problem.evaluations + budget
+    patience, record, set_at = 14 * (len(point) + 1), math.inf, problem.evaluations
+
+    def watched(trial: Trial) -> Reals:
+        nonlocal record, set_at
+        found = rows(trial)
+        if (merit := found[:-1].max() + max(0.0, found[-1])) < record - 5e-5:
+            record, set_at = merit, problem.evaluations
+        if problem.evaluations >= min(limit, set_at + patience):
+            raise _Enough
+        return found
+
+    with suppress(SolveError, _Enough):  # the trials so far still stand
         for _ in range(16):
             try:
-                point = _slsqp(problem, point, rows, fences)
+                point = _slsqp(problem, point, watched, fences)
             except _Misfit as misfit:
                 point, fence = find_fence(problem.fits, *misfit.args)
                 fences = [old for old in fences if old.normal @ fence.normal < 0.999] + [fence]
@@ -98,8 +113,6 @@ def _descend(problem: Problem, start: Trial, rows: Callable[[Trial], Reals]) -> 
                 if len(real) == len(fences):
                     return
                 fences = real
-            if problem.evaluations > limit:
-                return
 
 
 def _slsqp(problem: Problem, start: Reals, rows: Callable[[Trial], Reals], fences: list[Fence]) -> Reals:

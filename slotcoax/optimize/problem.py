@@ -11,7 +11,9 @@ from slotcoax.case.model import Case
 from slotcoax.case.plans import SearchPlan
 from slotcoax.errors import CaseError
 from slotcoax.geometry.curves import Reals
-from slotcoax.geometry.section import build_section
+from slotcoax.geometry.section import Surface, build_section
+from slotcoax.solver.peaks import crest_heights
+from slotcoax.solver.solution import Solution
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.worst_case import Deviation, deviate
 
@@ -21,7 +23,7 @@ _LINEAR = ("angle", "rotate", "clearance")
 @dataclass(frozen=True, eq=False)
 class Trial:
     point: Reals
-    log_peaks: Reals  # of each surface, in the nominal design and in each scenario
+    log_peaks: Reals  # see _rival_peaks; of the nominal design and in each scenario
     coupling: float
 
 
@@ -92,9 +94,11 @@ class Problem:
     def evaluate(self, point: Reals, probe: bool = False) -> Trial:
         """Raises CaseError where the design does not fit. A ``probe`` only serves a slope, and cannot win."""
         if not (trial := self._solved.get(name := point.round(12).tobytes())):
-            solved = [self._solver.solve(case.design) for case in self._cases(self.values(point))]
-            peaks = [peak for field in solved for peak in field.peak_per_m.values() if peak]
-            trial = self._solved[name] = Trial(point.copy(), np.log(peaks), max(solved[0].coupling, 1e-12))
+            nominal, *deviated = self._cases(self.values(point))
+            field, solution = self._solver.field(nominal.design)
+            solutions = [solution, *(self._solver.solution(case.design) for case in deviated)]
+            peaks = np.concatenate([_rival_peaks(solution) for solution in solutions])
+            trial = self._solved[name] = Trial(point.copy(), np.log(peaks), max(field.coupling, 1e-12))
         if not probe:
             self.trials[name] = trial
         return trial
@@ -102,6 +106,23 @@ class Problem:
     @property
     def evaluations(self) -> int:
         return len(self._solved)
+
+
+def _rival_peaks(solution: Solution) -> Reals:
+    """The peaks that may each take the lead. A coupler has three: its face, and what lies on either side of that.
+
+    SLSQP needs them apart, or it stalls at the kink where one overtakes another.
+    """
+    edges, peaks = solution.mesh.edges, solution.peaks
+    design = edges.section.design
+    own = np.flatnonzero(edges.surface == Surface.COUPLER)
+    curves = np.unique(edges.curve[own])
+    own = own[edges.curve[own] <= curves[len(curves) // (design.slot.count if design.slot else 1) - 1]]  # the first's
+    heights = crest_heights(solution.charge, own)
+    nearest = np.abs(edges.along(own[:, None], np.linspace(0, 1, 9))).min(axis=1).argmin()
+    side = np.sign(edges.curve[own] - edges.curve[own[nearest]])
+    parts = np.array([heights[side == which].max(initial=0.1 * heights.max()) for which in (-1, 0, 1)])
+    return np.append(parts * peaks[Surface.COUPLER].field / parts.max(), [peaks[Surface.INNER].field, peaks[Surface.OUTER].field])
 
 
 def _is_log(key: str, least: float) -> bool:

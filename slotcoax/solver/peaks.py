@@ -54,6 +54,11 @@ def find_peaks(charge: Charge, rippled: Reals, tolerance: float) -> dict[Surface
     return peaks
 
 
+def crest_heights(charge: Charge, edge: Indices) -> Reals:
+    """The largest field on each of some edges, to a few parts in 1e4."""
+    return _crests(_sample(charge, edge, np.zeros(len(edge)), 1.0)[0])[0]
+
+
 def _sample(charge: Charge, edge: Indices, start: Reals, width: float) -> Reals:
     """The field at even steps over a part of each edge. At a concave corner the identity fails, so extrapolate."""
     field, edges = charge.field(edge, start[:, None] + width * _STEPS), charge.edges

@@ -10,9 +10,9 @@ from slotcoax.case.model import FORMAT, Case
 from slotcoax.case.plans import TolerancePlan
 from slotcoax.display import Displayable
 from slotcoax.errors import CaseError, blaming
-from slotcoax.field import TOLERANCE, Field, gain_db, solve_field
+from slotcoax.field import TOLERANCE, gain_db
 from slotcoax.rating import Progress, Result, rate, rerate
-from slotcoax.study.nearby import NearbySolver
+from slotcoax.study.nearby import NearbySolver, Peaks
 from slotcoax.study.worst_case import (
     DIRECTION,
     OFFSET,
@@ -64,29 +64,25 @@ def study_tolerances(case: Case, *, tolerance: float = TOLERANCE, progress: Prog
     """Sensitivities, the worst case and a seeded Monte Carlo yield for the ± values in ``[tolerance]``."""
     with blaming(case.source):
         plan, nominal, bare = tolerance_plan(case), rate(case, tolerance=tolerance), case.without_plans()
-        solver = NearbySolver(tolerance, lambda: None)
+        solver = NearbySolver(tolerance)
         extremes = explore(case, nominal, plan.limits, solver)
-    built: list[tuple[Deviation, Field]] = []
+    built: list[tuple[Deviation, Peaks]] = []
     for done, deviation in enumerate(_draw(plan), 1):
         try:
-            built.append((deviation, solver.solve(deviate(bare, deviation).design)))
+            built.append((deviation, solver.peaks(deviate(bare, deviation).design)))
         except CaseError:
             continue
         finally:
             if progress:
                 progress(done, plan.samples)
 
-    peaks = [field.largest_peak_per_m for _, field in built]
+    peaks = [max(found.values()) for _, found in built]
     worst = extremes.worst
     if peaks and max(peaks) > worst.peak_per_m:  # the worst need not lie at a corner
         worst = WorstCase.of(nominal, *built[int(np.argmax(peaks))], worst.misfits)
     rechecks = [
-        abs(
-            gain_db(
-                field.largest_peak_per_m, solve_field(deviate(bare, deviation).design, tolerance)[0].largest_peak_per_m
-            )
-        )
-        for deviation, field in built[:_RECHECKED]
+        abs(gain_db(peak, max(NearbySolver(tolerance).peaks(deviate(bare, deviation).design).values())))
+        for (deviation, _), peak in zip(built[:_RECHECKED], peaks, strict=False)
     ]
     passed = sum(bool((rating := rerate(nominal, peak)) and rating.passes) for peak in peaks)
     interval = binomtest(passed, plan.samples).proportion_ci(0.95)

@@ -3,20 +3,22 @@
 import cmath
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from slotcoax.case.model import Case
 from slotcoax.case.plans import TolerancePlan
 from slotcoax.errors import CaseError
-from slotcoax.field import SURFACES, Field, gain_db
+from slotcoax.field import gain_db
 from slotcoax.geometry.placement import inner_centre
 from slotcoax.geometry.section import build_section
 from slotcoax.rating import Rating, Result, rerate
-from slotcoax.study.nearby import NearbySolver
+from slotcoax.study.nearby import NearbySolver, Peaks
 
 # A change to each key. The inner conductor moves by OFFSET toward DIRECTION, in degrees clockwise from the first slot.
 Deviation = dict[str, float]
+_Name = tuple[tuple[str, float], ...]
 OFFSET, DIRECTION = "line.offset", "line.offset_angle"
 _ALL_CORNERS_UP_TO = 8  # dimensions; past that, only the corners that the sensitivities point to
 
@@ -44,10 +46,10 @@ class WorstCase:
     misfits: int  # corners that could not be built
 
     @classmethod
-    def of(cls, nominal: Result, deviations: Deviation, field: Field, misfits: int) -> "WorstCase":
-        peak = field.largest_peak_per_m
+    def of(cls, nominal: Result, deviations: Deviation, peaks: Peaks, misfits: int) -> "WorstCase":
+        surface, peak = max(peaks.items(), key=lambda item: item[1])
         change = gain_db(nominal.field.largest_peak_per_m, peak)
-        return cls(deviations, peak, field.limiting_surface, change, rerate(nominal, peak), misfits)
+        return cls(deviations, peak, surface, change, rerate(nominal, peak), misfits)
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"rating": self.rating and dict(vars(self.rating))}
@@ -99,21 +101,22 @@ def explore(case: Case, nominal: Result, limits: dict[str, float], solver: Nearb
                 f"tolerance.{key}", "is not a dimension of this case; give it a value or drop its tolerance"
             )
     case = case.without_plans()
-    solved: dict[tuple[tuple[str, float], ...], Field] = {(): nominal.field}
-    misfits: dict[tuple[tuple[str, float], ...], str] = {}
+    solved: dict[_Name, Peaks] = {(): {name: peak for name, peak in nominal.field.peak_per_m.items() if peak}}
+    misfits: dict[_Name, str] = {}
 
-    def solve(deviation: Deviation) -> Field | None:
+    def solve(deviation: Deviation) -> Peaks:
+        """No peaks where the part does not fit."""
         name = tuple(sorted(deviation.items()))
         if name not in solved and name not in misfits:
             try:
-                solved[name] = solver.solve(deviate(case, deviation).design)
+                solved[name] = solver.peaks(deviate(case, deviation).design)
             except CaseError as error:
                 misfits[name] = f"{error.key}: {error.problem}"
-        return solved.get(name)
+        return solved.get(name, {})
 
     def peak(deviation: Deviation, surface: str = "") -> float:
-        field = solve(deviation)
-        return (field.peak_per_m[surface or field.limiting_surface] or 0.0) if field else 0.0
+        peaks = solve(deviation)
+        return peaks.get(surface, 0.0) if surface else max(peaks.values(), default=0.0)
 
     def change(deviation: Deviation) -> float | None:
         return gain_db(nominal.field.largest_peak_per_m, peak(deviation)) if solve(deviation) else None
@@ -126,14 +129,14 @@ def explore(case: Case, nominal: Result, limits: dict[str, float], solver: Nearb
             options = [plus | {DIRECTION: (plus[DIRECTION] + 180) % 360}, plus]
         sensitivities.append(Sensitivity(key, limits[key], change(options[0]), change(options[1])))
         corners.append(options[1:] if key == OFFSET else options)
-    for surface in SURFACES:
+    for surface in solved[()]:
         solve(_merged([max(options, key=lambda option: peak(option, surface)) for options in ends.values()]))
     if len(limits) <= _ALL_CORNERS_UP_TO:
         for corner in itertools.product(*corners):
             solve(_merged(corner))
 
-    worst = max(solved, key=lambda name: solved[name].largest_peak_per_m)
-    highest = {surface: max(solved, key=lambda name: solved[name].peak_per_m[surface] or 0) for surface in SURFACES}
+    worst = max(solved, key=lambda name: max(solved[name].values()))
+    highest = {surface: max(solved, key=lambda name: solved[name][surface]) for surface in solved[()]}
     rivals = [name for surface, name in highest.items() if peak(dict(name), surface) > 0.9 * peak(dict(worst))]
     critical = [dict(name) for name in dict.fromkeys([*rivals, *sorted(misfits, key=len)[-2:]])]
     worst_case = WorstCase.of(nominal, dict(worst), solved[worst], len(misfits))
@@ -148,5 +151,5 @@ def _ends(nominal: Result, key: str, limit: float) -> list[Deviation]:
     return [{OFFSET: limit, DIRECTION: direction} for direction in directions]
 
 
-def _merged(deviations: Any) -> Deviation:
+def _merged(deviations: Iterable[Deviation]) -> Deviation:
     return {key: change for deviation in deviations for key, change in deviation.items()}

@@ -76,9 +76,9 @@ def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
             ax.annotate(
                 text,
                 (row.coupling, level + row.gain_db),
-                (0, -8),
+                (-3, -5),
                 textcoords="offset points",
-                ha="center",
+                ha="right",
                 va="top",
                 fontsize="x-small",
             )
@@ -89,7 +89,7 @@ def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
             linewidth=1,
             label="stations' PAPR",
         )
-    ax.margins(0.08, 0.12)
+    ax.margins(0.12)
     quantity = "allowable PAPR" if baseline.rating else "gain over the baseline"
     return finish(ax, "What it costs to couple harder", "coupling, at least", f"{quantity}, dB")
 
