@@ -9,7 +9,7 @@ from pydantic_core import core_schema
 
 from slotcoax.case import units
 from slotcoax.case.hardware import Coupler, Drawing, Line, Slot
-from slotcoax.case.keys import with_values
+from slotcoax.case.keys import dotted, with_values
 from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
 from slotcoax.case.service import Air, System
 from slotcoax.case.values import LengthUnit, Table, spelled_keys
@@ -36,6 +36,8 @@ def _plan(kind: Any) -> GetPydanticSchema:
 
     def read(data: object, info: ValidationInfo) -> Any:
         context = info.context or {}
+        if isinstance(data, kind):
+            return data
         return kind.read(data, context.get("units", "mm"), context.get("folder", Path()))
 
     writer = core_schema.plain_serializer_function_ser_schema(kind.write, when_used="unless-none")
@@ -98,8 +100,11 @@ def own_drawings(case: Case) -> dict[str, Drawing]:
 
 def replace_with_drawings(case: Case, values: Mapping[str, Any], drawings: dict[str, Drawing]) -> Case:
     """``Case.replace`` where outline files are taken from ``drawings`` and not from the disk."""
+    # Tables that no key touches are valid already, and are passed on as they are.
+    touched = {dotted(key).partition(".")[0] for key in values}
+    kept = {name: table for name in case.file_keys() if (table := getattr(case, name)) is not None}
     with blaming(case.source):
-        data = with_values(case.to_dict(), values)
+        data = with_values(kept | case.model_dump(mode="json", exclude_none=True, include=touched), values)
     return _validate(data, {"source": case.source, "drawings": own_drawings(case) | drawings})
 
 

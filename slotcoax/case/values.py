@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, GetCoreSchemaHandler, model_validator
@@ -45,7 +46,12 @@ TURN = Quantity(units.ANGLE, -360, 360)
 
 def key_name(key: object) -> str:
     """A key as the model spells it: "Lip Radius" and "lip-radius" are ``lip_radius``."""
-    return "_".join(str(key).strip().casefold().replace("-", " ").split())
+    return _key_name(str(key))
+
+
+@lru_cache(maxsize=1024)
+def _key_name(key: str) -> str:
+    return "_".join(key.casefold().replace("-", " ").split())
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -88,8 +94,9 @@ class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     @classmethod
-    def file_keys(cls) -> list[str]:
-        return [name for name, field in cls.model_fields.items() if not field.exclude]
+    @cache
+    def file_keys(cls) -> tuple[str, ...]:
+        return tuple(name for name, field in cls.model_fields.items() if not field.exclude)
 
     @classmethod
     def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
@@ -99,6 +106,8 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _read_keys(cls, data: Any, info: core_schema.ValidationInfo) -> Any:
+        if isinstance(data, cls):
+            return data
         if not isinstance(data, Mapping):
             raise ValueError(f"must be a table with the keys {', '.join(cls.file_keys())}")
         table = {key: value for key, value in spelled_keys(data).items() if value is not None}

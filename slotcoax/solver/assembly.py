@@ -7,7 +7,6 @@ from slotcoax.geometry.mesh import Mesh
 from slotcoax.solver.space import Space
 
 LEAST_DISTORTION = 0.2  # below this the quadrature of a curved triangle is not to be trusted
-_FAR_MODES = np.arange(1, 21)
 
 
 class Assembly:
@@ -49,20 +48,7 @@ class Assembly:
             update = (row / pivot)[first]
             update *= row[second]
             packed -= update
-        return np.append(packed, self._open_air())
-
-    def _open_air(self) -> Reals:
-        """The energy of the air beyond the far circle, mode by mode: exact for zero net charge."""
-        space, reference = self.space, self.space.reference
-        if not len(space.far):
-            return np.empty(0)
-        values, slopes, weights = reference.far_rule
-        points, velocities = self.edge_map[space.far] @ values, self.edge_map[space.far] @ slopes
-        waves = np.cumprod(np.broadcast_to(points / np.abs(points), (len(_FAR_MODES), *points.shape)), axis=0)
-        by_edge = waves * (np.abs(velocities / points) * weights) @ values.T * space.edge_signs[space.far]
-        modes = by_edge.reshape(len(_FAR_MODES), -1) @ np.eye(len(space.far_dofs))[space.far_local.ravel()]
-        energy = ((modes.conj().T * _FAR_MODES / np.pi) @ modes).real
-        return energy[np.triu_indices(len(energy))]
+        return np.append(packed, self.space.open_air)
 
     def rim_mass(self) -> Reals:
         """Entries of the mass matrix on the metal's surface."""

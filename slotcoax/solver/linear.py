@@ -10,23 +10,41 @@ from scipy.sparse import csc_matrix
 from slotcoax.errors import SolveError
 from slotcoax.geometry.curves import Indices, Reals
 
+Mask = NDArray[np.bool_]
+
 
 class System:
-    """The part of a matrix that couples the ``kept`` unknowns. Entry k adds to (``rows[k]``, ``columns[k]``) and to
-    its mirror image."""
+    """The part of a matrix that couples the unknowns ``dofs``, held as its upper triangle."""
 
-    def __init__(self, rows: Indices, columns: Indices, kept: NDArray[np.bool_]) -> None:
-        self.dofs = np.flatnonzero(kept)
-        size, rank = len(self.dofs), np.cumsum(kept) - 1
-        self._used = np.flatnonzero(kept[rows] & kept[columns])
-        first, second = rank[rows[self._used]], rank[columns[self._used]]
-        places, self._slots = np.unique(
-            np.maximum(first, second) * size + np.minimum(first, second), return_inverse=True
-        )
-        column_starts = np.searchsorted(places, np.arange(size + 1) * size)
-        self._upper = csc_matrix((np.ones(len(places)), places % size, column_starts), shape=(size, size))
+    def __init__(self, dofs: Indices, used: Indices, slots: Indices, rows: Indices, columns: Indices) -> None:
+        """Entry ``used[k]`` of the whole matrix adds to nonzero ``slots[k]``, at that row and column of the part."""
+        self.dofs, self._used, self._slots, self._places = dofs, used, slots, (rows, columns)
+        column_starts = np.searchsorted(columns, np.arange(len(dofs) + 1))
+        self._upper = csc_matrix((np.ones(len(rows)), rows, column_starts), shape=(len(dofs), len(dofs)))
         self._factors: qdldl.Solver | None = None
         self._lock = threading.Lock()  # the factors are updated in place
+
+    @classmethod
+    def of(cls, rows: Indices, columns: Indices, kept: Mask) -> "System":
+        """Entry k of the whole matrix adds to (``rows[k]``, ``columns[k]``) and to its mirror image."""
+        size, rank = int(kept.sum()), np.cumsum(kept) - 1
+        used = np.flatnonzero(kept[rows] & kept[columns])
+        first, second = rank[rows[used]], rank[columns[used]]
+        short = np.min_scalar_type(size)  # NumPy sorts 16-bit keys by radix, far quicker than np.unique would
+        low, high = np.minimum(first, second).astype(short), np.maximum(first, second).astype(short)
+        order = np.argsort(low, kind="stable")
+        order = order[np.argsort(high[order], kind="stable")]
+        low, high = low[order], high[order]
+        new = np.append(True, (low[1:] != low[:-1]) | (high[1:] != high[:-1]))
+        return cls(np.flatnonzero(kept), used[order], np.cumsum(new) - 1, low[new].astype(int), high[new].astype(int))
+
+    def restricted(self, kept: Mask) -> "System":
+        """A smaller part, without sorting again."""
+        own, (rows, columns) = kept[self.dofs], self._places
+        stays, rank = own[rows] & own[columns], np.cumsum(own) - 1
+        feeds = stays[self._slots]
+        slots = (np.cumsum(stays) - 1)[self._slots[feeds]]
+        return System(self.dofs[own], self._used[feeds], slots, rank[rows[stays]], rank[columns[stays]])
 
     def solve(self, entries: Reals, load: Reals) -> Reals:
         with self._lock:

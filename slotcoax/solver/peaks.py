@@ -8,7 +8,7 @@ from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.section import METAL, Surface
 from slotcoax.solver.recovery import Charge
 
-_STEPS = np.linspace(0, 1, 9)
+_STEPS = np.linspace(0, 1, 17)
 LEAST_ERROR = 2e-7  # what the quadrature of the recovery may leave
 
 
@@ -40,7 +40,7 @@ def find_peaks(charge: Charge, rippled: Reals, tolerance: float) -> dict[Surface
         again = np.flatnonzero((heights + slack >= best[surface]) & (slack > 0.1 * tolerance * heights))
         if not len(again):
             break
-        start = (np.round(places[again] * 8 / width) * width / 8 - width / 2).clip(0, 1 - width)
+        start = (np.round(places[again] * 16 / width) * width / 16 - width / 2).clip(0, 1 - width)
         heights[again], within, slack[again] = _crests(_sample(charge, edge[again], start, width)[0])
         places[again] = start + width * within
 

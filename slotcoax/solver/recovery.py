@@ -16,7 +16,7 @@ from numpy.polynomial.legendre import leggauss
 from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.edges import Edges
 
-_MOST_PAIRS = 2_000_000  # of a point and a charge, worked on at once
+_MOST_PAIRS = 200_000  # of a point and a charge, worked on at once
 _NEAR = 1.25  # edge lengths from an edge's middle; beyond this its plain Gauss rule is good to about 1e-7
 
 

@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 from skfem.quadrature import get_quadrature_tri
 
-from slotcoax.geometry.curves import Reals
 from slotcoax.solver.element import ElementTriHierarchic, edge_functions
 from slotcoax.solver.recovery import gauss_rule
 
@@ -42,15 +41,10 @@ class Reference:
         self.map_fit = np.linalg.inv(edge_functions(order, self.map_nodes))
 
         # An even count, so that no Gauss point falls where the recovery looks for a peak.
-        self.line_values, self.line_slopes, self.line_weights = self._on_an_edge(6 if order <= 4 else 10)
-        self.far_rule = self._on_an_edge(24)  # enough for the open air's highest mode
+        points, self.line_weights = gauss_rule(6 if order <= 4 else 10)
+        self.line_values = edge_functions(order, points)
+        self.line_slopes = element.tabulate(np.array([points, 0 * points]))[1][0, [0, 1, *range(3, order + 2)]]
         self.sample_values = edge_functions(order, np.linspace(0, 1, 13))
-
-    def _on_an_edge(self, count: int) -> tuple[Reals, Reals, Reals]:
-        """The edge functions and their slopes at ``count`` Gauss points, and the weights."""
-        points, weights = gauss_rule(count)
-        slopes = self.element.tabulate(np.array([points, 0 * points]))[1][0]
-        return edge_functions(self.order, points), slopes[[0, 1, *range(3, self.order + 2)]], weights
 
 
 @cache

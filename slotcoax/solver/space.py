@@ -8,6 +8,7 @@ from slotcoax.errors import SolveError
 from slotcoax.geometry.mesh import Mesh
 from slotcoax.geometry.section import Surface
 from slotcoax.solver.linear import System
+from slotcoax.solver.open_air import open_air_matrix
 from slotcoax.solver.reference import reference
 
 
@@ -35,20 +36,19 @@ class Space:
         self.edge_signs[end < start, 3::2] = -1
 
         self.metal = np.flatnonzero(edges.surface != Surface.FAR)
-        self.far = np.flatnonzero(edges.surface == Surface.FAR)
         self.live = np.flatnonzero(edges.surface == Surface.INNER)  # vertices at 1 V
-        self.far_dofs, self.far_local = np.unique(self.edge_dofs[self.far], return_inverse=True)
         on_boundary = np.zeros(len(names), bool)
         on_boundary[facet] = True
         self.rim_triangles = np.flatnonzero(on_boundary[grid.t2f].any(axis=0))
 
         # The matrix's entries: each triangle's packed upper triangle, then the dense block of the open air.
-        (first, second), (far_first, far_second) = (
-            self.reference.upper[element.shell_size],
-            np.triu_indices(len(self.far_dofs)),
-        )
-        rows = np.append(self.triangle_dofs[first], self.far_dofs[far_first])
-        columns = np.append(self.triangle_dofs[second], self.far_dofs[far_second])
+        rows, columns = (self.triangle_dofs[part].ravel() for part in self.reference.upper[element.shell_size])
+        self.open_air = np.empty(0)
+        if len(far := np.flatnonzero(edges.surface == Surface.FAR)):
+            far_dofs, local = np.unique(self.edge_dofs[far], return_inverse=True)
+            first, second = np.triu_indices(len(far_dofs))
+            self.open_air = open_air_matrix(edges, far, local, self.edge_signs[far])[first, second]
+            rows, columns = np.append(rows, far_dofs[first]), np.append(columns, far_dofs[second])
         fixed = np.zeros(self.size, bool)
         fixed[self.edge_dofs[self.metal]] = True
         self.fixed_entries = np.flatnonzero(fixed[rows] | fixed[columns])
@@ -60,7 +60,5 @@ class Space:
             self.edge_dofs[self.metal][:, part].ravel() for part in self.reference.upper[order + 1]
         )
         # At full order and at the order below: the system for the air, and the one for the metal's surface.
-        self.levels = [
-            (System(rows, columns, kept & ~fixed), System(rim_rows, rim_columns, kept & fixed))
-            for kept in (np.ones(self.size, bool), lower)
-        ]
+        air, rim = System.of(rows, columns, ~fixed), System.of(rim_rows, rim_columns, fixed)
+        self.levels = [(air, rim), (air.restricted(lower), rim.restricted(lower))]
