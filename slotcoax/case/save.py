@@ -1,6 +1,7 @@
 """Writing a case file."""
 
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from slotcoax.case.keys import FIELDS, quantity_of
 from slotcoax.case.model import Case
 from slotcoax.files import PathLike, write_text
 
+_NUMBER_LIST = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")  # written a number a line, but easier read on one
 _HANDY_UNITS = {"W": ("kW", 1e3), "Hz": ("MHz", 1e6), "V": ("kV", 1e3)}
 
 
@@ -53,4 +55,4 @@ def case_text(case: Case, folder: Path) -> str:
             parts.append(tomli_w.dumps({name: table}))
         if name == "system":  # never inline, so that a station can be added the usual way
             parts += [f"[[system.stations]]\n{tomli_w.dumps(station)}" for station in stations]
-    return "\n".join(parts)
+    return _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split()).rstrip(',')}]", "\n".join(parts))

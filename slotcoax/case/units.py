@@ -137,7 +137,6 @@ PRESSURE = Dimension(
         name: pascals * TORR_PER_PASCAL
         for name, pascals in {"Pa": 1, "hPa": 100, "kPa": 1e3, "mbar": 100, "bar": 1e5}.items()
     },
-    _aliases(psia="psi"),
 )
 TEMPERATURE = Dimension(
     "degC",

@@ -7,9 +7,8 @@ import ezdxf
 import numpy as np
 
 from slotcoax.case.model import Case
-from slotcoax.study.validation import reference_sections
+from tests.support.cases import REFERENCES
 
-REFERENCES = {section["name"]: section for section in reference_sections()}
 _SPREAD = math.asin((15 - 6) / (30 - 6))
 _SHOULDER = 30j + cmath.rect(30, _SPREAD - math.pi / 2)
 _SIDE = 15 + 1j * (30 - 24 * math.cos(_SPREAD))
@@ -74,10 +73,3 @@ def outline_case(name="d", **keys):
     case = REFERENCES[name]["case"]
     placed = {key: case["coupler"][key] for key in ("gap", "angle")}
     return Case.from_dict(case | {"coupler": {"shape": "outline", **placed, **keys}})
-
-
-def miss(result, name):
-    """The largest relative error of any peak against the reference."""
-    return max(
-        abs(result.field.peak_per_m[surface] / peak - 1) for surface, peak in REFERENCES[name]["peak_per_m"].items()
-    )

@@ -6,7 +6,11 @@ import numpy as np
 
 from slotcoax.case.model import Case
 from slotcoax.errors import CaseError
+from slotcoax.field import SURFACES, solve_field
 from slotcoax.geometry.section import build_section
+from slotcoax.solver.adaptive import assemble
+from slotcoax.solver.solution import solve_assembled
+from slotcoax.solver.template import Template
 
 
 def random_case(seed):
@@ -19,6 +23,39 @@ def random_case(seed):
         except CaseError:
             continue
         return case
+
+
+def errors_against_a_fine_solve(seed):
+    """For each path through the solver: the peaks' true error, its estimate, the coupling's error, the tolerance."""
+    case = random_case(seed)
+    design, count = case.design, case.slot.count if case.slot else 1
+    fine, bare = (
+        solve_assembled(assemble(build_section(one), 7, 0.5), 1e-6) for one in (design, design._replace(coupler=None))
+    )
+    coupling = (fine.capacitance / bare.capacitance - 1) / count
+    paths = {
+        "default": (1e-3, None),
+        "--tolerance 1e-4": (1e-4, None),
+        "default, moved mesh": (1e-3, _template_nearby(case)),
+    }
+    outcome = {}
+    for name, (tolerance, template) in paths.items():
+        field, _ = solve_field(design, tolerance, template)
+        error = max(abs(field.peak_per_m[SURFACES[surface]] / peak.field - 1) for surface, peak in fine.peaks.items())
+        outcome[name] = (error, field.relative_error, abs(field.coupling / coupling - 1), tolerance)
+    return outcome
+
+
+def _template_nearby(case):
+    coupler = case.coupler
+    for factor in (0.88, 1.12):
+        sizes = {key: getattr(coupler, key) for key in ("radius", "width", "edge_radius", "stem_width", "gap")}
+        try:
+            nearby = case.replace({f"coupler.{key}": size * factor for key, size in sizes.items() if size})
+            return Template(solve_field(nearby.design)[1])
+        except CaseError:
+            continue
+    return None
 
 
 def _draw(random):

@@ -32,7 +32,7 @@ def worst_verdict(study: ToleranceStudy) -> Paragraph:
     if not (rating := worst.rating):
         return Paragraph(f"Worst case: {text}")
     return Paragraph(
-        f"Worst case: {'PASS' if rating.passes else 'FAIL'}: safety factor {rating.safety_factor:.3f} and allowable PAPR "
+        f"{'PASS' if rating.passes else 'FAIL'} in the worst case: safety factor {rating.safety_factor:.3f} and allowable PAPR "
         f"{rating.allowable_papr_db:.3f} dB, {text}",
         "pass" if rating.passes else "fail",
     )

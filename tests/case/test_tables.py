@@ -1,0 +1,75 @@
+import pytest
+from pytest import approx
+
+from slotcoax import CaseError
+from slotcoax.case.design_table import read_designs
+from slotcoax.case.point_table import read_points
+
+DESIGNS = [{"coupler.radius": 4.5, "coupler.gap": 20.125}, {"coupler.radius": 6.0, "coupler.gap": 25.0}]
+POINTS = [(-5, 0, 0.25), (5.125, 0, 0), (0, 40.5, 0)]
+
+
+def designs(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "designs.csv").write_bytes(text.encode(encoding))
+    return read_designs(tmp_path / "designs.csv", "mm")[1]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "coupler.radius,coupler.gap\n4.5,20.125\n6,25\n",
+        "Coupler.Radius;COUPLER.GAP\r\n4,5;20,125\r\n6;25\r\n",
+        "sep=;\nradius;gap\n4,5;20,125\n6;25",
+        "Layer 3, west face\n\n,,\nradius (mm), gap [mm],\n4.5, 20.125,\n,,\n6, 25,\n\n",
+        'coupler.radius,coupler.gap\n"4,5","20,125"\n"6","25"\n',
+        "\tradius\tgap\n\t4.5\t20.125\n\t0.6 cm\t25\n",
+    ],
+)
+def test_design_tables_as_spreadsheets_save_them(tmp_path, text, encoding):
+    assert [row.values for row in designs(tmp_path, text, encoding)] == DESIGNS
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("radius;gap\n1,500;25\n", 'line 2: "1,500" is ambiguous'),
+        ("radius;gap\n1.500;25,5\n", 'line 2: "1.500" is ambiguous'),
+        ("width,gap\n1,2\n", "slot.width or coupler.width"),
+        ("coupler.radius,coupler.gapp\n1,2\n", 'did you mean "coupler.gap"'),
+        ("radius,gap\n4,5,20,5\n", "line 2.*semicolons"),
+        ("gap,coupler.gap\n1,2\n", "two columns"),
+        ("1,2\n3,4\n", "no heading"),
+    ],
+)
+def test_ambiguous_design_tables(tmp_path, text, complaint):
+    with pytest.raises(CaseError, match=complaint):
+        designs(tmp_path, text)
+
+
+def test_a_bad_cell_spoils_only_its_row(tmp_path):
+    good, bad = designs(tmp_path, "name,gap (in),power (kW)\na,1,30\nb,wide,\n")
+    assert good.values == {"name": "a", "coupler.gap": approx(25.4), "system.stations.power": "30000 W"}
+    assert "line 3" in bad.problem and not good.problem
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        ("-5,0,0.25\n5.125,0\n0,40.5\n", None),
+        ("Tip, rev. B\n\nX (in);Y (in);Radius (in)\r\n-5;0;0,25\r\n5,125;0;\r\n;;\r\n0;40,5;\r\n", "in"),
+        ("point,r,y_mm,x_mm\n1,0.25,0,-5\n2,,0,5.125\n3,,40.5,0\n", "mm"),
+        ("x,y,z,corner radius\n-5,0,7,0.25\n5.125,0,7\n0,40.5,7\n", None),
+        ("-5  0 0.25\n5.125 0\n0 40.5\n", None),
+    ],
+)
+def test_point_tables(text, unit):
+    assert read_points(text.encode("utf-16")) == (POINTS, unit)
+
+
+@pytest.mark.parametrize(
+    "text", ["x,y\n0,0\n1,abc\n1,1\n2,2\n", "x,y\n0,5,0,5\n1,0\n1,1\n", "x,y\n0,abc\n0,0\n1,0\n1,1\n", "0,0,-1\n1,0\n1,1"]
+)
+def test_no_point_is_dropped_or_misread_in_silence(text):
+    with pytest.raises(CaseError, match=r"line \d"):
+        read_points(text.encode())

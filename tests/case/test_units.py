@@ -1,0 +1,64 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from slotcoax.case import units
+
+
+@pytest.mark.parametrize(
+    ("dimension", "text", "value"),
+    [
+        (units.LENGTH, "1/4 in", 6.35),
+        (units.LENGTH, '6 1/8"', 155.575),
+        (units.LENGTH, "6-1/8 Inches", 155.575),
+        (units.LENGTH, "6⅛”", 155.575),
+        (units.LENGTH, "0,250 in", 6.35),
+        (units.LENGTH, ".5\xa0CM", 5),
+        (units.LENGTH, "20 mil", 0.508),
+        (units.LENGTH, "30 µm", 0.03),
+        (units.POWER, "30kW", 30e3),
+        (units.POWER, "30 KW", 30e3),
+        (units.POWER, "2 MW", 2e6),
+        (units.POWER, "2 mW", 2e-3),
+        (units.NUMBER, "1,1", 1.1),
+        (units.NUMBER, "1.1:1", 1.1),
+        (units.TEMPERATURE, "104 °F", 40),
+        (units.TEMPERATURE, "−40ºF", -40),
+        (units.TEMPERATURE, "293.15 K", 20),
+        (units.TEMPERATURE, "20 deg C", 20),
+        (units.ALTITUDE, "5280 ft", 1609.344),
+        (units.PRESSURE, "101.325 kPa", 760),
+        (units.PRESSURE, "14.696 psia", 760),
+        (units.FREQUENCY, "551 mhz", 551e6),
+        (units.ANGLE, "20°", 20),
+    ],
+)
+def test_spellings(dimension, text, value):
+    assert dimension.read(text) == approx(value, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("dimension", "value", "complaint"),
+    [
+        (units.POWER, "30 mw", "MW or mW"),
+        (units.POWER, "30 Mw", "MW or mW"),
+        (units.POWER, 30, "needs its unit"),
+        (units.POWER, "30,000 W", "ambiguous"),
+        (units.PRESSURE, "5 psig", "not a unit"),
+        (units.PRESSURE, "20 psi", "psia"),
+        (units.LENGTH, "3 kW", "not a unit"),
+        (units.LENGTH, "1/0 in", "not a finite number"),
+        (units.LENGTH, float("nan"), "not a finite number"),
+        (units.LENGTH, True, "not a number"),
+        (units.LENGTH, "1.234,5", "separator"),
+    ],
+)
+def test_refusals(dimension, value, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        dimension.read(value)
+
+
+@given(st.floats(-1e12, 1e12), st.sampled_from([units.POWER, units.TEMPERATURE, units.PRESSURE, units.LENGTH]))
+def test_what_is_written_reads_back_exactly(value, dimension):
+    assert dimension.read(dimension.write(value)) == value

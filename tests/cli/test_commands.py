@@ -1,0 +1,108 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from slotcoax.study import validation
+from tests.support.cases import CASES, COMMAND, EXAMPLE, run, run_json
+
+
+def test_solve_has_the_promised_keys():
+    result = run_json("solve", EXAMPLE)
+    assert result["format"] == 1 and result["warnings"] == [] and result["case"]["coupler"]["gap"] == 25
+    assert set(result["field"]["peak_per_m"]) == {"inner", "coupler", "outer"}
+    assert set(result["field"]) >= {"limiting_surface", "relative_error", "capacitance_f_per_m", "coupling", "enhancement", "eq22_enhancement"}
+    assert set(result["rating"]) >= {"breakdown_voltage_v", "safety_factor", "allowable_papr_db", "allowable_power_w", "passes"}
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
+def test_each_shipped_case_optimises_saves_and_reads_back(tmp_path, path):
+    optimum = run_json("optimize", path, "--save", tmp_path / "best.toml")
+    assert -0.005 < optimum["gain_db"] < optimum["limit_db"]
+    assert run_json("solve", tmp_path / "best.toml")["rating"] == approx(optimum["best"]["rating"], rel=2e-4)
+    for name, document in (("best", optimum), ("baseline", optimum["baseline"])):
+        (tmp_path / "result.json").write_text(json.dumps(document), encoding="utf-16")
+        assert run_json("solve", tmp_path / "result.json")["rating"] == approx(optimum[name]["rating"], rel=2e-4)
+
+
+@pytest.mark.parametrize("shape", ["round", "d", "sharp", "outline"])
+def test_a_new_case_runs(tmp_path, shape):
+    assert run("new", tmp_path / "mine.toml", "--shape", shape).status == 0
+    assert run_json("optimize", tmp_path / "mine.toml")["gain_db"] > 0
+    assert run("new", tmp_path / "mine.toml").status == 2
+
+
+def test_tables_and_overrides_are_in_the_cases_own_units():
+    outcome = run("solve", CASES / "inches.toml", "--set", "coupler.gap=0.5", "--set", "name=[bold]A\x1b[0m")
+    assert "gap 0.5 in" in outcome.out and " mm" not in outcome.out and "[bold]A?[0m" in outcome.out
+    assert "Not modelled" in outcome.out and "torr" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "said"),
+    [
+        (["solve", EXAMPLE, "--check"], 0, ""),
+        (["solve", CASES / "sharp.toml"], 0, ""),
+        (["solve", CASES / "sharp.toml", "--check"], 1, ""),
+        (["solve", EXAMPLE, "--check", "--set", "system="], 2, "no safety factor"),
+        (["solve", "nowhere.toml"], 2, "nowhere.toml: cannot be read"),
+        (["solve", EXAMPLE, "--set", "gap"], 2, "KEY=VALUE"),
+        (["solve", EXAMPLE, "--tolerance", "nan"], 2, "--tolerance"),
+        (["solve", EXAMPLE, "--tolerance", "1e-12"], 3, "cannot be reached"),
+        (["solve", EXAMPLE, "--plot", "field.doc"], 2, ".png"),
+        (["solve", EXAMPLE, "--plot", "nowhere/field.png"], 2, "does not exist"),
+        (["optimize", EXAMPLE, "--save", EXAMPLE], 2, "already an input"),
+        (["optimize", EXAMPLE, "--robust"], 2, "[tolerance]"),
+        (["optimize", EXAMPLE, "--set", "optimize.coupling=5"], 3, "reaches a coupling"),
+        (["sweep", CASES / "d.toml"], 2, "[sweep]"),
+        (["sweep", EXAMPLE, "--scheduler", "nonsense://"], 2, "--scheduler"),
+        (["figure7", "--radii", "1,x"], 2, "--radii"),
+        (["tradeoff", EXAMPLE, "--couplings", "-1"], 2, "--couplings"),
+    ],
+)
+def test_exit_statuses(tmp_path, monkeypatch, arguments, status, said):
+    monkeypatch.chdir(tmp_path)
+    outcome = run(*arguments, "--json")
+    assert outcome.status == status and said in outcome.err
+    assert bool(outcome.out) == (status < 2)
+    assert not list(tmp_path.iterdir())
+
+
+def test_figure7_in_every_format(tmp_path):
+    starts = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF", "csv": b"radius_mm,", "json": b"{"}
+    outs = [part for suffix in starts for part in ("--out", tmp_path / f"figure.{suffix}")]
+    rows = run_json("figure7", "--radii", "1.5,3,6", *outs)["rows"]
+    assert [(row["radius_mm"], round(row["gain_db"], 2)) for row in rows] == [(1.5, 0), (3, 2.86), (6, 5.17)]
+    assert all((tmp_path / f"figure.{suffix}").read_bytes().startswith(start) for suffix, start in starts.items())
+
+
+def test_validate_passes_and_can_fail(monkeypatch):
+    assert run_json("validate")["passes"]
+    wrong = validation.reference_sections()[:1]
+    wrong[0]["peak_per_m"]["inner"] *= 1.002
+    monkeypatch.setattr(validation, "reference_sections", lambda: wrong)
+    outcome = run("validate")
+    assert outcome.status == 3 and outcome.out.count("MISS") == 1
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, slotcoax.cli.app; print(*{'numpy', 'gmsh', 'pydantic', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp437"])
+def test_a_console_that_is_not_utf8(encoding):
+    command = [*COMMAND, "solve", str(EXAMPLE), "--set", "name=塔"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": encoding}).decode(encoding)
+    assert "12.095 dB" in printed and ("75.04 ohm" in printed or "75.04 Ω" in printed)
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_is_no_error_and_no_verdict(flags):
+    with subprocess.Popen([*COMMAND, "solve", str(EXAMPLE), *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0

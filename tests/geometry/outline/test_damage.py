@@ -1,0 +1,67 @@
+"""A damaged outline is rated or refused. It never crashes."""
+
+import io
+import math
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from slotcoax import CaseError, SolveError, rate
+from slotcoax.case.hardware import Drawing
+from slotcoax.case.model import replace_with_drawings
+from tests.support.drawings import PROFILES, add_piece, add_polyline, new_drawing, outline_case, pieces, sampled
+
+BASE = outline_case(points=[[0, 0], [1, 0], [0, 1]], edge_radius=0.2)
+JUNK = ["nan", "inf", "-1", "0", "1e308", "1e-300", "1e9", "", "x", "3.5", "99999999", "LINE", "ENDSEC"]
+
+
+def rated_or_refused(case):
+    try:
+        field = rate(case).field
+    except (CaseError, SolveError) as error:
+        assert str(error) and "Traceback" not in str(error)
+    else:
+        assert field.relative_error <= 1e-3
+        assert math.inf > field.peak_per_m["inner"] >= field.limit_per_m
+
+
+def _drawing_lines():
+    document, space = new_drawing()
+    block = document.blocks.new("part")
+    for piece in pieces("d"):
+        add_piece(block, *piece)
+    space.add_blockref("part", (0, 0))
+    add_polyline(space, "figure7-r6", 0.2, 10j)
+    space.add_ellipse((0, 20), (2, 0), 0.5)
+    space.add_rational_spline([(0, 25), (3, 25), (3, 28), (0, 25)], [1, 2, 1, 1])
+    stream = io.StringIO()
+    document.write(stream)
+    lines = stream.getvalue().split("\n")
+    return lines, range(lines.index("BLOCKS"), lines.index("OBJECTS"))
+
+
+LINES, GEOMETRY = _drawing_lines()
+
+
+@settings(max_examples=120)
+@given(st.lists(st.tuples(st.sampled_from(GEOMETRY), st.sampled_from(JUNK)), max_size=3), st.sampled_from([1, 1, 1, 0.7]))
+def test_damaged_dxf(edits, share):
+    lines = list(LINES)
+    for index, junk in edits:
+        lines[index | 1] = junk
+    drawing = Drawing("part.dxf", "\n".join(lines[: int(share * len(lines))]).encode())
+    rated_or_refused(replace_with_drawings(BASE, {"coupler.file": "part.dxf"}, {"part.dxf": drawing}))
+
+
+@settings(max_examples=40)
+@given(st.sampled_from(list(PROFILES)), st.lists(st.tuples(st.integers(0, 99), st.floats(-4, 1.5), st.floats(0, 7)), max_size=3))
+def test_displaced_points(name, knocks):
+    points = sampled(name, per_quarter=12)
+    for index, size, angle in knocks:
+        points[index % len(points)] += 10**size * complex(math.cos(angle), math.sin(angle))
+    rated_or_refused(BASE.replace({"coupler.points": [[point.real, point.imag] for point in points]}))
+
+
+@given(st.lists(st.tuples(st.integers(-9, 9), st.integers(0, 35), st.sampled_from([0, 0, 0.5])), min_size=3, max_size=6))
+def test_any_polygon(points):
+    rated_or_refused(BASE.replace({"coupler.points": points}))

@@ -1,0 +1,45 @@
+import builtins
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from slotcoax import SolveError, rate
+from slotcoax.geometry.mesher import load_gmsh
+from tests.support.cases import example
+
+
+def test_a_callers_own_gmsh_model_and_options_are_left_alone():
+    before, gmsh = rate(example()).field, load_gmsh()
+    gmsh.model.add("mine")
+    gmsh.model.geo.addPoint(1, 2, 3)
+    gmsh.model.geo.synchronize()
+    gmsh.option.setNumber("Mesh.ElementOrder", 2)
+    try:
+        assert rate(example()).field == before
+        assert (gmsh.model.getCurrent(), gmsh.model.getEntities()) == ("mine", [(0, 1)])
+        assert gmsh.option.getNumber("Mesh.ElementOrder") == 2
+    finally:
+        gmsh.finalize()
+    assert rate(example()).field == before
+
+
+def test_threads_get_the_same_answers():
+    cases = [example({"coupler.gap": gap}) for gap in range(20, 28)]
+    with ThreadPoolExecutor(4) as pool:
+        threaded = [result.field.largest_peak_per_m for result in pool.map(rate, cases)]
+    assert threaded == pytest.approx([rate(case).field.largest_peak_per_m for case in cases], rel=1e-9)
+
+
+def test_missing_system_libraries_get_the_line_that_installs_them(monkeypatch):
+    real = builtins.__import__
+
+    def without_libglu(name, *arguments):
+        if name == "gmsh":
+            raise OSError("libGLU.so.1: cannot open shared object file")
+        return real(name, *arguments)
+
+    monkeypatch.setattr(builtins, "__import__", without_libglu)
+    monkeypatch.setattr(sys, "platform", "linux")
+    with pytest.raises(SolveError, match="apt-get install libglu1-mesa"):
+        load_gmsh.__wrapped__()

@@ -1,0 +1,114 @@
+import itertools
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from slotcoax import CaseError, SolveError, load_case, optimize_coupler, rate, save_case, study_tolerances, trade_off
+from tests.support.cases import CASES, example, reference
+
+ROD = {"radius": [2, 9], "gap": [15, 36]}
+D = {"shape": "d", "radius": [8, 60], "gap": [6, 14], "edge_radius": [0.5, 5], "width": 14, "angle": 34}
+
+
+@pytest.mark.parametrize(
+    ("name", "plan", "gain", "limit", "surfaces", "bounds"),
+    [
+        ("round-thin", ROD, 3.752, 4.687, ("inner",), {"radius": "upper"}),
+        ("two-slots-sharp", D, 8.134, 9.723, ("inner", "coupler"), {}),
+    ],
+)
+def test_reference_searches(name, plan, gain, limit, surfaces, bounds):
+    optimum = optimize_coupler(reference(name, optimize=plan))
+    assert gain - 0.02 < optimum.gain_db < optimum.limit_db == approx(limit, abs=2e-3)
+    assert optimum.solves <= 100
+    assert optimum.best.field.coupling == approx(optimum.baseline.field.coupling, rel=2e-3)
+    assert (optimum.active_surfaces, optimum.active_bounds) == (surfaces, bounds)
+    assert optimum.best.field == rate(optimum.best_case).field
+    assert optimize_coupler(reference(name, optimize=plan)).to_dict() == optimum.to_dict()
+
+
+def test_a_range_that_mostly_does_not_fit_ends_at_the_wall():
+    optimum = optimize_coupler(reference("round-thin", optimize={"radius": [2, 90], "gap": [5, 50]}))
+    best = optimum.best.case.coupler
+    assert best.gap + 2 * best.radius == approx(54.23, abs=0.1)
+    assert optimum.gain_db > 3.752 and optimum.active_bounds["radius"] == "fit"
+
+
+def test_no_point_of_a_grid_beats_the_search():
+    case = example({"optimize": {"radius": [2, 7], "angle": [12, 40], "coupling": "free"}})
+    grid = itertools.product(np.linspace(2, 7, 4), np.linspace(12, 40, 4))
+    lowest = min(rate(case.replace({"coupler.radius": r, "coupler.angle": a})).field.largest_peak_per_m for r, a in grid)
+    assert optimize_coupler(case).best.field.largest_peak_per_m <= lowest * 1.001
+
+
+def test_the_kink_between_face_and_shoulder():
+    curve = trade_off(load_case(CASES / "d.toml"))
+    gains, limits = np.array([(row.gain_db, row.limit_db) for row in curve.rows]).T
+    assert (np.diff(gains) < 0).all() and (gains < limits).all()
+    assert (np.diff(gains, 2) < 0.02).all()  # a search that stalled would dent the curve
+    assert all(row.best.field.coupling > 0.998 * row.coupling for row in curve.rows)
+
+
+def test_a_coupling_out_of_reach():
+    case = reference("round-thin", optimize={"radius": [2, 9], "gap": [25, 36], "coupling": 0.5})
+    with pytest.raises(SolveError, match=r"reaches a coupling of 0\.5; the most found is 0\.079"):
+        optimize_coupler(case)
+    assert [bool(row.best) for row in trade_off(case, [0.05, 0.5]).rows] == [True, False]
+
+
+def test_ranges_in_which_nothing_fits():
+    with pytest.raises(SolveError, match="fits"):
+        optimize_coupler(example({"optimize": {"radius": [30, 40]}}))
+
+
+@pytest.mark.parametrize(("plan", "key"), [({"width": [1, 2]}, "optimize.width"), ({"shape": "sharp"}, "optimize.width")])
+def test_keys_must_suit_the_shape(plan, key):
+    with pytest.raises(CaseError) as refusal:
+        optimize_coupler(example({"optimize": plan}))
+    assert refusal.value.key == key
+
+
+def test_a_missed_safety_factor_is_said_with_the_power_allowed():
+    optimum = optimize_coupler(example({"optimize": ROD, "system.stations.power": "300 kW"}))
+    assert not optimum.best.rating.passes
+    assert f"{optimum.best.rating.allowable_power_w / 1e3:.4g} kW" in optimum.warnings[0]
+
+
+def test_a_hipot_field_carries_over_to_the_winner_and_its_saved_case(tmp_path):
+    optimum = optimize_coupler(example({"optimize": ROD, "air": {"model": "hipot", "hipot_voltage": "40 kV"}}))
+    before, after = optimum.baseline.rating, optimum.best.rating
+    assert before.breakdown_voltage_v == approx(28e3)
+    assert after.allowable_papr_db - before.allowable_papr_db == approx(optimum.gain_db) and optimum.gain_db > 1
+    save_case(optimum.best_case, tmp_path / "best.toml")
+    assert rate(load_case(tmp_path / "best.toml")).rating.safety_factor == approx(after.safety_factor)
+
+
+def test_shapes_are_ranked_against_an_outline():
+    optimum = optimize_coupler(load_case(CASES / "outline.toml"))
+    gains = [entry.gain_db for entry in optimum.ranking]
+    assert {entry.shape for entry in optimum.ranking} == {"outline", "round", "d"}
+    assert gains == sorted(gains, reverse=True) and gains[0] == optimum.gain_db and gains[-1] > 0
+
+
+def test_a_skewed_outline_is_turned_square():
+    bar = {"shape": "outline", "points": [[-5, 0], [5, 0], [5, 45], [-5, 45]], "gap": 25, "edge_radius": 1, "rotate": 9}
+    plan = {"rotate": [-15, 15], "edge_radius": [0.5, 2], "gap": [20, 30]}
+    best = optimize_coupler(example({"slot": None, "coupler": bar, "optimize": plan})).best.case.coupler
+    assert abs(best.rotate) < 1 and best.edge_radius == 2
+
+
+def test_robust_gives_up_nominal_for_the_worst_case():
+    case = load_case(CASES / "d.toml", {"tolerance.samples": 1, "tolerance.coupler.edge_radius": 0.6})
+    plain, robust = optimize_coupler(case), optimize_coupler(case, robust=True)
+    worst = [study_tolerances(optimum.best_case).worst_case.peak_per_m for optimum in (plain, robust)]
+    assert worst[1] < 0.99 * worst[0]
+    assert robust.best_worst_case.peak_per_m == approx(worst[1], rel=1e-3)
+    assert robust.best.field.coupling > 0.998 * robust.baseline.field.coupling
+
+
+def test_robust_leaves_room_for_the_tolerances():
+    case = reference("round-thin", optimize={"radius": [2, 20], "gap": [15, 36]}, tolerance={"coupler.gap": 0.5})
+    optimum = optimize_coupler(case, robust=True)
+    best = optimum.best.case.coupler
+    assert best.gap + 0.5 + 2 * best.radius <= 54.23 and not optimum.best_worst_case.misfits

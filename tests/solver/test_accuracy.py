@@ -1,0 +1,99 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from slotcoax import Case, SolveError, rate
+from slotcoax.analytic import fields
+from slotcoax.geometry.section import Surface, build_section
+from slotcoax.solver import adaptive
+from slotcoax.solver.adaptive import Goal, assemble, solve_section
+from slotcoax.solver.solution import solve_assembled
+from slotcoax.solver.template import Template
+from tests.support.cases import REFERENCES, example, miss, reference
+from tests.support.sections import errors_against_a_fine_solve
+
+
+@pytest.mark.parametrize("name", REFERENCES)
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-4])
+def test_reference_sections(name, tolerance):
+    result = rate(reference(name), tolerance=tolerance)
+    assert result.field.relative_error <= tolerance
+    assert miss(result, name) <= min(tolerance, max(2 * result.field.relative_error, 1e-5))
+    assert result.field.coupling == approx(REFERENCES[name]["coupling"], rel=tolerance)
+
+
+@pytest.mark.parametrize("seed", range(1000, 1024))
+def test_the_estimate_holds_on_random_sections(seed):
+    for error, estimate, coupling_error, tolerance in errors_against_a_fine_solve(seed).values():
+        assert error <= min(tolerance, max(2 * estimate, 1e-5))
+        assert coupling_error <= tolerance
+
+
+def coax(offset):
+    return Case.from_dict({"line": {"inner_od": 40, "outer_id": 140, "offset": offset, "offset_angle": 70}})
+
+
+def test_plain_coax_meets_equation_21():
+    field = rate(coax(0), tolerance=1e-5).field
+    assert field.peak_per_m == approx({"inner": 50 / math.log(3.5), "coupler": None, "outer": 1000 / 70 / math.log(3.5)}, rel=1e-5)
+    assert field.enhancement == approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize("offset", [5, 30, 49])
+def test_eccentric_coax(offset):
+    field = rate(coax(offset), tolerance=1e-5).field
+    impedance = 59.9585 * math.acosh((140**2 + 40**2 - 4 * offset**2) / (2 * 140 * 40))
+    assert 1 / (299792458 * field.capacitance_f_per_m) == approx(impedance, rel=1e-5)
+    exact = fields.eccentric_coax_fields(0.02, 0.07, offset / 1000)
+    assert (field.peak_per_m["inner"], field.peak_per_m["outer"]) == approx(exact, rel=1e-5)
+    assert math.degrees(math.atan2(*field.peak_point_mm["outer"])) == approx(70, abs=0.5)
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_convergence_rate(order):
+    """The capacitance converges as h to the power 2p, and the recovered peak beats the gradient's own power p."""
+    section, sizes, errors = build_section(coax(30).design), [], []
+    exact = (1 / (fields.LIGHT_SPEED * fields.coax_impedance(20, 70, 30)), fields.eccentric_coax_fields(0.02, 0.07, 0.03)[0])
+    for scale in (0.3, 0.2, 0.12, 0.07):
+        solution = solve_assembled(assemble(section, order, scale), 1e-7)
+        sizes.append(1 / len(solution.mesh.edges))
+        errors.append(np.abs(np.divide((solution.capacitance, solution.peaks[Surface.INNER].field), exact) - 1))
+    # Inside, triangles grow away from the boundary and so shrink only as the square root of its edges.
+    rates = np.polyfit(np.log(sizes), np.log(errors), 1)[0]
+    assert min(rates) > 0.9 * order, rates
+
+
+def test_a_rounded_right_angle_follows_the_cube_root_law():
+    coarse, fine = (rate(reference("sharp").replace({"coupler.edge_radius": edge})) for edge in (0.016, 0.002))
+    assert fine.field.peak_per_m["coupler"] / coarse.field.peak_per_m["coupler"] == approx(2, rel=2e-3)
+
+
+def test_scaling_and_mirroring():
+    base = rate(example(), tolerance=1e-4).field
+    data = example().to_dict()
+    larger = rate(Case.from_dict(data | {"units": "in"}).replace({"coupler.angle": -20}), tolerance=1e-4).field
+    assert {name: 25.4 * peak for name, peak in larger.peak_per_m.items()} == approx(base.peak_per_m, rel=1e-4)
+
+
+def test_the_open_air_does_not_depend_on_where_the_mesh_ends(monkeypatch):
+    wide = example({"slot.width": 130, "coupler.angle": None})
+    near = rate(wide, tolerance=1e-5).field.peak_per_m
+    monkeypatch.setattr("slotcoax.geometry.section._FAR", 30)
+    assert rate(wide, tolerance=1e-5).field.peak_per_m == approx(near, rel=2e-5)
+
+
+def test_a_tolerance_that_is_not_met_is_never_passed_off(monkeypatch):
+    monkeypatch.setattr(adaptive, "_LADDER", ((3, 1.5),) * 3)
+    with pytest.raises(SolveError, match="was not met"):
+        rate(example(), tolerance=1e-5)
+
+
+def test_a_moved_mesh_gives_the_reference_or_declines():
+    goal = Goal(1e-3)
+    template = Template(solve_section(build_section(example({"coupler.radius": 5.2, "coupler.gap": 27}).design), goal))
+    assert template.solve(build_section(example().design), goal).peaks[Surface.COUPLER].field == approx(61.41436, rel=1e-4)
+    assert template.solve(build_section(example({"coupler.angle": 120}).design), goal) is None
+    assert template.solve(build_section(example({"slot.count": 2}).design), goal) is None
+    assert template.solve(build_section(example().design), Goal(1e-6)) is None

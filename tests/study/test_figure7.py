@@ -1,0 +1,35 @@
+import pytest
+from pytest import approx
+
+from slotcoax import CaseError, figure7
+from slotcoax.study.claims import Figure7Row, doublings, judge
+from tests.support.cases import example, reference
+
+
+def test_the_built_in_case():
+    figure = figure7()
+    assert [round(step.gain_db, 2) for step in figure.doublings[:4]] == [3.43, 2.86, 2.31, 1.79]
+    assert [round(step.eq20_db, 2) for step in figure.doublings[:4]] == [4.71, 4.50, 4.21, 3.84]
+    assert [row.shape for row in figure.rows] == ["round"] * 5 + ["d"] * 2
+    assert [claim.verdict for claim in figure.claims] == ["partly", "partly", "holds", "partly"]
+    assert "r/d from 0.06 to 0.12" in figure.claims[1].evidence
+
+
+def test_chosen_radii():
+    figure = figure7(reference("figure7-r12"), [1.5, 6])
+    assert [row.gain_db for row in figure.rows] == approx([0, 2.86 + 2.31], abs=0.01)
+    assert figure.doublings[0].gain_db == approx((2.86 + 2.31) / 2, abs=0.01)
+    assert [claim.verdict for claim in figure.claims] == ["holds", "fails", "untested", "untested"]
+
+
+def test_a_radius_that_cannot_fit_is_refused_if_asked_for_and_left_out_if_not():
+    crowded = example({"slot.count": 6})
+    assert "left out" in figure7(crowded).warnings[-1]
+    with pytest.raises(CaseError, match="--radii"):
+        figure7(crowded, [3, 100])
+
+
+def test_verdicts_follow_the_numbers():
+    shapes = ("round", "round", "round", "d")
+    rows = [Figure7Row(2**k, shape, 0, 0, 0, gain, gain, "coupler", 0.1, 0) for k, (shape, gain) in enumerate(zip(shapes, (0, 2.9, 5.9, 9), strict=True))]
+    assert [claim.verdict for claim in judge(rows, rows[:3], doublings(rows, 25))] == ["holds", "holds", "fails", "holds"]

@@ -1,0 +1,54 @@
+import itertools
+import math
+
+import pytest
+from pytest import approx
+
+from slotcoax import CaseError, rate, study_tolerances
+from tests.support.cases import example
+
+
+def papr(values):
+    return rate(example(values)).rating.allowable_papr_db
+
+
+def test_sensitivities_and_the_worst_case_match_direct_solves():
+    limits = {"coupler.gap": 0.5, "coupler.radius": "±0.2 mm", "line.offset": 1, "samples": 20}
+    study = study_tolerances(example({"tolerance": limits}))
+    gap, _, offset = study.sensitivities
+    assert (gap.minus_db, gap.plus_db) == approx([papr({"coupler.gap": size}) - papr({}) for size in (24.5, 25.5)], abs=2e-3)
+    toward = {"line.offset": 1, "line.offset_angle": 20}
+    assert offset.plus_db == approx(papr(toward) - papr({}), abs=2e-3) and offset.minus_db > 0
+    corners = itertools.product((24.5, 25.5), (5.8, 6.2))
+    lowest = min(papr(toward | {"coupler.gap": size, "coupler.radius": radius}) for size, radius in corners)
+    assert study.worst_case.rating.allowable_papr_db == approx(lowest, abs=2e-3)
+    assert study.monte_carlo.recheck_error_db < 0.01
+
+
+@pytest.mark.parametrize(("distribution", "truth"), [("uniform", 0.75), ("normal", 0.9344)])
+def test_the_yield_covers_the_exact_one(distribution, truth):
+    """The safety factor rises with the gap, so it is met exactly where the gap is over 24.5 mm."""
+    required = rate(example({"coupler.gap": 24.5})).rating.safety_factor
+    limits = {"coupler.gap": 1, "samples": 200, "distribution": distribution}
+    sample = study_tolerances(example({"tolerance": limits, "system.safety_factor": required})).monte_carlo
+    low, high = sample.yield_interval
+    assert low < truth < high
+    assert high - low == approx(3.92 * math.sqrt(truth * (1 - truth) / 200), rel=0.35)
+
+
+def test_the_sample_is_seeded():
+    first, again, other = (
+        study_tolerances(example({"tolerance": {"slot.width": 1, "samples": 4, "seed": seed}})).monte_carlo for seed in (1, 1, 2)
+    )
+    assert first == again and first.changes_db != other.changes_db
+
+
+def test_parts_that_cannot_be_built_count_against_the_yield():
+    study = study_tolerances(example({"coupler.angle": None, "tolerance": {"coupler.angle": 1, "samples": 30}}))
+    assert study.sensitivities[0].minus_db is None and "on its lip" in study.warnings[0]
+    assert study.monte_carlo.yield_fraction == approx(1 - study.monte_carlo.misfits / 30) and study.monte_carlo.misfits > 5
+
+
+def test_a_tolerance_needs_its_dimension():
+    with pytest.raises(CaseError, match=r"tolerance\.coupler\.width"):
+        study_tolerances(example({"tolerance": {"coupler.width": 1}}))

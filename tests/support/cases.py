@@ -1,0 +1,55 @@
+"""The shipped cases, and ways to run the command on them."""
+
+import contextlib
+import io
+import json
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
+
+import slotcoax
+from slotcoax.cli.app import main
+from slotcoax.study.validation import reference_sections
+
+ROOT = Path(__file__).resolve().parents[2]
+CASES = ROOT / "cases"
+EXAMPLE = CASES / "round.toml"
+REFERENCES = {section["name"]: section for section in reference_sections()}
+COMMAND = [sys.executable, "-m", "slotcoax"]
+
+
+def example(values=None):
+    """The worked example with no search or sweep, and with ``values`` set."""
+    return slotcoax.load_case(EXAMPLE).without_plans().replace(values or {})
+
+
+def reference(name, **tables):
+    return slotcoax.Case.from_dict(REFERENCES[name]["case"] | tables)
+
+
+def miss(result, name):
+    """The largest relative error of any peak against the reference."""
+    peaks = REFERENCES[name]["peak_per_m"]
+    return max(abs(result.field.peak_per_m[surface] / peak - 1) for surface, peak in peaks.items())
+
+
+def run(*arguments):
+    """The command, in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        mock.patch.object(sys, "argv", ["slotcoax", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            return SimpleNamespace(status=stop.code or 0, out=out.getvalue(), err=err.getvalue())
+    raise AssertionError("the command did not exit")
+
+
+def run_json(*arguments):
+    outcome = run(*arguments, "--json")
+    assert outcome.status == 0, outcome.err
+    return json.loads(outcome.out)

@@ -1,0 +1,84 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from slotcoax import rate
+from tests.support.cases import example
+
+
+def stations(*rows):
+    return {"system.stations": [dict(zip(("power", "papr", "channel"), row, strict=False)) for row in rows]}
+
+
+def test_worked_example():
+    result = rate(example())
+    field, rating = result.field, result.rating
+    assert (field.limiting_surface, round(field.largest_peak_per_m, 3)) == ("coupler", 61.414)
+    assert rating.breakdown_voltage_v == approx(37125, abs=0.5)
+    assert rating.impedance_ohm == approx(75.04, abs=0.005)
+    assert rating.voltage_improvement == approx(1.2050, abs=5e-5)
+    assert (round(rating.safety_factor, 3), round(rating.allowable_papr_db, 3)) == (7.140, 12.095)
+    assert rating.passes and not result.warnings
+    assert field.eq22_enhancement == approx(2 * 21.73 * math.log(75.96 / 21.73) / (6 * math.log(1 + 100 / 6)))
+
+
+@settings(max_examples=8)
+@given(st.lists(st.tuples(st.floats(1, 30), st.floats(6, 12)), min_size=1, max_size=4), st.integers(1, 4))
+def test_the_allowable_papr_and_power_bring_the_safety_factor_to_the_required_one(rows, counted):
+    def rated(pairs):
+        return rate(example(stations(*((f"{kw} kW", papr) for kw, papr in pairs)) | {"system.cophased_stations": counted})).rating
+
+    rating = rated(rows)
+    assert rated([(kw, rating.allowable_papr_db) for kw, _ in rows] if rating.allowable_papr_db >= 0 else rows).safety_factor == approx(5)
+    share = rating.allowable_power_w / (1e3 * sum(kw for kw, _ in rows))
+    assert rated([(kw * share, papr) for kw, papr in rows]).safety_factor == approx(5)
+
+
+@pytest.mark.parametrize(
+    ("air", "kv_per_cm", "improvement"),
+    [
+        ({"temperature": "20 degC"}, 22.8 * 273 / 293, 1.2050),
+        ({"altitude": "3000 m", "temperature": "104 degF"}, 22.8 * 70109 / 101325 * 273 / 313, 1.2050),
+        ({"model": "dc", "pressure": "380 torr"}, 20.3 / 2, 1.2050),
+        ({"model": "eq10"}, 2**0.5 * 2.85 * (6.4e4 + 20 * 5.832e6 / 760) ** (3 / 16), 1),
+        ({"model": "hipot", "hipot_voltage": "40 kV"}, 28 * 0.61414, 1.2050),
+    ],
+)
+def test_air_models(air, kv_per_cm, improvement):
+    rating = rate(example({"air": air})).rating
+    assert rating.breakdown_field_v_per_m / 1e5 == approx(kv_per_cm, rel=1e-4)
+    assert rating.voltage_improvement == approx(improvement, abs=5e-5)
+
+
+def test_the_pulse_credit_can_be_declined_and_is_never_a_penalty():
+    assert rate(example({"system.pulse_credit": False})).rating.safety_factor == approx(7.140 / 1.2050, rel=1e-4)
+    assert rate(example({"system.stations.bandwidth": "10 kHz"})).rating.voltage_improvement == 1
+    plain = rate(example({"system.pulse_credit": False, "air.model": "eq10"})).rating
+    assert plain.breakdown_field_v_per_m == approx(2**0.5 * 22.70e5, rel=1e-4)
+
+
+def test_the_strongest_stations_are_the_ones_counted():
+    result = rate(example(stations(("5 kW",), ("20 kW",), ("1 kW",), ("20 kW",), ("2 kW",)) | {"system.cophased_stations": 3}))
+    by_hand = sum(math.sqrt(2 * 75.039 * watts * 10**0.9) for watts in (5e3, 20e3, 20e3))
+    assert result.rating.summed_peak_v == approx(by_hand, rel=1e-5)
+    assert "2.5e+06 events" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("values", "warning"),
+    [
+        ({"system.stations.frequency": "1 GHz"}, "TE11"),
+        (stations(("1 kW", 9, 20), ("1 kW", 9, 30)), "pulse_credit = false"),
+        (stations(("1 kW", 9, 4), ("1 kW", 9, 5)), "pulse_credit = false"),
+        (stations(("1 kW", 9, 20), ("1 kW", 9, 21)), None),
+        ({"air.pressure": "2 atm"}, "far from the atmospheric"),
+        ({"air": {"model": "hipot", "hipot_voltage": "40 kV", "altitude": "2 km"}}, "not scaled to the site"),
+        ({"air": {"model": "hipot", "hipot_voltage": "90 kV"}}, "above the 22.8"),
+        ({"system.safety_factor": 7.14}, "within the solver's error"),
+    ],
+)
+def test_warnings(values, warning):
+    assert [warning in text for text in rate(example(values)).warnings] == [True] * bool(warning)
