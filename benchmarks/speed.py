@@ -55,7 +55,9 @@ def solve_afresh(design):
 
 
 def new_sections():
-    print(f"\n{'one new section':18}{'slotcoax':>10}{'error':>9}{'NGSolve':>10}{'error':>9}{'ratio':>7}  NGSolve's settings")
+    print(
+        f"\n{'one new section':18}{'slotcoax':>10}{'error':>9}{'NGSolve':>10}{'error':>9}{'ratio':>7}  NGSolve's settings"
+    )
     ratios = []
     for reference in reference_sections():
         design, truth = slotcoax.Case.from_dict(reference["case"]).design, reference["peak_per_m"]
@@ -88,15 +90,21 @@ def sweep_points():
         print(f"\n20 x 20 sweep; NGSolve's settings {tuple(vars(settings).values())}")
         print(f"slotcoax's largest error against fresh, finer solves: {max(map(miss, swept, truths)):.1e}")
         misses = [miss(peer.solve(section, settings), truth) for section, truth in known]
-        print(f"NGSolve's: {max(misses):.1e}, with {sum(value > ACCURACY for value in misses)} points over {ACCURACY:g}")
+        print(
+            f"NGSolve's: {max(misses):.1e}, with {sum(value > ACCURACY for value in misses)} points over {ACCURACY:g}"
+        )
         ratios = []
         for repeat in range(5):
             marks = []
             slotcoax.sweep(case, Path(folder) / f"{repeat}.csv", jobs=1, progress=partial(mark, marks))
             steps = [later - earlier for earlier, later in itertools.pairwise(marks[1:])]
             times = [common.seconds(partial(peer.solve, section, settings)) for section, _ in known[repeat::5]]
-            ratios.append((statistics.median(times) / statistics.median(steps), statistics.mean(times) / statistics.mean(steps)))
-            print(f"a point, median: slotcoax {1e3 * statistics.median(steps):.2f} ms, NGSolve {1e3 * statistics.median(times):.1f} ms")
+            ratios.append(
+                (statistics.median(times) / statistics.median(steps), statistics.mean(times) / statistics.mean(steps))
+            )
+            print(
+                f"a point, median: slotcoax {1e3 * statistics.median(steps):.2f} ms, NGSolve {1e3 * statistics.median(times):.1f} ms"
+            )
     by_median, by_mean = map(statistics.median, zip(*ratios, strict=True))
     print(f"ratio of medians {by_median:.2f}; of means, which count the anchor meshes, {by_mean:.2f}")
 

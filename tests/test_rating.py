@@ -29,10 +29,14 @@ def test_worked_example():
 @given(st.lists(st.tuples(st.floats(1, 30), st.floats(6, 12)), min_size=1, max_size=4), st.integers(1, 4))
 def test_the_allowable_papr_and_power_bring_the_safety_factor_to_the_required_one(rows, counted):
     def rated(pairs):
-        return rate(example(stations(*((f"{kw} kW", papr) for kw, papr in pairs)) | {"system.cophased_stations": counted})).rating
+        return rate(
+            example(stations(*((f"{kw} kW", papr) for kw, papr in pairs)) | {"system.cophased_stations": counted})
+        ).rating
 
     rating = rated(rows)
-    assert rated([(kw, rating.allowable_papr_db) for kw, _ in rows] if rating.allowable_papr_db >= 0 else rows).safety_factor == approx(5)
+    assert rated(
+        [(kw, rating.allowable_papr_db) for kw, _ in rows] if rating.allowable_papr_db >= 0 else rows
+    ).safety_factor == approx(5)
     share = rating.allowable_power_w / (1e3 * sum(kw for kw, _ in rows))
     assert rated([(kw * share, papr) for kw, papr in rows]).safety_factor == approx(5)
 
@@ -61,7 +65,9 @@ def test_the_pulse_credit_can_be_declined_and_is_never_a_penalty():
 
 
 def test_the_strongest_stations_are_the_ones_counted():
-    result = rate(example(stations(("5 kW",), ("20 kW",), ("1 kW",), ("20 kW",), ("2 kW",)) | {"system.cophased_stations": 3}))
+    result = rate(
+        example(stations(("5 kW",), ("20 kW",), ("1 kW",), ("20 kW",), ("2 kW",)) | {"system.cophased_stations": 3})
+    )
     by_hand = sum(math.sqrt(2 * 75.039 * watts * 10**0.9) for watts in (5e3, 20e3, 20e3))
     assert result.rating.summed_peak_v == approx(by_hand, rel=1e-5)
     assert "2.5e+06 events" in result.warnings[0]

@@ -1,6 +1,7 @@
 """The [line], [slot] and [coupler] tables. Lengths are in mm and angles in degrees."""
 
 import math
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
@@ -127,7 +128,8 @@ def _points(rows: Any) -> tuple[tuple[float, ...], ...]:
 
 def locate(file: object, folder: Path) -> Path:
     """A path relative to the case file, with either kind of slash."""
-    return (folder / Path(str(file).strip().replace("\\", "/")).expanduser()).absolute()
+    path = folder / os.path.expanduser(str(file).strip().replace("\\", "/"))  # noqa: PTH111 - this one never raises
+    return path.parent.resolve() / path.name
 
 
 class Coupler(Table):

@@ -72,6 +72,8 @@ def _columns(above: list[Row], body: list[Row]) -> tuple[list[int | None], str |
             ):
                 strangers.append(cell)
         if 0 in found and 1 in found:
+            if row is not above[-1]:
+                raise _neither(above[-1])
             if strangers and 2 not in found:
                 raise CaseError(f"line {row.line}", f'the column "{strangers[0]}" is not known; name it radius or note')
             if long := next((one for one in body if len(one.cells) > len(row.cells)), None):
@@ -79,10 +81,14 @@ def _columns(above: list[Row], body: list[Row]) -> tuple[list[int | None], str |
                 raise CaseError(f"line {long.line}", problem)
             return [found.get(axis) for axis in range(3)], _one_unit(spellings, row.line)
     if above and len(above[-1].cells) == len(body[0].cells) and any(map(_is_number, above[-1].cells)):
-        raise CaseError(f"line {above[-1].line}", "is neither headings nor a point; mend it or remove it")
+        raise _neither(above[-1])
     if long := next((row for row in body if len(row.cells) > 3), None):
         raise CaseError(f"line {long.line}", "has more than three cells; head the columns x, y and radius")
     return [0, 1, 2], None
+
+
+def _neither(row: Row) -> CaseError:
+    return CaseError(f"line {row.line}", "is neither headings nor a point; mend it or remove it")
 
 
 def _one_unit(spellings: set[str], line: int) -> str | None:

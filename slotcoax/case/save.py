@@ -35,7 +35,7 @@ def case_text(case: Case, folder: Path) -> str:
             return [restyle(key, item) for item in value]
         if name == "coupler.file":
             with suppress(ValueError):  # no relative path leads to another drive
-                return Path(os.path.relpath(value, folder)).as_posix()
+                return Path(os.path.relpath(value, folder.resolve())).as_posix()
         if name not in FIELDS or not (quantity := quantity_of(name)):
             return value
         if quantity.dimension is units.LENGTH:

@@ -82,9 +82,12 @@ def spelled_keys(data: Mapping[Any, Any]) -> dict[str, Any]:
     """``data`` under normalised keys, refusing two spellings of one key."""
     table: dict[str, Any] = {}
     for key, value in data.items():
-        if (name := key_name(key)) in table:
+        if (name := key_name(key)) not in table:
+            table[name] = value
+        elif isinstance(value, Mapping) and isinstance(table[name], Mapping) and not table[name].keys() & value.keys():
+            table[name] = {**table[name], **value}  # as from [system] and [[System.stations]]
+        else:
             raise CaseError(name, "is given twice; keep one")
-        table[name] = value
     return table
 
 

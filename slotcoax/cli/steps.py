@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from typer import Exit
 
 import slotcoax
-from slotcoax.cli.streams import tell
+from slotcoax.cli.streams import reader_may_leave, tell
 from slotcoax.errors import CaseError
 from slotcoax.files import PICTURES, check_writable
 
@@ -66,16 +66,16 @@ def present(
     """Print the result, draw it if asked, and say which files were written."""
     if plot:
         slotcoax.save_plot(subject, plot)
-    if as_json:
-        from slotcoax.report.export import as_json as document
+    with reader_may_leave():
+        if as_json:
+            from slotcoax.report.export import as_json as document
 
-        sys.stdout.write(document(subject))
-    else:
-        from slotcoax.report.summaries import summarise
-        from slotcoax.report.terminal import show
+            sys.stdout.write(document(subject))
+        else:
+            from slotcoax.report.summaries import summarise
+            from slotcoax.report.terminal import show
 
-        show(blocks or summarise(subject))
-    sys.stdout.flush()
+            show(blocks or summarise(subject))
     for path in filter(None, (*written, plot)):
         tell(f"Wrote {path}")
 

@@ -1,11 +1,15 @@
 """Output that survives any console, and progress that stays off standard output."""
 
 import codecs
+import errno
 import io
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from slotcoax.errors import SolveError
 
 _PLAIN = {"Ω": "ohm", "µ": "u", "°": " deg", "±": "+/-", "÷": "/", "×": "x", "–": "-", "−": "-", "“": '"', "”": '"'}
 _QUIET_START = 2.0  # s before a log gets its first line of progress
@@ -21,6 +25,18 @@ def tolerate_any_encoding() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="slotcoax")
+
+
+@contextmanager
+def reader_may_leave() -> Iterator[None]:
+    """A pipe closed early, as by ``head``, ends the printing and nothing else."""
+    try:
+        yield
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.errno not in (None, errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as EINVAL
+            raise SolveError(f"standard output cannot be written ({error.strerror})") from None
 
 
 def tell(message: str) -> None:

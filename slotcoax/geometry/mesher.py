@@ -1,5 +1,7 @@
 """The only code that touches Gmsh: it fills a polygon with triangles."""
 
+import ctypes
+import signal
 import sys
 import threading
 from collections.abc import Iterator
@@ -53,13 +55,27 @@ def load_gmsh() -> Any:
     return gmsh
 
 
+def _initialize(gmsh: Any) -> None:
+    """Gmsh resets the process's signal handlers, so that a broken pipe or a hang-up would end it. Put them back.
+
+    The ``signal`` module could do that only on the main thread.
+    """
+    get = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    put = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
+    handlers = {number: get(number) for number in signal.valid_signals()}
+    gmsh.initialize(interruptible=False, readConfigFiles=False)
+    for number, handler in handlers.items():
+        if get(number) != handler:
+            put(number, handler)
+
+
 @contextmanager
 def _own_model() -> Iterator[Any]:
     """A scratch model. A caller that uses Gmsh itself gets its current model and options back."""
     gmsh = load_gmsh()
     with _LOCK:
         if not gmsh.isInitialized():
-            gmsh.initialize(interruptible=False, readConfigFiles=False)
+            _initialize(gmsh)
         before = {name: gmsh.option.getNumber(name) for name in _OPTIONS}
         changed = [name for name, value in _OPTIONS.items() if before[name] != value]
         current = gmsh.model.getCurrent()

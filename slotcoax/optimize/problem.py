@@ -122,7 +122,9 @@ def _rival_peaks(solution: Solution) -> Reals:
     nearest = np.abs(edges.along(own[:, None], np.linspace(0, 1, 9))).min(axis=1).argmin()
     side = np.sign(edges.curve[own] - edges.curve[own[nearest]])
     parts = np.array([heights[side == which].max(initial=0.1 * heights.max()) for which in (-1, 0, 1)])
-    return np.append(parts * peaks[Surface.COUPLER].field / parts.max(), [peaks[Surface.INNER].field, peaks[Surface.OUTER].field])
+    return np.append(
+        parts * peaks[Surface.COUPLER].field / parts.max(), [peaks[Surface.INNER].field, peaks[Surface.OUTER].field]
+    )
 
 
 def _is_log(key: str, least: float) -> bool:

@@ -49,7 +49,9 @@ def solve_assembled(assembly: Assembly, tolerance: float) -> Solution:
         flux = np.array(fluxes)
         charge = Charge(assembly.mesh.edges, space.metal, flux @ reference.line_values * assembly.rim_speed)
         peaks = find_peaks(charge, 1e3 * np.abs(flux @ reference.sample_values), tolerance)
-    capacitance, doubt = EPSILON_0 * totals[0], EPSILON_0 * abs(totals[1] - totals[0]) / 2
+    # Order 4 is many times better than order 3. Above that, jumps in curvature slow the gain from each order.
+    capacitance = EPSILON_0 * totals[0]
+    doubt = EPSILON_0 * abs(totals[1] - totals[0]) * (0.5 if reference.order <= 4 else 2)
     return Solution(assembly.mesh, space, potentials[0], charge, peaks, capacitance, doubt)
 
 

@@ -99,7 +99,9 @@ def test_bad_input_names_the_file_the_key_and_the_mend(values, key, mend):
     assert mend in refusal.value.problem
 
 
-@pytest.mark.parametrize("content", [b"", b"\x00\x01\x02" * 9, b"[line", b"{", b"a = " + b"[" * 9999, b"[line]\n[LINE]"])
+@pytest.mark.parametrize(
+    "content", [b"", b"\x00\x01\x02" * 9, b"[line", b"{", b"a = " + b"[" * 9999, b"[line]\n[LINE]"]
+)
 def test_files_that_are_no_case(tmp_path, content):
     with pytest.raises(CaseError, match=r"case\.toml"):
         loaded(tmp_path, content)
@@ -137,7 +139,16 @@ def test_a_diameter_overrides_half_of_a_preset():
 
 
 def test_us_channels():
-    assert [channel_centre(number) / 1e6 for number in (2, 4, 5, 6, 7, 13, 14, 36)] == [57, 69, 79, 85, 177, 213, 473, 605]
+    assert [channel_centre(number) / 1e6 for number in (2, 4, 5, 6, 7, 13, 14, 36)] == [
+        57,
+        69,
+        79,
+        85,
+        177,
+        213,
+        473,
+        605,
+    ]
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)

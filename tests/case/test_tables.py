@@ -68,7 +68,8 @@ def test_point_tables(text, unit):
 
 
 @pytest.mark.parametrize(
-    "text", ["x,y\n0,0\n1,abc\n1,1\n2,2\n", "x,y\n0,5,0,5\n1,0\n1,1\n", "x,y\n0,abc\n0,0\n1,0\n1,1\n", "0,0,-1\n1,0\n1,1"]
+    "text",
+    ["x,y\n0,0\n1,abc\n1,1\n2,2\n", "x,y\n0,5,0,5\n1,0\n1,1\n", "x,y\n0,abc\n0,0\n1,0\n1,1\n", "0,0,-1\n1,0\n1,1"],
 )
 def test_no_point_is_dropped_or_misread_in_silence(text):
     with pytest.raises(CaseError, match=r"line \d"):

@@ -14,8 +14,21 @@ def test_solve_has_the_promised_keys():
     result = run_json("solve", EXAMPLE)
     assert result["format"] == 1 and result["warnings"] == [] and result["case"]["coupler"]["gap"] == 25
     assert set(result["field"]["peak_per_m"]) == {"inner", "coupler", "outer"}
-    assert set(result["field"]) >= {"limiting_surface", "relative_error", "capacitance_f_per_m", "coupling", "enhancement", "eq22_enhancement"}
-    assert set(result["rating"]) >= {"breakdown_voltage_v", "safety_factor", "allowable_papr_db", "allowable_power_w", "passes"}
+    assert set(result["field"]) >= {
+        "limiting_surface",
+        "relative_error",
+        "capacitance_f_per_m",
+        "coupling",
+        "enhancement",
+        "eq22_enhancement",
+    }
+    assert set(result["rating"]) >= {
+        "breakdown_voltage_v",
+        "safety_factor",
+        "allowable_papr_db",
+        "allowable_power_w",
+        "passes",
+    }
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
@@ -102,7 +115,9 @@ def test_a_console_that_is_not_utf8(encoding):
 
 @pytest.mark.parametrize("flags", [[], ["--json"]])
 def test_a_closed_pipe_is_no_error_and_no_verdict(flags):
-    with subprocess.Popen([*COMMAND, "solve", str(EXAMPLE), *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        [*COMMAND, "solve", str(EXAMPLE), *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
     assert process.returncode == 0

@@ -1,4 +1,6 @@
 import builtins
+import os
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,7 +8,7 @@ import pytest
 
 from slotcoax import SolveError, rate
 from slotcoax.geometry.mesher import load_gmsh
-from tests.support.cases import example
+from tests.support.cases import EXAMPLE, example
 
 
 def test_a_callers_own_gmsh_model_and_options_are_left_alone():
@@ -43,3 +45,18 @@ def test_missing_system_libraries_get_the_line_that_installs_them(monkeypatch):
     monkeypatch.setattr(sys, "platform", "linux")
     with pytest.raises(SolveError, match="apt-get install libglu1-mesa"):
         load_gmsh.__wrapped__()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+def test_signal_handlers_survive_the_first_solve():
+    script = f"""
+import signal, slotcoax
+caught = []
+signal.signal(signal.SIGTERM, lambda *_: caught.append("term"))
+signal.signal(signal.SIGHUP, signal.SIG_IGN)
+slotcoax.rate(slotcoax.load_case({str(EXAMPLE)!r}))
+for number in (signal.SIGPIPE, signal.SIGHUP, signal.SIGTERM):
+    signal.raise_signal(number)
+print(*caught)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"term\n"

@@ -26,7 +26,7 @@ def test_every_loop_closes_and_the_gap_is_kept(seed):
             assert abs(after.start - before.end) < 1e-6 * case.line.outer_id
     nearest = np.abs(trace(section.placement.chains()[0], 0.002)).min()
     if case.coupler.shape != "sharp":  # a flat face is traced by its ends alone
-        assert nearest - case.line.inner_radius == approx(section.placement.gap, abs=1e-3)
+        assert nearest - case.line.inner_radius == approx(section.placement.gap, abs=1e-4 * case.line.outer_id)
 
 
 @pytest.mark.parametrize("clearance", [0, 3])

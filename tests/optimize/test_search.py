@@ -38,7 +38,9 @@ def test_a_range_that_mostly_does_not_fit_ends_at_the_wall():
 def test_no_point_of_a_grid_beats_the_search():
     case = example({"optimize": {"radius": [2, 7], "angle": [12, 40], "coupling": "free"}})
     grid = itertools.product(np.linspace(2, 7, 4), np.linspace(12, 40, 4))
-    lowest = min(rate(case.replace({"coupler.radius": r, "coupler.angle": a})).field.largest_peak_per_m for r, a in grid)
+    lowest = min(
+        rate(case.replace({"coupler.radius": r, "coupler.angle": a})).field.largest_peak_per_m for r, a in grid
+    )
     assert optimize_coupler(case).best.field.largest_peak_per_m <= lowest * 1.001
 
 
@@ -62,7 +64,9 @@ def test_ranges_in_which_nothing_fits():
         optimize_coupler(example({"optimize": {"radius": [30, 40]}}))
 
 
-@pytest.mark.parametrize(("plan", "key"), [({"width": [1, 2]}, "optimize.width"), ({"shape": "sharp"}, "optimize.width")])
+@pytest.mark.parametrize(
+    ("plan", "key"), [({"width": [1, 2]}, "optimize.width"), ({"shape": "sharp"}, "optimize.width")]
+)
 def test_keys_must_suit_the_shape(plan, key):
     with pytest.raises(CaseError) as refusal:
         optimize_coupler(example({"optimize": plan}))

@@ -24,7 +24,12 @@ COUPLERS = {
 def test_an_exported_coupler_reads_back_to_the_same_result(tmp_path, name):
     result = rate(COUPLERS[name])
     export_coupler(result, tmp_path / "part.dxf")
-    placed = {"shape": "outline", "file": str(tmp_path / "part.dxf"), "gap": result.case.coupler.gap, "angle": result.case.coupler.angle}
+    placed = {
+        "shape": "outline",
+        "file": str(tmp_path / "part.dxf"),
+        "gap": result.case.coupler.gap,
+        "angle": result.case.coupler.angle,
+    }
     again = rate(result.case.replace({"coupler": placed, "optimize": None}))
     assert again.field.peak_per_m == approx(result.field.peak_per_m, rel=3e-4)
     assert again.field.coupling == approx(result.field.coupling, rel=3e-4)
@@ -52,6 +57,8 @@ def test_the_surface_field_peaks_where_it_should_and_obeys_gauss(tmp_path):
     rows = list(csv.DictReader((tmp_path / "surface.csv").read_text().splitlines()))
     for surface, peak in result.field.peak_per_m.items():
         assert max(float(row["field_per_m"]) for row in rows if row["surface"] == surface) == approx(peak, rel=2e-3)
-    distance, field = np.array([(row["distance_mm"], row["field_per_m"]) for row in rows if row["surface"] == "inner"], float).T
+    distance, field = np.array(
+        [(row["distance_mm"], row["field_per_m"]) for row in rows if row["surface"] == "inner"], float
+    ).T
     mean = np.interp(np.linspace(0, np.pi * 43.46, 999), distance, field).mean()
     assert mean == approx(result.field.limit_per_m, rel=1e-3)

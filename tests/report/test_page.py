@@ -27,8 +27,16 @@ def test_the_verdict_comes_first_and_nothing_is_fetched(report):
     page = report.path.read_text(encoding="utf-8")
     assert page.index(f"FAIL: safety factor {report.result.rating.safety_factor:.3f}") < page.index("<h2>")
     assert re.findall("<h2>(.*?)</h2>", page) == [
-        "Cross-section", "Field map", "Surface fields", "Solved against eq. 20–22", "Voltage budget", "Optimised coupler",
-        "Tolerances of the coupler as drawn", "Accuracy reached", "Not modelled", "To reproduce this report",
+        "Cross-section",
+        "Field map",
+        "Surface fields",
+        "Solved against eq. 20–22",
+        "Voltage budget",
+        "Optimised coupler",
+        "Tolerances of the coupler as drawn",
+        "Accuracy reached",
+        "Not modelled",
+        "To reproduce this report",
     ]
     assert "<script" not in page and not re.search(r'(src|href)="(?!data:)|url\(|@import', page)
 
@@ -43,7 +51,9 @@ def browse(folder, *arguments):
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
     flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={folder / 'profile'}"]
     flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    return subprocess.run([BROWSER, *flags, *arguments], capture_output=True, encoding="utf-8", timeout=90, check=True).stdout
+    return subprocess.run(
+        [BROWSER, *flags, *arguments], capture_output=True, encoding="utf-8", timeout=90, check=True
+    ).stdout
 
 
 @pytest.mark.skipif(not BROWSER and not os.environ.get("CI"), reason="needs Chromium on the PATH")

@@ -37,10 +37,15 @@ RADII = {"coupler.radius": {"from": 2, "to": 16, "steps": 4}}
     [
         (RADII | {"coupler.gap": [15, 20, 25]}, {"equal coupling", "required safety factor", "no result"}),
         (RADII | {"air.model": ["paper", "dc"]}, {"air.model = paper", "air.model = dc", "required safety factor"}),
-        ({"system.stations.power": ["10 kW", "90 kW"]}, {"misses the safety factor"}),
-        (RADII | {key: {"from": 13, "to": 25} for key in ("coupler.gap", "coupler.angle")} | {"samples": 16}, {"misses the safety factor"}),
+        ({"system.stations.power": ["10 kW", "90 kW"]}, {"required safety factor"}),
+        (
+            RADII | {key: {"from": 13, "to": 25} for key in ("coupler.gap", "coupler.angle")} | {"samples": 16},
+            {"misses the safety factor"},
+        ),
     ],
 )
 def test_sweep_plots(tmp_path, plan, legend):
-    ax = slotcoax.plot_sweep(slotcoax.sweep(example({"sweep": plan}), tmp_path / "out.csv", jobs=1), Figure().add_subplot())
+    ax = slotcoax.plot_sweep(
+        slotcoax.sweep(example({"sweep": plan}), tmp_path / "out.csv", jobs=1), Figure().add_subplot()
+    )
     assert set(ax.get_legend_handles_labels()[1]) == legend

@@ -37,7 +37,8 @@ def coax(offset):
 
 def test_plain_coax_meets_equation_21():
     field = rate(coax(0), tolerance=1e-5).field
-    assert field.peak_per_m == approx({"inner": 50 / math.log(3.5), "coupler": None, "outer": 1000 / 70 / math.log(3.5)}, rel=1e-5)
+    assert field.peak_per_m.pop("coupler") is None
+    assert field.peak_per_m == approx({"inner": 1000 / 20 / math.log(3.5), "outer": 1000 / 70 / math.log(3.5)}, rel=1e-5)
     assert field.enhancement == approx(1, rel=1e-5)
 
 
@@ -55,7 +56,10 @@ def test_eccentric_coax(offset):
 def test_convergence_rate(order):
     """The capacitance converges as h to the power 2p, and the recovered peak beats the gradient's own power p."""
     section, sizes, errors = build_section(coax(30).design), [], []
-    exact = (1 / (fields.LIGHT_SPEED * fields.coax_impedance(20, 70, 30)), fields.eccentric_coax_fields(0.02, 0.07, 0.03)[0])
+    exact = (
+        1 / (fields.LIGHT_SPEED * fields.coax_impedance(20, 70, 30)),
+        fields.eccentric_coax_fields(0.02, 0.07, 0.03)[0],
+    )
     for scale in (0.3, 0.2, 0.12, 0.07):
         solution = solve_assembled(assemble(section, order, scale), 1e-7)
         sizes.append(1 / len(solution.mesh.edges))
@@ -93,7 +97,9 @@ def test_a_tolerance_that_is_not_met_is_never_passed_off(monkeypatch):
 def test_a_moved_mesh_gives_the_reference_or_declines():
     goal = Goal(1e-3)
     template = Template(solve_section(build_section(example({"coupler.radius": 5.2, "coupler.gap": 27}).design), goal))
-    assert template.solve(build_section(example().design), goal).peaks[Surface.COUPLER].field == approx(61.41436, rel=1e-4)
+    assert template.solve(build_section(example().design), goal).peaks[Surface.COUPLER].field == approx(
+        61.41436, rel=1e-4
+    )
     assert template.solve(build_section(example({"coupler.angle": 120}).design), goal) is None
     assert template.solve(build_section(example({"slot.count": 2}).design), goal) is None
     assert template.solve(build_section(example().design), Goal(1e-6)) is None

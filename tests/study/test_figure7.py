@@ -31,5 +31,13 @@ def test_a_radius_that_cannot_fit_is_refused_if_asked_for_and_left_out_if_not():
 
 def test_verdicts_follow_the_numbers():
     shapes = ("round", "round", "round", "d")
-    rows = [Figure7Row(2**k, shape, 0, 0, 0, gain, gain, "coupler", 0.1, 0) for k, (shape, gain) in enumerate(zip(shapes, (0, 2.9, 5.9, 9), strict=True))]
-    assert [claim.verdict for claim in judge(rows, rows[:3], doublings(rows, 25))] == ["holds", "holds", "fails", "holds"]
+    rows = [
+        Figure7Row(2**k, shape, 0, 0, 0, gain, gain, "coupler", 0.1, 0)
+        for k, (shape, gain) in enumerate(zip(shapes, (0, 2.9, 5.9, 9), strict=True))
+    ]
+    assert [claim.verdict for claim in judge(rows, rows[:3], doublings(rows, 25))] == [
+        "holds",
+        "holds",
+        "fails",
+        "holds",
+    ]

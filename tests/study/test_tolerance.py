@@ -16,7 +16,9 @@ def test_sensitivities_and_the_worst_case_match_direct_solves():
     limits = {"coupler.gap": 0.5, "coupler.radius": "±0.2 mm", "line.offset": 1, "samples": 20}
     study = study_tolerances(example({"tolerance": limits}))
     gap, _, offset = study.sensitivities
-    assert (gap.minus_db, gap.plus_db) == approx([papr({"coupler.gap": size}) - papr({}) for size in (24.5, 25.5)], abs=2e-3)
+    assert (gap.minus_db, gap.plus_db) == approx(
+        [papr({"coupler.gap": size}) - papr({}) for size in (24.5, 25.5)], abs=2e-3
+    )
     toward = {"line.offset": 1, "line.offset_angle": 20}
     assert offset.plus_db == approx(papr(toward) - papr({}), abs=2e-3) and offset.minus_db > 0
     corners = itertools.product((24.5, 25.5), (5.8, 6.2))
@@ -38,7 +40,8 @@ def test_the_yield_covers_the_exact_one(distribution, truth):
 
 def test_the_sample_is_seeded():
     first, again, other = (
-        study_tolerances(example({"tolerance": {"slot.width": 1, "samples": 4, "seed": seed}})).monte_carlo for seed in (1, 1, 2)
+        study_tolerances(example({"tolerance": {"slot.width": 1, "samples": 4, "seed": seed}})).monte_carlo
+        for seed in (1, 1, 2)
     )
     assert first == again and first.changes_db != other.changes_db
 
@@ -46,7 +49,9 @@ def test_the_sample_is_seeded():
 def test_parts_that_cannot_be_built_count_against_the_yield():
     study = study_tolerances(example({"coupler.angle": None, "tolerance": {"coupler.angle": 1, "samples": 30}}))
     assert study.sensitivities[0].minus_db is None and "on its lip" in study.warnings[0]
-    assert study.monte_carlo.yield_fraction == approx(1 - study.monte_carlo.misfits / 30) and study.monte_carlo.misfits > 5
+    assert (
+        study.monte_carlo.yield_fraction == approx(1 - study.monte_carlo.misfits / 30) and study.monte_carlo.misfits > 5
+    )
 
 
 def test_a_tolerance_needs_its_dimension():

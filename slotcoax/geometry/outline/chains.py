@@ -24,7 +24,7 @@ class Chain:
     def points(self) -> Points:
         return trace(self.curves, 0.02)
 
-    @property
+    @cached_property
     def extent(self) -> complex:
         return complex(np.ptp(self.points.real), np.ptp(self.points.imag))
 

@@ -9,6 +9,7 @@ import shapely
 from slotcoax.errors import CaseError
 from slotcoax.geometry.curves import Arc, Curve, Segment, pairs
 from slotcoax.geometry.outline.chains import GAP, Chain, distinct, join
+from slotcoax.geometry.outline.extent import bounds
 
 Show = Callable[[complex], str]
 _FRAME = re.compile(r"(?i)border|frame|title|sheet")
@@ -71,11 +72,8 @@ def refuse_crossing(points: np.ndarray, show: Show) -> None:
 
 def _chains(layers: dict[str, list[Curve]], show: Show) -> list[Chain]:
     named = [(layer, curve) for layer, curves in layers.items() for curve in curves]
-    with np.errstate(all="ignore"):
-        marks = np.array([(curve.start, curve.at(0.5), curve.end, curve.length) for _, curve in named])
-    if not (np.abs(marks) < 1e12).all():
-        raise CaseError("", "has a coordinate that is not a number or is absurdly large; export it again")
-    size = abs(complex(np.ptp(marks[:, :3].real), np.ptp(marks[:, :3].imag)))
+    marks = np.array([(curve.start, curve.at(0.5), curve.end) for _, curve in named])
+    size = abs(complex(np.ptp(marks.real), np.ptp(marks.imag)))
     if size < 1e-9:
         return []
     by_layer: dict[str, list[Curve]] = {}
@@ -101,7 +99,8 @@ def _quoted(name: str) -> str:
 
 
 def _size(chain: Chain) -> str:
-    return f"{chain.extent.real:.5g} by {chain.extent.imag:.5g}"
+    low, high = bounds(chain.curves)
+    return f"{(high - low).real:.5g} by {(high - low).imag:.5g}"
 
 
 def _open(chains: list[Chain], show: Show, beside: str = "") -> CaseError:

@@ -58,6 +58,8 @@ def read_dxf(content: bytes) -> Sketch:
                     else layer
                 )
                 layers.setdefault(name, []).extend(_curves(entity, matrix))
+            if not all(abs(curve.start) + curve.length < 1e12 for curves in layers.values() for curve in curves):
+                raise CaseError("", "has a coordinate that is not a number or is absurdly large; export it again")
             # ezdxf supplies a unit of its own where the file has none.
             stated = b"$INSUNITS" in content.replace(b"\0", b"")
             unit = INSUNITS.get(document.header.get("$INSUNITS", 0)) if stated else None

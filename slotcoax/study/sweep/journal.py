@@ -20,6 +20,7 @@ from slotcoax.errors import CaseError, SolveError
 from slotcoax.study.sweep.job import Cells
 
 FORMAT = 1
+_LONGEST_HEADING = 60  # bytes
 
 
 class Journal:
@@ -87,6 +88,8 @@ def open_journal(table: Path, sweep_id: str, count: int, overwrite: bool) -> Ite
         ) from None
     finally:
         with suppress(OSError), lock:  # only if no other run holds it
+            if not _has_rows(path):
+                path.unlink(missing_ok=True)
             Path(lock.lock_file).unlink(missing_ok=True)
 
 
@@ -98,7 +101,7 @@ def _starts_with(path: Path, heading: bytes) -> bool:
 
 
 def _has_rows(path: Path) -> bool:
-    return path.exists() and path.stat().st_size > 80
+    return path.exists() and path.stat().st_size > _LONGEST_HEADING
 
 
 def _table_is_foreign(table: Path, sweep_id: str) -> bool:

@@ -44,7 +44,9 @@ LINES, GEOMETRY = _drawing_lines()
 
 
 @settings(max_examples=120)
-@given(st.lists(st.tuples(st.sampled_from(GEOMETRY), st.sampled_from(JUNK)), max_size=3), st.sampled_from([1, 1, 1, 0.7]))
+@given(
+    st.lists(st.tuples(st.sampled_from(GEOMETRY), st.sampled_from(JUNK)), max_size=3), st.sampled_from([1, 1, 1, 0.7])
+)
 def test_damaged_dxf(edits, share):
     lines = list(LINES)
     for index, junk in edits:
@@ -54,7 +56,10 @@ def test_damaged_dxf(edits, share):
 
 
 @settings(max_examples=40)
-@given(st.sampled_from(list(PROFILES)), st.lists(st.tuples(st.integers(0, 99), st.floats(-4, 1.5), st.floats(0, 7)), max_size=3))
+@given(
+    st.sampled_from(list(PROFILES)),
+    st.lists(st.tuples(st.integers(0, 99), st.floats(-4, 1.5), st.floats(0, 7)), max_size=3),
+)
 def test_displaced_points(name, knocks):
     points = sampled(name, per_quarter=12)
     for index, size, angle in knocks:
@@ -62,6 +67,8 @@ def test_displaced_points(name, knocks):
     rated_or_refused(BASE.replace({"coupler.points": [[point.real, point.imag] for point in points]}))
 
 
-@given(st.lists(st.tuples(st.integers(-9, 9), st.integers(0, 35), st.sampled_from([0, 0, 0.5])), min_size=3, max_size=6))
+@given(
+    st.lists(st.tuples(st.integers(-9, 9), st.integers(0, 35), st.sampled_from([0, 0, 0.5])), min_size=3, max_size=6)
+)
 def test_any_polygon(points):
     rated_or_refused(BASE.replace({"coupler.points": points}))

@@ -69,7 +69,12 @@ def rational_splines(document, space, name):
     for piece in pieces(name):
         entity = add_piece(space, *piece)
         if piece[2]:
-            tool = ezdxf.math.rational_bspline_from_arc(entity.dxf.center, entity.dxf.radius, entity.dxf.start_angle, entity.dxf.start_angle + math.degrees(piece[2]))
+            tool = ezdxf.math.rational_bspline_from_arc(
+                entity.dxf.center,
+                entity.dxf.radius,
+                entity.dxf.start_angle,
+                entity.dxf.start_angle + math.degrees(piece[2]),
+            )
             space.add_spline().apply_construction_tool(tool)
             space.delete_entity(entity)
 
@@ -90,8 +95,17 @@ def annotated(document, space, name):
 
 
 WAYS = [
-    polyline, old_polyline_in_inches, shuffled_with_duplicates, small_gaps, far_from_the_origin, mirrored,
-    half_mirrored_ellipses, nested_blocks, rational_splines, dense_polyline, annotated,
+    polyline,
+    old_polyline_in_inches,
+    shuffled_with_duplicates,
+    small_gaps,
+    far_from_the_origin,
+    mirrored,
+    half_mirrored_ellipses,
+    nested_blocks,
+    rational_splines,
+    dense_polyline,
+    annotated,
 ]
 
 
@@ -126,7 +140,9 @@ def test_an_ellipse_a_stretched_circle_and_a_spline_agree(tmp_path):
             document.blocks.new("disc").add_circle((0, 0), 2)
             space.add_blockref("disc", (0, 0), dxfattribs={"xscale": 2, "yscale": 5})
         else:
-            space.add_spline([(4 * math.cos(step / 60 * math.pi), 10 * math.sin(step / 60 * math.pi)) for step in range(121)])
+            space.add_spline(
+                [(4 * math.cos(step / 60 * math.pi), 10 * math.sin(step / 60 * math.pi)) for step in range(121)]
+            )
         peaks.append(rate(saved(tmp_path, document)).field.peak_per_m["coupler"])
     assert peaks == approx([peaks[0]] * 3, rel=1e-3)
 
@@ -186,7 +202,8 @@ def test_no_unit_is_guessed(tmp_path, version):
 
 
 @pytest.mark.parametrize(
-    ("depth", "copies", "circular", "limit"), [(40, 1, False, "32 deep"), (3, 1, True, "32 deep"), (20, 9, False, "100,000")]
+    ("depth", "copies", "circular", "limit"),
+    [(40, 1, False, "32 deep"), (3, 1, True, "32 deep"), (20, 9, False, "100,000")],
 )
 def test_block_limits(tmp_path, depth, copies, circular, limit):
     document, space = new_drawing()
@@ -226,7 +243,9 @@ real_files = pytest.mark.skipif(not REAL.is_dir(), reason="third-party drawings 
     ],
 )
 def test_real_files(name, width, height):
-    case = outline_case(file=str(REAL / f"{name}.dxf"), file_units="mm", scale=25 / max(width, height), edge_radius=0.05)
+    case = outline_case(
+        file=str(REAL / f"{name}.dxf"), file_units="mm", scale=25 / max(width, height), edge_radius=0.05
+    )
     assert xy(load_outline(case.coupler).extent) == approx((width, height), rel=1e-4)
     assert rate(case).field.peak_per_m == approx(rate(case, tolerance=5e-5).field.peak_per_m, rel=1e-3)
 

@@ -31,7 +31,9 @@ def whole(tmp_path_factory):
 
 def start(case, out, *arguments, **options):
     command = [*COMMAND, "sweep", case, "--out", out, "--json", *arguments]
-    return subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+    return subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
 
 
 def wait_for(condition):
@@ -139,7 +141,9 @@ def test_dask_with_no_shared_disk_and_a_worker_killed(tmp_path, whole):
             return process
 
         launch("scheduler", "--port", "0", "--scheduler-file", str(contact))
-        address = wait_for(lambda: contact.exists() and re.search(r"tcp://127\.0\.0\.1:\d+(?=\")", contact.read_text()))[0]
+        address = wait_for(
+            lambda: contact.exists() and re.search(r"tcp://127\.0\.0\.1:\d+(?=\")", contact.read_text())
+        )[0]
         workers = [launch("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
         killed = []
 

@@ -18,7 +18,12 @@ def test_a_grid_in_order_with_shared_solves_and_error_rows(tmp_path):
     result = sweep(case, tmp_path / "two.csv", jobs=2)
     rows = list(result.rows())
     assert (result.points, result.solves, result.errors) == (18, 9, 6)
-    assert [(float(row["coupler.radius"]), float(row["coupler.gap"])) for row in rows[:4]] == [(2, 20), (2, 25), (2, 30), (8, 20)]
+    assert [(float(row["coupler.radius"]), float(row["coupler.gap"])) for row in rows[:4]] == [
+        (2, 20),
+        (2, 25),
+        (2, 30),
+        (8, 20),
+    ]
     for row in rows:
         if row["coupler.radius"] == "32.0":
             assert row["status"] == "error" and "does not fit" in row["message"]
@@ -27,7 +32,9 @@ def test_a_grid_in_order_with_shared_solves_and_error_rows(tmp_path):
         assert float(row["field.peak_per_m.coupler"]) == approx(fresh.field.peak_per_m["coupler"], rel=1e-3)
         assert float(row["rating.allowable_papr_db"]) == approx(fresh.rating.allowable_papr_db, abs=0.01)
         assert float(row["field.relative_error"]) <= 1e-3
-    assert result.best[0]["rating.allowable_papr_db"] == max(float(row["rating.allowable_papr_db"] or 0) for row in rows)
+    assert result.best[0]["rating.allowable_papr_db"] == max(
+        float(row["rating.allowable_papr_db"] or 0) for row in rows
+    )
     sweep(case, tmp_path / "one.csv", jobs=1)
     assert (tmp_path / "one.csv").read_bytes() == (tmp_path / "two.csv").read_bytes()
 
@@ -43,7 +50,9 @@ def test_shapes_take_their_own_keys_and_share_the_hipot_field(tmp_path):
 
 def test_a_sobol_sample_is_seeded_and_even(tmp_path):
     def gaps(seed, name):
-        case = load_case(CASES / "inches.toml", {"sweep": {"coupler.gap": {"from": 0.3, "to": 0.7}, "samples": 8, "seed": seed}})
+        case = load_case(
+            CASES / "inches.toml", {"sweep": {"coupler.gap": {"from": 0.3, "to": 0.7}, "samples": 8, "seed": seed}}
+        )
         return [float(row["coupler.gap"]) for row in sweep(case, tmp_path / name, jobs=1).rows()]
 
     first = gaps(1, "a.csv")
