@@ -6,11 +6,9 @@ from typing import Any
 
 from slotcoax.case import units
 from slotcoax.case.keys import FIELDS, dotted, known_key, quantity_of, read_value
-from slotcoax.case.tables import DecimalMark, Row, read_rows, split_heading
+from slotcoax.case.tables import LABELS, DecimalMark, Row, read_rows, split_heading
 from slotcoax.case.text import read_bytes
 from slotcoax.errors import CaseError, blaming
-
-LABELS = ("name", "label", "id", "design", "note", "notes", "comment")
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ def _column(cell: str, line: int) -> tuple[str, str]:
         quantity = quantity_of(key)
         return key, quantity.dimension.unit(units.tidy(unit)) if quantity and unit else ""
     except ValueError as error:
-        raise CaseError(f"line {line}", str(error)) from None
+        raise CaseError(f"line {line}", f"{error}. A column that is only to be copied is headed name or note") from None
 
 
 def _design(row: Row, columns: list[tuple[str, str]], mark: DecimalMark, length_units: str, folder: Path) -> DesignRow:

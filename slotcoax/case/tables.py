@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from slotcoax.errors import CaseError
 
 _NUMBER = re.compile(r"[+-]?(\d*)([.,])(\d+)(?![\d.,])")
 _UNIT_IN_HEADING = re.compile(r"(.*?)\s*[(\[]\s*([^\d\s)\]][^)\]]*)[)\]]")
+LABELS = ("name", "label", "id", "design", "description", "note", "notes", "comment", "comments", "remark", "remarks")
 
 
 class Row(NamedTuple):
@@ -27,13 +27,12 @@ def read_rows(content: bytes) -> list[Row]:
         return _split("\n" + text[declared.end() :], declared[1])
     sample = "\n".join(text.split("\n", 200)[:200])
 
-    def rows_that_agree(delimiter: str) -> int:
-        widths = Counter(len(row.cells) for row in _split(sample, delimiter) if len(row.cells) > 1)
-        return sum(widths.values())
+    def rows_split_by(delimiter: str) -> int:
+        return sum(len(row.cells) > 1 for row in _split(sample, delimiter))
 
     # Commas may be decimal marks or prose, so any other delimiter that splits most rows comes first.
-    commas = rows_that_agree(",")
-    return _split(text, next((mark for mark in "\t;|" if rows_that_agree(mark) > commas / 2), ","))
+    commas = rows_split_by(",")
+    return _split(text, next((mark for mark in "\t;|" if rows_split_by(mark) > commas / 2), ","))
 
 
 def _split(text: str, delimiter: str) -> list[Row]:
@@ -52,7 +51,7 @@ def _split(text: str, delimiter: str) -> list[Row]:
 
 def split_heading(cell: str) -> tuple[str, str]:
     """The name and unit in a heading like "gap (mm)"."""
-    match = _UNIT_IN_HEADING.fullmatch(cell)
+    match = _UNIT_IN_HEADING.fullmatch(cell := units.tidy(cell))
     return (match[1], match[2].strip()) if match else (cell, "")
 
 

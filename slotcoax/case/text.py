@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -27,7 +28,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(content: bytes) -> str:
-    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252.
+    """Text with plain newlines, from UTF-8, UTF-16 or UTF-32. Bytes that are not UTF-8 are read as Windows-1252.
 
     Keys, numbers and most units are ASCII, so a wrong code page can spoil a name or get a unit refused, but it
     cannot change a value.
@@ -36,10 +37,7 @@ def decode(content: bytes) -> str:
     head = content[:200]
     if encoding == "utf-8" and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    text = content.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace").translate(_WINDOWS_1252)
     if "\0" in text:
         raise CaseError("", "is not a text file; save it as plain text (UTF-8)")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

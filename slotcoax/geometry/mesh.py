@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.geometry.curves import Indices, Points
-from slotcoax.geometry.mesher import triangulate
 from slotcoax.geometry.edges import Edges
+from slotcoax.geometry.mesher import triangulate
 
 _GROWTH = 0.8  # of a triangle's size, with distance from the boundary
 

@@ -41,7 +41,8 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
     if (coupler.gap or 0) > 0.999 * line.annulus:
         raise CaseError("coupler.gap", f"leaves no room for a coupler; keep it under {design.show(line.annulus)}")
     profile = shapes.profile(coupler, design)
-    exposed = trim(profile, line.bore_radius)
+    gap = coupler.gap or line.annulus - 2 * (coupler.radius or 0)
+    exposed = trim(profile, line.bore_radius, line.inner_radius + gap)
     if not exposed.chains:
         raise CaseError("coupler", "lies wholly inside the wall; reduce the gap")
     if coupler.angle is not None:
@@ -53,7 +54,7 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
         bearing = 0.0
     if design.slot and not exposed.free:
         bearing = _on_the_wall(bearing, exposed, coupler, design, lip, design.slot.count)
-    placement = Placement(profile, exposed, bearing, coupler.gap or line.annulus - 2 * (coupler.radius or 0))
+    placement = Placement(profile, exposed, bearing, gap)
     _refuse_sharp_corners(placement, design)
     _refuse_overlaps(placement, design)
     return placement

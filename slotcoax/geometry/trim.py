@@ -34,14 +34,16 @@ def bearing(point: complex) -> float:
     return math.atan2(point.real, point.imag)
 
 
-def contact_depth(profile: Loop, bore: float) -> float:
-    """Metal this close to the wall is taken to touch it: a drawing's foot never matches the bore exactly."""
-    points = trace(profile, 0.2)
-    return min(5e-4 * bore, 0.01 * max(0.0, bore - np.abs(points).min()), 0.01 * np.ptp(points.real))
+def contact_depth(profile: Loop, bore: float, tip: float) -> float:
+    """Metal this close to the wall is taken to touch it: a drawing's foot never matches the bore exactly.
+
+    ``tip`` is the profile's least distance from the line's axis.
+    """
+    return min(5e-4 * bore, 0.01 * (bore - tip), 0.01 * float(np.ptp(trace(profile, 0.2).real)))
 
 
-def trim(profile: Loop, bore: float) -> Exposed:
-    reach = bore - contact_depth(profile, bore)
+def trim(profile: Loop, bore: float, tip: float) -> Exposed:
+    reach = bore - contact_depth(profile, bore, tip)
     pieces: list[Curve | None] = []
     for curve in profile:
         cuts = [t for t in curve.crossings(reach) if 1e-9 < t < 1 - 1e-9]

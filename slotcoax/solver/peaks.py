@@ -60,14 +60,10 @@ def crest_heights(charge: Charge, edge: Indices) -> Reals:
 
 
 def _sample(charge: Charge, edge: Indices, start: Reals, width: float) -> Reals:
-    """The field at even steps over a part of each edge. At a concave corner the identity fails, so extrapolate."""
+    """The field at even steps over a part of each edge. In a concave corner the identity fails, but the field is 0."""
     field, edges = charge.field(edge, start[:, None] + width * _STEPS), charge.edges
-    for at_corner, row in (
-        (edges.starts_at_corner[edge] & (start == 0), field),
-        (edges.starts_at_corner[edges.following[edge]] & (start + width == 1), field[..., ::-1]),
-    ):
-        if at_corner.any():
-            row[:, at_corner, 0] = np.minimum(row[:, at_corner, 1], row[:, at_corner, 1:4] @ (3, -3, 1))
+    field[:, edges.starts_at_corner[edge] & (start == 0), 0] = 0
+    field[:, edges.starts_at_corner[edges.following[edge]] & (start + width == 1), -1] = 0
     return field
 
 
@@ -78,7 +74,8 @@ def _crests(field: Reals) -> tuple[Reals, Reals, Reals]:
     before, at, after = field[rows, middle - 1], field[rows, middle], field[rows, middle + 1]
     slope, droop = (after - before) / 2, np.maximum(2 * at - before - after, 1e-14 * at + 1e-100)
     shift = (slope / droop).clip(-1, 1)
-    heights = np.maximum(at + slope * shift - droop * shift**2 / 2, field.max(axis=1))
+    highest = field.max(axis=1)
+    heights = (at + slope * shift - droop * shift**2 / 2).clip(highest, 1.002 * highest)  # a corner's 0 misleads it
     third = np.abs(np.diff(field, 3, axis=1))
     slack = np.maximum(third[rows, (middle - 2).clip(0)], third[rows, (middle - 1).clip(max=last - 3)]) / 10
     return heights, (middle + shift) / last, slack

@@ -84,3 +84,8 @@ def test_a_resting_rod_is_the_limit_of_a_free_one():
 def test_the_wall_trims_shoulders_that_lie_beyond_it():
     shallow = D | {"coupler.gap": 52, "coupler.width": None, "coupler.edge_radius": None}
     assert peaks(shallow | {"coupler.width": 40}) == approx(peaks(shallow), rel=1e-4)
+
+
+def test_a_bar_wider_than_its_chord_is_a_flat_segment():
+    flat = peaks({"coupler": {"shape": "d", "radius": 1e5, "gap": 25}})
+    assert peaks({"coupler": {"shape": "sharp", "width": 200, "gap": 25}}) == approx(flat, rel=1e-3)

@@ -38,7 +38,9 @@ def coax(offset):
 def test_plain_coax_meets_equation_21():
     field = rate(coax(0), tolerance=1e-5).field
     assert field.peak_per_m.pop("coupler") is None
-    assert field.peak_per_m == approx({"inner": 1000 / 20 / math.log(3.5), "outer": 1000 / 70 / math.log(3.5)}, rel=1e-5)
+    assert field.peak_per_m == approx(
+        {"inner": 1000 / 20 / math.log(3.5), "outer": 1000 / 70 / math.log(3.5)}, rel=1e-5
+    )
     assert field.enhancement == approx(1, rel=1e-5)
 
 
@@ -103,3 +105,10 @@ def test_a_moved_mesh_gives_the_reference_or_declines():
     assert template.solve(build_section(example({"coupler.angle": 120}).design), goal) is None
     assert template.solve(build_section(example({"slot.count": 2}).design), goal) is None
     assert template.solve(build_section(example().design), Goal(1e-6)) is None
+
+
+def test_a_peak_right_beside_a_shallow_corner():
+    """A sliver of a coupler against the slot's lip has its peak 0.025 mm from where the two meet."""
+    case = example({"coupler": {"shape": "d", "radius": 1000, "gap": 54}})
+    field, finer = (rate(case, tolerance=tolerance).field for tolerance in (1e-3, 5e-5))
+    assert field.peak_per_m == approx(finer.peak_per_m, rel=field.relative_error)

@@ -52,10 +52,10 @@ def _placed(outline: Outline, factor: complex, edge: float, reach: float, design
                 "coupler.scale", "the outline is too wide to face the inner conductor; check scale and file_units"
             )
         loop, shift = moved(loop, 1, lift), shift + lift
-        inside = bore - contact_depth(loop, bore)
+        inside = bore - contact_depth(loop, bore, reach)
         corners = [corner for corner in convex_corners(loop) if abs(corner) < inside]
         if edge and corners:
-            ends = np.array([curve.end for chain in trim(loop, bore).chains for curve in chain])
+            ends = np.array([curve.end for chain in trim(loop, bore, reach).chains for curve in chain])
             corners = [corner for corner in corners if len(ends) and np.abs(ends - corner).min() < 1e-9 * bore]
         if not (edge and corners):
             return loop

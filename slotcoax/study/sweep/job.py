@@ -6,10 +6,11 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from slotcoax.case import units
-from slotcoax.case.design_table import LABELS, DesignRow
+from slotcoax.case.design_table import DesignRow
 from slotcoax.case.hardware import SHAPES, Drawing, shape_keys
 from slotcoax.case.keys import flatten, is_geometric, quantity_of
 from slotcoax.case.model import Case, replace_with_drawings
+from slotcoax.case.tables import LABELS
 from slotcoax.errors import CaseError, SlotcoaxError
 from slotcoax.field import SURFACES, Field, solve_field
 from slotcoax.rating import Rating, assess

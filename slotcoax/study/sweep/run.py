@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from slotcoax.case import units
-from slotcoax.case.design_table import LABELS
 from slotcoax.case.hardware import Drawing
 from slotcoax.case.keys import quantity_of
 from slotcoax.case.model import FORMAT, Case, own_drawings
+from slotcoax.case.tables import LABELS
 from slotcoax.display import Displayable
 from slotcoax.errors import CaseError, blaming
 from slotcoax.field import TOLERANCE
