@@ -7,6 +7,7 @@ every peak within 1e-3 of the known answer.
 import itertools
 import statistics
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -55,9 +56,7 @@ def solve_afresh(design):
 
 
 def new_sections():
-    print(
-        f"\n{'one new section':18}{'slotcoax':>10}{'error':>9}{'NGSolve':>10}{'error':>9}{'ratio':>7}  NGSolve's settings"
-    )
+    print(f"\n{'one new section':18}{'slotcoax':>10}{'error':>9}{'NGSolve':>10}{'error':>9}{'ratio':>7}  its settings")
     ratios = []
     for reference in reference_sections():
         design, truth = slotcoax.Case.from_dict(reference["case"]).design, reference["peak_per_m"]
@@ -102,15 +101,14 @@ def sweep_points():
             ratios.append(
                 (statistics.median(times) / statistics.median(steps), statistics.mean(times) / statistics.mean(steps))
             )
-            print(
-                f"a point, median: slotcoax {1e3 * statistics.median(steps):.2f} ms, NGSolve {1e3 * statistics.median(times):.1f} ms"
-            )
+            ours, theirs = statistics.median(steps), statistics.median(times)
+            print(f"a point, median: slotcoax {1e3 * ours:.2f} ms, NGSolve {1e3 * theirs:.1f} ms")
     by_median, by_mean = map(statistics.median, zip(*ratios, strict=True))
     print(f"ratio of medians {by_median:.2f}; of means, which count the anchor meshes, {by_mean:.2f}")
 
 
 def mark(marks, *_):
-    marks.append(common.time.perf_counter())
+    marks.append(time.perf_counter())
 
 
 if __name__ == "__main__":

@@ -104,8 +104,8 @@ def _channel_warnings(line: Line, system: System) -> list[str]:
     cutoff = float(fields.te11_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3))
     if above := [f"{centre / 1e6:g}" for centre, width in known if centre + width / 2 > cutoff]:
         warnings.append(
-            f"The channel at {', '.join(above)} MHz reaches above the line's TE11 cut-off of about {cutoff / 1e6:.0f} MHz. "
-            "Higher modes can travel there, and this rating does not cover them."
+            f"The channel at {', '.join(above)} MHz reaches above the line's TE11 cut-off of about "
+            f"{cutoff / 1e6:.0f} MHz. Higher modes can travel there, and this rating does not cover them."
         )
     if system.pulse_credit and any(
         not 0.99 * (width + next_width) / 2 <= next_centre - centre <= 1.1 * max(_CHANNEL, (width + next_width) / 2)
@@ -124,7 +124,7 @@ def _air_warnings(air: Air, pressure: float, site: float) -> list[str]:
             return []
         return [
             f"The hi-pot level is taken as tested and is not scaled to the site, whose air has {site:.2f} times the "
-            "strength of air at 760 torr and 0 °C. If the test was made in denser air, lower air.hipot_voltage to match."
+            "strength of air at 760 torr and 0 °C. If the test was made in denser air, lower air.hipot_voltage."
         ]
     if 0.5 <= pressure / breakdown.ATMOSPHERE <= 1.5:
         return []

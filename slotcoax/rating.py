@@ -1,7 +1,8 @@
 """Field and system in, rating out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from dataclasses import field as attribute
 from typing import Any
 
 from slotcoax.analytic import breakdown, to_db, voltage
@@ -46,7 +47,7 @@ class Result(Displayable):
     rating: Rating | None
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
-    _solution: Solution = field(repr=False)
+    _solution: Solution = attribute(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -128,8 +129,8 @@ def _rating_warnings(case: Case, solved: Field, rating: Rating) -> list[str]:
         )
     if case.air.model == "hipot" and rating.breakdown_field_v_per_m > breakdown.CW_FIELD:
         warnings.append(
-            f"The hi-pot level implies an RF breakdown field of {rating.breakdown_field_v_per_m / 1e5:.1f} kV/cm, above "
-            "the 22.8 kV/cm of plain air. Check it, and do not count on it for a blunter shape."
+            f"The hi-pot level implies an RF breakdown field of {rating.breakdown_field_v_per_m / 1e5:.1f} kV/cm, "
+            "above the 22.8 kV/cm of plain air. Check it, and do not count on it for a blunter shape."
         )
     if case.air.model != "hipot" and case.air.hipot_voltage:
         warnings.append('air.hipot_voltage is not used, because air.model is not "hipot".')

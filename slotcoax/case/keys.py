@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -69,7 +69,7 @@ def quantity_of(key: str) -> Quantity | None:
 @cache
 def _adapter(key: str) -> TypeAdapter[Any]:
     field = FIELDS[_NUMBERED.sub("", key)]
-    return TypeAdapter(Annotated[field.annotation, *field.metadata, "key"])
+    return TypeAdapter(field.rebuild_annotation())
 
 
 def read_value(key: str, value: object, length_units: str, folder: Path) -> Any:
@@ -85,7 +85,7 @@ def read_value(key: str, value: object, length_units: str, folder: Path) -> Any:
 
 
 def flatten(table: Mapping[str, Any], leaves: tuple[str, ...] = ()) -> dict[str, Any]:
-    """Dotted keys from nested tables, as TOML reads ``coupler.gap = 1``. A table holding a ``leaves`` key is a value."""
+    """Dotted keys from nested tables, as TOML reads ``coupler.gap = 1``. One with a ``leaves`` key stays whole."""
     flat: dict[str, Any] = {}
     for key, value in spelled_keys(table).items():
         nested = isinstance(value, Mapping) and not any(key_name(name) in leaves for name in value)
@@ -134,6 +134,7 @@ def _set(node: Any, path: list[str], value: Any, key: str) -> Any:
         raise CaseError(key, "unknown key; give a table and a key, like coupler.gap")
     table = spelled_keys(node or {})
     if path[0] in ("inner_od", "outer_id") and "size" in table and value is not None:
-        table = Line.prepare(table, {}) | {"size": None} if "inner_od" not in table else table | {"size": None}
+        preset = Line.prepare({"size": table.pop("size")}, {})  # it still gives the other diameter
+        table = preset | {"size": None} | table
     table[path[0]] = _set(table.get(path[0]), path[1:], value, key)
     return {name: item for name, item in table.items() if item is not None}

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from slotcoax.case.keys import with_values
-from slotcoax.case.model import FORMAT, Case
+from slotcoax.case.model import Case
 from slotcoax.case.text import decode, read_bytes
 from slotcoax.errors import CaseError, blaming
 from slotcoax.files import PathLike
@@ -45,16 +45,18 @@ def _read_json(text: str) -> dict[str, Any]:
         data = json.loads(text)
     except ValueError as error:
         raise CaseError("", f"is not valid JSON ({error}); save the result again") from None
-    if data.get("format", FORMAT) != FORMAT:
-        return {"format": data["format"]}
-    result = data["best"] if isinstance(data.get("best"), dict) else data
-    return result["case"] if isinstance(result.get("case"), dict) else result
+    result = next(
+        (data[key] for key in ("best", "nominal", "result", "baseline") if isinstance(data.get(key), dict)), data
+    )
+    case = result["case"] if isinstance(result.get("case"), dict) else result
+    return case | ({"format": data["format"]} if "format" in data else {})
 
 
 def _read_toml(text: str) -> dict[str, Any]:
     # TOML would read the \n and \t of "parts\new\tip.dxf" as escapes.
     text = _WINDOWS_PATH.sub(lambda match: match[1] + '"' + re.sub(r"\\\\?", "/", match[2]) + '"', text)
-    lines, repaired = text.split("\n"), set()
+    lines = text.split("\n")
+    repaired: set[int] = set()
     while True:
         try:
             return tomllib.loads("\n".join(lines))

@@ -3,11 +3,12 @@
 import re
 
 from slotcoax.case import units
-from slotcoax.case.tables import DecimalMark, Row, read_rows, split_heading
+from slotcoax.case.tables import LABELS, DecimalMark, Row, read_rows, split_heading
 from slotcoax.case.values import key_name
 from slotcoax.errors import CaseError
 
 _HEADINGS = {"x": 0, "y": 1} | dict.fromkeys(("r", "radius", "corner_radius", "corner", "fillet", "edge_radius"), 2)
+_IGNORED = ("", "z", "#", "no", "no.", "n", "index", "point", *LABELS)
 _STARTS_A_NUMBER = re.compile(r"[+\-−]?[.,]?\d[\d.,]*([eE][+-]?\d+)?$")
 
 
@@ -55,21 +56,7 @@ def _columns(above: list[Row], body: list[Row]) -> tuple[list[int | None], str |
             if name in _HEADINGS and _HEADINGS[name] not in found:
                 found[_HEADINGS[name]] = column
                 spellings |= {unit} - {""}
-            elif name not in (
-                "",
-                "z",
-                "#",
-                "no",
-                "no.",
-                "n",
-                "id",
-                "index",
-                "point",
-                "name",
-                "note",
-                "notes",
-                "comment",
-            ):
+            elif name not in _IGNORED:
                 strangers.append(cell)
         if 0 in found and 1 in found:
             if row is not above[-1]:

@@ -38,7 +38,7 @@ def load(path: Path, settings: list[str] | None, check: bool = False) -> Case:
 
 def check_outputs(case: Case | None, plot: Path | None, outputs: Outputs = (), table: Path | None = None) -> None:
     """Refuse a bad destination before the work is done, and never write over an input."""
-    inputs = [case.source, case.coupler and case.coupler.file] if case else []
+    inputs = [case.source, case.coupler.file if case.coupler else None] if case else []
     taken = [Path(file).resolve() for file in (*inputs, table) if file]
     for path, suffixes in ((plot, PICTURES), *outputs):
         if path:

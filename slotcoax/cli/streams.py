@@ -50,11 +50,11 @@ def progress(noun: str) -> Iterator[Callable[[int, int | None], None]]:
         yield _Log(noun)
         return
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeRemainingColumn
 
     columns = (BarColumn(), MofNCompleteColumn(), noun, TimeRemainingColumn(), "left")
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
-        tasks = []
+        tasks: list[TaskID] = []
 
         def update(done: int, total: int | None) -> None:
             if not tasks:  # what a sweep finds already done must not count toward its speed

@@ -14,6 +14,7 @@ import numpy as np
 
 from slotcoax.errors import SolveError
 from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.system_libraries import GMSH_LIBRARIES
 
 _LOCK = threading.Lock()  # Gmsh's state is global
 _OPTIONS = {
@@ -36,8 +37,6 @@ _OPTIONS = {
     "Mesh.Smoothing": 1,
     "Mesh.SubdivisionAlgorithm": 0,
 }
-_DEBIAN = "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxft2 libxinerama1 libfontconfig1 libgomp1"
-_FEDORA = "mesa-libGLU mesa-libGL libXrender libXcursor libXfixes libXft libXinerama fontconfig libgomp"
 
 
 @cache
@@ -47,10 +46,8 @@ def load_gmsh() -> Any:
     except (OSError, ImportError) as error:
         mend = "Reinstall it with: python -m pip install --force-reinstall gmsh"
         if isinstance(error, OSError) and sys.platform == "linux":
-            mend = (
-                "It needs these system libraries even with no screen.\n"
-                f"  Debian, Ubuntu: sudo apt-get install {_DEBIAN}\n  Fedora, RHEL: sudo dnf install {_FEDORA}"
-            )
+            lines = (f"\n  sudo {manager} install {packages}" for manager, packages in GMSH_LIBRARIES.items())
+            mend = "It needs system libraries even with no screen. Install them with one of:" + "".join(lines)
         raise SolveError(f"Gmsh cannot be loaded ({error}). {mend}") from None
     return gmsh
 

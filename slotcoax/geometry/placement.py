@@ -20,7 +20,7 @@ TOUCHING = 1e-5  # radians; a foot this near the lip's rounding is put right aga
 
 @dataclass(frozen=True)
 class Placement:
-    """The first coupler: its profile and exposed surface about +y, the bearing of its axis (radians), and its gap (mm)."""
+    """The first coupler: its profile and exposed surface about +y, its axis's bearing (radians) and its gap (mm)."""
 
     profile: Loop
     exposed: Exposed

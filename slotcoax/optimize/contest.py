@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from slotcoax.analytic.fields import gauss_limit
-from slotcoax.case.hardware import shape_keys
 from slotcoax.case.model import Case
 from slotcoax.case.plans import SearchPlan
 from slotcoax.errors import CaseError, SolveError
 from slotcoax.field import solve_field
 from slotcoax.optimize.descent import best_trial, scan
 from slotcoax.optimize.problem import Problem, Trial
+from slotcoax.optimize.ranges import check_plan
 from slotcoax.rating import Progress, Result, assess
 from slotcoax.study.worst_case import Deviation
 
@@ -34,9 +34,7 @@ class Contest:
         self.case, self.tolerance, self._progress = case, tolerance, progress
         self.plan = case.optimize or SearchPlan((), {}, {}, "keep")
         self.shapes = self.plan.shapes or (case.coupler.shape,)
-        for key in self.plan.ranges | self.plan.fixed:
-            if not any(key in shape_keys(shape) for shape in self.shapes):
-                raise CaseError(f"optimize.{key}", f"is not a key of shape {' or '.join(self.shapes)}; remove it")
+        check_plan(case, self.shapes, self.plan)
         self.solves = 1 if case.slot else 0  # the bare line
         self.baseline = assess(case, *solve_field(case.design, tolerance))
         self.tick()

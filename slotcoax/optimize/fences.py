@@ -1,5 +1,6 @@
 """Flat approximations to the edge of the designs that fit, found from geometry alone."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -34,16 +35,19 @@ def find_fence(fits: Callable[[Reals], bool], inside: Reals, outside: Reals) -> 
     slopes = np.zeros(len(near))
     for axis, direction in enumerate(np.eye(len(near))):
         for sign in (1, -1):
-            ray = sign * direction
-            if not fits(near + _FARTHEST * ray):
-                reach = _last_true(
-                    lambda log, ray=ray: fits(near + np.exp(log) * ray), *np.log([_NEAREST, _FARTHEST]), 11
-                )  # type: ignore[misc,call-arg]
-                slopes[axis] = max(slopes[axis], sign / np.exp(reach), key=abs)
+            slopes[axis] = max(slopes[axis], sign / _reach(fits, near, sign * direction), key=abs)
     if slopes @ step <= 0:
         slopes = step / np.linalg.norm(step) / _MARGIN
     size = float(np.linalg.norm(slopes))
     return near, Fence(slopes / size, float(slopes @ near + 1) / size - _MARGIN)
+
+
+def _reach(fits: Callable[[Reals], bool], start: Reals, direction: Reals) -> float:
+    """How far designs fit along a ray; infinite if the edge is not near."""
+    if fits(start + _FARTHEST * direction):
+        return math.inf
+    span = math.log(_NEAREST), math.log(_FARTHEST)
+    return math.exp(_last_true(lambda log: fits(start + math.exp(log) * direction), *span, 11))
 
 
 def _last_true(holds: Callable[[float], bool], low: float, high: float, halvings: int) -> float:

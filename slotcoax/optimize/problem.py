@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from slotcoax.case.hardware import SHAPES, shape_keys
+from slotcoax.case.hardware import shape_keys
 from slotcoax.case.model import Case
 from slotcoax.case.plans import SearchPlan
 from slotcoax.errors import CaseError
 from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import Surface, build_section
+from slotcoax.optimize.ranges import searched_ranges
 from slotcoax.solver.peaks import crest_heights
 from slotcoax.solver.solution import Solution
 from slotcoax.study.nearby import NearbySolver
@@ -39,20 +40,13 @@ class Problem:
         tick: Callable[[], None],
         scenarios: Sequence[Deviation] = (),
     ) -> None:
-        keys = shape_keys(shape)
         self.case, self.shape, self.scenarios = case.without_plans(), shape, scenarios
-        self.fixed = {key: value for key, value in plan.fixed.items() if key in keys}
-        ranges = plan.ranges or {
-            key: pair for key, pair in _default_ranges(case, shape).items() if key not in plan.fixed
-        }
-        self.ranges = {key: pair for key, pair in ranges.items() if key in keys}
+        self.fixed = {key: value for key, value in plan.fixed.items() if key in shape_keys(shape)}
+        self.ranges = searched_ranges(case, shape, plan)
         self.trials: dict[bytes, Trial] = {}
         self._solved: dict[bytes, Trial] = {}
         self.misfit: CaseError | None = None
         self._solver = NearbySolver(tolerance, tick)
-        for key in SHAPES[shape].required:
-            if key not in self.ranges | self.fixed and getattr(case.coupler, key) is None:
-                raise CaseError(f"optimize.{key}", f'is missing; shape "{shape}" needs it and the baseline has none')
 
     def values(self, point: Reals) -> dict[str, float]:
         return {
@@ -129,15 +123,3 @@ def _rival_peaks(solution: Solution) -> Reals:
 
 def _is_log(key: str, least: float) -> bool:
     return least > 0 and key not in _LINEAR
-
-
-def _default_ranges(case: Case, shape: str) -> dict[str, tuple[float, float]]:
-    """With no range given, the search is over the gap and the key that sets the shape's bluntness."""
-    annulus = case.line.annulus
-    bluntness = {"radius": (0.02 * annulus, (0.5 if shape == "round" else 3) * annulus)}
-    if SHAPES[shape].tip_radius == "edge_radius":
-        bluntness = {"edge_radius": (0.002 * annulus, annulus)}
-    elif not SHAPES[shape].tip_radius:
-        scale = (case.coupler and case.coupler.scale) or 1.0
-        bluntness = {"scale": (scale / 2, scale * 2)}
-    return bluntness | {"gap": (0.05 * annulus, 0.9 * annulus)}

@@ -91,9 +91,7 @@ def _verdicts(report: Report) -> list[Block]:
         blocks.append(tolerance_summary.worst_verdict(report.tolerances))
     if report.optimum:
         blocks.append(
-            Paragraph(
-                f"The best coupler in the search's range changes the allowable PAPR by {report.optimum.gain_db:+.2f} dB."
-            )
+            Paragraph(f"The best coupler in range changes the allowable PAPR by {report.optimum.gain_db:+.2f} dB.")
         )
     return blocks
 
@@ -165,9 +163,7 @@ def _trust(result: Result, tolerance: float) -> Sections:
     ]
     limits = [
         Paragraph(f"The field is that of a two-dimensional section in dry air. The rating leaves out {NOT_MODELLED}."),
-        Paragraph(
-            "Coupling is the capacitance that a coupler adds, per slot. It stands in for slot excitation and is only a proxy for it."
-        ),
+        Paragraph("Coupling is the capacitance that a coupler adds, per slot. It is only a proxy for slot excitation."),
         Paragraph(
             "Equation numbers are those of J. L. Schadler, “ATSC 3.0 Ready – Designing Antennas for Higher OFDM PAPR”.",
             "aside",

@@ -28,7 +28,7 @@ def gauss_rule(count: int) -> tuple[Reals, Reals]:
 
 @cache
 def _to_powers(count: int) -> Reals:
-    return np.linalg.inv(np.vander(gauss_rule(count)[0] - 0.5, increasing=True))
+    return np.linalg.inv(np.vander(gauss_rule(count)[0] - 0.5, increasing=True)).astype(float)
 
 
 class Charge:
@@ -73,7 +73,7 @@ class Charge:
         shares *= np.cosh(stretched) * weights * ((high - low) * distance)[:, None]
         powers = self._density[:, source] @ _to_powers(self._density.shape[-1]).T
         moments = np.empty(powers.shape[1:])
-        for power in range(moments.shape[1]):
+        for power in range(powers.shape[-1]):
             moments[:, power] = shares.sum(axis=1)
             shares *= t - 0.5
         return (powers * moments).sum(axis=2).T

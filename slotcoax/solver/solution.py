@@ -62,7 +62,7 @@ def _solve_level(space: Space, entries: Reals, mass: Reals, air: System, rim: Sy
 
     def reaction(potential: Reals) -> Reals:
         forward = np.bincount(rows, values * potential[columns], space.size)
-        return forward + np.bincount(columns, values * potential[rows], space.size)
+        return np.add(forward, np.bincount(columns, values * potential[rows], space.size), dtype=float)
 
     potential, flux = np.zeros(space.size), np.zeros(space.size)
     potential[space.live] = 1

@@ -11,7 +11,7 @@ _NEAR_3_DB = 0.3
 
 @dataclass(frozen=True)
 class Figure7Row:
-    """Gains in allowable PAPR over the first radius: by eq. 20, a bar over a plane, the coupler's peak and the largest."""
+    """PAPR gains over the first radius: by eq. 20, a bar over a plane, the coupler's peak and the largest."""
 
     radius_mm: float
     shape: str
@@ -117,7 +117,8 @@ def _d_wins(ds: Sequence[Figure7Row], rods: Sequence[Figure7Row]) -> tuple[str, 
     overall = max(row.gain_db for row in ds) - max(row.gain_db for row in rods)
     own = max(row.coupler_gain_db for row in ds) - max(row.coupler_gain_db for row in rods)
     verdict = "holds" if overall > _NOISE_DB else "partly" if own > _NOISE_DB else "fails"
-    evidence = f"At this gap the best D is {own:+.2f} dB on the best rod by the coupler's peak, and {overall:+.2f} dB by the largest."
-    return verdict, evidence + " The D also couples harder; optimize compares them at equal coupling." * (
-        min(row.coupling for row in ds) > max(row.coupling for row in rods)
-    )
+    evidence = f"At this gap the best D is {own:+.2f} dB on the best rod by the coupler's peak"
+    evidence += f", and {overall:+.2f} dB by the largest."
+    if min(row.coupling for row in ds) > max(row.coupling for row in rods):
+        evidence += " The D also couples harder; optimize compares them at equal coupling."
+    return verdict, evidence

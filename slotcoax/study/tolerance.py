@@ -99,8 +99,8 @@ def study_tolerances(case: Case, *, tolerance: float = TOLERANCE, progress: Prog
     warnings = list(nominal.warnings)
     if worst.misfits or monte_carlo.misfits:
         warnings.append(
-            f"{worst.misfits} corners and {monte_carlo.misfits} samples cannot be built or rated. The worst case leaves "
-            f"them out and the yield counts them as failures. {extremes.misfit_reason}".strip()
+            f"{worst.misfits} corners and {monte_carlo.misfits} samples cannot be built or rated. The worst case "
+            f"leaves them out and the yield counts them as failures. {extremes.misfit_reason}".strip()
         )
     return ToleranceStudy(nominal, extremes.sensitivities, worst, monte_carlo, tuple(warnings))
 

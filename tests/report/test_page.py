@@ -14,7 +14,8 @@ NAME = '<script>document.title="x"</script> & <b>$a_{$'
 # Appended to a copy of the page, so that the browser reports what it laid out.
 PROBE = """<script>onload = () => { const page = document.documentElement;
 document.body.dataset.seen = [document.querySelector("h1").children.length, document.querySelectorAll("b").length,
-[...document.images].filter(image => image.naturalWidth > 500).length, page.scrollWidth <= page.clientWidth] }</script>"""
+[...document.images].filter(image => image.naturalWidth > 500).length,
+page.scrollWidth <= page.clientWidth] }</script>"""
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +57,7 @@ def browse(folder, *arguments):
     ).stdout
 
 
-@pytest.mark.skipif(not BROWSER and not os.environ.get("CI"), reason="needs Chromium on the PATH")
+@pytest.mark.skipif(not BROWSER and not os.environ.get("SLOTCOAX_NEEDS_BROWSER"), reason="needs Chromium on the PATH")
 def test_in_a_browser(report, tmp_path):
     probed = tmp_path / "probed.html"
     probed.write_text(report.path.read_text(encoding="utf-8") + PROBE, encoding="utf-8")

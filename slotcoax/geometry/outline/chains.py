@@ -90,9 +90,9 @@ def _pair_ends(ends: Points, lengths: np.ndarray, size: float) -> tuple[list[int
     for end, other, gap in zip(
         *(part[order].tolist() for part in (rows, nearest[rows, ranks], distance[rows, ranks])), strict=True
     ):
-        if partner[end] < 0 and partner[other] < 0 and end != other and not (forked[end] or forked[other]):
-            if end // 2 != other // 2 or gap < 0.1 * lengths[end]:
-                partner[end], partner[other] = other, end
+        free = partner[end] < 0 and partner[other] < 0 and end != other and not (forked[end] or forked[other])
+        if free and (end // 2 != other // 2 or gap < 0.1 * lengths[end]):  # a piece closes on itself only as a loop
+            partner[end], partner[other] = other, end
     return partner, forked
 
 

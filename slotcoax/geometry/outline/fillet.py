@@ -107,6 +107,6 @@ def _touch(before: Curve, after: Curve, first: float, last: float, distance: flo
 
 
 def _bends(curves: list[Curve], radius: float) -> float:
-    """All the turning along ``curves``, left and right alike. A fin or a notch has more than the arc that replaces it."""
+    """All the turning along ``curves``, left and right alike. A fin or a notch has more than a plain corner."""
     chords = np.diff(trace([curve for curve in curves if curve.length > 1e-8 * radius]))
     return float(np.abs(np.angle(chords[1:] * chords[:-1].conj())).sum())

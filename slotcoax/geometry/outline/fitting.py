@@ -71,7 +71,8 @@ def _fit_arcs(points: Points, noise: float, spans: int) -> tuple[list[Curve], fl
     if not starts or not (best := _ArcChain.fitted(points, starts)):
         return None
     # A piece that noise alone called for would put a false radius in the profile, so drop all that can go.
-    for start in sorted(starts[1:], key=lambda start: best.need(starts.index(start))) if len(starts) <= 16 else []:
+    by_need = [starts[joint] for joint in sorted(range(1, len(starts)), key=best.need)]
+    for start in by_need if len(starts) <= 16 else []:
         fewer = [other for other in starts if other != start]
         if (trial := _ArcChain.fitted(points, fewer)) and trial.deviation <= max(noise, best.deviation):
             best, starts = trial, fewer

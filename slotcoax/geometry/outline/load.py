@@ -141,16 +141,14 @@ def _clean(
         remarks.append(f"{fit.points} points fitted as a smooth curve, with a deviation of at most {fit.deviation:.2g}")
     if fit.coarsest > _COARSE_FACETS:
         doubts.append(
-            f"Facets that turn by up to {math.degrees(fit.coarsest):.0f}° were taken as a smooth curve. If they are real "
-            "corners the rating is too high; give each a corner radius."
+            f"Facets that turn by up to {math.degrees(fit.coarsest):.0f}° were taken as a smooth curve. If they "
+            "are real corners the rating is too high; give each a corner radius."
         )
     if fit.roughness > 0.01:
         doubts.append(
-            "The points are rounded too coarsely for the outline's finest detail, so a peak there may be off by several "
-            "percent, beyond the error estimate. Give more decimals, or true arcs."
+            "The points are rounded too coarsely for the outline's finest detail, so a peak there may be off by "
+            "several percent, beyond the error estimate. Give more decimals, or true arcs."
         )
     if kink > math.radians(0.1):
-        doubts.append(
-            f"Joints that turn by up to {math.degrees(kink):.2f}° were taken as smooth; make them tangent in the drawing."
-        )
+        doubts.append(f"Joints that turn by up to {math.degrees(kink):.2f}° were taken as smooth; draw them tangent.")
     return loop, origin, doubts

@@ -32,7 +32,8 @@ def summary(figure: Figure7) -> list[Block]:
     return [
         *title(case),
         Paragraph(
-            f"Line: {line}. The gap is {show(figure.gap_mm)}, so a rod fits up to a radius of {show(figure.largest_rod_mm)}."
+            f"Line: {line}. The gap is {show(figure.gap_mm)}, so a rod fits up to "
+            f"a radius of {show(figure.largest_rod_mm)}."
         ),
         Table(
             "PAPR gain over the first radius, dB",

@@ -1,6 +1,6 @@
 """Before and after a search."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 
 from slotcoax.optimize.search import Optimum
 from slotcoax.rating import Result
@@ -47,22 +47,22 @@ def coupler_text(result: Result) -> str:
 def _comparison(optimum: Optimum) -> Table:
     pair = (optimum.baseline, optimum.best)
     before, after = (dimensions("coupler", result.case.coupler, result.case.display_units) for result in pair)
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (key, before.get(key, "–"), after.get(key, "–"), _BOUNDS.get(optimum.active_bounds.get(key, ""), ""))
         for key in after | before
     ]
 
-    def compare(label: str, text: Callable[[Result], str]) -> None:
-        rows.append((label, text(pair[0]), text(pair[1]), ""))
+    def compare(label: str, texts: Iterable[str]) -> None:
+        rows.append((label, *texts, ""))
 
     for surface, name in SURFACE_NAMES.items():
-        rows.append((f"peak on {name}", *(number(one.field.peak_per_m[surface], "#.5g", "/m") for one in pair), ""))  # type: ignore[arg-type]
-    compare("estimated error", lambda result: f"{result.field.relative_error:.1e}")
-    compare("coupling", lambda result: f"{result.field.coupling:#.4g}")
-    if optimum.best.rating:
-        compare("safety factor", lambda result: number(result.rating and result.rating.safety_factor, ".3f"))
-        compare("allowable PAPR", lambda result: number(result.rating and result.rating.allowable_papr_db, ".3f", "dB"))
-        compare("allowable power", lambda result: kilo(result.rating and result.rating.allowable_power_w, "W", ".4g"))
+        compare(f"peak on {name}", (number(one.field.peak_per_m[surface], "#.5g", "/m") for one in pair))
+    compare("estimated error", (f"{one.field.relative_error:.1e}" for one in pair))
+    compare("coupling", (f"{one.field.coupling:#.4g}" for one in pair))
+    if ratings := [one.rating for one in pair if one.rating]:
+        compare("safety factor", (f"{rating.safety_factor:.3f}" for rating in ratings))
+        compare("allowable PAPR", (f"{rating.allowable_papr_db:.3f} dB" for rating in ratings))
+        compare("allowable power", (kilo(rating.allowable_power_w, "W", ".4g") for rating in ratings))
     if optimum.baseline_worst_case and optimum.best_worst_case:
         rows.append(
             ("worst case", _worst(optimum.baseline_worst_case), _worst(optimum.best_worst_case), "over [tolerance]")

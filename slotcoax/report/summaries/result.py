@@ -47,7 +47,8 @@ def verdict(result: Result) -> Paragraph:
     margin = 2 * float(to_db(found.safety_factor / found.required_safety_factor))
     return Paragraph(
         f"{'PASS' if found.passes else 'FAIL'}: safety factor {found.safety_factor:.3f} against "
-        f"{found.required_safety_factor:g} required, a margin of {margin:+.2f} dB. The limit is set by {limiting_place(result)}.",
+        f"{found.required_safety_factor:g} required, a margin of {margin:+.2f} dB. "
+        f"The limit is set by {limiting_place(result)}.",
         "pass" if found.passes else "fail",
     )
 

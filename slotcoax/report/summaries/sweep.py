@@ -29,6 +29,10 @@ def summary(sweep: Sweep) -> list[Block]:
             f"{sweep.points} rows in {sweep.path}: {sweep.points - sweep.errors} solved{passing}.{resumed}", "title"
         )
     )
+    if sweep.passing is not None:
+        best = sweep.best[0]
+        air = f"{best['rating.pressure_torr']:.4g} torr, {best['rating.temperature_c']:.4g} °C"
+        blocks.append(Paragraph(f"Air in the best row: {air}."))
     if sweep.errors:
         blocks.append(Paragraph(f"Error rows: {sweep.errors}. The first: {sweep.first_error}", "warning"))
     return [*blocks, *warnings(sweep.warnings), LIMITS]

@@ -32,8 +32,8 @@ def worst_verdict(study: ToleranceStudy) -> Paragraph:
     if not (rating := worst.rating):
         return Paragraph(f"Worst case: {text}")
     return Paragraph(
-        f"{'PASS' if rating.passes else 'FAIL'} in the worst case: safety factor {rating.safety_factor:.3f} and allowable PAPR "
-        f"{rating.allowable_papr_db:.3f} dB, {text}",
+        f"{'PASS' if rating.passes else 'FAIL'} in the worst case: safety factor {rating.safety_factor:.3f} "
+        f"and allowable PAPR {rating.allowable_papr_db:.3f} dB, {text}",
         "pass" if rating.passes else "fail",
     )
 
@@ -60,7 +60,8 @@ def findings(study: ToleranceStudy) -> list[Block]:
     spread = f"Monte Carlo: {sample.samples} {sample.distribution} samples, seed {sample.seed}, each a field solve."
     if sample.changes_db:
         low, high = np.percentile(sample.changes_db, [5, 95])
-        spread += f" 90% lie from {low:+.3f} to {high:+.3f} dB. Solved again on new meshes, a few agree to {sample.recheck_error_db:.4f} dB."
+        spread += f" 90% lie from {low:+.3f} to {high:+.3f} dB."
+        spread += f" Solved again on new meshes, a few agree to {sample.recheck_error_db:.4f} dB."
     blocks: list[Block] = [
         Table(
             "Change in allowable PAPR",

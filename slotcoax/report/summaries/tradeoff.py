@@ -12,7 +12,7 @@ def summary(tradeoff: Tradeoff) -> list[Block]:
     rows = [
         (
             f"{row.coupling:#.4g}",
-            number(row.best and row.best.field.coupling, "#.4g"),
+            number(row.best.field.coupling if row.best else None, "#.4g"),
             number(row.allowable_papr_db if baseline.rating else row.gain_db, ".2f"),
             number(row.limit_papr_db if baseline.rating else row.limit_db, ".2f"),
             row.best.field.limiting_surface if row.best else "–",

@@ -18,12 +18,18 @@ from typing import IO, Any
 from slotcoax.errors import SolveError
 from slotcoax.study.sweep.job import Cells, Group, Job, error_cells
 
-# Ctrl-C is the parent's to handle, and stray prints must not land among the pickles.
-_BOOT = (
-    "import json, os, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = json.loads(sys.argv[1]);"
-    "replies = os.fdopen(os.dup(1), 'wb'); os.dup2(2, 1);"
-    "from slotcoax.study.sweep.worker import serve; serve(replies)"
-)
+# Ctrl-C is the parent's to handle. The pipes are moved off the standard streams, where a stray print would land
+# among the pickles and where, on Windows, a waiting read can stall the loading of a library.
+_BOOT = """
+import json, os, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+sys.path[:] = json.loads(sys.argv[1])
+orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+for stream in (0, 1):
+    os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+from slotcoax.study.sweep.worker import serve
+serve(orders, replies)
+"""
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )

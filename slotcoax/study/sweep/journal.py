@@ -48,7 +48,7 @@ class Journal:
             self._synced = time.monotonic()
 
     def rows(self) -> Iterator[Cells]:
-        for offset in self._offsets:
+        for offset in map(int, self._offsets):
             self._stream.seek(offset)
             yield json.loads(self._stream.readline()[9:])[1]
 

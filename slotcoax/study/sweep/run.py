@@ -38,7 +38,7 @@ _BEST = 5
 
 @dataclass(frozen=True, eq=False)
 class Sweep(Displayable):
-    """A finished sweep. ``solves`` counts the geometries solved by this run, and ``resumed`` the points it found done."""
+    """A finished sweep. This run solved ``solves`` geometries, and found ``resumed`` points already done."""
 
     path: Path
     keys: tuple[str, ...]

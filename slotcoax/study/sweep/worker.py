@@ -1,9 +1,8 @@
-"""The program in each worker process. Pickles come in on standard input and go out on standard output."""
+"""The program in each worker process. It reads pickles from one pipe and answers on another."""
 
 import os
 import pickle
 import queue
-import sys
 import threading
 from typing import Any, BinaryIO
 
@@ -12,19 +11,19 @@ from slotcoax.geometry.mesher import load_gmsh
 from slotcoax.study.sweep.job import error_cells
 
 
-def serve(replies: BinaryIO) -> None:
+def serve(orders: BinaryIO, replies: BinaryIO) -> None:
     def reply(message: Any) -> None:
         pickle.dump(message, replies)
         replies.flush()
 
-    job = pickle.load(sys.stdin.buffer)
+    job = pickle.load(orders)
     try:
         load_gmsh()
     except SolveError as error:
         reply(str(error))
         return
     batches: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(batches,), daemon=True).start()
+    threading.Thread(target=_listen, args=(orders, batches), daemon=True).start()
     reply("")
     while True:
         for group in batches.get():
@@ -34,10 +33,10 @@ def serve(replies: BinaryIO) -> None:
                 reply([error_cells(f"the solve failed ({error!r})", retry=True)] * len(group))
 
 
-def _listen(batches: queue.SimpleQueue[Any]) -> None:
+def _listen(orders: BinaryIO, batches: queue.SimpleQueue[Any]) -> None:
     """Input ends when the parent does, however it went, and then so does this process, even in mid-solve."""
     try:
         while True:
-            batches.put(pickle.load(sys.stdin.buffer))
+            batches.put(pickle.load(orders))
     finally:
         os._exit(0)
