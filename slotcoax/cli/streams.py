@@ -52,14 +52,14 @@ def progress(noun: str) -> Iterator[Callable[[int, int | None], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeRemainingColumn
 
-    columns = (BarColumn(), MofNCompleteColumn(), noun, TimeRemainingColumn(), "left")
+    columns = (BarColumn(), MofNCompleteColumn(), noun, TimeRemainingColumn(), "{task.fields[tail]}")
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
         tasks: list[TaskID] = []
 
         def update(done: int, total: int | None) -> None:
             if not tasks:  # what a sweep finds already done must not count toward its speed
-                tasks.append(bar.add_task(noun, total=total, completed=done))
-            bar.update(tasks[0], completed=done, total=total)
+                tasks.append(bar.add_task(noun, total=total, completed=done, tail=""))
+            bar.update(tasks[0], completed=done, total=total, tail="left" if total else "")
 
         yield update
 

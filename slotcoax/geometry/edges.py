@@ -10,6 +10,7 @@ from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.section import Section
 
 MOST_EDGES = 12_000
+CORNER = 0.01  # radians; the least turn that counts as a corner, which is always concave
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +76,12 @@ class Edges:
         return following
 
     @cached_property
-    def starts_at_corner(self) -> np.ndarray:
+    def turns(self) -> Reals:
+        """How far the boundary turns, in radians, at the start of each edge."""
         leaving, arriving = self.normals(np.arange(len(self)), np.array([[0.0], [1.0]]))
-        corners = np.empty(len(self), bool)
-        corners[self.following] = np.abs(leaving[self.following] - arriving) > 0.01
-        return corners
+        turns = np.empty(len(self))
+        turns[self.following] = np.abs(np.angle(leaving[self.following] / arriving))
+        return turns
 
     def split(self, counts: Indices) -> "Edges":
         if counts.sum() > MOST_EDGES:

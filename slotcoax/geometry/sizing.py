@@ -4,13 +4,14 @@ import numpy as np
 
 from slotcoax.errors import SolveError
 from slotcoax.geometry.curves import Arc, Points, Reals
-from slotcoax.geometry.edges import Edges
+from slotcoax.geometry.edges import CORNER, Edges
 from slotcoax.geometry.placement import inner_centre
 from slotcoax.geometry.section import Section, Surface
 
 _BLOCK = 256  # rows of a pairwise table worked on at once, to bound memory
 _TURNS = np.array([0.77, 0.59, 0.7, 1.12])  # radians that an edge may turn, by Surface
 _TURN_OUTSIDE = 0.84  # the field outside the pipe is weak
+_SHALLOW = 1.1  # radians that the boundary turns at a corner
 _GROWTH = 0.9  # of an edge's length, with distance from a finer edge
 _GAPS = 1.6  # an edge's length over the air gap that it faces
 
@@ -18,7 +19,8 @@ _GAPS = 1.6  # an edge's length over the air gap that it faces
 def divide(section: Section, scale: float = 1.0) -> Edges:
     """Mesh edges for ``section``. A smaller ``scale`` makes them all finer."""
     edges, spot_sizes = _by_curvature(section, scale)
-    spots = edges.corners[1]
+    corners, corner_sizes = _shallow_corners(edges, scale)
+    spots, spot_sizes = np.append(edges.corners[1], corners), np.append(spot_sizes, corner_sizes)
     # Split until the edges sample the size field well, then share them out evenly by that field.
     while True:
         graded = _nearest(edges.corners[1], spots, spot_sizes, _GROWTH * scale**0.5)
@@ -45,6 +47,13 @@ def _by_curvature(section: Section, scale: float) -> tuple[Edges, Reals]:
         edges = edges.split(1 + (bends >= 1.001))
     # A short, flat edge is no sign of a varying field, so it asks for less than a tight bend does.
     return edges, edges.lengths * np.where(bends > 0.4, 1.0, 2.0)
+
+
+def _shallow_corners(edges: Edges, scale: float) -> tuple[Points, Reals]:
+    """The field dies abruptly in a wide-open concave corner. No order resolves that, so the mesh closes in on it."""
+    shallow = np.flatnonzero((edges.turns > CORNER) & (edges.turns < _SHALLOW))
+    shorter = np.minimum(edges.lengths, edges.lengths[np.argsort(edges.following)])
+    return edges.corners[0][shallow], 0.2 * scale**4 * shorter[shallow]
 
 
 def _nearest(points: Points, spots: Points, sizes: Reals | float, growth: float) -> Reals:

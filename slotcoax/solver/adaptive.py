@@ -60,7 +60,7 @@ def solve_section(section: Section, goal: Goal) -> Solution:
         outcome = f"the finest solve left an estimated error of {solution.error:.1e} in the peaks; raise --tolerance"
         if solution.error <= goal.peaks:
             outcome = "the peaks converged but the coupling did not; raise --tolerance"
-    raise SolveError(f"the tolerance {min(goal.peaks, goal.capacitance):g} was not met: {outcome}")
+    raise SolveError(f"the tolerance was not met: {outcome}")
 
 
 def assemble(section: Section, order: int, scale: float, mesh: Mesh | None = None) -> Assembly:

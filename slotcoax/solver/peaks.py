@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.geometry.edges import CORNER
 from slotcoax.geometry.section import METAL, Surface
 from slotcoax.solver.recovery import Charge
 
@@ -62,8 +63,8 @@ def crest_heights(charge: Charge, edge: Indices) -> Reals:
 def _sample(charge: Charge, edge: Indices, start: Reals, width: float) -> Reals:
     """The field at even steps over a part of each edge. In a concave corner the identity fails, but the field is 0."""
     field, edges = charge.field(edge, start[:, None] + width * _STEPS), charge.edges
-    field[:, edges.starts_at_corner[edge] & (start == 0), 0] = 0
-    field[:, edges.starts_at_corner[edges.following[edge]] & (start + width == 1), -1] = 0
+    field[:, (edges.turns[edge] > CORNER) & (start == 0), 0] = 0
+    field[:, (edges.turns[edges.following[edge]] > CORNER) & (start + width == 1), -1] = 0
     return field
 
 

@@ -49,9 +49,9 @@ def solve_assembled(assembly: Assembly, tolerance: float) -> Solution:
         flux = np.array(fluxes)
         charge = Charge(assembly.mesh.edges, space.metal, flux @ reference.line_values * assembly.rim_speed)
         peaks = find_peaks(charge, 1e3 * np.abs(flux @ reference.sample_values), tolerance)
-    # Order 4 is many times better than order 3. Above that, jumps in curvature slow the gain from each order.
+    # Order 4 is many times better than order 3. Above that, shallow corners can leave little gain from each order.
     capacitance = EPSILON_0 * totals[0]
-    doubt = EPSILON_0 * abs(totals[1] - totals[0]) * (0.5 if reference.order <= 4 else 2)
+    doubt = EPSILON_0 * abs(totals[1] - totals[0]) * (0.5 if reference.order <= 4 else 10)
     return Solution(assembly.mesh, space, potentials[0], charge, peaks, capacitance, doubt)
 
 

@@ -112,3 +112,7 @@ def test_a_peak_right_beside_a_shallow_corner():
     case = example({"coupler": {"shape": "d", "radius": 1000, "gap": 54}})
     field, finer = (rate(case, tolerance=tolerance).field for tolerance in (1e-3, 5e-5))
     assert field.peak_per_m == approx(finer.peak_per_m, rel=field.relative_error)
+
+
+def test_a_weak_coupling_meets_a_fine_tolerance():
+    assert errors_against_a_fine_solve(438)["--tolerance 1e-4"][2] <= 1e-4

@@ -14,7 +14,7 @@ from slotcoax.geometry.curves import pairs, trace
 from slotcoax.geometry.parts import metal_parts
 from slotcoax.geometry.section import Section, Surface, build_section
 from slotcoax.report.plots.style import GREY, METAL, axes_or_new
-from slotcoax.report.summaries.case import dimensions
+from slotcoax.report.summaries.case import OF_THE_FILE, dimensions
 
 
 def draw_metal(ax: Axes, section: Section, coupler_colour: str = METAL) -> float:
@@ -94,9 +94,7 @@ def plot_section(case: Case, ax: Axes | None = None) -> Axes:
             zorder=4,
         )
         sizes = dimensions("coupler", case.coupler, units) | {"angle": f"{placement.angle:.4g}°"}
-        text = "\n".join(
-            f"{key} {value}" for key, value in sizes.items() if key not in ("gap", "file", "file_units", "layer")
-        )
+        text = "\n".join(f"{key} {value}" for key, value in sizes.items() if key not in ("gap", *OF_THE_FILE))
         ax.text(1.08 * radius, radius, text, va="top", fontsize="small", linespacing=1.4)
     ax.set(xlim=(-1.1 * radius, (1.75 if placement else 1.1) * radius), ylim=(-1.28 * radius, 1.25 * radius))
     ax.set_axis_off()

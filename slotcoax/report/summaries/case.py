@@ -9,6 +9,8 @@ from slotcoax.case.service import Station
 from slotcoax.case.values import Table as CaseTable
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo
 
+OF_THE_FILE = ("file", "file_units", "layer")  # coupler keys that are no dimension
+
 
 def summary(case: Case) -> list[Block]:
     return [*title(case), inputs(case)]

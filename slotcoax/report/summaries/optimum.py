@@ -37,6 +37,7 @@ def findings(optimum: Optimum) -> list[Block]:
         Paragraph(f"Active surfaces: the {active}. Active bounds: {', '.join(optimum.active_bounds) or 'none'}."),
         verdict(best),
     ]
+    blocks += [Paragraph(f"Best: {note}") for note in best.notes if note not in optimum.baseline.notes]
     return blocks + air(best) + warnings(optimum.warnings + best.warnings)
 
 

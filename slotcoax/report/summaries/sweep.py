@@ -17,7 +17,14 @@ def summary(sweep: Sweep) -> list[Block]:
         )
         for row in sweep.best
     ]
-    headings = (*sweep.keys, "peak, 1/m", "on", "coupling", "safety factor", "PAPR, dB")
+    headings = (
+        *(key.replace(".", ".\n", 1) for key in sweep.keys),
+        "peak, 1/m",
+        "on",
+        "coupling",
+        "safety factor",
+        "PAPR, dB",
+    )
     blocks: list[Block] = []
     if rows:
         title = f"Best rows, whatever their coupling (lengths in {sweep.units})"
@@ -33,6 +40,8 @@ def summary(sweep: Sweep) -> list[Block]:
         best = sweep.best[0]
         air = f"{best['rating.pressure_torr']:.4g} torr, {best['rating.temperature_c']:.4g} °C"
         blocks.append(Paragraph(f"Air in the best row: {air}."))
+    if sweep.best and sweep.best[0]["notes"]:
+        blocks.append(Paragraph(f"In the best row: {sweep.best[0]['notes']}"))
     if sweep.errors:
         blocks.append(Paragraph(f"Error rows: {sweep.errors}. The first: {sweep.first_error}", "warning"))
     return [*blocks, *warnings(sweep.warnings), LIMITS]

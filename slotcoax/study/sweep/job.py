@@ -28,6 +28,7 @@ RESULT_COLUMNS = (
     "case.coupler.angle",
     "case.coupler.gap",
     "warnings",
+    "notes",
 )
 _ANCHOR_RATIOS = {"line.inner_od": 1.1, "line.outer_id": 1.1, "coupler.gap": 1.2}
 _ANCHOR_RATIO = 1.35
@@ -86,7 +87,8 @@ class Job:
         coupler = result.case.coupler
         cells = flatten({"field": field.to_dict(), "rating": vars(result.rating) if result.rating else {}})
         placed = {"case.coupler.angle": coupler.angle, "case.coupler.gap": coupler.gap} if coupler else {}
-        return {"status": "ok", **cells, **placed, "warnings": " ".join(result.warnings)}
+        texts = {"warnings": " ".join(result.warnings), "notes": " ".join(result.notes)}
+        return {"status": "ok", **cells, **placed, **texts}
 
     @cached_property
     def _tested_peak(self) -> float:

@@ -2,7 +2,6 @@
 
 import csv
 import hashlib
-import heapq
 import itertools
 import json
 import math
@@ -12,9 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from slotcoax.case import units
 from slotcoax.case.hardware import Drawing
-from slotcoax.case.keys import quantity_of
 from slotcoax.case.model import FORMAT, Case, own_drawings
 from slotcoax.case.tables import LABELS
 from slotcoax.display import Displayable
@@ -23,17 +20,16 @@ from slotcoax.field import TOLERANCE
 from slotcoax.files import PathLike, check_writable
 from slotcoax.rating import Progress
 from slotcoax.solver.adaptive import check_tolerance
-from slotcoax.spreadsheet import write_csv
 from slotcoax.study.sweep.cluster import run_on_cluster
-from slotcoax.study.sweep.job import RESULT_COLUMNS, Cells, Group, Job
+from slotcoax.study.sweep.job import Cells, Group, Job
 from slotcoax.study.sweep.journal import Journal, open_journal
 from slotcoax.study.sweep.local import available_cores, run_locally
 from slotcoax.study.sweep.points import Points, sweep_points
+from slotcoax.study.sweep.table import write_table
 
 TIME_LIMIT = 120.0  # s
 _BATCH = 20  # geometries handed to a worker at once
 _GROUP = 5000  # points rated from one solve within one time limit
-_BEST = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,22 +104,19 @@ def sweep(
                     done, solves = done + len(group), solves + 1
                     if progress:
                         progress(done, points.count)
-        tally = _Tally()
-        columns = [*points.columns, "status", "message", *RESULT_COLUMNS, "units", "sweep_id"]
-        write_csv(path, columns, map(tally.count, _rows(points, journal, case.display_units, sweep_id)))
-    keys = tuple(key for key in points.columns if key not in LABELS)
+        tally = write_table(path, points, journal, case.display_units, sweep_id)
     return Sweep(
-        path,
-        keys,
-        case.display_units,
-        points.count,
-        tally.errors,
-        tally.passing,
-        resumed,
-        solves,
-        tally.best(),
-        tally.first_error,
-        tuple(tally.warnings),
+        path=path,
+        keys=tuple(key for key in points.columns if key not in LABELS),
+        units=case.display_units,
+        points=points.count,
+        errors=tally.errors,
+        passing=tally.passing,
+        resumed=resumed,
+        solves=solves,
+        best=tally.best(),
+        first_error=tally.first_error,
+        warnings=tuple(tally.warnings),
     )
 
 
@@ -146,46 +139,3 @@ def _batches(points: Points, journal: Journal, size: int) -> Iterator[list[Group
 
     waiting = groups()
     return iter(lambda: list(itertools.islice(waiting, size)), [])
-
-
-def _rows(points: Points, journal: Journal, length_units: str, sweep_id: str) -> Iterator[Cells]:
-    """Swept lengths go back into the case's units, as they were typed."""
-    lengths = [
-        key
-        for key in points.columns
-        if key not in LABELS and (kind := quantity_of(key)) and kind.dimension is units.LENGTH
-    ]
-    for index, cells in enumerate(journal.rows()):
-        values = points.row(index).values
-        shown = {
-            key: float(f"{values[key] / units.LENGTH.scales[length_units]:.12g}")
-            for key in lengths
-            if isinstance(values.get(key), float)
-        }
-        yield values | shown | cells | {"units": length_units, "sweep_id": sweep_id}
-
-
-class _Tally:
-    def __init__(self) -> None:
-        self.errors, self.first_error, self._seen = 0, "", 0
-        self.passing: int | None = None
-        self.warnings: dict[str, None] = {}
-        self._best: list[tuple[float, int, Cells]] = []
-
-    def count(self, row: Cells) -> Cells:
-        self._seen += 1
-        if row["status"] != "ok":
-            self.errors, self.first_error = self.errors + 1, self.first_error or row["message"]
-            return row
-        if "rating.passes" in row:
-            self.passing = (self.passing or 0) + row["rating.passes"]
-        if row["warnings"] and len(self.warnings) < 3:
-            self.warnings[row["warnings"]] = None
-        merit = row.get("rating.allowable_papr_db", -row[f"field.peak_per_m.{row['field.limiting_surface']}"])
-        heapq.heappush(self._best, (merit, -self._seen, row))
-        if len(self._best) > _BEST:
-            heapq.heappop(self._best)
-        return row
-
-    def best(self) -> tuple[Cells, ...]:
-        return tuple(row for _, _, row in sorted(self._best, reverse=True))

@@ -1,0 +1,69 @@
+"""The commands and snippets in the docs run, and what they are said to print is printed."""
+
+import re
+import shlex
+import shutil
+import sys
+import textwrap
+import tomllib
+import types
+
+import pytest
+from pytest import approx
+
+import slotcoax
+from slotcoax.case.hardware import SHAPES, ShapeKeys
+from slotcoax.case.keys import FIELDS, flatten
+from tests.support.cases import CASES, EXAMPLE, ROOT, example, run
+
+PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+
+
+def blocks(page):
+    found = re.findall(r"^ *```(\w+)\n(.*?)^ *```", PAGES[page], re.DOTALL | re.MULTILINE)
+    return [(language, textwrap.dedent(body)) for language, body in found]
+
+
+@pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page)))
+def test_the_page_runs(page, tmp_path, monkeypatch):
+    shutil.copytree(CASES, tmp_path / "cases")
+    monkeypatch.chdir(tmp_path)
+    names, printed = {}, ""
+    for language, body in blocks(page):
+        if language == "python":
+            exec(body, names)
+        elif language == "toml":
+            case = slotcoax.Case.from_dict(example().to_dict() | tomllib.loads(body))
+            assert slotcoax.rate(case).rating.safety_factor > 1
+        elif language == "text" and page == "walkthrough.md":
+            assert all(line in printed for line in body.splitlines())
+        elif language == "sh":
+            for command in re.findall(r"(?m)^(?:python bootstrap.py )?slotcoax (.*)", body):
+                outcome = run(*shlex.split(command, comments=True))
+                assert outcome.status == 0, outcome.err
+                printed = outcome.out
+
+
+def test_the_new_shape_takes_one_file_and_one_line(monkeypatch):
+    module = types.ModuleType("blade")
+    exec(blocks("architecture.md")[0][1], vars(module))
+    monkeypatch.setitem(sys.modules, "slotcoax.geometry.shapes.blade", module)
+    monkeypatch.setitem(SHAPES, "blade", ShapeKeys(("width", "gap")))
+    blade = slotcoax.rate(example({"coupler.shape": "blade", "coupler.width": 12}))
+    assert blade.field.peak_per_m == approx(
+        slotcoax.rate(example({"coupler.stem_width": 12})).field.peak_per_m, rel=1e-3
+    )
+
+
+def test_every_key_field_and_name_is_documented():
+    result = slotcoax.rate(slotcoax.load_case(EXAMPLE)).to_dict()
+    fields = {".".join(key.split(".")[:2]) for key in flatten({name: result[name] for name in ("field", "rating")})}
+    assert not [key for key in FIELDS if f"`{key.removeprefix('coupler.')}`" not in PAGES["case-file.md"]]
+    assert not [key for key in fields if f"`{key}`" not in PAGES["commands.md"]]
+    assert not [name for name in slotcoax.__all__ if name not in PAGES["python.md"]]
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        folder = ROOT if page == "README.md" else ROOT / "docs"
+        assert all((folder / target).exists() for target in re.findall(r"\]\(([\w./-]+)", text))

@@ -1,0 +1,28 @@
+"""Files saved by a release must open in every later one. Never regenerate the files in tests/formats."""
+
+import csv
+import json
+import shutil
+
+from pytest import approx
+
+from slotcoax import load_case, rate, sweep
+from tests.support.cases import ROOT
+
+SAVED = ROOT / "tests" / "formats" / "1"
+
+
+def test_a_format_1_case_and_its_result():
+    saved = json.loads((SAVED / "solve.json").read_text())
+    for name in ("case.toml", "solve.json"):
+        now = rate(load_case(SAVED / name)).to_dict()
+        assert saved.keys() <= now.keys() and saved["field"].keys() <= now["field"].keys()
+        assert {key: now["rating"][key] for key in saved["rating"]} == approx(saved["rating"], rel=2e-3)
+
+
+def test_a_format_1_sweep_resumes_with_nothing_to_solve(tmp_path):
+    shutil.copytree(SAVED, tmp_path, dirs_exist_ok=True)
+    result = sweep(load_case(tmp_path / "case.toml"), tmp_path / "sweep.csv")
+    assert (result.resumed, result.solves) == (2, 0)
+    for saved, row in zip(csv.DictReader((SAVED / "sweep.csv").read_text().splitlines()), result.rows(), strict=True):
+        assert saved.items() <= row.items()
