@@ -46,21 +46,23 @@ def solve_section(section: Section, goal: Goal) -> Solution:
     """The first solution on the ladder that meets ``goal``. Raises SolveError if none does."""
     first = int(goal.peaks < 2e-4 or goal.capacitance < 1e-5) + int(goal.peaks < 3e-5)
     meshes: dict[float, Mesh] = {}
-    outcome = "no mesh was small enough to solve"
+    solution, failure = None, SolveError("no mesh could be made")
     for order, scale in _LADDER[first:]:
         try:
             assembly = assemble(section, order, scale, meshes.get(scale))
-        except SolveError as error:
-            outcome = outcome if meshes else str(error)
+        except SolveError as error:  # another rung's mesh may still work
+            failure = error
             continue
         meshes[scale] = assembly.mesh
         solution = solve_assembled(assembly, goal.peaks)
         if goal.met_by(solution):
             return solution
-        outcome = f"the finest solve left an estimated error of {solution.error:.1e} in the peaks; raise --tolerance"
-        if solution.error <= goal.peaks:
-            outcome = "the peaks converged but the coupling did not; raise --tolerance"
-    raise SolveError(f"the tolerance was not met: {outcome}")
+    if not solution:
+        raise failure
+    shortfall = f"the peaks' estimated error is still {solution.error:.1e}"
+    if solution.error <= goal.peaks:
+        shortfall = "the peaks converged but the coupling did not"
+    raise SolveError(f"the tolerance was not met: {shortfall}; raise --tolerance")
 
 
 def assemble(section: Section, order: int, scale: float, mesh: Mesh | None = None) -> Assembly:

@@ -10,6 +10,9 @@ from slotcoax.geometry.section import METAL, Surface
 from slotcoax.solver.recovery import Charge
 
 _STEPS = np.linspace(0, 1, 17)
+# Metal can shield a surface until its field is lost in rounding. Below this share of the largest peak, a peak's
+# error is taken relative to that share.
+SHIELDED = 1e-4
 LEAST_ERROR = 2e-7  # what the quadrature of the recovery may leave
 
 
@@ -25,6 +28,7 @@ def find_peaks(charge: Charge, rippled: Reals, tolerance: float) -> dict[Surface
     edges = charge.edges
     surface = edges.surface[charge.metal]
     rough, ripple = rippled[0].max(axis=1), np.abs(rippled[0] - rippled[1]).max(axis=1)
+    floor = SHIELDED * rough.max()
     assured = np.zeros(len(METAL))
     np.maximum.at(assured, surface, rough - ripple)
     chosen = np.flatnonzero(1.005 * rough + ripple >= assured[surface])
@@ -33,7 +37,7 @@ def find_peaks(charge: Charge, rippled: Reals, tolerance: float) -> dict[Surface
     # Comparing with the lower order over a whole edge keeps a chance agreement from passing for accuracy. The
     # recovery's error goes as the square of the ripple, so that term is a second, independent guard.
     field, lower = _sample(charge, edge, np.zeros(len(edge)), 1.0)
-    disagreement = np.abs(field - lower).max(axis=1) + 0.3 * ripple[chosen] ** 2 / rough[chosen]
+    disagreement = np.abs(field - lower).max(axis=1) + 0.3 * ripple[chosen] ** 2 / np.maximum(rough[chosen], floor)
     heights, places, slack = _crests(field)
     for width in (1 / 4, 1 / 16):  # close in on crests that a parabola does not yet fit
         best = np.zeros(len(METAL))
@@ -49,9 +53,8 @@ def find_peaks(charge: Charge, rippled: Reals, tolerance: float) -> dict[Surface
     for name in METAL:
         if len(own := np.flatnonzero(surface == name)):
             top = own[heights[own].argmax()]
-            peaks[name] = Peak(
-                float(heights[top]), complex(points[top]), float(ceilings[own].max() / heights[top] - 1) + LEAST_ERROR
-            )
+            error = (ceilings[own].max() - heights[top]) / max(heights[top], floor) + LEAST_ERROR
+            peaks[name] = Peak(float(heights[top]), complex(points[top]), float(error))
     return peaks
 
 

@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from scipy.special import roots_jacobi
 from skfem.quadrature import get_quadrature_tri
 
 from slotcoax.solver.element import ElementTriHierarchic, edge_functions
@@ -37,7 +38,8 @@ class Reference:
         rim = np.array([[0, 1, 0, 0.5, 0.5, 0], [0, 0, 1, 0, 0.5, 0.5]])
         self.quadrature_size = len(weights)
         self.map_slopes = element.tabulate(np.hstack([points, rim]))[1][:, : element.shell_size].swapaxes(1, 2).copy()
-        self.map_nodes = (1 - np.cos(np.pi * np.arange(order + 1) / order)) / 2
+        # Through Gauss–Lobatto points, an edge encloses the true curve's area to twice the order.
+        self.map_nodes = np.array([0, *(roots_jacobi(order - 1, 1, 1)[0] + 1) / 2, 1])
         self.map_fit = np.linalg.inv(edge_functions(order, self.map_nodes))
 
         # An even count, so that no Gauss point falls where the recovery looks for a peak.

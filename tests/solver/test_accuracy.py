@@ -12,7 +12,7 @@ from slotcoax.solver.adaptive import Goal, assemble, solve_section
 from slotcoax.solver.solution import solve_assembled
 from slotcoax.solver.template import Template
 from tests.support.cases import REFERENCES, example, miss, reference
-from tests.support.sections import errors_against_a_fine_solve
+from tests.support.sections import errors_against_a_fine_solve, random_case
 
 
 @pytest.mark.parametrize("name", REFERENCES)
@@ -55,20 +55,20 @@ def test_eccentric_coax(offset):
 
 
 @pytest.mark.parametrize("order", [2, 3])
-def test_convergence_rate(order):
-    """The capacitance converges as h to the power 2p, and the recovered peak beats the gradient's own power p."""
+def test_convergence_rate(monkeypatch, order):
+    """On uniform meshes the capacitance converges as h to the power 2p, and the peak far faster than a gradient's p."""
+    monkeypatch.setattr("slotcoax.geometry.mesh._GROWTH", 0.01)
+    monkeypatch.setattr("slotcoax.geometry.sizing._GROWTH", 0.01)
     section, sizes, errors = build_section(coax(30).design), [], []
-    exact = (
-        1 / (fields.LIGHT_SPEED * fields.coax_impedance(20, 70, 30)),
-        fields.eccentric_coax_fields(0.02, 0.07, 0.03)[0],
-    )
-    for scale in (0.3, 0.2, 0.12, 0.07):
+    capacitance = 1 / (fields.LIGHT_SPEED * fields.coax_impedance(20, 70, 30))
+    peak = fields.eccentric_coax_fields(0.02, 0.07, 0.03)[0]
+    for scale in (0.7, 0.5, 0.35, 0.25, 0.18):
         solution = solve_assembled(assemble(section, order, scale), 1e-7)
-        sizes.append(1 / len(solution.mesh.edges))
-        errors.append(np.abs(np.divide((solution.capacitance, solution.peaks[Surface.INNER].field), exact) - 1))
-    # Inside, triangles grow away from the boundary and so shrink only as the square root of its edges.
-    rates = np.polyfit(np.log(sizes), np.log(errors), 1)[0]
-    assert min(rates) > 0.9 * order, rates
+        sizes.append(len(solution.mesh.triangles) ** -0.5)
+        errors.append([solution.capacitance / capacitance - 1, solution.peaks[Surface.INNER].field / peak - 1])
+    capacitance_rate, peak_rate = np.polyfit(np.log(sizes), np.log(np.abs(errors)), 1)[0]
+    assert capacitance_rate == approx(2 * order, abs=0.6)
+    assert peak_rate > order + 1
 
 
 def test_a_rounded_right_angle_follows_the_cube_root_law():
@@ -116,3 +116,10 @@ def test_a_peak_right_beside_a_shallow_corner():
 
 def test_a_weak_coupling_meets_a_fine_tolerance():
     assert errors_against_a_fine_solve(438)["--tolerance 1e-4"][2] <= 1e-4
+
+
+def test_a_wall_that_the_couplers_shield_entirely():
+    """Six rods all but touch each other, and the true field on the wall behind them is 9.35e-8 /m."""
+    field = rate(random_case(5856)).field
+    assert field.peak_per_m["outer"] == approx(9.35e-8, abs=field.relative_error * 1e-4 * field.largest_peak_per_m)
+    assert field.peak_per_m["coupler"] == approx(372.801, rel=1e-4)

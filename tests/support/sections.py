@@ -9,6 +9,7 @@ from slotcoax.errors import CaseError
 from slotcoax.field import SURFACES, solve_field
 from slotcoax.geometry.section import build_section
 from slotcoax.solver.adaptive import assemble
+from slotcoax.solver.peaks import SHIELDED
 from slotcoax.solver.solution import solve_assembled
 from slotcoax.solver.template import Template
 
@@ -41,7 +42,11 @@ def errors_against_a_fine_solve(seed):
     outcome = {}
     for name, (tolerance, template) in paths.items():
         field, _ = solve_field(design, tolerance, template)
-        error = max(abs(field.peak_per_m[SURFACES[surface]] / peak.field - 1) for surface, peak in fine.peaks.items())
+        floor = SHIELDED * field.largest_peak_per_m
+        error = max(
+            abs(field.peak_per_m[SURFACES[surface]] - peak.field) / max(peak.field, floor)
+            for surface, peak in fine.peaks.items()
+        )
         outcome[name] = (error, field.relative_error, abs(field.coupling / coupling - 1), tolerance)
     return outcome
 
