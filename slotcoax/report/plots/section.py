@@ -72,12 +72,9 @@ def plot_section(case: Case, ax: Axes | None = None) -> Axes:
         measure(-half + 1.07j * outside, half + 1.07j * outside, text, 1.15j * outside)
     if placement := section.placement:
         axis = cmath.rect(1, math.pi / 2 - placement.bearing)
-        surface = np.concatenate([trace(chain, 0.01) for chain in placement.chains()])
-        tip = (
-            axis * (inner + placement.gap)
-            if case.coupler and case.coupler.shape != "outline"
-            else surface[np.abs(surface).argmin()]
-        )
+        steps = np.linspace(0, 1, 401)
+        surface = np.concatenate([curve.at(steps) for chain in placement.chains() for curve in chain])
+        tip = surface[np.abs(surface).argmin()]
         toward = tip / abs(tip)
         measure(
             toward * inner,

@@ -47,11 +47,15 @@ def plot_figure7(figure: Figure7, ax: Axes | None = None) -> Axes:
             fontsize="small",
         )
     ax.set(xscale="log", xlim=(radii[0] / 1.15, radii[-1] * 1.15))
-    ticks = radii[:: max(1, len(radii) // 8)]
-    ax.set_xticks(ticks, [f"{radius:.3g}" for radius in ticks])
-    ax.set_xticks([], minor=True)
+    _ticks_at(ax, radii.tolist())
     title = f"PAPR gain against coupler radius, at a gap of {figure.case.design.show(figure.gap_mm)}"
     return finish(ax, title, f"coupler radius, {units}", "gain in allowable PAPR, dB")
+
+
+def _ticks_at(ax: Axes, values: list[float]) -> None:
+    ticks = values[:: max(1, len(values) // 8)]
+    ax.set_xticks(ticks, [f"{value:.3g}" for value in ticks])
+    ax.set_xticks([], minor=True)
 
 
 def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
@@ -89,7 +93,9 @@ def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
             linewidth=1,
             label="stations' PAPR",
         )
-    ax.margins(0.12)
+    ax.set_xscale("log")
+    _ticks_at(ax, couplings)
+    ax.margins(0.16, 0.12)
     quantity = "allowable PAPR" if baseline.rating else "gain over the baseline"
     return finish(ax, "What it costs to couple harder", "coupling, at least", f"{quantity}, dB")
 

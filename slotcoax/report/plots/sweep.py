@@ -120,7 +120,7 @@ def _contours(ax: Axes, sweep: Sweep, rows: Rows, keys: list[str], title: str) -
         else:
             title = f"{'every' if np.nanmin(margin) >= 0 else 'no'} point meets the safety factor; {title}".strip("; ")
     if failed.any():
-        ax.plot(x[failed], y[failed], "x", color="black", markersize=4, label="no result")
+        ax.plot(x[failed], y[failed], "x", color="black", markersize=4, label="no result", clip_on=False)
     finish(ax, title, *(_label(sweep, key) for key in keys)).grid(False)
     return True
 
