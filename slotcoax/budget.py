@@ -67,7 +67,7 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
         pressure_torr=pressure,
         temperature_c=air.temperature,
         site_factor=site,
-        air_field_v_per_m=air_field(air, frequency, pressure, pulse if system.pulse_credit else math.inf),
+        air_field_v_per_m=_air_field(air, frequency, pressure, pulse if system.pulse_credit else math.inf, site),
         warnings=tuple(warnings),
     )
 
@@ -77,14 +77,14 @@ def site_factor(frequency: float, pressure: float, temperature: float) -> float:
     return float(breakdown.ionisation_field(frequency, pressure, temperature) / breakdown.ionisation_field(frequency))
 
 
-def air_field(air: Air, frequency: float, pressure: float, pulse: float) -> float | None:
+def _air_field(air: Air, frequency: float, pressure: float, pulse: float, site: float) -> float | None:
     """Peak breakdown field (V/m) under ``air.model``."""
     if air.model == "hipot":
         return None
     if air.model == "eq10":
         return math.sqrt(2) * float(breakdown.ionisation_field(frequency, pressure, air.temperature, pulse))
     standard = breakdown.CW_FIELD if air.model == "paper" else float(breakdown.rf_from_dc(breakdown.DC_FIELD))
-    return standard * site_factor(frequency, pressure, air.temperature)
+    return standard * site
 
 
 def coincidences(stations: list[Station], period: float = statistics.CENTURY) -> float:

@@ -9,13 +9,13 @@ from typing import Any
 from slotcoax.analytic import fields
 from slotcoax.case.hardware import Line, Slot
 from slotcoax.case.model import Design
+from slotcoax.defaults import TOLERANCE
 from slotcoax.geometry.section import METAL, Section, build_section
 from slotcoax.geometry.trim import bearing
 from slotcoax.solver.adaptive import Goal, check_tolerance, solve_section
 from slotcoax.solver.solution import Solution
-from slotcoax.solver.template import Template
+from slotcoax.solver.template import Template, move_or_mesh
 
-TOLERANCE = 1e-3
 SURFACES = tuple(surface.name.lower() for surface in METAL)
 
 
@@ -59,7 +59,7 @@ def solve_field(
     section = build_section(design)
     bare = bare_capacitance(design.line, design.slot) if design.coupler else 0.0
     goal = Goal(tolerance, 0.8 * tolerance, bare)
-    solution = (template and template.solve(section, goal)) or solve_section(section, goal)
+    solution = move_or_mesh(section, goal, template)
     if design.coupler:  # a weak coupling is a small difference, and needs the bare line to more digits
         digits = math.ceil(-math.log10(0.25 * goal.capacitance_allowance(solution) / bare))
         bare = bare_capacitance(design.line, design.slot, min(max(digits, _BARE_DIGITS), 11))
@@ -83,7 +83,7 @@ def _slotted_capacitance(line: Line, slot: Slot, digits: int) -> float:
 
 
 def _describe(section: Section, solution: Solution, bare: float) -> Field:
-    line, slot, coupler, _ = section.design
+    line, coupler = section.design.line, section.design.coupler
     inner, bore = line.inner_radius * 1e-3, line.bore_radius * 1e-3
     peaks = {name: solution.peaks.get(surface) for name, surface in zip(SURFACES, METAL, strict=True)}
     limiting = max(solution.peaks, key=lambda surface: solution.peaks[surface].field)
@@ -96,7 +96,7 @@ def _describe(section: Section, solution: Solution, bare: float) -> Field:
         limiting_surface=SURFACES[limiting],
         relative_error=solution.error,
         capacitance_f_per_m=solution.capacitance,
-        coupling=(solution.capacitance / bare - 1) / (slot.count if slot else 1),
+        coupling=(solution.capacitance / bare - 1) / section.design.sectors,
         enhancement=solution.peaks[limiting].field / plain,
         eq22_enhancement=needle and needle / plain,
         eq20_per_m=needle,

@@ -9,9 +9,10 @@ from slotcoax.analytic import breakdown, to_db, voltage
 from slotcoax.budget import Budget, make_budget
 from slotcoax.case.model import FORMAT, Case
 from slotcoax.case.service import System
+from slotcoax.defaults import TOLERANCE
 from slotcoax.display import Displayable
 from slotcoax.errors import blaming
-from slotcoax.field import TOLERANCE, Field, solve_field
+from slotcoax.field import Field, solve_field
 from slotcoax.geometry.notes import Note, section_notes
 from slotcoax.solver.solution import Solution
 
@@ -72,7 +73,7 @@ def rate(case: Case, *, tolerance: float = TOLERANCE) -> Result:
 
 def assess(case: Case, solved: Field, solution: Solution, tested_peak: float | None = None) -> Result:
     """Rate a solved field. ``tested_peak`` is the peak of the part that took the hi-pot test, if that was another."""
-    notes = section_notes(solution.mesh.edges.section)
+    notes = section_notes(solution.section)
     if tested_peak and case.air.model == "hipot" and case.air.hipot_voltage:
         level = case.air.hipot_voltage * tested_peak / solved.largest_peak_per_m
         case = case.model_copy(update={"air": case.air.model_copy(update={"hipot_voltage": level})})
@@ -138,7 +139,7 @@ def _rating_warnings(case: Case, solved: Field, rating: Rating) -> list[str]:
 
 
 def _resolved(case: Case, solution: Solution) -> Case:
-    placement = solution.mesh.edges.section.placement
+    placement = solution.section.placement
     if not (case.coupler and placement):
         return case
     angle = placement.angle if case.coupler.angle is None else case.coupler.angle

@@ -8,7 +8,7 @@ import slotcoax
 from tests.support.cases import ROOT
 
 LAYERS = [
-    {"errors", "files", "version", "display", "spreadsheet", "system_libraries"},
+    {"errors", "files", "version", "display", "spreadsheet", "defaults", "system_libraries"},
     {"case", "analytic"},
     {"geometry"},
     {"solver"},

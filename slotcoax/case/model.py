@@ -27,6 +27,11 @@ class Design(NamedTuple):
     coupler: Coupler | None = None
     units: str = "mm"
 
+    @property
+    def sectors(self) -> int:
+        """How many times the slot and coupler repeat round the pipe. A closed pipe has one coupler."""
+        return self.slot.count if self.slot else 1
+
     def show(self, millimetres: float, digits: int = 5) -> str:
         return units.show_length(millimetres, self.units, digits)
 

@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 import slotcoax
 from slotcoax.cli import steps
-from slotcoax.cli.options import TOLERANCE, CaseFile, Check, CouplerExport, Exports, Json, Plot, Settings, Tolerance
+from slotcoax.cli.options import CaseFile, Check, CouplerExport, Exports, Json, Plot, Settings, Tolerance
 from slotcoax.cli.streams import progress, tell
+from slotcoax.defaults import TOLERANCE
 from slotcoax.errors import SolveError
 
 

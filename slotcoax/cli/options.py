@@ -5,8 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-TOLERANCE = 1e-3
-
 CaseFile = Annotated[Path, Argument(metavar="CASE", help="Case file: TOML, or a JSON result.", show_default=False)]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key, like coupler.gap=20. Repeatable.")

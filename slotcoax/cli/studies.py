@@ -7,10 +7,10 @@ from typer import Argument, Option
 
 import slotcoax
 from slotcoax.cli import steps
-from slotcoax.cli.options import TOLERANCE, CaseFile, Json, Plot, Settings, Tolerance
+from slotcoax.cli.options import CaseFile, Json, Plot, Settings, Tolerance
 from slotcoax.cli.streams import progress, tell
+from slotcoax.defaults import SERVICE_YEARS, TIME_LIMIT, TOLERANCE
 from slotcoax.errors import SolveError
-from slotcoax.files import PICTURES
 
 
 def tradeoff(
@@ -43,7 +43,7 @@ def sweep(
     ] = None,
     jobs: Annotated[int | None, Option(help="Worker processes. Default: one for each core.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
-    timeout: Annotated[float, Option(metavar="SECONDS", help="Time limit for one point.")] = 120,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="Time limit for one point.")] = TIME_LIMIT,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the results of a different sweep.")] = False,
     settings: Settings = None,
     tolerance: Tolerance = TOLERANCE,
@@ -76,7 +76,7 @@ def sweep(
 
 def system(
     case_file: CaseFile,
-    years: Annotated[float, Option(help="The service life in which events are counted.")] = 100,
+    years: Annotated[float, Option(help="The service life in which events are counted.")] = SERVICE_YEARS,
     settings: Settings = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -102,10 +102,11 @@ def figure7(
 ) -> None:
     """Check the paper's Figure 7: PAPR gain against coupler radius."""
     from slotcoax.case.units import LENGTH
+    from slotcoax.report.export import FIGURE7_EXPORTS
     from slotcoax.study.figure7 import built_in_case
 
     case = steps.load(case_file, settings) if case_file else built_in_case().replace(steps.settings_of(settings))
-    steps.check_outputs(case, plot, [(path, (*PICTURES, ".csv", ".json")) for path in out or []])
+    steps.check_outputs(case, plot, [(path, FIGURE7_EXPORTS) for path in out or []])
     with progress("radii") as update:
         figure = slotcoax.figure7(
             case, steps.numbers("--radii", radii, LENGTH, case.display_units), tolerance=tolerance, progress=update

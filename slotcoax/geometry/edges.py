@@ -76,6 +76,10 @@ class Edges:
         return following
 
     @cached_property
+    def previous(self) -> Indices:
+        return np.argsort(self.following)
+
+    @cached_property
     def turns(self) -> Reals:
         """How far the boundary turns, in radians, at the start of each edge."""
         leaving, arriving = self.normals(np.arange(len(self)), np.array([[0.0], [1.0]]))

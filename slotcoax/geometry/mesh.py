@@ -23,8 +23,7 @@ class Mesh:
 def build_mesh(edges: Edges, scale: float = 1.0) -> Mesh:
     middle, lengths = edges.corners[1], edges.lengths
     # An edge no smaller than its neighbour's growth allows adds little to the size field.
-    previous = np.argsort(edges.following)
-    telling = np.minimum(lengths[previous], lengths[edges.following]) > 0.6 * lengths
+    telling = np.minimum(lengths[edges.previous], lengths[edges.following]) > 0.6 * lengths
     vertices, triangles = triangulate(
         edges.corners[0], edges.loop_starts, middle[telling], lengths[telling], _GROWTH * scale**0.5
     )

@@ -27,7 +27,7 @@ def metal_parts(section: Section) -> dict[Surface, list[Loop]]:
     pipe = [tuple(curve for curve, _ in loop) for loop in bare[bool(slot) : -1]]
     if line.wall and not slot:
         pipe.append((pipe_arc(line.bore_radius + line.wall, math.tau, 0),))
-    count, first = slot.count if slot else 1, section.placement.bearing if section.placement else 0.0
+    count, first = section.design.sectors, section.placement.bearing if section.placement else 0.0
     turns = [cmath.rect(1, -first - index * math.tau / count) for index in range(count)]
     return {
         Surface.INNER: [section.curves[-1:]],

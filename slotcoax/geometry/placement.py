@@ -101,7 +101,7 @@ def _refuse_sharp_corners(placement: Placement, design: Design) -> None:
 
 
 def _refuse_overlaps(placement: Placement, design: Design) -> None:
-    count = design.slot.count if design.slot else 1
+    count = design.sectors
     pitch, line = math.tau / count, design.line
     left, right = placement.exposed.silhouette() if count > 1 else (0.0, 0.0)
     may_meet, may_touch = right - left > 0.99 * pitch, (line.offset or 0) > 0.99 * placement.gap

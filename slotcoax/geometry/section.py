@@ -61,7 +61,7 @@ def build_section(design: Design) -> Section:
     edge = slot_edge(slot, design) if slot else ()
     lip = lip_bearing(edge) if slot else 0.0
     placement = place(design.coupler, design, lip) if design.coupler else None
-    count = slot.count if slot else 1
+    count = design.sectors
     pitch = math.tau / count
     # Whole pitches make no difference, so work with the coupler that follows the first slot.
     chains = placement.chains(placement.bearing % pitch - placement.bearing) if placement else []

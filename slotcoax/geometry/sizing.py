@@ -52,7 +52,7 @@ def _by_curvature(section: Section, scale: float) -> tuple[Edges, Reals]:
 def _shallow_corners(edges: Edges, scale: float) -> tuple[Points, Reals]:
     """The field dies abruptly in a wide-open concave corner. No order resolves that, so the mesh closes in on it."""
     shallow = np.flatnonzero((edges.turns > CORNER) & (edges.turns < _SHALLOW))
-    shorter = np.minimum(edges.lengths, edges.lengths[np.argsort(edges.following)])
+    shorter = np.minimum(edges.lengths, edges.lengths[edges.previous])
     return edges.corners[0][shallow], 0.2 * scale**4 * shorter[shallow]
 
 

@@ -68,7 +68,7 @@ class Contest:
 
     def limit(self, coupling: float) -> float:
         """The lowest peak (1/m) that Gauss's law allows at ``coupling``."""
-        field, count = self.baseline.field, self.case.slot.count if self.case.slot else 1
+        field, count = self.baseline.field, self.case.design.sectors
         capacitance = field.capacitance_f_per_m * (1 + count * coupling) / (1 + count * field.coupling)
         return float(gauss_limit(capacitance, self.case.line.inner_radius * 1e-3))
 

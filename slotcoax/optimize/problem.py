@@ -108,10 +108,9 @@ def _rival_peaks(solution: Solution) -> Reals:
     SLSQP needs them apart, or it stalls at the kink where one overtakes another.
     """
     edges, peaks = solution.mesh.edges, solution.peaks
-    design = edges.section.design
     own = np.flatnonzero(edges.surface == Surface.COUPLER)
     curves = np.unique(edges.curve[own])
-    own = own[edges.curve[own] <= curves[len(curves) // (design.slot.count if design.slot else 1) - 1]]  # the first's
+    own = own[edges.curve[own] <= curves[len(curves) // solution.section.design.sectors - 1]]  # the first's
     heights = crest_heights(solution.charge, own)
     nearest = np.abs(edges.along(own[:, None], np.linspace(0, 1, 9))).min(axis=1).argmin()
     side = np.sign(edges.curve[own] - edges.curve[own[nearest]])

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from slotcoax.case.model import FORMAT, Case
+from slotcoax.defaults import TOLERANCE
 from slotcoax.display import Displayable
 from slotcoax.errors import CaseError, SolveError, blaming
-from slotcoax.field import TOLERANCE, gain_db
+from slotcoax.field import gain_db
 from slotcoax.optimize.contest import Contest, Winner
 from slotcoax.optimize.descent import improve
 from slotcoax.rating import Progress, Result

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from slotcoax.case.model import FORMAT, Case
+from slotcoax.defaults import TOLERANCE
 from slotcoax.display import Displayable
 from slotcoax.errors import CaseError, SolveError, blaming
-from slotcoax.field import TOLERANCE, gain_db
+from slotcoax.field import gain_db
 from slotcoax.optimize.contest import Contest
 from slotcoax.optimize.descent import improve
 from slotcoax.optimize.problem import Problem

@@ -13,6 +13,7 @@ from slotcoax.solver.sampling import sample_air, sample_surface
 from slotcoax.spreadsheet import write_csv
 
 EXPORTS = (".dxf", ".vtu", ".csv", ".json")
+FIGURE7_EXPORTS = (*PICTURES, ".csv", ".json")
 
 
 def export(result: Result, path: PathLike) -> None:
@@ -23,7 +24,7 @@ def export(result: Result, path: PathLike) -> None:
             from slotcoax.report.dxf import write_section
 
             with replacing(target) as scratch:
-                write_section(result._solution.mesh.edges.section, scratch)
+                write_section(result._solution.section, scratch)
         case ".vtu":
             _write_vtu(result, target)
         case ".csv":
@@ -37,14 +38,14 @@ def export_coupler(result: Result, path: PathLike) -> None:
     from slotcoax.report.dxf import write_coupler
 
     with replacing(check_writable(path, (".dxf",))) as scratch:
-        write_coupler(result._solution.mesh.edges.section, scratch)
+        write_coupler(result._solution.section, scratch)
 
 
 def export_figure7(figure: Any, path: PathLike) -> None:
     """The Figure 7 check as a picture (.png, .svg, .pdf), its rows (.csv) or all of it (.json)."""
     from slotcoax.report.plots.sheets import save_plot
 
-    suffix = check_writable(path, (*PICTURES, ".csv", ".json")).suffix.lower()
+    suffix = check_writable(path, FIGURE7_EXPORTS).suffix.lower()
     if suffix == ".csv":
         write_csv(path, list(vars(figure.rows[0])), map(vars, figure.rows))
     elif suffix == ".json":

@@ -8,8 +8,8 @@ from typing import Any
 
 from slotcoax.case.model import FORMAT, Case
 from slotcoax.case.save import case_text
+from slotcoax.defaults import TOLERANCE
 from slotcoax.errors import SolveError
-from slotcoax.field import TOLERANCE
 from slotcoax.files import PathLike, check_writable, write_text
 from slotcoax.optimize.search import Optimum, optimize_coupler
 from slotcoax.rating import NOT_MODELLED, Progress, Result, rate

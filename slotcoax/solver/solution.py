@@ -9,7 +9,7 @@ from threadpoolctl import ThreadpoolController
 from slotcoax.analytic.fields import EPSILON_0
 from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.mesh import Mesh
-from slotcoax.geometry.section import Surface
+from slotcoax.geometry.section import Section, Surface
 from slotcoax.solver.assembly import Assembly
 from slotcoax.solver.linear import System
 from slotcoax.solver.peaks import Peak, find_peaks
@@ -26,6 +26,10 @@ class Solution:
     peaks: dict[Surface, Peak]
     capacitance: float  # F/m
     capacitance_error: float  # F/m
+
+    @property
+    def section(self) -> Section:
+        return self.mesh.edges.section
 
     @property
     def error(self) -> float:

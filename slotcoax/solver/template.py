@@ -7,7 +7,7 @@ from scipy.sparse.linalg import splu
 from slotcoax.geometry.curves import Points, Reals
 from slotcoax.geometry.mesh import Mesh
 from slotcoax.geometry.section import Section
-from slotcoax.solver.adaptive import Goal
+from slotcoax.solver.adaptive import Goal, solve_section
 from slotcoax.solver.assembly import LEAST_DISTORTION, Assembly, cross
 from slotcoax.solver.solution import Solution, solve_assembled
 
@@ -48,6 +48,11 @@ class Template:
             return None
         solution = solve_assembled(assembly, goal.peaks)
         return solution if goal.met_by(solution) else None
+
+
+def move_or_mesh(section: Section, goal: Goal, template: Template | None) -> Solution:
+    """Solve on the moved ``template`` if that meets the goal, and on a new mesh if not."""
+    return (template and template.solve(section, goal)) or solve_section(section, goal)
 
 
 def _sides(vertices: Points, triangles: np.ndarray) -> Points:

@@ -7,9 +7,10 @@ from typing import Any
 
 from slotcoax.analytic.fields import bar_over_plane_field, needle_field
 from slotcoax.case.model import FORMAT, Case
+from slotcoax.defaults import TOLERANCE
 from slotcoax.display import Displayable
 from slotcoax.errors import CaseError, blaming
-from slotcoax.field import TOLERANCE, gain_db
+from slotcoax.field import gain_db
 from slotcoax.geometry.section import build_section
 from slotcoax.rating import Progress, Result, rate
 from slotcoax.study.claims import Claim, Doubling, Figure7Row, doublings, judge

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from slotcoax.case.model import Design
 from slotcoax.field import SURFACES, Field, solve_field
 from slotcoax.geometry.section import build_section
-from slotcoax.solver.adaptive import Goal, solve_section
+from slotcoax.solver.adaptive import Goal
 from slotcoax.solver.solution import Solution
-from slotcoax.solver.template import Template
+from slotcoax.solver.template import Template, move_or_mesh
 
 Peaks = dict[str, float]  # per volt in 1/m, for each surface that there is
 
@@ -25,8 +25,7 @@ class NearbySolver:
 
     def solution(self, design: Design) -> Solution:
         """Without the coupling, which would need the bare line solved as well."""
-        section, goal = build_section(design), Goal(self.tolerance)
-        return self._keep((self._template and self._template.solve(section, goal)) or solve_section(section, goal))
+        return self._keep(move_or_mesh(build_section(design), Goal(self.tolerance), self._template))
 
     def peaks(self, design: Design) -> Peaks:
         return {SURFACES[surface]: peak.field for surface, peak in self.solution(design).peaks.items()}

@@ -8,6 +8,7 @@ import numpy as np
 from slotcoax.analytic import breakdown, from_db, statistics, voltage
 from slotcoax.budget import coincidences, make_budget
 from slotcoax.case.model import FORMAT, Case
+from slotcoax.defaults import SERVICE_YEARS
 from slotcoax.display import Displayable
 from slotcoax.errors import CaseError
 
@@ -70,7 +71,7 @@ class SystemStudy(Displayable):
         )
 
 
-def study_system(case: Case, *, years: float = 100.0) -> SystemStudy:
+def study_system(case: Case, *, years: float = SERVICE_YEARS) -> SystemStudy:
     """Eq. 1–19 for the case's stations and air, with events counted over a service life of ``years``."""
     if not 0 < years <= 1e6:
         raise CaseError("--years", f"{years:g} is not allowed; it must be above 0 and at most a million")

@@ -8,9 +8,10 @@ from scipy.stats import binomtest, truncnorm
 
 from slotcoax.case.model import FORMAT, Case
 from slotcoax.case.plans import TolerancePlan
+from slotcoax.defaults import TOLERANCE
 from slotcoax.display import Displayable
 from slotcoax.errors import CaseError, blaming
-from slotcoax.field import TOLERANCE, gain_db
+from slotcoax.field import gain_db
 from slotcoax.rating import Progress, Result, rate, rerate
 from slotcoax.study.nearby import NearbySolver, Peaks
 from slotcoax.study.worst_case import (

@@ -9,8 +9,8 @@ from typing import Any
 
 from slotcoax.analytic import fields
 from slotcoax.case.model import FORMAT, Case
+from slotcoax.defaults import TOLERANCE
 from slotcoax.display import Displayable
-from slotcoax.field import TOLERANCE
 from slotcoax.rating import Progress, rate
 
 _REFERENCE_ACCURACY = 1e-5  # the boundary-element values are converged to this

@@ -1,6 +1,5 @@
 """Joining loose pieces, in any order and direction, into chains."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +8,7 @@ from scipy.spatial import KDTree
 
 from slotcoax.errors import CaseError
 from slotcoax.geometry.curves import Curve, Loop, Points, pairs, trace
+from slotcoax.geometry.outline.wording import drawn_at
 
 GAP = 1e-3  # of the drawing's size: ends this close are joined
 _SAME = 1e-7  # of the drawing's size: points this close are one
@@ -47,7 +47,7 @@ def distinct(curves: list[Curve], size: float) -> list[int]:
     return [real[first] for first in firsts[~copies]]
 
 
-def join(curves: list[Curve], layer: str, size: float, show: Callable[[complex], str]) -> list[Chain]:
+def join(curves: list[Curve], layer: str, size: float) -> list[Chain]:
     """Closed and open chains. Lines that only hang from an outline come back as open chains of their own."""
     loose: list[Chain] = []
     for _ in range(20):
@@ -76,7 +76,8 @@ def join(curves: list[Curve], layer: str, size: float, show: Callable[[complex],
         curves = [curves[end // 2] for walk, hangs in zip(walks, hanging, strict=True) if not hangs for end in walk]
     raise CaseError(
         "",
-        f'the outline on layer "{layer}" branches or touches itself at {show(ends[forked][0])}; leave one path there',
+        f'the outline on layer "{layer}" branches or touches itself at {drawn_at(ends[forked][0])}; '
+        "leave one path there",
     )
 
 

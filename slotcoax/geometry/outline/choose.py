@@ -1,7 +1,6 @@
 """Picking the one profile out of a drawing, or saying why there is not just one."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 import shapely
@@ -9,28 +8,25 @@ import shapely
 from slotcoax.errors import CaseError
 from slotcoax.geometry.curves import Arc, Curve, Segment, pairs
 from slotcoax.geometry.outline.chains import GAP, Chain, distinct, join
-from slotcoax.geometry.outline.extent import bounds
+from slotcoax.geometry.outline.wording import drawn_at, drawn_size
 
-Show = Callable[[complex], str]
 _FRAME = re.compile(r"(?i)border|frame|title|sheet")
 
 
-def choose_profile(layers: dict[str, list[Curve]], wanted: str | None, show: Show) -> tuple[Chain, list[str]]:
+def choose_profile(layers: dict[str, list[Curve]], wanted: str | None) -> tuple[Chain, list[str]]:
     """The profile, and remarks on what else was there."""
     if wanted is not None:
         named = {name: curves for name, curves in layers.items() if name.casefold() == wanted.strip().casefold()}
         if not named:
             raise CaseError("layer", f'"{wanted}" has no curves; use {", ".join(map(_quoted, layers))}')
         layers = named
-    chains = _chains(layers, show)
+    chains = _chains(layers)
     closed = sorted((chain for chain in chains if chain.closed), key=lambda chain: -abs(chain.extent))
     unclosed = sorted((chain for chain in chains if not chain.closed), key=lambda chain: -abs(chain.extent))
     if not closed:
-        raise (
-            _open(unclosed, show) if unclosed else CaseError("", "has no outline with any size; draw a closed profile")
-        )
+        raise (_open(unclosed) if unclosed else CaseError("", "has no outline with any size; draw a closed profile"))
     profile, size = closed[0], abs(closed[0].extent)
-    refuse_crossing(profile.points, show)
+    refuse_crossing(profile.points)
     body = shapely.Polygon(pairs(profile.points)).buffer(GAP * size)
     shapely.prepare(body)
 
@@ -50,27 +46,27 @@ def choose_profile(layers: dict[str, list[Curve]], wanted: str | None, show: Sho
         if outside(chain) and not (len(chain.curves) == 1 and isinstance(chain.curves[0], Segment))
     ]
     if rivals or any(chain.layer != profile.layer and abs(chain.extent) > size / 2 for chain in strays):
-        raise _several([profile, *rivals, *strays], show)
+        raise _several([profile, *rivals, *strays])
     if strays := [chain for chain in strays if chain.layer == profile.layer]:
-        raise _open(strays, show, f" beside a closed outline of {_size(profile)}")
+        raise _open(strays, f" beside a closed outline of {drawn_size(profile.curves)}")
     for before, after in zip(profile.curves, profile.curves[1:] + profile.curves[:1], strict=True):
         if abs(after.start - before.end) > GAP * size:
             raise CaseError(
-                "", f"the outline is open between {show(before.end)} and {show(after.start)}; join the ends"
+                "", f"the outline is open between {drawn_at(before.end)} and {drawn_at(after.start)}; join the ends"
             )
     counts = ((len(closed) - 1, "closed shape(s) inside the profile"), (len(unclosed), "loose line(s)"))
     return profile, [f"{count} {what} ignored" for count, what in counts if count]
 
 
-def refuse_crossing(points: np.ndarray, show: Show) -> None:
+def refuse_crossing(points: np.ndarray) -> None:
     ring = pairs(points[:-1] - points[0])
     reason = shapely.is_valid_reason(shapely.Polygon(ring)) if len(ring) > 2 else "[0 0]"
     if found := re.search(r"\[(\S+) (\S+)\]", reason):
         place = points[0] + complex(float(found[1]), float(found[2]))
-        raise CaseError("", f"the outline crosses or touches itself at {show(place)}; make it one simple loop")
+        raise CaseError("", f"the outline crosses or touches itself at {drawn_at(place)}; make it one simple loop")
 
 
-def _chains(layers: dict[str, list[Curve]], show: Show) -> list[Chain]:
+def _chains(layers: dict[str, list[Curve]]) -> list[Chain]:
     named = [(layer, curve) for layer, curves in layers.items() for curve in curves]
     marks = np.array([(curve.start, curve.at(0.5), curve.end) for _, curve in named])
     size = abs(complex(np.ptp(marks.real), np.ptp(marks.imag)))
@@ -79,11 +75,11 @@ def _chains(layers: dict[str, list[Curve]], show: Show) -> list[Chain]:
     by_layer: dict[str, list[Curve]] = {}
     for index in distinct([curve for _, curve in named], size):
         by_layer.setdefault(named[index][0], []).append(named[index][1])
-    chains = [chain for layer, curves in by_layer.items() for chain in join(curves, layer, size, show)]
+    chains = [chain for layer, curves in by_layer.items() for chain in join(curves, layer, size)]
     unclosed = [chain for chain in chains if not chain.closed]
     if len({chain.layer for chain in unclosed}) > 1:  # one outline may be spread over layers
         names = " + ".join(dict.fromkeys(chain.layer for chain in unclosed))
-        pooled = join([curve for chain in unclosed for curve in chain.curves], names, size, show)
+        pooled = join([curve for chain in unclosed for curve in chain.curves], names, size)
         if any(chain.closed for chain in pooled):
             return [chain for chain in chains if chain.closed] + pooled
     return chains
@@ -98,22 +94,18 @@ def _quoted(name: str) -> str:
     return f'"{name}"'
 
 
-def _size(chain: Chain) -> str:
-    low, high = bounds(chain.curves)
-    return f"{(high - low).real:.5g} by {(high - low).imag:.5g}"
-
-
-def _open(chains: list[Chain], show: Show, beside: str = "") -> CaseError:
+def _open(chains: list[Chain], beside: str = "") -> CaseError:
     loose = chains[0].curves[-1].end
     others = [chain.curves[0].start for chain in chains] + [chain.curves[-1].end for chain in chains[1:]]
     nearest = min(others, key=lambda end: abs(end - loose))
     mend = "join the ends" + (", delete what is not the profile, or move it to another layer" if beside else "")
-    return CaseError("", f"an outline is open between {show(loose)} and {show(nearest)}{beside}; {mend}")
+    return CaseError("", f"an outline is open between {drawn_at(loose)} and {drawn_at(nearest)}{beside}; {mend}")
 
 
-def _several(chains: list[Chain], show: Show) -> CaseError:
+def _several(chains: list[Chain]) -> CaseError:
     listed = "; ".join(
-        f'layer "{chain.layer}": {"" if chain.closed else "open, "}{_size(chain)} at {show(chain.points[0])}'
+        f'layer "{chain.layer}": {"" if chain.closed else "open, "}{drawn_size(chain.curves)} '
+        f"at {drawn_at(chain.points[0])}"
         for chain in chains[:12]
     )
     mend = "Choose one with coupler.layer"

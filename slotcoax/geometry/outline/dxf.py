@@ -46,17 +46,14 @@ def read_dxf(content: bytes) -> Sketch:
     if len(re.findall(rb"\n *0\r?\n[A-Z]|\x00(?:LINE|ARC|VERTEX|POINT)\x00", content)) > MOST_ENTITIES:
         raise _too_many()
     layers: dict[str, list[Curve]] = {}
+    spellings: dict[str, str] = {}  # letter case does not tell layers apart
     try:
         with np.errstate(all="ignore"):
             document = _open(content)
             space = document.modelspace()
             _count(space, document, {}, 0)
             for layer, entity, matrix in _walk(space, Matrix44(), "0"):
-                name = (
-                    next((known for known in layers if known.casefold() == layer.casefold()), layer)
-                    if layer not in layers
-                    else layer
-                )
+                name = spellings.setdefault(layer.casefold(), layer)
                 layers.setdefault(name, []).extend(_curves(entity, matrix))
             if not all(abs(curve.start) + curve.length < 1e12 for curves in layers.values() for curve in curves):
                 raise CaseError("", "has a coordinate that is not a number or is absurdly large; export it again")

@@ -16,6 +16,7 @@ from slotcoax.geometry.outline.extent import bounds
 from slotcoax.geometry.outline.facets import rounding_step, smooth_facets
 from slotcoax.geometry.outline.fillet import NoRoom, round_corners
 from slotcoax.geometry.outline.heal import close_gaps, smooth_kinks
+from slotcoax.geometry.outline.wording import drawn_at, drawn_size
 
 MOST_POINTS = 100_000
 MOST_CURVES = 2_000  # in the profile, once facets are fitted
@@ -62,17 +63,13 @@ def _cached(
         )
 
 
-def _show(point: complex) -> str:
-    return f"({round(point.real, 6) + 0:.10g}, {round(point.imag, 6) + 0:.10g})"
-
-
 def _load(drawing: Drawing | None, points: Rows | None, layer: str | None, file_units: str | None) -> Outline:
     radii: dict[complex, float] = {}
     if drawing and not drawing.name.lower().endswith((".csv", ".tsv", ".txt", ".dat", ".xy")):
         from slotcoax.geometry.outline.dxf import read_dxf
 
         sketch = read_dxf(drawing.content)
-        chain, remarks = choose_profile(sketch.layers, layer, _show)
+        chain, remarks = choose_profile(sketch.layers, layer)
         curves, stated = chain.curves, sketch.units
         remarks.insert(0, f'layer "{chain.layer}"')
     else:
@@ -82,7 +79,7 @@ def _load(drawing: Drawing | None, points: Rows | None, layer: str | None, file_
     loop, origin, doubts = _clean(curves, radii, remarks)
     low, high = bounds(loop)
     if not (unit := file_units or stated):
-        size = f"{(high - low).real:.5g} by {(high - low).imag:.5g}"
+        size = drawn_size(loop)
         raise CaseError("file_units", f'states no unit for its outline of {size}; add file_units = "mm" or "in"')
     if stated and stated != unit:
         doubts.append(
@@ -101,7 +98,7 @@ def _polygon(rows: list[tuple[float, ...]]) -> Loop:
     points = points[np.abs(points - np.roll(points, 1)) > 1e-7 * np.abs(points - points[0]).max()].tolist()
     if len(points) < 3 or np.abs(np.array(points) - points[0]).max() < 1e-9:
         raise CaseError("", "has fewer than three different points; give the whole closed profile")
-    refuse_crossing(np.array(points + points[:1]), _show)
+    refuse_crossing(np.array(points + points[:1]))
     return tuple(Segment(start, end) for start, end in zip(points, points[1:] + points[:1], strict=True))
 
 
@@ -113,7 +110,7 @@ def _clean(
     origin, size = complex(points[0]), float(abs(complex(np.ptp(points.real), np.ptp(points.imag))))
     area = ((points - origin).conj() * np.roll(points - origin, -1)).imag.sum() / 2
     if abs(area) < 1e-6 * size**2:
-        raise CaseError("", f"the outline at {_show(origin)} encloses no area; draw it flat in the XY plane")
+        raise CaseError("", f"the outline at {drawn_at(origin)} encloses no area; draw it flat in the XY plane")
     vertices = np.array([curve.start for curve in curves if isinstance(curve, Segment)])
     grid = rounding_step(vertices, size) if len(vertices) > 12 else 0.0
     loop, gap = close_gaps(moved(curves if area > 0 else backwards(curves), 1, -origin))
@@ -130,9 +127,9 @@ def _clean(
             loop = round_corners(loop, nearest)
         except NoRoom as error:
             raise CaseError(
-                "", f"the corner radius at {_show(error.corner + origin)} does not fit; make it smaller"
+                "", f"the corner radius at {drawn_at(error.corner + origin)} does not fit; make it smaller"
             ) from None
-    refuse_crossing(trace(loop, 0.02) + origin, _show)
+    refuse_crossing(trace(loop, 0.02) + origin)
 
     doubts = []
     if gap > 1e-6 * size:

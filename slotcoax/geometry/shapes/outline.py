@@ -42,7 +42,7 @@ def _placed(outline: Outline, factor: complex, edge: float, reach: float, design
     shift = 0j
     # Rounding draws the face back, and sliding forward again can bring more corners out of the wall.
     while True:
-        centring = -sum(bounds(loop)).real / 2
+        centring = -(low + high).real / 2
         loop, shift = moved(loop, 1, centring), shift + centring
         lift = 1j * largest(
             loop, lambda z: np.sqrt((reach**2 - z.real**2).clip(0)) - z.imag - 1e9 * (abs(z.real) > reach)
@@ -69,3 +69,4 @@ def _placed(outline: Outline, factor: complex, edge: float, reach: float, design
                 else "a smaller radius, or mend the drawing there"
             )
             raise CaseError("coupler.edge_radius", f"does not fit the corner drawn at {drawn}; use {room}") from None
+        low, high = bounds(loop)

@@ -12,6 +12,7 @@ from slotcoax.case.model import Case
 from slotcoax.case.units import LENGTH
 from slotcoax.geometry.curves import pairs, trace
 from slotcoax.geometry.parts import metal_parts
+from slotcoax.geometry.placement import inner_centre
 from slotcoax.geometry.section import Section, Surface, build_section
 from slotcoax.report.plots.style import GREY, METAL, axes_or_new
 from slotcoax.report.summaries.case import OF_THE_FILE, dimensions
@@ -51,7 +52,7 @@ def plot_section(case: Case, ax: Axes | None = None) -> Axes:
         ax.text(label_at.real, label_at.imag, text, ha=align, va="center", fontsize="small", zorder=6, bbox=backing)
 
     inner, bore, outside = line.inner_radius, line.bore_radius, radius * scale
-    centre = section.curves[-1].at(0.0) / 2 + section.curves[-1].at(0.5) / 2
+    centre = inner_centre(case.design)
     measure(centre - inner, centre + inner, f"Ø {show(line.inner_od)}", centre - 0.08j * bore)
     measure(-bore - 1.13j * outside, bore - 1.13j * outside, f"bore Ø {show(line.outer_id)}", -1.2j * outside)
     for side in (-1, 1):

@@ -66,10 +66,10 @@ def open_journal(table: Path, sweep_id: str, count: int, overwrite: bool) -> Ite
     lock = FileLock(f"{path}.lock", timeout=0)
     try:
         with lock:
-            mine = _starts_with(path, heading)
-            if _table_is_foreign(table, sweep_id) or (not mine and _has_rows(path)):
+            mine, foreign = _starts_with(path, heading), _table_is_foreign(table, sweep_id)
+            if foreign or (not mine and _has_rows(path)):
                 if not overwrite:
-                    holder = table if _table_is_foreign(table, sweep_id) else path
+                    holder = table if foreign else path
                     problem = "holds other results; choose another --out, or replace them with --overwrite"
                     raise CaseError("", problem, str(holder))
                 table.unlink(missing_ok=True)

@@ -14,9 +14,9 @@ from typing import Any
 from slotcoax.case.hardware import Drawing
 from slotcoax.case.model import FORMAT, Case, own_drawings
 from slotcoax.case.tables import LABELS
+from slotcoax.defaults import TIME_LIMIT, TOLERANCE
 from slotcoax.display import Displayable
 from slotcoax.errors import CaseError, blaming
-from slotcoax.field import TOLERANCE
 from slotcoax.files import PathLike, check_writable
 from slotcoax.rating import Progress
 from slotcoax.solver.adaptive import check_tolerance
@@ -27,7 +27,6 @@ from slotcoax.study.sweep.local import available_cores, run_locally
 from slotcoax.study.sweep.points import Points, sweep_points
 from slotcoax.study.sweep.table import write_table
 
-TIME_LIMIT = 120.0  # s
 _BATCH = 20  # geometries handed to a worker at once
 _GROUP = 5000  # points rated from one solve within one time limit
 

@@ -1,0 +1,5 @@
+"""Defaults that the functions and the command share. The command reads them before anything heavy is imported."""
+
+TOLERANCE = 1e-3  # relative accuracy of the peaks
+TIME_LIMIT = 120  # s for one point of a sweep
+SERVICE_YEARS = 100
