@@ -24,7 +24,7 @@ def read_designs(path: Path, length_units: str) -> tuple[list[str], list[DesignR
     with blaming(str(path)):
         rows = read_rows(read_bytes(path))
         start = _heading_row(rows)
-        heading, body = rows[start], rows[start + 1 :]
+        heading, body = rows[start], [row for row in rows[start + 1 :] if len(row.cells) > 1 or not row.hashed]
         columns = [_column(cell, heading.line) if cell else ("", "") for cell in heading.cells]
         names = [name for name, _ in columns if name]
         if twice := next((name for name in names if names.count(name) > 1), None):
@@ -42,7 +42,7 @@ def _heading_row(rows: list[Row]) -> int:
     """The first row that names a key; any above it are a title."""
     for at, row in enumerate(rows[:50]):
         names = [dotted(split_heading(cell)[0]) for cell in row.cells]
-        if any(
+        if not row.hashed and any(
             _candidates(name) or name.startswith(("line.", "slot.", "coupler.", "system.", "air.")) for name in names
         ):
             return at

@@ -15,8 +15,9 @@ _STARTS_A_NUMBER = re.compile(r"[+\-−]?[.,]?\d[\d.,]*([eE][+-]?\d+)?$")
 def read_points(content: bytes) -> tuple[list[tuple[float, ...]], str | None]:
     """Rows of x, y and radius, and the unit if the headings give one."""
     rows = read_rows(content)
-    if sum(len(row.cells) == 1 or " " in row.cells[1] for row in rows) > len(rows) / 2:  # columns set off by spaces
-        rows = [Row(row.line, ",".join(row.cells).split()) for row in rows]
+    plain = [row for row in rows if not row.hashed]
+    spaced = sum(len(row.cells) == 1 or " " in row.cells[1] for row in plain) > len(plain) / 2
+    rows = [kept for row in rows if (kept := _unless_a_comment(row, spaced))]
     first = next((at for at, row in enumerate(rows) if sum(map(_is_number, row.cells)) >= 2), len(rows))
     body = rows[first:]
     if len(body) < 3:
@@ -39,6 +40,22 @@ def read_points(content: bytes) -> tuple[list[tuple[float, ...]], str | None]:
     return points, unit
 
 
+def _unless_a_comment(row: Row, spaced: bool) -> Row | None:
+    """The row in its columns, which may be set off by spaces. A comment counts only if it heads x and y."""
+    cells = [row.cells[0].removeprefix("# "), *row.cells[1:]]
+    cells = ",".join(cells).split() if spaced else cells
+    if row.hashed and not {"x", "y"} <= {_heading(cell)[0] for cell in cells}:
+        return None
+    return Row(row.line, cells)
+
+
+def _heading(cell: str) -> tuple[str, str]:
+    """The name and unit in "x (mm)" or "x_mm"."""
+    name, unit = split_heading(cell.lstrip("# "))
+    suffixed = re.fullmatch(r"(.+?)[_/]+(mm|cm|in|inch|m)", name := key_name(name))
+    return (suffixed[1], suffixed[2]) if suffixed else (name, unit)
+
+
 def _is_number(cell: str) -> bool:
     return bool(_STARTS_A_NUMBER.match(cell))
 
@@ -49,10 +66,7 @@ def _columns(above: list[Row], body: list[Row]) -> tuple[list[int | None], str |
         found: dict[int, int] = {}
         spellings, strangers = set(), []
         for column, cell in enumerate(row.cells):
-            name, unit = split_heading(cell.lstrip("# "))
-            name = key_name(name)
-            if suffixed := re.fullmatch(r"(.+?)[_/]+(mm|cm|in|inch|m)", name):
-                name, unit = suffixed.groups()
+            name, unit = _heading(cell)
             if name in _HEADINGS and _HEADINGS[name] not in found:
                 found[_HEADINGS[name]] = column
                 spellings |= {unit} - {""}

@@ -19,6 +19,11 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    @property
+    def hashed(self) -> bool:
+        """Starts with "# ", as a comment does, but also NumPy's heading row or a part's number."""
+        return self.cells[0].startswith("# ")
+
 
 def read_rows(content: bytes) -> list[Row]:
     """The rows that hold anything, with cells trimmed and empty cells at the end dropped."""
@@ -42,7 +47,7 @@ def _split(text: str, delimiter: str) -> list[Row]:
             cells = [cell.strip().strip("\u200b") for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not cells[0].startswith("# "):
+            if cells:
                 rows.append(Row(reader.line_num, cells))
     except csv.Error as error:
         raise CaseError(f"line {reader.line_num}", f"is not valid CSV ({error}); check its quotes") from None

@@ -61,6 +61,8 @@ def test_a_bad_cell_spoils_only_its_row(tmp_path):
         ("point,r,y_mm,x_mm\n1,0.25,0,-5\n2,,0,5.125\n3,,40.5,0\n", "mm"),
         ("x,y,z,corner radius\n-5,0,7,0.25\n5.125,0,7\n0,40.5,7\n", None),
         ("-5  0 0.25\n5.125 0\n0 40.5\n", None),
+        ("# id,x (mm),y (mm),r\n# rev. B, 2, 3\n1,-5,0,0.25\n# the face\n2,5.125,0\n3,0,40.5\n", "mm"),
+        ("# y x r\n0 -5 0.25\n0 5.125\n40.5 0\n", None),
     ],
 )
 def test_point_tables(text, unit):
@@ -74,3 +76,8 @@ def test_point_tables(text, unit):
 def test_no_point_is_dropped_or_misread_in_silence(text):
     with pytest.raises(CaseError, match=r"line \d"):
         read_points(text.encode())
+
+
+def test_a_design_named_with_a_hash_is_no_comment(tmp_path):
+    rows = designs(tmp_path, "# varies radius, gap\nname,gap\n# 1,20\n# a remark\nb,25\n")
+    assert [row.values for row in rows] == [{"name": "# 1", "coupler.gap": 20}, {"name": "b", "coupler.gap": 25}]
