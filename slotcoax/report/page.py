@@ -66,7 +66,7 @@ def write_report(
         version=__version__,
         verdicts=_verdicts(report),
         figures=_headline(result),
-        cautions=warnings(tolerances.warnings if tolerances else result.warnings),
+        cautions=_cautions(report),
         sections=_as_drawn(result) + _studies(report) + _trust(result, tolerance),
         tolerance=f"{tolerance:g}",
         case=case_text(case, Path(case.source).absolute().parent),
@@ -80,9 +80,13 @@ def printed_summary(report: Report) -> list[Block]:
     return [
         *_verdicts(report),
         *result_summary.air(report.result),
-        *warnings(report.result.warnings),
+        *_cautions(report),
         result_summary.LIMITS,
     ]
+
+
+def _cautions(report: Report) -> list[Block]:
+    return warnings((report.tolerances or report.result).warnings)
 
 
 def _verdicts(report: Report) -> list[Block]:

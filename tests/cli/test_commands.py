@@ -121,3 +121,9 @@ def test_a_closed_pipe_is_no_error_and_no_verdict(flags):
         process.stdout.close()
         assert process.stderr.read() == b""
     assert process.returncode == 0
+
+
+def test_report_prints_the_warning_that_its_worst_case_is_incomplete(tmp_path):
+    settings = ["coupler.angle=", "optimize=", "tolerance.coupler.angle=1", "tolerance.samples=2"]
+    outcome = run("report", EXAMPLE, "--out", tmp_path / "page.html", *(f"--set={one}" for one in settings))
+    assert "in the worst case" in outcome.out and "cannot be built" in outcome.out
