@@ -39,7 +39,7 @@ def solve(
     result = slotcoax.rate(case, tolerance=tolerance)
     steps.write_exports(result, exports, coupler)
     steps.present(result, as_json, plot, [*(exports or []), coupler])
-    steps.judge(check, result.rating)
+    steps.judge(check, result)
 
 
 def optimize(
@@ -63,7 +63,7 @@ def optimize(
         slotcoax.save_case(optimum.best_case, save)
     steps.write_exports(optimum.best, exports, coupler)
     steps.present(optimum, as_json, plot, [save, *(exports or []), coupler])
-    steps.judge(check, (optimum.best_worst_case or optimum.best).rating)
+    steps.judge(check, optimum.best, optimum.best_worst_case)
 
 
 def tolerance(
@@ -80,7 +80,7 @@ def tolerance(
     with progress("samples") as update:
         study = slotcoax.study_tolerances(case, tolerance=tolerance, progress=update)
     steps.present(study, as_json, plot)
-    steps.judge(check, study.worst_case.rating)
+    steps.judge(check, study.nominal, study.worst_case)
 
 
 def report(
@@ -100,4 +100,4 @@ def report(
     steps.present(page, as_json, written=[out], blocks=printed_summary(page))
     if page.search_failure:
         raise SolveError(page.search_failure)
-    steps.judge(check, (page.tolerances.worst_case if page.tolerances else page.result).rating)
+    steps.judge(check, page.result, page.tolerances.worst_case if page.tolerances else None)

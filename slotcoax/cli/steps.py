@@ -11,12 +11,13 @@ from typer import Exit
 
 import slotcoax
 from slotcoax.cli.streams import reader_may_leave, tell
-from slotcoax.errors import CaseError
+from slotcoax.errors import CaseError, SolveError
 from slotcoax.files import PICTURES, check_writable
 
 if TYPE_CHECKING:
     from slotcoax.case.model import Case
-    from slotcoax.rating import Rating, Result
+    from slotcoax.rating import Result
+    from slotcoax.study.worst_case import WorstCase
 
 Outputs = Iterable[tuple[Path | None, tuple[str, ...]]]
 
@@ -80,9 +81,15 @@ def present(
         tell(f"Wrote {path}")
 
 
-def judge(check: bool, rating: Rating | None) -> None:
-    if check and rating and not rating.passes:
+def judge(check: bool, nominal: Result, worst: WorstCase | None = None) -> None:
+    if not check:
+        return
+    if (rating := (worst or nominal).rating) and not rating.passes:
         raise Exit(1)
+    if worst and worst.misfits:
+        raise SolveError(
+            "--check cannot pass a worst case that leaves parts out; narrow [tolerance] or move the design off the edge"
+        )
 
 
 def numbers(option: str, text: str | None, dimension: Any, bare_unit: str = "") -> list[float] | None:

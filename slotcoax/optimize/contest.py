@@ -15,12 +15,12 @@ from slotcoax.optimize.descent import best_trial, scan
 from slotcoax.optimize.problem import Problem, Trial
 from slotcoax.optimize.ranges import check_plan
 from slotcoax.rating import Progress, Result, assess
-from slotcoax.study.worst_case import Deviation
+from slotcoax.study.worst_case import Deviation, own_tolerances
 
 
 @dataclass(frozen=True, eq=False)
 class Winner:
-    """``case`` is the design as it would be saved: an automatic angle stays automatic."""
+    """``case`` is the design as it would be saved: an automatic angle stays automatic, and its tolerances suit it."""
 
     case: Case
     result: Result
@@ -62,6 +62,7 @@ class Contest:
                 f"{most:.4g}. Allow a smaller gap or a larger coupler, or lower optimize.coupling"
             )
         case = self.case.replace(problem.changes(_tidied(problem, trial)) | {"optimize": None, "sweep": None})
+        case = case.model_copy(update={"tolerance": own_tolerances(case)})
         result = assess(case, *solve_field(case.design, self.tolerance), self.baseline.field.largest_peak_per_m)
         self.tick()
         return Winner(case.model_copy(update={"air": result.case.air}), result, _active_bounds(problem, trial))

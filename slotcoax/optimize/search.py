@@ -12,7 +12,7 @@ from slotcoax.optimize.contest import Contest, Winner
 from slotcoax.optimize.descent import improve
 from slotcoax.rating import Progress, Result
 from slotcoax.study.nearby import NearbySolver
-from slotcoax.study.worst_case import Deviation, Extremes, WorstCase, explore, nominal_value, tolerance_plan
+from slotcoax.study.worst_case import Deviation, Extremes, WorstCase, explore
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,12 +137,9 @@ def _search_robustly(contest: Contest, shape: str, coupling: float) -> tuple[Win
 
 
 def _extremes(contest: Contest, case: Case, nominal: Result) -> Extremes:
-    limits = tolerance_plan(contest.case).limits
-    if case is not contest.case:  # another shape may lack some of the baseline's dimensions
-        limits = {key: limit for key, limit in limits.items() if nominal_value(case, key) is not None}
-    if not limits:
+    if contest.case.tolerance and not case.tolerance:
         raise CaseError("tolerance", "has no dimension that the searched shape has; add one, like coupler.gap")
-    return explore(case, nominal, limits, NearbySolver(contest.tolerance, contest.tick))
+    return explore(case, nominal, NearbySolver(contest.tolerance, contest.tick))
 
 
 def _warnings(baseline: Result, best: Result, baseline_worst: WorstCase | None, worst: WorstCase | None) -> list[str]:

@@ -92,7 +92,7 @@ def _cautions(report: Report) -> list[Block]:
 def _verdicts(report: Report) -> list[Block]:
     blocks: list[Block] = [result_summary.verdict(report.result)]
     if report.tolerances:
-        blocks.append(tolerance_summary.worst_verdict(report.tolerances))
+        blocks.append(tolerance_summary.worst_verdict(report.tolerances.worst_case))
     if report.optimum:
         blocks.append(
             Paragraph(f"The best coupler in range changes the allowable PAPR by {report.optimum.gain_db:+.2f} dB.")

@@ -1,6 +1,6 @@
 """What manufacturing tolerances do to the rating."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -66,7 +66,7 @@ def study_tolerances(case: Case, *, tolerance: float = TOLERANCE, progress: Prog
     with blaming(case.source):
         plan, nominal, bare = tolerance_plan(case), rate(case, tolerance=tolerance), case.without_plans()
         solver = NearbySolver(tolerance)
-        extremes = explore(case, nominal, plan.limits, solver)
+        extremes = explore(case, nominal, solver)
     built: list[tuple[Deviation, Peaks]] = []
     for done, deviation in enumerate(_draw(plan), 1):
         try:
@@ -98,11 +98,14 @@ def study_tolerances(case: Case, *, tolerance: float = TOLERANCE, progress: Prog
         recheck_error_db=max(rechecks, default=0.0),
     )
     warnings = list(nominal.warnings)
+    if case.tolerance and (unused := [key for key in case.tolerance.limits if key not in plan.limits]):
+        warnings.append(f"The coupler as drawn has no {' or '.join(unused)}; only a search uses that tolerance.")
     if worst.misfits or monte_carlo.misfits:
         warnings.append(
             f"{worst.misfits} corners and {monte_carlo.misfits} samples cannot be built or rated. The worst case "
             f"leaves them out and the yield counts them as failures. {extremes.misfit_reason}".strip()
         )
+    worst = replace(worst, misfits=worst.misfits + monte_carlo.misfits)
     return ToleranceStudy(nominal, extremes.sensitivities, worst, monte_carlo, tuple(warnings))
 
 

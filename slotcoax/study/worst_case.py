@@ -4,9 +4,10 @@ import cmath
 import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from slotcoax.case.hardware import shape_keys
 from slotcoax.case.model import Case
 from slotcoax.case.plans import TolerancePlan
 from slotcoax.errors import CaseError
@@ -43,7 +44,7 @@ class WorstCase:
     limiting_surface: str
     change_db: float
     rating: Rating | None
-    misfits: int  # corners that could not be built
+    misfits: int  # corners and samples that could not be built; with any, the true worst may be worse
 
     @classmethod
     def of(cls, nominal: Result, deviations: Deviation, peaks: Peaks, misfits: int) -> "WorstCase":
@@ -64,9 +65,28 @@ class Extremes:
 
 
 def tolerance_plan(case: Case) -> TolerancePlan:
+    """The ± values that apply to ``case``. Any other must be meant for a coupler that [optimize] tries."""
     if not case.tolerance:
         raise CaseError("tolerance", 'is missing; add a [tolerance] table of ± values, like "coupler.gap" = 0.25')
-    return case.tolerance
+    searched = []
+    if plan := case.optimize:
+        searched = [*plan.ranges, *plan.fixed, *(key for shape in plan.shapes for key in shape_keys(shape))]
+    for key in case.tolerance.limits:
+        if nominal_value(case, key) is None and key.removeprefix("coupler.") not in searched:
+            raise CaseError(
+                f"tolerance.{key}", "is not a dimension of this case; give it a value or drop its tolerance"
+            )
+    if not (own := own_tolerances(case)):
+        raise CaseError("tolerance", "has no dimension that the case's own coupler has; add one, like coupler.gap")
+    return own
+
+
+def own_tolerances(case: Case) -> TolerancePlan | None:
+    """[tolerance] without the dimensions that the case lacks."""
+    if not case.tolerance:
+        return None
+    limits = {key: limit for key, limit in case.tolerance.limits.items() if nominal_value(case, key) is not None}
+    return replace(case.tolerance, limits=limits) if limits else None
 
 
 def nominal_value(case: Case, key: str) -> float | None:
@@ -94,13 +114,8 @@ def deviate(case: Case, deviation: Deviation) -> Case:
     return case.replace(values)
 
 
-def explore(case: Case, nominal: Result, limits: dict[str, float], solver: NearbySolver) -> Extremes:
-    for key in limits:
-        if nominal_value(case, key) is None:
-            raise CaseError(
-                f"tolerance.{key}", "is not a dimension of this case; give it a value or drop its tolerance"
-            )
-    case = case.without_plans()
+def explore(case: Case, nominal: Result, solver: NearbySolver) -> Extremes:
+    limits, case = tolerance_plan(case).limits, case.without_plans()
     solved: dict[_Name, Peaks] = {(): {name: peak for name, peak in nominal.field.peak_per_m.items() if peak}}
     misfits: dict[_Name, str] = {}
 

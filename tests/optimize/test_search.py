@@ -116,3 +116,15 @@ def test_robust_leaves_room_for_the_tolerances():
     optimum = optimize_coupler(case, robust=True)
     best = optimum.best.case.coupler
     assert best.gap + 0.5 + 2 * best.radius <= 54.23 and not optimum.best_worst_case.misfits
+
+
+def test_each_shape_takes_the_tolerances_that_it_has():
+    limits = {"coupler.stem_width": 0.1, "coupler.gap": 0.2, "coupler.edge_radius": 0.5, "samples": 1}
+    plan = {"shape": "sharp", "width": 20, "edge_radius": 2, "gap": [15, 36]}
+    case = reference("round-thin", optimize=plan, tolerance=limits)
+    optimum = optimize_coupler(case, robust=True)
+    assert optimum.best_worst_case.deviations == {"coupler.gap": -0.2, "coupler.edge_radius": -0.5}
+    as_drawn, saved = study_tolerances(case), study_tolerances(optimum.best_case)
+    assert [one.key for one in as_drawn.sensitivities] == ["coupler.stem_width", "coupler.gap"]
+    assert [one.key for one in saved.sensitivities] == ["coupler.gap", "coupler.edge_radius"]
+    assert "coupler.edge_radius" in as_drawn.warnings[0] and not saved.warnings

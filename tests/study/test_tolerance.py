@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from slotcoax import CaseError, rate, study_tolerances
-from tests.support.cases import example
+from tests.support.cases import CASES, example, run
 
 
 def papr(values):
@@ -57,3 +57,15 @@ def test_parts_that_cannot_be_built_count_against_the_yield():
 def test_a_tolerance_needs_its_dimension():
     with pytest.raises(CaseError, match=r"tolerance\.coupler\.width"):
         study_tolerances(example({"tolerance": {"coupler.width": 1}}))
+
+
+@pytest.mark.parametrize(
+    ("limit", "required", "verdict", "status"), [(0.1, 2, "PASS", 0), (0.25, 2, "UNDECIDED", 3), (0.25, 5, "FAIL", 1)]
+)
+def test_an_edge_that_may_be_dead_sharp_never_passes(limit, required, verdict, status):
+    """The bar's edge is 0.25 mm, and at zero its field has no bound."""
+    table = f"tolerance={{coupler.edge_radius={limit},samples=1}}"
+    outcome = run(
+        "tolerance", CASES / "sharp.toml", "--check", "--set", table, "--set", f"system.safety_factor={required}"
+    )
+    assert outcome.status == status and f"{verdict} in the worst case" in outcome.out

@@ -7,6 +7,7 @@ from slotcoax.rating import Result
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number, warnings
 from slotcoax.report.summaries.case import dimensions, inputs, listed, title
 from slotcoax.report.summaries.result import LIMITS, SURFACE_NAMES, air, notes, verdict
+from slotcoax.report.summaries.tolerance import worst_verdict
 from slotcoax.study.worst_case import WorstCase
 
 _BOUNDS = {"lower": "at its lower bound", "upper": "at its upper bound", "fit": "at the edge of what fits"}
@@ -37,6 +38,8 @@ def findings(optimum: Optimum) -> list[Block]:
         Paragraph(f"Active surfaces: the {active}. Active bounds: {', '.join(optimum.active_bounds) or 'none'}."),
         verdict(best),
     ]
+    if optimum.best_worst_case:
+        blocks.append(worst_verdict(optimum.best_worst_case))
     blocks += [Paragraph(f"Best: {note}") for note in best.notes if note not in optimum.baseline.notes]
     return blocks + air(best) + warnings(optimum.warnings + best.warnings)
 

@@ -6,7 +6,7 @@ from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
 from slotcoax.report.summaries.case import inputs, title, value_text
 from slotcoax.report.summaries.result import LIMITS, SURFACE_NAMES, air, notes, verdict
 from slotcoax.study.tolerance import ToleranceStudy
-from slotcoax.study.worst_case import DIRECTION, OFFSET
+from slotcoax.study.worst_case import DIRECTION, OFFSET, WorstCase
 
 
 def summary(study: ToleranceStudy) -> list[Block]:
@@ -26,16 +26,18 @@ def summary(study: ToleranceStudy) -> list[Block]:
     ]
 
 
-def worst_verdict(study: ToleranceStudy) -> Paragraph:
-    worst = study.worst_case
+def worst_verdict(worst: WorstCase) -> Paragraph:
     text = f"{worst.change_db:+.3f} dB from nominal, on the {SURFACE_NAMES[worst.limiting_surface]}."
     if not (rating := worst.rating):
         return Paragraph(f"Worst case: {text}")
-    return Paragraph(
-        f"{'PASS' if rating.passes else 'FAIL'} in the worst case: safety factor {rating.safety_factor:.3f} "
-        f"and allowable PAPR {rating.allowable_papr_db:.3f} dB, {text}",
-        "pass" if rating.passes else "fail",
-    )
+    text = f"safety factor {rating.safety_factor:.3f} and allowable PAPR {rating.allowable_papr_db:.3f} dB, {text}"
+    if not rating.passes:
+        return Paragraph(f"FAIL in the worst case: {text}", "fail")
+    if worst.misfits:
+        return Paragraph(
+            f"UNDECIDED in the worst case: some parts within tolerance cannot be rated. The rest give {text}", "warning"
+        )
+    return Paragraph(f"PASS in the worst case: {text}", "pass")
 
 
 def findings(study: ToleranceStudy) -> list[Block]:
@@ -69,7 +71,7 @@ def findings(study: ToleranceStudy) -> list[Block]:
             "lrrrl",
             rows,
         ),
-        worst_verdict(study),
+        worst_verdict(study.worst_case),
     ]
     if sample.yield_interval:
         least, most = sample.yield_interval
