@@ -3,11 +3,15 @@
 import os
 import queue
 import threading
+import time
 from collections.abc import Generator, Iterator
 from typing import Any
 
 from slotcoax.study.sweep.isolation import Isolated
 from slotcoax.study.sweep.job import Cells, Group, Job
+
+# Waking for each result takes time from the workers, and on Windows Ctrl-C does not end a wait on a queue.
+_COLLECT_EVERY = 0.05  # s
 
 
 def available_cores() -> int:
@@ -41,8 +45,9 @@ def run_locally(
         running = jobs
         while running:
             try:
-                result = results.get(timeout=0.5)  # on Windows, Ctrl-C does not end an endless wait
+                result = results.get_nowait()
             except queue.Empty:
+                time.sleep(_COLLECT_EVERY)
                 continue
             if isinstance(result, Exception):
                 raise result
