@@ -102,8 +102,8 @@ def study_tolerances(case: Case, *, tolerance: float = TOLERANCE, progress: Prog
         warnings.append(f"The coupler as drawn has no {' or '.join(unused)}; only a search uses that tolerance.")
     if worst.misfits or monte_carlo.misfits:
         warnings.append(
-            f"{worst.misfits} corners and {monte_carlo.misfits} samples cannot be built or rated. The worst case "
-            f"leaves them out and the yield counts them as failures. {extremes.misfit_reason}".strip()
+            f"{worst.misfits} of the corners and {monte_carlo.misfits} of the samples cannot be built or rated. The "
+            f"worst case leaves them out, and such a sample fails in the yield. {extremes.misfit_reason}".strip()
         )
     worst = replace(worst, misfits=worst.misfits + monte_carlo.misfits)
     return ToleranceStudy(nominal, extremes.sensitivities, worst, monte_carlo, tuple(warnings))
