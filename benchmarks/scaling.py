@@ -43,12 +43,17 @@ def run(radii, gaps, jobs):
 
 if __name__ == "__main__":
     common.print_machine("numpy")
-    sweeps = [(25, 20, 1), (50, 40, 1), (100, 50, 1), (100, 50, 2)]
-    rounds = [[run(*sweep) for sweep in sweeps] for _ in range(REPEATS)]
+    sweeps = [(25, 20, 1), (50, 40, 1), (100, 50, 1), (100, 50, 2), (200, 100, 1), (200, 100, 2)]
+    rounds = [{sweep: run(*sweep) for sweep in sweeps} for _ in range(REPEATS)]
     print(f"{'points':>7}{'workers':>9}{'seconds':>9}{'ms a point':>12}{'worker, MB':>12}{'parent, MB':>12}")
-    for (radii, gaps, jobs), runs in zip(sweeps, zip(*rounds, strict=True), strict=True):
+    for radii, gaps, jobs in sweeps:
+        runs = [taken[radii, gaps, jobs] for taken in rounds]
         seconds, worker, parent = map(statistics.median, zip(*runs, strict=True))
         print(
             f"{radii * gaps:7}{jobs:9}{seconds:9.1f}{1e3 * seconds / (radii * gaps):12.2f}{worker:12.0f}{parent:12.0f}"
         )
-    print(f"two workers over one: {statistics.median(one[0] / two[0] for *_, one, two in rounds):.2f}")
+    for radii, gaps, jobs in sweeps:
+        if jobs == 2:
+            ratios = sorted(taken[radii, gaps, 1][0] / taken[radii, gaps, 2][0] for taken in rounds)
+            spread = f"from {ratios[0]:.2f} to {ratios[-1]:.2f}"
+            print(f"two workers over one, {radii * gaps} points: {statistics.median(ratios):.2f}, {spread}")
