@@ -59,15 +59,15 @@ def known_key(key: object) -> str:
     return name
 
 
-def is_geometric(key: str) -> bool:
-    """Whether a key may change the fields. Only the tables known not to are left out, so a new one is safe."""
-    return "." in key and not key.startswith(("system.", "air."))
+def changes_the_section(key: str) -> bool:
+    """Whether a key is part of ``Case.design``, the key of the static solves."""
+    return key.startswith(("line.", "slot.", "coupler."))
 
 
-def shapes_the_bar(key: str) -> bool:
+def changes_the_bar(key: str) -> bool:
     """Whether a key changes the bar and its closed pipe, in a centred line. It groups work, and decides no result."""
-    elsewhere = ("line.wall", "slot.width", "slot.length", "slot.lip_radius", "coupler.angle", "coupler.clearance")
-    return is_geometric(key) and key not in elsewhere
+    elsewhere = ("line.wall", "coupler.angle", "coupler.clearance")
+    return changes_the_section(key) and key not in elsewhere and (key == "slot.count" or not key.startswith("slot."))
 
 
 @cache

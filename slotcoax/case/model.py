@@ -20,7 +20,7 @@ from slotcoax.common.record import FORMAT
 
 
 class Design(NamedTuple):
-    """The metal alone: all that the field depends on. ``units`` only words the messages."""
+    """The metal alone: the key of the static solves, which hold no frequency. ``units`` only words the messages."""
 
     line: Line
     slot: Slot | None = None

@@ -8,7 +8,7 @@ from typing import Any
 
 from slotcoax.case import units
 from slotcoax.case.hardware import Coupler
-from slotcoax.case.keys import flatten, is_geometric, known_key, quantity_of, read_value
+from slotcoax.case.keys import changes_the_section, flatten, known_key, quantity_of, read_value
 from slotcoax.case.units import Typed
 from slotcoax.case.values import SIZE, Quantity, spelled_keys, suggest
 from slotcoax.common.errors import CaseError
@@ -216,7 +216,7 @@ class TolerancePlan:
         for name, value in table.items():
             key = known_key(name)
             quantity = quantity_of(key)
-            if not quantity or quantity.whole or not is_geometric(key) or key == "line.offset_angle":
+            if not quantity or quantity.whole or not changes_the_section(key) or key == "line.offset_angle":
                 raise CaseError(key, "takes no tolerance; use a dimension of the line, slot or coupler")
             size = value.strip().removeprefix("±").removeprefix("+/-") if isinstance(value, str) else value
             limits[key] = _read(key, Quantity(quantity.dimension, 0, quantity.most), size, length_units)

@@ -16,7 +16,7 @@ from slotcoax.optimize.problem import Levels, levels_of
 from slotcoax.optimize.search import UNCONVERGED
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import gain_db
-from slotcoax.rating.result import Result, largest_peak, layer_of, rerate
+from slotcoax.rating.result import Result, largest_peak, layer_of, rate_peak
 
 _OVERSHOOT = 1.01
 
@@ -127,7 +127,7 @@ def _row(search: Search, outcomes: list[tuple[Objective, bool]], least: Levels) 
                 f"Asked for a {held} of {level:.4g}, the best overshoots to {reached:.4g}, because {cause}."
             )
     before, limit = largest_peak(search.baseline), least_peak(search.case, search.plan, least.get("coupling", 0.0))
-    at_limit = rerate(search.baseline, limit)
+    at_limit = rate_peak(search.baseline.case, layer_of(search.baseline), limit)
     return TradeoffRow(
         coupling=least.get("coupling"),
         best=best,

@@ -6,7 +6,6 @@ from dataclasses import field as attribute
 from slotcoax.analytic import breakdown, to_db, voltage
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
-from slotcoax.case.service import System
 from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE
 from slotcoax.common.errors import SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Record
@@ -15,7 +14,7 @@ from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import make_bar
 from slotcoax.rating import cautions
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.budget import Budget, make_budget
+from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
 from slotcoax.rating.hotspots import Crest, Hotspot, crests
@@ -74,6 +73,10 @@ def layer_of(result: Result) -> Layer:
     return result._layer
 
 
+def slot_volts_of(result: Result) -> float:
+    return (result.slot_field and result.slot_field.volts_per_line_volt) or 0.0
+
+
 def largest_peak(result: Result) -> float:
     return result.hotspots[result.limiting_hotspot].peak_per_m
 
@@ -114,9 +117,7 @@ def assess(case: Case, layer: Layer, tested_peak: float | None = None) -> Result
         )
     rating, warnings = None, [note.text for note in notes if note.warns]
     if case.system:
-        budget = make_budget(case.line, case.system, case.air)
-        strength = budget.air_field_v_per_m or float(breakdown.rf_from_dc(case.air.hipot_voltage or 0)) * layer.dc_peak
-        rating = rate_peak(found[limiting].peak, strength, case.system, budget)
+        budget, rating = make_budget(case.line, case.system, case.air), rate_peak(case, layer, found[limiting].peak)
     hotspots = {name: describe_hotspot(crest, rating, found[limiting].peak) for name, crest in found.items()}
     if rating:
         warnings += [*budget.warnings, *slot_warnings(case)]
@@ -155,8 +156,14 @@ def describe_hotspot(crest: Crest, rating: Rating | None, largest: float) -> Hot
     return Hotspot(crest.peak, crest.peak * rating.summed_peak_v, safety, crest.point, crest.error)
 
 
-def rate_peak(peak: float, breakdown_field: float, system: System, budget: Budget) -> Rating:
-    """The rating of a layer whose largest hotspot, per line volt, is ``peak`` (1/m)."""
+def rate_peak(case: Case, layer: Layer, peak: float) -> Rating | None:
+    """Every rating comes from here. ``peak`` is the largest hotspot (1/m), and ``layer`` took any hi-pot test."""
+    if not (system := case.system):
+        return None
+    budget = make_budget(case.line, system, case.air)
+    breakdown_field = (
+        budget.air_field_v_per_m or float(breakdown.rf_from_dc(case.air.hipot_voltage or 0)) * layer.dc_peak
+    )
     strength, improvement = breakdown_field / peak, budget.voltage_improvement
     safety, carrier_safety = voltage.safety_factor(
         strength, [budget.summed_peak_v, budget.summed_carrier_v], system.vswr, improvement
@@ -176,15 +183,6 @@ def rate_peak(peak: float, breakdown_field: float, system: System, budget: Budge
         pressure_torr=budget.pressure_torr,
         temperature_c=budget.temperature_c,
     )
-
-
-def rerate(result: Result, peak: float) -> Rating | None:
-    """The rating that ``result`` would have in the same air, were its largest peak ``peak``."""
-    case = result.case
-    if not (case.system and result.rating):
-        return None
-    budget = make_budget(case.line, case.system, case.air)
-    return rate_peak(peak, result.rating.breakdown_field_v_per_m, case.system, budget)
 
 
 def resolved(case: Case, section: Section) -> Case:

@@ -12,8 +12,7 @@ from slotcoax.common.files import PICTURES, PathLike, check_writable, replacing,
 from slotcoax.common.spreadsheet import write_csv
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.field import SURFACES
-from slotcoax.rating.result import Result, layer_of
-from slotcoax.rating.slot import slot_volts
+from slotcoax.rating.result import Result, layer_of, slot_volts_of
 from slotcoax.report.maps import end_map
 from slotcoax.solver.sampling import sample_air, sample_surface
 
@@ -126,7 +125,7 @@ def _write_vtu(result: Result, path: Path) -> None:
     if result.slot_field:
         values |= {
             "slot_field_per_m": in_space(air.slot_field),
-            "combined_per_m": air.combined(slot_volts(result.case)),
+            "combined_per_m": air.combined(slot_volts_of(result)),
         }
     mesh = meshio.Mesh(
         in_space(air.points), [("triangle", air.triangles)], point_data=values, cell_data={"element": [air.element]}
@@ -145,7 +144,7 @@ def _write_surface(result: Result, path: Path) -> None:
     }
     if result.slot_field:
         columns["slot_field_per_m"] = samples.slot_field
-        columns["combined_per_m"] = samples.field + slot_volts(result.case) * samples.slot_field
+        columns["combined_per_m"] = samples.field + slot_volts_of(result) * samples.slot_field
     rows = (
         {"surface": SURFACES[samples.surface[at]]} | {name: float(values[at]) for name, values in columns.items()}
         for at in np.argsort(samples.surface, kind="stable")

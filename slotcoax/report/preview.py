@@ -14,8 +14,7 @@ from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.layer import Layer
-from slotcoax.rating.result import assess
-from slotcoax.rating.slot import slot_volts
+from slotcoax.rating.result import assess, slot_volts_of
 from slotcoax.report.maps import FieldMap
 from slotcoax.solver.sampling import sample_air
 from slotcoax.study.nearby import NearbySolver
@@ -62,7 +61,7 @@ def preview(case: CaseLike, near: Preview | None = None) -> Preview:
         hotspots=result.hotspots,
         drive=result.slot_field.drive if result.slot_field else None,
         coupling=solved.coupling,
-        map=FieldMap(pairs(air.points), air.triangles, np.nan_to_num(air.combined(slot_volts(case)))),
+        map=FieldMap(pairs(air.points), air.triangles, np.nan_to_num(air.combined(slot_volts_of(result)))),
         metal_mm={
             name.name.lower(): [pairs(trace(loop, 0.03)) for loop in loops]
             for name, loops in metal_parts(solution.section).items()

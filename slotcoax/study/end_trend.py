@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from slotcoax.case.keys import shapes_the_bar
+from slotcoax.case.keys import changes_the_bar
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.section import build_section
@@ -38,7 +38,7 @@ class EndTrend:
             if key == OFFSET:  # away from the first coupler, and toward it; with several, it always nears one
                 plus = change({key: limit, DIRECTION: self._bearing})
                 minus = None if case.design.sectors > 1 else change({key: limit, DIRECTION: self._bearing + 180})
-            elif shapes_the_bar(key):
+            elif changes_the_bar(key):
                 minus, plus = change({key: -limit}), change({key: limit})
             else:
                 continue

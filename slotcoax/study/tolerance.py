@@ -11,7 +11,7 @@ from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE
 from slotcoax.common.errors import naming_file
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.field import gain_db
-from slotcoax.rating.result import Result, largest_peak, rate, rerate
+from slotcoax.rating.result import Result, largest_peak, layer_of, rate, rate_peak
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, tolerance_plan
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import Parts
@@ -81,7 +81,9 @@ def study_tolerances(
         abs(gain_db(peak, max(survey.parts.peaks(deviation, fresh=True).values())))
         for deviation, peak in built[:_RECHECKED]
     ]
-    passed = sum(bool((rating := rerate(nominal, peak)) and rating.passes) for _, peak in built)
+    passed = sum(
+        bool((rating := rate_peak(nominal.case, layer_of(nominal), peak)) and rating.passes) for _, peak in built
+    )
     monte_carlo = MonteCarlo(
         samples=plan.samples,
         seed=plan.seed,

@@ -12,7 +12,7 @@ from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Rating, Result, largest_peak, rerate
+from slotcoax.rating.result import Rating, Result, largest_peak, layer_of, rate_peak
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, deviate
 from slotcoax.study.parts import Parts, Peaks
 
@@ -114,7 +114,8 @@ class Survey:
         deviation, peaks = max(found, key=lambda entry: max(entry[1].values()))
         name, peak = max(peaks.items(), key=lambda item: item[1])
         change, surface = gain_db(largest_peak(self.nominal), peak), SURFACES[KINDS[name].surface]
-        return WorstCase(deviation, peak, surface, change, rerate(self.nominal, peak), len(self.misfits), name, error)
+        rating = rate_peak(self.nominal.case, layer_of(self.nominal), peak)
+        return WorstCase(deviation, peak, surface, change, rating, len(self.misfits), name, error)
 
 
 def first_misfit(case: Case, nominal: Result) -> CaseError | None:

@@ -9,7 +9,7 @@ from slotcoax.case import units
 from slotcoax.case.design_table import DesignRow
 from slotcoax.case.drawings import Drawing
 from slotcoax.case.hardware import SHAPES, shape_keys
-from slotcoax.case.keys import is_geometric, quantity_of
+from slotcoax.case.keys import changes_the_section, quantity_of
 from slotcoax.case.model import Case, replace_with_drawings
 from slotcoax.case.tables import is_label
 from slotcoax.common.errors import CaseError, SlotcoaxError
@@ -71,7 +71,9 @@ class Job:
 
     def _solve(self, case: Case, values: dict[str, Any]) -> Layer | SlotcoaxError:
         try:
-            movable = _movable(self, tuple(_anchor(key, value) for key, value in values.items() if is_geometric(key)))
+            movable = _movable(
+                self, tuple(_anchor(key, value) for key, value in values.items() if changes_the_section(key))
+            )
             return solve_layer(case.design, self.accuracy, movable)
         except SlotcoaxError as error:
             return error

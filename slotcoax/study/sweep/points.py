@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from slotcoax.case.design_table import DesignRow, read_designs
-from slotcoax.case.keys import is_geometric, shapes_the_bar
+from slotcoax.case.keys import changes_the_bar, changes_the_section
 from slotcoax.case.model import Case
 from slotcoax.case.plans import MOST_POINTS, Span, SweepPlan
 from slotcoax.common.errors import CaseError
@@ -35,8 +35,8 @@ class Points(ABC):
         """Those with the same bar come together, so that a worker's 3D solve serves them all."""
         by_bar: dict[str, dict[str, list[int]]] = {}
         for index in range(self.count):
-            metal = [item for item in self.row(index).values.items() if is_geometric(item[0])]
-            bar = [item for item in metal if shapes_the_bar(item[0])]
+            metal = [item for item in self.row(index).values.items() if changes_the_section(item[0])]
+            bar = [item for item in metal if changes_the_bar(item[0])]
             by_bar.setdefault(repr(bar), {}).setdefault(repr(metal), []).append(index)
         return (group for groups in by_bar.values() for group in groups.values())
 
@@ -74,9 +74,9 @@ class Grid(_Planned):
         )
 
     def groups(self) -> Iterator[list[int]]:
-        metal = [axis for axis, key in enumerate(self.columns) if is_geometric(key)]
+        metal = [axis for axis, key in enumerate(self.columns) if changes_the_section(key)]
         if self._has_ends:
-            metal.sort(key=lambda axis: not shapes_the_bar(self.columns[axis]))
+            metal.sort(key=lambda axis: not changes_the_bar(self.columns[axis]))
         indices = np.moveaxis(np.arange(self.count).reshape(self._shape), metal, range(len(metal)))
         return (group.tolist() for group in indices.reshape(math.prod(indices.shape[: len(metal)]), -1))
 
