@@ -62,3 +62,20 @@ def gauss_limit(capacitance: ArrayLike, inner_radius: ArrayLike) -> Values:
 def te11_cutoff(inner_radius: ArrayLike, bore_radius: ArrayLike) -> Values:
     """Approximate cut-off (Hz) of a plain coax's first higher mode, good to a few percent."""
     return LIGHT_SPEED / (np.pi * np.add(inner_radius, bore_radius))
+
+
+def mode_cutoff(inner_radius: float, bore_radius: float, turns: int = 1) -> float:
+    """Cut-off (Hz) of the lowest TE or TM mode of a coax whose field repeats ``turns`` times round it. Radii are in m.
+
+    It is the first root of Jₙ′(ka) Yₙ′(kb) − Jₙ′(kb) Yₙ′(ka) with n = ``turns``, or of J₀(ka) Y₀(kb) − J₀(kb) Y₀(ka).
+    """
+    from scipy.optimize import brentq
+    from scipy.special import j0, jvp, y0, yvp
+
+    a, b = inner_radius, bore_radius
+    tm = brentq(lambda k: j0(k * a) * y0(k * b) - j0(k * b) * y0(k * a), 2.3 / (b - a), 3.2 / (b - a))
+    top = min((turns + turns ** (1 / 3)) / b, 1.01 * turns / a)
+    te = brentq(
+        lambda k: jvp(turns, k * b) - jvp(turns, k * a) / yvp(turns, k * a) * yvp(turns, k * b), 0.99 * turns / b, top
+    )
+    return float(min(te, tm) * LIGHT_SPEED / (2 * np.pi))

@@ -1,4 +1,4 @@
-"""The [line], [slot] and [coupler] tables. Lengths are in mm and angles in degrees."""
+"""The [line], [slot], [coupler] and [radome] tables. Lengths are in mm and angles in degrees."""
 
 import math
 import re
@@ -108,6 +108,17 @@ class Slot(Table):
     lip_radius: Annotated[float, SIZE_OR_ZERO] = 0.0
     count: Annotated[int, Quantity(units.NUMBER, 1, 360, whole=True)] = 1
     length: Annotated[float | None, SIZE] = None
+    ends: Annotated[str, one_of(("square", "round"))] | None = None
+
+    def square_length(self, wall: float) -> float:
+        """The length of the slot with square, sharp ends that takes as much metal away, and so acts about the same.
+
+        The edges of a slot's ends are rounded as its lips are.
+        """
+        corner = 1 - math.pi / 4
+        return (self.length or 0.0) + corner * (
+            4 * self.lip_radius**2 / wall - (self.width if self.ends == "round" else 0)
+        )
 
     @model_validator(mode="after")
     def _is_a_slot(self) -> Self:
@@ -115,6 +126,12 @@ class Slot(Table):
             problem = f"{self.length:g} mm is less than the slot's width of {self.width:g} mm"
             raise CaseError("length", f"{problem}; give its length along the pipe, about half a wavelength")
         return self
+
+
+class Radome(Table):
+    inner_diameter: Annotated[float, SIZE]
+    thickness: Annotated[float, SIZE]
+    permittivity: Annotated[float, Quantity(units.NUMBER, 1, 12)]
 
 
 def _points(rows: Any, unit: str) -> tuple[tuple[float, ...], ...]:

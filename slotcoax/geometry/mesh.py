@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Points
+from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.edges import Edges
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.mesher import triangulate
@@ -23,9 +23,16 @@ class Mesh:
 
 
 def build_mesh(edges: Edges, scale: float = 1.0) -> Mesh:
-    middle, lengths = edges.corners[1], edges.lengths
+    start, middle, _ = edges.corners
+    return Mesh(edges, *fill(start, edges.loop_starts, middle, edges.lengths, edges.following, _GROWTH * scale**0.5))
+
+
+def fill(
+    starts: Points, loop_starts: Indices, middles: Points, lengths: Reals, following: Indices, growth: float
+) -> tuple[Points, Indices]:
+    """Vertices, and triangles whose vertices ascend, inside loops of edges."""
     # An edge no smaller than its neighbour's growth allows adds little to the size field.
-    telling = np.minimum(lengths[edges.previous], lengths[edges.following]) > 0.6 * lengths
-    order = (edges.corners[0], edges.loop_starts, middle[telling], lengths[telling], _GROWTH * scale**0.5)
+    sets_size = np.minimum(lengths[np.argsort(following)], lengths[following]) > 0.6 * lengths
+    order = (starts, loop_starts, middles[sets_size], lengths[sets_size], growth)
     vertices, triangles = triangulate(*order) if is_free() else in_kernel(triangulate, *order)
-    return Mesh(edges, vertices, np.sort(triangles, axis=1))
+    return vertices, np.sort(triangles, axis=1)

@@ -28,7 +28,7 @@ def section_notes(section: Section) -> list[Note]:
     if coupler.shape == "solid":
         from slotcoax.geometry.solid.load import load_solid
 
-        solid = load_solid(coupler.drawing)
+        solid = load_solid(coupler)
         size = " by ".join(show_length(side, solid.units) for side in solid.size)
         notes.append(Note(f"Solid {solid.drawing.name} read as {size} (x, y, z)."))
         if placement.exposed.free:

@@ -19,7 +19,7 @@ from slotcoax.geometry.trim import trim
 
 
 def profile(coupler: Coupler, design: Design) -> Loop:
-    solid, bore, reach = load_solid(coupler.drawing), design.line.bore_radius, tip_height(coupler, design)
+    solid, bore, reach = load_solid(coupler), design.line.bore_radius, tip_height(coupler, design)
     if not 1e-4 * bore < solid.size[0] < 2 * bore:
         size = " by ".join(design.show(side) for side in solid.size)
         relation = "larger than" if solid.size[0] > bore else "tiny beside"
@@ -48,3 +48,10 @@ def lifts(solid: Solid, reach: float) -> tuple[float, float]:
     section = largest(solid.section, lambda points: lift_to_clear(points, reach))
     whole = float(np.max(lift_to_clear(solid.nearest, reach)))
     return section, whole if whole > section + 1e-6 * reach else section
+
+
+def shift_of(design: Design) -> tuple[float, float, float]:
+    """What takes the solid from where it is drawn to its place on +y."""
+    assert design.coupler
+    solid = load_solid(design.coupler)
+    return -solid.middle[0], lifts(solid, tip_height(design.coupler, design))[1], -solid.middle[2]

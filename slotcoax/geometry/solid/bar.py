@@ -1,7 +1,7 @@
 """Which ends a bar has, and whether they fit. This needs no CAD kernel."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -26,6 +26,9 @@ class Bar:
     end_radius: float
     nose: Loop = ()  # of a rolled end
     stem_width: float = 0.0  # of a rod
+
+    def with_length(self, length: float) -> "Bar":
+        return replace(self, length=length)
 
     @property
     def end_length(self) -> float:

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from slotcoax.case.drawings import Drawing
+from slotcoax.case.hardware import Coupler
 from slotcoax.case.text import decode
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Loop, Points, backwards, moved, signed_area
@@ -39,9 +40,9 @@ class Solid:
         return tuple((high + low) / 2 for low, high in zip(self.survey.low, self.survey.high, strict=True))
 
 
-def load_solid(drawing: Drawing | None) -> Solid:
-    assert drawing
-    if isinstance(outcome := _cached(drawing), CaseError):
+def load_solid(coupler: Coupler) -> Solid:
+    assert coupler.drawing
+    if isinstance(outcome := _cached(coupler.drawing), CaseError):
         raise CaseError(outcome.key, outcome.problem)
     return outcome
 

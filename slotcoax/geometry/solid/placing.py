@@ -33,7 +33,7 @@ def end_model(section: Section, shortened: bool = True) -> Model | None:
         from slotcoax.geometry.shapes.solid import lifts
         from slotcoax.geometry.solid.load import load_solid
 
-        solid = load_solid(coupler.drawing)
+        solid = load_solid(coupler)
         of_section, lift = lifts(solid, tip)
         if (bulges := lift > of_section + 0.01 * placement.gap) and abs(centre) > 0.99 * placement.gap:
             raise CaseError(
@@ -62,7 +62,7 @@ def bar_length(design: Design) -> float:
         return design.coupler.length
     from slotcoax.geometry.solid.load import load_solid
 
-    return load_solid(design.coupler.drawing).size[2]
+    return load_solid(design.coupler).size[2]
 
 
 def _is_mirrored(profile: Loop) -> bool:

@@ -16,6 +16,7 @@ from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Arc, Curve, Points, Reals, Segment, Spline
 from slotcoax.geometry.session import own_model
 from slotcoax.geometry.solid.faces import face_grid
+from slotcoax.geometry.solid.skin import Skin, tessellate
 
 MOST_FACES = 500
 _MOST_PROBED = 24  # faces; with more unpaired, taking the solid as lopsided is quicker than finding out
@@ -34,6 +35,7 @@ class Survey:
     side: Points  # the convex hull of its side view, as z + iy
     mirrored_in_x: bool
     mirrored_in_z: bool
+    skin: Skin
 
 
 def refusal(drawing: Drawing, problem: str) -> CaseError:
@@ -78,7 +80,7 @@ def survey(drawing: Drawing) -> Survey:
         low, high = _extent(occ, solid)
         middle, size = (low + high) / 2, float(np.linalg.norm(high - low))
         mirrored_in_x, mirrored_in_z = (_is_mirrored(gmsh, solid, middle, axis) for axis in (0, 2))
-        nearest, side = [], _side_view(gmsh)
+        nearest, side, skin = [], _side_view(gmsh), tessellate(gmsh, float(np.sort(high - low)[0]))
         for distance in np.geomspace(5, 320, 7):  # the line's axis may be anywhere in this range
             ends = [occ.addPoint(middle[0], low[1] - distance, z) for z in (low[2] - 1, high[2] + 1)]
             nearest.append(complex(*occ.getDistance(*solid, 1, occ.addLine(*ends))[1:3]))
@@ -94,6 +96,7 @@ def survey(drawing: Drawing) -> Survey:
             side=side,
             mirrored_in_x=mirrored_in_x,
             mirrored_in_z=mirrored_in_z,
+            skin=skin,
         )
 
 

@@ -1,0 +1,129 @@
+"""A bar with real ends, as a stack of square-ended slabs.
+
+The bar is sliced by height above its tip, and each slab gets the length that is electrically its own. A surface that
+wanders about a mean plane acts as the mean, but a square edge in place of a round one reaches further than its volume
+says, so a slab is shortened by a share of how much its true length varies. docs/method.md gives the checks.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from slotcoax.geometry.curves import Arc, Loop, Points, Reals, pairs, trace, turn
+from slotcoax.geometry.solid.bar import Bar
+
+Stretch = tuple[float, float]  # from and to, in mm along the line from the slot's middle
+# Of the standard deviation of a slab's half length. A thick plate's half-round end acts as a square one 0.16 of the
+# thickness shorter: its mean is 0.107 shorter, and its standard deviation is 0.11.
+_EDGE_REACH = 0.45
+# The same for how it varies with height. A staircase on a 45° slope acts about one standard deviation beyond its mean.
+# The field crowds toward each slab's tip too, and with this value three slabs agree with nine within 2% of the share.
+_STEP_REACH = 1.5
+_ROWS = 60
+_THINNEST = 3  # rows of a slab
+_WORTH_A_SLAB = 0.005  # of the bar's height and width: the r.m.s. misfit of its end that one more slab must take away
+
+
+@dataclass(frozen=True)
+class Slabs:
+    """``heights`` are the values of y, with the coupler on +y, that part the slabs. The tip's slab is first."""
+
+    heights: tuple[float, ...]
+    metal: tuple[tuple[Stretch, ...], ...]
+    is_estimate: bool = False  # the part's cuts differ along it in a way that slabs cannot follow
+
+
+def bar_slabs(bar: Bar, chains: tuple[Loop, ...], bore: float, most: int) -> Slabs:
+    """``chains`` is the bar's exposed profile."""
+    heights, setbacks = _sliced(bar.with_length(1.0), chains, bore, most)
+    return Slabs(heights, tuple(((0.0, max(bar.length / 2 - setback, bar.length / 20)),) for setback in setbacks))
+
+
+@lru_cache(maxsize=32)
+def _sliced(bar: Bar, chains: tuple[Loop, ...], bore: float, most: int) -> tuple[tuple[float, ...], list[float]]:
+    points, inside = profile_grid(chains, bore)
+    return slice_by_height(chains, points, inside, _setback(bar, points), most)
+
+
+def profile_grid(chains: tuple[Loop, ...], bore: float) -> tuple[Points, np.ndarray]:
+    """The middles of a grid of cells over the exposed profile, a row for each height, and which are in the metal."""
+    import shapely
+
+    outlines = [trace(chain, 0.03) for chain in chains]
+    every, shares = np.concatenate(outlines), (np.arange(_ROWS) + 0.5) / _ROWS
+    low, top = every.imag.min(), bore if every.real.min() < 0 < every.real.max() else every.imag.max()
+    points = every.real.min() + np.ptp(every.real) * shares + 1j * (low + (top - low) * shares[:, None])
+    behind = [np.append(outline, [3 * outline[-1], 3 * outline[0]]) for outline in outlines]
+    metal = shapely.union_all([shapely.make_valid(shapely.Polygon(pairs(outline))) for outline in behind])
+    return points, shapely.contains_xy(metal, points.real, points.imag) & (np.abs(points) < bore)
+
+
+def _setback(bar: Bar, points: Points) -> Reals:
+    """How far short of the bar's end the metal stops, above each point of the section."""
+    import shapely
+
+    radius = bar.end_radius
+    if bar.nose:
+        nose = trace(bar.nose, 0.01)
+        axis = nose.imag.min() + radius
+        arm = (axis - np.interp(points.real, nose.real, nose.imag)).clip(0)
+        return radius - np.sqrt((arm**2 - (axis - points.imag).clip(0) ** 2).clip(0))
+    surface = shapely.MultiLineString([pairs(trace(chain, 0.03)) for chain in bar.chains])
+    within = shapely.distance(surface, shapely.points(pairs(points.ravel()))).reshape(points.shape)
+    setback = radius - np.sqrt(radius**2 - (radius - within).clip(0) ** 2)
+    if bar.stem_width and isinstance(rod := bar.chains[0][0], Arc):
+        stem = bar.end_length - np.sqrt((bar.stem_width**2 / 4 - points.real**2).clip(0))
+        return np.where(np.abs(points - rod.centre) < rod.radius, setback, stem)
+    return setback
+
+
+def slice_by_height(
+    chains: tuple[Loop, ...], points: Points, inside: np.ndarray, setback: Reals, most: int
+) -> tuple[tuple[float, ...], list[float]]:
+    """The heights that fit the end best with up to ``most`` slabs, and each slab's equivalent setback."""
+    levels, count = points[:, 0].imag, len(points)
+    # A row counts for its height above the wall, as the line's field on it does, whatever its width.
+    weights = inside * (np.linspace(1, 0.15, count) / inside.sum(axis=1).clip(1))[:, None]
+    moments = [(weights * setback**power).sum(axis=1) for power in range(3)]
+    sums = np.pad(np.cumsum([*moments, moments[1] ** 2 / moments[0].clip(1e-12)], axis=1), ((0, 0), (1, 0)))
+    total, first, second, of_rows = sums[:, None, :] - sums[:, :, None]  # over the rows from one index up to another
+    means = first / total.clip(1e-12)
+    misfit = (second - first * means).clip(0)
+    reach = _EDGE_REACH**2 * (second - of_rows) + _STEP_REACH**2 * (of_rows - first * means)
+    equivalent, step = means + np.sqrt(reach.clip(0) / total.clip(1e-12)), levels[1] - levels[0]
+
+    allowed = [row for row in range(_THINNEST, count) if len(chains) == 1 and crossing(chains[0], levels[row] + step)]
+    allowed = [row for row in allowed if crossing(chains[0], levels[row] - step / 2)]
+    best: dict[int, tuple[float, tuple[int, ...]]] = {row: (misfit[0, row], ()) for row in (*allowed, count)}
+    chosen, worth = best[count], total[0, count] * (_WORTH_A_SLAB * (np.ptp(levels) + np.ptp(points.real))) ** 2
+    for _ in range(most - 1):
+        best = {
+            row: min(
+                ((cost + misfit[at, row], (*cuts, at)) for at, (cost, cuts) in best.items() if at + _THINNEST <= row),
+                default=(math.inf, ()),
+            )
+            for row in best
+        }
+        if best[count][0] < chosen[0] - worth:
+            chosen = best[count]
+    bounds = list(itertools.pairwise((0, *chosen[1], count)))
+    corners = [before.end.imag for before, after in itertools.pairwise(chains[0]) if turn(before, after) < -0.1]
+    heights = (float(levels[row] - step / 2) for row in chosen[1])
+    return (
+        tuple(next((corner for corner in corners if abs(corner - height) < 1.4 * step), height) for height in heights),
+        [float(equivalent[bound]) for bound in bounds],
+    )
+
+
+def crossing(chain: Loop, height: float) -> bool:
+    """Whether a level line cuts the profile once on each side, and so parts it in two."""
+    above = _traced(chain).imag > height
+    return bool(above[0] and above[-1] and np.count_nonzero(np.diff(above)) == 2)
+
+
+@lru_cache(maxsize=8)
+def _traced(chain: Loop) -> Points:
+    return trace(chain, 0.05)

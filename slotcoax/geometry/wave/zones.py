@@ -1,0 +1,131 @@
+"""The section's air in zones: the bore, each slot, and the shadow of each slab of each bar.
+
+Zones meet on interfaces. A slot meets the bore and the outside on the pipe's own two circles.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from slotcoax.geometry.curves import Arc, Loop, Segment, backwards, moved, reflected
+from slotcoax.geometry.pipe import lip_bearing, pipe_arc, slot_edge
+from slotcoax.geometry.placement import inner_centre
+from slotcoax.geometry.section import Section
+from slotcoax.geometry.trim import bearing
+
+_DEEPEST_FOLD = 1e-5  # the inner conductor's radius over the bore's, after folding; Gmsh meshes no finer
+
+
+class Role(Enum):
+    METAL = auto()
+    INNER_CONDUCTOR = auto()
+    INNER_MOUTH = auto()  # of a slot
+    OUTER_MOUTH = auto()
+    BAR = auto()  # an interface that is air only past the end of a slab
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A stretch of boundary with one role."""
+
+    curves: Loop
+    role: Role
+
+
+Side = tuple[Run, int]  # with 1 if it is traced forward, and −1 if backward
+
+
+@dataclass(frozen=True)
+class Zone:
+    """``loops[0]`` encloses the zone. ``slab`` numbers the slab whose shadow it is.
+
+    A zone that is one of ``fold`` equal sectors is solved in the plane of z to the power ``fold``, where the sector
+    closes on itself. Laplace's operator is the same there, so that needs no cut and no periodic boundary.
+    """
+
+    loops: tuple[tuple[Side, ...], ...]
+    fold: int = 1
+    slab: int | None = None
+    is_slot: bool = False
+
+
+def symmetry(section: Section) -> int:
+    """How many equal sectors the layer is solved in."""
+    line, count = section.design.line, section.design.sectors
+    depth = line.inner_radius / line.bore_radius
+    return 1 if line.offset else max(n for n in range(1, count + 1) if count % n == 0 and depth**n > _DEEPEST_FOLD)
+
+
+def make_zones(section: Section, heights: tuple[float, ...]) -> list[Zone]:
+    """The bore's zone is first. ``heights`` part the bar's slabs."""
+    design, placement, fold = section.design, section.placement, symmetry(section)
+    line, pitch = design.line, math.tau / design.sectors
+    edge = slot_edge(design.slot, design) if design.slot else ()
+    zones, round_the_bore = list[Zone](), list[Run]()
+    for index in range(design.sectors // fold):
+        turn = cmath.rect(1, -index * pitch)
+        if edge:
+            lip, mouth = lip_bearing(edge), bearing(edge[0].start)
+            inner = Run(moved([pipe_arc(line.bore_radius, -lip, lip)], turn), Role.INNER_MOUTH)
+            outer = Run(moved([pipe_arc(line.bore_radius + (line.wall or 0), -mouth, mouth)], turn), Role.OUTER_MOUTH)
+            right, left = (Run(moved(side, turn), Role.METAL) for side in (edge, reflected(edge)))
+            zones.append(Zone((((inner, 1), (right, -1), (outer, -1), (left, -1)),), is_slot=True))
+            round_the_bore.append(inner)
+        for chain in placement.exposed.chains if placement else ():
+            assert placement
+            shadows, surface = _shadows(chain, heights, turn * cmath.rect(1, -(placement.bearing % pitch)))
+            zones += shadows
+            round_the_bore += surface
+    sides = [(run, 1) for run in _joined_by_wall(round_the_bore, line.bore_radius, math.tau / fold)]
+    conductor = Run((Arc(inner_centre(design), line.inner_radius, math.pi / 2, math.tau / fold),), Role.INNER_CONDUCTOR)
+    return [Zone((tuple(sides), ((conductor, 1),)), fold), *zones]
+
+
+def _joined_by_wall(runs: list[Run], bore: float, sector: float) -> list[Run]:
+    if not runs:
+        return [Run((pipe_arc(bore, 0, sector),), Role.METAL)]
+    joined = []
+    for run, following in zip(runs, runs[1:] + runs[:1], strict=True):
+        end, start = run.curves[-1].end, following.curves[0].start
+        between = (bearing(start) - bearing(end) + 1e-7) % sector - 1e-7
+        joined.append(run)
+        if between > 1e-7:
+            joined.append(Run((pipe_arc(bore, bearing(end), bearing(end) + between),), Role.METAL))
+    return joined
+
+
+def _shadows(chain: Loop, heights: tuple[float, ...], turn: complex) -> tuple[list[Zone], list[Run]]:
+    """A zone for each slab, and the runs of the bar's surface from left to right."""
+    lefts, rights, rest = list[Loop](), list[Loop](), chain
+    for height in reversed(heights):
+        left, rest = _parted(rest, height)
+        right, rest = (backwards(part) for part in _parted(backwards(rest), height))
+        lefts, rights = [left, *lefts], [right, *rights]
+
+    def run(curves: Loop, role: Role = Role.BAR) -> Run:
+        return Run(moved(curves, turn), role)
+
+    tip, on_left, on_right = run(rest), [run(part) for part in lefts], [run(part) for part in rights]
+    tops = [run((Segment(right[0].start, left[-1].end),)) for left, right in zip(lefts, rights, strict=True)]
+    tops.append(run((pipe_arc(abs(chain[0].start), bearing(chain[-1].end), bearing(chain[0].start)),), Role.METAL))
+    loops: list[tuple[Side, ...]] = [((tip, 1), (tops[0], 1))]
+    for first, last, (below, above) in zip(on_left, on_right, pairwise(tops), strict=True):
+        loops.append(((first, 1), (below, -1), (last, 1), (above, 1)))
+    return [Zone((loop,), slab=slab) for slab, loop in enumerate(loops)], [*reversed(on_left), tip, *on_right]
+
+
+def _parted(chain: Loop, height: float) -> tuple[Loop, Loop]:
+    """The chain before and after it first comes down to ``height``."""
+    shares, near = np.linspace(0, 1, 65), 2e-3 * abs(chain[0].start.imag - height)
+    for index, curve in enumerate(chain):
+        if abs(curve.end.imag - height) < near and curve.at(0.9).imag > curve.end.imag:  # leave no crumb of a curve
+            return chain[: index + 1], chain[index + 1 :]
+        if len(under := np.flatnonzero(curve.at(shares).imag < height)):
+            t = brentq(lambda t, curve=curve: curve.at(t).imag - height, shares[under[0] - 1], shares[under[0]])
+            return (*chain[:index], curve.part(0, t)), (curve.part(t, 1), *chain[index + 1 :])
+    raise AssertionError("the height does not cross the profile")

@@ -1,0 +1,111 @@
+"""The wave of one layer, refined until its estimated error meets the tolerance."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+
+from slotcoax.analytic.fields import LIGHT_SPEED, mode_cutoff
+from slotcoax.case.hardware import Radome
+from slotcoax.case.model import Design
+from slotcoax.common.errors import SolveError
+from slotcoax.common.threads import one_blas_thread
+from slotcoax.geometry.section import build_section
+from slotcoax.geometry.wave.parts import coupler_slabs
+from slotcoax.geometry.wave.slabs import Slabs
+from slotcoax.solver.wave.band import LEAST_SHARE, Band, difference, interpolate, resonance
+from slotcoax.solver.wave.layout import Layout, Lengths
+from slotcoax.solver.wave.section import Cut, Fineness, cross_section
+from slotcoax.solver.wave.system import Scattering, WaveSystem
+
+# The most slabs, and the error that the two orders share and so cannot show. benchmarks/waves.py checks the sum.
+_LADDER = ((Fineness(3, 1.0, 0), 3, 4e-3), (Fineness(4, 0.9, 1), 3, 1e-3), (Fineness(5, 0.7, 2), 3, 3e-4))
+FINEST_TOLERANCE = 1e-3
+_HIGHER_ORDER = 0.6  # its error is at most about this share of its difference from the order below
+_FOR_INTERPOLATION = 0.2  # of the tolerance
+NEAREST_CUTOFF = 0.97  # nearer than this, a higher mode reaches too far along the line
+
+
+@dataclass(frozen=True)
+class WaveModel:
+    """The key of a wave's solve: all that it depends on. The band is in Hz."""
+
+    design: Design
+    radome: Radome | None
+    low: float
+    high: float
+    tolerance: float
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedWave:
+    """``imbalance`` is the power that the waves lose, less that which leaves through the slots, over the first."""
+
+    band: Band
+    imbalance: float
+    slabs: Slabs
+    resonance_hz: float | None
+
+
+def cutoff(design: Design) -> float:
+    """Of the first higher mode that the layer can excite, in Hz. Equal slots round a centred line excite few."""
+    return _cutoff(design.line.inner_radius, design.line.bore_radius, 1 if design.line.offset else design.sectors)
+
+
+@lru_cache(maxsize=64)
+def _cutoff(inner: float, bore: float, turns: int) -> float:
+    return mode_cutoff(inner * 1e-3, bore * 1e-3, turns)
+
+
+@lru_cache(maxsize=256)
+def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWave:
+    """The first solution on the ladder that meets the tolerance. Raises SolveError if none does."""
+    allowed, error = model.tolerance * (1 - _FOR_INTERPOLATION), 0.0
+    with one_blas_thread():
+        for fineness, most_slabs, shared in (rung for rung in _LADDER if rung[2] < 0.5 * allowed):
+            system, slabs = build_system(model, fineness, most_slabs)
+            checked = {one: system.solve_and_check(one) for one in _checked_at(model)}
+            imbalance = max(
+                abs(fine.radiated - leaving) / max(fine.radiated, LEAST_SHARE) for fine, _, leaving in checked.values()
+            )
+            error = _HIGHER_ORDER * max(difference(fine, coarse) for fine, coarse, _ in checked.values())
+            if (error := error + shared + imbalance) <= allowed:
+                break
+        else:
+            raise SolveError(
+                f"the wave's tolerance was not met: its estimated error is still {error:.1e}; raise `wave_tolerance=`"
+            )
+
+        @cache
+        def solve(frequency: float) -> Scattering:
+            near = (outcome.fine for at, outcome in checked.items() if abs(frequency / at - 1) < 1e-12)
+            return next(near, None) or system.solve(frequency)
+
+        band = interpolate(solve, model.low, model.high, _FOR_INTERPOLATION * model.tolerance)
+        peak = resonance(solve, band, NEAREST_CUTOFF * cutoff(model.design)) if find_resonance else None
+    return SolvedWave(replace(band, error=error + band.error), imbalance, slabs, peak)
+
+
+def _checked_at(model: WaveModel) -> list[float]:
+    """The error follows the resonance, so a wide band is checked at its ends too."""
+    middle = (model.low + model.high) / 2
+    return [middle] if model.high < 1.2 * model.low else [model.low, middle, model.high]
+
+
+def build_system(model: WaveModel, fineness: Fineness, most_slabs: int) -> tuple[WaveSystem, Slabs]:
+    design, section = model.design, build_section(model.design)
+    line, slot, coupler, _ = design
+    slabs = coupler_slabs(section, most_slabs)
+    endless = design._replace(
+        slot=slot and slot.model_copy(update={"length": None, "ends": None}),
+        coupler=coupler and coupler.model_copy(update={"length": None, "end_radius": None}),
+    )
+    lengths = Lengths(
+        slot=slot.square_length(line.wall or 0.0) / 2 if slot else 0.0,
+        slot_width=slot.width if slot else 0.0,
+        metal=slabs.metal,
+        annulus=line.annulus,
+        decay=1e3 * LIGHT_SPEED / math.tau / (cutoff(design) ** 2 - model.high**2) ** 0.5,
+        wavelengths=(1e3 * LIGHT_SPEED / model.high, 1e3 * LIGHT_SPEED / model.low),
+    )
+    solved = cross_section(Cut(endless, slabs.heights, fineness, section))
+    return WaveSystem(solved, Layout(lengths, fineness.extra), model.radome), slabs

@@ -1,0 +1,131 @@
+"""Polynomials along the line, for z > 0, and the waves that they make in each zone.
+
+The field across the line takes continuous functions φ, and the field along it their slopes ψ. The zones use every cell
+at one high order. An interface uses fewer cells and lower orders, closing in on the edges where its own metal ends.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.linalg import solve_triangular
+
+from slotcoax.geometry.curves import Reals
+from slotcoax.solver.quadrature import gauss_rule
+
+Mask = np.ndarray
+_STRETCH = 1 - 1.5j
+_GROWTH = 1.6  # of a cell's length with distance, so that each is about five times the one before
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """``across[wave]`` and ``along[wave]`` take a function's coefficients in φ and in ψ to that wave's amplitude."""
+
+    beta: np.ndarray
+    across: np.ndarray
+    along: np.ndarray
+    at_the_end: np.ndarray  # each wave's φ
+
+
+class Cells:
+    """φ is numbered by vertex and then by cell and degree. ψ is orthonormal, by cell and degree."""
+
+    def __init__(self, breaks: Reals, orders: np.ndarray) -> None:
+        self.breaks, self.orders, self.lengths = breaks, orders, np.diff(breaks)
+        self.middles = breaks[:-1] + self.lengths / 2
+        self.cell = np.repeat(np.arange(len(orders)), orders)  # of each ψ
+        self.degree = np.arange(len(self.cell)) - (orders.cumsum() - orders)[self.cell]
+        self.bubbles = np.flatnonzero(self.degree)  # the ψ that are slopes of one φ
+
+    def at(self, z: Reals) -> tuple[Reals, Reals]:
+        """φ and ψ as [function, point]."""
+        cell = (np.searchsorted(self.breaks, z, "right") - 1).clip(0, len(self.orders) - 1)
+        t, points = (z - self.breaks[cell]) / self.lengths[cell], np.arange(len(z))
+        polynomials, own = legendre.legvander(2 * t - 1, self.orders.max()).T, self.cell[:, None] == cell
+        norms = np.sqrt((2 * self.degree + 1) / self.lengths[self.cell])[:, None]
+        hats = np.zeros((len(self.breaks), len(z)))
+        hats[cell, points], hats[cell + 1, points] = 1 - t, t
+        degree = self.degree[self.bubbles]
+        integrals = (polynomials[degree + 1] - polynomials[degree - 1]) / (2 * norms[self.bubbles])
+        return np.vstack([hats, own[self.bubbles] * integrals]), own * norms * polynomials[self.degree]
+
+    @property
+    def slopes(self) -> Reals:
+        """[φ, ψ]: the slope of each φ."""
+        count, flat = len(self.breaks), np.flatnonzero(self.degree == 0)
+        matrix = np.zeros((count + len(self.bubbles), len(self.cell)))
+        matrix[np.arange(count - 1), flat], matrix[np.arange(1, count), flat] = (
+            -(self.lengths**-0.5),
+            self.lengths**-0.5,
+        )
+        matrix[count + np.arange(len(self.bubbles)), self.bubbles] = 1
+        return matrix
+
+    def free(self, air: Mask, even: bool) -> tuple[Mask, Mask]:
+        """The φ and ψ that may live in the cells ``air``. φ vanishes on metal, and at z = 0 in the odd problem."""
+        vertices = np.append(air, True) & np.append(even, air)
+        return np.append(vertices, air[self.cell[self.bubbles]]), air[self.cell]
+
+    def finest(self) -> tuple[Mask, Mask]:
+        """The φ and ψ of each cell's highest order."""
+        top = (self.degree == self.orders[self.cell] - 1) & (self.degree > 0)
+        return np.append(np.zeros(len(self.breaks), bool), top[self.bubbles]), top
+
+    def within(self, stretches: Iterable[tuple[float, float]]) -> Mask:
+        return np.any([(low < self.middles) & (self.middles < high) for low, high in [(0, 0), *stretches]], axis=0)
+
+
+class Line(Cells):
+    """The zones' own space, in which each interface's lies."""
+
+    def __init__(self, breaks: Reals, order: int) -> None:
+        super().__init__(breaks, np.full(len(breaks) - 1, order))
+        fractions, weights = gauss_rule(order + 1)
+        self.points = (breaks[:-1, None] + self.lengths[:, None] * fractions).ravel()
+        self.weights = (self.lengths[:, None] * weights).ravel()
+        self.phi, self.psi = self.at(self.points)
+
+    def waves(self, air: Mask, even: bool) -> Waves:
+        """Of a zone that is air in the cells ``air``. Their β are the singular values of the slope."""
+        across, along = self.free(air, even)
+        weighed = self.phi[across] * self.weights
+        root = np.linalg.cholesky(weighed @ self.phi[across].T)
+        left, beta, right = np.linalg.svd(solve_triangular(root, self.slopes[np.ix_(across, along)], lower=True))
+        count = max(len(left), len(right))  # a constant φ has no ψ, and a constant ψ between two walls has no φ
+        shapes = np.pad(solve_triangular(root.T, left), ((0, 0), (0, count - len(left)))).T
+        return Waves(
+            beta=np.pad(beta, (0, count - len(beta))),
+            across=shapes @ weighed,
+            along=np.pad(right, ((0, count - len(right)), (0, 0))) @ (self.psi[along] * self.weights),
+            at_the_end=shapes @ self.at(self.breaks[-1:])[0][across, 0],
+        )
+
+    def absorbed_waves(self, absorbing: Mask, even: bool) -> Waves:
+        """Of the outside, whose z is stretched into the complex plane in the cells ``absorbing`` (Bérenger, 1994)."""
+        stretch = np.where(absorbing, _STRETCH, 1)
+        across = self.free(np.ones(len(stretch), bool), even)[0]
+        across[len(stretch)] = not even  # which leaves as many φ as ψ
+        weighed = self.phi[across] * self.weights * np.repeat(stretch, self.orders + 1)
+        mass, slopes = weighed @ self.phi[across].T, self.slopes[across] / np.sqrt(stretch[self.cell])
+        squares, shapes = np.linalg.eig(np.linalg.solve(mass, slopes @ slopes.T))
+        shapes = (shapes / np.sqrt(np.einsum("ij,ij->j", shapes, mass @ shapes))).T
+        beta = np.sqrt(squares)
+        return Waves(beta, shapes @ weighed, shapes @ slopes / beta[:, None] @ (self.psi * self.weights), beta[:0])
+
+
+def graded(start: float, stop: float, first: float, last: float, longest: float) -> Reals:
+    """Breaks from ``start`` to ``stop``, whose cells are about ``first`` and ``last`` long at the two ends."""
+    length = stop - start
+    shares = _clustered() * length
+    sizes = np.minimum(np.minimum(first + _GROWTH * shares, last + _GROWTH * (length - shares)), longest)
+    needed = np.append(0, (2 * np.diff(shares) / (sizes[1:] + sizes[:-1])).cumsum())
+    return start + np.interp(np.linspace(0, needed[-1], max(1, round(needed[-1] + 0.2)) + 1), needed, shares)
+
+
+@cache
+def _clustered() -> Reals:
+    half = np.append(0, np.geomspace(1e-5, 0.5, 60))
+    return np.append(half, 1 - half[-2::-1])

@@ -1,0 +1,115 @@
+"""The functions, across the line, in which the tangential field on the interfaces is sought.
+
+An interface is cut into panels, each with a coordinate t from 0 to 1. The field along the line takes polynomials in t
+that are continuous from panel to panel and vanish on metal; the field across it takes their slopes. So every gradient
+is in the space, as with Nédélec's elements. A panel spans many edges of the mesh, which keeps the system small.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import eval_jacobi
+
+from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.geometry.wave.zones import Run
+from slotcoax.solver.reference import reference
+from slotcoax.solver.wave.assembly import ZoneMatrices
+
+_STRAIGHT = 0.2  # how far a panel may stray from its chord, over the chord's length
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """``coordinate`` is t at the nodes of the run's edges ``edges``. ``degree`` is that of the coarser solve."""
+
+    run: Run
+    edges: slice
+    coordinate: Reals
+    degree: int
+    ends: tuple[complex, complex]
+
+
+class Traces:
+    """``across[run]`` and ``along[run]`` hold [edge, edge function, layer's function]; the first are potentials.
+
+    ``derivative`` takes each function along the line to its slope, and ``finest_*`` marks those that the coarser solve
+    leaves out.
+    """
+
+    def __init__(self, panels: list[Panel], metal: Points, order: int, near: float) -> None:
+        fit = reference(order).map_fit
+        joints: list[complex] = []
+        for point in (end for panel in panels for end in panel.ends):
+            if np.abs(np.append(metal, joints) - point).min() > near:
+                joints.append(point)
+        degrees = [min(panel.degree + 1, (order - 1) * len(panel.coordinate)) for panel in panels]
+        count, nodal = sum(degrees), len(joints) + sum(degrees) - len(panels)
+        edges = {panel.run: panel.edges.stop for panel in panels}
+        self.across = {run: np.zeros((size, order + 1, count)) for run, size in edges.items()}
+        self.along = {run: np.zeros((size, order + 1, nodal)) for run, size in edges.items()}
+        self.derivative, self.finest_across = np.zeros((count, nodal)), np.zeros(count, bool)
+        self.finest_along = np.zeros(nodal, bool)
+        first, bubble = 0, len(joints)
+        for panel, degree in zip(panels, degrees, strict=True):
+            t, across, along = panel.coordinate, self.across[panel.run], self.along[panel.run]
+            bubbles = [t * (1 - t) * eval_jacobi(rank, 1, 1, 2 * t - 1) for rank in range(degree - 1)]
+            across[panel.edges, :, first : first + degree] = own = np.moveaxis(np.array([t, *bubbles]) @ fit, 0, 2)
+            along[panel.edges, :, bubble : bubble + degree - 1] = own[..., 1:]
+            self.derivative[first + 1 : first + degree, bubble : bubble + degree - 1] = np.eye(degree - 1)
+            for end, sign, ramp in zip(panel.ends, (-1, 1), (1 - t, t), strict=True):
+                for joint in np.flatnonzero(np.abs(np.array(joints, complex) - end) <= near):
+                    along[panel.edges, :, joint], self.derivative[first, joint] = ramp @ fit, sign
+            first, bubble = first + degree, bubble + degree - 1
+            if degree > panel.degree:
+                self.finest_across[first - 1] = self.finest_along[bubble - 1] = True
+        self.on_across = {run: own.any(axis=(0, 1)) for run, own in self.across.items()}
+        self.on_along = {run: own.any(axis=(0, 1)) for run, own in self.along.items()}
+
+    def living_on(self, runs: list[Run]) -> tuple[Indices, Indices]:
+        """The functions across and along the line that are not zero on these runs."""
+        shared = [run for run in runs if run in self.across]
+        across, along = (
+            np.flatnonzero(np.any([table[run] for run in shared], axis=0)) for table in (self.on_across, self.on_along)
+        )
+        return across, along
+
+    def in_zone(self, matrices: ZoneMatrices) -> tuple[Indices, Indices, Reals, Reals, Reals]:
+        """The arguments of ``ZoneProblem.response``."""
+        across, along = self.living_on(list(matrices.mesh.sides))
+        runs = [run for run in matrices.mesh.sides if run in self.across]
+        values = np.zeros((matrices.size, len(along)))
+        for run in runs:
+            dofs, signs = matrices.on(run)
+            values[dofs] = signs[..., None] * self.along[run][..., along]
+        fluxes = flux_loads(matrices, {run: self.across[run][..., across] for run in runs}, len(across))
+        return across, along, self.derivative[np.ix_(across, along)], fluxes, values
+
+
+def flux_loads(matrices: ZoneMatrices, potentials: dict[Run, Reals], count: int) -> Reals:
+    """∫ v df round the zone, for each of its functions v and each potential f."""
+    loads = np.zeros((matrices.size, count))
+    for run, own in potentials.items():
+        tables, (dofs, signs) = reference(own.shape[1] - 1), matrices.on(run)
+        pairing = matrices.mesh.sides[run][1] * (tables.line_values * tables.line_weights) @ tables.line_slopes.T
+        np.add.at(loads, dofs, signs[..., None] * (pairing @ own))
+    return loads
+
+
+def bar_panels(run: Run, nodes: Points, fractions: Reals, degree: int, bore: float) -> Iterator[Panel]:
+    """Panels that meet at the corners of a bar, with t going as the length."""
+    vertices = np.append(nodes[:, 0], nodes[-1, -1])
+    lengths = np.abs(np.diff(nodes, axis=1)).sum(axis=1)
+    reached = np.append(0, lengths.cumsum())
+
+    def parts(first: int, last: int) -> list[tuple[int, int]]:
+        seen = (vertices[first : last + 1] - vertices[first]) / (vertices[last] - vertices[first])
+        stray = np.abs(seen - seen.real.clip(0, 1))
+        corner = first + int(stray.argmax())
+        return parts(first, corner) + parts(corner, last) if stray.max() > _STRAIGHT else [(first, last)]
+
+    for first, last in parts(0, len(nodes)):
+        length = reached[last] - reached[first]
+        t = (reached[first:last, None] - reached[first] + lengths[first:last, None] * fractions) / length
+        extra = int(length > 0.12 * bore) + int(length > 0.45 * bore)
+        yield Panel(run, slice(first, last), t, degree + extra, (vertices[first], vertices[last]))

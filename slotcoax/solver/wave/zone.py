@@ -1,0 +1,141 @@
+"""One zone's answer to the field on its interfaces, for any wave along the line and any frequency.
+
+The TE and TM problems of ``forms.py`` are each reduced to a short spectrum, by Rayleigh–Ritz on their solutions at a
+few values of s (a rational Krylov space: Ruhe, 1984). With e and u the coefficients on the interfaces, D their
+derivative along an interface and s = β² − k², the zone's share of the energy is then
+
+    (c·e)² + (βe − Du)ᵀ B (βe − Du) − k² eᵀBe − (se − βDu)ᵀ P (se − βDu) − k² uᵀ(C − sQ)u − k² (t·u)² ÷ s
+
+with B = Σ r rᵀ ÷ λ and P = Σ r rᵀ ÷ λ(λ + s) over the TE spectrum, Q = Σ q qᵀ ÷ (μ + s) over the TM one, c for the
+uniform h, C the mass of the static u, and t for the TEM wave of a zone that holds the inner conductor. Written so, the
+TE and TM waves' poles at s = 0, which cancel, never appear.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
+
+from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.geometry.wave.zones import Role
+from slotcoax.solver.wave.assembly import ZoneMatrices
+
+_DECAY_LENGTHS = (0.16, 0.025)  # 1 ÷ √s at which the problems are solved besides s = 0, over the zone's reach
+_INDEPENDENT = 1e-11  # of the squared norm; what a solution adds to the space below this is rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The terms above, for the layer's functions ``across`` (e) and ``along`` (u)."""
+
+    across: Indices
+    along: Indices
+    derivative: Reals
+    circulation: Reals
+    te: tuple[Reals, Reals]  # λ, and r ÷ √λ as rows
+    tm: tuple[Reals, Reals]
+    static_mass: Reals
+    tem: Reals
+    capacitance: float  # over ε0, with every interface closed by metal
+
+    @property
+    def static(self) -> Reals:
+        return self.te[1].T @ self.te[1]
+
+    def blocks(self, beta: Reals, k: float) -> tuple[Reals, Reals, Reals]:
+        """For each β, the matrices between e and e, e and u, and u and u."""
+        s, derivative = (beta**2 - k**2)[:, None, None], self.derivative
+        beta, static, dynamic = beta[:, None, None], self.static, _resolvent(*self.te, s)
+        yielding = static - s * dynamic
+        along = derivative.T @ (static - beta**2 * dynamic) @ derivative
+        along -= k**2 * (self.static_mass - s * _resolvent(*self.tm, s))
+        if self.capacitance:
+            along -= k**2 * np.outer(self.tem, self.tem) / s
+        return np.outer(self.circulation, self.circulation) + s * yielding, -beta * yielding @ derivative, along
+
+    def feed(self, beta: Reals, k: float, potential: Reals) -> tuple[Reals, Reals, Reals]:
+        """For each β, the loads on e and u of a current ∇φ, and its own reaction. φ is the line's TEM mode."""
+        s, (values, rows), own = (beta**2 - k**2)[:, None], self.te, potential[self.along]
+        moments = rows @ self.derivative @ own
+        dynamic = moments / (values + s)
+        across, along = (moments - s * dynamic) @ rows, beta[:, None] * dynamic @ rows @ self.derivative
+        if not self.capacitance:
+            return across, along, dynamic @ moments
+        share = self.capacitance**0.5 + self.tem @ own
+        return across, along + beta[:, None] * share * self.tem / s, dynamic @ moments + share**2 / s[:, 0]
+
+
+def _resolvent(values: Reals, rows: Reals, s: Reals) -> Reals:
+    size = rows.shape[1]
+    products = (rows[:, :, None] * rows[:, None, :]).reshape(len(rows), size**2)
+    return (1 / (values + s[:, 0]) @ products).reshape(len(s), size, size)
+
+
+class ZoneProblem:
+    """``reach`` is about the zone's size, in mm."""
+
+    def __init__(self, matrices: ZoneMatrices, reach: float) -> None:
+        self.matrices, self._shifts = matrices, [(reach * length) ** -2 for length in _DECAY_LENGTHS]
+        self._laplace, self._mass = matrices.assemble()
+        # A flux alone leaves h free by a constant, so s is not quite 0 here.
+        self.nearly_static = _factorised(self._laplace + 0.1 / reach**2 * self._mass)
+
+    def response(self, across: Indices, along: Indices, derivative: Reals, fluxes: Reals, values: Reals) -> Response:
+        """``fluxes`` has the load of each function across the line, and ``values`` the unknowns of each along it."""
+        laplace, mass, matrices = self._laplace, self._mass, self.matrices
+        one = (np.arange(matrices.size) < matrices.vertex_count).astype(float)
+        areas = mass @ one
+        circulation, area = one @ fluxes, areas @ one
+        balanced = fluxes - np.outer(areas, circulation / area)
+        te_values, te_rows = _spectrum(laplace, mass, balanced, self.nearly_static, self._shifts)
+        uniform = te_values < 1e-6 * self._shifts[0]
+        te_values, te_rows = te_values[~uniform], te_rows[~uniform]
+
+        live = np.zeros(matrices.size)
+        for run in matrices.mesh.sides:
+            live[matrices.on(run)[0][:, 0]] += run.role == Role.INNER_CONDUCTOR
+        inside = np.setdiff1d(np.arange(matrices.size), matrices.edge_dofs)
+        own_laplace, own_mass = (matrix[inside][:, inside].tocsc() for matrix in (laplace, mass))
+        static, factors = np.column_stack([live, values]), _factorised(own_laplace)
+        static[inside] = -factors.solve((laplace @ static)[inside])
+        charges, weighed = static.T @ (laplace @ static[:, 0]), mass @ static[:, 1:]
+        return Response(
+            across=across,
+            along=along,
+            derivative=derivative,
+            circulation=circulation / area**0.5,
+            te=(te_values, te_rows / te_values[:, None] ** 0.5),
+            tm=_spectrum(own_laplace, own_mass, weighed[inside], factors, self._shifts[-1:]),
+            static_mass=static[:, 1:].T @ weighed,
+            tem=charges[1:] / (charges[0] ** 0.5 or 1),
+            capacitance=float(charges[0]),
+        )
+
+
+def _factorised(matrix: csc_array) -> Any:
+    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def _spectrum(
+    laplace: csc_array, mass: csc_array, loads: Reals, static: Any, shifts: list[float]
+) -> tuple[Reals, Reals]:
+    """Eigenvalues λ and rows r, such that loadsᵀ (laplace + s·mass)⁻¹ loads is close to Σ r rᵀ ÷ (λ + s)."""
+    if not loads.size:
+        return np.zeros(0), np.zeros((0, loads.shape[1]))
+    if len(loads) <= (len(shifts) + 2) * loads.shape[1]:  # the space would be no smaller than the mesh's own
+        values, vectors = eigh(laplace.toarray(), mass.toarray())
+        return values, vectors.T @ loads
+    first = static.solve(loads)
+    others = (_factorised(laplace + shift * mass).solve(loads) for shift in shifts)
+    space = np.hstack([first, static.solve(mass @ first), *others])
+    stiff, heavy = space.T @ (laplace @ space), space.T @ (mass @ space)
+    norm = stiff + shifts[0] * heavy
+    scale = np.diag(norm) ** -0.5
+    sizes, directions = np.linalg.eigh(norm * scale * scale[:, None])
+    basis = scale[:, None] * directions[:, sizes > _INDEPENDENT] / sizes[sizes > _INDEPENDENT] ** 0.5
+    weights, vectors = np.linalg.eigh(basis.T @ heavy @ basis)
+    vectors = basis @ vectors[:, weights > 0] / weights[weights > 0] ** 0.5
+    return np.einsum("ij,ij->j", vectors, stiff @ vectors), vectors.T @ (space.T @ loads)
