@@ -14,6 +14,8 @@ from .optimize.search import Optimum as Optimum
 from .optimize.search import optimize_coupler as optimize_coupler
 from .optimize.tradeoff import Tradeoff as Tradeoff
 from .optimize.tradeoff import trade_off as trade_off
+from .optimize.tune import Tuning as Tuning
+from .optimize.tune import tune_layer as tune_layer
 from .rating.ends import Ends as Ends
 from .rating.field import Field as Field
 from .rating.hotspots import Hotspot as Hotspot
@@ -21,9 +23,12 @@ from .rating.result import Rating as Rating
 from .rating.result import Result as Result
 from .rating.result import rate as rate
 from .rating.slot import SlotField as SlotField
+from .rating.wave import LayerWave as LayerWave
+from .rating.wave import WavePoint as WavePoint
 from .report.export import export as export
 from .report.export import export_coupler as export_coupler
 from .report.export import export_figure7 as export_figure7
+from .report.export import export_wave as export_wave
 from .report.maps import FieldMap as FieldMap
 from .report.maps import end_map as end_map
 from .report.page import Report as Report
@@ -41,6 +46,7 @@ from .report.plots.sweep import plot_sweep as plot_sweep
 from .report.plots.system import plot_air as plot_air
 from .report.plots.system import plot_events as plot_events
 from .report.plots.system import plot_pulse as plot_pulse
+from .report.plots.wave import plot_wave as plot_wave
 from .report.preview import Preview as Preview
 from .report.preview import preview as preview
 from .study.figure7 import Figure7 as Figure7
@@ -53,3 +59,5 @@ from .study.tolerance import ToleranceStudy as ToleranceStudy
 from .study.tolerance import study_tolerances as study_tolerances
 from .study.validation import Validation as Validation
 from .study.validation import validate as validate
+from .study.wave import Wave as Wave
+from .study.wave import solve_wave as solve_wave

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from slotcoax.case.drawings import locate
-from slotcoax.case.hardware import SHAPES, Coupler, Line, Slot, shape_keys
+from slotcoax.case.hardware import SHAPES, Coupler, Line, Radome, Slot, shape_keys
 from slotcoax.case.service import Air, Station, System
 from slotcoax.case.values import Quantity, Table, key_name, spelled_keys, suggest
 from slotcoax.common.errors import CaseError
@@ -18,6 +18,7 @@ _TABLES: dict[str, type[Table]] = {
     "line": Line,
     "slot": Slot,
     "coupler": Coupler,
+    "radome": Radome,
     "system": System,
     "system.stations": Station,
     "air": Air,
@@ -29,7 +30,7 @@ FIELDS = {
     if key not in ("stations", "points")
 }
 _NUMBERED = re.compile(r"(?<=^system\.stations)\.\d+(?=\.)")
-# Setting a key lifts the keys that say the same thing another way.
+# Setting a key removes the keys that say the same thing another way.
 _DISPLACES = {
     "size": ("inner_od", "outer_id"),
     "angle": ("clearance",),
@@ -68,6 +69,12 @@ def changes_the_bar(key: str) -> bool:
     """Whether a key changes the bar and its closed pipe, in a centred line. It groups work, and decides no result."""
     elsewhere = ("line.wall", "coupler.angle", "coupler.clearance")
     return changes_the_section(key) and key not in elsewhere and (key == "slot.count" or not key.startswith("slot."))
+
+
+def changes_the_wave(key: str) -> bool:
+    """Whether a key is part of a wave's key. Like the last, it groups work and decides no result."""
+    in_the_band = key.startswith("system.stations.") and key.endswith((".channel", ".frequency", ".bandwidth"))
+    return changes_the_section(key) or key.startswith("radome.") or in_the_band
 
 
 @cache
@@ -119,13 +126,13 @@ def with_values(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str,
     for key, value in changes.items():
         table, _, name = key.rpartition(".")
         if value is not None and not key.startswith(("sweep.", "tolerance.", "optimize.")):
-            for rival in _rivals(table, name, value):
-                if f"{table}.{rival}" not in changes:
-                    result = _set(result, [*table.split("."), rival], None, key)
+            for other in _displaced(table, name, value):
+                if f"{table}.{other}" not in changes:
+                    result = _set(result, [*table.split("."), other], None, key)
     return result
 
 
-def _rivals(table: str, name: str, value: object) -> tuple[str, ...]:
+def _displaced(table: str, name: str, value: object) -> tuple[str, ...]:
     if (table, name) == ("coupler", "shape") and (shape := str(value).strip().casefold()) in SHAPES:
         return tuple(key for key in Coupler.file_keys() if key not in shape_keys(shape))
     return _DISPLACES.get(name, ()) if table else ()

@@ -9,7 +9,7 @@ from pydantic_core import core_schema
 
 from slotcoax.case import units
 from slotcoax.case.drawings import Drawing, relative
-from slotcoax.case.hardware import Coupler, Line, Slot
+from slotcoax.case.hardware import Coupler, Line, Radome, Slot
 from slotcoax.case.keys import dotted, with_values
 from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
 from slotcoax.case.service import Air, System
@@ -64,6 +64,7 @@ class Case(Table, Displayable):
     line: Line
     slot: Slot | None = None
     coupler: Coupler | None = None
+    radome: Radome | None = None
     system: System | None = None
     air: Air = Air()
     optimize: Annotated[SearchPlan | None, _plan(SearchPlan)] = None
@@ -80,8 +81,11 @@ class Case(Table, Displayable):
     def _is_complete(self) -> Self:
         if self.slot and self.line.wall is None:
             raise CaseError("line.wall", 'is missing; a slotted line needs its wall thickness, like "4 mm"')
+        if self.radome and self.radome.inner_diameter < (pipe := self.line.outer_id + 2 * (self.line.wall or 0)) - 1e-9:
+            problem = f"puts the radome inside the pipe, whose outside diameter is {self.design.show(pipe)}"
+            raise CaseError("radome.inner_diameter", f"{problem}; give a diameter, not a radius, of at least that")
         if self.system:
-            _check_slot_voltage(self.slot, self.system)
+            _check_slot_voltage(self.slot, self.coupler, self.system)
         return self
 
     @classmethod
@@ -126,13 +130,16 @@ class Case(Table, Displayable):
 AnyCase = TypeVar("AnyCase", bound=Case)
 
 
-def _check_slot_voltage(slot: Slot | None, system: System) -> None:
-    """The slot's voltage needs its length, the share radiated and every frequency. Some alone would be ignored."""
+def _check_slot_voltage(slot: Slot | None, coupler: Coupler | None, system: System) -> None:
+    """The slot's voltage needs its length and every frequency, and a share unless the whole layer can be solved."""
     if not (system.share or (slot and slot.length)):
         return
     needs = {
         "slot.length": (slot and slot.length, 'slot.length, like "260 mm"'),
-        "system.radiated": (system.share, 'system.radiated, like "4 %", or system.layers'),
+        "system.radiated": (
+            system.share or not coupler or coupler.has_ends,
+            'coupler.length, so that the share is solved, or system.radiated, like "4 %", or system.layers',
+        ),
     } | {
         f"system.stations.{index}.channel": (
             station.centre_frequency,

@@ -9,6 +9,7 @@ from typing import Any
 from slotcoax.case import units
 from slotcoax.case.hardware import Coupler
 from slotcoax.case.keys import changes_the_section, flatten, known_key, quantity_of, read_value
+from slotcoax.case.service import SHARE
 from slotcoax.case.units import Typed
 from slotcoax.case.values import SIZE, Quantity, spelled_keys, suggest
 from slotcoax.common.errors import CaseError
@@ -41,7 +42,7 @@ def _table(data: object) -> Mapping[str, Any]:
     return {key: value for key, value in data.items() if value is not None}
 
 
-SEARCHED_SLOT_KEYS = ("slot.lip_radius", "slot.width")
+SEARCHED_SLOT_KEYS = ("slot.lip_radius", "slot.width", "slot.length")
 
 
 def full_key(name: str) -> str:
@@ -51,7 +52,7 @@ def full_key(name: str) -> str:
 
 def _level(key: str, value: object) -> float | str:
     if not (isinstance(value, str) and value.strip().isalpha()):
-        return _read(key, _COUPLING, value)
+        return _read(key, SHARE if key == "radiated" else _COUPLING, value)
     if (word := value.strip().casefold()) not in ("keep", "free"):
         raise CaseError(key, f'"{word}" is not known; use "keep", "free" or a number like 0.05')
     return word
@@ -59,7 +60,7 @@ def _level(key: str, value: object) -> float | str:
 
 @dataclass(frozen=True)
 class SearchPlan:
-    """Shapes to try (none: the baseline's), keys to search or fix, and the coupling or drive that was asked for."""
+    """Shapes to try (none: the baseline's), keys to search or fix, and the levels that was asked for."""
 
     shapes: tuple[str, ...] = ()
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
@@ -78,7 +79,7 @@ class SearchPlan:
             if table.setdefault(key.removeprefix("coupler."), value) is not value:
                 raise CaseError(key, "is given twice; keep one")
         levels: dict[str, float | str] = {
-            key: _level(key, table.pop(key)) for key in ("coupling", "drive") if key in table
+            key: _level(key, table.pop(key)) for key in ("radiated", "coupling", "drive") if key in table
         }
         round_to = _read("round_to", SIZE, table.pop("round_to"), length_units) if "round_to" in table else None
 
@@ -91,7 +92,7 @@ class SearchPlan:
         shapes = [value_of("shape", shape) for shape in _one_or_more(table.pop("shape", []))]
         ranges, fixed = {}, {}
         allowed = [key for key in Coupler.file_keys() if key != "points"]
-        allowed += [*SEARCHED_SLOT_KEYS, "coupling", "drive", "round_to"]
+        allowed += [*SEARCHED_SLOT_KEYS, "radiated", "coupling", "drive", "round_to"]
         for key, value in table.items():
             if key not in allowed:
                 raise CaseError(key, f"unknown key; {suggest(key, allowed)}")

@@ -50,12 +50,15 @@ class _Share(Quantity):
         return share
 
 
+SHARE = _Share(units.FRACTION)
+
+
 class System(Table):
     safety_factor: Annotated[float, Quantity(units.NUMBER, 1, 1000)] = 5.0
     vswr: Annotated[float, Quantity(units.NUMBER, 1, 1000)] = 1.1
     cophased_stations: Annotated[int | None, Quantity(units.NUMBER, 1, 1000, whole=True)] = None
     pulse_credit: bool = True
-    radiated: Annotated[float | None, _Share(units.FRACTION)] = None
+    radiated: Annotated[float | None, SHARE] = None
     layers: Annotated[int | None, Quantity(units.NUMBER, 1, 10_000, whole=True)] = None
     stations: tuple[Station, ...]
 

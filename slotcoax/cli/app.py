@@ -23,6 +23,8 @@ for command in (
     design.new,
     serve.serve,
     design.solve,
+    studies.wave,
+    design.tune,
     design.optimize,
     studies.tradeoff,
     design.tolerance,

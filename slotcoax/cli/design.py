@@ -1,28 +1,26 @@
 """The commands that work on one design."""
 
 from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import slotcoax
 from slotcoax.cli import steps
 from slotcoax.cli.options import (
+    TOLERANCES,
     CaseFile,
     Check,
     CouplerExports,
-    EndTolerance,
-    Engine,
     Exports,
     Json,
     Plot,
+    Save,
     Settings,
-    Tolerance,
+    with_accuracy,
 )
 from slotcoax.cli.streams import progress, tell
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE
 from slotcoax.common.errors import SolveError
 
 
@@ -36,87 +34,114 @@ def new(
     tell(f"Wrote {path}. Edit it, then run: slotcoax solve {path}")
 
 
+@with_accuracy(*TOLERANCES, "wave", "engine")
 def solve(
     case_file: CaseFile,
     settings: Settings = None,
-    tolerance: Tolerance = TOLERANCE,
-    end_tolerance: EndTolerance = END_TOLERANCE,
-    engine: Engine = ENGINE,
     check: Check = False,
     plot: Plot = None,
     exports: Exports = None,
     couplers: CouplerExports = None,
     as_json: Json = False,
+    **accuracy: Any,
 ) -> None:
     """Find the hotspots, the safety factor and the allowable PAPR."""
     case = steps.load(case_file, settings, check)
     steps.check_outputs(case, plot, steps.export_outputs(case, exports, couplers))
-    with progress("", "solving the bar's ends") if case.coupler and case.coupler.has_ends else nullcontext():
-        result = slotcoax.rate(case, tolerance=tolerance, end_tolerance=end_tolerance, engine=engine)
+    with progress("", "solving the layer") if case.coupler and case.coupler.has_ends else nullcontext():
+        result = slotcoax.rate(
+            case,
+            **accuracy,
+        )
     steps.present(result, as_json, plot, steps.export_writes(result, exports, couplers))
     steps.judge(check, result)
 
 
+@with_accuracy(*TOLERANCES, "wave")
 def optimize(
     case_file: CaseFile,
     settings: Settings = None,
-    tolerance: Tolerance = TOLERANCE,
-    end_tolerance: EndTolerance = END_TOLERANCE,
     robust: Annotated[bool, Option("--robust", help="Maximise the worst case over the tolerance table.")] = False,
-    save: Annotated[Path | None, Option(metavar="FILE", help="Write the winner as a case file.")] = None,
+    save: Save = None,
     check: Check = False,
     plot: Plot = None,
     exports: Exports = None,
     couplers: CouplerExports = None,
     as_json: Json = False,
+    **accuracy: Any,
 ) -> None:
-    """Find the coupler that allows the most PAPR at the same drive or coupling."""
+    """Find the coupler that allows the most PAPR at a given radiated share."""
     case = steps.load(case_file, settings, check)
     steps.check_outputs(case, plot, [(save, ()), *steps.export_outputs(case, exports, couplers)])
     with progress("solves") as update:
-        optimum = slotcoax.optimize_coupler(
-            case, tolerance=tolerance, end_tolerance=end_tolerance, robust=robust, progress=update
-        )
-    saving = [(save, partial(steps.save_keeping_a_backup, optimum.best_case))] if save else []
-    steps.present(optimum, as_json, plot, [*saving, *steps.export_writes(optimum.best, exports, couplers)])
+        optimum = slotcoax.optimize_coupler(case, robust=robust, progress=update, **accuracy)
+    steps.present(
+        optimum,
+        as_json,
+        plot,
+        [*steps.saving(save, optimum.best_case), *steps.export_writes(optimum.best, exports, couplers)],
+    )
+    if optimum.shortfall:
+        raise SolveError(optimum.shortfall)
     steps.judge(check, optimum.best, optimum.best_worst_case)
 
 
-def tolerance(
+@with_accuracy(*TOLERANCES)
+def tune(
     case_file: CaseFile,
+    radiated: Annotated[str | None, Option(metavar="SHARE", help="Like 4%. Default: the case's stated share.")] = None,
     settings: Settings = None,
-    tolerance: Tolerance = TOLERANCE,
-    end_tolerance: EndTolerance = END_TOLERANCE,
+    save: Save = None,
     check: Check = False,
     plot: Plot = None,
     as_json: Json = False,
+    **accuracy: Any,
+) -> None:
+    """Keep the shape, and find the gap and slot length that radiate a share at resonance."""
+    case = steps.load(case_file, settings, check)
+    steps.check_outputs(case, plot, [(save, ())])
+    with progress("solves") as update:
+        tuning = slotcoax.tune_layer(case, radiated, progress=update, **accuracy)
+    steps.present(tuning, as_json, plot, steps.saving(save, tuning.best_case))
+    if tuning.shortfall:
+        raise SolveError(tuning.shortfall)
+    steps.judge(check, tuning.best)
+
+
+@with_accuracy(*TOLERANCES, "wave")
+def tolerance(
+    case_file: CaseFile,
+    settings: Settings = None,
+    check: Check = False,
+    plot: Plot = None,
+    as_json: Json = False,
+    **accuracy: Any,
 ) -> None:
     """Give each tolerance's sensitivity, the worst case and the yield."""
     case = steps.load(case_file, settings, check)
     steps.check_outputs(case, plot)
     with progress("samples") as update:
-        study = slotcoax.study_tolerances(case, tolerance=tolerance, end_tolerance=end_tolerance, progress=update)
+        study = slotcoax.study_tolerances(case, progress=update, **accuracy)
     steps.present(study, as_json, plot)
     steps.judge(check, study.nominal, study.worst_case)
 
 
+@with_accuracy(*TOLERANCES, "wave")
 def report(
     case_file: CaseFile,
     out: Annotated[Path, Option(metavar="FILE", help="The page to write.")] = Path("report.html"),
     settings: Settings = None,
-    tolerance: Tolerance = TOLERANCE,
-    end_tolerance: EndTolerance = END_TOLERANCE,
     check: Check = False,
     as_json: Json = False,
+    **accuracy: Any,
 ) -> None:
     """Write a design report as one self-contained HTML page."""
-    from slotcoax.rating.accuracy import Accuracy
     from slotcoax.report.page import PAGES, make_report, printed_summary, write_page
 
     case = steps.load(case_file, settings, check)
     steps.check_outputs(case, None, [(out, PAGES)])
     with progress("solves") as update:
-        page = make_report(case, out, Accuracy(tolerance, end_tolerance), update)
+        page = make_report(case, out, update, accuracy)
     steps.present(page, as_json, writes=[(out, lambda _: write_page(case, page))], blocks=printed_summary(page))
     if page.search_failure:
         raise SolveError(page.search_failure)

@@ -1,17 +1,19 @@
 """The arguments that commands share."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 
 CaseFile = Annotated[Path, Argument(metavar="CASE", help="Case file: TOML, or a JSON result.", show_default=False)]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key, like coupler.gap=20. Repeatable.")
 ]
-Tolerance = Annotated[float, Option("--tolerance", help="Relative accuracy of the section's peaks.")]
-EndTolerance = Annotated[float, Option("--end-tolerance", help="Relative accuracy of the bar's end factor.")]
-Engine = Annotated[str, Option("--engine", help="fast, or skfem to solve the section with scikit-fem's own assembly.")]
+Save = Annotated[Path | None, Option(metavar="FILE", help="Write the answer as a case file.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Check = Annotated[bool, Option("--check", help="Exit with 1 if the safety factor is missed.")]
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Write the figure: .png, .svg or .pdf.")]
@@ -31,3 +33,30 @@ CouplerExports = Annotated[
         help="Write one coupler: its profile (.dxf), solid (.step) or surface field (.vtu). Repeatable.",
     ),
 ]
+_ACCURACY: dict[str, tuple[Any, Any]] = {
+    "tolerance": (Annotated[float, Option("--tolerance", help="Relative accuracy of the section's peaks.")], TOLERANCE),
+    "end_tolerance": (Annotated[float, Option(help="Relative accuracy of the bar's end factor.")], END_TOLERANCE),
+    "wave_tolerance": (Annotated[float, Option(help="Relative accuracy of the radiated share.")], WAVE_TOLERANCE),
+    "wave": (Annotated[bool, Option(help="Solve for the radiated share, or else rate on the stated one.")], True),
+    "engine": (Annotated[str, Option(help="fast, or skfem for scikit-fem's own assembly of the section.")], ENGINE),
+}
+TOLERANCES = ("tolerance", "end_tolerance", "wave_tolerance")
+Command = Callable[..., None]
+
+
+def with_accuracy(*names: str) -> Callable[[Command], Command]:
+    """Give a command these options. It takes them as ``**accuracy``, under the public functions' own names."""
+
+    def add(command: Command) -> Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        added = [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, annotation=_ACCURACY[name][0], default=_ACCURACY[name][1]
+            )
+            for name in names
+        ]
+        command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        command.__annotations__ |= {one.name: one.annotation for one in added}
+        return command
+
+    return add

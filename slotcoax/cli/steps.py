@@ -96,7 +96,11 @@ def present(subject: Any, as_json: bool, plot: Path | None = None, writes: Write
         raise failures[-1]
 
 
-def save_keeping_a_backup(case: Case, path: Path) -> None:
+def saving(path: Path | None, case: Case) -> Writes:
+    return [(path, partial(_save_keeping_a_backup, case))] if path else []
+
+
+def _save_keeping_a_backup(case: Case, path: Path) -> None:
     from slotcoax.case.save import is_as_saved
 
     if path.is_file() and not is_as_saved(path):
@@ -121,5 +125,12 @@ def numbers(option: str, text: str | None, dimension: Any, bare_unit: str = "") 
         return None
     try:
         return [dimension.read(part, bare_unit) for part in text.split(";" if ";" in text else ",")]
+    except ValueError as error:
+        raise ArgumentError(option, str(error)) from None
+
+
+def number(option: str, text: str | None, dimension: Any) -> float | None:
+    try:
+        return None if text is None else dimension.read(text)
     except ValueError as error:
         raise ArgumentError(option, str(error)) from None

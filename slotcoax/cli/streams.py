@@ -49,7 +49,11 @@ def tell(message: str) -> None:
 def in_flags(error: Exception) -> str:
     """The message, with the arguments that it names spelled as the command's flags."""
     text = f"`{error.key}=`: {error.problem}" if isinstance(error, ArgumentError) else str(error)
-    return re.sub(r"`([a-z_]+)=(?:True)?`", lambda match: "--" + match[1].replace("_", "-"), text)
+    return re.sub(
+        r"`([a-z_]+)=(?:True|(False))?`",
+        lambda match: ("--no-" if match[2] else "--") + match[1].replace("_", "-"),
+        text,
+    )
 
 
 @contextmanager

@@ -2,33 +2,96 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import slotcoax
 from slotcoax.cli import steps
-from slotcoax.cli.options import CaseFile, EndTolerance, Engine, Json, Plot, Settings, Tolerance
+from slotcoax.cli.options import (
+    TOLERANCES,
+    CaseFile,
+    Json,
+    Plot,
+    Settings,
+    with_accuracy,
+)
 from slotcoax.cli.streams import progress, tell
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, SERVICE_YEARS, TIME_LIMIT, TOLERANCE
-from slotcoax.common.errors import SolveError
+from slotcoax.common.defaults import SERVICE_YEARS, TIME_LIMIT
+from slotcoax.common.errors import ArgumentError, SolveError
 
 
+@with_accuracy("wave_tolerance")
+def wave(
+    case_file: CaseFile,
+    start: Annotated[
+        str | None, Option("--from", metavar="F", help="Like 520MHz. Default: under the stations.")
+    ] = None,
+    stop: Annotated[str | None, Option("--to", metavar="F", help="Default: above the stations.")] = None,
+    count: Annotated[int | None, Option("--steps", help="How many frequencies, with both ends. Default: 41.")] = None,
+    frequencies: Annotated[str | None, Option(metavar="LIST", help="Like 545,551,557, in MHz unless stated.")] = None,
+    out: Annotated[list[Path] | None, Option(metavar="FILE", help="Write .s2p, .csv or .json. Repeatable.")] = None,
+    settings: Settings = None,
+    plot: Plot = None,
+    as_json: Json = False,
+    **accuracy: Any,
+) -> None:
+    """Solve the layer in full wave across a band: its share, its match and the slot's volts."""
+    from slotcoax.report.export import WAVE_EXPORTS
+
+    case = steps.load(case_file, settings)
+    steps.check_outputs(case, plot, [(path, WAVE_EXPORTS) for path in out or []])
+    with progress("", "solving the wave"):
+        band = slotcoax.solve_wave(case, _frequencies(case, start, stop, count, frequencies), **accuracy)
+    steps.present(band, as_json, plot, [(path, partial(slotcoax.export_wave, band)) for path in out or []])
+
+
+def _frequencies(case: Any, start: str | None, stop: str | None, count: int | None, listed: str | None) -> list[float]:
+    from slotcoax.case.units import FREQUENCY
+    from slotcoax.study.wave import MOST_FREQUENCIES, band_with_margin
+
+    def in_hertz(option: str, text: str | None) -> list[float]:
+        """A bare number is in MHz, unless it can only be in Hz."""
+        values = steps.numbers(option, text, FREQUENCY, "MHz") or []
+        values = [value / 1e6 if value >= 1e12 else value for value in values]
+        if not all(1e6 <= value <= 1e10 for value in values):
+            raise ArgumentError(option, f"{text} is not allowed; it must be from 1 MHz to 10 GHz, like 551MHz")
+        if option != "frequencies" and len(values) > 1:
+            raise ArgumentError(option, "takes one frequency, like 551MHz")
+        return values
+
+    if listed is not None:
+        if (start, stop, count) != (None, None, None):
+            raise ArgumentError("frequencies", "and a range cannot both be given; give one of the two")
+        return in_hertz("frequencies", listed)
+    usual = (0.0, 0.0) if start and stop else band_with_margin(case)
+    (low,), (high,) = in_hertz("from", start) or usual[:1], in_hertz("to", stop) or usual[1:]
+    if low > high:
+        raise ArgumentError(
+            "from", f"{low / 1e6:g} MHz is above the band's top of {high / 1e6:g} MHz; give `to=` above it"
+        )
+    count = (1 if low == high else 41) if count is None else count
+    if not (1 if low == high else 2) <= count <= MOST_FREQUENCIES:
+        raise ArgumentError("steps", f"counts both ends, so it must be from 2 to {MOST_FREQUENCIES:,}")
+    return [low + (high - low) * step / max(count - 1, 1) for step in range(count)]
+
+
+@with_accuracy(*TOLERANCES, "wave")
 def tradeoff(
     case_file: CaseFile,
     couplings: Annotated[
         str | None, Option(metavar="LIST", help="Like 0.03,0.05. Default: half to twice the baseline's.")
     ] = None,
-    drives: Annotated[
-        str | None, Option(metavar="LIST", help="The same for the drive, which a whole layer holds.")
+    drives: Annotated[str | None, Option(metavar="LIST", help="The same for the drive.")] = None,
+    shares: Annotated[
+        str | None, Option(metavar="LIST", help="The same for the radiated share, which a whole layer holds.")
     ] = None,
     settings: Settings = None,
-    tolerance: Tolerance = TOLERANCE,
-    end_tolerance: EndTolerance = END_TOLERANCE,
     plot: Plot = None,
     as_json: Json = False,
+    **accuracy: Any,
 ) -> None:
-    """Chart the best allowable PAPR against drive or coupling."""
+    """Chart the best allowable PAPR against the radiated share, the drive or the coupling."""
     from slotcoax.case.units import FRACTION
 
     case = steps.load(case_file, settings)
@@ -38,13 +101,14 @@ def tradeoff(
             case,
             steps.numbers("couplings", couplings, FRACTION),
             drives=steps.numbers("drives", drives, FRACTION),
-            tolerance=tolerance,
-            end_tolerance=end_tolerance,
+            shares=steps.numbers("shares", shares, FRACTION),
             progress=update,
+            **accuracy,
         )
     steps.present(curve, as_json, plot)
 
 
+@with_accuracy(*TOLERANCES, "wave")
 def sweep(
     case_file: CaseFile,
     out: Annotated[Path, Option(metavar="FILE", help="The CSV table to write.")] = Path("results.csv"),
@@ -56,14 +120,18 @@ def sweep(
     timeout: Annotated[float, Option(metavar="SECONDS", help="Time limit for one point.")] = TIME_LIMIT,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the results of a different sweep.")] = False,
     least_coupling: Annotated[float | None, Option(help="List the best rows that couple this much.")] = None,
-    least_drive: Annotated[float | None, Option(help="The same for the drive. Default: the case's own.")] = None,
+    least_drive: Annotated[float | None, Option(help="The same for the drive.")] = None,
+    least_radiated: Annotated[
+        str | None, Option(metavar="SHARE", help="The same for the share, like 3%. Default: the case's.")
+    ] = None,
     settings: Settings = None,
-    tolerance: Tolerance = TOLERANCE,
-    end_tolerance: EndTolerance = END_TOLERANCE,
     plot: Plot = None,
     as_json: Json = False,
+    **accuracy: Any,
 ) -> None:
     """Solve a grid, a sample or a table of designs. Run it again to resume."""
+    from slotcoax.case.units import FRACTION
+
     case = steps.load(case_file, settings)
     steps.check_outputs(case, plot, [(out, ())], table)
     try:
@@ -78,9 +146,9 @@ def sweep(
                 overwrite=overwrite,
                 least_coupling=least_coupling,
                 least_drive=least_drive,
-                tolerance=tolerance,
-                end_tolerance=end_tolerance,
+                least_radiated=steps.number("least_radiated", least_radiated, FRACTION),
                 progress=update,
+                **accuracy,
             )
     except KeyboardInterrupt:
         tell("The finished points are kept. Run the same command again to go on.")
@@ -103,6 +171,7 @@ def system(
     steps.present(slotcoax.study_system(case, years=years), as_json, plot)
 
 
+@with_accuracy("tolerance")
 def figure7(
     case_file: Annotated[
         Path | None, Argument(metavar="[CASE]", help="Gives the line, slot, gap and angle. Default: a built-in one.")
@@ -112,9 +181,9 @@ def figure7(
         list[Path] | None, Option(metavar="FILE", help="Write .png, .svg, .pdf, .csv or .json. Repeatable.")
     ] = None,
     settings: Settings = None,
-    tolerance: Tolerance = TOLERANCE,
     plot: Plot = None,
     as_json: Json = False,
+    **accuracy: Any,
 ) -> None:
     """Check the paper's Figure 7: PAPR gain against coupler radius."""
     from slotcoax.case.units import LENGTH
@@ -125,20 +194,19 @@ def figure7(
     steps.check_outputs(case, plot, [(path, FIGURE7_EXPORTS) for path in out or []])
     with progress("radii") as update:
         figure = slotcoax.figure7(
-            case, steps.numbers("radii", radii, LENGTH, case.display_units), tolerance=tolerance, progress=update
+            case, steps.numbers("radii", radii, LENGTH, case.display_units), progress=update, **accuracy
         )
     steps.present(figure, as_json, plot, [(path, partial(slotcoax.export_figure7, figure)) for path in out or []])
 
 
+@with_accuracy(*TOLERANCES, "engine")
 def validate(
-    tolerance: Tolerance = TOLERANCE,
-    end_tolerance: EndTolerance = END_TOLERANCE,
-    engine: Engine = ENGINE,
     as_json: Json = False,
+    **accuracy: Any,
 ) -> None:
     """Check this installation against closed forms and reference sections and layers."""
     with progress("cases") as update:
-        validation = slotcoax.validate(tolerance=tolerance, end_tolerance=end_tolerance, engine=engine, progress=update)
+        validation = slotcoax.validate(progress=update, **accuracy)
     steps.present(validation, as_json)
     if not validation.passes:
         raise SolveError("the validation missed; do not rely on this installation")

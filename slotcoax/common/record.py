@@ -24,6 +24,20 @@ class Point3(NamedTuple):
     z: float
 
 
+class Phasor(NamedTuple):
+    """In JSON it is [real, imaginary]. ``complex(phasor)`` gives its value."""
+
+    real: float
+    imaginary: float
+
+    @classmethod
+    def of(cls, value: complex) -> "Phasor":
+        return cls(float(value.real), float(value.imag))
+
+    def __complex__(self) -> complex:
+        return complex(*self)
+
+
 class Record:
     """A frozen dataclass whose JSON keys are its fields, and the properties that ``derived`` names."""
 
@@ -61,6 +75,8 @@ def flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
             cells[prefix + key] = value
         elif isinstance(plain := value if isinstance(value, dict) else _plain(value), dict):
             cells |= flat(plain, f"{prefix}{key}.")
+        elif key in ("s11", "s21") and plain:
+            cells |= flat(Phasor(*plain)._asdict(), f"{prefix}{key}.")
         elif plain is not None:
             cells[prefix + key] = plain
     return cells

@@ -11,22 +11,26 @@ from slotcoax.case.model import Case, value_of
 from slotcoax.case.plans import SearchPlan, full_key
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.common.record import Progress
-from slotcoax.optimize.end_surrogate import EndSurrogate
-from slotcoax.optimize.objective import Objective
-from slotcoax.optimize.problem import Levels, Problem, Trial, levels_of, teach
-from slotcoax.optimize.ranges import check_plan, held_levels
+from slotcoax.optimize.estimates import Estimates
+from slotcoax.optimize.objective import SHARE_SLACK, LevelsOnly, Objective
+from slotcoax.optimize.problem import Levels, Problem, Scenario, Trial, learn_ends, levels_in, levels_of
+from slotcoax.optimize.ranges import check_plan, stating, with_its_levels
 from slotcoax.optimize.rounding import grid_steps, on_the_grid
 from slotcoax.optimize.space import DesignSpace, Values
-from slotcoax.optimize.strategy import polish, scan, search_layers, search_sections
+from slotcoax.optimize.strategy import learn_waves, polish, scan, search_layers, search_sections
 from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.cautions import percent
 from slotcoax.rating.field import solve_field
-from slotcoax.rating.layer import solve_layer
-from slotcoax.rating.result import Result, assess, layer_of
-from slotcoax.study.deviations import Deviation, own_tolerances
+from slotcoax.rating.response import share_of, solve_response
+from slotcoax.rating.result import Result, layer_of, solve_and_assess, volts_of
+from slotcoax.rating.slot import volts_for_share
+from slotcoax.rating.wave import has_wave
+from slotcoax.study.deviations import own_tolerances
 from slotcoax.study.nearby import NearbySolver
 
 _END_SOLVES = 12  # for one shape; with the baseline's, the winner's and a rounded winner's that makes 15
 _MOST_RECHECKS = 8
+BOUNDS = {"lower": "at its lower bound", "upper": "at its upper bound", "fit": "at the edge of what fits"}
 _AS_GOOD = 1.5e-3  # of the log peak; a design already solved in 3D wins over one that promises only this much more
 
 
@@ -38,6 +42,7 @@ class Winner:
     result: Result
     active_bounds: dict[str, str]
     converged: bool
+    shortfall: str = ""
 
 
 class Search:
@@ -46,24 +51,22 @@ class Search:
         if not case.coupler:
             raise CaseError("coupler", "is missing; a search starts from the case's own [coupler] as its baseline")
         self.case, self.accuracy, self._progress = case, accuracy, progress
-        self.plan = case.optimize or SearchPlan()
-        self.plan = replace(self.plan, levels={held: "keep"}) if held else self.plan
+        plan = case.optimize or SearchPlan()
+        plan = replace(plan, levels={held: "keep"}) if held else plan
+        self.plan = with_its_levels(case, plan, accuracy.wave and has_wave(case))
         self.shapes = self.plan.shapes or (case.coupler.shape,)
         self.solves = 1 if case.slot else 0  # the bare line
         check_plan(case, self.shapes, self.plan)
-        self.wanted = held_levels(case, self.plan)
-        self.baseline = assess(case, layer := solve_layer(case.design, accuracy))
-        self.own_levels, self._bars = (
-            levels_of(layer.field, layer.solution),
-            {layer.ends.field} if layer.ends else set(),
-        )
-        self._surrogates: defaultdict[str, EndSurrogate] = defaultdict(EndSurrogate)
-        teach(self._surrogates[case.coupler.shape], self.baseline)
+        self.baseline = solve_and_assess(case, accuracy)
+        self.own_levels, ends = levels_in(self.baseline), layer_of(self.baseline).ends
+        self._bars = {ends.field} if ends else set()
+        self._estimates: defaultdict[str, Estimates] = defaultdict(Estimates)
+        learn_ends(self._estimates[case.coupler.shape], self.baseline)
         self.tick()
 
     @property
     def least(self) -> Levels:
-        return {name: self.own_levels[name] if isinstance(level, str) else level for name, level in self.wanted.items()}
+        return {name: self.own_levels[name] if isinstance(one, str) else one for name, one in self.plan.levels.items()}
 
     @property
     def end_solves(self) -> int:
@@ -75,18 +78,27 @@ class Search:
             self._progress(self.solves, None)
 
     def open(
-        self, shape: str, scenarios: tuple[tuple[Deviation, float], ...] = (), start: Case | None = None
+        self, shape: str, scenarios: tuple[Scenario, ...] = (), start: Case | None = None, share: float | None = None
     ) -> Problem:
-        """A scanned box. Each scenario comes with its ratio of end factors. Raises SolveError if nothing fits."""
-        space = DesignSpace(self.case, shape, self.plan, tuple(deviation for deviation, _ in scenarios))
+        """A scanned box, for designs that radiate about ``share``. Raises SolveError if nothing fits."""
+        space = DesignSpace(self.case, shape, self.plan, self.accuracy, tuple(one.deviation for one in scenarios))
         if self.plan.round_to:
             grid_steps(space.ranges, self.plan.round_to)
-        solver = NearbySolver(self.accuracy.tolerance, self.tick)
-        problem = Problem(space, solver, self._surrogates[shape], tuple(ratio for _, ratio in scenarios))
+        share, estimates = share or self.least.get("radiated"), self._estimates[shape]
+        problem = Problem(
+            space,
+            NearbySolver(self.accuracy.tolerance, self.tick),
+            estimates,
+            scenarios,
+            self.accuracy.wave_tolerance if self.baseline.wave else None,
+            volts_for_share(self.case, share) if share else max(volts_of(self.baseline).slot, 0.1),
+        )
         scan(problem, [space.point_near(start or self.baseline.case)], brief=bool(start))
         if not problem.trials:
             reason = space.misfit and f" For one, {space.misfit.key}: {space.misfit.problem}"
             raise SolveError(f'no "{shape}" coupler within the ranges of [optimize] fits.{reason}')
+        if problem.wave_tolerance and not estimates.wave.known:
+            learn_waves(problem)
         return problem
 
     def improve(self, problem: Problem, least: Levels, brief: bool = False) -> tuple[Objective, bool]:
@@ -98,29 +110,56 @@ class Search:
         def solve_in_3d(trial: Trial) -> None:
             try:
                 values = next(self._spellings(problem.space, trial))
-                teach(problem.surrogate, self._rate(problem.space.cases(values)[0]))
+                learn_ends(problem.estimates, self.rate(problem.space.cases(values)[0]))
                 problem.solved_in_3d.append(trial)
             except (SolveError, CaseError):  # another design may still solve
                 problem.reject(trial)
 
         return search_layers(objective, solve_in_3d, _END_SOLVES // 2 if brief else _END_SOLVES, starts)
 
-    def winner(self, objective: Objective, converged: bool) -> Winner:
+    def best_of(self, problem: Problem, brief: bool = False) -> Winner:
+        """The winner at the plan's levels; or, where its share is out of reach, at the nearest share that is not."""
+        objective, converged = self.improve(problem, self.least, brief)
+        if (wanted := self.least.get("radiated")) is None or objective.best():
+            return self.winner(objective, converged)
+        nearest = LevelsOnly(problem, objective.least)
+        polish(nearest)
+        reached = nearest.levels(nearest.nearest())["radiated"]
+        if problem.space.ranges:  # a little short of the edge, so that the search has room
+            reached *= 1 - 0.01 * np.sign(wanted - reached)
+        winner = self.winner(*self.improve(problem, self.least | {"radiated": reached}, brief=True), wanted)
+        if abs((reached := levels_in(winner.result)["radiated"]) / wanted - 1) <= SHARE_SLACK:
+            return winner
+        at_the_edge = _active_bounds(problem.space, nearest.nearest()) or winner.active_bounds
+        bounds = " and ".join(f"{key} ({BOUNDS[side]})" for key, side in at_the_edge.items())
+        return replace(
+            winner,
+            shortfall=f'No "{problem.space.shape}" coupler in range radiates {percent(wanted)}; the nearest radiates '
+            f"{percent(reached)}. In the way: {bounds or 'the dimensions that are not searched'}. Widen that range, or "
+            'search "slot.length" and length too.',
+        )
+
+    def winner(self, objective: Objective, converged: bool, wanted: float | None = None) -> Winner:
         """The best design that holds the levels on a new mesh, fully solved. Raises SolveError if there is none."""
-        space = objective.problem.space
+        space, final = objective.problem.space, replace(objective, share_slack=SHARE_SLACK)
         values, trial = self._recheck(objective)
         if self.plan.round_to and space.ranges:
             made = space.cases(values)[0]
             start = {key: value_of(made, full_key(key)) for key in values}
-            rounded = (one for one, _ in on_the_grid(objective, start, self.plan.round_to)[:_MOST_RECHECKS])
-            if not (values := next((one for one in rounded if objective.holds(self._levels(space, one))), {})):
+            # The share is kept as near as the grid allows, or the winner would be the one that radiates least.
+            grids = (replace(objective, share_slack=SHARE_SLACK * part) for part in (0.25, 0.85))
+            rounded = (
+                one for grid in grids for one, _ in on_the_grid(grid, start, self.plan.round_to)[:_MOST_RECHECKS]
+            )
+            if not (values := next((one for one in rounded if final.holds(self._levels(space, one))), {})):
                 raise SolveError(
                     f'no "{space.shape}" coupler near the best lies on the grid and holds '
                     f"{_listed(objective.least)}; use a finer optimize.round_to"
                 )
-        case = space.cases(values)[0].model_copy(update={"tolerance": self.case.tolerance})
+        case = stating(space.cases(values)[0], wanted or objective.least.get("radiated"))
+        case = case.model_copy(update={"tolerance": self.case.tolerance})
         case = case.model_copy(update={"tolerance": own_tolerances(case)})
-        result = self._rate(case)
+        result = self.rate(case)
         return Winner(case.model_copy(update={"air": result.case.air}), result, _active_bounds(space, trial), converged)
 
     def _recheck(self, objective: Objective) -> tuple[Values, Trial]:
@@ -134,13 +173,13 @@ class Search:
             ) ** 0.5:
                 trial = known
             for values in self._spellings(problem.space, trial):
-                if objective.holds(self._levels(problem.space, values)):
+                if replace(objective, share_slack=SHARE_SLACK).holds(self._levels(problem.space, values)):
                     return values, trial
             problem.reject(trial)
             aim = replace(aim, least={name: least * (1 + 3e-4) for name, least in aim.least.items()})
             polish(aim)
         most = {
-            name: max(trial.levels[name] for trial in problem.trials.values())
+            name: max(objective.levels(trial)[name] for trial in problem.trials.values())
             for name in objective.least
             if problem.trials
         }
@@ -157,18 +196,27 @@ class Search:
     def _levels(self, space: DesignSpace, values: Values) -> Levels:
         self.tick()
         with suppress(SolveError):
-            return levels_of(*solve_field(space.cases(values)[0].design, self.accuracy.tolerance))
+            case = space.cases(values)[0]
+            levels = levels_of(*solve_field(case.design, self.accuracy.tolerance))
+            if "radiated" in self.plan.levels:
+                levels["radiated"] = share_of(solve_response(case, self.accuracy.wave_tolerance))
+            return levels
         return dict.fromkeys(self.own_levels, 0.0)
 
-    def _rate(self, case: Case) -> Result:
-        if (layer := solve_layer(case.design, self.accuracy)).ends:
-            self._bars.add(layer.ends.field)
+    def rate(self, case: Case) -> Result:
+        result = solve_and_assess(case, self.accuracy, layer_of(self.baseline).dc_peak)
+        if ends := layer_of(result).ends:
+            self._bars.add(ends.field)
         self.tick()
-        return assess(case, layer, layer_of(self.baseline).dc_peak)
+        return result
 
 
 def _listed(least: Levels) -> str:
-    return " and ".join(f"a {name} of {level:.4g}" for name, level in least.items()) or "a solution"
+    return " and ".join(map(level_text, least, least.values())) or "a solution"
+
+
+def level_text(name: str, level: float) -> str:
+    return f"a share of {percent(level)}" if name == "radiated" else f"a {name} of {level:.4g}"
 
 
 def _active_bounds(space: DesignSpace, trial: Trial) -> dict[str, str]:

@@ -29,7 +29,7 @@ class FitLimit(NamedTuple):
 def find_fit_limit(fits: Callable[[Reals], bool], inside: Reals, outside: Reals) -> tuple[Reals, FitLimit]:
     """A point that fits, just short of the edge between ``inside`` and ``outside``, and the edge's plane there."""
     step = outside - inside
-    share = _last_true(lambda share: fits(inside + share * step), 0.0, 1.0, 14)
+    share = last_true(lambda share: fits(inside + share * step), 0.0, 1.0, 14)
     near = inside + max(0.0, share - _MARGIN / np.linalg.norm(step)) * step
     # The plane passes through the places where each axis, followed from that point, meets the edge.
     slopes = np.zeros(len(near))
@@ -47,10 +47,10 @@ def _reach(fits: Callable[[Reals], bool], start: Reals, direction: Reals) -> flo
     if fits(start + _FARTHEST * direction):
         return math.inf
     span = math.log(_NEAREST), math.log(_FARTHEST)
-    return math.exp(_last_true(lambda log: fits(start + math.exp(log) * direction), *span, 11))
+    return math.exp(last_true(lambda log: fits(start + math.exp(log) * direction), *span, 11))
 
 
-def _last_true(holds: Callable[[float], bool], low: float, high: float, halvings: int) -> float:
+def last_true(holds: Callable[[float], bool], low: float, high: float, halvings: int) -> float:
     for _ in range(halvings):
         middle = (low + high) / 2
         low, high = (middle, high) if holds(middle) else (low, middle)

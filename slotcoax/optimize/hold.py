@@ -1,19 +1,20 @@
-"""The gap that gives a drive."""
+"""The gap that gives a drive or a share."""
 
 import math
+from collections.abc import Callable
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.common.defaults import TOLERANCE
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
+from slotcoax.rating.wave import centre_frequency, solve_band
 from slotcoax.study.nearby import NearbySolver
 
-_CLOSE = 3e-4  # relative
-_MOST_STEPS = 25
+_MOST_STEPS = 16
 
 
 def hold_drive(case: CaseLike, drive: float) -> Case:
-    """The case with its coupler moved in or out until it has ``drive``, by the secant method.
+    """The case with its coupler moved in or out until it has ``drive``.
 
     Args:
         case: It needs ``slot.length`` and ``coupler.gap``. A path is loaded.
@@ -27,25 +28,46 @@ def hold_drive(case: CaseLike, drive: float) -> Case:
         raise ArgumentError("drive", f"{drive:g} is not allowed; it must be above 0 and under 100, like 0.05")
     if not (case.design.radiates and case.coupler and case.coupler.gap):
         raise CaseError("coupler.gap", "and slot.length are both needed to hold the drive; add them", case.source)
-    annulus = case.line.annulus
 
-    def miss(gap: float) -> float:
-        slot = solver.solution(case.replace({"coupler.gap": gap}).design).slot
+    def miss(moved: Case) -> float:
+        slot = solver.solution(moved.design).slot
         return math.log(max(slot.drive if slot else 0.0, 1e-12) / drive)
 
     with naming_file(case.source):
-        gap, error, misfit = case.coupler.gap, miss(case.coupler.gap), ""
-        step = error * (annulus - gap) / 2  # the drive goes as about the square of the coupler's height
-        for _ in range(_MOST_STEPS):
-            if abs(error) < _CLOSE:
-                return case.replace({"coupler.gap": gap})
-            following = float(f"{min(max(gap + step, gap / 2), (gap + annulus) / 2):.6g}")
-            try:
-                new_error = miss(following)
-            except CaseError as refusal:
-                step, misfit = (following - gap) / 2, f" ({refusal.key}: {refusal.problem})"
-                continue
-            if new_error == error:
-                break
-            gap, error, step = following, new_error, -new_error * (following - gap) / (new_error - error)
-        raise CaseError("coupler.gap", f"no gap gives this coupler a drive of {drive:.4g}{misfit}; change its size")
+        return _moved(case, miss, 1e-4, f"a drive of {drive:.4g}")
+
+
+def hold_share(case: Case, share: float, tolerance: float) -> Case:
+    """As ``hold_drive``, for the share radiated at the stations' centre."""
+    centre = centre_frequency(case)
+
+    def miss(moved: Case) -> float:
+        return math.log(max(solve_band(moved, centre, centre, tolerance).band.samples[0].radiated, 1e-12) / share) / 2
+
+    return _moved(case, miss, 5e-4, f"a share of {100 * share:.3g} %")
+
+
+def _moved(case: Case, miss: Callable[[Case], float], closeness: float, wanted: str) -> Case:
+    """Step until the miss changes sign, backing off from what does not fit, then close in by Brent's method."""
+    from scipy.optimize import brentq
+
+    def at(gap: float) -> Case:
+        return case.replace({"coupler.gap": float(f"{gap:.6g}")})
+
+    annulus, misfit = case.line.annulus, ""
+    gap = (case.coupler and case.coupler.gap) or annulus / 2
+    error = miss(at(gap))
+    step = 0.6 * error * (annulus - gap)  # the drive goes as about the square of the coupler's height
+    for _ in range(_MOST_STEPS):
+        if abs(error) < closeness:
+            return at(gap)
+        following = min(max(gap + step, gap / 2), (gap + annulus) / 2)
+        try:
+            new_error = miss(at(following))
+        except CaseError as refusal:
+            step, misfit = (following - gap) / 2, f" ({refusal.key}: {refusal.problem})"
+            continue
+        if new_error * error < 0:
+            return at(brentq(lambda one: miss(at(one)), gap, following, xtol=closeness * (annulus - gap) / 2))
+        gap, error, step = following, new_error, 1.5 * step
+    raise CaseError("coupler.gap", f"no gap gives this coupler {wanted}{misfit}; change its size")

@@ -1,77 +1,150 @@
 """What a search knows of each design that it has tried."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.case.model import Case
-from slotcoax.common.record import Point3
 from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import Surface
-from slotcoax.geometry.solid.bar import Bar
-from slotcoax.geometry.solid.placing import bar_length, end_model
-from slotcoax.optimize.end_surrogate import EndSurrogate, describe_bar
+from slotcoax.optimize.estimates import Estimates, describe_bar
 from slotcoax.optimize.space import DesignSpace
-from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
-from slotcoax.rating.hotspots import KINDS, weights
-from slotcoax.rating.layer import loading
-from slotcoax.rating.result import Result, layer_of
-from slotcoax.solver.peaks import Mix
+from slotcoax.rating.hotspots import KINDS, Volts
+from slotcoax.rating.response import share_of, solve_response, volts_from
+from slotcoax.rating.result import Result, layer_of, volts_of
+from slotcoax.rating.slot import stated_volts, volts_for_share
 from slotcoax.solver.solution import Solution
+from slotcoax.study.deviations import Deviation
 from slotcoax.study.nearby import NearbySolver
+from slotcoax.study.parts import line_volts_ratio
 
-Levels = dict[str, float]  # the coupling, and the drive if the slot's field is solved
-_UNIT_ENDS = Ends(1.0, Point3(0, 0, 0), 0.0)
-_BLEND = (
-    16  # the norm that joins a coupler's crests where the end factor multiplies them; it leaves that no kink to learn
-)
+Levels = dict[str, float]  # the coupling, the drive if the slot's field is solved, and "radiated" if the wave is
+_BLEND = 16  # the norm that joins a coupler's crests under the end factor, which leaves that no kink to learn
+_AROUND = np.array([0.6, 1.0, 1.6])  # times the usual slot volts; the peaks are found there, and are smooth between
+
+
+class Scenario(NamedTuple):
+    """A part within tolerance, with what the tolerance does to the end factor and adds to the wave's response."""
+
+    deviation: Deviation
+    end_ratio: float = 1.0
+    response: Reals | float = 0.0
+
+
+class Crests(NamedTuple):
+    """The peaks that may each take the lead. SLSQP needs them apart, or it stalls where one overtakes another."""
+
+    hotspots: list[str]
+    in_3d: list[bool]
+    heights: list[float]
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """``log_peaks`` has a row for each scenario, the nominal design first. A 3D hotspot's lack their end factor."""
+    """``peaks`` is [slot volts, scenario, crest], with the nominal design first. A 3D hotspot's lack the end factor.
+
+    ``levels`` are the section's, and ``volts_per_root_share`` is what a stated share asks of the slot.
+    """
 
     point: Reals
-    log_peaks: Reals
+    peaks: Reals
     levels: Levels
     bar: Reals | None
+    volts_per_root_share: float
+    estimated: dict[object, tuple[Reals, Levels]] = field(default_factory=dict)
 
 
 class Problem:
-    """``end_ratios`` is each scenario's end factor over the nominal design's."""
+    """With a ``wave_tolerance`` the slot's volts come from solves of the wave, and lie near ``usual_volts``."""
 
     def __init__(
-        self, space: DesignSpace, solver: NearbySolver, surrogate: EndSurrogate, end_ratios: tuple[float, ...] = ()
+        self,
+        space: DesignSpace,
+        solver: NearbySolver,
+        estimates: Estimates,
+        scenarios: tuple[Scenario, ...] = (),
+        wave_tolerance: float | None = None,
+        usual_volts: float = 0.0,
     ) -> None:
-        self.space, self.surrogate, self._solver = space, surrogate, solver
+        self.space, self.estimates, self.wave_tolerance, self._solver = space, estimates, wave_tolerance, solver
+        self._scenarios, self._volts = (Scenario({}), *scenarios), usual_volts * _AROUND
         self.trials: dict[bytes, Trial] = {}
         self.solved_in_3d: list[Trial] = []
+        self.solved_in_full_wave: list[Trial] = []
         self._solved: dict[bytes, Trial] = {}
-        self._end_ratios = np.log([1.0, *end_ratios])[:, None]
-        self.hotspots, self._in_3d = np.array([], str), np.array([], bool)  # of each column
+        self.hotspots, self._in_3d = np.array([], str), np.array([], bool)  # of each crest
 
     def evaluate(self, point: Reals, probe: bool = False) -> Trial:
         """Raises CaseError where the design does not fit. A ``probe`` only serves a slope, and cannot win."""
         if not (trial := self._solved.get(name := point.round(12).tobytes())):
             nominal, *deviated = cases = self.space.cases(self.space.values(point))
-            field, solution = self._solver.field(nominal.design)
+            section, solution = self._solver.field(nominal.design)
             solutions = [solution, *(self._solver.solution(case.design) for case in deviated)]
-            bars = [_bar(case, one) for case, one in zip(cases, solutions, strict=True)]
-            rows = [_rival_peaks(case, one) for case, one in zip(cases, solutions, strict=True)]
-            self.hotspots, self._in_3d, _ = map(np.array, zip(*rows[0], strict=True))
-            log_peaks = np.log([[peak for *_, peak in row] for row in rows])
-            trial = self._solved[name] = Trial(point.copy(), log_peaks, levels_of(field, solution), bars[0])
+            bars = [describe_bar(case, one.section) for case, one in zip(cases, solutions, strict=True)]
+            peaks = []
+            for case, one in zip(cases, solutions, strict=True):
+                volts = self._volts.tolist() if self.wave_tolerance else [stated_volts(case)]
+                found = [find_crests(one, Volts(1.0, slot), bars[0] is not None) for slot in volts]
+                peaks.append(np.array([own.heights for own in found]) * line_volts_ratio(case, nominal))
+            self.hotspots, self._in_3d = np.array(found[0].hotspots), np.array(found[0].in_3d)
+            levels, unit = levels_of(section, solution), volts_for_share(nominal, 1.0)
+            trial = self._solved[name] = Trial(point.copy(), np.stack(peaks, axis=1), levels, bars[0], unit)
         if not probe:
             self.trials[name] = trial
         return trial
 
-    def log_peaks(self, trial: Trial) -> Reals:
-        """With the end factor as it is now believed to be."""
-        if trial.bar is None:
-            return trial.log_peaks
-        return trial.log_peaks + self._in_3d * (self.surrogate.log_factor(trial.bar) + self._end_ratios)
+    def estimate(self, trial: Trial, stated: float) -> tuple[Reals, Levels]:
+        """The log peaks and the levels, as they are now believed to be, in a case that states that share."""
+        if not (found := trial.estimated.get(state := (stated, self.estimates.state))):
+            peaks, levels = trial.peaks[0], trial.levels
+            if self.wave_tolerance:
+                response, drive = self.estimates.response(self._features(trial)), trial.levels["drive"]
+                levels, floor = (
+                    levels | {"radiated": share_of(response, drive)},
+                    trial.volts_per_root_share * stated**0.5,
+                )
+                volts = [volts_from(self.space.case, response + one.response, drive) for one in self._scenarios]
+                peaks = np.array(
+                    [
+                        line * self._at(max(slot, floor) / line) @ trial.peaks[:, at]
+                        for at, (line, slot) in enumerate(volts)
+                    ]
+                )
+            log_peaks = np.log(peaks)
+            if trial.bar is not None:
+                ratios = np.log([one.end_ratio for one in self._scenarios])[:, None]
+                log_peaks += self._in_3d * (self.estimates.log_factor(trial.bar) + ratios)
+            trial.estimated.clear()
+            found = trial.estimated[state] = log_peaks, levels
+        return found
+
+    def _at(self, volts: float) -> Reals:
+        """Weights of a parabola through the three slot volts, and of its tangent beyond them."""
+        low, middle, high = self._volts.tolist()
+        near = min(max(volts, low), high)
+        return np.array(
+            [
+                ((near - one) * (near - other) + (volts - near) * (2 * near - one - other))
+                / ((own - one) * (own - other))
+                for own, one, other in ((low, middle, high), (middle, low, high), (high, low, middle))
+            ]
+        )
+
+    @staticmethod
+    def _features(trial: Trial) -> Reals:
+        return np.append(trial.point, 0.5 * math.log(trial.levels["drive"]))
+
+    def learn_wave(self, trial: Trial) -> None:
+        """Raises SolveError or CaseError if the design's wave cannot be solved."""
+        assert self.wave_tolerance
+        case = self.space.cases(self.space.values(trial.point))[0]
+        self.estimates.wave.learn(
+            self._features(trial), solve_response(case, self.wave_tolerance, trial.levels["drive"])
+        )
+        self.solved_in_full_wave.append(trial)
+        self._solver.tick()
 
     def reject(self, trial: Trial) -> None:
         self.trials = {name: other for name, other in self.trials.items() if other is not trial}
@@ -81,45 +154,40 @@ class Problem:
         return len(self._solved)
 
 
-def teach(surrogate: EndSurrogate, result: Result) -> None:
+def learn_ends(estimates: Estimates, result: Result) -> None:
     solution = layer_of(result).solution
-    if (bar := _bar(result.case, solution)) is not None:
-        for name, in_3d, peak in _rival_peaks(result.case, solution):
-            if in_3d:
-                surrogate.learn(bar, math.log(result.hotspots[name].peak_per_m / peak))
+    if result.ends and (bar := describe_bar(result.case, solution.section)) is not None:
+        crests = find_crests(solution, volts_of(result), has_ends=True)
+        solved = result.ends.factor * result.hotspots["coupler"].peak_per_m
+        estimates.ends.learn(bar[1:], math.log(solved / crests.heights[crests.in_3d.index(True)]) - bar[0])
 
 
-def levels_of(field: Field, solution: Solution) -> Levels:
-    return {"coupling": max(field.coupling, 1e-12)} | (
-        {"drive": max(solution.slot.drive, 1e-12)} if solution.slot else {}
-    )
+def levels_of(section: Field, solution: Solution) -> Levels:
+    drive = {"drive": max(solution.slot.drive, 1e-12)} if solution.slot else {}
+    return {"coupling": max(section.coupling, 1e-12)} | drive
 
 
-def _bar(case: Case, solution: Solution) -> Reals | None:
-    if not (model := end_model(solution.section)):
-        return None
-    return describe_bar(case, model.part if isinstance(model.part, Bar) else None)
+def levels_in(result: Result) -> Levels:
+    share = {"radiated": max(result.wave.radiated_at_centre, 1e-12)} if result.wave else {}
+    return levels_of(result.field, layer_of(result).solution) | share
 
 
-def _rival_peaks(case: Case, solution: Solution) -> list[tuple[str, bool, float]]:
-    """The peaks that may each take the lead: their hotspot, whether that is solved in 3D, and their height.
-
-    SLSQP needs them apart, or it stalls at the kink where one overtakes another.
-    """
-    length, rivals = bar_length(case.design), list[tuple[str, bool, float]]()
-    loaded = loading(case, _UNIT_ENDS, length) if length < math.inf else loading(case)
-    for name, weight in weights(solution, loaded).items():
-        surface, mix = KINDS[name].surface, (1.0, weight.volts)
-        shares = _face_and_sides(solution, mix) if surface == Surface.COUPLER else np.ones(1)
-        parts = shares * solution.surface.peaks(mix)[surface].field
-        rivals += [
-            (name, bool(weight.point), float(part))
-            for part in ([np.linalg.norm(parts, _BLEND)] if weight.point else parts)
-        ]
-    return rivals
+def find_crests(solution: Solution, volts: Volts, has_ends: bool) -> Crests:
+    crests, mix = Crests([], [], []), (1.0, volts.slot / volts.line)
+    peaks = solution.surface.peaks(mix)
+    on_the_coupler = _face_and_sides(solution, mix)
+    for name, kind in KINDS.items():
+        if has_ends or not kind.in_3d:
+            shares = on_the_coupler if kind.surface == Surface.COUPLER else np.ones(1)
+            parts = volts.line * shares * peaks[kind.surface].field
+            for part in [np.linalg.norm(parts, _BLEND)] if kind.in_3d else parts:
+                crests.hotspots.append(name)
+                crests.in_3d.append(kind.in_3d)
+                crests.heights.append(float(part))
+    return crests
 
 
-def _face_and_sides(solution: Solution, mix: Mix) -> Reals:
+def _face_and_sides(solution: Solution, mix: tuple[float, float]) -> Reals:
     """The crests on the coupler's face and on either side of it, over the largest."""
     edges = solution.mesh.edges
     own = edges.first_coupler

@@ -2,17 +2,26 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.hardware import SHAPES, shape_keys
 from slotcoax.case.model import Case
-from slotcoax.case.plans import SEARCHED_SLOT_KEYS, SearchPlan
+from slotcoax.case.plans import SEARCHED_SLOT_KEYS, SearchPlan, full_key
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.solid.placing import bar_length
+from slotcoax.geometry.section import build_section
+from slotcoax.geometry.solid.placing import bar_length, end_model
+from slotcoax.optimize.fit_limits import last_true
+from slotcoax.rating.wave import centre_frequency
+
+_TUNING = (0.4, 0.56)  # wavelengths between which a slot resonates
 
 
 def searched_ranges(case: Case, shape: str, plan: SearchPlan) -> dict[str, tuple[float, float]]:
-    ranges = plan.ranges or {key: pair for key, pair in _default_ranges(case, shape).items() if key not in plan.fixed}
+    ranges = plan.ranges or {
+        key: pair for key, pair in _default_ranges(case, shape, plan).items() if key not in plan.fixed
+    }
     return {key: pair for key, pair in ranges.items() if _suits(key, shape)}
 
 
@@ -27,14 +36,19 @@ def _suits(key: str, shape: str) -> bool:
     return key in shape_keys(shape) or key in SEARCHED_SLOT_KEYS
 
 
-def held_levels(case: Case, plan: SearchPlan) -> dict[str, float | str]:
-    """What to hold: whatever the plan names, or else the drive if the case gives it, and the coupling if not."""
+def with_its_levels(case: Case, plan: SearchPlan, has_wave: bool) -> SearchPlan:
+    """The plan with what it holds: what it names, or else the first of share, drive and coupling that there is."""
     if "drive" in plan.levels and not case.design.radiates:
         raise CaseError(
             "optimize.drive", "needs slot.length, which gives the slot's field; add it, or hold the coupling"
         )
-    levels = plan.levels or {"drive" if case.design.radiates else "coupling": "keep"}
-    return {name: level for name, level in levels.items() if level != "free"}
+    if plan.levels.get("radiated", "free") != "free" and not has_wave:
+        needs = "slot.length, coupler.length and the stations' channels, and no `wave=False`"
+        raise CaseError("optimize.radiated", f"needs the wave, which takes {needs}; or hold the drive")
+    default: dict[str, float | str] = {"drive" if case.design.radiates else "coupling": "keep"}
+    if has_wave and case.system:
+        default = {"radiated": case.system.share or "keep"}
+    return replace(plan, levels={name: level for name, level in (plan.levels or default).items() if level != "free"})
 
 
 def check_plan(case: Case, shapes: Sequence[str], plan: SearchPlan) -> None:
@@ -49,10 +63,13 @@ def check_plan(case: Case, shapes: Sequence[str], plan: SearchPlan) -> None:
         {"length", "end_radius"} & keys.keys() or not all(SHAPES[shape].ends for shape in shapes)
     ):
         raise CaseError("coupler.length", "is missing; a search with ends needs a baseline with ends to compare with")
-    if keys.get("length", length) != length and (held := held_levels(case, plan)):
-        name = next(iter(held))
-        problem = f"cannot vary while the {name} is held, since that compares couplers of one length only"
-        raise CaseError("optimize.length", f'{problem}; set coupler.length, or {name} = "free"')
+    if "slot.length" in keys and not case.design.radiates:
+        raise CaseError("slot.length", "is missing; a search of it needs a baseline that has one")
+    for key, own in (("length", length), ("slot.length", case.slot and case.slot.length)):
+        if keys.get(key, own) != own and plan.levels and "radiated" not in plan.levels:
+            name = next(iter(plan.levels))
+            problem = f"cannot vary while the {name} is held, since that compares layers of one length only"
+            raise CaseError(f"optimize.{key}", f'{problem}; hold radiated, set {full_key(key)}, or {name} = "free"')
     for shape in shapes:
         same_kind = bool(case.coupler and case.coupler.shape == shape)
         if "file" in shape_keys(shape) and not (same_kind or "file" in keys):
@@ -62,7 +79,7 @@ def check_plan(case: Case, shapes: Sequence[str], plan: SearchPlan) -> None:
                 raise CaseError(f"optimize.{key}", f'is missing; shape "{shape}" needs it and the baseline has none')
 
 
-def _default_ranges(case: Case, shape: str) -> dict[str, tuple[float, float]]:
+def _default_ranges(case: Case, shape: str, plan: SearchPlan) -> dict[str, tuple[float, float]]:
     """With no range given, the search is over the gap and the keys that set the shape's bluntness."""
     annulus = case.line.annulus
     bluntness = {"radius": (0.02 * annulus, (0.5 if shape == "round" else 3) * annulus)}
@@ -73,4 +90,33 @@ def _default_ranges(case: Case, shape: str) -> dict[str, tuple[float, float]]:
         bluntness = {"scale": (scale / 2, scale * 2)}
     if case.coupler and case.coupler.end_radius:
         bluntness["end_radius"] = (0.002 * annulus, annulus)
+    if "radiated" in plan.levels:
+        wavelength = 1e3 * LIGHT_SPEED / centre_frequency(case)
+        bluntness["slot.length"] = (round(_TUNING[0] * wavelength), round(_TUNING[1] * wavelength))
     return bluntness | {"gap": (0.05 * annulus, 0.9 * annulus)}
+
+
+def stating(case: Case, share: float | None) -> Case:
+    """A case that states a share is made to state the one that it was designed for."""
+    stated = case.system and case.system.share
+    return case.replace({"system.radiated": float(f"{share:.4g}")}) if share and stated and stated != share else case
+
+
+def fitting_gaps(case: Case) -> tuple[float, float]:
+    """The least and most gap, on either side of the case's own, at which its coupler fits."""
+    annulus, placement = case.line.annulus, build_section(case.design).placement
+    assert placement
+
+    def fits(gap: float) -> bool:
+        try:
+            end_model(build_section(case.replace({"coupler.gap": gap}).design))
+        except CaseError:
+            return False
+        return True
+
+    least, most = (
+        end if fits(end) else last_true(fits, placement.gap, end, 10) for end in (0.1 * annulus, 0.97 * annulus)
+    )
+    if most - least < 0.01 * annulus:
+        raise CaseError("coupler.gap", "cannot be changed, since the coupler fits at no other; give it a longer foot")
+    return least, most

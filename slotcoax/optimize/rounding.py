@@ -52,7 +52,7 @@ def on_the_grid(objective: Objective, start: Values, millimetres: float) -> list
     def rank(counts: tuple[int, ...]) -> tuple[bool, float]:
         if not (entry := tried[counts]):
             return True, math.inf
-        short = not objective.holds(entry[1].levels)
+        short = not objective.holds(objective.levels(entry[1]))
         return short, objective.shortfalls(entry[1]).max() if short else objective.score(entry[1])
 
     below = [math.floor(start[key] / step + 1e-9) for key, step in steps.items()]
@@ -70,5 +70,7 @@ def on_the_grid(objective: Objective, start: Values, millimetres: float) -> list
         for move in moves:
             visit(tuple(np.add(centre, move).tolist()))
     return [
-        entry for counts in sorted(tried, key=rank) if (entry := tried[counts]) and objective.holds(entry[1].levels)
+        entry
+        for counts in sorted(tried, key=rank)
+        if (entry := tried[counts]) and objective.holds(objective.levels(entry[1]))
     ]

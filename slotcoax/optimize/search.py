@@ -1,18 +1,25 @@
-"""The coupler that allows the most PAPR at a given drive or coupling."""
+"""The coupler that allows the most PAPR at a given share, drive or coupling."""
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE
+from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import CaseError, SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.optimize.candidates import Search, Winner
+from slotcoax.optimize.hold import hold_share
 from slotcoax.optimize.limit import least_peak
+from slotcoax.optimize.objective import SHARE_SLACK
+from slotcoax.optimize.problem import Levels, Scenario, levels_in
+from slotcoax.optimize.ranges import stating
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hotspots import KINDS
+from slotcoax.rating.response import rescaled
 from slotcoax.rating.result import Result, largest_peak
 from slotcoax.study.deviations import DIRECTION, Deviation
 from slotcoax.study.nearby import NearbySolver
@@ -43,6 +50,8 @@ class Optimum(Document):
     """``best_case`` is the winner ready to save. The worst cases are there only after a robust search.
 
     ``height_mm`` is how far the winner stands from the wall, and ``end_solves`` counts the bars solved in 3D.
+    Where the baseline radiates another share than the winner, ``baseline_at_share`` is it with its gap moved to that
+    share, and ``gain_at_share_db`` the gain over that. ``shortfall`` says why the share was not reached, if it was not.
     """
 
     baseline: Result
@@ -63,6 +72,10 @@ class Optimum(Document):
     height_mm: float
     end_solves: int
     converged: bool
+    required_radiated: float | None
+    baseline_at_share: Result | None
+    gain_at_share_db: float | None
+    shortfall: str
 
 
 def optimize_coupler(
@@ -70,14 +83,16 @@ def optimize_coupler(
     *,
     tolerance: float = TOLERANCE,
     end_tolerance: float = END_TOLERANCE,
+    wave: bool = True,
+    wave_tolerance: float = WAVE_TOLERANCE,
     robust: bool = False,
     progress: Progress | None = None,
 ) -> Optimum:
-    """Search the ranges of ``[optimize]`` for the lowest largest hotspot that holds the drive or the coupling.
+    """Search the ranges of ``[optimize]`` for the lowest largest hotspot that holds the share, drive or coupling.
 
     Args:
         case: Its coupler is the baseline. A path is loaded.
-        tolerance, end_tolerance: As for ``rate``.
+        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
         robust: Minimise the worst case over ``[tolerance]``.
         progress: Called with the solves so far, and None.
 
@@ -86,11 +101,11 @@ def optimize_coupler(
 
     Raises:
         CaseError: The baseline does not fit, or ``[optimize]`` does not suit the shapes.
-        SolveError: No shape fits its ranges or reaches the level to hold.
+        SolveError: No shape fits its ranges, or reaches the drive or coupling to hold.
     """
     case = as_case(case)
     with naming_file(case.source):
-        search = Search(case, Accuracy(tolerance, end_tolerance), progress)
+        search = Search(case, Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave), progress)
         baseline, least = search.baseline, search.least
         baseline_worst = _survey(search, case, baseline).worst() if robust else None
         found: list[tuple[Winner, WorstCase | None]] = []
@@ -100,20 +115,21 @@ def optimize_coupler(
                 if robust:
                     found.append(_search_robustly(search, shape))
                 else:
-                    found.append((search.winner(*search.improve(search.open(shape), least)), None))
+                    found.append((search.best_of(search.open(shape)), None))
             except SolveError as error:
                 failed.append(Ranked(shape, None, None, str(error)))
     if not found:
         raise SolveError("\n".join(entry.message for entry in failed))
-    found.sort(key=lambda entry: entry[1].peak_per_m if entry[1] else largest_peak(entry[0].result))
+    found.sort(key=lambda entry: (_miss(entry[0], least), _stress(entry[0].result, entry[1])))
     before = largest_peak(baseline)
     ranking = [
-        Ranked(winner.case.coupler.shape, winner.result, gain_db(before, largest_peak(winner.result)))
+        Ranked(winner.case.coupler.shape, winner.result, gain_db(before, largest_peak(winner.result)), winner.shortfall)
         for winner, _ in found
         if winner.case.coupler
     ]
     (winner, worst), converged = found[0], all(one.converged for one, _ in found)
     best, after = winner.result, largest_peak(winner.result)
+    alike = _at_the_winners_share(search, best)
     active = [
         name for name, spot in best.hotspots.items() if spot.peak_per_m > (1 - _LEVEL - spot.relative_error) * after
     ]
@@ -132,15 +148,44 @@ def optimize_coupler(
         best_worst_case=worst,
         warnings=(
             *_warnings(baseline, winner, baseline_worst, worst),
-            *_overdriven(best, least),
-            *[UNCONVERGED] * (not converged),
+            *([] if best.wave else _overdriven(best, least)),
+            *([] if converged else [UNCONVERGED]),
         ),
         required_drive=least.get("drive"),
         active_hotspots=tuple(active),
         height_mm=case.line.annulus - ((best.case.coupler and best.case.coupler.gap) or 0.0),
         end_solves=search.end_solves,
         converged=converged,
+        required_radiated=least.get("radiated"),
+        baseline_at_share=alike,
+        gain_at_share_db=gain_db(largest_peak(alike), after) if alike else None,
+        shortfall=winner.shortfall,
     )
+
+
+def _miss(winner: Winner, least: Levels) -> float:
+    """A shape that reaches the share ranks above any that does not."""
+    return abs(math.log(levels_in(winner.result)["radiated"] / least["radiated"])) if winner.shortfall else 0.0
+
+
+def _stress(result: Result, worst: WorstCase | None) -> float:
+    return largest_peak(result) * 10 ** (-worst.change_db / 20 if worst else 0)
+
+
+def radiate_alike(one: Result, other: Result) -> bool:
+    return not (one.wave and other.wave) or math.isclose(
+        one.wave.radiated_at_centre, other.wave.radiated_at_centre, rel_tol=2 * SHARE_SLACK
+    )
+
+
+def _at_the_winners_share(search: Search, best: Result) -> Result | None:
+    if radiate_alike(search.baseline, best):
+        return None
+    share, case = levels_in(best)["radiated"], search.case.without_plans()
+    stated = best.case.system.share if best.case.system else None
+    with suppress(CaseError, SolveError):  # no gap may give it
+        return search.rate(stating(hold_share(case, share, search.accuracy.wave_tolerance), stated))
+    return None
 
 
 def _search_robustly(search: Search, shape: str) -> tuple[Winner, WorstCase]:
@@ -149,16 +194,23 @@ def _search_robustly(search: Search, shape: str) -> tuple[Winner, WorstCase]:
     rounds: list[tuple[Winner, WorstCase]] = []
     problem = search.open(shape)
     for _ in range(_MOST_ROUNDS):
-        winner = search.winner(*search.improve(problem, search.least, brief=bool(rounds)))
+        winner = search.best_of(problem, brief=bool(rounds))
         survey = _survey(search, winner.case, winner.result)
         rounds.append((winner, survey.worst()))
         if not (new := [corner for corner in survey.critical() if not any(_alike(corner, old) for old in corners)]):
             break
-        corners, trend = corners + new, survey.parts.trend
-        problem = search.open(
-            shape, tuple((one, trend.ratio(one) if trend else 1.0) for one in corners), winner.result.case
-        )
-    return min(rounds, key=lambda entry: (entry[1].misfits > 0, entry[1].peak_per_m))
+        corners += new
+        problem = search.open(shape, tuple(_scenario(survey.parts, one) for one in corners), winner.result.case)
+    return min(rounds, key=lambda entry: (entry[1].misfits > 0, _stress(entry[0].result, entry[1])))
+
+
+def _scenario(parts: Parts, deviation: Deviation) -> Scenario:
+    if not (trend := parts.trend):
+        return Scenario(deviation)
+    if not parts.nominal.wave:
+        return Scenario(deviation, trend.end_ratio(deviation))
+    change = rescaled(trend.response(deviation) - trend.response({}), levels_in(parts.nominal)["drive"])
+    return Scenario(deviation, trend.end_ratio(deviation), change)
 
 
 def _alike(one: Deviation, other: Deviation) -> bool:
@@ -193,10 +245,7 @@ def _warnings(baseline: Result, winner: Winner, baseline_worst: WorstCase | None
             f"{' in the worst case' if worst else ''}. The best found has {rating.safety_factor:.3f}, and allows "
             f"{rating.allowable_power_w / 1e3:.4g} kW of total average power."
         )
-    before, after = largest_peak(baseline), largest_peak(best)
-    if baseline_worst and worst:
-        before, after = baseline_worst.peak_per_m, worst.peak_per_m
-    if gain_db(before, after) < -0.01:
+    if gain_db(_stress(baseline, baseline_worst), _stress(best, worst)) < -0.01 and radiate_alike(baseline, best):
         warnings.append("Nothing in range beats the baseline.")
     if worst and worst.misfits:
         warnings.append("Some corners of the tolerances do not fit, and the worst case leaves them out.")
@@ -205,7 +254,11 @@ def _warnings(baseline: Result, winner: Winner, baseline_worst: WorstCase | None
             f"The winner lies within its tolerances of not fitting ({misfit.key}: {misfit.problem}). "
             "Search with --robust (robust=True in Python) to leave room for them."
         )
-    if not 0.98 < bar_length(best.case.design) / bar_length(baseline.case.design) < 1.02 and best.ends:
+    if (
+        not 0.98 < bar_length(best.case.design) / bar_length(baseline.case.design) < 1.02
+        and best.ends
+        and not best.wave
+    ):
         warnings.append(
             "The winner's length is not the baseline's, so its drive and coupling cannot be compared with those."
         )

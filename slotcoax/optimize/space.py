@@ -12,6 +12,8 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.optimize.ranges import fixed_values, searched_ranges
+from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.wave import check_ratable
 from slotcoax.study.deviations import Deviation, deviate, with_fitting_ends
 
 _LINEAR = ("angle", "rotate", "clearance")
@@ -21,7 +23,10 @@ Values = dict[str, float]
 class DesignSpace:
     """``scenarios`` are manufacturing deviations, and a design must fit in each."""
 
-    def __init__(self, case: Case, shape: str, plan: SearchPlan, scenarios: tuple[Deviation, ...] = ()) -> None:
+    def __init__(
+        self, case: Case, shape: str, plan: SearchPlan, accuracy: Accuracy, scenarios: tuple[Deviation, ...] = ()
+    ) -> None:
+        self._accuracy = accuracy
         self.case, self.shape, self.scenarios = case.without_plans(), shape, scenarios
         self.ranges, self._fixed = searched_ranges(case, shape, plan), fixed_values(case, shape, plan)
         self.misfit: CaseError | None = None  # the first that was met
@@ -67,6 +72,7 @@ class DesignSpace:
         if "end_radius" in self.ranges:
             fitted = with_fitting_ends(nominal)
             nominal = fitted if value_of(fitted, "coupler.end_radius") >= self.ranges["end_radius"][0] else nominal
+        check_ratable(nominal, self._accuracy)
         return [nominal, *(deviate(nominal, scenario) for scenario in self.scenarios)]
 
     def admits(self, values: Values) -> bool:

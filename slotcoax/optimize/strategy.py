@@ -9,14 +9,15 @@ import numpy as np
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.descent import descend
-from slotcoax.optimize.objective import Objective, Strongest
+from slotcoax.optimize.objective import LevelsOnly, Objective
 from slotcoax.optimize.problem import Problem, Trial
 
 _SCANNED = 12  # designs for each searched key
 _STARTS, _APART = 3, 0.3  # descents, and the least distance between their starts in the unit cube
 _RADII = (0.3, 0.05, 0.008)  # of the restarts; a smaller box keeps SLSQP off a nearby jump or misfit
 _GAIN = 2e-4  # of the log peak, 0.002 dB; less is no improvement
-_MOST_RESTARTS = 12
+_MOST_RESTARTS, _MOST_CORRECTIONS = 12, 8
+_BESIDE = 0.06  # of the unit cube, for the slopes of the wave
 # How much the largest hotspot may give up so that the others fall: 0.005 dB, and 0.06 dB for a model good to 1 dB.
 _SECTION_ALLOWANCE, _LAYER_ALLOWANCE = 6e-4, 7e-3
 _SETTLED = (3e-3, 1.5e-2)  # what optimism may still promise, in the largest hotspot and in the others
@@ -50,8 +51,11 @@ def search_sections(objective: Objective, starts: int = _STARTS) -> tuple[Object
     if not problem.space.ranges:
         return objective, True
     _descend_from_several(objective, starts)
+    if problem.wave_tolerance:  # the wave is now learnt where it matters, which may favour another valley
+        _correct_the_wave(objective)
+        _descend_from_several(objective, starts)
     if not objective.best():
-        _descend_from_several(Strongest(problem, objective.least), starts)
+        _descend_from_several(LevelsOnly(problem, objective.least), starts)
     converged = polish(objective)
     layer = any(trial.bar is not None or "drive" in trial.levels for trial in problem.trials.values())
     wider = objective.lowering_the_others(
@@ -59,19 +63,19 @@ def search_sections(objective: Objective, starts: int = _STARTS) -> tuple[Object
     )
     if (
         (best := wider.best())
-        and wider.stubborn
+        and wider.stiff
         and (leaders := wider.terms(best))[0][1].max() < leaders[1][1].max() + 1e-9
         and not layer
     ):
-        return objective, converged  # no stubborn hotspot leads
-    return (wider, polish(wider) and converged) if wider.stubborn else (objective, converged)
+        return objective, converged  # no stiff hotspot leads
+    return (wider, polish(wider) and converged) if wider.stiff else (objective, converged)
 
 
 def search_layers(
     objective: Objective, solve_in_3d: Callable[[Trial], None], budget: int, starts: int = _STARTS
 ) -> tuple[Objective, bool]:
     """Search on the section with the end factor estimated, solve the best in 3D, learn from that, and search again."""
-    problem, surrogate = objective.problem, objective.problem.surrogate
+    problem, surrogate = objective.problem, objective.problem.estimates
     objective, converged = search_sections(objective, starts)
     for left in reversed(range(budget)):
         if not (best := objective.best()):
@@ -108,7 +112,54 @@ def _descend_from_several(objective: Objective, count: int) -> None:
             visited += [start.point, min(objective.problem.trials.values(), key=objective.merit).point]
 
 
+def learn_waves(problem: Problem) -> None:
+    """Solve the wave of a few trials that lie far apart, for a first estimate of it everywhere."""
+    trials, chosen = list(problem.trials.values()), list[Reals]()
+    for _ in range(min(len(trials), 3 + 3 * len(problem.space.ranges))):
+        trial = max(trials, key=lambda one: min((np.linalg.norm(one.point - point) for point in chosen), default=0))
+        chosen.append(trial.point)
+        _learn_wave(problem, trial)
+    if not problem.estimates.wave.known:
+        raise SolveError(f'the wave of no "{problem.space.shape}" coupler in range could be solved')
+
+
+def _learn_wave(problem: Problem, trial: Trial) -> None:
+    try:
+        problem.learn_wave(trial)
+    except (SolveError, CaseError):  # another design may still solve
+        problem.reject(trial)
+
+
+def _correct_the_wave(objective: Objective) -> None:
+    """Solve the wave at the best design and beside it, and descend again, until the estimate there was right."""
+    problem = objective.problem
+    for _ in range(_MOST_CORRECTIONS):
+        if (trial := objective.nearest()) in problem.solved_in_full_wave:
+            return
+        before, known = objective.levels(trial)["radiated"], [one.point for one in problem.solved_in_full_wave]
+        _learn_wave(problem, trial)
+        if abs(objective.levels(trial)["radiated"] / before - 1) < objective.share_slack and objective.best():
+            return
+        # Without slopes of its own, the estimate could hold the search at a design that is not the best.
+        if sum(np.abs(point - trial.point).max() < 2.5 * _BESIDE for point in known) < len(trial.point):
+            for step in _BESIDE * np.diag(np.where(trial.point < 0.5, 1, -1)):
+                with suppress(CaseError, SolveError):
+                    _learn_wave(problem, problem.evaluate(trial.point + step))
+        descend(objective, objective.nearest(), _RADII[0])
+
+
 def polish(objective: Objective) -> bool:
+    """As ``_restart``, and with the wave solved wherever that ends."""
+    for _ in range(_MOST_CORRECTIONS):
+        converged, solves = _restart(objective), len(objective.problem.solved_in_full_wave)
+        if objective.problem.wave_tolerance:
+            _correct_the_wave(objective)
+        if len(objective.problem.solved_in_full_wave) <= solves + 1:
+            return converged
+    return False
+
+
+def _restart(objective: Objective) -> bool:
     """Restart from the best until nothing improves. False if it was still improving when the restarts ran out."""
     radii = list(_RADII)
     for _ in range(_MOST_RESTARTS):

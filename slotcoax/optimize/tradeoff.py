@@ -1,4 +1,4 @@
-"""The best allowable PAPR against drive or coupling."""
+"""The best allowable PAPR against the radiated share, the drive or the coupling."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,24 +6,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.case.load import CaseLike, as_case
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE
+from slotcoax.case.plans import SearchPlan
+from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SolveError, naming_file
 from slotcoax.common.record import Document, Progress, Record
-from slotcoax.optimize.candidates import Search
+from slotcoax.optimize.candidates import Search, level_text
 from slotcoax.optimize.limit import least_peak
 from slotcoax.optimize.objective import Objective
-from slotcoax.optimize.problem import Levels, levels_of
+from slotcoax.optimize.problem import Levels, levels_in
+from slotcoax.optimize.ranges import with_its_levels
 from slotcoax.optimize.search import UNCONVERGED
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.result import Result, largest_peak, layer_of, rate_peak
+from slotcoax.rating.wave import has_wave
 
 _OVERSHOOT = 1.01
 
 
 @dataclass(frozen=True, eq=False)
 class TradeoffRow(Record):
-    """The best design with at least the ``coupling`` or the ``drive``, whichever is held; the other is None.
+    """The best design at the share ``radiated``, or at least the ``coupling`` or ``drive``. Only the held one is set.
 
     Gains are over the baseline. ``best`` is None if out of reach, and ``reached`` is its level of what is held.
     """
@@ -37,11 +40,12 @@ class TradeoffRow(Record):
     message: str
     drive: float | None
     reached: float | None
+    radiated: float | None
 
 
 @dataclass(frozen=True, eq=False)
 class Tradeoff(Document):
-    """``held`` is "drive" or "coupling", and ``baseline_level`` the baseline's own."""
+    """``held`` is "radiated", "drive" or "coupling", and ``baseline_level`` the baseline's own."""
 
     baseline: Result
     rows: tuple[TradeoffRow, ...]
@@ -55,17 +59,20 @@ def trade_off(
     couplings: Sequence[float] | None = None,
     *,
     drives: Sequence[float] | None = None,
+    shares: Sequence[float] | None = None,
     tolerance: float = TOLERANCE,
     end_tolerance: float = END_TOLERANCE,
+    wave: bool = True,
+    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
 ) -> Tradeoff:
-    """Run the search of ``[optimize]`` at each of several drives or couplings.
+    """Run the search of ``[optimize]`` at each of several shares, drives or couplings.
 
     Args:
         case: Its coupler is the baseline. A path is loaded.
-        couplings, drives: The levels to hold; give at most one of the two. By default there are seven, from half to
-            twice the baseline's, of what ``optimize_coupler`` would hold.
-        tolerance, end_tolerance: As for ``rate``.
+        couplings, drives, shares: The levels to hold; give at most one of the three. By default there are seven, from
+            half to twice what ``optimize_coupler`` would hold.
+        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
         progress: Called with the solves so far, and None.
 
     Returns:
@@ -75,25 +82,30 @@ def trade_off(
         CaseError: As for ``optimize_coupler``.
         SolveError: No level can be reached.
     """
-    case = as_case(case)
-    if couplings is not None and drives is not None:
-        raise ArgumentError("drives", "and `couplings=` cannot both be charted; give one of the two")
+    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave)
+    lists = {"coupling": ("couplings", couplings), "drive": ("drives", drives), "radiated": ("shares", shares)}
+    given = {held: own for held, own in lists.items() if own[1] is not None}
+    if len(given) > 1:
+        (first, _), (second, _), *_ = given.values()
+        raise ArgumentError(second, f"and `{first}=` cannot both be charted; give one of the two")
     if drives is not None and not case.design.radiates:
         raise ArgumentError("drives", "needs slot.length, which gives the slot's field; add it, or give `couplings=`")
-    named = set(case.optimize.levels if case.optimize else ())
-    by_drive = couplings is None and (drives is not None or (case.design.radiates and named != {"coupling"}))
-    held, levels = ("drive", drives) if by_drive else ("coupling", couplings)
-    if levels is not None and not (len(levels) and all(0 < level < 100 for level in levels)):
-        raise ArgumentError(f"{held}s", "each must be above 0 and under 100, like 0.03, 0.05 and 0.08")
+    if shares is not None and not (wave and has_wave(case)):
+        raise ArgumentError("shares", "needs the wave, and so slot.length, coupler.length and the stations' channels")
     with naming_file(case.source):
-        search = Search(case, Accuracy(tolerance, end_tolerance), progress, held)
-        levels = sorted(
-            set(map(float, search.own_levels[held] * np.geomspace(0.5, 2, 7) if levels is None else levels))
-        )
+        plan = with_its_levels(case, case.optimize or SearchPlan(), wave and has_wave(case))
+        usual = with_its_levels(case, SearchPlan(), wave and has_wave(case))
+        held = next(iter(given), None) or max(plan.levels or usual.levels, key=list(lists).index)
+        (name, levels), most = lists[held], 1 if held == "radiated" else 100
+        if levels is not None and not (len(levels) and all(0 < level < most for level in levels)):
+            raise ArgumentError(name, f"each must be above 0 and under {most}, like 0.03, 0.05 and 0.08")
+        search, middle = Search(case, accuracy, progress, held), (usual.levels | plan.levels).get(held)
+        middle = middle if held == "radiated" and isinstance(middle, float) else search.own_levels[held]
+        levels = sorted(set(map(float, middle * np.geomspace(0.5, 2, 7) if levels is None else levels)))
         problems, failures = [], []
         for shape in search.shapes:
             try:
-                problems.append(search.open(shape))
+                problems.append(search.open(shape, share=float(np.median(levels)) if held == "radiated" else None))
             except SolveError as error:
                 failures.append(str(error))
         if not problems:
@@ -119,12 +131,12 @@ def _row(search: Search, outcomes: list[tuple[Objective, bool]], least: Levels) 
     winner, reached = min(winners, key=lambda one: largest_peak(one.result), default=None), None
     best = winner.result if winner else None
     if winner and best:
-        ((held, level),), messages = least.items(), [UNCONVERGED] * (not winner.converged)
-        if (reached := levels_of(best.field, layer_of(best).solution)[held]) > _OVERSHOOT * level:
+        ((held, level),), messages = least.items(), [] if winner.converged else [UNCONVERGED]
+        if (reached := levels_in(best)[held]) > _OVERSHOOT * level and held != "radiated":
             bounds = ", ".join(f"{key} ({side})" for key, side in winner.active_bounds.items())
             cause = f"it is at a bound: {bounds}" if bounds else "a weaker coupler would allow no more"
             messages.append(
-                f"Asked for a {held} of {level:.4g}, the best overshoots to {reached:.4g}, because {cause}."
+                f"Asked for {level_text(held, level)}, the best overshoots to {reached:.4g}, because {cause}."
             )
     before, limit = largest_peak(search.baseline), least_peak(search.case, search.plan, least.get("coupling", 0.0))
     at_limit = rate_peak(search.baseline.case, layer_of(search.baseline), limit)
@@ -138,4 +150,5 @@ def _row(search: Search, outcomes: list[tuple[Objective, bool]], least: Levels) 
         message=" ".join(messages),
         drive=least.get("drive"),
         reached=reached,
+        radiated=least.get("radiated"),
     )

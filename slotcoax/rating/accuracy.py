@@ -2,26 +2,30 @@
 
 from dataclasses import dataclass
 
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE
+from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SolveError
 from slotcoax.solver.peaks import LEAST_ERROR
 from slotcoax.solver.solution import ENGINES
+from slotcoax.solver.wave.adaptive import FINEST_TOLERANCE
 
 _FINEST_END_TOLERANCE = 1.5e-3  # a little over the error that the finest 3D mesh cannot show
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Relative errors allowed in the section's peaks and in the end factor."""
+    """Relative errors allowed in the section's peaks, the end factor and the share. Without ``wave`` that is stated."""
 
     tolerance: float = TOLERANCE
     end_tolerance: float = END_TOLERANCE
     engine: str = ENGINE
+    wave_tolerance: float = WAVE_TOLERANCE
+    wave: bool = True
 
     def __post_init__(self) -> None:
         for name, finest, usual in (
             ("tolerance", 2 * LEAST_ERROR, TOLERANCE),
             ("end_tolerance", _FINEST_END_TOLERANCE, END_TOLERANCE),
+            ("wave_tolerance", FINEST_TOLERANCE, WAVE_TOLERANCE),
         ):
             if not 0 < (value := getattr(self, name)) <= 0.1:
                 raise ArgumentError(

@@ -1,50 +1,111 @@
 """What a verdict rests on, and what it leaves out."""
 
-from collections.abc import Mapping
+from __future__ import annotations
 
-from slotcoax.analytic import breakdown
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from slotcoax.analytic import breakdown, to_db
 from slotcoax.case.model import Case, value_of
 from slotcoax.rating.hotspots import KINDS, Hotspot
 
-NEVER_MODELLED = "the slot's ends and tuning, dielectrics, surface finish, water and heating"
-_SLOT_KEYS = "slot.length, system.radiated (or system.layers) and each station's channel"
+if TYPE_CHECKING:
+    from slotcoax.rating.wave import LayerWave
+
+MODEL_DB = 0.5  # how optimistic the model can be, against full-wave fields
+SHARES_DIFFER = 0.1
+ESTIMATED = (
+    "The solid's cuts differ too much along it for the wave to follow, so its share is an estimate, and the rating "
+    "takes a cautious one."
+)
+_NEVER_MODELLED = "the field at the slot's ends, dielectrics near the metal, surface finish, water and heating"
+_SLOT_KEYS = "slot.length and each station's channel"
 
 
-def omissions(case: Case) -> tuple[bool, bool]:
-    """Whether the case lacks the keys for the bar's ends, and those for the slot's voltage."""
-    return bool(case.coupler and not case.coupler.has_ends), not (case.system and case.system.share)
+class Omissions(NamedTuple):
+    """What a rating was made without: the bar's ends, the slot's voltage, or a solve of the share that it took."""
+
+    ends: bool = False
+    volts: bool = False
+    wave: bool = False
+
+    @classmethod
+    def of(cls, case: Case, solved_the_wave: bool) -> Omissions:
+        stated = bool(case.system and case.system.share)
+        no_ends = bool(case.coupler and not case.coupler.has_ends)
+        return cls(no_ends, not (stated or solved_the_wave), stated and not solved_the_wave)
+
+    @property
+    def not_modelled(self) -> str:
+        names = ("the ends of the bar (3D)", "the RF voltage across the slot", "the slot's tuning and true share")
+        return ", ".join([*(name for name, omitted in zip(names, self, strict=True) if omitted), _NEVER_MODELLED])
+
+    @property
+    def caveat(self) -> str:
+        """What any PASS must say of itself; nothing for a whole layer. The 6 dB is against full-wave solutions."""
+        if self.volts and self.ends:
+            return (
+                "This is for the section alone, and a real layer is typically about 6 dB worse: "
+                f"add coupler.length, {_SLOT_KEYS}."
+            )
+        if self.volts:
+            return (
+                "This leaves out the slot's own voltage, and a real layer is typically up to about 6 dB worse: "
+                f"add {_SLOT_KEYS}."
+            )
+        if self.ends:
+            return (
+                "This is for the section alone, without the bar's ends, which typically cost 3 to 6 dB, and the stated "
+                "share was not checked: add coupler.length."
+            )
+        if self.wave:
+            return "The stated share was not checked in full wave, and the hardware may radiate several times as much."
+        return ""
 
 
-def not_modelled(no_ends: bool, no_volts: bool) -> str:
-    return "the ends of the bar (3D), " * no_ends + "the RF voltage across the slot, " * no_volts + NEVER_MODELLED
-
-
-def caveat(no_ends: bool, no_volts: bool) -> str:
-    """What any PASS must say of itself; nothing for a whole layer. The 6 dB is against full-wave solutions."""
-    if no_volts:
-        scope = "is for the section alone" if no_ends else "leaves out the slot's own voltage"
-        loss = "about" if no_ends else "up to about"
-        keys = "coupler.length, " * no_ends + _SLOT_KEYS
-        return f"This {scope}, and a real layer is typically {loss} 6 dB worse: add {keys}."
-    if no_ends:
-        return (
-            "This is for the section alone, without the bar's ends, which typically cost 3 to 6 dB: add coupler.length."
-        )
-    return ""
-
-
-def verdict_warnings(case: Case, hotspots: Mapping[str, Hotspot], breakdown_field: float) -> list[str]:
+def verdict_caveats(case: Case, wave: LayerWave | None, safety_factor: float) -> list[str]:
+    """What is said on the verdict's own line."""
     assert case.system
-    air, required, warnings = case.air, case.system.safety_factor, []
+    said = []
+    if wave and (stated := case.system.share) and abs(wave.radiated_at_centre / stated - 1) > SHARES_DIFFER:
+        key = "system.layers" if case.system.layers else "system.radiated"
+        where = "" if wave.radiated == wave.radiated_at_centre else " at the stations' centre"
+        said.append(
+            f"The layer radiates {percent(wave.radiated_at_centre)}{where}, not the {percent(stated)} of {key}, and is "
+            "rated on the larger. Run slotcoax tune to find the gap and slot length that give that share."
+        )
+    return said + pass_caveats(case, wave, safety_factor)
+
+
+def pass_caveats(case: Case, wave: LayerWave | None, safety_factor: float) -> list[str]:
+    assert case.system
+    said, omitted = [ESTIMATED] if wave and wave.is_estimate else [], Omissions.of(case, bool(wave))
+    if (margin := 2 * float(to_db(safety_factor / case.system.safety_factor))) >= 0:
+        said += [omitted.caveat] if omitted.caveat else []
+        if margin < MODEL_DB and not (omitted.ends or omitted.volts):
+            said.append(f"The margin is under the {MODEL_DB} dB by which the model can be optimistic.")
+    return said
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g} %" if share >= 1e-5 else "almost nothing"
+
+
+def too_close_to_call(hotspots: Mapping[str, Hotspot], required: float, wave_error: float) -> list[str]:
+    """``wave_error`` is that of the share, so the slot's volts have half of it."""
     margins = {name: (spot.safety_factor or 0) / required - 1 for name, spot in hotspots.items()}
     section = max(spot.relative_error for spot in hotspots.values() if len(spot.point_mm) == 2)
-    doubts = {name: 2 * max(spot.relative_error, section) for name, spot in hotspots.items()}
+    doubts = {name: 2 * max(spot.relative_error, section) + wave_error / 2 for name, spot in hotspots.items()}
     unsure = [name for name, margin in margins.items() if margin < doubts[name]]
-    if unsure and all(-margins[name] < doubts[name] for name in unsure):
-        which = "end tolerance" if any(len(hotspots[name].point_mm) == 3 for name in unsure) else "tolerance"
-        warnings.append(
-            f"The safety factor is within the solver's error of the required one; lower the {which} to decide."
-        )
+    if not (unsure and all(-margins[name] < doubts[name] for name in unsure)):
+        return []
+    which = "end tolerance" if any(len(hotspots[name].point_mm) == 3 for name in unsure) else "tolerance"
+    which += " and the wave tolerance" if wave_error else ""
+    return [f"The safety factor is within the solver's error of the required one; lower the {which} to decide."]
+
+
+def air_warnings(case: Case, breakdown_field: float) -> list[str]:
+    air, warnings = case.air, []
     if air.model == "hipot":
         if breakdown_field > breakdown.CW_FIELD:
             warnings.append(
@@ -64,10 +125,12 @@ def verdict_warnings(case: Case, hotspots: Mapping[str, Hotspot], breakdown_fiel
     return warnings
 
 
-def advice(name: str, case: Case) -> str:
+def advice(name: str, case: Case, solved_the_wave: bool = False) -> str:
     options = [f"a {option}" for option in KINDS[name].remedies if value_of(case, option.split()[-1])] or [
         "a larger line"
     ]
+    if solved_the_wave and name == "outer":  # the hardware sets the share, whatever is stated
+        options = [*(option for option in options if "system." not in option), "a layer tuned to a smaller share"]
     if "a larger coupler.edge_radius" in options and "a larger coupler.radius" in options:
         options.remove("a larger coupler.radius")  # a flatter face loads a D's shoulders more
     if case.coupler and case.coupler.file and KINDS[name].surface == KINDS["coupler"].surface:

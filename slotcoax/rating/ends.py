@@ -30,12 +30,11 @@ class Ends(Record):
 
 @dataclass(frozen=True, eq=False)
 class SolvedEnds:
-    """``field`` is that of a bar whose plain middle is shorter by 2 × ``shift``. The peak is rated at ``span`` ÷ 2."""
+    """``field`` is that of a bar whose plain middle is shorter by 2 × ``shift``."""
 
     record: Ends
     field: EndField
     shift: float
-    span: float
 
 
 def solve_ends(section: Section, tolerance: float) -> SolvedEnds | None:
@@ -43,13 +42,10 @@ def solve_ends(section: Section, tolerance: float) -> SolvedEnds | None:
     if not (section.placement and (model := end_model(section))):
         return None
     solved, factor, error = _solve(_Bar(model, tolerance, section))
-    (x, y, z), span, shift = solved.point.tolist(), bar_length(section.design), 0.0
-    if not isinstance(model.part, PlacedSolid):
-        shift = (span - model.part.length) / 2
-    elif abs(z) < 0.4 * span:  # a solid may peak far from its end, where the slot holds more volts
-        span = 2 * abs(z)
+    x, y, z = solved.point.tolist()
+    shift = 0.0 if isinstance(model.part, PlacedSolid) else (bar_length(section.design) - model.part.length) / 2
     across = complex(x, y) * cmath.rect(1, -section.placement.bearing)
-    return SolvedEnds(Ends(factor, Point3(across.real, across.imag, z + shift), error), solved, shift, span)
+    return SolvedEnds(Ends(factor, Point3(across.real, across.imag, z + shift), error), solved, shift)
 
 
 @dataclass(frozen=True)

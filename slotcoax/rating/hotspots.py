@@ -1,11 +1,9 @@
 """The places where a layer may arc. The largest sets the rating.
 
-Each is the crest, on one surface, of  factor × (e + v·s):  e is the line's field and s the slot's, per volt of each,
-and v the slot's volts per line volt there. To add a hotspot, add a row to ``KINDS``.
+Each is the crest, on one surface, of  factor × (w·e + v·s):  e is the line's field and s the slot's, per volt of each,
+and w and v are their volts for each volt that arrives. To add a hotspot, add a row to ``KINDS``.
 """
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,60 +14,36 @@ from slotcoax.rating.field import in_first_sector
 from slotcoax.solver.solution import Solution
 
 
-class Loading(NamedTuple):
-    """What the section's two fields are weighted by. ``end_span`` is the bar's length over the slot's."""
+class Volts(NamedTuple):
+    """On the line at the layer, and across a slot, for each volt that arrives."""
 
-    volts: float = 0.0
-    ends: Ends | None = None
-    end_span: float = 1.0
-
-
-class Weight(NamedTuple):
-    """``point`` and ``error`` are those of a factor that was solved for in three dimensions."""
-
-    volts: float
-    factor: float = 1.0
-    point: Point3 | None = None
-    error: float = 0.0
+    line: float = 1.0
+    slot: float = 0.0
 
 
 class Kind(NamedTuple):
     label: str
     surface: Surface
-    weight: Callable[[Loading], Weight | None]  # None where the case has no such hotspot
     remedies: tuple[str, ...]  # each starts with what to do to a key; those whose key the case has are offered
-
-
-def _at_the_slots_middle(loading: Loading) -> Weight:
-    return Weight(loading.volts)
-
-
-def _at_the_bars_end(loading: Loading) -> Weight | None:
-    if not (ends := loading.ends):
-        return None
-    taper = math.cos(math.pi / 2 * loading.end_span) if loading.end_span < 1 else 0.0  # the slot's half cosine
-    return Weight(loading.volts * taper, ends.factor, ends.point_mm, ends.relative_error)
+    in_3d: bool = False  # then it is the end factor times its surface's crest
 
 
 _ROUNDER = ("larger coupler.edge_radius", "larger coupler.radius", "wider coupler.gap")
 KINDS = {
-    "inner": Kind(
-        "inner conductor", Surface.INNER, _at_the_slots_middle, ("wider coupler.gap", "larger line.outer_id")
-    ),
-    "coupler": Kind("coupler", Surface.COUPLER, _at_the_slots_middle, _ROUNDER),
+    "inner": Kind("inner conductor", Surface.INNER, ("wider coupler.gap", "larger line.outer_id")),
+    "coupler": Kind("coupler", Surface.COUPLER, _ROUNDER),
     "outer": Kind(
         "wall and slot lips",
         Surface.OUTER,
-        _at_the_slots_middle,
         ("larger slot.lip_radius", "wider slot.width", "smaller system.radiated", "larger system.layers"),
     ),
-    "ends": Kind("bar's ends", Surface.COUPLER, _at_the_bars_end, ("larger coupler.end_radius", *_ROUNDER)),
+    "ends": Kind("bar's ends", Surface.COUPLER, ("larger coupler.end_radius", *_ROUNDER), in_3d=True),
 }
 
 
 @dataclass(frozen=True)
 class Hotspot(Record):
-    """``peak_per_m`` is per line volt, and ``field_v_per_m`` is at the stations' summed peak."""
+    """``peak_per_m`` is per volt that arrives. The next two, at the stations' summed peak, need a [system]."""
 
     peak_per_m: float
     field_v_per_m: float | None
@@ -78,29 +52,20 @@ class Hotspot(Record):
     relative_error: float
 
 
-class Crest(NamedTuple):
-    peak: float
-    point: Point | Point3
-    section_error: float
-    error: float
-
-
-def weights(solution: Solution, loading: Loading) -> dict[str, Weight]:
-    """Of the hotspots that the layer has."""
-    found = {name: kind.weight(loading) for name, kind in KINDS.items() if kind.surface in solution.peaks}
-    return {name: weight for name, weight in found.items() if weight}
-
-
-def crests(solution: Solution, loading: Loading) -> dict[str, Crest]:
-    found = {}
-    for name, weight in weights(solution, loading).items():
-        surface = KINDS[name].surface
-        line, mixed = solution.peaks[surface], solution.surface.peaks((1.0, weight.volts))[surface]
-        peak = max(mixed, line, key=lambda one: one.field)  # each is found only to its own error
-        point = weight.point or in_first_sector(peak.point, solution.section)
-        found[name] = Crest(weight.factor * peak.field, point, peak.error, peak.error + weight.error)
+def find_hotspots(solution: Solution, volts: Volts, ends: Ends | None) -> dict[str, Hotspot]:
+    """Those that the layer has, not yet rated."""
+    found, mixed = {}, solution.surface.peaks((1.0, volts.slot / volts.line))
+    for name, kind in KINDS.items():
+        if kind.surface in mixed:
+            # Each is found only to its own error.
+            peak = max(mixed[kind.surface], solution.peaks[kind.surface], key=lambda one: one.field)
+            crest = volts.line * peak.field
+            if not kind.in_3d:
+                found[name] = Hotspot(crest, None, None, in_first_sector(peak.point, solution.section), peak.error)
+            elif ends:
+                found[name] = Hotspot(ends.factor * crest, None, None, ends.point_mm, peak.error + ends.relative_error)
     return found
 
 
-def hotspot_peaks(solution: Solution, loading: Loading) -> dict[str, float]:
-    return {name: crest.peak for name, crest in crests(solution, loading).items()}
+def hotspot_peaks(solution: Solution, volts: Volts, ends: Ends | None) -> dict[str, float]:
+    return {name: spot.peak_per_m for name, spot in find_hotspots(solution, volts, ends).items()}

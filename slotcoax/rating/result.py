@@ -6,7 +6,7 @@ from dataclasses import field as attribute
 from slotcoax.analytic import breakdown, to_db, voltage
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE
+from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Record
 from slotcoax.geometry.notes import Note, section_notes
@@ -17,9 +17,10 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
-from slotcoax.rating.hotspots import Crest, Hotspot, crests
+from slotcoax.rating.hotspots import Hotspot, Volts, find_hotspots
 from slotcoax.rating.layer import Layer, solve_layer
-from slotcoax.rating.slot import SlotField, describe_slot, slot_warnings
+from slotcoax.rating.slot import SlotField, describe_slot, stated_share_warnings
+from slotcoax.rating.wave import LayerWave, check_ratable, excitation
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Result(Document):
     """A rated case.
 
     ``case`` has its automatic angle, gap and end radius filled in. ``field`` is the line's field in the section alone;
-    the largest of ``hotspots`` sets ``rating``, which is None with no [system].
+    the largest of ``hotspots`` sets ``rating``, which is None with no [system]. ``wave`` is None where the share was
+    not solved. ``caveats`` are those of ``warnings`` that belong beside the verdict.
     """
 
     case: Case
@@ -56,25 +58,28 @@ class Result(Document):
     ends: Ends | None
     hotspots: dict[str, Hotspot]
     limiting_hotspot: str
+    wave: LayerWave | None
+    caveats: tuple[str, ...]
     _layer: Layer = attribute(repr=False, metadata=NOT_IN_JSON)
+    _volts: Volts = attribute(repr=False, metadata=NOT_IN_JSON)
     derived = ("not_modelled", "advice")
 
     @property
     def advice(self) -> str:
         """Which dimensions would lower the limiting hotspot."""
-        return cautions.advice(self.limiting_hotspot, self.case)
+        return cautions.advice(self.limiting_hotspot, self.case, bool(self.wave))
 
     @property
     def not_modelled(self) -> str:
-        return cautions.not_modelled(*cautions.omissions(self.case))
+        return cautions.Omissions.of(self.case, bool(self.wave)).not_modelled
 
 
 def layer_of(result: Result) -> Layer:
     return result._layer
 
 
-def slot_volts_of(result: Result) -> float:
-    return (result.slot_field and result.slot_field.volts_per_line_volt) or 0.0
+def volts_of(result: Result) -> Volts:
+    return result._volts
 
 
 def largest_peak(result: Result) -> float:
@@ -82,7 +87,13 @@ def largest_peak(result: Result) -> float:
 
 
 def rate(
-    case: CaseLike, *, tolerance: float = TOLERANCE, end_tolerance: float = END_TOLERANCE, engine: str = ENGINE
+    case: CaseLike,
+    *,
+    tolerance: float = TOLERANCE,
+    end_tolerance: float = END_TOLERANCE,
+    engine: str = ENGINE,
+    wave: bool = True,
+    wave_tolerance: float = WAVE_TOLERANCE,
 ) -> Result:
     """Solve the fields of a layer, find its hotspots, and rate it by the largest.
 
@@ -91,23 +102,36 @@ def rate(
         tolerance: Relative accuracy of the section's peaks, the coupling and the drive.
         end_tolerance: Relative accuracy of the end factor.
         engine: "skfem" solves the section with scikit-fem's own assembly; "fast" gives the same answer sooner.
+        wave: Solve for the share that a whole layer radiates. If False, it is rated on the share that the case states.
+        wave_tolerance: Relative accuracy of that share.
 
     Returns:
-        Peaks per line volt (1/m), places (mm), and the rating by eq. 17–19 and 23 of Schadler's paper.
+        Peaks per volt that arrives (1/m), places (mm), and the rating by eq. 17–19 and 23 of Schadler's paper.
 
     Raises:
-        CaseError: The metal does not fit, or has an exposed sharp edge.
+        CaseError: The metal does not fit, has an exposed sharp edge, or is outside the range of the model.
         SolveError: A tolerance cannot be met, or the CAD kernel failed.
     """
-    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, engine)
+    case = as_case(case)
     with naming_file(case.source):
-        return assess(case, solve_layer(case.design, accuracy))
+        return solve_and_assess(case, Accuracy(tolerance, end_tolerance, engine, wave_tolerance, wave))
 
 
-def assess(case: Case, layer: Layer, tested_peak: float | None = None) -> Result:
-    """Rate a solved layer. ``tested_peak`` is the DC peak of the part that took the hi-pot test, if another did."""
-    layer, found = _crests_within_tolerance(case, layer)
-    limiting = max(found, key=lambda name: found[name].peak)
+def solve_and_assess(case: Case, accuracy: Accuracy, tested_peak: float | None = None) -> Result:
+    check_ratable(case, accuracy)
+    return assess(case, solve_layer(case.design, accuracy), tested_peak)
+
+
+def assess(
+    case: Case, layer: Layer, tested_peak: float | None = None, excited: tuple[Volts, LayerWave | None] | None = None
+) -> Result:
+    """Rate a solved layer, as ``excited`` or else alone on its line.
+
+    ``tested_peak`` is the DC peak of the part that took the hi-pot test, if another did.
+    """
+    volts, wave = excited or excitation(case, layer.accuracy)
+    layer, hotspots = _hotspots_within_tolerance(case, layer, volts)
+    limiting = max(hotspots, key=lambda name: hotspots[name].peak_per_m)
     notes = section_notes(layer.solution.section)
     if tested_peak and case.air.model == "hipot" and case.air.hipot_voltage:
         level = case.air.hipot_voltage * tested_peak / layer.dc_peak
@@ -115,45 +139,52 @@ def assess(case: Case, layer: Layer, tested_peak: float | None = None) -> Result
         notes.append(
             Note("air.hipot_voltage is the level at which this shape has the field that the tested one withstood.")
         )
-    rating, warnings = None, [note.text for note in notes if note.warns]
-    if case.system:
-        budget, rating = make_budget(case.line, case.system, case.air), rate_peak(case, layer, found[limiting].peak)
-    hotspots = {name: describe_hotspot(crest, rating, found[limiting].peak) for name, crest in found.items()}
-    if rating:
-        warnings += [*budget.warnings, *slot_warnings(case)]
-        warnings += cautions.verdict_warnings(case, hotspots, rating.breakdown_field_v_per_m)
-        warnings += filter(None, [cautions.caveat(*cautions.omissions(case)) * rating.passes])
+    if case.radome and not wave:
+        notes.append(Note("[radome] is not used, because the wave was not solved.", warns=True))
+    largest, caveats = hotspots[limiting].peak_per_m, []
+    rating, warnings = rate_peak(case, layer, largest), [note.text for note in notes if note.warns]
+    if rating and case.system:
+        hotspots = {name: _rated(spot, rating, largest) for name, spot in hotspots.items()}
+        caveats = cautions.verdict_caveats(case, wave, rating.safety_factor)
+        warnings += [
+            *make_budget(case.line, case.system, case.air).warnings,
+            *([] if wave else stated_share_warnings(case)),
+            *cautions.too_close_to_call(hotspots, case.system.safety_factor, wave.relative_error if wave else 0.0),
+            *cautions.air_warnings(case, rating.breakdown_field_v_per_m),
+            *caveats,
+        ]
     return Result(
         case=resolved(case, layer.solution.section),
         field=layer.field,
         rating=rating,
         warnings=tuple(warnings),
         notes=tuple(note.text for note in notes if not note.warns),
-        slot_field=describe_slot(case, layer.solution),
-        ends=layer.ends.record if layer.ends else None,
+        slot_field=describe_slot(case, layer.solution, volts.slot),
+        ends=layer.end_record,
         hotspots=hotspots,
         limiting_hotspot=limiting,
+        wave=wave,
+        caveats=tuple(caveats),
         _layer=layer,
+        _volts=volts,
     )
 
 
-def _crests_within_tolerance(case: Case, layer: Layer) -> tuple[Layer, dict[str, Crest]]:
+def _hotspots_within_tolerance(case: Case, layer: Layer, volts: Volts) -> tuple[Layer, dict[str, Hotspot]]:
     """Each field meets the tolerance at its own peak, but their sum may crest at a place where they do not."""
     tolerance = layer.accuracy.tolerance
     for finer in (0.3, 0.1, 0):
-        found = crests(layer.solution, layer.loading(case))
-        if max(crest.section_error for crest in found.values()) <= tolerance:
+        found = find_hotspots(layer.solution, volts, layer.end_record)
+        if max(spot.relative_error for spot in found.values() if len(spot.point_mm) == 2) <= tolerance:
             return layer, found
         if finer:
             layer = solve_layer(case.design, replace(layer.accuracy, tolerance=finer * tolerance))
     raise SolveError("the tolerance was not met where the line's field and the slot's add; raise `tolerance=`")
 
 
-def describe_hotspot(crest: Crest, rating: Rating | None, largest: float) -> Hotspot:
-    if not rating:
-        return Hotspot(crest.peak, None, None, crest.point, crest.error)
-    safety = rating.safety_factor * (largest / crest.peak)
-    return Hotspot(crest.peak, crest.peak * rating.summed_peak_v, safety, crest.point, crest.error)
+def _rated(spot: Hotspot, rating: Rating, largest: float) -> Hotspot:
+    field, safety = spot.peak_per_m * rating.summed_peak_v, rating.safety_factor * (largest / spot.peak_per_m)
+    return Hotspot(spot.peak_per_m, field, safety, spot.point_mm, spot.relative_error)
 
 
 def rate_peak(case: Case, layer: Layer, peak: float) -> Rating | None:

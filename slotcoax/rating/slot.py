@@ -11,7 +11,7 @@ from slotcoax.geometry.section import METAL
 from slotcoax.rating.field import SURFACES
 from slotcoax.solver.solution import Solution
 
-_WAVELENGTHS = (0.4, 0.75)  # the slot lengths for which a half cosine is a fair shape for the voltage
+_SHORTEST = 0.4  # wavelengths; along a shorter slot the voltage is more pointed than a half cosine
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class SlotField(Record):
     relative_error: float
 
 
-def describe_slot(case: Case, solution: Solution) -> SlotField | None:
+def describe_slot(case: Case, solution: Solution, volts: float) -> SlotField | None:
     if not (slot := solution.slot):
         return None
     return SlotField(
@@ -35,7 +35,7 @@ def describe_slot(case: Case, solution: Solution) -> SlotField | None:
         },
         drive=slot.drive if case.coupler else None,
         conductance_s=least_conductance(case),
-        volts_per_line_volt=slot_volts(case) or None,
+        volts_per_line_volt=volts if case.system else None,
         relative_error=solution.slot_error,
     )
 
@@ -55,26 +55,25 @@ def _conductance(millimetres: tuple[float, float, float], frequency: float, coun
     return float(slot_conductance(length, width, radius, frequency, count))
 
 
-def slot_volts(case: Case) -> float:
-    """v, the slot's volts per line volt. It is 0 without the keys that give it."""
-    if not (case.system and case.system.share and (conductance := least_conductance(case))):
+def stated_volts(case: Case) -> float:
+    """The slot's volts per line volt, if it radiated the stated share. It is 0 without the keys that give it."""
+    return volts_for_share(case, (case.system and case.system.share) or 0.0)
+
+
+def volts_for_share(case: Case, share: float) -> float:
+    if not (share and (conductance := least_conductance(case))):
         return 0.0
     impedance = coax_impedance(case.line.inner_radius, case.line.bore_radius)
-    return float(slot_voltage_ratio(case.system.share, case.design.sectors, conductance, impedance))
+    return float(slot_voltage_ratio(share, case.design.sectors, conductance, impedance))
 
 
-def slot_warnings(case: Case) -> list[str]:
+def stated_share_warnings(case: Case) -> list[str]:
     if not (case.slot and case.slot.length and case.system):
         return []
-    warnings, (least, most) = [], _WAVELENGTHS
     lengths = [case.slot.length * 1e-3 * (one.centre_frequency or 0) / LIGHT_SPEED for one in case.system.stations]
-    if outside := [f"{length:.2f}" for length in sorted(lengths) if not least <= length <= most]:
-        warnings.append(
-            f"slot.length is {' and '.join(dict.fromkeys(outside))} wavelengths. The slot's voltage is modelled "
-            f"only from about {least} to {most} wavelengths, so this rating may be far off."
-        )
-    if case.coupler and (case.coupler.length or 0) > case.slot.length:
-        warnings.append(
-            "The bar is longer than the slot, so its ends are rated with no slot voltage; check coupler.length."
-        )
-    return warnings
+    if min(lengths) >= _SHORTEST:
+        return []
+    return [
+        f"slot.length is {min(lengths):.2f} wavelengths. Under about {_SHORTEST} the slot may need up to 15% more "
+        "volts for the stated share than this rating takes."
+    ]

@@ -9,15 +9,19 @@ import numpy as np
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.common.files import PICTURES, PathLike, check_writable, replacing, write_text
+from slotcoax.common.record import flat
 from slotcoax.common.spreadsheet import write_csv
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.field import SURFACES
-from slotcoax.rating.result import Result, layer_of, slot_volts_of
+from slotcoax.rating.result import Result, layer_of, volts_of
 from slotcoax.report.maps import end_map
+from slotcoax.report.touchstone import write_touchstone
 from slotcoax.solver.sampling import sample_air, sample_surface
+from slotcoax.study.wave import Wave
 
 EXPORTS = (".dxf", ".vtu", ".csv", ".json")
 COUPLER_EXPORTS = (".dxf", ".step", ".stp", ".vtu")
+WAVE_EXPORTS = (".s2p", ".csv", ".json")
 FIGURE7_EXPORTS = (*PICTURES, ".csv", ".json")
 
 
@@ -105,6 +109,22 @@ def export_figure7(figure: Any, path: PathLike) -> None:
         save_plot(figure, path)
 
 
+def export_wave(wave: Wave, path: PathLike) -> None:
+    """Write a layer's band as Touchstone (.s2p), a table (.csv) or JSON, by the file's suffix.
+
+    Raises CaseError if the suffix is another, or the file cannot be written.
+    """
+    suffix = check_writable(path, WAVE_EXPORTS).suffix.lower()
+    if suffix == ".s2p":
+        waves = {one.frequency_hz: list(map(complex, (one.s11, one.s21, one.s21, one.s11))) for one in wave.points}
+        write_touchstone(path, waves, wave.impedance_ohm, "one layer, with both ports at the slot's middle")
+    elif suffix == ".csv":
+        rows = [flat(point.to_dict()) for point in wave.points]
+        write_csv(path, list(rows[0]), rows)
+    else:
+        write_text(path, as_json(wave))
+
+
 def as_json(result: Any) -> str:
     return json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n"
 
@@ -125,7 +145,7 @@ def _write_vtu(result: Result, path: Path) -> None:
     if result.slot_field:
         values |= {
             "slot_field_per_m": in_space(air.slot_field),
-            "combined_per_m": air.combined(slot_volts_of(result)),
+            "combined_per_m": air.combined(volts_of(result)),
         }
     mesh = meshio.Mesh(
         in_space(air.points), [("triangle", air.triangles)], point_data=values, cell_data={"element": [air.element]}
@@ -144,7 +164,7 @@ def _write_surface(result: Result, path: Path) -> None:
     }
     if result.slot_field:
         columns["slot_field_per_m"] = samples.slot_field
-        columns["combined_per_m"] = samples.field + slot_volts_of(result) * samples.slot_field
+        columns["combined_per_m"] = np.dot(volts_of(result), [samples.field, samples.slot_field])
     rows = (
         {"surface": SURFACES[samples.surface[at]]} | {name: float(values[at]) for name, values in columns.items()}
         for at in np.argsort(samples.surface, kind="stable")

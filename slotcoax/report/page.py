@@ -6,16 +6,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.case.save import case_text
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE
+from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import SolveError
 from slotcoax.common.files import PathLike, check_writable, write_text
 from slotcoax.common.record import Document, Progress
 from slotcoax.common.version import __version__
 from slotcoax.optimize.search import Optimum, optimize_coupler
-from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.cautions import MODEL_DB, percent
 from slotcoax.rating.result import Result, largest_peak, layer_of, rate
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo
 from slotcoax.report.markup import TEMPLATES, Picture
@@ -27,6 +29,7 @@ from slotcoax.report.summaries import result as result_summary
 from slotcoax.report.summaries import tolerance as tolerance_summary
 from slotcoax.report.summaries.case import inputs
 from slotcoax.study.tolerance import ToleranceStudy, study_tolerances
+from slotcoax.study.wave import band_with_margin, solve_wave
 
 PAGES = (".html", ".htm")
 Sections = list[tuple[str, list[Block | Picture]]]
@@ -34,7 +37,7 @@ Sections = list[tuple[str, list[Block | Picture]]]
 
 @dataclass(frozen=True, eq=False)
 class Report(Document):
-    """What the page shows. If the search came to nothing, ``search_failure`` says why and the page says so too."""
+    """What the page shows. If the search fell short, ``search_failure`` says why and the page says so too."""
 
     path: Path
     result: Result
@@ -50,6 +53,8 @@ def write_report(
     *,
     tolerance: float = TOLERANCE,
     end_tolerance: float = END_TOLERANCE,
+    wave: bool = True,
+    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
 ) -> Report:
     """Rate the case, run its ``[optimize]`` and ``[tolerance]`` if it has them, and write the page.
@@ -57,7 +62,7 @@ def write_report(
     Args:
         case: A case, or the path of one.
         path: The HTML file to write.
-        tolerance, end_tolerance: As for ``rate``.
+        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
         progress: Called as by ``optimize_coupler`` and ``study_tolerances``.
 
     Raises:
@@ -65,17 +70,18 @@ def write_report(
         SolveError: A solve failed. A search that finds nothing is only reported.
     """
     check_writable(path, PAGES)
-    report = make_report(case := as_case(case), Path(path), Accuracy(tolerance, end_tolerance), progress)
+    closely = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave": wave, "wave_tolerance": wave_tolerance}
+    report = make_report(case := as_case(case), Path(path), progress, closely)
     write_page(case, report)
     return report
 
 
-def make_report(case: Case, target: Path, accuracy: Accuracy, progress: Progress | None) -> Report:
-    closely: dict[str, Any] = {"tolerance": accuracy.tolerance, "end_tolerance": accuracy.end_tolerance}
+def make_report(case: Case, target: Path, progress: Progress | None, closely: dict[str, Any]) -> Report:
     result, optimum, failure = rate(case, **closely), None, ""
     if case.optimize:
         try:
             optimum = optimize_coupler(case, progress=progress, **closely)
+            failure = optimum.shortfall
         except SolveError as error:
             failure = str(error)
     as_drawn, of_the_best = (
@@ -86,17 +92,17 @@ def make_report(case: Case, target: Path, accuracy: Accuracy, progress: Progress
 
 
 def write_page(case: Case, report: Report) -> None:
-    result, accuracy = report.result, layer_of(report.result).accuracy
+    accuracy = layer_of(report.result).accuracy
     file = case.coupler and case.coupler.drawing
     page = TEMPLATES.get_template("report.html").render(
         name=case.name or Path(case.source).stem or "Slotted coaxial line",
         version=__version__,
         verdicts=_verdicts(report),
-        figures=_headline(result),
+        figures=_headline(_answer(report)[0]),
         cautions=_cautions(report),
-        sections=_as_drawn(result) + _studies(report) + _trust(result, accuracy.tolerance),
-        flags=f"--tolerance {accuracy.tolerance:g}"
-        + f" --end-tolerance {accuracy.end_tolerance:g}" * bool(result.ends),
+        sections=_sections(report) + _trust(_answer(report)[0], accuracy.tolerance),
+        flags=f"--tolerance {accuracy.tolerance:g} --end-tolerance {accuracy.end_tolerance:g} "
+        + (f"--wave-tolerance {accuracy.wave_tolerance:g}" if accuracy.wave else "--no-wave"),
         case=case_text(case, Path(case.source).absolute().parent),
         drawing=file and hashlib.sha256(file.content).hexdigest(),
     )
@@ -112,25 +118,49 @@ def printed_summary(report: Report) -> list[Block]:
     ]
 
 
+def _answer(report: Report) -> tuple[Result, ToleranceStudy | None]:
+    """What the report opens with: the winner, or else the layer as drawn."""
+    return (report.optimum.best, report.best_tolerances) if report.optimum else (report.result, report.tolerances)
+
+
 def _cautions(report: Report) -> list[Block]:
-    return result_summary.other_warnings((report.tolerances or report.result).warnings)
+    result, study = _answer(report)
+    texts = [*filter(None, [report.search_failure]), *(study or result).warnings]
+    return result_summary.other_warnings(texts, result, *([study.worst_case] if study else []))
 
 
 def _verdicts(report: Report) -> list[Block]:
-    blocks: list[Block] = [result_summary.verdict(report.result)]
-    if report.tolerances:
-        blocks.append(tolerance_summary.worst_verdict(report.tolerances.worst_case, report.result))
-    if report.optimum:
-        blocks.append(
-            Paragraph(f"The best coupler in range changes the allowable PAPR by {report.optimum.gain_db:+.2f} dB.")
-        )
-    return blocks
+    blocks = _verdicts_on(*_answer(report))
+    if not (optimum := report.optimum):
+        return blocks
+    best, before = optimum.best, report.result.rating
+    slot = (
+        f"; slot.length {best.case.design.show(best.case.slot.length)}"
+        if best.case.slot and best.case.slot.length
+        else ""
+    )
+    drawn = (
+        f" As drawn, the layer {'passes' if before.passes else 'fails'} at {before.safety_factor:.3f}."
+        if before
+        else ""
+    )
+    return [
+        Paragraph(f"The best coupler in range: {optimum_summary.coupler_text(best)}{slot}.", "title"),
+        *blocks,
+        Paragraph(f"It changes the allowable PAPR by {optimum.gain_db:+.2f} dB.{drawn}"),
+    ]
+
+
+def _verdicts_on(result: Result, study: ToleranceStudy | None) -> list[Block]:
+    return [result_summary.verdict(result), *([tolerance_summary.worst_verdict(study.worst_case)] if study else [])]
 
 
 def _headline(result: Result) -> list[tuple[str, str]]:
     figures = [
         ("largest hotspot, per volt", f"{largest_peak(result):#.4g} /m"),
-        ("drive", f"{drive:#.3g}")
+        ("radiated share", percent(result.wave.radiated_at_centre))
+        if result.wave
+        else ("drive", f"{drive:#.3g}")
         if (drive := result.slot_field and result.slot_field.drive)
         else ("coupling", f"{result.field.coupling:#.3g}"),
     ]
@@ -156,7 +186,7 @@ def _ends(result: Result) -> list[Picture]:
     )
 
 
-def _as_drawn(result: Result) -> Sections:
+def _layer(result: Result) -> Sections:
     field = Picture(data_uri(sheet((6.8, 5.6), [partial(plot_field, result)])), "Field strength and equipotentials", 72)
     surface = Picture(
         data_uri(sheet((8, 3.8), [partial(plot_surface_field, result)])), "The field along each conductor", 88
@@ -175,33 +205,45 @@ def _as_drawn(result: Result) -> Sections:
         ),
         ("Solved against eq. 20–22", [result_summary.formulas(result)]),
     ]
+    if result.wave:
+        band = solve_wave(result.case, np.linspace(*band_with_margin(result.case), 41).tolist())
+        sections.insert(
+            1, ("Radiation", [*result_summary.radiation(result), *_picture(band, "The layer across the band")])
+        )
     if result.rating:
         sections.append(("Voltage budget", list(result_summary.rating(result, by_station=True))))
     return sections
 
 
-def _studies(report: Report) -> Sections:
-    def picture(subject: Any, description: str) -> list[Picture]:
-        return [Picture(data_uri(figure, 130), description)] if (figure := figure_of(subject)) else []
+def _picture(subject: Any, description: str) -> list[Picture]:
+    return [Picture(data_uri(figure, 130), description)] if (figure := figure_of(subject)) else []
 
-    sections: Sections = []
-    if report.optimum:
-        pictures = picture(report.optimum, "The field before and after the search")
-        sections.append(
-            ("Optimised coupler", [*optimum_summary.findings(report.optimum), _drawing(report.optimum.best), *pictures])
-        )
-    if report.search_failure:
-        sections.append(
-            ("Optimised coupler", [Paragraph(f"The search found nothing: {report.search_failure}.", "warning")])
-        )
-    for study, name in ((report.tolerances, "the coupler as drawn"), (report.best_tolerances, "the optimised coupler")):
-        if study:
-            pictures = picture(study, "Sensitivities and the Monte Carlo samples")
-            cautions = result_summary.other_warnings(
-                [text for text in study.warnings if text not in study.nominal.warnings]
-            )
-            sections.append((f"Tolerances of {name}", [*tolerance_summary.findings(study), *cautions, *pictures]))
-    return sections
+
+def _tolerances(study: ToleranceStudy | None, name: str) -> Sections:
+    if not study:
+        return []
+    texts = [text for text in study.warnings if text not in study.nominal.warnings]
+    cautions = result_summary.other_warnings(texts, study.worst_case)
+    pictures = _picture(study, "Sensitivities and the Monte Carlo samples")
+    return [(f"Tolerances of {name}", [*tolerance_summary.findings(study), *cautions, *pictures])]
+
+
+def _sections(report: Report) -> Sections:
+    """The answer in full, and then what it is compared with."""
+    as_drawn = _tolerances(report.tolerances, "the coupler as drawn")
+    if not (optimum := report.optimum):
+        return _layer(report.result) + as_drawn
+    drawn = report.result
+    return [
+        ("Optimised coupler", [*optimum_summary.findings(optimum), *_picture(optimum, "The field before and after")]),
+        *_layer(optimum.best),
+        *_tolerances(report.best_tolerances, "the optimised coupler"),
+        (
+            "The layer as drawn",
+            [_drawing(drawn), inputs(drawn.case), result_summary.hotspots(drawn), result_summary.verdict(drawn)],
+        ),
+        *as_drawn,
+    ]
 
 
 def _trust(result: Result, tolerance: float) -> Sections:
@@ -225,14 +267,13 @@ def _trust(result: Result, tolerance: float) -> Sections:
                 f"{8.686 * ends.relative_error:.3f} dB of PAPR",
             )
         )
+    if result.wave:
+        accuracy.append(("estimated error of the radiated share", f"{result.wave.relative_error:.1e}", "of itself"))
     limits = [
         Paragraph(f"The air is dry. The rating leaves out {result.not_modelled}."),
         Paragraph(
-            "With the slot's voltage and the bar's ends, the model is within about 1 dB of full-wave "
-            "solutions, on either side. It has not been compared with a measured breakdown."
-        ),
-        Paragraph(
-            "Drive and coupling compare couplers of one length. Neither predicts the power that a slot radiates."
+            f"For a whole layer, the hotspots are at most about {MODEL_DB} dB optimistic against full-wave fields, "
+            "and up to 2 dB pessimistic. They have not been compared with a measured breakdown."
         ),
         Paragraph(
             "Equation numbers are those of J. L. Schadler, “ATSC 3.0 Ready – Designing Antennas for Higher OFDM PAPR”.",

@@ -12,9 +12,10 @@ from slotcoax.geometry.curves import Reals, pairs, trace
 from slotcoax.geometry.parts import metal_parts
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.hotspots import Hotspot
+from slotcoax.rating.hotspots import Hotspot, Volts
 from slotcoax.rating.layer import Layer
-from slotcoax.rating.result import assess, slot_volts_of
+from slotcoax.rating.result import assess, volts_of
+from slotcoax.rating.slot import stated_volts
 from slotcoax.report.maps import FieldMap
 from slotcoax.solver.sampling import sample_air
 from slotcoax.study.nearby import NearbySolver
@@ -54,14 +55,14 @@ def preview(case: CaseLike, near: Preview | None = None) -> Preview:
     with naming_file(case.source):
         solved, solution = solver.field(case.design)
         end_model(solution.section)
-        result = assess(case, Layer(solved, solution, None, Accuracy()))
+        result = assess(case, Layer(solved, solution, None, Accuracy()), excited=(Volts(1.0, stated_volts(case)), None))
     air = sample_air(solution)
     return Preview(
         case=result.case,
         hotspots=result.hotspots,
         drive=result.slot_field.drive if result.slot_field else None,
         coupling=solved.coupling,
-        map=FieldMap(pairs(air.points), air.triangles, np.nan_to_num(air.combined(slot_volts_of(result)))),
+        map=FieldMap(pairs(air.points), air.triangles, np.nan_to_num(air.combined(volts_of(result)))),
         metal_mm={
             name.name.lower(): [pairs(trace(loop, 0.03)) for loop in loops]
             for name, loops in metal_parts(solution.section).items()

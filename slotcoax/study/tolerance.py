@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv, ndtr, ndtri
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.plans import TolerancePlan
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE
+from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import naming_file
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.field import gain_db
@@ -33,6 +32,7 @@ class MonteCarlo(Record):
     yield_interval: tuple[float, float] | None  # 95%, Clopper–Pearson
     changes_db: tuple[float, ...]
     recheck_error_db: float  # the largest difference when some samples are solved again on new meshes
+    radiated: tuple[float, ...]  # each rated sample's share at the stations' centre, if the wave was solved
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,7 @@ class ToleranceStudy(Document):
     worst_case: WorstCase
     monte_carlo: MonteCarlo
     warnings: tuple[str, ...]
+    radiated_range: tuple[float, float] | None  # over every corner and sample
 
 
 def study_tolerances(
@@ -49,13 +50,15 @@ def study_tolerances(
     *,
     tolerance: float = TOLERANCE,
     end_tolerance: float = END_TOLERANCE,
+    wave: bool = True,
+    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
 ) -> ToleranceStudy:
     """Sensitivities, the worst case and a seeded Monte Carlo yield for the ± values in ``[tolerance]``.
 
     Args:
         case: A case with a ``[tolerance]`` table, or the path of one.
-        tolerance, end_tolerance: As for ``rate``.
+        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
         progress: Called with the samples done and their number.
 
     Returns:
@@ -67,10 +70,11 @@ def study_tolerances(
     """
     case = as_case(case)
     with naming_file(case.source):
-        plan, nominal = tolerance_plan(case), rate(case, tolerance=tolerance, end_tolerance=end_tolerance)
+        plan = tolerance_plan(case)
+        nominal = rate(case, tolerance=tolerance, end_tolerance=end_tolerance, wave=wave, wave_tolerance=wave_tolerance)
         survey = Survey(Parts(case, nominal, NearbySolver(tolerance)))
         sensitivities, corner_misfits = survey.try_corners(), len(survey.misfits)
-        samples = _draw(plan)
+        samples = draw_parts(plan)
         for done, deviation in enumerate(samples, 1):
             survey.rate(deviation)
             if progress:
@@ -78,7 +82,7 @@ def study_tolerances(
         worst = survey.worst()  # it need not lie at a corner
     built = [(deviation, peak) for deviation in samples if (peak := survey.peak(deviation))]
     rechecks = [
-        abs(gain_db(peak, max(survey.parts.peaks(deviation, fresh=True).values())))
+        abs(gain_db(peak, max(survey.parts.estimate(deviation, fresh=True).peaks.values())))
         for deviation, peak in built[:_RECHECKED]
     ]
     passed = sum(
@@ -93,8 +97,12 @@ def study_tolerances(
         yield_interval=_clopper_pearson(passed, plan.samples) if nominal.rating else None,
         changes_db=tuple(gain_db(largest_peak(nominal), peak) for _, peak in built),
         recheck_error_db=max(rechecks, default=0.0),
+        radiated=tuple(share for deviation, _ in built if (share := survey.share(deviation))),
     )
-    warnings = list(nominal.warnings)
+    warnings = [
+        *nominal.warnings,
+        *(f"In the worst case: {text}" for text in worst.caveats if text not in nominal.warnings),
+    ]
     if case.tolerance and (unused := [key for key in case.tolerance.limits if key not in plan.limits]):
         warnings.append(f"The coupler as drawn has no {' or '.join(unused)}; only a search uses that tolerance.")
     if worst.misfits:
@@ -104,14 +112,19 @@ def study_tolerances(
         )
     if (worst.end_trend_error_db or 0) > _TREND_DOUBT:
         warnings.append(
-            f"The end factor's trend is off by {worst.end_trend_error_db:.2f} dB at the worst parts, so the yield is "
-            "only a guide. The worst case itself is a full solve. Narrow the tolerances on the smallest radii."
+            f"The trend of the end factor and the wave is off by {worst.end_trend_error_db:.2f} dB at the worst "
+            "parts, so the yield is only a guide. The worst case itself is a full solve. Narrow the widest "
+            "tolerances."
         )
-    return ToleranceStudy(nominal, sensitivities, worst, monte_carlo, tuple(warnings))
+    shares = [share for share in survey.shares.values() if share]
+    spread = (min(shares), max(shares)) if shares else None
+    return ToleranceStudy(nominal, sensitivities, worst, monte_carlo, tuple(warnings), spread)
 
 
-def _draw(plan: TolerancePlan) -> list[Deviation]:
+def draw_parts(plan: TolerancePlan) -> list[Deviation]:
     """Uniform over ±, or normal with ± at three sigma and cut off there. The offset takes any direction."""
+    from scipy.stats import truncnorm
+
     shares = np.random.default_rng(plan.seed).random((plan.samples, len(plan.limits) + 1))
     columns = {}
     for (key, limit), share in zip(sorted(plan.limits.items()), shares.T[1:], strict=True):
@@ -121,13 +134,14 @@ def _draw(plan: TolerancePlan) -> list[Deviation]:
             columns[DIRECTION] = 360 * shares[:, 0]
         else:
             columns[key] = limit * (
-                2 * share - 1 if plan.distribution == "uniform" else ndtri(ndtr(-3) + share * (ndtr(3) - ndtr(-3))) / 3
+                2 * share - 1 if plan.distribution == "uniform" else truncnorm.ppf(share, -3, 3) / 3
             )
     return [dict(zip(columns, row, strict=True)) for row in np.column_stack(list(columns.values())).tolist()]
 
 
 def _clopper_pearson(passed: int, samples: int) -> tuple[float, float]:
     """The exact 95% interval of a share."""
-    low = betaincinv(passed, samples - passed + 1, 0.025) if passed else 0.0
-    high = betaincinv(passed + 1, samples - passed, 0.975) if passed < samples else 1.0
+    from scipy.stats import binomtest
+
+    low, high = binomtest(passed, samples).proportion_ci()
     return float(low), float(high)

@@ -10,13 +10,16 @@ from typing import Any
 
 from slotcoax.analytic import fields
 from slotcoax.case.model import Case
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE
+from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.record import Document, Progress, Record
+from slotcoax.rating.cautions import MODEL_DB
 from slotcoax.rating.result import Result, layer_of, rate
+from slotcoax.study.wave import solve_wave
 
 Known = dict[str, Any]
 Row = tuple[str, float, float | None, float | None, float]  # quantity, expected, computed, estimate, allowed
 _SECTION_DOUBT, _SLOT_DOUBT, _END_DOUBT = 1e-5, 1.5e-3, 3e-3  # of the known answers, their rounding included
+_WAVE_DOUBTS = {"radiated": 0.03, "slot_volts": 0.02, "s": 0.004, "real ends": 0.08}
 _HEMISPHERE = {
     "name": "hemisphere on a plane",
     "case": {
@@ -29,7 +32,7 @@ _WALL_CURVATURE = 1e-3  # the hemisphere's radius over the bore's
 
 @dataclass(frozen=True)
 class Check(Record):
-    """Errors are relative. The estimate is the solver's own, which it makes for the peaks."""
+    """Errors are relative, unless 0 is expected. The estimate is the solver's own, which it makes for the peaks."""
 
     section: str
     quantity: str
@@ -62,6 +65,16 @@ def reference_layers() -> list[Known]:
     return _stored("reference_layers.json")
 
 
+def reference_waves() -> list[Known]:
+    """Layers with nearly square ends, solved in full wave by NGSolve on prisms."""
+    return _stored("reference_waves.json")
+
+
+def reference_rounded() -> list[Known]:
+    """Layers with real ends, solved in full wave by NGSolve on tetrahedra."""
+    return _stored("reference_rounded.json")
+
+
 def _stored(name: str) -> list[Known]:
     return json.loads(files(__package__).joinpath(name).read_text(encoding="utf-8"))
 
@@ -71,36 +84,63 @@ def validate(
     tolerance: float = TOLERANCE,
     end_tolerance: float = END_TOLERANCE,
     engine: str = ENGINE,
+    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
 ) -> Validation:
     """Solve closed forms and independently solved sections and layers, and compare.
 
     A value passes if it is within its tolerance and within twice the solver's own estimate, or within the accuracy of
-    the known answer if that is coarser.
+    the known answer if that is coarser. The full-wave answers are good to 1% with square ends, and several with real.
 
     Args:
-        tolerance, end_tolerance, engine: As for ``rate``.
+        tolerance, end_tolerance, engine, wave_tolerance: As for ``rate``.
         progress: Called with the cases done and their number.
     """
-    cases: list[tuple[Known, Callable[[Known, Result], Iterator[Row]]]] = [
-        *((known, partial(_section_rows, doubt=0.0)) for known in _closed_forms()),
-        *((known, partial(_section_rows, doubt=_SECTION_DOUBT)) for known in reference_sections()),
-        (_HEMISPHERE, _hemisphere_rows),
-        *((known, _layer_rows) for known in reference_layers()),
+
+    def rated(
+        compare: Callable[[Known, Result], Iterator[Row]], wave: bool = False
+    ) -> Callable[[Known], Iterator[Row]]:
+        closely: Known = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave_tolerance": wave_tolerance}
+        return lambda known: compare(known, rate(Case.from_dict(known["case"]), engine=engine, wave=wave, **closely))
+
+    cases: list[tuple[Known, Callable[[Known], Iterator[Row]]]] = [
+        *((known, rated(partial(_section_rows, doubt=0.0))) for known in _closed_forms()),
+        *((known, rated(partial(_section_rows, doubt=_SECTION_DOUBT))) for known in reference_sections()),
+        (_HEMISPHERE, rated(_hemisphere_rows)),
+        *((known, rated(_layer_rows)) for known in reference_layers()),
+        *((known, partial(_wave_rows, tolerance=wave_tolerance)) for known in reference_waves()),
+        *((known, rated(_rounded_rows, wave=True)) for known in reference_rounded()),
     ]
     checks = []
     for done, (known, compare) in enumerate(cases, 1):
-        result = rate(Case.from_dict(known["case"]), tolerance=tolerance, end_tolerance=end_tolerance, engine=engine)
-        for quantity, expected, computed, estimate, allowed in compare(known, result):
-            error = abs((computed or math.nan) / expected - 1)
-            checks.append(
-                Check(
-                    known["name"], quantity, expected, computed or math.nan, error, estimate, allowed, error <= allowed
-                )
-            )
+        for quantity, expected, computed, estimate, allowed in compare(known):
+            value = math.nan if computed is None else computed
+            error = abs(value / expected - 1) if expected else value
+            checks.append(Check(known["name"], quantity, expected, value, error, estimate, allowed, error <= allowed))
         if progress:
             progress(done, len(cases))
     return Validation(tolerance, tuple(checks))
+
+
+def _wave_rows(known: Known, tolerance: float) -> Iterator[Row]:
+    (point,) = solve_wave(Case.from_dict(known["case"]), wave_tolerance=tolerance).points
+    yield "radiated share", known["radiated"], point.radiated, point.relative_error, _WAVE_DOUBTS["radiated"]
+    yield "slot volts", known["slot_volts"], point.slot_volts, point.relative_error / 2, _WAVE_DOUBTS["slot_volts"]
+    for name in ("s11", "s21"):
+        yield f"miss in {name}", 0.0, math.dist(getattr(point, name), known[name]), None, _WAVE_DOUBTS["s"]
+
+
+def _rounded_rows(known: Known, result: Result) -> Iterator[Row]:
+    assert result.wave
+    yield (
+        "radiated share",
+        known["radiated"],
+        result.wave.radiated,
+        result.wave.relative_error,
+        _WAVE_DOUBTS["real ends"],
+    )
+    short = 20 * math.log10(known["ends_peak_per_m"] / result.hotspots["ends"].peak_per_m)
+    yield "ends too low by, dB", 0.0, max(short, 0.0), None, MODEL_DB
 
 
 def _section_rows(known: Known, result: Result, doubt: float) -> Iterator[Row]:

@@ -10,15 +10,16 @@ from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Record
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
+from slotcoax.rating import cautions
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Rating, Result, largest_peak, layer_of, rate_peak
+from slotcoax.rating.result import Rating, Result, largest_peak
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, deviate
 from slotcoax.study.parts import Parts, Peaks
 
 _Name = tuple[tuple[str, float], ...]
 _ALL_CORNERS_UP_TO = 8  # dimensions; past that, only the corners that the sensitivities point to
-_RIVAL = 0.9  # of the worst peak; a hotspot's own worst corner counts as critical above this
+_NEAR_THE_WORST = 0.9  # of the worst peak; a hotspot's own worst corner counts as critical above this
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class WorstCase(Record):
     misfits: int  # corners and samples that could not be built; with any, the true worst may be worse
     limiting_hotspot: str
     end_trend_error_db: float | None  # of the estimated hotspots, against a full solve of the worst parts
+    radiated: float | None
+    caveats: tuple[str, ...]  # of its verdict
 
 
 class Survey:
@@ -51,7 +54,8 @@ class Survey:
 
     def __init__(self, parts: Parts) -> None:
         self.parts, self.nominal = parts, parts.nominal
-        self._rated: dict[_Name, Peaks] = {(): {name: spot.peak_per_m for name, spot in self.nominal.hotspots.items()}}
+        self._rated: dict[_Name, Peaks] = {(): parts.peaks_of(self.nominal)}
+        self.shares: dict[_Name, float | None] = {}
         self.misfits: dict[_Name, str] = {}
 
     def rate(self, deviation: Deviation) -> Peaks:
@@ -59,7 +63,7 @@ class Survey:
         name = tuple(sorted(deviation.items()))
         if name not in self._rated and name not in self.misfits:
             try:
-                self._rated[name] = self.parts.peaks(deviation)
+                self._rated[name], self.shares[name] = self.parts.estimate(deviation)
             except CaseError as error:
                 self.misfits[name] = f"{error.key}: {error.problem}"
         return self._rated.get(name, {})
@@ -67,6 +71,9 @@ class Survey:
     def peak(self, deviation: Deviation, hotspot: str = "") -> float:
         peaks = self.rate(deviation)
         return peaks.get(hotspot, 0.0) if hotspot else max(peaks.values(), default=0.0)
+
+    def share(self, deviation: Deviation) -> float | None:
+        return self.shares.get(tuple(sorted(deviation.items())))
 
     def change(self, deviation: Deviation) -> float | None:
         return gain_db(largest_peak(self.nominal), self.peak(deviation)) if self.rate(deviation) else None
@@ -88,34 +95,50 @@ class Survey:
                 self.rate(_merged(corner))
         return tuple(sensitivities)
 
-    def rivals(self) -> list[Deviation]:
+    def contenders(self) -> list[Deviation]:
         """Each hotspot's worst part, if it is near the worst of all."""
         rated, worst = self._rated, max(max(peaks.values()) for peaks in self._rated.values())
         highest = {hotspot: max(rated, key=lambda name: rated[name][hotspot]) for hotspot in self.nominal.hotspots}
         return [
             dict(name)
             for name in dict.fromkeys(
-                name for hotspot, name in highest.items() if rated[name][hotspot] > _RIVAL * worst
+                name for hotspot, name in highest.items() if rated[name][hotspot] > _NEAR_THE_WORST * worst
             )
         ]
 
     def critical(self) -> list[Deviation]:
         """The corners that a robust search must heed."""
-        return self.rivals() + [dict(name) for name in sorted(self.misfits, key=len)[-2:]]
+        return self.contenders() + [dict(name) for name in sorted(self.misfits, key=len)[-2:]]
 
     def worst(self) -> WorstCase:
-        """The worst part is never rated by the end factor's trend: it and its rivals get a full solve."""
-        found, error = [(deviation, self.rate(deviation)) for deviation in self.rivals()], None
-        if self.parts.trend:
-            solved = [(deviation, self.parts.solved_peaks(deviation)) for deviation, _ in found]
-            pairs = zip(found, solved, strict=True)
-            error = max(abs(gain_db(guess[name], full[name])) for (_, guess), (_, full) in pairs for name in full)
-            found = [*solved, ({}, self._rated[()])]
-        deviation, peaks = max(found, key=lambda entry: max(entry[1].values()))
-        name, peak = max(peaks.items(), key=lambda item: item[1])
-        change, surface = gain_db(largest_peak(self.nominal), peak), SURFACES[KINDS[name].surface]
-        rating = rate_peak(self.nominal.case, layer_of(self.nominal), peak)
-        return WorstCase(deviation, peak, surface, change, rating, len(self.misfits), name, error)
+        """Never by a trend: the worst part and its contenders get a full solve, each with its own budget."""
+        parts, error = self.parts, None
+        solved = [(deviation, parts.solve(deviation)) for deviation in self.contenders() if deviation]
+        if parts.trend:
+            pairs = [(self.rate(deviation), parts.peaks_of(result)) for deviation, result in solved]
+            error = max((abs(gain_db(guess[name], full[name])) for guess, full in pairs for name in full), default=0.0)
+        deviation, result = max([*solved, ({}, self.nominal)], key=lambda one: max(parts.peaks_of(one[1]).values()))
+        return WorstCase(
+            deviations=deviation,
+            peak_per_m=largest_peak(result),
+            limiting_surface=SURFACES[KINDS[result.limiting_hotspot].surface],
+            change_db=gain_db(largest_peak(self.nominal), max(parts.peaks_of(result).values())),
+            rating=result.rating,
+            misfits=len(self.misfits),
+            limiting_hotspot=result.limiting_hotspot,
+            end_trend_error_db=error,
+            radiated=result.wave.radiated_at_centre if result.wave else None,
+            caveats=_caveats(result),
+        )
+
+
+def _caveats(result: Result) -> tuple[str, ...]:
+    """Those of any verdict, but for a missed share: every part within tolerance has its own."""
+    if not (rating := result.rating):
+        return ()
+    error = result.wave.relative_error if result.wave else 0.0
+    close = cautions.too_close_to_call(result.hotspots, rating.required_safety_factor, error)
+    return (*close, *cautions.pass_caveats(result.case, result.wave, rating.safety_factor))
 
 
 def first_misfit(case: Case, nominal: Result) -> CaseError | None:

@@ -7,7 +7,7 @@ from matplotlib.tri import Triangulation
 
 from slotcoax.case.units import LENGTH
 from slotcoax.rating.hotspots import KINDS, Hotspot
-from slotcoax.rating.result import Result, largest_peak, layer_of, slot_volts_of
+from slotcoax.rating.result import Result, largest_peak, layer_of, volts_of
 from slotcoax.report.plots.metal import draw_metal
 from slotcoax.report.plots.style import PEAK_COLOUR, PEAK_MARK, PINK, SURFACE_COLOURS, axes_or_new, finish
 from slotcoax.solver.sampling import sample_air, sample_surface
@@ -25,7 +25,7 @@ def plot_field(result: Result, ax: Axes | None = None, *, top: float | None = No
     The colours end at ``top`` (1/m).
     """
     ax, solution, units = axes_or_new(ax), layer_of(result).solution, result.case.display_units
-    scale, air, edges, volts = LENGTH.scales[units], sample_air(solution), solution.mesh.edges, slot_volts_of(result)
+    scale, air, edges, volts = LENGTH.scales[units], sample_air(solution), solution.mesh.edges, volts_of(result)
     grid = Triangulation(air.points.real / scale, air.points.imag / scale, air.triangles)
     (name, largest), *others = in_the_section(result).items()
     peak, norm = complex(*largest.point_mm) / scale, PowerNorm(0.7, 0, top or largest.peak_per_m)
@@ -55,7 +55,7 @@ def plot_field(result: Result, ax: Axes | None = None, *, top: float | None = No
     limits = (-1.12 * radius, 1.12 * radius)
     title = f"Peak {largest.peak_per_m:#.4g} /m on the {KINDS[name].label}"
     ax.set(xlim=limits, ylim=limits, xlabel=f"x, {units}", ylabel=f"y, {units}", title=title)
-    label = "line's and slot's field per line volt, 1/m" if volts else "field per volt, 1/m (contours every 0.1 V)"
+    label = "line's and slot's field per line volt, 1/m" if volts.slot else "field per volt, 1/m (contours every 0.1 V)"
     ax.figure.colorbar(colours, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label)
     return ax
 
@@ -63,7 +63,7 @@ def plot_field(result: Result, ax: Axes | None = None, *, top: float | None = No
 def plot_surface_field(result: Result, ax: Axes | None = None) -> Axes:
     """The field along each conductor, by the share of the way along it. One slot's pitch is shown of several."""
     ax, samples, case = axes_or_new(ax), sample_surface(layer_of(result).solution), result.case
-    volts, planar = slot_volts_of(result), in_the_section(result)
+    volts, planar = volts_of(result), in_the_section(result)
     for name, spot in result.hotspots.items():
         kind, label = KINDS[name], f"{KINDS[name].label}: {spot.peak_per_m:#.4g} /m"
         if name not in planar:
@@ -72,13 +72,13 @@ def plot_surface_field(result: Result, ax: Axes | None = None) -> Axes:
         own, colour = np.flatnonzero(samples.surface == kind.surface), SURFACE_COLOURS[kind.surface]
         if kind.surface != samples.surface[-1] and not case.line.offset:  # the last is the one inner conductor
             own = own[: np.searchsorted(samples.distance[own], samples.distance[own[-1]] / case.design.sectors) + 1]
-        distance, field = samples.distance[own], samples.field[own] + volts * samples.slot_field[own]
+        distance, field = samples.distance[own], np.dot(volts, [samples.field[own], samples.slot_field[own]])
         share = 100 * distance / distance[-1]
         ax.plot(share, field, color=colour, label=f"{label}, {case.design.show(distance[-1], 3)} long")
         ax.plot(share[field.argmax()], field.max(), "o", color=colour, markersize=4, clip_on=False)
-        if volts:
+        if volts.slot:
             ax.plot(share, samples.field[own], color=colour, linewidth=0.6, alpha=0.6)
     ax.axhline(result.field.eq21_per_m, color="black", linewidth=0.8, linestyle=":", label="plain coax, eq. 21")
     ax.set(xlim=(-1, 101), ylim=(0, 1.45 * largest_peak(result)))
-    title = "Surface field" + " (thin: the line's alone)" * bool(volts)
+    title = "Surface field (thin: the line's alone)" if volts.slot else "Surface field"
     return finish(ax, title, "distance along the surface, %", "field per line volt, 1/m")

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -16,6 +17,7 @@ from slotcoax.common.errors import CaseError
 from slotcoax.common.files import PICTURES, PathLike, check_writable, replacing
 from slotcoax.optimize.search import Optimum
 from slotcoax.optimize.tradeoff import Tradeoff
+from slotcoax.optimize.tune import Tuning
 from slotcoax.rating.result import Result, largest_peak
 from slotcoax.report.plots import studies, system
 from slotcoax.report.plots.ends import plot_ends
@@ -23,10 +25,12 @@ from slotcoax.report.plots.field import plot_field, plot_surface_field
 from slotcoax.report.plots.section import plot_section
 from slotcoax.report.plots.side import has_side_view
 from slotcoax.report.plots.sweep import plot_sweep
+from slotcoax.report.plots.wave import plot_wave
 from slotcoax.study.figure7 import Figure7
 from slotcoax.study.sweep.run import Sweep
 from slotcoax.study.system import SystemStudy
 from slotcoax.study.tolerance import ToleranceStudy
+from slotcoax.study.wave import Wave, band_with_margin, solve_wave
 
 Panel = Callable[[Axes], object]
 
@@ -54,10 +58,18 @@ def figure_of(subject: Any) -> Figure | None:
         case Result():
             return sheet(
                 (17 if subject.ends else 12, 5.2),
-                each(plot_field, *[plot_ends] * bool(subject.ends), plot_surface_field),
+                each(plot_field, *([plot_ends] if subject.ends else []), plot_surface_field),
             )
         case Optimum():
             return _before_and_after(subject)
+        case Wave():
+            return sheet(
+                (14, 4.2), [partial(plot_wave, subject, show=name) for name in ("radiated", "s11", "slot_volts")]
+            )
+        case Tuning():
+            return figure_of(
+                solve_wave(subject.best.case, np.linspace(*band_with_margin(subject.best.case), 61).tolist())
+            )
         case Tradeoff():
             return sheet((8, 5), each(studies.plot_tradeoff))
         case ToleranceStudy():
@@ -74,7 +86,7 @@ def figure_of(subject: Any) -> Figure | None:
 def _before_and_after(optimum: Optimum) -> Figure:
     pair = (optimum.baseline, optimum.best)
     top = max(map(largest_peak, pair))
-    views = [plot_field, *[plot_ends] * all(result.ends for result in pair)]
+    views = [plot_field, plot_ends] if all(result.ends for result in pair) else [plot_field]
     rows: list[list[Panel]] = [
         [*(partial(view, result, top=top) for view in views), partial(plot_surface_field, result)] for result in pair
     ]

@@ -59,7 +59,7 @@ def _ticks_at(ax: Axes, values: list[float]) -> None:
 
 
 def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
-    """The best allowable PAPR against drive or coupling, under the Gauss limit. Each shape has its own marker."""
+    """The best allowable PAPR against the level that is held, under the Gauss limit. Each shape has its own marker."""
     ax, baseline, rows = axes_or_new(ax), tradeoff.baseline, tradeoff.rows
     level = baseline.rating.allowable_papr_db if baseline.rating else 0.0
     couplings = [getattr(row, tradeoff.held) for row in rows]
@@ -94,7 +94,7 @@ def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
             lines = [
                 f"{name} {show(size, 3)}" for name, size in (("r", coupler.tip_radius), ("gap", coupler.gap)) if size
             ]
-            lines += [f"reaches {row.reached:.3g}"] * ((row.reached or 0) > 1.01 * asked)
+            lines += [f"reaches {row.reached:.3g}"] if (row.reached or 0) > 1.02 * asked else []
             ax.annotate(
                 "\n".join(lines),
                 (asked, height),
@@ -115,6 +115,9 @@ def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
     _ticks_at(ax, couplings)
     ax.margins(0.16, 0.12)
     quantity = "allowable PAPR" if baseline.rating else "gain over the baseline"
+    if tradeoff.held == "radiated":
+        ax.set_xticks(couplings, [f"{100 * share:.3g}" for share in couplings])
+        return finish(ax, "What it costs to radiate more", "radiated share, %", f"{quantity}, dB")
     return finish(ax, "What it costs to couple harder", f"{tradeoff.held}, at least", f"{quantity}, dB")
 
 

@@ -60,7 +60,7 @@ _RATING = ("rating.allowable_papr_db", "rating.safety_factor", "rating.required_
 
 
 def _held(sweep: Sweep) -> str:
-    return "drive" if "drive" in sweep.least else "coupling"
+    return next((name for name in ("radiated", "drive") if name in sweep.least), "coupling")
 
 
 def _enhancement(row: dict[str, str]) -> str:

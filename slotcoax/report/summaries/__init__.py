@@ -3,7 +3,19 @@
 from functools import singledispatch
 
 from slotcoax.report.blocks import Block
-from slotcoax.report.summaries import case, figure7, optimum, result, sweep, system, tolerance, tradeoff, validation
+from slotcoax.report.summaries import (
+    case,
+    figure7,
+    optimum,
+    result,
+    sweep,
+    system,
+    tolerance,
+    tradeoff,
+    tuning,
+    validation,
+    wave,
+)
 
 
 @singledispatch
@@ -11,5 +23,5 @@ def summarise(subject: object) -> list[Block]:
     raise TypeError(f"{type(subject).__name__} is not a case or a result of slotcoax")
 
 
-for _module in (case, figure7, optimum, result, sweep, system, tolerance, tradeoff, validation):
+for _module in (case, figure7, optimum, result, sweep, system, tolerance, tradeoff, tuning, validation, wave):
     summarise.register(_module.summary)  # by the type that its argument is annotated with

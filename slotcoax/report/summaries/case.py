@@ -68,9 +68,11 @@ def inputs(case: Case) -> Table:
             ("coupler", case.coupler, "none"),
         )
     ]
+    if case.radome:
+        rows.append(("radome", listed(dimensions("radome", case.radome, case.display_units))))
     if case.system:
         rows += [(station_name(*numbered), station_text(numbered[1])) for numbered in enumerate(case.system.stations)]
-        share = f", {100 * case.system.share:.4g} % radiated" if case.system.share else ""
+        share = f", {100 * case.system.share:.4g} % to be radiated" if case.system.share else ""
         rows.append(
             ("system", f"required safety factor {case.system.safety_factor:g}, VSWR {case.system.vswr:g}{share}")
         )

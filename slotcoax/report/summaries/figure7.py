@@ -1,6 +1,6 @@
 """The Figure 7 check."""
 
-from slotcoax.rating.cautions import not_modelled
+from slotcoax.rating.cautions import Omissions
 from slotcoax.report.blocks import Block, Paragraph, Table, warnings
 from slotcoax.report.summaries.case import dimensions, listed, title
 from slotcoax.report.summaries.result import limits
@@ -47,5 +47,5 @@ def summary(figure: Figure7) -> list[Block]:
             "The paper's claims", (), "lll", [(claim.claim, claim.verdict, claim.evidence) for claim in figure.claims]
         ),
         *warnings(figure.warnings),
-        limits(not_modelled(no_ends=True, no_volts=True)),
+        limits(Omissions(ends=True, volts=True).not_modelled),
     ]

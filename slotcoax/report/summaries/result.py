@@ -9,8 +9,11 @@ from slotcoax.rating.budget import make_budget
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result
+from slotcoax.rating.slot import stated_volts
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number, per_cm, warnings
 from slotcoax.report.summaries.case import inputs, site_text, station_name, station_text, title
+from slotcoax.report.summaries.wave import return_loss
+from slotcoax.study.worst_case import WorstCase
 
 
 def summary(result: Result) -> list[Block]:
@@ -19,12 +22,13 @@ def summary(result: Result) -> list[Block]:
         inputs(result.case),
         *notes(result),
         hotspots(result),
+        *radiation(result),
         *ingredients(result),
         formulas(result),
         *rating(result),
         verdict(result),
         advice(result),
-        *other_warnings(result.warnings),
+        *other_warnings(result.warnings, result),
         limits(result.not_modelled),
     ]
 
@@ -33,15 +37,14 @@ def limits(not_modelled: str) -> Paragraph:
     return Paragraph(f"Not modelled: {not_modelled}.", "aside")
 
 
-def other_warnings(texts: Sequence[str]) -> list[Block]:
-    """All but the caveat, which stands on the verdict's own line."""
-    for no_ends, no_volts in ((True, True), (True, False), (False, True)):
-        texts = [text.replace(cautions.caveat(no_ends, no_volts), "").strip() for text in texts]
-    return warnings([text for text in texts if text])
+def other_warnings(texts: Sequence[str], *shown: Result | WorstCase) -> list[Block]:
+    """All but those that stand on the lines of the verdicts that were ``shown``."""
+    said = [text for one in shown for text in one.caveats]
+    return warnings([text for text in texts if text.removeprefix("In the worst case: ") not in said])
 
 
 def caveat(result: Result) -> str:
-    return cautions.caveat(*cautions.omissions(result.case))
+    return cautions.Omissions.of(result.case, bool(result.wave)).caveat
 
 
 def notes(result: Result) -> list[Block]:
@@ -66,7 +69,7 @@ def verdict(result: Result) -> Paragraph:
     return Paragraph(
         f"{'PASS' if found.passes else 'FAIL'}: safety factor {found.safety_factor:.3f} against "
         f"{found.required_safety_factor:g} required, a margin of {margin:+.2f} dB. "
-        f"The limit is set by {where}. {caveat(result) * found.passes}".strip(),
+        f"The limit is set by {where}. {' '.join(result.caveats)}".strip(),
         "pass" if found.passes else "fail",
     )
 
@@ -93,6 +96,27 @@ def hotspots(result: Result) -> Table:
     return Table("Hotspots", headings, f"lr{'rr' * rated}lrl", rows)
 
 
+def radiation(result: Result) -> list[Block]:
+    if not ((wave := result.wave) and result.rating):
+        return []
+    reflection, tuning = abs(complex(wave.s11)), ("none is near", "")
+    if peak := wave.resonance_hz:
+        off = peak / wave.frequency_hz - 1
+        side = "above, so the slot is short" if off > 0 else "below, so the slot is long"
+        tuning = (f"{peak / 1e6:.1f} MHz", f"{abs(off):.1%} {side}" if abs(off) >= 0.002 else "the slot is tuned")
+    rows = [
+        (
+            "radiated share",
+            cautions.percent(wave.radiated),
+            "an estimate" if wave.is_estimate else f"to {wave.relative_error:.1%} of itself",
+        ),
+        ("slot's volts", f"{wave.slot_volts:#.4g}", "per volt that arrives"),
+        ("reflection", f"{reflection:.4f}", f"|s11|; a return loss of {return_loss(reflection)} dB"),
+        ("resonance", *tuning),
+    ]
+    return [Table(f"In full wave, at {wave.frequency_hz / 1e6:g} MHz", (), "lrl", rows)]
+
+
 def ingredients(result: Result) -> list[Block]:
     """What a whole layer's hotspots are made of."""
     rows: list[tuple[str, str, str]] = []
@@ -109,7 +133,13 @@ def ingredients(result: Result) -> list[Block]:
     if slot and slot.conductance_s and slot.volts_per_line_volt and result.rating:
         volts = kilo(slot.volts_per_line_volt * result.rating.summed_peak_v, "V")
         rows.append(("slot's conductance", f"{1e3 * slot.conductance_s:#.4g} mS", "the least among the stations"))
-        rows.append(("slot's volts", volts, f"at the stations' peak; {slot.volts_per_line_volt:#.4g} per line volt"))
+        stated = slot.volts_per_line_volt == stated_volts(result.case)
+        source = "for the stated share" if stated else "the most over the stations' bands"
+        rows.append(
+            ("rated slot volts", volts, f"at the stations' peak; {slot.volts_per_line_volt:#.4g} per volt, {source}")
+        )
+    if result.wave:
+        rows.append(("line's volts", f"{result.wave.line_volts:#.4g}", "per volt that arrives: 1 + |s11|"))
     if ends:
         rows.append(("end factor", f"{ends.factor:.3f}", f"solved in 3D, to {ends.relative_error:.1%}"))
     return [Table("What they are made of", (), "lrl", rows)] if rows else []

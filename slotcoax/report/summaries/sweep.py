@@ -1,7 +1,8 @@
 """A finished sweep."""
 
-from slotcoax.report.blocks import Block, Paragraph, Table, number
-from slotcoax.report.summaries.result import limits, other_warnings
+from slotcoax.optimize.candidates import level_text
+from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
+from slotcoax.report.summaries.result import limits
 from slotcoax.study.sweep.columns import largest_peak_of
 from slotcoax.study.sweep.job import Cells
 from slotcoax.study.sweep.run import Sweep
@@ -15,7 +16,7 @@ def summary(sweep: Sweep) -> list[Block]:
     passing = "" if sweep.passing is None else f", of which {sweep.passing} meet the safety factor"
     resumed = f" {sweep.resumed} were already done." if sweep.resumed else ""
     outcome = f"{sweep.points} rows in {sweep.path}: {sweep.points - sweep.errors} solved{passing}.{resumed}"
-    blocks.append(Paragraph(f"{outcome} {sweep.caveat * bool(sweep.passing)}".strip(), "title"))
+    blocks.append(Paragraph(f"{outcome} {sweep.caveat if sweep.passing else ''}".strip(), "title"))
     if shown and "rating.passes" in shown[0]:
         air = f"{shown[0]['rating.pressure_torr']:.4g} torr, {shown[0]['rating.temperature_c']:.4g} °C"
         blocks.append(Paragraph(f"Air in the best row: {air}."))
@@ -23,7 +24,8 @@ def summary(sweep: Sweep) -> list[Block]:
         blocks.append(Paragraph(f"In the best row: {shown[0]['notes']}"))
     if sweep.errors:
         blocks.append(Paragraph(f"Error rows: {sweep.errors}. The first: {sweep.first_error}", "warning"))
-    return [*blocks, *other_warnings(sweep.warnings), limits(sweep.not_modelled)]
+    others = [text.replace(sweep.caveat, "").strip() for text in sweep.warnings]
+    return [*blocks, *warnings([text for text in others if text]), limits(sweep.not_modelled)]
 
 
 def _best_rows(sweep: Sweep, shown: tuple[Cells, ...]) -> Table:
@@ -44,8 +46,8 @@ def _best_rows(sweep: Sweep, shown: tuple[Cells, ...]) -> Table:
         for row in shown
     ]
     headings = (*(key.replace(".", ".\n", 1) for key in given), "peak, 1/m", "on", *levels, "safety factor", "PAPR, dB")
-    least = " and ".join(f"a {name} of at least {level:#.4g}" for name, level in sweep.least.items())
-    title = "Best rows, whatever their coupling" + f"; none has {least}" * bool(least)
+    least = " and ".join(level_text(*level).replace(" of ", " of at least ") for level in sweep.least.items())
+    title = "Best rows, whatever their coupling" + (f"; none has {least}" if least else "")
     if least and sweep.best_held:
         title = f"Best rows with {least}"
     align = "l" * len(names) + "r" * len(sweep.keys) + "rl" + "r" * (len(levels) + 2)

@@ -1,6 +1,7 @@
 """The stations and the air."""
 
-from slotcoax.rating.cautions import not_modelled, omissions
+from slotcoax.rating.cautions import Omissions
+from slotcoax.rating.wave import has_wave
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, per_cm, warnings
 from slotcoax.report.summaries.case import dimensions, listed, site_text, station_name, station_text, title
 from slotcoax.report.summaries.result import limits
@@ -79,4 +80,4 @@ def summary(study: SystemStudy) -> list[Block]:
     if study.breakdown_field_v_per_m:
         most = study.breakdown_field_v_per_m / study.required_breakdown_voltage_v
         blocks.append(Paragraph(f"A layer passes if its largest hotspot is at most {most:#.4g} /m per volt.", "title"))
-    return [*blocks, *warnings(study.warnings), limits(not_modelled(*omissions(case)))]
+    return [*blocks, *warnings(study.warnings), limits(Omissions.of(case, has_wave(case)).not_modelled)]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from slotcoax.rating.cautions import percent
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Result
 from slotcoax.report.blocks import Block, Paragraph, Table, number
 from slotcoax.report.summaries.case import inputs, title, value_text
-from slotcoax.report.summaries.result import air, caveat, limits, notes, other_warnings, verdict
+from slotcoax.report.summaries.result import air, limits, notes, other_warnings, verdict
 from slotcoax.study.deviations import DIRECTION, OFFSET
 from slotcoax.study.tolerance import ToleranceStudy
 from slotcoax.study.worst_case import WorstCase
@@ -24,23 +24,24 @@ def summary(study: ToleranceStudy) -> list[Block]:
         Paragraph(f"As drawn: {as_drawn.text}", as_drawn.tone),
         *outcome,
         *air(nominal),
-        *other_warnings(study.warnings),
+        *other_warnings(study.warnings, nominal, study.worst_case),
         limits(nominal.not_modelled),
     ]
 
 
-def worst_verdict(worst: WorstCase, nominal: Result) -> Paragraph:
+def worst_verdict(worst: WorstCase) -> Paragraph:
     text = f"{worst.change_db:+.3f} dB from nominal, on the {KINDS[worst.limiting_hotspot].label}."
     if not (rating := worst.rating):
         return Paragraph(f"Worst case: {text}")
     text = f"safety factor {rating.safety_factor:.3f} and allowable PAPR {rating.allowable_papr_db:.3f} dB, {text}"
+    text = " ".join([text, *worst.caveats])
     if not rating.passes:
         return Paragraph(f"FAIL in the worst case: {text}", "fail")
     if worst.misfits:
         return Paragraph(
             f"UNDECIDED in the worst case: some parts within tolerance cannot be rated. The rest give {text}", "warning"
         )
-    return Paragraph(f"PASS in the worst case: {text} {caveat(nominal)}".strip(), "pass")
+    return Paragraph(f"PASS in the worst case: {text}", "pass")
 
 
 def findings(study: ToleranceStudy) -> list[Block]:
@@ -50,7 +51,7 @@ def findings(study: ToleranceStudy) -> list[Block]:
         change = deviations.get(key, 0.0)
         if key == OFFSET and change:
             return f"{value_text(key, change, units)} toward {deviations[DIRECTION]:.0f}°"
-        return "+" * (change > 0) + value_text(key, change, units)
+        return ("+" if change > 0 else "") + value_text(key, change, units)
 
     rows = [
         (
@@ -71,8 +72,8 @@ def findings(study: ToleranceStudy) -> list[Block]:
         spread += f" Solved again on new meshes, a few agree to {sample.recheck_error_db:.4f} dB."
     if (error := study.worst_case.end_trend_error_db) is not None:
         spread += (
-            " Their end factors follow its trend between 3D solves at each tolerance's ends. The worst case is a full "
-            f"solve, and the trend is within {error:.3f} dB of it."
+            " Their end factors and waves follow a trend between solves at each tolerance's ends. The worst case is "
+            f"a full solve, and the trend is within {error:.3f} dB of it."
         )
     blocks: list[Block] = [
         Table(
@@ -81,8 +82,14 @@ def findings(study: ToleranceStudy) -> list[Block]:
             "lrrrl",
             rows,
         ),
-        worst_verdict(study.worst_case, study.nominal),
+        worst_verdict(study.worst_case),
     ]
+    if study.radiated_range and sample.radiated:
+        (least, most), (low, high) = study.radiated_range, np.percentile(sample.radiated, [5, 95])
+        text = (
+            f"The share runs from {percent(least)} to {percent(most)}; 90% lie from {percent(low)} to {percent(high)}."
+        )
+        blocks.append(Paragraph(text))
     if sample.yield_interval:
         least, most = sample.yield_interval
         blocks.append(

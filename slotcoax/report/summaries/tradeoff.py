@@ -2,7 +2,9 @@
 
 from slotcoax.case.model import value_of
 from slotcoax.case.plans import SEARCHED_SLOT_KEYS
+from slotcoax.optimize.candidates import level_text
 from slotcoax.optimize.tradeoff import Tradeoff
+from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
 from slotcoax.report.summaries.case import OF_THE_FILE, dimensions, inputs, title
@@ -13,8 +15,8 @@ def summary(tradeoff: Tradeoff) -> list[Block]:
     baseline, held = tradeoff.baseline, tradeoff.held
     rows = [
         (
-            f"{getattr(row, held):#.4g}",
-            number(row.reached, "#.4g"),
+            _level(held, getattr(row, held)),
+            _level(held, row.reached),
             number(row.allowable_papr_db if baseline.rating else row.gain_db, ".2f"),
             number(row.limit_papr_db if baseline.rating else row.limit_db, ".2f"),
             row.best.limiting_hotspot if row.best else "out of reach",
@@ -23,30 +25,42 @@ def summary(tradeoff: Tradeoff) -> list[Block]:
     ]
     headings = (held, "reached", "PAPR, dB" if baseline.rating else "gain, dB", "Gauss limit", "limited by")
     papr = f" and allows {baseline.rating.allowable_papr_db:.2f} dB" if baseline.rating else ""
-    cautions = [*(row.message for row in tradeoff.rows), *baseline.warnings, caveat(baseline) * bool(baseline.rating)]
+    cautions = [
+        *(row.message for row in tradeoff.rows),
+        *baseline.warnings,
+        caveat(baseline) if baseline.rating else "",
+    ]
     return [
         *title(baseline.case),
         inputs(baseline.case),
         *notes(baseline),
-        Table(f"Best allowable PAPR at each {held}", headings, "rrrrl", rows),
+        Table(f"Best allowable PAPR at each {held.replace('radiated', 'share')}", headings, "rrrrl", rows),
         _couplers(tradeoff),
-        Paragraph(f"The baseline has a {held} of {tradeoff.baseline_level:#.4g}{papr}. {tradeoff.solves} solves."),
+        Paragraph(f"The baseline has {level_text(held, tradeoff.baseline_level)}{papr}. {tradeoff.solves} solves."),
         *air(baseline),
         *warnings([text for text in cautions if text]),
         limits(baseline.not_modelled),
     ]
 
 
+def _level(held: str, level: float | None) -> str:
+    return percent(level) if level and held == "radiated" else number(level, "#.4g")
+
+
 def _couplers(tradeoff: Tradeoff) -> Table:
     baseline = tradeoff.baseline.case
 
     def sizes(best: Result) -> dict[str, str]:
-        slot = [key for key in SEARCHED_SLOT_KEYS if baseline.optimize and key in baseline.optimize.ranges]
+        slot = [
+            key
+            for key in SEARCHED_SLOT_KEYS
+            if any(row.best and value_of(row.best.case, key) != value_of(baseline, key) for row in tradeoff.rows)
+        ]
         return dimensions("coupler", best.case.coupler, baseline.display_units) | {
             key: baseline.design.show(value_of(best.case, key)) for key in slot
         }
 
     found = {getattr(row, tradeoff.held): sizes(row.best) for row in tradeoff.rows if row.best}
     keys = list(dict.fromkeys(key for own in found.values() for key in own if key not in OF_THE_FILE))
-    rows = [(f"{level:#.4g}", *(own.get(key, "–") for key in keys)) for level, own in found.items()]
+    rows = [(_level(tradeoff.held, level), *(own.get(key, "–") for key in keys)) for level, own in found.items()]
     return Table("The couplers", (tradeoff.held, *keys), "r" * (len(keys) + 1), rows)

@@ -19,14 +19,11 @@ def summary(validation: Validation) -> list[Block]:
         for at, check in enumerate(checks)
     ]
     passed = sum(check.passes for check in checks)
-    outcome = (
-        f"{passed} of {len(checks)} values agree at a tolerance of {validation.tolerance:g}. "
-        f"The largest error is {max(check.error for check in checks):.1e}."
-    )
+    outcome = f"{passed} of {len(checks)} values agree at a tolerance of {validation.tolerance:g}."
     headings = ("section", "quantity", "expected", "computed", "error", "estimate", "")
     return [
         Table(
-            "Closed forms, sections solved by boundary elements, and layers solved by NGSolve",
+            "Closed forms, sections solved by boundary elements, and layers and waves solved by NGSolve",
             headings,
             "llrrrrl",
             rows,

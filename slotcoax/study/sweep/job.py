@@ -19,12 +19,16 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import solve_field
 from slotcoax.rating.layer import Layer, solve_layer
 from slotcoax.rating.result import Result, assess
+from slotcoax.rating.wave import check_ratable
 from slotcoax.solver.moving import MovableMesh
 
 Group = list[tuple[int, DesignRow]]  # points that share their geometry
 Cells = dict[str, Any]
 
-_IN_CELLS = [key for key in json_keys(Result) if key not in ("case", "warnings", "notes", "not_modelled", "advice")]
+_IN_CELLS = [
+    key for key in json_keys(Result) if key not in ("case", "warnings", "notes", "caveats", "not_modelled", "advice")
+]
+MODEL = "2"
 _ANCHOR_RATIOS = {"line.inner_od": 1.1, "line.outer_id": 1.1, "coupler.gap": 1.2}
 _ANCHOR_RATIO = 1.35
 _ANCHOR_DEGREES = 4.0
@@ -47,6 +51,7 @@ class Job:
                     raise CaseError("", row.problem)
                 values = self._applicable(row.values)
                 case = self.variant(values)
+                check_ratable(case, self.accuracy)
                 solved = solved or self._solve(case, values)
                 if isinstance(solved, SlotcoaxError):
                     raise solved
@@ -55,6 +60,11 @@ class Job:
                 message = str(CaseError(error.key, error.problem) if isinstance(error, CaseError) else error)
                 rows.append(error_cells(message, retry=isinstance(error, WorkerLost)))
         return rows
+
+    @property
+    def model(self) -> str:
+        """What rates the rows. The number rises whenever a correction changes a result."""
+        return MODEL if self.accuracy.wave else f"{MODEL} on the stated share"
 
     def _applicable(self, values: dict[str, Any]) -> dict[str, Any]:
         """Where the shape itself is swept, each shape takes just its own keys."""

@@ -27,7 +27,10 @@ _NO_LOCKS = "This file system has no locks, so nothing kept a second sweep from 
 
 
 class Journal:
-    def __init__(self, stream: BinaryIO, count: int, warnings: list[str]) -> None:
+    """``stale`` counts the points that only another model has rated."""
+
+    def __init__(self, stream: BinaryIO, count: int, model: str, warnings: list[str]) -> None:
+        self._model, other = model, np.zeros(count, bool)
         self._stream, self._synced, self.warnings = stream, time.monotonic(), warnings
         self._offsets = np.zeros(count, np.int64)
         self.done = np.zeros(count, bool)
@@ -35,14 +38,17 @@ class Journal:
         line = stream.readline()
         self._end = len(line)
         for line in stream:
-            if entry := _entry(line):
+            if (entry := _entry(line)) and _is_current(entry[1], model):
                 self._offsets[entry[0]], self.done[entry[0]] = self._end, not entry[1].get("retry")
+            elif entry:
+                other[entry[0]] = True
             self._end += len(line)
+        self.stale = int((other & ~self.done).sum())
         if not line.endswith(b"\n"):
             self._end += stream.write(b"\n")
 
     def add(self, index: int, cells: Cells) -> None:
-        body = json.dumps([index, cells], separators=(",", ":")).encode()
+        body = json.dumps([index, cells | {"model": self._model}], separators=(",", ":")).encode()
         self._offsets[index] = self._end
         self._end += self._stream.write(b"%08x %s\n" % (zlib.crc32(body), body))
         self._stream.flush()
@@ -56,13 +62,20 @@ class Journal:
             yield with_hotspots(json.loads(self._stream.readline()[9:])[1])
 
 
+def _is_current(cells: Cells, model: str) -> bool:
+    """A row that names no model is of the first, which rated a section alone as every later one does."""
+    if "model" in cells:
+        return cells["model"] == model
+    return cells["status"] == "ok" and not {"ends.factor", "slot_field.relative_error"} & cells.keys()
+
+
 def _entry(line: bytes) -> tuple[int, Cells] | None:
     body = line[9:].rstrip(b"\r\n")
     return json.loads(body) if body and line[:8] == b"%08x" % zlib.crc32(body) else None
 
 
 @contextmanager
-def open_journal(table: Path, sweep_id: str, count: int, overwrite: bool) -> Iterator[Journal]:
+def open_journal(table: Path, sweep_id: str, count: int, model: str, overwrite: bool) -> Iterator[Journal]:
     """The journal of the sweep that writes ``table``, held against any other run."""
     path = table.with_name(f"{table.name}.progress")
     heading = json.dumps({"format": FORMAT, "sweep_id": sweep_id}).encode() + b"\n"
@@ -79,7 +92,7 @@ def open_journal(table: Path, sweep_id: str, count: int, overwrite: bool) -> Ite
             with path.open("ab+" if mine else "wb+") as stream:
                 if not mine:
                     stream.write(heading)
-                yield Journal(stream, count, [_NO_LOCKS] * isinstance(lock, nullcontext))
+                yield Journal(stream, count, model, [_NO_LOCKS] if isinstance(lock, nullcontext) else [])
     except Timeout:
         raise CaseError(
             "", "is being written by another sweep; wait for it, or choose another `out=`", str(table)

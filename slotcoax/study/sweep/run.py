@@ -11,17 +11,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from slotcoax.case.drawings import Drawing
+from slotcoax.case.keys import changes_the_wave
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, own_drawings
 from slotcoax.case.tables import is_label
 from slotcoax.case.units import in_base_units
-from slotcoax.common.defaults import END_TOLERANCE, TIME_LIMIT, TOLERANCE
+from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TIME_LIMIT, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SlotcoaxError, naming_file
 from slotcoax.common.files import PathLike, check_writable
 from slotcoax.common.record import Document, Progress
-from slotcoax.rating import cautions
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import solve_field
+from slotcoax.rating.response import share_of, solve_response
+from slotcoax.rating.wave import check_ratable, has_wave
 from slotcoax.study.sweep.cluster import run_on_cluster
 from slotcoax.study.sweep.job import Cells, Group, Job
 from slotcoax.study.sweep.journal import Journal, open_journal
@@ -30,7 +32,7 @@ from slotcoax.study.sweep.points import Points, sweep_points
 from slotcoax.study.sweep.table import Tally, write_table
 
 _BATCH = 20  # geometries handed to a worker at once
-_GROUP = 5000  # points rated from one solve within one time limit
+_GROUP, _WAVES = 5000, 16  # points rated from one section within one time limit, and the different waves among them
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +77,11 @@ def sweep(
     overwrite: bool = False,
     least_coupling: float | None = None,
     least_drive: float | None = None,
+    least_radiated: float | None = None,
     tolerance: float = TOLERANCE,
     end_tolerance: float = END_TOLERANCE,
+    wave: bool = True,
+    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
 ) -> Sweep:
     """Solve the points of ``[sweep]``, or the rows of ``table``, into the CSV file ``out``.
@@ -91,20 +96,21 @@ def sweep(
         scheduler: The address of a Dask scheduler, in place of local workers.
         timeout: Seconds allowed for one geometry.
         overwrite: Replace the results of a different sweep.
-        least_coupling, least_drive: What a row needs to be in ``best_held``. By default it is the case's own drive,
-            or its coupling if it has no ``slot.length``.
-        tolerance, end_tolerance: As for ``rate``.
+        least_coupling, least_drive, least_radiated: What a row needs to be in ``best_held``. By default it is what
+            ``optimize_coupler`` would hold: the stated share or the case's own, or else its drive or its coupling.
+        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
         progress: Called with the points done and their number.
 
     Raises:
         CaseError: The points or a file cannot be used. A point that does not fit is only an error row.
         SolveError: The workers or the disk failed. The finished points are kept.
     """
-    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance)
-    least = {name: value for name, value in (("coupling", least_coupling), ("drive", least_drive)) if value is not None}
+    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave)
+    given = {"coupling": least_coupling, "drive": least_drive, "radiated": least_radiated}
+    least = {name: value for name, value in given.items() if value is not None}
     for name, value in least.items():
-        if not 0 <= value < 100:
-            raise ArgumentError(f"least_{name}", f"{value:g} is not allowed; it must be from 0 to 100, like 0.05")
+        if not 0 <= value < (most := 1 if name == "radiated" else 100):
+            raise ArgumentError(f"least_{name}", f"{value:g} is not allowed; it must be from 0 to {most}, like 0.05")
     if jobs is not None and not 1 <= jobs <= 1024:
         raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
     if not 0 < timeout <= 1e6:
@@ -115,13 +121,14 @@ def sweep(
     drawings = {file: Drawing.read(Path(file)) for file in points.files()}
     job = Job(case.without_plans(), drawings, accuracy)
     sweep_id, solves = _identify(job, points), 0
-    with open_journal(path, sweep_id, points.count, overwrite) as journal:
+    with open_journal(path, sweep_id, points.count, job.model, overwrite) as journal:
         done = resumed = int(journal.done.sum())
         if progress:
             progress(done, points.count)
         if done < points.count:
             workers = min(jobs or available_cores(), points.count - done)
-            batches = _batches(points, journal, min(_BATCH, math.ceil((points.count - done) / (4 * workers))))
+            size = min(_BATCH, math.ceil((points.count - done) / (4 * workers)))
+            batches = _batches(points, journal, size, _WAVES if wave and case.design.radiates else _GROUP)
             runner = (
                 run_on_cluster(job, batches, scheduler, timeout)
                 if scheduler
@@ -134,7 +141,7 @@ def sweep(
                     done, solves = done + len(group), solves + 1
                     if progress:
                         progress(done, points.count)
-        tally = Tally(least := least or _own_level(case, tolerance))
+        tally = Tally(least := least or _own_level(case, accuracy))
         write_table(path, points, journal, case.display_units, sweep_id, tally)
     return Sweep(
         path=path,
@@ -148,18 +155,25 @@ def sweep(
         best=tally.best.rows(),
         first_error=tally.first_error,
         warnings=(*tally.warnings, *journal.warnings),
-        notes=points.notes,
+        notes=(*points.notes, *_stale(journal.stale)),
         labels=tuple(filter(is_label, points.columns)),
         least=least,
         best_held=tally.best_held.rows(),
-        caveat=cautions.caveat(tally.no_ends, tally.no_volts),
-        not_modelled=cautions.not_modelled(tally.no_ends, tally.no_volts),
+        caveat=tally.omissions.caveat,
+        not_modelled=tally.omissions.not_modelled,
     )
 
 
-def _own_level(case: Case, tolerance: float) -> dict[str, float]:
+def _stale(count: int) -> list[str]:
+    return [f"{count} rows had been rated by an older or another model, and were solved again."] if count else []
+
+
+def _own_level(case: Case, accuracy: Accuracy) -> dict[str, float]:
     try:
-        field, solution = solve_field(case.design, tolerance)
+        if accuracy.wave and has_wave(case) and case.system:
+            check_ratable(case, accuracy)
+            return {"radiated": case.system.share or share_of(solve_response(case, accuracy.wave_tolerance))}
+        field, solution = solve_field(case.design, accuracy.tolerance)
     except SlotcoaxError:  # the case may only be a frame for its points
         return {}
     return {} if not case.coupler else {"drive": solution.slot.drive} if solution.slot else {"coupling": field.coupling}
@@ -169,19 +183,27 @@ def _identify(job: Job, points: Points) -> str:
     """A digest of all that the results depend on. Outline files count by content, so a folder can be moved."""
     drawings = job.drawings | own_drawings(job.case)
     case = job.case.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
-    ends = [job.accuracy.end_tolerance] * (job.accuracy.end_tolerance != END_TOLERANCE)
-    text = json.dumps(in_base_units([case, points.identity(), job.accuracy.tolerance, *ends]), sort_keys=True)
+    accuracy = job.accuracy
+    others: list[object] = [] if accuracy.end_tolerance == END_TOLERANCE else [accuracy.end_tolerance]
+    others += [] if accuracy.wave_tolerance == WAVE_TOLERANCE else ["wave", accuracy.wave_tolerance]
+    text = json.dumps(in_base_units([case, points.identity(), accuracy.tolerance, *others]), sort_keys=True)
     for file, drawing in drawings.items():
         text = text.replace(json.dumps(file), hashlib.sha256(drawing.content).hexdigest())
     return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]  # the letter keeps a spreadsheet from seeing a number
 
 
-def _batches(points: Points, journal: Journal, size: int) -> Iterator[list[Group]]:
+def _batches(points: Points, journal: Journal, size: int, most_waves: int) -> Iterator[list[Group]]:
     def groups() -> Iterator[Group]:
         for indices in points.groups():
-            left = [index for index in indices if not journal.done[index]]
-            for start in range(0, len(left), _GROUP):
-                yield [(index, points.row(index)) for index in left[start : start + _GROUP]]
+            group, waves = Group(), set[str]()
+            for index in (index for index in indices if not journal.done[index]):
+                group.append((index, row := points.row(index)))
+                waves.add(repr([value for key, value in row.values.items() if changes_the_wave(key)]))
+                if len(group) == _GROUP or len(waves) == most_waves:
+                    yield group
+                    group, waves = [], set()
+            if group:
+                yield group
 
     waiting = groups()
     return iter(lambda: list(itertools.islice(waiting, size)), [])

@@ -8,14 +8,16 @@ from slotcoax.case import units
 from slotcoax.case.keys import quantity_of
 from slotcoax.case.tables import is_label
 from slotcoax.common.spreadsheet import write_csv
+from slotcoax.rating.cautions import Omissions
 from slotcoax.study.sweep.columns import largest_peak_of, result_columns
 from slotcoax.study.sweep.job import Cells
 from slotcoax.study.sweep.journal import Journal
 from slotcoax.study.sweep.points import Points
 
 _BEST = 5
-_SAME = 2e-3  # relative; the baseline's own row is on another mesh, and must count as reaching the baseline
-HELD_COLUMNS = {"coupling": "field.coupling", "drive": "slot_field.drive"}
+# Relative. The baseline's own row is on another mesh, and a tuned layer is within 2% of its share: both must count.
+_SAME = {"coupling": 2e-3, "drive": 2e-3, "radiated": 2e-2}
+HELD_COLUMNS = {"coupling": "field.coupling", "drive": "slot_field.drive", "radiated": "wave.radiated_at_centre"}
 
 
 def write_table(path: Path, points: Points, journal: Journal, length_units: str, sweep_id: str, tally: "Tally") -> None:
@@ -42,12 +44,12 @@ def _rows(points: Points, journal: Journal, length_units: str, sweep_id: str) ->
 
 
 class Tally:
-    """``least`` holds the coupling or drive that a row needs to rank among the best that do their job."""
+    """``least`` holds the share, coupling or drive that a row needs to rank among the best that do their job."""
 
     def __init__(self, least: dict[str, float]) -> None:
         self.errors, self.first_error, self._seen, self._least = 0, "", 0, least
         self.passing: int | None = None
-        self.no_ends = self.no_volts = False  # in any solved row
+        self.omissions = Omissions()  # in any solved row
         self.warnings: dict[str, None] = {}
         self.best, self.best_held = _Best(), _Best()
 
@@ -58,13 +60,18 @@ class Tally:
             return row
         if "rating.passes" in row:
             self.passing = (self.passing or 0) + row["rating.passes"]
-        self.no_ends |= "case.coupler.gap" in row and "ends.factor" not in row
-        self.no_volts |= "slot_field.volts_per_line_volt" not in row
+        has_volts = "slot_field.volts_per_line_volt" in row
+        own = (
+            "case.coupler.gap" in row and "ends.factor" not in row,
+            not has_volts,
+            has_volts and "wave.radiated" not in row,
+        )
+        self.omissions = Omissions(*map(max, self.omissions, own))
         if row["warnings"] and len(self.warnings) < 3:
             self.warnings[row["warnings"]] = None
         entry = (row.get("rating.allowable_papr_db", -largest_peak_of(row)), -self._seen, row)
         self.best.offer(entry)
-        if all(row.get(HELD_COLUMNS[name], 0) >= least * (1 - _SAME) for name, least in self._least.items()):
+        if all(row.get(HELD_COLUMNS[name], 0) >= least * (1 - _SAME[name]) for name, least in self._least.items()):
             self.best_held.offer(entry)
         return row
 

@@ -1,0 +1,30 @@
+"""A layer before and after tuning."""
+
+from slotcoax.optimize.tune import Tuning
+from slotcoax.rating.cautions import percent
+from slotcoax.report.blocks import Block, Paragraph
+from slotcoax.report.summaries.case import inputs, title
+from slotcoax.report.summaries.optimum import comparison
+from slotcoax.report.summaries.result import advice, air, limits, notes, other_warnings, verdict
+
+
+def summary(tuning: Tuning) -> list[Block]:
+    best, case = tuning.best, tuning.best.case
+    assert best.wave and case.coupler and case.slot
+    return [
+        *title(case),
+        inputs(tuning.baseline.case),
+        *notes(best),
+        comparison({"as drawn": tuning.baseline, "tuned": best}),
+        Paragraph(
+            f"A gap of {case.design.show(case.coupler.gap or 0)} and a slot of "
+            f"{case.design.show(case.slot.length or 0)} radiate {percent(best.wave.radiated_at_centre)} at "
+            f"{tuning.frequency_hz / 1e6:g} MHz.",
+            "title",
+        ),
+        verdict(best),
+        advice(best),
+        *air(best),
+        *other_warnings([*filter(None, [tuning.shortfall]), *best.warnings], best),
+        limits(best.not_modelled),
+    ]

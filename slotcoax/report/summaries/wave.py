@@ -1,0 +1,41 @@
+"""A layer across a band."""
+
+import cmath
+import math
+
+from slotcoax.analytic import to_db
+from slotcoax.report.blocks import Block, Paragraph, Table, warnings
+from slotcoax.report.summaries.case import inputs, title
+from slotcoax.study.wave import Wave
+
+
+def summary(wave: Wave) -> list[Block]:
+    rows = [
+        (
+            f"{point.frequency_hz / 1e6:.3f}",
+            f"{100 * point.radiated:.3f}",
+            f"{point.slot_volts:.4f}",
+            f"{abs(complex(point.s11)):.4f}",
+            return_loss(complex(point.s11)),
+            f"{abs(complex(point.s21)):.4f}",
+            f"{math.degrees(cmath.phase(complex(point.s21))):+.2f}",
+        )
+        for point in wave.points
+    ]
+    headings = ("MHz", "radiated, %", "slot volts", "|s11|", "return loss, dB", "|s21|", "its phase, °")
+    peak = f"The share peaks at {wave.resonance_hz / 1e6:.1f} MHz." if wave.resonance_hz else "No resonance is near."
+    return [
+        *title(wave.case),
+        inputs(wave.case),
+        Table(f"For 1 V arriving on the {wave.impedance_ohm:.2f} Ω line", headings, "r" * len(headings), rows),
+        Paragraph(peak, "title"),
+        Paragraph(
+            f"The share's estimated error is {max(point.relative_error for point in wave.points):.1%} of itself. The "
+            f"power that leaves through the slots agrees with it to {wave.power_imbalance:.0e}."
+        ),
+        *warnings(wave.warnings),
+    ]
+
+
+def return_loss(reflection: complex) -> str:
+    return f"{-float(to_db(abs(reflection) ** 2)):.1f}" if abs(reflection) > 1e-5 else "over 100"

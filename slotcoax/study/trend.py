@@ -1,0 +1,73 @@
+"""The end factor and the wave of a part within tolerance, without a solve of either for each part.
+
+Both are solved at the two ends of each tolerance that changes them, and a surrogate passes through those solves.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from slotcoax.case.keys import changes_the_bar
+from slotcoax.case.model import Case
+from slotcoax.common.errors import CaseError
+from slotcoax.geometry.curves import Reals
+from slotcoax.geometry.section import build_section
+from slotcoax.rating.ends import solve_ends
+from slotcoax.rating.response import solve_response
+from slotcoax.rating.result import Result, layer_of
+from slotcoax.rating.wave import check_ratable
+from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, deviate
+from slotcoax.study.surrogate import Prior, Surrogate
+
+# A feature is a share of its tolerance. The nominal solve's own error must not pass for a bend in every key.
+_ENDS, _WAVE = Prior(1.0, 0.1, 0.05, 2.5, 2e-3), Prior(30.0, 1.0, 0.3, 2.5, 2e-3)
+
+
+class Trend:
+    def __init__(self, case: Case, nominal: Result, limits: dict[str, float], tick: Callable[[], None]) -> None:
+        self._limits, self._sectors, accuracy = limits, case.design.sectors, layer_of(nominal).accuracy
+        self._bearing = (nominal.case.coupler and nominal.case.coupler.angle) or 0.0
+        self._ends, self._wave = Surrogate[float](_ENDS), Surrogate[Reals](_WAVE)
+        for deviation in [{}, *(one for key, limit in limits.items() for one in self._ends_of(key, limit))]:
+            with suppress(CaseError):  # the part does not fit, and the other end of the tolerance gives the slope
+                part, features = deviate(case, deviation), self._features(deviation)
+                check_ratable(part, accuracy)
+                across = deviation.get(DIRECTION, self._bearing) % 180 != self._bearing % 180
+                if nominal.ends and all(map(changes_the_bar, deviation)) and not across:
+                    solved = solve_ends(build_section(part.design), accuracy.end_tolerance)
+                    self._ends.learn(self._for_the_bar(features), math.log(solved.record.factor if solved else 1))
+                if nominal.wave:
+                    self._wave.learn(features, solve_response(part, accuracy.wave_tolerance))
+                tick()
+
+    def _ends_of(self, key: str, limit: float) -> list[Deviation]:
+        if key != OFFSET:
+            return [{key: -limit}, {key: limit}]
+        turns = (0,) if self._sectors > 1 else (0, 180, 90, 270)  # with several couplers, an offset always nears one
+        return [{key: limit, DIRECTION: self._bearing + turn} for turn in turns]
+
+    def _features(self, deviation: Deviation) -> Reals:
+        """Each key's share of its tolerance. An offset's is toward the nearest coupler, and last comes that across."""
+        shares = {key: deviation.get(key, 0.0) / limit for key, limit in self._limits.items()}
+        turn = math.radians(math.remainder(deviation.get(DIRECTION, 0.0) - self._bearing, 360 / self._sectors))
+        across = shares.get(OFFSET, 0.0) * math.sin(turn) if self._sectors == 1 else 0.0
+        return np.array(
+            [*(share * math.cos(turn) if key == OFFSET else share for key, share in shares.items()), across]
+        )
+
+    def _for_the_bar(self, features: Reals) -> Reals:
+        return features * [*map(changes_the_bar, self._limits), False]
+
+    def end_ratio(self, deviation: Deviation) -> float:
+        """The end factor of the deviated part over the nominal one's."""
+        if not self._ends.known:
+            return 1.0
+        part, nominal = (self._ends.weights(self._for_the_bar(self._features(one))) for one in (deviation, {}))
+        return math.exp((part - nominal) @ self._ends.known)
+
+    def response(self, deviation: Deviation) -> Reals:
+        """As ``solve_response`` would give it."""
+        part, nominal = (self._wave.weights(self._features(one)) for one in (deviation, {}))
+        return self._wave.known[0] + (part - nominal) @ np.array(self._wave.known)
