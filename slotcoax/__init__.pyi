@@ -1,5 +1,7 @@
 # The public names. Type checkers read this file, and lazy_loader imports each name from it on first use.
 from . import analytic as analytic
+from .antenna.result import AntennaResult as AntennaResult
+from .antenna.solve import solve_antenna as solve_antenna
 from .case.load import load_case as load_case
 from .case.load import read_case as read_case
 from .case.model import Case as Case
@@ -25,6 +27,8 @@ from .rating.result import rate as rate
 from .rating.slot import SlotField as SlotField
 from .rating.wave import LayerWave as LayerWave
 from .rating.wave import WavePoint as WavePoint
+from .report.antenna import export_antenna as export_antenna
+from .report.antenna import export_pattern as export_pattern
 from .report.export import export as export
 from .report.export import export_coupler as export_coupler
 from .report.export import export_figure7 as export_figure7
@@ -33,6 +37,7 @@ from .report.maps import FieldMap as FieldMap
 from .report.maps import end_map as end_map
 from .report.page import Report as Report
 from .report.page import write_report as write_report
+from .report.plots.antenna import plot_antenna as plot_antenna
 from .report.plots.ends import plot_ends as plot_ends
 from .report.plots.field import plot_field as plot_field
 from .report.plots.field import plot_surface_field as plot_surface_field

@@ -29,13 +29,8 @@ def _conductance(length: float, width: float, radius: float, frequency: float, c
     wavenumber = 2 * np.pi * frequency / LIGHT_SPEED
     nodes, weights = roots_legendre(24 + int(min(wavenumber * length, 2000)))
     theta = np.pi / 4 * (nodes + 1)  # the pattern is symmetric about the horizon
-    u = wavenumber * length * np.cos(theta) / np.pi
-    along = np.pi / 4 * (np.sinc((1 - u) / 2) + np.sinc((1 + u) / 2))  # F, with no 0 ÷ 0 at u = 1
-    orders = np.arange(0, 1.3 * wavenumber * radius + 8, count)[:, None]  # past kR the terms die factorially
-    argument = wavenumber * radius * np.sin(theta)
-    with np.errstate(all="ignore"):  # a Hankel function that overflows adds nothing
-        slopes = hankel2(orders - 1, argument) - orders / argument * hankel2(orders, argument)
-        terms = np.nan_to_num(np.abs(np.sinc(orders * np.arcsin(width / (2 * radius)) / np.pi) / slopes) ** 2)
+    along = half_cosine_spectrum(wavenumber * length * np.cos(theta) / np.pi)
+    terms = np.abs(ring_harmonics(width, radius, wavenumber, count, np.sin(theta))[1]) ** 2
     around = 2 * terms.sum(axis=0) - terms[0]  # n and −n
     integral = np.pi / 2 * weights @ (along**2 * around * np.sin(theta))
     return float(count * length**2 / (np.pi**6 * radius**2 * _FREE_SPACE) * 2 * np.pi * integral)
@@ -48,3 +43,19 @@ def slot_voltage_ratio(radiated: ArrayLike, count: ArrayLike, conductance: Array
     """
     share, slots, siemens, ohms = floats(radiated, count, conductance, impedance)
     return np.sqrt(share / (slots * siemens * ohms))
+
+
+def ring_harmonics(
+    width: float, radius: float, wavenumber: float, count: int, sines: Values
+) -> tuple[Values, np.ndarray]:
+    """The orders n ≥ 0 of a ring of slots, and sinc(nα) ÷ Hₙ⁽²⁾′(kR sin θ) for each, at each of ``sines``."""
+    orders = np.arange(0, 1.3 * wavenumber * radius + 8, count)[:, None]  # past kR the terms die factorially
+    argument = wavenumber * radius * sines
+    with np.errstate(all="ignore"):  # a Hankel function that overflows adds nothing
+        slopes = hankel2(orders - 1, argument) - orders / argument * hankel2(orders, argument)
+        return orders, np.nan_to_num(np.sinc(orders * np.arcsin(width / (2 * radius)) / np.pi) / slopes)
+
+
+def half_cosine_spectrum(u: Values) -> Values:
+    """F = cos(πu / 2) / (1 − u²), with no 0 ÷ 0 at u = 1."""
+    return np.pi / 4 * (np.sinc((1 - u) / 2) + np.sinc((1 + u) / 2))

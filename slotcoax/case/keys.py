@@ -118,6 +118,8 @@ def with_values(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str,
     result = spelled_keys(data)
     changes = {dotted(key): value for key, value in values.items()}
     for key, value in changes.items():
+        if "." not in key and (homes := [name for name in FIELDS if name.endswith(f".{key}") and key != "name"]):
+            raise CaseError(key, f"needs its table; did you mean {' or '.join(homes)}?")
         if key.startswith(("sweep.", "tolerance.", "optimize.")):
             table, _, name = key.partition(".")
             result[table] = flatten(result.get(table) or {}, ("from", "to")) | {name: value}
@@ -135,7 +137,7 @@ def with_values(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str,
 def _displaced(table: str, name: str, value: object) -> tuple[str, ...]:
     if (table, name) == ("coupler", "shape") and (shape := str(value).strip().casefold()) in SHAPES:
         return tuple(key for key in Coupler.file_keys() if key not in shape_keys(shape))
-    return _DISPLACES.get(name, ()) if table else ()
+    return _DISPLACES.get(name, ()) if table not in ("", "antenna") else ()
 
 
 def _set(node: Any, path: list[str], value: Any, key: str) -> Any:

@@ -1,5 +1,6 @@
 """The whole case."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self, TypeVar
@@ -8,6 +9,7 @@ from pydantic import Field, GetPydanticSchema, ValidationError, ValidationInfo, 
 from pydantic_core import core_schema
 
 from slotcoax.case import units
+from slotcoax.case.antenna import Antenna
 from slotcoax.case.drawings import Drawing, relative
 from slotcoax.case.hardware import Coupler, Line, Radome, Slot
 from slotcoax.case.keys import dotted, with_values
@@ -67,6 +69,7 @@ class Case(Table, Displayable):
     radome: Radome | None = None
     system: System | None = None
     air: Air = Air()
+    antenna: Antenna | None = None
     optimize: Annotated[SearchPlan | None, _plan(SearchPlan)] = None
     sweep: Annotated[SweepPlan | None, _plan(SweepPlan)] = None
     tolerance: Annotated[TolerancePlan | None, _plan(TolerancePlan)] = None
@@ -120,7 +123,7 @@ class Case(Table, Displayable):
         return replace_with_drawings(self, values, {})
 
     def without_plans(self) -> Self:
-        return self.model_copy(update={"optimize": None, "sweep": None, "tolerance": None})
+        return self.model_copy(update={"optimize": None, "sweep": None, "tolerance": None, "antenna": None})
 
     @property
     def design(self) -> Design:
@@ -200,13 +203,19 @@ def validate(kind: type[AnyCase], data: Mapping[str, Any], context: dict[str, An
 def _first_problem(error: ValidationError) -> CaseError:
     detail = error.errors()[0]
     path = [str(part) for part in detail["loc"]]
+    if path[:1] == ["antenna"] and len(path) > 2 and path[1] in ("schedule", "illumination"):
+        path[1:3] = [f"{path[1]}, row {int(path[2]) + 1}"]
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, CaseError):
-        return CaseError(".".join([*path, cause.key]), cause.problem)
+        return CaseError(_key([*path, cause.key]), cause.problem)
     problem = {
         "missing": "is missing; add it" + (", or give line.size" if path[-1:] in (["inner_od"], ["outer_id"]) else ""),
         "string_type": "must be text in quotes",
         "bool_parsing": "must be true or false",
         "bool_type": "must be true or false",
     }.get(detail["type"], str(cause or detail["msg"]))
-    return CaseError(".".join(path), problem)
+    return CaseError(_key(path), problem)
+
+
+def _key(path: list[str]) -> str:
+    return re.sub(r"(, row \d+)\.", r"\1, ", ".".join(path))

@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 
 from slotcoax.case import units
+from slotcoax.case.antenna import LENGTH_KEYS
 from slotcoax.case.drawings import relative
 from slotcoax.case.keys import FIELDS, quantity_of
 from slotcoax.case.load import CaseLike, as_case
@@ -62,6 +63,8 @@ def case_text(case: Case, folder: Path) -> str:
             return [restyle(key, item) for item in value]
         if name == "coupler.file":
             return relative(value, folder)
+        if name.startswith("antenna.") and name.rpartition(".")[2] in LENGTH_KEYS:
+            name = "slot.width"  # any length
         if name not in FIELDS or not (quantity := quantity_of(name)):
             return value
         if quantity.dimension is units.LENGTH:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from slotcoax.cli import design, serve, studies
+from slotcoax.cli import antenna, design, serve, studies
 from slotcoax.cli.streams import in_flags, tell, tolerate_any_encoding
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.common.version import __version__
@@ -26,6 +26,7 @@ for command in (
     studies.wave,
     design.tune,
     design.optimize,
+    antenna.antenna,
     studies.tradeoff,
     design.tolerance,
     studies.sweep,

@@ -40,10 +40,10 @@ def load(path: Path, settings: list[str] | None, check: bool = False) -> Case:
     return case
 
 
-def check_outputs(case: Case | None, plot: Path | None, outputs: Outputs = (), table: Path | None = None) -> None:
+def check_outputs(case: Case | None, plot: Path | None, outputs: Outputs = (), *tables: Path | str | None) -> None:
     """Refuse a bad destination before the work is done, and never write over an input."""
     inputs = [case.source, case.coupler.file if case.coupler else None] if case else []
-    taken = [Path(file).resolve() for file in (*inputs, table) if file]
+    taken = [Path(file).resolve() for file in (*inputs, *tables) if file]
     for path, suffixes in ((plot, PICTURES), *outputs):
         if path:
             if check_writable(path, suffixes).resolve() in taken:

@@ -11,6 +11,7 @@ from slotcoax.cli import steps
 from slotcoax.cli.options import (
     TOLERANCES,
     CaseFile,
+    Jobs,
     Json,
     Plot,
     Settings,
@@ -115,7 +116,7 @@ def sweep(
     table: Annotated[
         Path | None, Option(metavar="FILE", help="A CSV table with a design a row, in place of the sweep table.")
     ] = None,
-    jobs: Annotated[int | None, Option(help="Worker processes. Default: one for each core.")] = None,
+    jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     timeout: Annotated[float, Option(metavar="SECONDS", help="Time limit for one point.")] = TIME_LIMIT,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the results of a different sweep.")] = False,

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 Points = NDArray[np.complex128]
 Reals = NDArray[np.float64]
+Phasors = NDArray[np.complexfloating]
 Indices = NDArray[np.intp]
 KINK = 1e-5  # radians; a joint that turns less is smooth
 

@@ -17,6 +17,7 @@ from slotcoax.optimize.space import Values
 
 _DEGREES, _RATIO = 0.1, 0.001  # the grids of keys that are no length
 _MOST_MOVES = 40
+_UNDER_THE_WAVES_ERROR = 1e-3  # of the log peak
 
 
 def grid_steps(ranges: dict[str, tuple[float, float]], millimetres: float) -> Values:
@@ -64,8 +65,10 @@ def on_the_grid(objective: Objective, start: Values, millimetres: float) -> list
         if np.count_nonzero(move) <= (3 if len(steps) < 4 else 2)
     ]
     centre = None
+    least_gain = _UNDER_THE_WAVES_ERROR if problem.wave_tolerance else 0.0
     for _ in range(_MOST_MOVES):
-        if centre == (centre := min(tried, key=rank)):
+        before, centre = centre, min(tried, key=rank)
+        if before and (before == centre or (not rank(before)[0] and rank(before)[1] - rank(centre)[1] < least_gain)):
             break
         for move in moves:
             visit(tuple(np.add(centre, move).tolist()))

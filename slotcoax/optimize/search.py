@@ -9,6 +9,7 @@ from slotcoax.case.model import Case
 from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import CaseError, SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
+from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.optimize.candidates import Search, Winner
 from slotcoax.optimize.hold import hold_share
@@ -104,7 +105,7 @@ def optimize_coupler(
         SolveError: No shape fits its ranges, or reaches the drive or coupling to hold.
     """
     case = as_case(case)
-    with naming_file(case.source):
+    with naming_file(case.source), one_blas_thread():
         search = Search(case, Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave), progress)
         baseline, least = search.baseline, search.least
         baseline_worst = _survey(search, case, baseline).worst() if robust else None

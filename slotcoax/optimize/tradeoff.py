@@ -10,6 +10,7 @@ from slotcoax.case.plans import SearchPlan
 from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SolveError, naming_file
 from slotcoax.common.record import Document, Progress, Record
+from slotcoax.common.threads import one_blas_thread
 from slotcoax.optimize.candidates import Search, level_text
 from slotcoax.optimize.limit import least_peak
 from slotcoax.optimize.objective import Objective
@@ -92,7 +93,7 @@ def trade_off(
         raise ArgumentError("drives", "needs slot.length, which gives the slot's field; add it, or give `couplings=`")
     if shares is not None and not (wave and has_wave(case)):
         raise ArgumentError("shares", "needs the wave, and so slot.length, coupler.length and the stations' channels")
-    with naming_file(case.source):
+    with naming_file(case.source), one_blas_thread():
         plan = with_its_levels(case, case.optimize or SearchPlan(), wave and has_wave(case))
         usual = with_its_levels(case, SearchPlan(), wave and has_wave(case))
         held = next(iter(given), None) or max(plan.levels or usual.levels, key=list(lists).index)
@@ -139,7 +140,7 @@ def _row(search: Search, outcomes: list[tuple[Objective, bool]], least: Levels) 
                 f"Asked for {level_text(held, level)}, the best overshoots to {reached:.4g}, because {cause}."
             )
     before, limit = largest_peak(search.baseline), least_peak(search.case, search.plan, least.get("coupling", 0.0))
-    at_limit = rate_peak(search.baseline.case, layer_of(search.baseline), limit)
+    at_limit = rate_peak(search.baseline.case, layer_of(search.baseline).dc_peak, limit)
     return TradeoffRow(
         coupling=least.get("coupling"),
         best=best,

@@ -142,7 +142,10 @@ def assess(
     if case.radome and not wave:
         notes.append(Note("[radome] is not used, because the wave was not solved.", warns=True))
     largest, caveats = hotspots[limiting].peak_per_m, []
-    rating, warnings = rate_peak(case, layer, largest), [note.text for note in notes if note.warns]
+    rating, warnings = (
+        rate_peak(case, layer.dc_peak if case.air.model == "hipot" else None, largest),
+        [note.text for note in notes if note.warns],
+    )
     if rating and case.system:
         hotspots = {name: _rated(spot, rating, largest) for name, spot in hotspots.items()}
         caveats = cautions.verdict_caveats(case, wave, rating.safety_factor)
@@ -187,13 +190,13 @@ def _rated(spot: Hotspot, rating: Rating, largest: float) -> Hotspot:
     return Hotspot(spot.peak_per_m, field, safety, spot.point_mm, spot.relative_error)
 
 
-def rate_peak(case: Case, layer: Layer, peak: float) -> Rating | None:
-    """Every rating comes from here. ``peak`` is the largest hotspot (1/m), and ``layer`` took any hi-pot test."""
+def rate_peak(case: Case, dc_peak: float | None, peak: float) -> Rating | None:
+    """Every rating comes from here. ``peak`` is the largest hotspot (1/m), and ``dc_peak`` any hi-pot test's."""
     if not (system := case.system):
         return None
     budget = make_budget(case.line, system, case.air)
-    breakdown_field = (
-        budget.air_field_v_per_m or float(breakdown.rf_from_dc(case.air.hipot_voltage or 0)) * layer.dc_peak
+    breakdown_field = budget.air_field_v_per_m or float(breakdown.rf_from_dc(case.air.hipot_voltage or 0)) * (
+        dc_peak or 0
     )
     strength, improvement = breakdown_field / peak, budget.voltage_improvement
     safety, carrier_safety = voltage.safety_factor(

@@ -18,7 +18,7 @@ from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, SolvedWave, WaveModel,
 from slotcoax.solver.wave.system import Scattering
 
 # Where slabs cannot follow a solid, its resonance may lie anywhere this near, and its volts be this much higher.
-_DETUNING, _CAUTION = 0.08, 1.2
+_DETUNING, CAUTION = 0.08, 1.2
 
 
 @dataclass(frozen=True)
@@ -124,17 +124,22 @@ def excitation(case: Case, accuracy: Accuracy) -> tuple[Volts, LayerWave | None]
     check_ratable(case, accuracy)
     if not (accuracy.wave and has_wave(case)):
         return Volts(1.0, stated_volts(case)), None
-    assert case.system
-    solved, centre = solve_stations(case, accuracy.wave_tolerance), case.system.stations[0].centre_frequency or 0.0
-    volts, first = weighted_volts(case, [one.band.throughout() for one in solved]), solved[0]
-    if first.slabs.is_estimate:
+    solved = solve_stations(case, accuracy.wave_tolerance)
+    volts = weighted_volts(case, [one.band.throughout() for one in solved])
+    if solved[0].slabs.is_estimate:
         volts = _cautious(case, accuracy.wave_tolerance)
-    point = wave_point(centre, first.band.at([centre])[0], max(one.band.error for one in solved))
-    return Volts(volts.line, max(volts.slot, stated_volts(case))), LayerWave(
-        **vars(point),
+    wave = describe_wave(case, solved, volts.line, accuracy.wave_tolerance)
+    return Volts(volts.line, max(volts.slot, stated_volts(case))), wave
+
+
+def describe_wave(case: Case, solved: Sequence[SolvedWave], line_volts: float, tolerance: float) -> LayerWave:
+    assert case.system
+    first, centre = solved[0], case.system.stations[0].centre_frequency or 0.0
+    return LayerWave(
+        **vars(wave_point(centre, first.band.at([centre])[0], max(one.band.error for one in solved))),
         resonance_hz=first.resonance_hz,
-        radiated_at_centre=at_the_centre(case, solved, accuracy.wave_tolerance).radiated,
-        line_volts=volts.line,
+        radiated_at_centre=at_the_centre(case, solved, tolerance).radiated,
+        line_volts=line_volts,
         is_estimate=first.slabs.is_estimate,
     )
 
@@ -146,4 +151,4 @@ def _cautious(case: Case, tolerance: float) -> Volts:
         solve_band(case, low * (1 - _DETUNING), min(high * (1 + _DETUNING), highest), tolerance) for low, high in bands
     ]
     line, slot = weighted_volts(case, [one.band.throughout() for one in wide])
-    return Volts(1 + _CAUTION**2 * (line - 1), _CAUTION * slot)
+    return Volts(1 + CAUTION**2 * (line - 1), CAUTION * slot)

@@ -92,21 +92,37 @@ def make_report(case: Case, target: Path, progress: Progress | None, closely: di
 
 
 def write_page(case: Case, report: Report) -> None:
-    accuracy = layer_of(report.result).accuracy
+    accuracy, answer = layer_of(report.result).accuracy, _answer(report)[0]
+    command = f"slotcoax report case.toml --out report.html --tolerance {accuracy.tolerance:g}"
+    command += f" --end-tolerance {accuracy.end_tolerance:g}" if answer.ends else ""
+    command += (
+        f" --wave-tolerance {accuracy.wave_tolerance:g}" if answer.wave else "" if accuracy.wave else " --no-wave"
+    )
+    write_html(
+        report.path,
+        case,
+        "Coupler",
+        command,
+        verdicts=_verdicts(report),
+        figures=_headline(answer),
+        cautions=_cautions(report),
+        sections=_sections(report) + _trust(answer, accuracy.tolerance),
+    )
+
+
+def write_html(path: Path, case: Case, subject: str, command: str, **parts: Any) -> None:
+    """``command`` makes the page again from the case, which is written into it."""
     file = case.coupler and case.coupler.drawing
     page = TEMPLATES.get_template("report.html").render(
         name=case.name or Path(case.source).stem or "Slotted coaxial line",
         version=__version__,
-        verdicts=_verdicts(report),
-        figures=_headline(_answer(report)[0]),
-        cautions=_cautions(report),
-        sections=_sections(report) + _trust(_answer(report)[0], accuracy.tolerance),
-        flags=f"--tolerance {accuracy.tolerance:g} --end-tolerance {accuracy.end_tolerance:g} "
-        + (f"--wave-tolerance {accuracy.wave_tolerance:g}" if accuracy.wave else "--no-wave"),
+        subject=subject,
+        command=command,
         case=case_text(case, Path(case.source).absolute().parent),
         drawing=file and hashlib.sha256(file.content).hexdigest(),
+        **parts,
     )
-    write_text(report.path, page.lstrip())
+    write_text(path, page.lstrip())
 
 
 def printed_summary(report: Report) -> list[Block]:

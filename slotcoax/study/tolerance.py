@@ -86,7 +86,8 @@ def study_tolerances(
         for deviation, peak in built[:_RECHECKED]
     ]
     passed = sum(
-        bool((rating := rate_peak(nominal.case, layer_of(nominal), peak)) and rating.passes) for _, peak in built
+        bool((rating := rate_peak(nominal.case, layer_of(nominal).dc_peak, peak)) and rating.passes)
+        for _, peak in built
     )
     monte_carlo = MonteCarlo(
         samples=plan.samples,

@@ -105,9 +105,9 @@ def test_a_safety_factor_that_is_just_met_passes():
 
 def test_twice_the_peak_rates_half_as_well_in_the_same_air():
     result = rate(example({"air.altitude": "2000 m"}))
-    again = rate_peak(result.case, layer_of(result), 2 * result.field.largest_peak_per_m)
+    again = rate_peak(result.case, layer_of(result).dc_peak, 2 * result.field.largest_peak_per_m)
     assert again.safety_factor == approx(result.rating.safety_factor / 2) and not again.passes
-    assert rate_peak(example({"system": None}), layer_of(result), 1.0) is None
+    assert rate_peak(example({"system": None}), layer_of(result).dc_peak, 1.0) is None
 
 
 def test_events_are_counted_over_the_period_that_is_asked_for():

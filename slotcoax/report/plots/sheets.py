@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from slotcoax.antenna.result import AntennaResult
 from slotcoax.case.load import as_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
@@ -20,6 +21,7 @@ from slotcoax.optimize.tradeoff import Tradeoff
 from slotcoax.optimize.tune import Tuning
 from slotcoax.rating.result import Result, largest_peak
 from slotcoax.report.plots import studies, system
+from slotcoax.report.plots.antenna import VIEWS, plot_antenna
 from slotcoax.report.plots.ends import plot_ends
 from slotcoax.report.plots.field import plot_field, plot_surface_field
 from slotcoax.report.plots.section import plot_section
@@ -70,6 +72,9 @@ def figure_of(subject: Any) -> Figure | None:
             return figure_of(
                 solve_wave(subject.best.case, np.linspace(*band_with_margin(subject.best.case), 61).tolist())
             )
+        case AntennaResult():
+            views: list[Panel] = [partial(plot_antenna, subject, show=name) for name in VIEWS]
+            return sheet((17, 8.6), views[:3], views[3:])
         case Tradeoff():
             return sheet((8, 5), each(studies.plot_tradeoff))
         case ToleranceStudy():

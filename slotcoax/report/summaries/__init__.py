@@ -4,6 +4,7 @@ from functools import singledispatch
 
 from slotcoax.report.blocks import Block
 from slotcoax.report.summaries import (
+    antenna,
     case,
     figure7,
     optimum,
@@ -23,5 +24,5 @@ def summarise(subject: object) -> list[Block]:
     raise TypeError(f"{type(subject).__name__} is not a case or a result of slotcoax")
 
 
-for _module in (case, figure7, optimum, result, sweep, system, tolerance, tradeoff, tuning, validation, wave):
+for _module in (antenna, case, figure7, optimum, result, sweep, system, tolerance, tradeoff, tuning, validation, wave):
     summarise.register(_module.summary)  # by the type that its argument is annotated with

@@ -18,11 +18,11 @@ from slotcoax.solver.assembly import cross
 from slotcoax.solver.reference import reference
 from slotcoax.solver.wave.forms import laplace, mass
 
-_LEAST_DISTORTION = 0.02  # low, since a slot's zone ends in cusps where its lips meet the pipe's surface
+_LEAST_DISTORTION = 0.002  # low, since a slot's zone ends in cusps where its lips meet the pipe's surface
 
 
 class ZoneMatrices:
-    """``crooked`` holds the middle and size of each triangle that its curved edge turns inside out."""
+    """``crooked`` holds the middle and size of each boundary edge whose triangle it turns inside out."""
 
     def __init__(self, mesh: ZoneMesh, order: int, bore: float) -> None:
         self.mesh, tables = mesh, reference(order)
@@ -51,8 +51,10 @@ class ZoneMatrices:
         fold = mesh.zone.fold
         self._area = np.abs(fold * (local @ values) / bore) ** (2 / fold - 2) if fold > 1 else 1.0
         self._weights, self._order = weights * np.abs(self._jacobian), order
-        unfolded = bore * (fold * corners[:, bad] / bore) ** (1 / fold)
-        self.crooked = list(zip(unfolded[0].tolist(), _longest_side(corners[:, bad], fold, bore), strict=True))
+        folded = mesh.edges[np.isin(facets, grid.t2f[:, bad])][:, [0, -1]]
+        middles, chords = fold * folded.mean(axis=1) / bore, np.abs(folded[:, 1] - folded[:, 0])
+        sizes = chords * np.abs(middles) ** (1 / fold - 1)
+        self.crooked = list(zip((bore * middles ** (1 / fold)).tolist(), sizes.tolist(), strict=True))
 
     def assemble(self) -> tuple[csc_array, csc_array]:
         """The matrices of laplace and mass."""
@@ -79,11 +81,6 @@ class ZoneMatrices:
             dofs[:, :2] = dofs[:, 1::-1].copy()
             signs[:, 3::2] *= -1
         return dofs, signs
-
-
-def _longest_side(corners: Points, fold: int, bore: float) -> list[float]:
-    sides = np.abs(corners - np.roll(corners, 1, axis=0)).max(axis=0, initial=0)
-    return (sides * np.abs(fold * corners[0] / bore) ** (1 / fold - 1)).tolist()
 
 
 @cache

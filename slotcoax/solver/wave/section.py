@@ -67,10 +67,14 @@ class CrossSection:
         self.traces = traces = Traces(panels, np.array(metal), fineness.order, 1e-6 * bore)
         self.responses = [problem.response(*traces.in_zone(problem.matrices)) for problem in problems]
         self.outer = traces.living_on(outer)
-        self.outside = harmonics and Outside(
-            harmonics,
-            np.concatenate([traces.across[run][..., self.outer[0]] for run in outer]),
-            np.concatenate([traces.along[run][..., self.outer[1]] for run in outer]),
+        self.outside = (
+            None
+            if not harmonics
+            else Outside(
+                harmonics,
+                np.concatenate([traces.across[run][..., self.outer[0]] for run in outer]),
+                np.concatenate([traces.along[run][..., self.outer[1]] for run in outer]),
+            )
         )
         self.potential, self.capacitance = self._plain_line()
 
@@ -95,7 +99,7 @@ def _meshed(zones: list[Zone], bore: float, fineness: Fineness) -> tuple[Boundar
     """Meshes with no crooked triangle: the boundary is refined beside any such, and the zones are meshed again."""
     spots: list[tuple[complex, float]] = []
     fractions, scale, failure = reference(fineness.order).map_nodes, fineness.scale, None
-    for _ in range(8):
+    for attempt in range(12):
         boundary = Boundary(zones, bore, scale, spots)
         try:
             meshes = [mesh_zone(zone, boundary, fractions, _GROWTH * scale**0.5) for zone in zones]
@@ -105,9 +109,9 @@ def _meshed(zones: list[Zone], bore: float, fineness: Fineness) -> tuple[Boundar
             continue
         if max(own.size for own in matrices) > _MOST_UNKNOWNS:
             raise SolveError("the wave's mesh is too large to solve; remove the section's finest detail")
-        if not (crooked := [(place, 0.4 * size) for own in matrices for place, size in own.crooked]):
+        if not (crooked := [(place, 0.3 * size) for own in matrices for place, size in own.crooked]):
             return boundary, matrices
-        spots += crooked
+        spots, scale = spots + crooked, scale * (0.9 if attempt > 1 else 1.0)
     raise failure or SolveError("no valid mesh was found for the wave; two surfaces may nearly touch")
 
 

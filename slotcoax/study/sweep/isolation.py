@@ -1,7 +1,8 @@
 """Running a sweep's job in a process that may crash or hang without taking the sweep with it."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
+from slotcoax.common.pool import share_out
 from slotcoax.common.worker import Worker, WorkerLost, tell_parent
 from slotcoax.geometry.session import load_gmsh
 from slotcoax.study.sweep.job import Cells, Group, Job, error_cells
@@ -23,13 +24,23 @@ class Isolated(Worker):
                     crashed = False
                     yield waiting.pop(0), rows
             except WorkerLost as loss:
-                problem = (
-                    f"{loss}; raise the sweep's timeout" if loss.timed_out else "crashed its worker twice" * crashed
-                )
+                problem = "crashed its worker twice" if crashed else ""
+                problem = f"{loss}; raise the sweep's timeout" if loss.timed_out else problem
                 crashed = not problem
                 if problem and waiting and not self.closed:
                     group = waiting.pop(0)
                     yield group, [error_cells(problem, retry=True)] * len(group)
+
+
+def run_locally(
+    job: Job, batches: Iterator[list[Group]], jobs: int, time_limit: float
+) -> Generator[tuple[Group, list[Cells]], None, None]:
+    workers = [Isolated(job, time_limit) for _ in range(jobs)]
+    try:
+        yield from share_out(workers, Isolated.run, batches)
+    finally:
+        for worker in workers:
+            worker.close()
 
 
 def _take_job(job: Job) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from slotcoax.case import units
-from slotcoax.case.design_table import DesignRow
+from slotcoax.case.columns import DesignRow
 from slotcoax.case.drawings import Drawing
 from slotcoax.case.hardware import SHAPES, shape_keys
 from slotcoax.case.keys import changes_the_section, quantity_of

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from slotcoax.case.design_table import DesignRow, read_designs
+from slotcoax.case.columns import DesignRow
+from slotcoax.case.design_table import read_designs
 from slotcoax.case.keys import changes_the_bar, changes_the_section
 from slotcoax.case.model import Case
 from slotcoax.case.plans import MOST_POINTS, Span, SweepPlan

@@ -19,15 +19,16 @@ from slotcoax.case.units import in_base_units
 from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TIME_LIMIT, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SlotcoaxError, naming_file
 from slotcoax.common.files import PathLike, check_writable
+from slotcoax.common.pool import available_cores
 from slotcoax.common.record import Document, Progress
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import solve_field
 from slotcoax.rating.response import share_of, solve_response
 from slotcoax.rating.wave import check_ratable, has_wave
 from slotcoax.study.sweep.cluster import run_on_cluster
+from slotcoax.study.sweep.isolation import run_locally
 from slotcoax.study.sweep.job import Cells, Group, Job
 from slotcoax.study.sweep.journal import Journal, open_journal
-from slotcoax.study.sweep.local import available_cores, run_locally
 from slotcoax.study.sweep.points import Points, sweep_points
 from slotcoax.study.sweep.table import Tally, write_table
 

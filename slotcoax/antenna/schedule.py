@@ -1,0 +1,127 @@
+"""Where everything stands on the pipe, and whether it fits. Lengths are in mm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcoax.analytic.fields import LIGHT_SPEED
+from slotcoax.antenna.circuit import Circuit, Feed, Network
+from slotcoax.antenna.mutual import Ring, mutual
+from slotcoax.case.antenna import ScheduledLayer
+from slotcoax.case.model import Case
+from slotcoax.common.errors import CaseError
+from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.geometry.section import build_section
+from slotcoax.geometry.solid.placing import bar_length, end_model
+from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.wave import check_ratable
+
+CLEAR_OF_A_SHORT = 3.0  # bore radii past the slot's end; a nearer short disturbs the slot
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """``ends`` are the distances to the lower and upper short. The arrays may be stacks, with the layer last."""
+
+    heights: Reals
+    gaps: Reals
+    lengths: Reals
+    ends: Reals
+    feed_height: Reals
+    feed: Feed
+
+    @classmethod
+    def of(cls, case: Case) -> "Schedule":
+        """The case's own. Raises CaseError, naming the row, for what does not fit."""
+        assert case.antenna and case.antenna.schedule
+        antenna, rows = case.antenna, case.antenna.schedule
+        heights, gaps, lengths = np.array([(row.height, row.gap, row.slot_length) for row in rows]).T
+        feed_height, below = heights[0], 0
+        if antenna.feed == "centre":
+            middle = heights[len(rows) // 2 - 1 : len(rows) // 2 + 1].mean()
+            feed_height = middle if antenna.feed_height is None else antenna.feed_height
+            if not 0 < (below := int(np.searchsorted(heights, feed_height))) < len(rows):
+                raise CaseError("antenna.feed_height", "must lie between two layers; leave it out for the middle")
+        ends = np.array([antenna.lower_short or antenna.short or 0.0, antenna.short or 0.0])
+        return cls(heights, gaps, lengths, ends, np.array([feed_height]), Feed(below, antenna.termination == "short"))
+
+    def into(self, case: Case) -> Case:
+        assert case.antenna
+
+        def tidy(value: float) -> float:
+            return float(f"{value:.10g}") + 0.0
+
+        table = zip(self.heights, self.gaps, self.lengths, strict=True)
+        rows = tuple(
+            ScheduledLayer(height=tidy(z), gap=tidy(gap), slot_length=tidy(length)) for z, gap, length in table
+        )
+        below, shorted = self.feed
+        update = {
+            "schedule": rows,
+            "short": tidy(self.ends[1]) if shorted else None,
+            "lower_short": tidy(self.ends[0]) if shorted and below else None,
+            "feed_height": tidy(self.feed_height[0]) if below else None,
+        }
+        return case.model_copy(update={"antenna": case.antenna.model_copy(update=update)})
+
+    def network(self, layers: Phasors, frequencies: Reals) -> Network:
+        """``layers`` is [s11 or s21 or slot volts, ..., frequency, layer]."""
+        first = max(self.feed.below, 1)
+        stretches = np.concatenate([self.ends[..., :1], np.diff(self.heights), self.ends[..., 1:]], axis=-1)
+        to_feed = np.abs(self.heights[..., first - 1 : first + 1] - self.feed_height)
+        k = wavenumber(frequencies)[:, None]
+        s11, s21, volts = layers[:3]
+        return Network(s11, s21, volts, *(np.exp(-1j * k * one[..., None, :]) for one in (stretches, to_feed)))
+
+    def mutual(self, ring: Ring, frequencies: Reals, length: float | None = None) -> Phasors:
+        """Over its own conductance it hardly depends on a slot's length, so one length serves for all."""
+        length = length or round(float(self.lengths.mean()))
+        return np.array([mutual(ring, length, k).between(self.heights) for k in wavenumber(frequencies).tolist()])
+
+    def circuit(self, ring: Ring, layers: Phasors, frequencies: Reals) -> Circuit:
+        return Circuit(self.network(layers, frequencies), self.feed, self.mutual(ring, frequencies))
+
+
+def wavenumber(frequencies: Reals) -> Reals:
+    return 2e-3 * np.pi * frequencies / LIGHT_SPEED
+
+
+def ring_of(case: Case) -> Ring:
+    assert case.slot
+    return Ring(case.line.bore_radius + (case.line.wall or 0.0), case.slot.width, case.slot.count)
+
+
+def layer_case(case: Case, gap: float, length: float) -> Case:
+    """One layer alone. In an antenna its share is a result, so none is stated."""
+    sizes = {"coupler.gap": float(gap), "slot.length": float(length)}
+    return case.without_plans().replace(sizes | {"system.radiated": None, "system.layers": None})
+
+
+def check_fit(case: Case, schedule: Schedule, accuracy: Accuracy) -> None:
+    """Raises CaseError, naming the row."""
+    show, reaches = case.design.show, []
+    for row, (gap, length) in enumerate(zip(schedule.gaps, schedule.lengths, strict=True), 1):
+        try:
+            check_ratable(layer := layer_case(case, gap, length), accuracy)
+            end_model(build_section(layer.design))
+        except CaseError as error:
+            raise CaseError(f"antenna.schedule, row {row}", f"{error.key}: {error.problem}") from None
+        reaches.append(max(length, bar_length(layer.design)) / 2)
+    for row, room in enumerate(np.diff(schedule.heights) - reaches[:-1] - reaches[1:], 2):
+        if room <= 0:
+            raise CaseError(
+                f"antenna.schedule, row {row}",
+                f"overlaps row {row - 1}; raise it by more than {show(-room)}, and check that heights are not spacings",
+            )
+    first = schedule.feed.below
+    for row in (first, first + 1) if first else ():
+        if abs(schedule.heights[row - 1] - schedule.feed_height[0]) < reaches[row - 1]:
+            raise CaseError("antenna.feed_height", f"lies within the layer of row {row}; put it between two slots")
+    for key, row, end in (("short", len(reaches), 1), ("lower_short", 1, 0))[: 2 if first else 1]:
+        least = reaches[row - 1] + CLEAR_OF_A_SHORT * case.line.bore_radius
+        if schedule.feed.shorted and schedule.ends[end] < least - 1e-6:
+            raise CaseError(
+                f"antenna.{key}",
+                f"is too near the slot of row {row}, and would disturb it; use at least {show(least + 0.005)}. Half a "
+                "wavelength more leaves the match at the centre as it is",
+            )

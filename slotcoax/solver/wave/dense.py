@@ -1,0 +1,95 @@
+"""The matrix on the interfaces: a sum, over each zone's waves, of a matrix across the line times one along it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lu_factor, lu_solve
+
+from slotcoax.geometry.curves import Indices, Points, Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Unknowns that are every product of some functions across the line with some along it, ``first`` onward."""
+
+    is_along: bool
+    functions: Indices
+    shapes: Reals  # at the line's Gauss points
+    finest: np.ndarray
+    first: int
+
+    @property
+    def place(self) -> slice:
+        return slice(self.first, self.first + len(self.functions) * len(self.shapes))
+
+
+class Member(NamedTuple):
+    """A group in one zone: its functions' places among the zone's, and its shapes' amplitudes in the zone's waves."""
+
+    group: Group
+    places: Indices
+    amplitudes: np.ndarray
+
+
+Term = tuple[tuple[np.ndarray, ...], list[Member]]  # a zone's three blocks for each wave, and its members
+
+
+def add_term(matrix: np.ndarray, blocks: tuple[np.ndarray, ...], members: list[Member], start: int = 0) -> None:
+    """``matrix`` holds the unknowns from ``start`` onward."""
+    for index, (one, rows, left) in enumerate(members):
+        for other, columns, right in members[index:]:
+            block = blocks[one.is_along + other.is_along]
+            block = (block.swapaxes(1, 2) if one.is_along > other.is_along else block)[:, rows[:, None], columns]
+            sums = block.reshape(len(left), -1).T @ (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
+            sums = sums.reshape(len(rows), len(columns), left.shape[1], right.shape[1]).swapaxes(1, 2)
+            down, along = (slice(own.place.start - start, own.place.stop - start) for own in (one, other))
+            matrix[down, along] += (sums := sums.reshape(down.stop - down.start, along.stop - along.start))
+            if other is not one:
+                matrix[along, down] += sums.T
+
+
+def apply_terms(terms: list[Term], field: Points) -> Points:
+    """The whole matrix times ``field``."""
+    result = np.zeros(len(field), complex)
+    for (across, mixed, along), members in terms:
+        e, u = waves = [np.zeros((*own.shape[:2], 1), complex) for own in (across, along)]
+        for group, places, amplitudes in members:
+            waves[group.is_along][:, places, 0] = amplitudes @ field[group.place].reshape(len(places), -1).T
+        answers = _times(across, e) + _times(mixed, u), _times(mixed.swapaxes(1, 2), e) + _times(along, u)
+        for group, places, amplitudes in members:
+            result[group.place] += (answers[group.is_along][:, places, 0].T @ amplitudes).ravel()
+    return result
+
+
+def _times(matrices: np.ndarray, vectors: Points) -> Points:
+    """Without making a real matrix complex."""
+    return matrices @ vectors if np.iscomplexobj(matrices) else (matrices @ vectors.view(float)).view(complex)
+
+
+class Factors:
+    """Of a real ``matrix`` plus the complex ``outside`` in its last rows and columns.
+
+    The unknowns inside the pipe are eliminated in real arithmetic, which is four times as quick.
+    """
+
+    def __init__(self, matrix: Reals, outside: Points) -> None:
+        self._real = real = len(matrix) - len(outside)
+        self._scale = scale = np.abs(np.diag(matrix)[:real, None]) ** -0.5
+        if real:
+            inside = matrix[:real, :real] * scale
+            inside *= scale.T
+            self._inside = lu_factor(inside.T, overwrite_a=True, check_finite=False)
+            self._coupling = self._within(matrix[:real, real:])
+            self._outer = lu_factor(matrix[real:, real:] + outside - matrix[real:, :real] @ self._coupling)
+
+    def _within(self, loads: Reals) -> Reals:
+        return self._scale * lu_solve(self._inside, self._scale * loads, check_finite=False)
+
+    def solve(self, load: np.ndarray) -> Points:
+        if not self._real:
+            return np.zeros(0, complex)
+        own = load[: self._real, None].astype(complex).view(float)
+        outer = lu_solve(self._outer, load[self._real :] - (self._coupling.T @ own) @ [1, 1j], check_finite=False)
+        inside = self._within(own) - self._coupling @ outer[:, None].astype(complex).view(float)
+        return np.append(inside @ [1, 1j], outer)
