@@ -17,7 +17,7 @@ from slotcoax.geometry.curves import Phasors, Reals
 
 MAX_VSWR = 1.1
 # The design keeps this far inside each limit, so that rounding and the table's error do not take it over.
-_REFLECTION_AIM, _NULL_AIM, _PEAK_AIM = 0.8, 1.04, 0.985
+_REFLECTION_AIM, _NULL_AIM, _PEAK_AIM = 0.8, 1.04, 0.93
 _DETUNINGS = (0.0, -0.6, 0.6)  # radians, of the first guesses
 _ROUNDS = 3
 

@@ -14,7 +14,6 @@ from slotcoax.common.record import Record
 from slotcoax.geometry.curves import Phasors, Reals
 
 _DIPOLE = 1.64
-_FREE_SPACE = 376.73  # Ω
 _WIDEST_TILT = 25.0  # degrees; a beam beyond this is a grating lobe
 
 
@@ -62,12 +61,6 @@ class FarField:
             float((np.where(orders, 2, 1) * np.abs(terms) ** 2).sum(axis=0) @ (weights * np.cos(np.pi / 2 * nodes)))
             * np.pi
             / 4
-        )
-
-    def share(self, impedance: float) -> float:
-        """The power in this far field, over that of 1 V on a line of ``impedance``."""
-        return (
-            4 * (self._ring.slots / self._ring.radius) ** 2 * self._mean_square * impedance / (np.pi**5 * _FREE_SPACE)
         )
 
     @cached_property

@@ -42,12 +42,11 @@ class InputPoint(Record):
 
 @dataclass(frozen=True)
 class PowerBalance(Record):
-    """Shares of the input, at the first station's centre. ``in_the_far_field`` is a separate check on ``radiated``."""
+    """Shares of the input, at the first station's centre."""
 
     radiated: float
     reflected: float
     in_the_load: float
-    in_the_far_field: float
 
 
 @dataclass(frozen=True)
