@@ -26,6 +26,7 @@ _COUPLERS = {
         "scale = [0.9, 1.5]        # a pair is searched, and one value is fixed",
     ),
 }
+_TUNED = {"round": (37.3, 257), "d": (36.5, 262), "sharp": (36.5, 260), "outline": (36.3, 261)}  # gap, slot length
 _CASE = """\
 # A slotcoax case. These dimensions are illustrative: replace them with your own.
 format = 1
@@ -39,13 +40,13 @@ wall = 4
 [slot]
 width = 25
 lip_radius = 2
-length = 260              # along the pipe, about half a wavelength
+length = {slot}              # along the pipe, about half a wavelength
 count = 1
 
 [coupler]
 shape = "{shape}"
 {coupler}
-gap = 25                  # to the inner conductor
+gap = {gap}                # to the inner conductor
 length = 130              # overall
 # end_radius = 3          # left out, it is the profile's least convex radius
 # angle = 26              # degrees clockwise from the slot; left out, it sits beside the slot
@@ -53,10 +54,10 @@ length = 130              # overall
 [system]
 safety_factor = 5         # the required one
 vswr = 1.1
-radiated = "2 %"          # of the power in the line at this layer; or layers = 50
+radiated = "3 %"          # wanted, of the power in the line here; tune finds the gap and slot length for it
 
 [[system.stations]]       # one such table for each station
-power = "15 kW"           # average, in the line at this slot
+power = "10 kW"           # average, in the line at this slot
 papr = "9 dB"
 channel = 27
 
@@ -66,8 +67,8 @@ temperature = "40 degC"
 
 [optimize]                # for optimize and tradeoff; the coupler above is the baseline
 {search}
-gap = [15, 38]
-drive = "keep"            # at least the baseline's
+gap = [24, 42]
+"slot.length" = [240, 280]
 # round_to = "0.1 mm"     # a grid for the winner's dimensions
 
 [tolerance]               # for tolerance and optimize --robust; each is a +/- value
@@ -75,8 +76,13 @@ drive = "keep"            # at least the baseline's
 "line.offset" = 0.5       # the inner conductor off centre, in any direction
 
 [sweep]                   # for sweep; every combination
-"coupler.gap" = {{ from = 20, to = 30, steps = 6 }}
+"coupler.gap" = {{ from = 30, to = 40, steps = 6 }}
 "slot.width" = [20, 25, 30]
+
+[antenna]                 # for antenna; each layer gets its own gap, slot length and height
+layers = 24
+feed = "centre"
+tilt = "0.5 deg"
 """
 
 
@@ -95,5 +101,5 @@ def new_case(path: PathLike, shape: str = "round", *, overwrite: bool = False) -
         raise ArgumentError("shape", f'"{shape}" is not known; {suggest(name, _COUPLERS)}')
     if check_writable(path).exists() and not overwrite:
         raise CaseError("", "already exists; choose another name, or replace it with `overwrite=True`", str(path))
-    coupler, search = _COUPLERS[name]
-    write_text(path, _CASE.format(shape=name, coupler=coupler, search=search))
+    (coupler, search), (gap, slot) = _COUPLERS[name], _TUNED[name]
+    write_text(path, _CASE.format(shape=name, coupler=coupler, search=search, gap=gap, slot=slot))

@@ -17,7 +17,7 @@ from slotcoax.solver.wave.layout import Layout
 from slotcoax.solver.wave.section import CrossSection
 
 MOST_UNKNOWNS = 9000  # 650 MB
-_RESIDUAL, _MOST_STEPS = 3e-5, 20
+_RESIDUAL, _MOST_STEPS, _POLE_RATIO = 3e-5, 20, 4
 
 
 class Scattering(NamedTuple):
@@ -98,12 +98,16 @@ class Half:
         kept, coarse = np.flatnonzero(~self._finest), np.zeros(self.size, complex)
         outer = kept[kept >= real] - real
         coarse[kept] = Factors(matrix[kept][:, kept], outside[np.ix_(outer, outer)]).solve(load[kept])
-        self._factors = Factors(matrix, outside)
+        self._factors, self._factored_at = Factors(matrix, outside), k
         return self._answer(k, load, reaction, coarse), self._answer(k, load, reaction, self._factors.solve(load))
 
     def solve_nearby(self, k: float, radome: Radome | None) -> Answer:
         """By a few steps of GMRES on the last direct solve's factors, with no matrix assembled."""
         if not ((factors := self._factors) and self.size):
+            return self.solve(k, radome)[1]
+        # The bore's matrix has poles where its length resonates. Near one, a small residual need not be a small error.
+        here, there = (np.abs(self._waves[0].beta - own).min() for own in (k, self._factored_at))
+        if max(here, there) > _POLE_RATIO * min(here, there):
             return self.solve(k, radome)[1]
         terms, load, reaction = self._terms(k, radome)
         operator = LinearOperator(
