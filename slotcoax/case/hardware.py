@@ -39,7 +39,7 @@ SHAPES = {
     "d": ShapeKeys(("radius", "gap"), ("width", "edge_radius"), "radius", ("cut", "rolled")),
     "sharp": ShapeKeys(("width", "gap"), ("edge_radius",), "edge_radius", ("cut", "rolled")),
     "outline": ShapeKeys(("gap",), ("file", "points", "file_units", "layer", "scale", "rotate", "edge_radius")),
-    "solid": ShapeKeys(("file", "gap"), ends=()),
+    "solid": ShapeKeys(("file", "gap"), ("length_axis", "face"), ends=()),
 }
 
 
@@ -157,6 +157,14 @@ def _in_unit(cell: Any, unit: str) -> float:
         return units.LENGTH.read(cell) / units.LENGTH.scales[unit]
 
 
+def _minus(value: object) -> str:
+    return str(value).replace("−", "-").replace(" ", "")
+
+
+def _axis(value: object) -> str:
+    return _minus(value).removeprefix("+")
+
+
 class Coupler(Table):
     shape: Annotated[str, one_of(SHAPES)]
     radius: Annotated[float | None, SIZE] = None
@@ -174,7 +182,10 @@ class Coupler(Table):
     layer: Annotated[str, BeforeValidator(str)] | None = None
     scale: Annotated[float | None, Quantity(units.FRACTION, 1e-6, 1e6)] = None
     rotate: Annotated[float | None, TURN] = None
+    length_axis: Annotated[str, one_of(("x", "y", "z", "-x", "-y", "-z")), BeforeValidator(_axis)] | None = None
+    face: Annotated[str, one_of(("+x", "+y", "+z", "-x", "-y", "-z")), BeforeValidator(_minus)] | None = None
     drawing: Drawing | None = Field(default=None, exclude=True, repr=False)
+    cut: int = Field(default=0, exclude=True, repr=False)  # which of a solid's cuts is the section
 
     unlisted_keys = ("file_data",)
 
@@ -198,6 +209,9 @@ class Coupler(Table):
                 raise CaseError(key, f'is missing; shape "{self.shape}" needs it')
         if "file" in allowed and (self.file is None) == (self.points is None):
             raise CaseError("file", "an outline needs either file (DXF or CSV) or points, and not both")
+        if (self.length_axis or "z")[-1] == (self.face or "-y")[-1]:
+            missing = "length_axis" if self.face and not self.length_axis else "face"
+            raise CaseError(missing, 'must be given, and face must lie across length_axis, like "x" with "-z"')
         if self.end_radius is not None and self.length is None:
             raise CaseError("length", 'is missing; end_radius needs the bar\'s overall length, like "130 mm"')
         if self.angle is not None and self.clearance:

@@ -1,7 +1,20 @@
 """The errors that slotcoax raises on purpose. Each reads as one complete message."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
+from functools import lru_cache, wraps
+from typing import Any, NamedTuple, ParamSpec, Self, TypeVar, cast
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+
+class Picture(NamedTuple):
+    """A refused coupler's outlines in the section, and the places at fault, in mm."""
+
+    outlines: list[list[tuple[float, float]]]
+    marks: list[tuple[float, float]]
 
 
 class SlotcoaxError(Exception):
@@ -11,9 +24,16 @@ class SlotcoaxError(Exception):
 class CaseError(SlotcoaxError, ValueError):
     """Bad input. ``source`` is the file, ``key`` the dotted key, ``problem`` what is wrong and how to mend it."""
 
+    picture: Picture | None = None
+
     def __init__(self, key: str, problem: str, source: str = "") -> None:
         super().__init__(key, problem, source)
         self.key, self.problem, self.source = key, problem, source
+
+    def showing(self, outlines: Iterable[Iterable[complex]], marks: Iterable[complex]) -> Self:
+        """Attach the refused part, and the places on it that are at fault."""
+        self.picture = Picture([[*map(_pair, outline)] for outline in outlines], [*map(_pair, marks)])
+        return self
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.source, self.key, self.problem) if part)
@@ -38,4 +58,29 @@ def naming_file(source: str) -> Iterator[None]:
     except CaseError as error:
         if error.source or isinstance(error, ArgumentError):
             raise
-        raise CaseError(error.key, error.problem, source) from None
+        named = CaseError(error.key, error.problem, source)
+        named.picture = error.picture
+        raise named from None
+
+
+def cached_with_refusals(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """A CaseError is kept too, so that a search or sweep does not work through a bad part again and again."""
+
+    @lru_cache(maxsize=24)
+    def outcome(*arguments: Any) -> Any:
+        try:
+            return cast(Any, function)(*arguments)
+        except CaseError as error:
+            return copy(error)
+
+    @wraps(function)
+    def answer(*arguments: Any) -> Answer:
+        if isinstance(found := outcome(*arguments), CaseError):
+            raise copy(found)
+        return found
+
+    return cast(Callable[Arguments, Answer], answer)
+
+
+def _pair(point: complex) -> tuple[float, float]:
+    return float(point.real), float(point.imag)

@@ -1,7 +1,9 @@
 """Calling the CAD kernel in a process of its own, since OpenCASCADE can crash or hang."""
 
 import atexit
+import math
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -11,19 +13,20 @@ from slotcoax.common.worker import Worker, WorkerLost
 from slotcoax.geometry.session import load_gmsh
 
 TIME_LIMIT = 90.0  # s for one call; a usual one takes 0.2
+_MOST_BYTES = 2 * 2**30
 _IDLE: list[Worker] = []
 _INHERITED: list[Worker] = []  # a forked child must neither use its parent's workers nor close their pipes
 Answer = TypeVar("Answer")
 
 
-def in_kernel(function: Callable[..., Answer], *arguments: Any) -> Answer:
-    """The function's result. Raises WorkerLost, a SolveError, if the kernel crashes or hangs."""
+def in_kernel(function: Callable[..., Answer], *arguments: Any, limit: float = math.inf) -> Answer:
+    """The function's result. Raises WorkerLost, a SolveError, if the kernel crashes or takes over ``limit`` s."""
     try:
         worker = _IDLE.pop()
     except IndexError:  # each thread that calls at once gets its own
         worker = Worker(_prepare)
     try:
-        return worker.call(TIME_LIMIT, _guarded, function, *arguments)
+        return worker.call(min(TIME_LIMIT, round(min(limit, 1e6)) + 1), _guarded, function, *arguments)
     except WorkerLost as loss:
         mend = "change a dimension slightly, or simplify the solid and export it again"
         raise WorkerLost(f"the CAD kernel {loss} on this coupler; {mend}", loss.timed_out) from None
@@ -33,6 +36,11 @@ def in_kernel(function: Callable[..., Answer], *arguments: Any) -> Answer:
 
 def _prepare() -> None:
     load_gmsh()
+    if sys.platform == "linux":  # elsewhere the limits on time and on the mesh's size stand alone
+        import resource
+
+        given = [own for own in resource.getrlimit(resource.RLIMIT_DATA) if own != resource.RLIM_INFINITY]
+        resource.setrlimit(resource.RLIMIT_DATA, (min([_MOST_BYTES, *given]),) * 2)
     os.chdir(tempfile.gettempdir())  # Gmsh writes debugging files where it stands
 
 

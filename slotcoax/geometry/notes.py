@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from slotcoax.case.units import show_length
+from slotcoax.case.model import Design
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import make_bar
 
@@ -26,13 +26,7 @@ def section_notes(section: Section) -> list[Note]:
         if placement.exposed.free:
             notes.append(Note("The outline does not reach the wall, so it stands free, grounded outside the plane."))
     if coupler.shape == "solid":
-        from slotcoax.geometry.solid.load import load_solid
-
-        solid = load_solid(coupler)
-        size = " by ".join(show_length(side, solid.units) for side in solid.size)
-        notes.append(Note(f"Solid {solid.drawing.name} read as {size} (x, y, z)."))
-        if placement.exposed.free:
-            notes.append(Note("The solid's middle does not reach the wall, so its section stands free."))
+        notes += _solid_notes(design)
     if coupler.length:
         bar = make_bar(design, placement)
         chosen = ", the profile's least convex radius" if coupler.end_radius is None else ""
@@ -47,4 +41,22 @@ def section_notes(section: Section) -> list[Note]:
         left, right = placement.exposed.silhouette()
         if left < -math.remainder(placement.bearing, math.tau / design.slot.count) < right:
             notes.append(Note("The coupler stands under the slot's centre line, not beside the slot.", warns=True))
+    return notes
+
+
+def _solid_notes(design: Design) -> list[Note]:
+    from slotcoax.geometry.solid.seated import seat
+
+    seated = seat(design)
+    solid, sharp = seated.solid, seated.sharp
+    pose = f"its length along {solid.part.length_axis} and its face toward {solid.part.face}"
+    notes = [Note(f"Solid {solid.part.drawing.name} read as {solid.size_as_drawn} (x, y, z), with {pose}.")]
+    if seated.is_free:
+        notes.append(Note("The solid does not reach the wall, so it stands free."))
+    elif seated.short_by > seated.contact:
+        short = design.show(seated.short_by, 2)
+        notes.append(Note(f"The solid stops {short} short of the wall, and is taken as seated on it.", warns=True))
+    if count := len(set(sharp.edge.tolist())):
+        first = solid.show_as_drawn(sharp.points[sharp.radii.argmin()] - seated.shift)
+        notes.append(Note(f"Sharp edges in dead corners are set aside: {count}, the foremost at {first}."))
     return notes

@@ -1,9 +1,12 @@
 """Putting the coupler beside its slot, and refusing what does not fit."""
 
+from __future__ import annotations
+
 import cmath
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +18,9 @@ from slotcoax.geometry.curves import KINK, Loop, moved, pairs, trace, turn
 from slotcoax.geometry.pipe import sharp_corner
 from slotcoax.geometry.seating import seating_advice
 from slotcoax.geometry.trim import Exposed, trim
+
+if TYPE_CHECKING:
+    from slotcoax.geometry.solid.seated import Seated
 
 TOUCHING = 1e-5  # radians; a foot this near the lip's rounding is put right against it
 
@@ -55,18 +61,21 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
             "a coupler that stands free has no path for its current in the section, so the slot's field cannot be "
             f"solved; {mend}",
         )
+    whole = _whole_part(design) if coupler.shape == "solid" else None
+    feet = (0.0, 0.0) if exposed.free else whole.feet if whole else exposed.feet()
     if coupler.angle is not None:
         bearing = math.radians(coupler.angle)
     elif design.slot:
-        left = exposed.silhouette()[0] if exposed.free or exposed.resting else exposed.feet()[0]
+        left = exposed.silhouette()[0] if exposed.free else feet[0]
+        left = min(left, exposed.silhouette()[0]) if exposed.resting else left
         bearing = lip + (coupler.clearance or 0) / line.bore_radius - left
     else:
         bearing = 0.0
     if design.slot and not exposed.free:
-        bearing = _on_the_wall(bearing, exposed, coupler, design, lip, design.slot.count)
+        bearing = _on_the_wall(bearing, feet, coupler, design, lip, design.slot.count)
     placement = Placement(profile, exposed, bearing, gap)
     _refuse_sharp_corners(placement, design)
-    _refuse_overlaps(placement, design)
+    _refuse_overlaps(placement, design, whole)
     return placement
 
 
@@ -74,12 +83,20 @@ def inner_centre(design: Design) -> complex:
     return cmath.rect(design.line.offset or 0, math.radians(90 - (design.line.offset_angle or 0)))
 
 
-def _on_the_wall(bearing: float, exposed: Exposed, coupler: Coupler, design: Design, lip: float, count: int) -> float:
+def _whole_part(design: Design) -> Seated:
+    from slotcoax.geometry.solid.seated import seat
+
+    return seat(design)
+
+
+def _on_the_wall(
+    bearing: float, feet: tuple[float, float], coupler: Coupler, design: Design, lip: float, count: int
+) -> float:
     pitch = math.tau / count
-    left, right = exposed.feet()
+    left, right = feet
     least, most = lip - left, pitch - lip - right
     if least > most:
-        key = "width" if coupler.width else "scale" if coupler.shape == "outline" else "radius"
+        key = "width" if coupler.width else {"outline": "scale", "solid": "file"}.get(coupler.shape, "radius")
         foot, room = (design.show(angle * design.line.bore_radius) for angle in (right - left, pitch - 2 * lip))
         raise CaseError(f"coupler.{key}", f"the foot covers {foot} of wall and there is only {room} between slots")
     within = bearing % pitch
@@ -107,19 +124,27 @@ def _refuse_sharp_corners(placement: Placement, design: Design) -> None:
         if turn(before, after) > KINK
     ]
     if corners:
-        raise sharp_corner("coupler.edge_radius", corners, design)
+        outlines = (trace(chain, 0.05) for chain in placement.chains())
+        raise sharp_corner("coupler.edge_radius", corners, design).showing(outlines, corners)
 
 
-def _refuse_overlaps(placement: Placement, design: Design) -> None:
+def _refuse_overlaps(placement: Placement, design: Design, whole: Seated | None) -> None:
     count = design.sectors
     pitch, line = math.tau / count, design.line
     left, right = placement.exposed.silhouette() if count > 1 else (0.0, 0.0)
+    if whole and count > 1:
+        left, right = np.angle(1j / whole.skin.across).min(), np.angle(1j / whole.skin.across).max()
     may_meet, may_touch = right - left > 0.99 * pitch, (line.offset or 0) > 0.99 * placement.gap
     if not (may_meet or may_touch):
         return
     import shapely
 
-    def surface(turned_by: float) -> shapely.MultiLineString:
+    def surface(turned_by: float) -> shapely.Geometry:
+        if whole:  # as seen along the line
+            seen = whole.skin.across * cmath.rect(1, -placement.bearing - turned_by)
+            triangles = shapely.polygons(np.stack([seen.real, seen.imag], axis=-1))
+            metal = shapely.union_all(triangles[shapely.area(triangles) > 1e-6], grid_size=1e-4)
+            return metal & shapely.Point(0, 0).buffer(line.bore_radius, 64)
         return shapely.MultiLineString([pairs(trace(chain, 0.005)) for chain in placement.chains(turned_by)])
 
     couplers = [surface(index * pitch) for index in range(count)]

@@ -6,14 +6,20 @@ import numpy as np
 
 from slotcoax.case.model import Design
 from slotcoax.case.units import LENGTH
-from slotcoax.geometry.curves import Loop, moved
+from slotcoax.geometry.curves import Loop, Points, Reals, moved
 from slotcoax.geometry.outline.extent import largest
 
 
-def seating_advice(profile: Loop, design: Design) -> str:
-    bore = design.line.bore_radius
-    slide = -largest(profile, lambda points: points.imag - np.sqrt((bore**2 - points.real**2).clip(0)))
-    gap = -largest(moved(profile, 1, 1j * slide), lambda points: -np.abs(points)) - design.line.inner_radius
+def seating_advice(profile: Loop, design: Design, whole: Points | None = None) -> str:
+    """``whole`` holds points all over a solid that ``profile`` is a cut of."""
+
+    def beyond(points: Points) -> Reals:
+        return points.imag - np.sqrt((design.line.bore_radius**2 - points.real**2).clip(0))
+
+    slide = -max(largest(profile, beyond), -math.inf if whole is None else float(beyond(whole).max()))
+    nearest = math.inf if whole is None else float(np.abs(whole + 1j * slide).min())
+    nearest = min(nearest, -largest(moved(profile, 1, 1j * slide), lambda points: -np.abs(points)))
+    gap = nearest - design.line.inner_radius
     if gap <= 0:  # it wraps round the inner conductor
         return "It does not reach the wall"
     step = LENGTH.scales[design.units] * 10.0 ** (math.floor(math.log10(gap / LENGTH.scales[design.units])) - 3)

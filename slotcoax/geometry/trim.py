@@ -42,8 +42,9 @@ def contact_depth(profile: Loop, bore: float, tip: float) -> float:
     return min(5e-4 * bore, 0.01 * (bore - tip), 0.01 * float(np.ptp(trace(profile, 0.2).real)))
 
 
-def trim(profile: Loop, bore: float, tip: float) -> Exposed:
-    reach = bore - contact_depth(profile, bore, tip)
+def trim(profile: Loop, bore: float, tip: float, depth: float = 0.0) -> Exposed:
+    """What lies within ``depth`` of the wall, or else within its contact depth, gives way to a straight run to it."""
+    reach = bore - (depth or contact_depth(profile, bore, tip))
     pieces: list[Curve | None] = []
     for curve in profile:
         cuts = [t for t in curve.crossings(reach) if 1e-9 < t < 1 - 1e-9]

@@ -3,20 +3,37 @@
 from __future__ import annotations
 
 import cmath
+import math
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from slotcoax.common.record import Point3, Record
+import numpy as np
+
+from slotcoax.case.model import Design
+from slotcoax.common.errors import cached_with_refusals
+from slotcoax.common.record import NOT_IN_JSON, Point3, Record
 from slotcoax.geometry.section import Section, Surface, closed_section
 from slotcoax.geometry.solid.model import Model, PlacedSolid
 from slotcoax.geometry.solid.placing import bar_length, end_model
+from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.field import solve_field
 from slotcoax.solver.adaptive import Goal, solve_section
+from slotcoax.solver.peaks import Peak
+from slotcoax.solver.solution import Solution
 
 if TYPE_CHECKING:
+    from slotcoax.geometry.solid.seated import Seated
     from slotcoax.solver.ends.peak import EndField
 
+_LARGEST_USUAL_FACTOR = 2.5
 _SECTION_SHARE = 0.05  # of the tolerance, which the endless bar's peak may use
+
+
+class OtherCut(NamedTuple):
+    """A cut of a drawn solid that differs from its section. ``share`` is its end factor over the section's."""
+
+    solution: Solution
+    share: float
 
 
 @dataclass(frozen=True)
@@ -26,6 +43,11 @@ class Ends(Record):
     factor: float
     point_mm: Point3
     relative_error: float
+    _other_cuts: tuple[OtherCut, ...] = field(default=(), repr=False, compare=False, metadata=NOT_IN_JSON)
+
+
+def other_cuts(ends: Ends | None) -> tuple[OtherCut, ...]:
+    return ends._other_cuts if ends else ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +59,40 @@ class SolvedEnds:
     shift: float
 
 
-def solve_ends(section: Section, tolerance: float) -> SolvedEnds | None:
+def solve_ends(section: Section, accuracy: Accuracy) -> SolvedEnds | None:
     """None for an endless bar. Sections that have the same bar share one solve."""
     if not (section.placement and (model := end_model(section))):
         return None
-    solved, factor, error = _solve(_Bar(model, tolerance, section))
-    x, y, z = solved.point.tolist()
+    solved, peak, endless = _solve(_Bar(model, accuracy.end_tolerance, section))
+    (x, y, z), others = solved.point.tolist(), list[OtherCut]()
     shift = 0.0 if isinstance(model.part, PlacedSolid) else (bar_length(section.design) - model.part.length) / 2
+    for design in _other_designs(section):
+        solution = solve_field(design, accuracy.tolerance, engine=accuracy.engine)[1]
+        own = _endless_peak(solution.section, accuracy.end_tolerance)
+        # A peak that stands well in front of a cut is another part's, and only bounds the field on this one.
+        is_behind = abs(own.point) - math.hypot(x, y) > 0.25 * (model.pipe.bore - math.hypot(x, y))
+        factor = min(peak / own.field, _LARGEST_USUAL_FACTOR if is_behind else math.inf)
+        others.append(OtherCut(solution, factor * endless.field / peak))
     across = complex(x, y) * cmath.rect(1, -section.placement.bearing)
-    return SolvedEnds(Ends(factor, Point3(across.real, across.imag, z + shift), error), solved, shift)
+    point = Point3(across.real, across.imag, z + shift)
+    return SolvedEnds(Ends(peak / endless.field, point, solved.error + endless.error, tuple(others)), solved, shift)
+
+
+def _other_designs(section: Section) -> list[Design]:
+    design, placement = section.design, section.placement
+    if not (design.coupler and placement and (seated := _seated(design))):
+        return []
+    fixed = {"angle": placement.angle, "clearance": None}
+    couplers = (design.coupler.model_copy(update=fixed | {"cut": cut}) for cut in range(1, len(seated.cuts)))
+    return [design._replace(coupler=coupler) for coupler in couplers]
+
+
+def _seated(design: Design) -> Seated | None:
+    if not (design.coupler and design.coupler.shape == "solid"):
+        return None
+    from slotcoax.geometry.solid.seated import seat
+
+    return seat(design)
 
 
 @dataclass(frozen=True)
@@ -55,10 +102,18 @@ class _Bar:
     section: Section = field(compare=False)
 
 
-@lru_cache(maxsize=24)
-def _solve(bar: _Bar) -> tuple[EndField, float, float]:
+def _endless_peak(section: Section, tolerance: float) -> Peak:
+    return solve_section(closed_section(section), Goal(_SECTION_SHARE * tolerance)).peaks[Surface.COUPLER]
+
+
+@cached_with_refusals
+def _solve(bar: _Bar) -> tuple[EndField, float, Peak]:
     from slotcoax.solver.ends.peak import solve_end
 
-    endless = solve_section(closed_section(bar.section), Goal(_SECTION_SHARE * bar.tolerance)).peaks[Surface.COUPLER]
-    solved = solve_end(bar.model, bar.tolerance - endless.error)
-    return solved, solved.peak / endless.field, solved.error + endless.error
+    endless, seated = _endless_peak(bar.section, bar.tolerance), _seated(bar.section.design)
+    solved, lost = solve_end(bar.model, bar.tolerance - endless.error, seated), 1.0
+    if seated and seated.thin_air:  # the mesh's wall stands that much nearer, so the part displaces less potential
+        walls = np.array([seated.bore - seated.thin_air, seated.bore])
+        nearer, true = np.log(walls / seated.tip) / np.log(walls / bar.model.pipe.inner)
+        lost = float(nearer / true)
+    return solved, solved.peak / lost, endless

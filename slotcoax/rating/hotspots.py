@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from slotcoax.common.record import Point, Point3, Record
 from slotcoax.geometry.section import Surface
-from slotcoax.rating.ends import Ends
+from slotcoax.rating.ends import Ends, OtherCut, other_cuts
 from slotcoax.rating.field import in_first_sector
 from slotcoax.solver.solution import Solution
 
@@ -53,17 +53,21 @@ class Hotspot(Record):
 
 
 def find_hotspots(solution: Solution, volts: Volts, ends: Ends | None) -> dict[str, Hotspot]:
-    """Those that the layer has, not yet rated."""
-    found, mixed = {}, solution.surface.peaks((1.0, volts.slot / volts.line))
-    for name, kind in KINDS.items():
-        if kind.surface in mixed:
+    """Those that the layer has, not yet rated. On a drawn solid each is the largest over its cuts."""
+    found: dict[str, Hotspot] = {}
+    for cut, share in (OtherCut(solution, 1.0), *other_cuts(ends)):
+        mixed = cut.surface.peaks((1.0, volts.slot / volts.line))
+        for name, kind in KINDS.items():
+            if kind.surface not in mixed or (kind.in_3d and not ends):
+                continue
             # Each is found only to its own error.
-            peak = max(mixed[kind.surface], solution.peaks[kind.surface], key=lambda one: one.field)
+            peak = max(mixed[kind.surface], cut.peaks[kind.surface], key=lambda one: one.field)
             crest = volts.line * peak.field
-            if not kind.in_3d:
-                found[name] = Hotspot(crest, None, None, in_first_sector(peak.point, solution.section), peak.error)
-            elif ends:
-                found[name] = Hotspot(ends.factor * crest, None, None, ends.point_mm, peak.error + ends.relative_error)
+            if kind.in_3d and ends:
+                spot = Hotspot(share * ends.factor * crest, None, None, ends.point_mm, peak.error + ends.relative_error)
+            else:
+                spot = Hotspot(crest, None, None, in_first_sector(peak.point, cut.section), peak.error)
+            found[name] = max(found.get(name, spot), spot, key=lambda one: one.peak_per_m)
     return found
 
 

@@ -30,4 +30,4 @@ class Layer:
 
 def solve_layer(design: Design, accuracy: Accuracy, movable: MovableMesh | None = None) -> Layer:
     field, solution = solve_field(design, accuracy.tolerance, movable, accuracy.engine)
-    return Layer(field, solution, solve_ends(solution.section, accuracy.end_tolerance), accuracy)
+    return Layer(field, solution, solve_ends(solution.section, accuracy), accuracy)

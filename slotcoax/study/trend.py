@@ -36,7 +36,7 @@ class Trend:
                 check_ratable(part, accuracy)
                 across = deviation.get(DIRECTION, self._bearing) % 180 != self._bearing % 180
                 if nominal.ends and all(map(changes_the_bar, deviation)) and not across:
-                    solved = solve_ends(build_section(part.design), accuracy.end_tolerance)
+                    solved = solve_ends(build_section(part.design), accuracy)
                     self._ends.learn(self._for_the_bar(features), math.log(solved.record.factor if solved else 1))
                 if nominal.wave:
                     self._wave.learn(features, solve_response(part, accuracy.wave_tolerance))

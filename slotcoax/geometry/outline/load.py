@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from slotcoax.case.drawings import Drawing
 from slotcoax.case.hardware import Coupler, Line
 from slotcoax.case.point_table import read_points
 from slotcoax.case.units import LENGTH
-from slotcoax.common.errors import CaseError
+from slotcoax.common.errors import CaseError, cached_with_refusals
 from slotcoax.geometry.curves import Curve, Loop, Segment, backwards, moved, signed_area, trace
 from slotcoax.geometry.outline.choose import refuse_crossing
 from slotcoax.geometry.outline.extent import bounds
@@ -42,27 +41,21 @@ class Outline:
 
 def load_outline(coupler: Coupler, line: Line) -> Outline:
     widest = line.outer_id * 2 ** math.ceil(-math.log2(min(coupler.scale or 1, 1)))  # in steps, for the cache's sake
-    outcome = _cached(coupler.drawing, coupler.points, coupler.layer, coupler.file_units, widest)
-    if isinstance(outcome, CaseError):
-        raise CaseError(outcome.key, outcome.problem)
-    return outcome
+    return _read(coupler.drawing, coupler.points, coupler.layer, coupler.file_units, widest)
 
 
-@lru_cache(maxsize=16)
-def _cached(
+@cached_with_refusals
+def _read(
     drawing: Drawing | None, points: Rows | None, layer: str | None, file_units: str | None, widest: float
-) -> Outline | CaseError:
-    """A refusal is kept too, so that a search or sweep does not read a bad file again and again."""
+) -> Outline:
     try:
         return _load(drawing, points, layer, file_units, widest)
     except CaseError as error:
         if error.key in ("layer", "file_units"):
-            return CaseError(f"coupler.{error.key}", f"{drawing.name if drawing else 'points'}: {error.problem}")
-        return (
-            CaseError("coupler.file", f"{drawing.name}: {error}")
-            if drawing
-            else CaseError("coupler.points", str(error))
-        )
+            key, problem = error.key, f"{drawing.name if drawing else 'points'}: {error.problem}"
+        else:
+            key, problem = ("file", f"{drawing.name}: {error}") if drawing else ("points", str(error))
+        raise CaseError(f"coupler.{key}", problem) from None
 
 
 def _load(

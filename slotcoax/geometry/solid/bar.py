@@ -9,7 +9,7 @@ import numpy as np
 from slotcoax.case.hardware import SHAPES, Coupler
 from slotcoax.case.model import Design
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, curvature, heading, pairs, trace
+from slotcoax.geometry.curves import KINK, Arc, Curve, Loop, Segment, curvature, heading, pairs, trace, turn
 from slotcoax.geometry.curveset import CurveSet
 from slotcoax.geometry.placement import Placement
 
@@ -65,6 +65,8 @@ def make_bar(design: Design, placement: Placement) -> Bar:
             problem = "is missing, and the profile has no radius to take" if radius > 1 else _SHARP
         raise CaseError("coupler.end_radius", f"{problem}; use a radius {fits}")
     chains, closed = _profile(coupler, placement)
+    if not closed and coupler.shape == "outline" and _is_built_whole(placement, radius):
+        chains, closed = (placement.profile,), True
     nose = _nose(placement.profile) if radius > radii.cut else ()
     bar = Bar(chains, closed, coupler.length, radius, nose, coupler.stem_width or 0.0)
     if bar.length < 2 * bar.end_length * (1 - 1e-9):
@@ -100,6 +102,16 @@ def _profile(coupler: Coupler, placement: Placement) -> tuple[tuple[Loop, ...], 
         rod = next(curve for curve in placement.profile if isinstance(curve, Arc))
         return ((Arc(rod.centre, rod.radius, math.pi / 2, math.tau),),), True
     return ((placement.profile,), True) if exposed.free or exposed.resting else (exposed.chains, False)
+
+
+def _is_built_whole(placement: Placement, radius: float) -> bool:
+    """A profile that curls back toward the wall cannot be carried straight on, as its two roundings would cross."""
+    (first, *_), (*_, last), profile = placement.exposed.chains[0], placement.exposed.chains[-1], placement.profile
+    curls = heading(first, 0).real < -1e-3 or heading(last, 1).real < -1e-3
+    smooth = all(abs(turn(*joint)) <= KINK for joint in zip(profile, profile[1:] + profile[:1], strict=True))
+    if not (curls and smooth and min(map(_least_convex_radius, profile)) > radius * (1 - SNAP)):
+        return False
+    return _clear_of_necks((profile,), radius) == radius
 
 
 def _nose(profile: Loop) -> Loop:

@@ -14,6 +14,7 @@ from scipy.special import roots_jacobi
 from slotcoax.geometry.curves import Indices, Reals
 
 _SIDES = ((0, 1), (1, 2), (0, 2))  # as scikit-fem orders them
+_BEYOND_A_SPLINE = 0.03  # of its range; further out its polynomial may go anywhere
 
 
 @cache
@@ -74,19 +75,24 @@ def _nearest(model: Any, dimension: int, tag: int, points: Reals) -> Reals:
     if not points.size or (kind := model.getType(dimension, tag)) in ("Line", "Plane"):
         return points
     flat, (low, high) = points.reshape(-1, 3), model.getParametrizationBounds(dimension, tag)
-    count = 12 if kind in ("Circle", "Cylinder", "Sphere", "Torus") else 40
+    is_exact = kind in ("Circle", "Cylinder", "Sphere", "Torus")
+    count = 12 if is_exact else 40
     grid = low + (high - low) * (np.indices([count] * dimension).reshape(dimension, -1).T + 0.5) / count
 
     def places(parameters: Reals) -> Reals:
         return model.getValue(dimension, tag, parameters.ravel()).reshape(-1, 3)
 
-    parameters = grid[KDTree(places(grid)).query(flat)[1]]
-    for _ in range(4):  # each step gains the ratio of a chord's sag to its radius; every result is on the surface
-        slopes = (
-            model.getDerivative(dimension, tag, parameters.ravel()).reshape(-1, dimension, 3) * (high - low)[:, None]
-        )
+    parameters, stride = grid[KDTree(places(grid)).query(flat)[1]], np.ones((len(flat), 1))
+    found, beyond = places(parameters), (high - low) * (1.0 if is_exact else _BEYOND_A_SPLINE)
+    # Each step gains the ratio of a chord's sag to its radius; every result is on the surface.
+    for _ in range(4 if is_exact else 8):
+        slopes = model.getDerivative(dimension, tag, parameters.ravel()).reshape(-1, dimension, 3)
+        slopes = slopes * (high - low)[:, None]
         normal = slopes @ slopes.transpose(0, 2, 1)
         normal += 1e-14 * np.trace(normal, axis1=1, axis2=2)[:, None, None] * np.eye(dimension)  # for a pole
-        step = np.linalg.solve(normal, slopes @ (flat - places(parameters))[..., None])[..., 0]
-        parameters = parameters + (high - low) * step.clip(-0.15, 0.15)
-    return places(parameters).reshape(points.shape)
+        step = np.linalg.solve(normal, slopes @ (flat - found)[..., None])[..., 0].clip(-0.15, 0.15)
+        tried = places(trial := (parameters + (high - low) * stride * step).clip(low - beyond, high + beyond))
+        nearer = is_exact | (np.linalg.norm(tried - flat, axis=1) <= np.linalg.norm(found - flat, axis=1) + 1e-12)
+        parameters[nearer], found[nearer] = trial[nearer], tried[nearer]
+        stride = np.where(nearer[:, None], 1.0, stride / 4)
+    return found.reshape(points.shape)

@@ -12,7 +12,6 @@ from slotcoax.geometry.section import Surface
 from slotcoax.geometry.solid.bar import Bar
 from slotcoax.geometry.solid.build import build_bar
 from slotcoax.geometry.solid.faces import face_grid
-from slotcoax.geometry.solid.features import plain_middle
 from slotcoax.geometry.solid.model import BEYOND, MIDDLE, Model, Symmetry
 from slotcoax.geometry.solid.step import import_solid
 
@@ -33,11 +32,11 @@ def build_domain(gmsh: Any, model: Model) -> Domain:
         low, high = 0.0, part.length / 2
         solids = build_bar(occ, part, pipe.bore, -0.1 * pipe.annulus, high)
     else:
-        solids, high = [import_solid(gmsh, part.drawing)], part.half_length
+        solids, high = [import_solid(gmsh, part.part)], part.half_length
         occ.translate(solids, *part.shift)
         low = -high - BEYOND * pipe.annulus
         if part.mirrored_in_z:
-            low = max(0.0, plain_middle(gmsh, solids[0], high) - MIDDLE * pipe.annulus)
+            low = max(0.0, _plain_middle(gmsh, solids[0], high) - MIDDLE * pipe.annulus)
     height, wall = high + BEYOND * pipe.annulus - low, pipe.bore - model.contact
 
     pitch, sweep, copies = math.tau / pipe.count, math.tau, pipe.count
@@ -88,3 +87,15 @@ def build_domain(gmsh: Any, model: Model) -> Domain:
     if not {Surface.INNER, Surface.COUPLER} <= set(faces.values()):
         raise SolveError("the CAD kernel could not cut the coupler out of the air")
     return Domain(air[0][1], faces, wall, symmetry)
+
+
+def _plain_middle(gmsh: Any, solid: tuple[int, int], half_length: float) -> float:
+    """How far from z = 0 the solid stays a prism."""
+    gmsh.model.occ.synchronize()
+    reach = half_length
+    for _, face in gmsh.model.getBoundary([solid], oriented=False):
+        normals = gmsh.model.getNormal(face, face_grid(gmsh, face, 7, 7)[0].ravel())
+        _, _, low, _, _, high = gmsh.model.getBoundingBox(2, face)
+        if np.abs(normals[2::3]).max() > 1e-6 and high > 0:
+            reach = min(reach, max(low, 0.0))
+    return reach

@@ -2,19 +2,20 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from slotcoax.case.drawings import Drawing
 from slotcoax.case.hardware import Coupler
 from slotcoax.case.text import decode
-from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Loop, Points, backwards, moved, signed_area
+from slotcoax.case.units import show_length, show_point
+from slotcoax.common.errors import CaseError, cached_with_refusals
+from slotcoax.geometry.curves import Curve, Loop, Points, Reals, backwards, moved, signed_area
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.outline.chains import join
 from slotcoax.geometry.outline.heal import close_gaps, smooth_kinks
-from slotcoax.geometry.solid.step import MOST_FACES, Survey, refusal, survey, too_many_faces
+from slotcoax.geometry.solid.pose import POSE_KEYS, Part
+from slotcoax.geometry.solid.step import MOST_FACES, Measures, measure, too_many_faces
 
 MOST_BYTES = 10_000_000
 _UNITS = {"INCH": "in", "FOOT": "ft", "MILLI": "mm", "CENTI": "cm", "MICRO": "um"}
@@ -22,77 +23,95 @@ _UNITS = {"INCH": "in", "FOOT": "ft", "MILLI": "mm", "CENTI": "cm", "MICRO": "um
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """``section`` and ``nearest`` are centred in x, in mm. ``units`` is the file's own."""
+    """``cuts`` and ``nearest`` are centred in x, in mm. ``units`` is the file's own."""
 
-    drawing: Drawing
-    survey: Survey
-    section: Loop
-    pieces: int
+    part: Part
+    measures: Measures
+    cuts: tuple[Loop, ...]
     nearest: Points
     units: str
 
     @property
     def size(self) -> tuple[float, ...]:
-        return tuple(high - low for low, high in zip(self.survey.low, self.survey.high, strict=True))
+        return tuple(high - low for low, high in zip(self.measures.low, self.measures.high, strict=True))
 
     @property
     def middle(self) -> tuple[float, ...]:
-        return tuple((high + low) / 2 for low, high in zip(self.survey.low, self.survey.high, strict=True))
+        return tuple((high + low) / 2 for low, high in zip(self.measures.low, self.measures.high, strict=True))
+
+    @property
+    def size_as_drawn(self) -> str:
+        return " by ".join(show_length(side, self.units) for side in np.abs(self.size @ self.part.rotation))
+
+    def show_as_drawn(self, point: Reals) -> str:
+        x, y, z = point @ self.part.rotation
+        return show_point(complex(x, y), self.units, z)
 
 
 def load_solid(coupler: Coupler) -> Solid:
-    assert coupler.drawing
-    if isinstance(outcome := _cached(coupler.drawing), CaseError):
-        raise CaseError(outcome.key, outcome.problem)
-    return outcome
+    """Raises CaseError if the file cannot be read, or its pose is neither given nor plain."""
+    solid = _read(Part.of(coupler))
+    (width, height, length), sharp = solid.size, solid.measures.sharp.points
+    # A short, tall part shows which way up it is if it is sharp only at its foot.
+    stands = coupler.face or (len(sharp) and sharp[:, 1].min() > solid.middle[1])
+    if not coupler.length_axis and (width > 1.001 * length or (height > 1.001 * length and not stands)):
+        problem = f"{solid.part.drawing.name} is {solid.size_as_drawn} (x, y, z), so its length is not plainly along z"
+        raise CaseError("coupler.length_axis", f"is missing, and {problem}; give {POSE_KEYS}")
+    return solid
 
 
-@lru_cache(maxsize=8)
-def _cached(drawing: Drawing) -> Solid | CaseError:
-    """A refusal is kept too, so that a search or sweep does not read a bad file again and again."""
+@cached_with_refusals
+def _read(given: Part) -> Solid:
     try:
-        plain, units = _checked(drawing)
-        found = in_kernel(survey, plain)
-        centring = -(found.low[0] + found.high[0]) / 2
-        section, pieces = _section(drawing, found)
-        return Solid(plain, found, moved(section, 1, centring), pieces, found.nearest + centring, units)
+        plain, units = _checked(given)
+        found = in_kernel(measure, part := given._replace(drawing=plain))
+        centring, size = -(found.low[0] + found.high[0]) / 2, np.subtract(found.high, found.low)
+        cuts = [_outside(cut, 0.01 * float(np.linalg.norm(size[:2]))) for cut in found.cuts]
+        if not any(cuts):
+            raise given.refusal("could not be cut across; simplify it, and export it again")
+        return Solid(
+            part, found, tuple(moved(cut, 1, centring) for cut in cuts if cut), found.nearest + centring, units
+        )
     except CaseError as error:
-        return error if error.key == "coupler.file" else refusal(drawing, error.problem)
+        raise (error if error.key == "coupler.file" else given.refusal(error.problem)) from None
 
 
-def _checked(drawing: Drawing) -> tuple[Drawing, str]:
+def _checked(part: Part) -> tuple[Drawing, str]:
     """The file as plain ASCII, and its unit. What can be refused from the text alone is, since that is quick."""
+    drawing = part.drawing
     if len(drawing.content) > MOST_BYTES:
-        raise refusal(drawing, f"is over the limit of {MOST_BYTES // 10**6} MB; export the coupler alone")
+        raise part.refusal(f"is over the limit of {MOST_BYTES // 10**6} MB; export the coupler alone")
     text = "" if drawing.content.startswith((b"PK", b"\x1f\x8b")) else decode(drawing.content).strip()
     if not drawing.content.strip():
-        raise refusal(drawing, "is empty; export the solid again as STEP")
+        raise part.refusal("is empty; export the solid again as STEP")
     if "ISO-10303-21" not in text[:2000]:
-        raise refusal(drawing, 'is not a STEP file; export the solid as STEP, or use shape = "outline" for a profile')
+        raise part.refusal('is not a STEP file; export the solid as STEP, or use shape = "outline" for a profile')
     if "END-ISO-10303-21" not in text[-2000:]:
-        raise refusal(drawing, "is damaged: it stops before its end; copy or export it again")
+        raise part.refusal("is damaged: it stops before its end; copy or export it again")
     if (faces := len(re.findall(r"=\s*(?:ADVANCED_FACE|FACE_SURFACE)\b", text))) > MOST_FACES:
-        raise refusal(drawing, too_many_faces(faces))
+        raise part.refusal(too_many_faces(faces))
     records = re.sub(r"'[^']*'|/\*.*?\*/", "", text, flags=re.DOTALL)
     if missing := set(re.findall(r"#(\d+)", records)) - set(re.findall(r"#(\d+)\s*=", records)):
-        raise refusal(drawing, f"is damaged: its record #{min(missing, key=int)} is missing; export it again")
-    units = [record for record in text.split(";") if "LENGTH_UNIT" in record and "NAMED_UNIT" in record]
-    if faces and not units:
-        raise refusal(drawing, "states no unit of length; export it again, in mm or inches")
-    stated = next((unit for word, unit in _UNITS.items() if word in "".join(units).upper()), "m")
-    return Drawing(drawing.name, text.encode("ascii", "replace") + b"\n"), stated
+        raise part.refusal(f"is damaged: its record #{min(missing, key=int)} is missing; export it again")
+    stated = _stated_unit(text.split(";"))
+    if faces and not stated:
+        raise part.refusal("states no unit of length; export it again, in mm or inches")
+    return Drawing(drawing.name, text.encode("ascii", "replace") + b"\n"), stated or "mm"
 
 
-def _section(drawing: Drawing, found: Survey) -> tuple[Loop, int]:
-    """The outside of the cut through the solid's middle, or of its foremost piece, and the number of pieces."""
-    size = float(np.linalg.norm(np.subtract(found.high, found.low)[:2]))
-    chains = [chain for chain in join(list(found.section), "section", 0.01 * size) if chain.closed]
+def _stated_unit(records: list[str]) -> str | None:
+    """The unit of length that the solid's context names. A file may also hold units that nothing uses."""
+    units = {record.partition("=")[0].strip(): record for record in records if "LENGTH_UNIT" in record}
+    units = {name: record for name, record in units.items() if "NAMED_UNIT" in record}
+    named = [name for record in records if "GLOBAL_UNIT_ASSIGNED" in record for name in re.findall(r"#\d+", record)]
+    used = "".join([units[name] for name in named if name in units][:1] or units.values()).upper()
+    return next((unit for word, unit in _UNITS.items() if word in used), "m") if units else None
+
+
+def _outside(cut: tuple[Curve, ...], widest_gap: float) -> Loop:
+    """The outside of a cut, or of its foremost piece."""
+    chains = [chain for chain in join(list(cut), "section", widest_gap) if chain.closed] if cut else []
     if not chains:
-        raise refusal(drawing, "has no section half way along z; draw it with its length along z")
-    chains.sort(key=lambda chain: -abs(signed_area(chain.points)))
-    pieces = [chain for at, chain in enumerate(chains) if not any(larger.encloses(chain) for larger in chains[:at])]
-    chains = sorted(pieces, key=lambda chain: chain.points.imag.min())
-    curves = chains[0].curves
-    return smooth_kinks(close_gaps(curves if signed_area(chains[0].points) > 0 else backwards(curves))[0])[0], len(
-        pieces
-    )
+        return ()
+    front = min(chains, key=lambda chain: chain.points.imag.min())
+    return smooth_kinks(close_gaps(front.curves if signed_area(front.points) > 0 else backwards(front.curves))[0])[0]

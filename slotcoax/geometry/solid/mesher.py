@@ -10,8 +10,7 @@ from slotcoax.geometry.section import Surface
 from slotcoax.geometry.session import own_model
 from slotcoax.geometry.solid.curving import curved_nodes
 from slotcoax.geometry.solid.domain import Domain, build_domain
-from slotcoax.geometry.solid.features import refuse_sharp_edges
-from slotcoax.geometry.solid.model import Fineness, Model, PlacedSolid, SolidMesh
+from slotcoax.geometry.solid.model import Fineness, Model, SolidMesh
 from slotcoax.geometry.solid.sizing import Bends, set_sizes
 from slotcoax.geometry.solid.slivers import collapse_slivers, is_collapsed
 
@@ -33,8 +32,6 @@ _ALGORITHMS = (6, 1, 5)  # for surfaces, by attempt: frontal, MeshAdapt, Delauna
 def mesh_model(model: Model, fineness: Fineness) -> SolidMesh:
     with own_model(_OPTIONS | {"Mesh.Algorithm": _ALGORITHMS[fineness.attempt % 3]}) as gmsh:
         domain = build_domain(gmsh, model)
-        if isinstance(model.part, PlacedSolid):
-            refuse_sharp_edges(gmsh, model.part, domain.volume, domain.faces)
         return _mesh(gmsh, domain, set_sizes(gmsh, model, domain, fineness), fineness.order)
 
 

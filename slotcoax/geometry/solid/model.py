@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcoax.case.drawings import Drawing
 from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.solid.bar import Bar
+from slotcoax.geometry.solid.pose import Part
 
 # A disturbance dies along the line by about e^−π for each annulus (the gap from the inner conductor to the wall).
 # So the mesh ends this many annuli past the bar, and holds this many of its plain middle. Each plane reflects under
@@ -28,8 +28,8 @@ class Pipe:
     def annulus(self) -> float:
         return self.bore - self.inner
 
-    def is_telling(self, points: Reals) -> np.ndarray:
-        """Which points lie by the first coupler. In a centred line the others only repeat its field."""
+    def by_the_first_coupler(self, points: Reals) -> np.ndarray:
+        """In a centred line the others only repeat its field. With an offset, every point counts."""
         return np.abs(np.arctan2(points[:, 0], points[:, 1])) <= (
             math.pi if self.centre else math.pi / self.count + 1e-9
         )
@@ -40,14 +40,12 @@ class Pipe:
 
 @dataclass(frozen=True)
 class PlacedSolid:
-    """A STEP file's solid, moved by ``shift``. One that ``bulges`` comes nearest the inner conductor off its middle."""
+    """A STEP file's solid, moved by ``shift``."""
 
-    drawing: Drawing
+    part: Part
     shift: tuple[float, float, float]
     half_length: float
     mirrored_in_z: bool
-    bulges: bool
-    units: str
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,7 @@ class Symmetry:
             normal = np.array([math.cos(index * self.sweep), -math.sin(index * self.sweep), 0])
             matrices.append((np.eye(3) - 2 * np.outer(normal, normal)) @ matrices[-1])
         flipped = [(matrix * [1, 1, -1], np.array([0, 0, 2 * self.low])) for matrix in matrices]
-        return [(matrix, np.zeros(3)) for matrix in matrices] + flipped * self.mirrored_at_low
+        return [(matrix, np.zeros(3)) for matrix in matrices] + (flipped if self.mirrored_at_low else [])
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from slotcoax.case.model import Design
-from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Arc, Loop
 from slotcoax.geometry.placement import inner_centre
 from slotcoax.geometry.section import Section
@@ -30,18 +29,12 @@ def end_model(section: Section, shortened: bool = True) -> Model | None:
     pipe, tip = Pipe(line.inner_radius, line.bore_radius, design.sectors, centre), line.inner_radius + placement.gap
     contact = contact_depth(placement.profile, line.bore_radius, tip)
     if not coupler.length:
-        from slotcoax.geometry.shapes.solid import lifts
-        from slotcoax.geometry.solid.load import load_solid
+        from slotcoax.geometry.solid.seated import seat
 
-        solid = load_solid(coupler)
-        of_section, lift = lifts(solid, tip)
-        if (bulges := lift > of_section + 0.01 * placement.gap) and abs(centre) > 0.99 * placement.gap:
-            raise CaseError(
-                "line.offset", f"may put the inner conductor on the solid; keep it under {design.show(placement.gap)}"
-            )
-        shift = (-solid.middle[0], lift, -solid.middle[2])
-        placed = PlacedSolid(solid.drawing, shift, solid.size[2] / 2, solid.survey.mirrored_in_z, bulges, solid.units)
-        return Model(pipe, placed, solid.survey.mirrored_in_x, contact)
+        seated = seat(design)
+        measures = seated.solid.measures
+        placed = PlacedSolid(seated.solid.part, seated.shift, seated.solid.size[2] / 2, measures.mirrored_in_z)
+        return Model(pipe, placed, measures.mirrored_in_x, contact + seated.thin_air)
     bar = make_bar(design, placement)
     if shortened:
         bar = replace(bar, length=min(bar.length, 2 * (bar.end_length + MIDDLE * pipe.annulus)))

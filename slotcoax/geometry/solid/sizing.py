@@ -2,7 +2,7 @@
 
 A rounding is resolved only where the peak may lie. Elsewhere along it the elements grow far beyond its radius, which
 keeps a long, thin edge cheap: what that misses dies away within a few element lengths. The solver checks afterwards
-that no such place rivals the peak.
+that no such place comes near the peak.
 """
 
 from typing import Any, NamedTuple
@@ -56,7 +56,13 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
 
     # The field at an edge goes as its curvature to the power 1/3, and with the potential that the metal displaces.
     flat = 1 / min(gap.min(), height.max())
-    guess = height / (height + gap) * ((sharp + flat) * (blunt + flat)) ** 0.17 / gap**0.3 * pipe.is_telling(points)
+    guess = (
+        height
+        / (height + gap)
+        * ((sharp + flat) * (blunt + flat)) ** 0.17
+        / gap**0.3
+        * pipe.by_the_first_coupler(points)
+    )
     likely = np.vstack([points[guess >= _LIKELY * guess.max()], np.reshape(fineness.suspects, (-1, 3))])
     away = KDTree(likely).query(points)[0]
     scale, relaxed = np.minimum(1 / (sharp + 1e-12), np.minimum(1.2 * gap, height.max())), _ALONG_AN_EDGE * away

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.spatial import ConvexHull
 
 from slotcoax.geometry.curves import Points, Reals
 
@@ -22,6 +23,29 @@ class Skin:
     @property
     def across(self) -> Points:
         return self.corners[..., 0] + 1j * self.corners[..., 1]
+
+    @property
+    def flats(self) -> Reals:
+        """The z of each face that lies across the line."""
+        heights = self.corners[..., 2]
+        return np.unique(heights[np.ptp(heights, axis=1) < 1e-6, 0].round(6))
+
+    def on_the_hull(self, points: Reals) -> np.ndarray:
+        """Which points no other part of the solid stands in front of."""
+        planes = ConvexHull(self.corners.reshape(-1, 3), qhull_options="QJ").equations
+        near = 2 * _DEFLECTION * np.ptp(self.corners, axis=(0, 1)).min()
+        batches = np.array_split(points, len(points) // 500 + 1)
+        return np.concatenate([(own @ planes[:, :3].T + planes[:, 3]).max(axis=1) > -near for own in batches])
+
+    def at_radius(self, radius: float) -> Points:
+        """Where the triangles' sides pass through a cylinder about the z axis."""
+        start = self.across.ravel()
+        step = np.roll(self.across, 1, axis=1).ravel() - start
+        start, step = start[moves := np.abs(step) > 1e-9], step[moves]
+        nearest = -(start / step).real
+        square = nearest**2 + (radius**2 - np.abs(start) ** 2) / np.abs(step) ** 2
+        shares = nearest + np.array([[-1], [1]]) * np.sqrt(square.clip(0))
+        return (start + shares * step)[(square > 0) & (shares >= 0) & (shares <= 1)]
 
     def crossings(self, points: Points) -> Reals:
         """[row, column, crossing]: the z at which a line along z enters and leaves the metal, in order, then NaN.

@@ -1,4 +1,4 @@
-"""A STEP file's solid, in the CAD kernel: reading it, measuring it and cutting its section."""
+"""A STEP file's solid, in the CAD kernel: reading it, measuring it and cutting it across."""
 
 import cmath
 import math
@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from slotcoax.case.drawings import Drawing
-from slotcoax.common.errors import CaseError
+from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Arc, Curve, Points, Reals, Segment, Spline
 from slotcoax.geometry.session import own_model
 from slotcoax.geometry.solid.faces import face_grid
+from slotcoax.geometry.solid.pose import Part
+from slotcoax.geometry.solid.sharp import SharpEdges, find_sharp_edges
 from slotcoax.geometry.solid.skin import Skin, tessellate
+from slotcoax.geometry.solid.stations import choose_stations
 
 MOST_FACES = 500
 _MOST_PROBED = 24  # faces; with more unpaired, taking the solid as lopsided is quicker than finding out
@@ -25,42 +27,40 @@ Entity = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
-    """A solid as drawn, in mm. ``nearest`` holds the points (x + iy) that may come nearest to the inner conductor."""
+class Measures:
+    """In our axes, in mm. ``nearest`` holds the points (x + iy) that may come nearest to the inner conductor."""
 
     low: tuple[float, float, float]
     high: tuple[float, float, float]
-    section: tuple[Curve, ...]
+    cuts: tuple[tuple[Curve, ...], ...]
     nearest: Points
     side: Points  # the convex hull of its side view, as z + iy
     mirrored_in_x: bool
     mirrored_in_z: bool
     skin: Skin
+    sharp: SharpEdges
 
 
-def refusal(drawing: Drawing, problem: str) -> CaseError:
-    return CaseError("coupler.file", f"{drawing.name}: {problem}")
-
-
-def import_solid(gmsh: Any, drawing: Drawing) -> Entity:
-    """The file's one solid, in mm."""
+def import_solid(gmsh: Any, part: Part) -> Entity:
+    """The file's one solid, in mm and in our axes."""
     gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "solid.step").write_bytes(drawing.content)
+        (path := Path(folder) / "solid.step").write_bytes(part.drawing.content)
         try:
             gmsh.model.occ.importShapes(str(path), highestDimOnly=False)
         except Exception:  # Gmsh raises nothing more specific
-            raise refusal(drawing, "is damaged, or holds no shape; export the solid again as STEP") from None
+            raise part.refusal("is damaged, or holds no shape; export the solid again as STEP") from None
     solids, faces = (gmsh.model.occ.getEntities(dimension) for dimension in (3, 2))
     if len(solids) > 1:
-        raise refusal(drawing, f"holds {len(solids)} solids; unite them into one, or export the coupler alone")
+        raise part.refusal(f"holds {len(solids)} solids; unite them into one, or export the coupler alone")
     if not solids:
         held = f"only surfaces ({len(faces)}), or a solid with faces missing" if faces else "no solid"
-        raise refusal(drawing, f"holds {held}; export the coupler as one closed solid")
+        raise part.refusal(f"holds {held}; export the coupler as one closed solid")
     if len(faces) > MOST_FACES:
-        raise refusal(drawing, too_many_faces(len(faces)))
+        raise part.refusal(too_many_faces(len(faces)))
     if loose := len(faces) - len({face for shell in gmsh.model.occ.getSurfaceLoops(solids[0][1])[1] for face in shell}):
-        raise refusal(drawing, f"holds {loose} surfaces beside its solid; unite them with it, or leave them out")
+        raise part.refusal(f"holds {loose} surfaces beside its solid; unite them with it, or leave them out")
+    part.turn(gmsh.model.occ, solids[0])
     return solids[0]
 
 
@@ -68,36 +68,50 @@ def too_many_faces(count: int) -> str:
     return f"has {count:,} faces, over the limit of {MOST_FACES}; leave out threads, lettering and other fine detail"
 
 
-def survey(drawing: Drawing) -> Survey:
+def measure(part: Part) -> Measures:
     with own_model() as gmsh:
-        occ, solid = gmsh.model.occ, import_solid(gmsh, drawing)
+        occ, solid = gmsh.model.occ, import_solid(gmsh, part)
         occ.synchronize()
         faces = gmsh.model.getBoundary([solid], oriented=False)
         if occ.getMass(*solid) <= 0 or any(
             occ.getMass(*edge) > 1e-6 and _is_open(gmsh, edge) for edge in gmsh.model.getBoundary(faces, oriented=False)
         ):
-            raise refusal(drawing, "is damaged: its solid is not closed; export it again")
+            raise part.refusal("is damaged: its solid is not closed; export it again")
         low, high = _extent(occ, solid)
-        middle, size = (low + high) / 2, float(np.linalg.norm(high - low))
+        middle, sharp = (low + high) / 2, find_sharp_edges(gmsh, solid[1])
         mirrored_in_x, mirrored_in_z = (_is_mirrored(gmsh, solid, middle, axis) for axis in (0, 2))
         nearest, side, skin = [], _side_view(gmsh), tessellate(gmsh, float(np.sort(high - low)[0]))
         for distance in np.geomspace(5, 320, 7):  # the line's axis may be anywhere in this range
             ends = [occ.addPoint(middle[0], low[1] - distance, z) for z in (low[2] - 1, high[2] + 1)]
-            nearest.append(complex(*occ.getDistance(*solid, 1, occ.addLine(*ends))[1:3]))
-        plane = occ.addRectangle(low[0] - size, low[1] - size, middle[2], 3 * size, 3 * size)
-        cut, _ = occ.intersect([(2, plane)], [solid], removeTool=False)
-        occ.synchronize()
-        edges = gmsh.model.getBoundary([entity for entity in cut if entity[0] == 2], oriented=False)
-        return Survey(
+            nearest.append(_distance(occ, solid, (1, occ.addLine(*ends)))[1:4])
+        centres = np.array([occ.getCenterOfMass(*face)[2] for face in faces])
+        return Measures(
             low=tuple(low.tolist()),
             high=tuple(high.tolist()),
-            section=tuple(curve for _, edge in edges for curve in _plane_curves(gmsh, edge)),
-            nearest=np.array(nearest),
+            cuts=tuple(_cut(gmsh, solid, low, high, z) for z in choose_stations(skin, centres, nearest[3][2])),
+            nearest=np.array(nearest) @ np.array([1, 1j, 0]),
             side=side,
             mirrored_in_x=mirrored_in_x,
             mirrored_in_z=mirrored_in_z,
             skin=skin,
+            sharp=sharp,
         )
+
+
+def _distance(occ: Any, solid: Entity, other: Entity) -> tuple[float, ...]:
+    """And the solid's nearest point."""
+    if (found := occ.getDistance(*solid, *other))[0] < 0:  # which is how Gmsh reports a failure
+        raise SolveError("the CAD kernel could not measure the solid; simplify it, and export it again")
+    return tuple(found)
+
+
+def _cut(gmsh: Any, solid: Entity, low: Reals, high: Reals, z: float) -> tuple[Curve, ...]:
+    occ, size = gmsh.model.occ, float(np.linalg.norm(high - low))
+    plane = occ.addRectangle(low[0] - size, low[1] - size, z, 3 * size, 3 * size)
+    cut, _ = occ.intersect([(2, plane)], [solid], removeTool=False)
+    occ.synchronize()
+    edges = gmsh.model.getBoundary([entity for entity in cut if entity[0] == 2], oriented=False)
+    return tuple(curve for _, edge in edges for curve in _plane_curves(gmsh, edge))
 
 
 def _side_view(gmsh: Any) -> Points:
@@ -130,7 +144,7 @@ def _extent(occ: Any, solid: Entity) -> tuple[Reals, Reals]:
             plane = [(2, occ.addRectangle(-reach, -reach, 0, 2 * reach, 2 * reach))]
             occ.rotate(plane, 0, 0, 0, *pivot, math.pi / 2)
             occ.translate(plane, *(sign * reach * np.eye(3)[axis]))
-            exact[side, axis] = sign * (reach - occ.getDistance(*solid, *plane[0])[0])
+            exact[side, axis] = sign * (reach - _distance(occ, solid, plane[0])[0])
             occ.remove(plane, recursive=True)
     return exact[0], exact[1]
 

@@ -36,7 +36,7 @@ def _written(model: Model, merge_faces: bool) -> bytes:
             occ.mirror(other := occ.copy(half), 0, 0, 1, 0)
             occ.fuse(half, other)
         else:
-            occ.translate([import_solid(gmsh, part.drawing)], *part.shift)
+            occ.translate([import_solid(gmsh, part.part)], *part.shift)
         for dimension in (2, 1, 0):  # what construction left over; parts of the solid are spared
             occ.remove(occ.getEntities(dimension))
         occ.synchronize()

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Points, Reals, turn
+from slotcoax.geometry.curves import Indices, Points, Reals, pairs, turn
+from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curveset import CurveSet
 from slotcoax.geometry.mesh import fill
 from slotcoax.geometry.wave.zones import Role, Run, Zone
@@ -105,5 +106,14 @@ def mesh_zone(zone: Zone, boundary: Boundary, fractions: Reals, growth: float) -
     starts, ends = np.array(loop_starts), np.arange(1, len(edges) + 1)
     ends[starts[1:] - 1] = starts[:-1]
     chords = edges[:, -1] - edges[:, 0]
+    _check_simple(np.split(edges[:, 0], starts[1:-1]))
     vertices, triangles = fill(edges[:, 0], starts, edges[:, 0] + chords / 2, np.abs(chords), ends, growth)
     return ZoneMesh(zone, vertices, triangles, edges, ends, sides)
+
+
+def _check_simple(loops: list[Points]) -> None:
+    """Gmsh may never return from a boundary that crosses itself."""
+    import shapely
+
+    if min(map(len, loops)) < 3 or not shapely.Polygon(pairs(loops[0]), [pairs(hole) for hole in loops[1:]]).is_valid:
+        raise SolveError("no valid mesh was found for the wave; two surfaces may nearly touch")

@@ -7,10 +7,11 @@ import numpy as np
 from slotcoax.geometry.curves import Loop, Reals
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import make_bar
-from slotcoax.geometry.solid.load import Solid, load_solid
+from slotcoax.geometry.solid.seated import Seated, seat
 from slotcoax.geometry.wave.slabs import Slabs, Stretch, bar_slabs, profile_grid, slice_by_height
 
 _PLAIN = 0.03  # the share of a solid's volume that may lie otherwise than the slabs assume
+_NARROW = 0.3  # of the part's height
 _STATIONS = 400  # along half a solid
 
 
@@ -21,19 +22,18 @@ def coupler_slabs(section: Section, most: int) -> Slabs:
     chains, bore = placement.exposed.chains, design.line.bore_radius
     if design.coupler.length:
         return bar_slabs(make_bar(design, placement), chains, bore, most)
-    from slotcoax.geometry.shapes.solid import shift_of
-
-    return _solid_slabs(load_solid(design.coupler), shift_of(design), chains, bore, most)
+    return _solid_slabs(seat(design), chains, bore, most)
 
 
 @lru_cache(maxsize=16)
-def _solid_slabs(
-    solid: Solid, shift: tuple[float, float, float], chains: tuple[Loop, ...], bore: float, most: int
-) -> Slabs:
-    skin, half = solid.survey.skin.moved(shift), solid.size[2] / 2
+def _solid_slabs(seated: Seated, chains: tuple[Loop, ...], bore: float, most: int) -> Slabs:
+    skin, half = seated.skin, seated.solid.size[2] / 2
     points, inside = profile_grid(chains, bore)
     crossings = skin.crossings(points)
     enters, leaves = crossings[..., ::2], crossings[..., 1::2]
+    # A hole or slit this narrow holds next to no field, so the wave sees metal.
+    narrow = enters[..., 1:] - leaves[..., :-1] < _NARROW * (bore - seated.tip)
+    leaves[..., :-1][narrow] = enters[..., 1:][narrow]
     filled = np.nansum(leaves - enters, axis=2) / 2
     heights, setbacks = slice_by_height(chains, points, inside, half - filled, most)
 
@@ -42,9 +42,10 @@ def _solid_slabs(
     for index, setback in enumerate(setbacks):
         own = inside & (slab == index)
         sides = [((enters[own, :, None] < at) & (at < leaves[own, :, None])).any(axis=1) for at in (z, -z)]
-        astray += sum((side != (z < filled[own, None])).mean(axis=1).sum() for side in sides) * half / 2
-        stretches = _stretches(np.mean(sides, axis=(0, 1)) >= 0.5, half)
+        stretches = _stretches(mostly := np.mean(sides, axis=(0, 1)) >= 0.5, half)
         is_plain = len(stretches) == 1 and not stretches[0][0]
+        assumed = z < filled[own, None] if is_plain else mostly
+        astray += sum((side != assumed).mean(axis=1).sum() for side in sides) * half / 2
         metal.append(((0.0, max(half - setback, stretches[0][1] / 2)),) if is_plain else stretches)
 
     # What stands outside the section is missed altogether.
@@ -54,7 +55,7 @@ def _solid_slabs(
     whole = across.real.min() + np.ptp(across.real) * shares + 1j * (low + (bore - low) * shares[:, None])
     found = skin.crossings(whole)
     volume = np.nansum(found[..., 1::2] - found[..., ::2], axis=2)[np.abs(whole) < bore].sum() * _cell(whole) / 2
-    missed = abs(volume - filled[inside].sum() * _cell(points))
+    missed = max(0.0, volume - filled[inside].sum() * _cell(points))
     return Slabs(heights, tuple(metal), is_estimate=bool(astray * _cell(points) + missed > _PLAIN * volume))
 
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from slotcoax.geometry.curves import Arc, Loop, Points, Reals, pairs, trace, turn
+from slotcoax.geometry.curves import Arc, Loop, Points, Reals, Segment, pairs, trace, turn
 from slotcoax.geometry.solid.bar import Bar
 
 Stretch = tuple[float, float]  # from and to, in mm along the line from the slot's middle
@@ -111,11 +111,16 @@ def slice_by_height(
             chosen = best[count]
     bounds = list(itertools.pairwise((0, *chosen[1], count)))
     corners = [before.end.imag for before, after in itertools.pairwise(chains[0]) if turn(before, after) < -0.1]
+    corners += [curve.end.imag for curve in chains[0] if isinstance(curve, Segment) and _is_a_ledge(curve, levels[2])]
     heights = (float(levels[row] - step / 2) for row in chosen[1])
     return (
         tuple(next((corner for corner in corners if abs(corner - height) < 1.4 * step), height) for height in heights),
         [float(equivalent[bound]) for bound in bounds],
     )
+
+
+def _is_a_ledge(side: Segment, above: float) -> bool:
+    return abs((side.end - side.start).imag) < 1e-6 and side.end.imag > above
 
 
 def crossing(chain: Loop, height: float) -> bool:

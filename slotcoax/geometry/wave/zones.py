@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from slotcoax.geometry.curves import Arc, Loop, Segment, backwards, moved, reflected
+from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, backwards, moved, reflected
 from slotcoax.geometry.pipe import lip_bearing, pipe_arc, slot_edge
 from slotcoax.geometry.placement import inner_centre
 from slotcoax.geometry.section import Section
@@ -119,11 +119,18 @@ def _shadows(chain: Loop, heights: tuple[float, ...], turn: complex) -> tuple[li
     return [Zone((loop,), slab=slab) for slab, loop in enumerate(loops)], [*reversed(on_left), tip, *on_right]
 
 
+def _steps_inward(curve: Curve, far_end: complex, near: float) -> bool:
+    step = curve.end - curve.start
+    return isinstance(curve, Segment) and abs(step.imag) < near and step.real * (far_end - curve.start).real > 0
+
+
 def _parted(chain: Loop, height: float) -> tuple[Loop, Loop]:
     """The chain before and after it first comes down to ``height``."""
     shares, near = np.linspace(0, 1, 65), 2e-3 * abs(chain[0].start.imag - height)
     for index, curve in enumerate(chain):
         if abs(curve.end.imag - height) < near and curve.at(0.9).imag > curve.end.imag:  # leave no crumb of a curve
+            while _steps_inward(chain[index + 1], chain[-1].end, near):  # such a ledge belongs to the slab behind it
+                index += 1
             return chain[: index + 1], chain[index + 1 :]
         if len(under := np.flatnonzero(curve.at(shares).imag < height)):
             t = brentq(lambda t, curve=curve: curve.at(t).imag - height, shares[under[0] - 1], shares[under[0]])

@@ -70,7 +70,7 @@ def _outlines(case: Case, section: Section, tip: float) -> list[Points]:
     if isinstance(part := model.part, PlacedSolid):
         from slotcoax.geometry.solid.load import load_solid
 
-        return [load_solid(case.coupler).survey.side + complex(part.shift[2], part.shift[1])]
+        return [load_solid(case.coupler).measures.side + complex(part.shift[2], part.shift[1])]
     radius, reach, steps = part.end_radius, part.length / 2, np.linspace(0, 1, 16)
     right = Arc(complex(reach - radius, tip + radius), radius, -math.pi / 2, math.pi / 2).at(steps)
     back = max(abs(curve.at(t)) for curve in part.chains[0] for t in steps) if part.closed else math.inf

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from skfem import MeshTri
 
+from slotcoax.common.defaults import END_TOLERANCE
 from slotcoax.common.errors import SolveError
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.common.worker import WorkerLost
@@ -13,7 +14,10 @@ from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.section import Surface
 from slotcoax.geometry.solid.mesher import mesh_model
-from slotcoax.geometry.solid.model import Fineness, Model, PlacedSolid, SolidMesh
+from slotcoax.geometry.solid.model import Fineness, Model, SolidMesh
+from slotcoax.geometry.solid.seated import Seated
+from slotcoax.solver.ends.dead_corners import DeadCorners
+from slotcoax.solver.ends.deadline import Deadline
 from slotcoax.solver.ends.potential import solve_charge
 from slotcoax.solver.ends.recovery import SurfaceCharge
 from slotcoax.solver.ends.space import Space
@@ -30,9 +34,10 @@ _LADDER = (
     (0.22, 6, 6e-4),
 )
 _HIGHER_ORDER = 0.6  # its error is at most about this share of its difference from the order below
-_MOST_ENTRIES = 100_000_000  # in the element matrices; about 2 GB at the peak
+_MOST_ENTRIES = 80_000_000  # in the element matrices; about 1.6 GB at the peak
+TIME_LIMIT = 120.0  # s for the whole ladder, at the default tolerance; a usual bar takes 1
 _UNRESOLVED = 2.5  # times the intended turn
-_RIVAL = 0.93  # of the peak; a triangle whose raw charge is under this cannot hold it
+_MAY_HOLD_IT = 0.93  # of the peak; a triangle whose raw charge is under this cannot hold it
 _FAR_UNDER = 0.85  # of the peak; an unresolved place above this is meshed again
 _RIPPLE_SQUARED = 0.3  # recovery squares the raw charge's error; this share of the square is added as a guard
 _STEEP = 0.45  # of the peak; a field that falls by more over one triangle is not resolved
@@ -51,22 +56,27 @@ class EndField:
     resolved: Indices  # the triangles on which the recovered field can be trusted
 
 
-def solve_end(model: Model, tolerance: float) -> EndField:
-    """The first solution on the ladder that meets ``tolerance``. Raises SolveError if none does."""
+def solve_end(model: Model, tolerance: float, seated: Seated | None = None) -> EndField:
+    """The first solution on the ladder that meets ``tolerance``. Raises SolveError if none does, or none in time.
+
+    ``seated`` is the drawn solid, if the model is of one. Raises CaseError if a sharp edge of it stands in the field.
+    """
+    deadline = Deadline(TIME_LIMIT * max(1.0, END_TOLERANCE / 2 / tolerance))
     suspects: tuple[tuple[float, float, float], ...] = ()
     failure, losses = SolveError("no mesh could be made round the bar's end"), 0
     rungs = [rung for rung in _LADDER if rung[2] <= max(0.4 * tolerance, _LADDER[-3][2])]
     for attempt, (turn, order, shared) in enumerate(rungs):
         try:
-            field, rivals = solve_on(model, Fineness(turn, order, suspects, attempt), shared)
+            field, doubtful = solve_on(model, Fineness(turn, order, suspects, attempt), shared, seated, deadline)
         except SolveError as error:  # another rung's mesh may still work
+            deadline.check()
             failure, losses = error, losses + isinstance(error, WorkerLost)
             if losses > 1 or (isinstance(error, WorkerLost) and error.timed_out):
                 raise
             continue
         if field.error <= tolerance:
             return field
-        suspects += tuple(map(tuple, rivals.tolist()))
+        suspects += tuple(map(tuple, doubtful.tolist()))
         failure = SolveError(
             f"the tolerance of the bar's ends was not met: the estimated error is still {field.error:.1e}; "
             "raise `end_tolerance=`, or remove the coupler's finest detail"
@@ -74,23 +84,30 @@ def solve_end(model: Model, tolerance: float) -> EndField:
     raise failure
 
 
-def solve_on(model: Model, fineness: Fineness, shared_error: float) -> tuple[EndField, Reals]:
+def solve_on(
+    model: Model,
+    fineness: Fineness,
+    shared_error: float,
+    seated: Seated | None = None,
+    deadline: Deadline | None = None,
+) -> tuple[EndField, Reals]:
     """One solve, and the places where the mesh is too coarse to rule out a higher peak."""
-    mesh = in_kernel(mesh_model, model, fineness)
+    deadline = deadline or Deadline(math.inf)
+    mesh = in_kernel(mesh_model, model, fineness, limit=deadline.left)
     if len(mesh.tetrahedra) * math.comb(mesh.order + 3, 3) ** 2 > _MOST_ENTRIES:
         raise SolveError("the mesh round the bar's end is too large to solve; remove the coupler's finest detail")
-    bulges = isinstance(model.part, PlacedSolid) and model.part.bulges  # then the section misses the inner's peak too
-    telling = model.pipe.is_telling(mesh.vertices[mesh.triangles].mean(axis=1))
-    searched = np.flatnonzero(
-        telling & ((mesh.surface == Surface.COUPLER) | (bulges & (mesh.surface == Surface.INNER)))
-    )
+    dead = DeadCorners(seated, mesh, model.pipe.count) if seated and len(seated.in_the_air.edge) else None
+    own = model.pipe.by_the_first_coupler(mesh.vertices[mesh.triangles].mean(axis=1))
+    searched = np.flatnonzero(own & (mesh.surface == Surface.COUPLER) & ~(dead.touching if dead else np.False_))
     with one_blas_thread():
         space = Space(mesh)
-        charge = SurfaceCharge(space, solve_charge(space, shared_error / 200), model.pipe.narrowed(model.contact))
+        charge = SurfaceCharge(
+            space, solve_charge(space, shared_error / 200, deadline), model.pipe.narrowed(model.contact)
+        )
         coarse = mesh.turns[searched] > _UNRESOLVED * fineness.turn
         if coarse.all():
             raise SolveError("the mesh round the bar's end is too coarse")
-        triangles, (field, lower) = _near_the_peak(charge, searched[~coarse])
+        triangles, (field, lower) = _near_the_peak(charge, searched[~coarse], deadline)
         # On a long, thin triangle both the raw charge and its recovery can err far too high, so either may clear it.
         raw, unresolved = charge.rough.mean(axis=1), searched[coarse]
         if len(unresolved := unresolved[raw[unresolved] > _FAR_UNDER * field.max()]):
@@ -100,9 +117,11 @@ def solve_on(model: Model, fineness: Fineness, shared_error: float) -> tuple[End
     # square of the raw charge's ripple is a second guard.
     top, spot = np.unravel_index(field.argmax(), field.shape)
     peak, places = float(field[top, spot]), charge.place(triangles, _GRID)
+    if dead:
+        dead.check(charge, peak)
     heights = field.max(axis=1)
     ceilings = heights + _HIGHER_ORDER * np.where(field > 0.98 * heights[:, None], np.abs(field - lower), 0).max(axis=1)
-    ceilings += _RIPPLE_SQUARED * (raw[triangles] - field.mean(axis=1)) ** 2 / peak * (heights > _RIVAL * peak)
+    ceilings += _RIPPLE_SQUARED * (raw[triangles] - field.mean(axis=1)) ** 2 / peak * (heights > _MAY_HOLD_IT * peak)
     # The peak's own triangle gets no benefit of the doubt.
     ceilings[top] += max(0.0, np.ptp(field[top]) - _STEEP * peak)
     ceiling = max(ceilings.max(), raw[unresolved].max(initial=0) / _FAR_UNDER)
@@ -114,12 +133,13 @@ def solve_on(model: Model, fineness: Fineness, shared_error: float) -> tuple[End
     ), np.hstack([crests, charge.place(unresolved, _GRID).mean(axis=2)]).T
 
 
-def _near_the_peak(charge: SurfaceCharge, searched: Indices) -> tuple[Indices, Reals]:
+def _near_the_peak(charge: SurfaceCharge, searched: Indices, deadline: Deadline) -> tuple[Indices, Reals]:
     """The triangles that may hold the peak, and the field over each at both orders."""
     rough = charge.rough[searched].max(axis=1)
     waiting, rough = searched[np.argsort(-rough)], np.sort(rough)[::-1]
     fields, done, peak = [], 0, 0.0
-    while done < len(waiting) and rough[done] > _RIVAL * peak:
+    while done < len(waiting) and rough[done] > _MAY_HOLD_IT * peak:
+        deadline.check()
         fields.append(charge.field(waiting[done : done + 8], _GRID))
         done, peak = done + 8, max(peak, fields[-1][0].max())
     return waiting[:done], np.concatenate(fields, axis=1)

@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator, cg, splu
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.section import Surface
+from slotcoax.solver.ends.deadline import Deadline
 from slotcoax.solver.ends.element import element
 from slotcoax.solver.ends.space import Space, cross, volume_tables
 from slotcoax.solver.quadrature import simplex_rule
@@ -20,7 +21,7 @@ _PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
 _MOST_STEPS = 3000
 
 
-def solve_charge(space: Space, residual: float) -> Reals:
+def solve_charge(space: Space, residual: float, deadline: Deadline) -> Reals:
     """The charge on each metal triangle, as coefficients of its functions: at full order, and at the one below."""
     mesh, order = space.mesh, space.mesh.order
     laplace, mass = _laplace(space), _surface_mass(space)
@@ -59,6 +60,7 @@ def solve_charge(space: Space, residual: float) -> Reals:
             rtol=0,
             atol=residual * scale,
             maxiter=_MOST_STEPS,
+            callback=deadline.check,
             M=LinearOperator(shape, precondition, dtype=float),
         )
         if failed:

@@ -19,6 +19,7 @@ from slotcoax.solver.quadrature import simplex_rule
 
 _LEAST_DISTORTION = 0.1  # a curved element's least Jacobian over its mean, at its Gauss points
 _GIVE_WAY = 5  # rounds
+_MOST_TANGLED = 400  # elements; the solve that would mend more has no bound on its time or memory
 _FLATTEN = 0.6  # what is left of the bulge of a bad element's faces, after each round
 
 
@@ -82,6 +83,8 @@ class Space:
             bad = cells[~(size.min(axis=1) > _LEAST_DISTORTION * np.abs(size).mean(axis=1))]
             if not len(bad):
                 return
+            if len(bad) > _MOST_TANGLED:
+                break
             if attempt < _GIVE_WAY:
                 free[self.cell_dofs[bad]], stiffness[bad] = True, 5 * stiffness[bad]
                 free[self.face_dofs] = False

@@ -1,0 +1,102 @@
+"""A drawn solid's sharp convex edges and points. No normal's sign is trusted."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.geometry.outline.heal import LARGEST_KINK
+
+SPACING = 0.3  # mm between the points that stand for an edge
+_PROBE = 5e-3  # mm from an edge: well above the kernel's tolerance, and well under any radius
+_MOST_POINTS = 2000  # on one edge
+
+
+@dataclass(frozen=True, eq=False)
+class SharpEdges:
+    """Points along them all, in mm, and the number of the edge that each is on.
+
+    Near each, the field goes as the distance to the power −``singularity``.
+    """
+
+    points: Reals
+    edge: Indices
+    singularity: Reals
+
+    def moved(self, shift: tuple[float, float, float]) -> "SharpEdges":
+        return SharpEdges(self.points + shift, self.edge, self.singularity)
+
+    def only(self, kept: np.ndarray) -> "SharpEdges":
+        return SharpEdges(self.points[kept], self.edge[kept], self.singularity[kept])
+
+    @property
+    def radii(self) -> Reals:
+        return np.hypot(self.points[:, 0], self.points[:, 1])
+
+
+def find_sharp_edges(gmsh: Any, solid: int) -> SharpEdges:
+    model = gmsh.model
+    found = [_kinked(model, solid, edge) for _, edge in model.getEntities(1)]
+    found += [(apex[None], 0.8) for _, face in model.getEntities(2) for apex in _apexes(model, solid, face)]
+    counts = [len(points) for points, _ in found]
+    return SharpEdges(
+        np.concatenate([np.zeros((0, 3)), *(points for points, _ in found)]),
+        np.repeat(np.arange(len(found)), counts),
+        np.repeat([power for _, power in found], counts),
+    )
+
+
+def _kinked(model: Any, solid: int, edge: int) -> tuple[Reals, float]:
+    """The points of an edge at which its two faces meet at a convex corner, and the corner's singularity."""
+    faces, length = set(model.getAdjacencies(1, edge)[0].tolist()), model.occ.getMass(1, edge)
+    if len(faces) != 2 or length < 1e-6:
+        return np.zeros((0, 3)), 0.0
+    (first,), (last,) = model.getParametrizationBounds(1, edge)
+
+    def at(shares: Reals) -> Reals:
+        return model.getValue(1, edge, first + (last - first) * shares).reshape(-1, 3)
+
+    shares = np.array([0.03, 0.25, 0.5, 0.75, 0.97])
+    places = at(shares)
+    normals = (
+        model.getNormal(face, model.getParametrization(2, face, places.ravel())).reshape(-1, 3) for face in faces
+    )
+    convex, power = np.zeros(len(shares)), 0.0
+    for index, (place, one, other) in enumerate(zip(places, *normals, strict=True)):
+        if np.linalg.norm(np.cross(one, other)) > math.sin(LARGEST_KINK):
+            wedges = np.array([one + other, -one - other, one - other, other - one])  # that the two planes part
+            wedges /= np.linalg.norm(wedges, axis=1, keepdims=True)
+            if sum(metal := [model.isInside(3, solid, place + _PROBE * wedge) for wedge in wedges]) <= 1:
+                air = math.tau - 2 * math.asin(min(1.0, abs(wedges[np.argmax(metal)] @ one)))
+                convex[index], power = 1, max(power, 1 - math.pi / air)
+    dense = np.linspace(0, 1, int(min(length / SPACING, _MOST_POINTS)) + 3)
+    kept = dense[np.interp(dense, shares, convex) > 0]
+    return at(kept) if len(kept) else np.zeros((0, 3)), power
+
+
+def _apexes(model: Any, solid: int, face: int) -> list[Reals]:
+    """Where a side of the face shrinks to a point round which the normal swings, with metal behind it.
+
+    That finds a cone's tip whatever kind of surface it is exported as, and not a sphere's pole or a drilled hole's end.
+    """
+    if model.getType(2, face) in ("Plane", "Cylinder", "Sphere"):
+        return []
+    (low, high), found, around = model.getParametrizationBounds(2, face), [], (np.arange(12) + 0.5) / 12
+    for axis, end in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        side, near = (
+            (low + (high - low) * np.roll(np.column_stack([np.full(12, share), around]), axis, 1)).ravel()
+            for share in (end, abs(end - 1e-3))
+        )
+        tip, ring = (model.getValue(2, face, own).reshape(-1, 3) for own in (side, near))
+        if np.ptp(tip, axis=0).max() > _PROBE / 5:
+            continue
+        normals, spokes = model.getNormal(face, near).reshape(-1, 3), ring - tip
+        if np.linalg.norm(normals - normals.mean(axis=0), axis=1).max() > math.sin(LARGEST_KINK):
+            spokes /= np.linalg.norm(spokes, axis=1, keepdims=True)
+            into = np.linalg.lstsq(spokes, np.ones(12))[0]
+            step = 4 * _PROBE * into / np.linalg.norm(into)
+            if model.isInside(3, solid, tip[0] + step) and not model.isInside(3, solid, tip[0] - step):
+                found.append(tip[0])
+    return found
