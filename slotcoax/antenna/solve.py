@@ -20,7 +20,7 @@ from slotcoax.common.record import Progress
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.rating import cautions
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.layer import solve_layer
+from slotcoax.rating.layer import dc_peak
 from slotcoax.rating.result import rate_peak
 
 # How near a design must come to what was asked.
@@ -61,8 +61,7 @@ def solve_antenna(
         if case.antenna.schedule:
             check_fit(case, Schedule.of(case), accuracy)
         layers = Layers(case, accuracy, pool, progress)
-        tested = solve_layer(case.design, accuracy) if case.air.model == "hipot" else None
-        tested_peak = tested.dc_peak if tested else None
+        tested_peak = dc_peak(case.design, accuracy) if case.air.model == "hipot" else None
         if case.antenna.schedule:
             result = _judged(analyse(case, layers, tested_peak), [])
         else:

@@ -31,7 +31,7 @@ FIELDS = {
 }
 _NUMBERED = re.compile(r"(?<=^system\.stations)\.\d+(?=\.)")
 # Setting a key removes the keys that say the same thing another way.
-_DISPLACES = {
+DISPLACES = {
     "size": ("inner_od", "outer_id"),
     "angle": ("clearance",),
     "clearance": ("angle",),
@@ -137,7 +137,7 @@ def with_values(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str,
 def _displaced(table: str, name: str, value: object) -> tuple[str, ...]:
     if (table, name) == ("coupler", "shape") and (shape := str(value).strip().casefold()) in SHAPES:
         return tuple(key for key in Coupler.file_keys() if key not in shape_keys(shape))
-    return _DISPLACES.get(name, ()) if table not in ("", "antenna") else ()
+    return DISPLACES.get(name, ()) if table not in ("", "antenna") else ()
 
 
 def _set(node: Any, path: list[str], value: Any, key: str) -> Any:

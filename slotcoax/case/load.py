@@ -15,6 +15,7 @@ from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.files import PathLike
 
 CaseLike = Case | PathLike
+_DRAWINGS = {".step": "solid", ".stp": "solid", ".dxf": "outline"}
 _NAMES_A_FILE = re.compile(r'(?is)(file"?\s*=\s*)("[^"\n]*"|\[[^]]*\])')
 _ONLY_ESCAPES = re.compile(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4}|\\U000[0-9a-fA-F]{5})*")
 _ASSIGNMENT = re.compile(r"(?P<key>[^=#]+=\s*)(?P<value>[^#\[\]{}=]+?)\s*(?:#.*)?")
@@ -31,6 +32,10 @@ def load_case(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Cas
         CaseError: The file cannot be read, or has a key or value that cannot be used.
     """
     file = Path(path)
+    if shape := _DRAWINGS.get(file.suffix.lower()):
+        coupler = f'shape = "{shape}", file = "{file.name}" and a gap'
+        mend = f"run slotcoax new case.toml, give its [coupler] {coupler}, and solve that"
+        raise CaseError("", f"is a drawing, not a case; to rate it, {mend}", str(file))
     return _read(read_bytes(file), overrides, {"folder": file.parent, "source": str(file)})
 
 

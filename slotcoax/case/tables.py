@@ -109,9 +109,9 @@ class DecimalMark:
             return cell
         if self._marks == {match[2]} or (match[2] == "." and not self._marks):
             return cell.replace(",", ".", 1)
-        plain, decimal = cell.replace(match[2], "", 1), cell[: match.end()] + "0" + cell[match.end() :]
+        plain = cell.replace(match[2], "", 1)
         if len(self._marks) != 1:
-            raise CaseError(f"line {line}", f'"{cell}" is ambiguous in this table; write {plain} or {decimal}')
+            raise CaseError(f"line {line}", f'"{cell}" is ambiguous in this table; {units.either_reading(match[0])}')
         self.remarks = self.remarks or [f'"{cell}" is read as {plain}, going by the table\'s other numbers']
         return plain
 

@@ -15,6 +15,7 @@ TORR_PER_PASCAL = 760 / 101325
 TORR_PER_PSI = 6894.757293168 * TORR_PER_PASCAL
 
 _GROUPED = r"[1-9]\d{0,2}(?P<group>[ '.,])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d*)?(?![\d/.,eE])"
+_MAY_BE_THOUSANDS = r"[1-9]\d{0,2}[.,]\d{3}"
 _DECIMAL = rf"{_GROUPED}|(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][+-]?\d+)?"
 _QUANTITY = re.compile(
     rf"(?P<sign>[+-]?)\s*(?:(?:(?P<whole>\d+)[\s-]+)?(?P<top>\d+)\s*/\s*(?P<bottom>\d+)|(?P<decimal>{_DECIMAL}))"
@@ -30,10 +31,21 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFKC", spaced).translate(_TYPOGRAPHY).strip()
 
 
+def either_reading(text: str) -> str:
+    """The mend for a number like "1,500". Each spelling that it offers has one meaning only."""
+    whole, decimal = re.sub("[.,]", "", text), float(text.replace(",", "."))
+    return f"write {whole} if the mark parts thousands, or {_spelt(decimal)} if it is a decimal mark"
+
+
+def _spelt(number: float) -> str:
+    text = repr(number).removesuffix(".0")
+    return f"{text}0" if re.fullmatch(_MAY_BE_THOUSANDS, text) else text
+
+
 def read_decimal(text: str) -> float:
     """A number with either decimal mark, and any thousands separators. "1,500" could be two numbers, and is refused."""
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-        raise ValueError(f'"{text}" is ambiguous; write {text.replace(",", "")} or {text.replace(",", ".")}')
+    if "," in text and re.fullmatch(_MAY_BE_THOUSANDS, text):
+        raise ValueError(f'"{text}" is ambiguous; {either_reading(text)}')
     if (grouped := re.fullmatch(_GROUPED, text)) and not re.fullmatch(r"\d+\.\d+", text):
         text = text.replace(grouped["group"], "")
     if text.count(",") + text.count(".") > 1:
@@ -93,6 +105,7 @@ class Dimension:
     offsets: dict[str, float] = field(default_factory=dict)
     needs_unit: bool = True
     prefix: str = ""  # a pattern that may stand before the number
+    whole: dict[str, float] = field(default_factory=dict)  # units that nobody gives to thousandths, each with its most
 
     def unit(self, spelling: str) -> str:
         """The listed unit that ``spelling`` stands for, in any letter case unless that is ambiguous."""
@@ -111,6 +124,7 @@ class Dimension:
     def read(self, value: object, bare_unit: str = "") -> float:
         if isinstance(value, str) and self.prefix:
             value = re.sub(rf"(?i)^\s*(?:{self.prefix})", "", value)
+        value = self._without_thousands(value) if isinstance(value, str) and self.whole else value
         number, spelling = self._of_another_library(value) or split_quantity(value, self.example)
         if not (spelling or bare_unit) and self.needs_unit and (number or self.offsets):  # zero is zero in any scale
             raise ValueError(f"{number:g} needs its unit ({', '.join(self.scales)}); write it like {self.example}")
@@ -119,6 +133,15 @@ class Dimension:
             unit, 0.0
         )
         return Typed(scaled, number, unit) if self.needs_unit and self.base not in (unit, unit[1:]) else scaled
+
+    def _without_thousands(self, text: str) -> str:
+        """Like "5,000 ft", or "5.000 ft" in another country, where the unit and the size leave no doubt."""
+        with suppress(ValueError):
+            if match := re.fullmatch(rf"\+?({_MAY_BE_THOUSANDS})\s*([^\d.,].*)", tidy(text)):
+                digits = re.sub("[.,]", "", match[1])
+                if float(digits) <= self.whole.get(self.unit(match[2]), 0):
+                    return f"{digits} {match[2]}"
+        return text
 
     def _of_another_library(self, value: Any) -> tuple[float, str] | None:
         """A quantity of pint, Astropy or the like, which ``float`` would take in radians or strip of its unit."""
@@ -142,7 +165,7 @@ class Dimension:
         if not self.needs_unit:
             return value
         number, unit = (value.number, value.unit) if isinstance(value, Typed) else (value, self.base)
-        return f"{repr(number).removesuffix('.0')} {unit}"
+        return f"{_spelt(number) if unit in self.whole else repr(number).removesuffix('.0')} {unit}"
 
     def __reduce__(self) -> str:
         """Dimensions are compared by identity, so a copy is the original."""
@@ -175,6 +198,7 @@ ALTITUDE = Dimension(
     '"1600 m" or "5280 ft"',
     {"m": 1.0, "km": 1000.0, "ft": 0.3048},
     _aliases(m="meter meters metre metres masl mamsl", km="kilometer kilometre", ft="' foot feet ftasl ftamsl ftmsl"),
+    whole={"m": 11_000, "ft": 36_000},
 )
 ANGLE = Dimension(
     "deg",
@@ -188,9 +212,12 @@ POWER = Dimension(
     '"30 kW"',
     {"W": 1.0, "kW": 1e3, "MW": 1e6, "mW": 1e-3, "dBk": 1e3, "dBW": 1.0, "dBm": 1e-3},
     _aliases(W="watt watts", kW="kilowatt kilowatts", dBk="dbkw"),
+    whole={"W": 250_000},
 )
-VOLTAGE = Dimension("V", '"40 kV"', {"V": 1.0, "kV": 1e3}, _aliases(V="volt volts vdc", kV="kvdc kilovolt kilovolts"))
-FREQUENCY = Dimension("Hz", '"551 MHz"', {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9})
+VOLTAGE = Dimension(
+    "V", '"40 kV"', {"V": 1.0, "kV": 1e3}, _aliases(V="volt volts vdc", kV="kvdc kilovolt kilovolts"), whole={"V": 1e6}
+)
+FREQUENCY = Dimension("Hz", '"551 MHz"', {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}, whole={"kHz": 1e6})
 DECIBELS = Dimension("dB", '"9 dB"', {"dB": 1.0}, {"decibel": "dB"}, needs_unit=False)
 PRESSURE = Dimension(
     "torr",
@@ -201,6 +228,7 @@ PRESSURE = Dimension(
         for name, pascals in {"Pa": 1, "hPa": 100, "kPa": 1e3, "mbar": 100, "bar": 1e5}.items()
     },
     _aliases(mbar="mb millibar millibars", inHg='"hg in.hg', hPa="hectopascal", kPa="kilopascal"),
+    whole={"Pa": 1e6, "hPa": 1e4, "mbar": 1e4, "torr": 1e4, "mmHg": 1e4},
 )
 TEMPERATURE = Dimension(
     "degC",

@@ -26,7 +26,8 @@ class Quantity:
     def read(self, value: object, length_units: str = "mm") -> float:
         number = self.dimension.read(value, length_units if self.dimension is units.LENGTH else "")
         if not self.least <= number <= self.most or (self.whole and number != round(number)):
-            allowed = f"{'a whole number ' * self.whole}from {self.least:g} to {self.most:g} {self.dimension.base}"
+            kind = "a whole number " if self.whole else ""
+            allowed = f"{kind}from {self.least:g} to {self.most:g} {self.dimension.base}"
             raise ValueError(f"{value} is not allowed; it must be {allowed.strip()}")
         return round(number) if self.whole else number
 
@@ -68,6 +69,7 @@ def one_of(names: Iterable[str]) -> BeforeValidator:
             raise ValueError(f'"{value}" is not known; {suggest(word, names)}')
         return word
 
+    read.choices = tuple(names)  # type: ignore[attr-defined]
     return BeforeValidator(read)
 
 

@@ -1,9 +1,10 @@
 """The errors that slotcoax raises on purpose. Each reads as one complete message."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from functools import lru_cache, wraps
+from types import MappingProxyType
 from typing import Any, NamedTuple, ParamSpec, Self, TypeVar, cast
 
 Arguments = ParamSpec("Arguments")
@@ -25,6 +26,7 @@ class CaseError(SlotcoaxError, ValueError):
     """Bad input. ``source`` is the file, ``key`` the dotted key, ``problem`` what is wrong and how to mend it."""
 
     picture: Picture | None = None
+    mend: Mapping[str, float] = MappingProxyType({})  # dotted keys with values that would do, lengths in mm
 
     def __init__(self, key: str, problem: str, source: str = "") -> None:
         super().__init__(key, problem, source)
@@ -33,6 +35,10 @@ class CaseError(SlotcoaxError, ValueError):
     def showing(self, outlines: Iterable[Iterable[complex]], marks: Iterable[complex]) -> Self:
         """Attach the refused part, and the places on it that are at fault."""
         self.picture = Picture([[*map(_pair, outline)] for outline in outlines], [*map(_pair, marks)])
+        return self
+
+    def mended_by(self, values: Mapping[str, float]) -> Self:
+        self.mend = dict(values)
         return self
 
     def __str__(self) -> str:
@@ -59,7 +65,7 @@ def naming_file(source: str) -> Iterator[None]:
         if error.source or isinstance(error, ArgumentError):
             raise
         named = CaseError(error.key, error.problem, source)
-        named.picture = error.picture
+        vars(named).update(vars(error), source=source)
         raise named from None
 
 

@@ -53,14 +53,15 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
     if not exposed.chains:
         raise CaseError("coupler", "lies wholly inside the wall; reduce the gap")
     if exposed.free and design.radiates:
-        mend = "give it a stem_width, or leave out gap to rest it on the wall"
+        mend, values = "give it a stem_width, or leave out gap to rest it on the wall", dict[str, float]()
         if not (rod := coupler.shape == "round"):
-            mend = f"draw it with a stem, as stem_width gives a rod. {seating_advice(profile, design)}"
+            advice, values = seating_advice(profile, design)
+            mend = f"draw it with a stem, as stem_width gives a rod. {advice}"
         raise CaseError(
             "coupler.stem_width" if rod else "coupler.gap",
             "a coupler that stands free has no path for its current in the section, so the slot's field cannot be "
             f"solved; {mend}",
-        )
+        ).mended_by(values)
     whole = _whole_part(design) if coupler.shape == "solid" else None
     feet = (0.0, 0.0) if exposed.free else whole.feet if whole else exposed.feet()
     if coupler.angle is not None:

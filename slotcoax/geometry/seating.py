@@ -1,6 +1,7 @@
 """The gap at which a drawn part that stands free would meet the wall."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,12 @@ from slotcoax.geometry.curves import Loop, Points, Reals, moved
 from slotcoax.geometry.outline.extent import largest
 
 
-def seating_advice(profile: Loop, design: Design, whole: Points | None = None) -> str:
+class Advice(NamedTuple):
+    text: str
+    mend: dict[str, float]
+
+
+def seating_advice(profile: Loop, design: Design, whole: Points | None = None) -> Advice:
     """``whole`` holds points all over a solid that ``profile`` is a cut of."""
 
     def beyond(points: Points) -> Reals:
@@ -21,6 +27,7 @@ def seating_advice(profile: Loop, design: Design, whole: Points | None = None) -
     nearest = min(nearest, -largest(moved(profile, 1, 1j * slide), lambda points: -np.abs(points)))
     gap = nearest - design.line.inner_radius
     if gap <= 0:  # it wraps round the inner conductor
-        return "It does not reach the wall"
+        return Advice("It does not reach the wall", {})
     step = LENGTH.scales[design.units] * 10.0 ** (math.floor(math.log10(gap / LENGTH.scales[design.units])) - 3)
-    return f"It reaches the wall at a gap of {design.show(step * math.ceil(gap / step - 1e-3))}"
+    gap = float(f"{step * math.ceil(gap / step - 1e-3):.10g}")
+    return Advice(f"It reaches the wall at a gap of {design.show(gap)}", {"coupler.gap": gap})

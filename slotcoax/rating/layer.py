@@ -1,6 +1,7 @@
 """The static fields of one layer's metal. Their key is the ``Design``; the wave has its own, in ``wave.py``."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from slotcoax.case.model import Design
 from slotcoax.rating.accuracy import Accuracy
@@ -31,3 +32,8 @@ class Layer:
 def solve_layer(design: Design, accuracy: Accuracy, movable: MovableMesh | None = None) -> Layer:
     field, solution = solve_field(design, accuracy.tolerance, movable, accuracy.engine)
     return Layer(field, solution, solve_ends(solution.section, accuracy), accuracy)
+
+
+@lru_cache(maxsize=8)
+def dc_peak(design: Design, accuracy: Accuracy) -> float:
+    return solve_layer(design, accuracy).dc_peak

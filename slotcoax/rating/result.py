@@ -18,7 +18,7 @@ from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
 from slotcoax.rating.hotspots import Hotspot, Volts, find_hotspots
-from slotcoax.rating.layer import Layer, solve_layer
+from slotcoax.rating.layer import Layer, dc_peak, solve_layer
 from slotcoax.rating.slot import SlotField, describe_slot, stated_share_warnings
 from slotcoax.rating.wave import LayerWave, check_ratable, excitation
 
@@ -94,6 +94,7 @@ def rate(
     engine: str = ENGINE,
     wave: bool = True,
     wave_tolerance: float = WAVE_TOLERANCE,
+    tested: CaseLike | None = None,
 ) -> Result:
     """Solve the fields of a layer, find its hotspots, and rate it by the largest.
 
@@ -104,6 +105,8 @@ def rate(
         engine: "skfem" solves the section with scikit-fem's own assembly; "fast" gives the same answer sooner.
         wave: Solve for the share that a whole layer radiates. If False, it is rated on the share that the case states.
         wave_tolerance: Relative accuracy of that share.
+        tested: The layer that withstood ``air.hipot_voltage``, if it was another. The result's case has the level at
+            which its own shape has the same field.
 
     Returns:
         Peaks per volt that arrives (1/m), places (mm), and the rating by eq. 17–19 and 23 of Schadler's paper.
@@ -112,9 +115,12 @@ def rate(
         CaseError: The metal does not fit, has an exposed sharp edge, or is outside the range of the model.
         SolveError: A tolerance cannot be met, or the CAD kernel failed.
     """
-    case = as_case(case)
+    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, engine, wave_tolerance, wave)
     with naming_file(case.source):
-        return solve_and_assess(case, Accuracy(tolerance, end_tolerance, engine, wave_tolerance, wave))
+        is_other = tested is not None and case.air.model == "hipot" and as_case(tested).design[:3] != case.design[:3]
+        return solve_and_assess(
+            case, accuracy, dc_peak(as_case(tested).design, accuracy) if tested and is_other else None
+        )
 
 
 def solve_and_assess(case: Case, accuracy: Accuracy, tested_peak: float | None = None) -> Result:
@@ -190,13 +196,13 @@ def _rated(spot: Hotspot, rating: Rating, largest: float) -> Hotspot:
     return Hotspot(spot.peak_per_m, field, safety, spot.point_mm, spot.relative_error)
 
 
-def rate_peak(case: Case, dc_peak: float | None, peak: float) -> Rating | None:
-    """Every rating comes from here. ``peak`` is the largest hotspot (1/m), and ``dc_peak`` any hi-pot test's."""
+def rate_peak(case: Case, tested_peak: float | None, peak: float) -> Rating | None:
+    """Every rating comes from here. ``peak`` is the largest hotspot (1/m), ``tested_peak`` a hi-pot test's."""
     if not (system := case.system):
         return None
     budget = make_budget(case.line, system, case.air)
     breakdown_field = budget.air_field_v_per_m or float(breakdown.rf_from_dc(case.air.hipot_voltage or 0)) * (
-        dc_peak or 0
+        tested_peak or 0
     )
     strength, improvement = breakdown_field / peak, budget.voltage_improvement
     safety, carrier_safety = voltage.safety_factor(

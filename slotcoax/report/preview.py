@@ -13,9 +13,10 @@ from slotcoax.geometry.parts import metal_parts
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.hotspots import Hotspot, Volts
-from slotcoax.rating.layer import Layer
+from slotcoax.rating.layer import Layer, dc_peak
 from slotcoax.rating.result import assess, volts_of
 from slotcoax.rating.slot import stated_volts
+from slotcoax.rating.wave import check_ratable
 from slotcoax.report.maps import FieldMap
 from slotcoax.solver.sampling import sample_air
 from slotcoax.study.nearby import NearbySolver
@@ -37,12 +38,20 @@ class Preview:
         return preview, (self.case,)  # its mesh holds factors that cannot be pickled
 
 
-def preview(case: CaseLike, near: Preview | None = None) -> Preview:
+def preview(
+    case: CaseLike,
+    near: Preview | None = None,
+    *,
+    tested: CaseLike | None = None,
+    volts: tuple[float, float] | None = None,
+) -> Preview:
     """Solve the section alone, and sample its field for drawing.
 
     Args:
         case: A case, or the path of one.
         near: An earlier preview, whose mesh is moved if that meets the tolerance.
+        tested: As for ``rate``. The tested layer's ends are solved, once.
+        volts: On the line and across the slot, for each volt that arrives. Giving them saves the solve of the wave.
 
     Returns:
         The case with what was automatic filled in, and the combined field per line volt (1/m).
@@ -55,10 +64,14 @@ def preview(case: CaseLike, near: Preview | None = None) -> Preview:
     with naming_file(case.source):
         solved, solution = solver.field(case.design)
         end_model(solution.section)
-        result = assess(case, Layer(solved, solution, None, Accuracy()), excited=(Volts(1.0, stated_volts(case)), None))
+        check_ratable(case, accuracy := Accuracy())
+        tested_peak = dc_peak(as_case(tested or case).design, accuracy) if case.air.model == "hipot" else None
+        given = volts and case.system and case.design.radiates
+        excited = (Volts(volts[0], max(volts[1], stated_volts(case))), None) if volts and given else None
+        result = assess(case, Layer(solved, solution, None, accuracy), tested_peak, excited)
     air = sample_air(solution)
     return Preview(
-        case=result.case,
+        case=result.case.model_copy(update={"air": case.air}),
         hotspots=result.hotspots,
         drive=result.slot_field.drive if result.slot_field else None,
         coupling=solved.coupling,

@@ -18,27 +18,32 @@ from starlette.routing import Route
 import slotcoax
 from slotcoax.web import tasks
 from slotcoax.web.lanes import Cancelled, Lane
+from slotcoax.web.schema import page_schema
 
 MOST_UPLOAD, MOST_REQUEST = 20_000_000, 1_000_000  # bytes
-_KEPT_UPLOADS = 8
+_KEPT_UPLOADS = 200_000_000  # bytes, so that undo can go back to an earlier drawing
+_IDLE_JOBS = 3  # lanes kept warm for tabs that may ask again
 _STATIC = {file.name: file.read_bytes() for file in files(__package__).joinpath("static").iterdir()}
 _MEDIA = {"js": "text/javascript", "css": "text/css"}
-_DOWNLOADS = ("case.toml", "coupler.dxf", "coupler.step", "report.html")
+_SHARED_LANES = {tasks.preview: "preview", tasks.rate: "rate", tasks.band: "rate"}
 
 
 class Page:
-    """``scratch`` is a folder of the server's own. Uploads stay in memory, under a digest and never under a path."""
+    """``scratch`` is a folder of the server's own. Uploads stay in memory, under a digest and never under a path.
 
-    def __init__(self, case: slotcoax.Case, token: str, scratch: Path) -> None:
-        self._token, self._scratch, self._uploads = token, scratch, OrderedDict[str, tasks.Files]()
+    The quick tasks of all tabs share two lanes. Each tab has its own lane for the long ones.
+    """
+
+    def __init__(self, case: slotcoax.Case, fresh: slotcoax.Case, token: str, scratch: Path) -> None:
+        self._token, self._scratch, self._uploads = token, scratch, OrderedDict[str, dict[str, bytes]]()
         tables, self._own_files = tasks.for_the_form(case)
-        self._start = {"case": tables, "upload": "start"}
-        self.lanes = {
-            "preview": Lane(tasks.warm_up, self._start, self._own_files, False),
-            "rate": Lane(tasks.warm_up, self._start, self._own_files, True),
-            "optimise": Lane(),
-            "files": Lane(),
+        start, own = {"case": tables, "upload": "start"}, {"start": self._own_files}
+        self._start = start | {
+            "fresh": tasks.for_the_form(fresh)[0],
+            "schema": page_schema(),
+            "most_upload": MOST_UPLOAD,
         }
+        self.lanes = {name: Lane(tasks.warm_up, start, own, name == "rate") for name in ("preview", "rate")}
 
     def app(self, lifespan: Callable[[Starlette], Any]) -> Starlette:
         routes = [
@@ -52,7 +57,7 @@ class Page:
             Route("/api/download/{name}", self._download, methods=["POST"]),
             *(
                 Route(f"/api/{task.__name__}", self._solving(task), methods=["POST"])
-                for task in (tasks.preview, tasks.rate, tasks.optimise)
+                for task in (*_SHARED_LANES, tasks.optimise, tasks.tune, tasks.antenna)
             ),
         ]
         handlers = dict.fromkeys((slotcoax.SlotcoaxError, Cancelled, HTTPException, ClientDisconnect), _explain)
@@ -68,18 +73,32 @@ class Page:
         return Response(_STATIC[name], media_type=media)
 
     async def _starting_case(self, _: Request) -> Response:
-        return JSONResponse(self._start | {"most_upload": MOST_UPLOAD})
+        return JSONResponse(self._start)
 
-    async def _progress(self, _: Request) -> Response:
-        return JSONResponse({"solves": self.lanes["optimise"].progress or 0})
+    async def _progress(self, request: Request) -> Response:
+        lane = self.lanes.get(f"tab {_tab(request)}")
+        done, total = (lane and not lane.is_idle and lane.progress) or (0, None)
+        return JSONResponse({"solves": done, "of": total})
 
-    async def _cancel(self, _: Request) -> Response:
-        self.lanes["optimise"].cancel()
+    async def _cancel(self, request: Request) -> Response:
+        names = ("preview", "rate") if request.query_params.get("what") == "verdict" else (f"tab {_tab(request)}",)
+        for name in self.lanes.keys() & names:
+            self.lanes[name].cancel(_tab(request))
         return JSONResponse({})
+
+    async def _run(self, request: Request, task: Callable[..., Any], *arguments: Any) -> Any:
+        name = _SHARED_LANES.get(task, f"tab {_tab(request)}")
+        if name not in self.lanes:
+            for idle in [key for key, lane in self.lanes.items() if key.startswith("tab") and lane.is_idle][
+                :-_IDLE_JOBS
+            ]:
+                self.lanes.pop(idle).close()
+            self.lanes[name] = Lane()
+        return await self.lanes[name].run(_tab(request), task, *arguments)
 
     def _solving(self, task: Callable[..., tasks.Json]) -> Callable[[Request], Awaitable[Response]]:
         async def solve(request: Request) -> Response:
-            return JSONResponse(await self.lanes[task.__name__].run(task, *await self._design(request)))
+            return JSONResponse(await self._run(request, task, *await self._design(request)))
 
         return solve
 
@@ -89,15 +108,15 @@ class Page:
 
     async def _open(self, request: Request) -> Response:
         given = self._files(request.query_params.get("upload"))
-        tables, own = await self.lanes["files"].run(tasks.open_case, await _body(request, MOST_UPLOAD), given)
+        tables, own = await self._run(request, tasks.open_case, await _body(request, MOST_UPLOAD), given)
         return JSONResponse({"case": tables, "upload": self._keep(own)})
 
     async def _download(self, request: Request) -> Response:
-        if (name := request.path_params["name"]) not in _DOWNLOADS:
+        if (name := request.path_params["name"]) not in tasks.DOWNLOADS:
             raise HTTPException(404)
         scratch = self._scratch / f"{secrets.token_hex(8)}-{name}"
         try:
-            content = await self.lanes["files"].run(tasks.download, *await self._design(request), scratch)
+            content = await self._run(request, tasks.download, *await self._design(request), name, scratch)
         except slotcoax.CaseError as error:
             raise slotcoax.CaseError(error.key, error.problem.replace(scratch.name, name)) from None
         finally:
@@ -107,23 +126,29 @@ class Page:
     async def _design(self, request: Request) -> tuple[tasks.Json, tasks.Files]:
         try:
             design = json.loads(await _body(request, MOST_REQUEST))
-            if isinstance(design["case"], dict) and isinstance(design.get("hold") or 0, int | float):
-                return design, self._files(design.get("upload"))
-        except (ValueError, TypeError, KeyError, RecursionError):
+            parts = [design, *([design["tested"]] if design.get("tested") else [])]
+            numbers = [design.get("hold") or 0, *(design.get("volts") or ())]
+            if all(isinstance(one["case"], dict) for one in parts) and all(isinstance(n, int | float) for n in numbers):
+                return design, {str(one.get("upload")): self._files(one.get("upload")) for one in parts}
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
             pass
         raise HTTPException(400, "The request holds no design.")
 
-    def _files(self, upload: object) -> tasks.Files:
+    def _files(self, upload: object) -> dict[str, bytes]:
         if (name := str(upload)) in self._uploads:
             self._uploads.move_to_end(name)
         return self._own_files if name == "start" else self._uploads.get(name, {})
 
-    def _keep(self, given: tasks.Files) -> str:
+    def _keep(self, given: dict[str, bytes]) -> str:
         digest = hashlib.sha256(repr([(name, hashlib.sha256(data).digest()) for name, data in given.items()]).encode())
         self._uploads[digest.hexdigest()] = given
-        while len(self._uploads) > _KEPT_UPLOADS:
+        while sum(len(data) + 1000 for own in self._uploads.values() for data in own.values()) > _KEPT_UPLOADS:
             self._uploads.popitem(last=False)
         return digest.hexdigest()
+
+
+def _tab(request: Request) -> str:
+    return request.query_params.get("tab", "")[:64]
 
 
 async def _body(request: Request, limit: int) -> bytes:
@@ -136,10 +161,11 @@ async def _body(request: Request, limit: int) -> bytes:
 
 
 async def _explain(_: Request, error: Exception) -> Response:
+    answer: tasks.Json = {"key": "", "problem": str(error) or "cancelled"}
+    status = 422 if isinstance(error, slotcoax.SlotcoaxError) else 409
     if isinstance(error, slotcoax.CaseError):
-        status, key, problem = 422, error.key, error.problem
+        picture = error.picture._asdict() if error.picture else None
+        answer = {"key": error.key, "problem": error.problem, "mend": dict(error.mend), "picture": picture}
     elif isinstance(error, HTTPException):
-        status, key, problem = error.status_code, "", error.detail
-    else:
-        status, key, problem = 422 if isinstance(error, slotcoax.SolveError) else 409, "", str(error) or "cancelled"
-    return Response(json.dumps({"key": key, "problem": problem}), status, media_type="application/json")
+        status, answer["problem"] = error.status_code, error.detail
+    return Response(json.dumps(answer), status, media_type="application/json")

@@ -1,4 +1,4 @@
-"""A worker process for one kind of request, in which a newer request cancels an older one."""
+"""A worker process for one kind of request, in which a tab's newer request cancels its older one."""
 
 import asyncio
 from collections.abc import Callable
@@ -20,27 +20,32 @@ class Lane:
     def __init__(self, prepare: Callable[..., object] = tuple, *arguments: Any) -> None:
         self.progress: Any = None  # the last word from the running task
         self._worker, self._lock = Worker(prepare, *arguments), asyncio.Lock()
-        self._wanted: asyncio.Future[None] | None = None
+        self._wanted: dict[str, asyncio.Future[None]] = {}  # by tab
 
     async def start(self) -> None:
         async with self._lock:
             with suppress(SlotcoaxError):  # the first request will say so
                 await asyncio.to_thread(self._worker.start)
 
-    async def run(self, task: Callable[..., Any], *arguments: Any) -> Any:
-        """The task's result. Raises Cancelled as soon as another is asked for."""
-        self.cancel()
-        self._wanted = cancelled = asyncio.get_running_loop().create_future()
+    async def run(self, tab: str, task: Callable[..., Any], *arguments: Any) -> Any:
+        """The task's result. Raises Cancelled as soon as the tab asks for another."""
+        self.cancel(tab)
+        self._wanted[tab] = cancelled = asyncio.get_running_loop().create_future()
         work = asyncio.create_task(self._work(cancelled, task, arguments))
         work.add_done_callback(lambda done: done.cancelled() or done.exception())  # nobody may be left to ask
         await asyncio.wait([work, cancelled], return_when=asyncio.FIRST_COMPLETED)
         if cancelled.done():
             raise Cancelled
+        del self._wanted[tab]
         return work.result()
 
-    def cancel(self) -> None:
-        if self._wanted and not self._wanted.done():
-            self._wanted.set_result(None)
+    @property
+    def is_idle(self) -> bool:
+        return not self._wanted
+
+    def cancel(self, tab: str) -> None:
+        if wanted := self._wanted.pop(tab, None):
+            wanted.set_result(None)
 
     def close(self) -> None:
         self._worker.close()

@@ -3,10 +3,12 @@
 import asyncio
 import os
 import secrets
+import signal
 import socket
+import sys
 import tempfile
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 from types import FrameType
 
@@ -21,15 +23,14 @@ from slotcoax.web.guard import Guard
 
 def serve(case: slotcoax.Case | None, port: int, ready: Callable[[str], None]) -> None:
     """Run until interrupted. ``ready`` gets the page's address. A ``port`` of 0 takes a free one."""
-    with _listener(port) as listener, tempfile.TemporaryDirectory(prefix="slotcoax-") as scratch:
-        if case is None:
-            slotcoax.new_case(example := Path(scratch) / "example.toml", "d")
-            case = slotcoax.load_case(example, {"name": "Worked example"})
+    with _listener(port) as listener, _scratch_folder() as scratch:
+        slotcoax.new_case(example := scratch / "example.toml", "d")
+        fresh = slotcoax.load_case(example, {"name": None}).without_plans()
         token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-        page = Page(case, token, Path(scratch))
+        page = Page(case or fresh.replace({"name": "Worked example"}), fresh, token, scratch)
 
         def close_lanes() -> None:
-            for lane in page.lanes.values():
+            for lane in list(page.lanes.values()):
                 lane.close()
 
         @asynccontextmanager
@@ -51,6 +52,18 @@ def serve(case: slotcoax.Case | None, port: int, ready: Callable[[str], None]) -
             ).run([listener])
         finally:
             close_lanes()
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[Path]:
+    """The workers' temporary files go in it too, and SIGTERM unwinds as Ctrl-C does, so that it is always removed."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    with tempfile.TemporaryDirectory(prefix="slotcoax-", ignore_cleanup_errors=True) as scratch:
+        before, os.environ["TMPDIR"] = os.environ.get("TMPDIR", ""), scratch
+        try:
+            yield Path(scratch)
+        finally:
+            os.environ["TMPDIR"] = before
 
 
 def _listener(port: int) -> socket.socket:

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,43 +13,71 @@ import slotcoax
 from slotcoax.common.worker import tell_parent
 
 Json = dict[str, Any]
-Files = dict[str, bytes]
+Files = dict[str, dict[str, bytes]]  # by upload, and then by name
 _LATEST: list[slotcoax.Preview] = []  # whose mesh the next preview moves
+_ANTENNA: dict[str, slotcoax.AntennaResult] = {}  # the last, by its case, for its downloads
+_MARGIN = 0.05  # of the frequency, on each side of the stations in the band's chart
 
 
 def _case(request: Json, files: Files) -> slotcoax.Case:
-    return slotcoax.read_case(json.dumps({"case": request["case"]}).encode(), files=files)
+    content = json.dumps({"case": request["case"]}).encode()
+    return slotcoax.read_case(content, files=files.get(str(request.get("upload")), {}))
 
 
-def for_the_form(case: slotcoax.Case) -> tuple[Json, Files]:
+def _tested(request: Json, files: Files) -> slotcoax.Case | None:
+    return _case(request["tested"], files) if request.get("tested") else None
+
+
+def _standing_alone(request: Json, files: Files) -> slotcoax.Case:
+    """With the hi-pot level that this shape would have withstood, since a case file cannot name another shape."""
+    case, tested = _case(request, files), _tested(request, files)
+    if not (tested and case.air.model == "hipot"):
+        return case
+    return case.model_copy(update={"air": slotcoax.rate(case, tested=tested).case.air})
+
+
+def for_the_form(case: slotcoax.Case) -> tuple[Json, dict[str, bytes]]:
     """The case's tables without what the form would take for the designer's choice, and the coupler's file."""
     tables, drawing = case.to_dict(), case.coupler and case.coupler.drawing
-    tables.pop("sweep", None)
     if not case.air.has_temperature:
         del tables["air"]["temperature"]
     if case.optimize:
-        tables["optimize"] = {key: value for key, value in case.optimize.write().items() if key != "file"}
+        tables["optimize"] = case.optimize.write()
+    for plan, key in (("optimize", "file"), ("sweep", "coupler.file")):
+        if key in tables.get(plan, ()):
+            problem = "names a file, which the page cannot open; remove it, or use the command"
+            raise slotcoax.CaseError(f"{plan}.{key}", problem, case.source)
     if not drawing:
         return tables, {}
     tables["coupler"]["file"] = drawing.name
     return tables, {drawing.name: drawing.content}
 
 
-def open_case(content: bytes, files: Files) -> tuple[Json, Files]:
+def open_case(content: bytes, files: dict[str, bytes]) -> tuple[Json, dict[str, bytes]]:
     return for_the_form(slotcoax.read_case(content, files=files))
 
 
-def warm_up(request: Json, files: Files, ends: bool) -> None:
+def warm_up(request: Json, files: Files, whole: bool) -> None:
     """The first solve in a process pays for its imports, so it is made before anyone waits for it."""
     with suppress(slotcoax.SlotcoaxError):
-        (rate if ends else preview)(request, files)
+        (rate if whole else preview)(request, files)
+
+
+def _tell(done: int, total: int | None) -> None:
+    tell_parent((done, total))
 
 
 def preview(request: Json, files: Files) -> Json:
+    """On the last verdict's volts, so that it keeps up with a drag."""
     case = _case(request, files)
     if drive := request.get("hold"):
         case = slotcoax.hold_drive(case, float(drive))
-    _LATEST[:] = [look := slotcoax.preview(case, *_LATEST)]
+    line, slot = request.get("volts") or (1.0, 0.5)
+    return _look(case, _tested(request, files), (float(line), float(slot)))
+
+
+def _look(case: slotcoax.Case, tested: slotcoax.Case | None, volts: tuple[float, float] | None) -> Json:
+    _LATEST[:] = [look := slotcoax.preview(case, *_LATEST, tested=tested, volts=volts)]
     return {
         "case": for_the_form(look.case)[0],
         "hotspots": {name: spot.to_dict() for name, spot in look.hotspots.items()},
@@ -60,30 +89,77 @@ def preview(request: Json, files: Files) -> Json:
 
 
 def rate(request: Json, files: Files) -> Json:
-    result = slotcoax.rate(_case(request, files))
+    case, tested = _case(request, files), _tested(request, files)
+    result = slotcoax.rate(case, tested=tested)
     document = {key: value for key, value in result.to_dict().items() if key != "case"}
-    return document | {"map": _packed(slotcoax.end_map(result)) if result.ends else None}
-
-
-def optimise(request: Json, files: Files) -> Json:
-    optimum = slotcoax.optimize_coupler(_case(request, files), progress=lambda done, _: tell_parent(done))
-    return {
-        "case": for_the_form(optimum.best_case)[0],
-        "gain_db": optimum.gain_db,
-        "solves": optimum.solves,
-        "warnings": optimum.warnings,
+    return document | {
+        "map": _packed(slotcoax.end_map(result)) if result.ends else None,
+        "look": _look(case, tested, None),
+        "hipot_voltage_v": result.case.air.hipot_voltage,
     }
 
 
-def download(request: Json, files: Files, scratch: Path) -> bytes:
-    """``scratch`` is the server's own, and its suffix says what to write."""
+def band(request: Json, files: Files) -> Json:
     case = _case(request, files)
-    if scratch.suffix == ".toml":
-        slotcoax.save_case(case, scratch)
-    elif scratch.suffix == ".html":
-        slotcoax.write_report(case.replace({"optimize": None}), scratch)
-    else:
-        slotcoax.export_coupler(slotcoax.rate(case), scratch)
+    stations = [(one.centre_frequency or 0, one.bandwidth / 2) for one in case.system.stations] if case.system else []
+    bands = [(centre - half, centre + half) for centre, half in stations] or [(0, 0)]
+    low, high = np.min(bands), np.max(bands)
+    try:
+        wave = slotcoax.solve_wave(case, np.linspace(low * (1 - _MARGIN), high * (1 + _MARGIN), 41).tolist())
+    except slotcoax.CaseError:  # the margin may reach past what the model holds for
+        wave = slotcoax.solve_wave(case, np.linspace(low, high, 41).tolist())
+    return {"points": [point.to_dict() for point in wave.points], "stations": bands}
+
+
+def optimise(request: Json, files: Files) -> Json:
+    optimum = slotcoax.optimize_coupler(_standing_alone(request, files), progress=_tell)
+    said = {
+        key: getattr(optimum, key) for key in ("gain_db", "gain_at_share_db", "solves", "active_bounds", "warnings")
+    }
+    return said | {"case": for_the_form(optimum.best_case)[0]}
+
+
+def tune(request: Json, files: Files) -> Json:
+    tuning = slotcoax.tune_layer(_standing_alone(request, files), progress=_tell)
+    return {"case": for_the_form(tuning.best_case)[0], "radiated": tuning.radiated, "shortfall": tuning.shortfall}
+
+
+def antenna(request: Json, files: Files) -> Json:
+    result = _antenna(_standing_alone(request, files))
+    reach = min(max(300 / len(result.layers), 10), 90)
+    depressions, azimuths = np.linspace(-reach / 2, reach, 301), np.linspace(0, 360, 121)
+    return result.to_dict() | {
+        "case": for_the_form(result.case)[0],
+        "elevation": np.column_stack([depressions, result.elevation(depressions)]).tolist(),
+        "azimuth": np.column_stack([azimuths, result.azimuth(azimuths)]).tolist(),
+    }
+
+
+def _antenna(case: slotcoax.Case) -> slotcoax.AntennaResult:
+    if not (result := _ANTENNA.get(json.dumps(case.to_json_data()))):
+        result = slotcoax.solve_antenna(case, progress=_tell)
+        _ANTENNA.clear()
+        _ANTENNA[json.dumps(result.case.to_json_data())] = result
+    return result
+
+
+DOWNLOADS: dict[str, Callable[[slotcoax.Case, Path], object]] = {
+    "case.toml": slotcoax.save_case,
+    "report.html": lambda case, path: slotcoax.write_report(case.replace({"optimize": None}), path, progress=_tell),
+    **dict.fromkeys(
+        ("coupler.dxf", "coupler.step"), lambda case, path: slotcoax.export_coupler(slotcoax.rate(case), path)
+    ),
+    **dict.fromkeys(
+        ("schedule.csv", "input.s1p", "antenna.html"), lambda case, path: slotcoax.export_antenna(_antenna(case), path)
+    ),
+    "elevation.csv": lambda case, path: slotcoax.export_pattern(_antenna(case), path, "elevation"),
+    "azimuth.csv": lambda case, path: slotcoax.export_pattern(_antenna(case), path, "azimuth"),
+}
+
+
+def download(request: Json, files: Files, name: str, scratch: Path) -> bytes:
+    """``scratch`` is the server's own."""
+    DOWNLOADS[name](_standing_alone(request, files), scratch)
     return scratch.read_bytes()
 
 

@@ -8,10 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import shapely
 from ezdxf.math import Matrix44
+from ezdxf.xclip import XClip
 
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Arc, Curve
+from slotcoax.geometry.curves import Arc, Curve, pairs, trace
 from slotcoax.geometry.outline.dxf_entities import entity_curves, pen_widths, tilt
 from slotcoax.geometry.outline.dxf_file import open_dxf
 
@@ -48,7 +50,7 @@ def read_dxf(content: bytes) -> Sketch:
             space = document.modelspace()
             _count(space, document, {}, 0)
             for entity, own, reason in _walk(space, document, _Inherited(Matrix44())):
-                if reason:
+                if reason := reason or _clipped_away(entity, own):
                     unseen[reason] += 1
                 else:
                     _add(sketch, spellings.setdefault(own.layer.casefold(), own.layer), entity, own.matrix)
@@ -112,6 +114,7 @@ class _Inherited:
     layer: str = "0"
     linetype: str = "continuous"
     frozen: bool = False
+    clips: tuple[tuple[str, Any, bool], ...] = ()  # a block's name, its clipping polygon, and whether that is inverted
 
 
 def _walk(entities: Iterable[Any], document: Any, outer: _Inherited) -> Iterator[tuple[Any, _Inherited, str]]:
@@ -128,8 +131,9 @@ def _walk(entities: Iterable[Any], document: Any, outer: _Inherited) -> Iterator
         linetype = {"bylayer": layer.dxf.linetype if layer else "continuous", "byblock": outer.linetype}.get(
             linetype, linetype
         )
-        own = _Inherited(outer.matrix, name, linetype, outer.frozen or bool(layer and layer.is_frozen()))
+        own = _Inherited(outer.matrix, name, linetype, outer.frozen or bool(layer and layer.is_frozen()), outer.clips)
         if entity.dxftype() == "INSERT":
+            own = replace(own, clips=own.clips + _clip_of(entity, outer.matrix))
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 yield from _walk(entity.block(), document, replace(own, matrix=copy.matrix44() @ outer.matrix))
         elif own.frozen or (layer and layer.is_off()):
@@ -141,7 +145,35 @@ def _walk(entities: Iterable[Any], document: Any, outer: _Inherited) -> Iterator
                 else "in a frozen block",
             )
         elif name.casefold() != "defpoints":
-            yield entity, own, f"of the construction line type {linetype.upper()}" * _is_broken(linetype, document)
+            yield (
+                entity,
+                own,
+                f"of the construction line type {linetype.upper()}" if _is_broken(linetype, document) else "",
+            )
+
+
+def _clip_of(reference: Any, matrix: Matrix44) -> tuple[tuple[str, Any, bool], ...]:
+    clip = XClip(reference)
+    if not (clip.has_clipping_path and clip.is_clipping_enabled):
+        return ()
+    path = clip.get_wcs_clipping_path()
+    polygon = shapely.make_valid(shapely.Polygon([matrix.transform(corner).vec2 for corner in path.inner_polygon()]))
+    return ((reference.dxf.name, polygon, path.is_inverted_clip),)
+
+
+def _clipped_away(entity: Any, own: _Inherited) -> str:
+    """Why a block's clipping boundary (XCLIP) hides the entity, if it does."""
+    for name, polygon, inverted in own.clips:
+        if not (curves := entity_curves(entity, own.matrix)):
+            break
+        drawn = shapely.LineString(pairs(trace(curves)))
+        inside, outside = polygon.buffer(1e-6 * drawn.length).covers(drawn), polygon.disjoint(drawn)
+        if not (inside or outside):
+            problem = f'clips the block "{name}" (XCLIP) across one of its curves'
+            raise CaseError("", f"{problem}; explode the block and trim the curve, or remove the clip")
+        if outside != inverted:
+            return f'that the clip (XCLIP) of the block "{name}" hides'
+    return ""
 
 
 def _is_broken(linetype: str, document: Any) -> bool:

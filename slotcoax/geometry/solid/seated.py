@@ -149,16 +149,15 @@ def seat(design: Design) -> Seated:
             f"the solid is only {solid.size_as_drawn}, by the file's own unit ({solid.units}), and stops "
             f"{design.show(seated.short_by)} short of the wall; check the unit that it was exported in"
         )
-    advice = (
-        seating_advice(moved(solid.cuts[0], 1, 1j * seated.shift[1]), design, seated.skin.across)
-        if seated.is_free
-        else ""
-    )
+    advice, mend = "", dict[str, float]()
+    if seated.is_free:
+        advice, mend = seating_advice(moved(solid.cuts[0], 1, 1j * seated.shift[1]), design, seated.skin.across)
     if seated.is_free and design.radiates:
         problem = f"leaves the solid {design.show(seated.short_by)} short of the wall, so its current has no path"
-        raise CaseError("coupler.gap", f"{problem}; draw it with its posts, or give {POSE_KEYS}. {advice}")
+        problem += f"; draw it with its posts, or give {POSE_KEYS}. {advice}"
+        raise CaseError("coupler.gap", problem).mended_by(mend)
     if (point := _in_the_open(seated)) is not None:
-        raise seated.sharp_edge(point, advice)
+        raise seated.sharp_edge(point, advice).mended_by(mend)
     if not seated.cuts:
         if len(seated.sharp.edge):
             raise seated.sharp_edge(seated.sharp.points[seated.sharp.radii.argmin()])

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Points, Reals, pairs, turn
 from slotcoax.common.errors import SolveError
+from slotcoax.geometry.curves import Indices, Points, Reals, pairs, turn
 from slotcoax.geometry.curveset import CurveSet
 from slotcoax.geometry.mesh import fill
 from slotcoax.geometry.wave.zones import Role, Run, Zone

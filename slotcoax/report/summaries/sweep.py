@@ -25,7 +25,11 @@ def summary(sweep: Sweep) -> list[Block]:
     if sweep.errors:
         blocks.append(Paragraph(f"Error rows: {sweep.errors}. The first: {sweep.first_error}", "warning"))
     others = [text.replace(sweep.caveat, "").strip() for text in sweep.warnings]
-    return [*blocks, *warnings([text for text in others if text]), limits(sweep.not_modelled)]
+    return [
+        *blocks,
+        *warnings([text for text in others if not text.endswith(":") and text]),
+        limits(sweep.not_modelled),
+    ]
 
 
 def _best_rows(sweep: Sweep, shown: tuple[Cells, ...]) -> Table:

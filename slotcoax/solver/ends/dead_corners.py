@@ -28,7 +28,7 @@ class DeadCorners:
         self.touching = self._on_an_edge.any(axis=1) & (mesh.surface == Surface.COUPLER)
 
     def check(self, charge: SurfaceCharge, peak: float) -> None:
-        """Raises CaseError unless each edge, if as sharp as metal can be, stays under ``peak`` with the slot's field."""
+        """Raises CaseError unless each edge, at its sharpest, stays under ``peak`` with the slot's field."""
         seated, mesh, triangles = self._seated, self._mesh, np.flatnonzero(self.touching)
         if not len(triangles):  # they lie in closed pockets
             return

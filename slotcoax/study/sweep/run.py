@@ -155,7 +155,7 @@ def sweep(
         solves=solves,
         best=tally.best.rows(),
         first_error=tally.first_error,
-        warnings=(*tally.warnings, *journal.warnings),
+        warnings=(*tally.warnings.values(), *journal.warnings),
         notes=(*points.notes, *_stale(journal.stale)),
         labels=tuple(filter(is_label, points.columns)),
         least=least,

@@ -1,6 +1,7 @@
 """The results table, and what is counted while it is written."""
 
 import heapq
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -50,7 +51,7 @@ class Tally:
         self.errors, self.first_error, self._seen, self._least = 0, "", 0, least
         self.passing: int | None = None
         self.omissions = Omissions()  # in any solved row
-        self.warnings: dict[str, None] = {}
+        self.warnings: dict[str, str] = {}
         self.best, self.best_held = _Best(), _Best()
 
     def count(self, row: Cells) -> Cells:
@@ -68,7 +69,8 @@ class Tally:
         )
         self.omissions = Omissions(*map(max, self.omissions, own))
         if row["warnings"] and len(self.warnings) < 3:
-            self.warnings[row["warnings"]] = None
+            kind = re.sub(r"[\d.]+", "", row["warnings"])  # one row stands for all that differ only in their figures
+            self.warnings.setdefault(kind, f"In row {self._seen}: {row['warnings']}")
         entry = (row.get("rating.allowable_papr_db", -largest_peak_of(row)), -self._seen, row)
         self.best.offer(entry)
         if all(row.get(HELD_COLUMNS[name], 0) >= least * (1 - _SAME[name]) for name, least in self._least.items()):

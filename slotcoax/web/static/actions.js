@@ -1,115 +1,118 @@
-// Opening files, downloading, searching and pinning; and starting up.
+// Opening files, downloading, searching, tuning and pinning; and starting up.
 "use strict";
 
-let mostUpload = Infinity;
-const SEARCHED = ["radius", "edge_radius", "end_radius", "scale", "gap"];
-const report = text => { byId("search-status").textContent = text; };
+const BOUNDS = { lower: "its lower bound", upper: "its upper bound", fit: "the edge of what fits" };
+let start = null;
 
-function take(design, upload) {
-  Object.assign(state, { design, upload });
+function take(changes) {
+  const before = JSON.stringify(state.design?.line);
+  Object.assign(state, changes);
+  if (before && before !== JSON.stringify(state.design.line)) Object.assign(state, { baseline: null, hold: false });
   form.resolved = null;
-  byId("hold").checked = state.hold;
+  noteUnits(state.design);
   buildForm();
-  showPlans();
   edited();
 }
 
-// A part cut to the bore fits at one gap only, which its refusal names.
-async function seat(design, upload) {
-  const refusal = await ask("preview", { case: design, upload }).then(() => "", error => error.message);
-  const [, gap, unit] = /reaches the wall at a gap of ([\d.]+) (mm|in)/.exec(refusal) ?? [];
-  if (gap) design.coupler.gap = gap * (unit === "in" ? 25.4 : 1);
-  return gap ? `The gap is now ${gap} ${unit}, where the part reaches the wall.` : "";
+function takeAnotherCase(design, upload) {
+  Object.assign(state, { design, upload, shelved: {}, baseline: null, hold: false });
+  markTested();
+  take({});
+}
+
+// The design with the drawing in it, at the gap where the part meets the wall if it would stand free.
+async function tryDrawing(given) {
+  const trial = withShape(/\.ste?p$/i.test(given.name) ? "solid" : "outline", { file: given.name }, given.upload);
+  const solve = () => ask("rate", { ...request(), case: trial.design, upload: trial.upload }).then(() => null, error => error);
+  let refusal = await solve(), said = "";
+  if (refusal?.mend?.["coupler.gap"]) {
+    trial.design.coupler.gap = refusal.mend["coupler.gap"];
+    said = `The gap is now ${shown(fieldOf("coupler.gap"), trial.design.coupler.gap)} ${unitOf(fieldOf("coupler.gap"))}, where the part reaches the wall.`;
+    refusal = await solve();
+  }
+  return { trial, refusal, said };
 }
 
 async function openFiles(files) {
   const isCase = file => /\.(toml|json)$/i.test(file.name), tables = files.find(isCase), drawing = files.find(file => !isCase(file));
+  const notOpened = error => `${files.map(file => file.name).join(", ")} was not opened: ${error.message}. The design is as it was.`;
+  if (!files.length) return;
+  live.suspended = byId("inputs").disabled = true;
+  withdrawVerdict();
+  report("");
   try {
     if (files.length > Boolean(tables) + Boolean(drawing)) throw new Error("drop one case, one drawing, or one of each");
-    if (files.some(file => file.size > mostUpload)) throw new Error(`it is over the limit of ${mostUpload / 1e6} MB`);
+    if (files.some(file => file.size > start.most_upload)) throw new Error(`it is over the limit of ${start.most_upload / 1e6} MB`);
     const given = drawing && await ask("upload", drawing, { name: drawing.name });
-    let said = "";
     if (tables) {
-      const opened = await ask("open", tables, { upload: given?.upload ?? state.upload });
-      Object.assign(state, { baseline: null, hold: false });
-      take(opened.case, opened.upload);
-    } else if (given) {
-      const design = structuredClone(state.design);
-      setShape(/\.ste?p$/i.test(given.name) ? "solid" : "outline", { file: given.name }, design);
-      said = await seat(design, given.upload);
-      take(design, given.upload);
+      const opened = await asJob("Opening", true, () => ask("open", tables, { upload: given?.upload ?? state.upload }));
+      takeAnotherCase(opened.case, opened.upload);
+    } else {
+      const { trial, refusal, said } = await tryDrawing(given);
+      take(refusal ? {} : trial);
+      sectionView.rejected = refusal?.picture;
+      report(refusal ? notOpened(refusal) : said, refusal && !refusal.cancelled ? ["Take it anyway, to mend it with its keys", () => take(trial)] : []);
     }
-    report(said);
   } catch (error) {
-    report(`${files.map(file => file.name).join(", ")} was not opened: ${error.message}`);
+    take({});
+    report(notOpened(error));
   }
+  byId("inputs").disabled = false;
 }
 
-async function download(button) {
-  const name = button.dataset.download, buttons = [...document.querySelectorAll("[data-download]")];
-  for (const one of buttons) one.disabled = true;
-  report(`Making ${name}…`);
+async function download(name) {
   try {
-    while (live.previewing) await new Promise(resume => setTimeout(resume, 20)); // a held drive may yet move the gap
-    const href = URL.createObjectURL(await (await send(`download/${name}`, request())).blob());
+    const href = URL.createObjectURL(await asJob(`Making ${name}`, false, async () => (await send(`download/${name}`, request())).blob()));
     element("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
-    report("");
   } catch (error) {
     report(`${name} was not made: ${error.message}`);
   }
-  for (const one of buttons) one.disabled = false;
-  button.focus();
 }
 
-// The present shape, over its sliders' ranges.
-function ownPlan() {
-  const coupler = form.resolved?.coupler ?? {}, line = lineSizes();
-  const keys = SEARCHED.filter(key => coupler[key] !== undefined || (key === "scale" && coupler.shape === "outline"));
-  const range = key => GROUPS.Coupler.find(field => field.key === `coupler.${key}`).range(line, state.design);
-  return Object.fromEntries(keys.map(key => [key, range(key).map(end => Number(end.toPrecision(3)))]));
-}
-
-function showPlans() {
-  const plans = { case: state.design.optimize, sliders: ownPlan() }, chosen = byId("plan").value;
-  const searched = plan => Object.keys(plan).filter(key => key !== "shape" && Array.isArray(plan[key])).join(", ").replaceAll("_", " ");
-  const labels = { case: plan => `The case's search${plan.shape ? ` (${plan.shape})` : ""}: ${searched(plan)}`, sliders: plan => `The sliders' ranges: ${searched(plan)}` };
-  const offered = Object.entries(plans).filter(([, plan]) => plan).map(([value, plan]) => element("option", { value, selected: value === chosen }, labels[value](plan)));
-  byId("plan").replaceChildren(...offered);
+// The answer's metal and share, in the design that asked for it. The plans and the air stay the designer's own.
+function takeMetal({ slot, coupler, system, tolerance }) {
+  if (live.result && !state.pinned) pin();
+  const shelved = coupler.shape === state.design.coupler.shape ? state.shelved : withShape(state.design.coupler.shape).shelved;
+  take({ design: { ...state.design, slot, coupler, system, tolerance }, shelved, hold: false });
 }
 
 async function optimise() {
-  const plan = { ...byId("plan").value === "case" ? state.design.optimize : ownPlan() }, held = live.look?.drive ? "drive" : "coupling";
+  if (!rangesOf(state.design.optimize).length) {
+    fillRanges();
+    take({});
+  }
+  // With no wave to hold the share, the search holds the baseline's drive or coupling.
+  const plan = { ...state.design.optimize }, held = live.look?.drive ? "drive" : "coupling", hasWave = live.look?.drive && hasEnds(state.design) && state.design.system;
   const comparable = state.baseline?.[held] > 0 && state.baseline.length === live.look?.case.coupler?.length;
-  if (comparable && ["coupling", "drive"].every(name => (plan[name] ?? "keep") === "keep") && !(held === "drive" && plan.coupling)) plan[held] = state.baseline[held];
-  const searching = on => {
-    byId("inputs").disabled = byId("optimise").hidden = byId("restore").disabled = byId("hold").disabled = on;
-    byId("cancel").hidden = !on;
-    byId(on ? "cancel" : "optimise").focus();
-  };
-  let running = true;
-  const polling = setInterval(async () => {
-    const { solves } = await ask("progress").catch(() => ({}));
-    if (running && solves) report(`Searching: ${solves} solves so far…`);
-  }, 250);
-  searching(true);
-  report("Searching…");
+  if (!hasWave && comparable && !Object.keys(HELD).some(name => name in plan)) plan[held] = state.baseline[held];
   try {
-    const optimum = await ask("optimise", { ...request(), case: { ...state.design, optimize: plan } });
-    if (live.result && !state.pinned) pin();
-    take({ ...optimum.case, optimize: state.design.optimize }, state.upload);
-    report([`Gained ${signed(optimum.gain_db, 2)} dB in ${optimum.solves} solves.`, ...optimum.warnings].join(" "));
+    const optimum = await asJob("Searching", true, () => ask("optimise", { ...request(), case: { ...state.design, optimize: plan } }));
+    const bounds = Object.entries(optimum.active_bounds).map(([name, side]) => `${name.replaceAll("_", " ")} at ${BOUNDS[side]}`);
+    takeMetal(optimum.case);
+    report([
+      `Gained ${signed(optimum.gain_db, 2)} dB in ${optimum.solves} solves.`,
+      ...optimum.gain_at_share_db === null ? [] : [`At the same share the gain is ${signed(optimum.gain_at_share_db, 2)} dB.`],
+      ...bounds.length ? [`The winner rests on a bound: ${bounds.join("; ")}.`] : [], ...optimum.warnings,
+    ].join(" "));
   } catch (error) {
     report(error.cancelled ? "Cancelled. The design is as it was." : `The search found nothing: ${error.message}`);
   }
-  running = false;
-  clearInterval(polling);
-  searching(false);
+}
+
+async function tune() {
+  try {
+    const tuning = await asJob("Tuning", true, () => ask("tune", request()));
+    takeMetal({ ...tuning.case, tolerance: state.design.tolerance });
+    report(tuning.shortfall || `Tuned to ${percent(tuning.radiated)} at resonance.`);
+  } catch (error) {
+    report(error.cancelled ? "Cancelled. The design is as it was." : `Not tuned: ${error.message}`);
+  }
 }
 
 function pin() {
   if (!live.result) return report("Wait for the verdict, then pin the design.");
-  state.pinned = structuredClone({ ...request(), figures: figuresOf(live.result, live.look) });
+  state.pinned = structuredClone({ ...request(), resolved: live.look.case, figures: figuresOf(live.result) });
   keepState();
   showComparison();
 }
@@ -121,8 +124,10 @@ function wireActions() {
   document.ondrop = event => {
     event.preventDefault();
     document.body.classList.remove("dropping");
-    if (!byId("inputs").disabled) openFiles([...event.dataTransfer.files]);
+    if (!byId("inputs").disabled && !waits.job) openFiles([...event.dataTransfer.files]);
   };
+  byId("name").oninput = event => { state.design.name = event.target.value || undefined; remember("name"); keepState(); };
+  byId("afresh").onclick = () => { takeAnotherCase({ ...structuredClone(start.fresh), display_units: state.design.display_units }, null); setView("layer"); };
   byId("units").onchange = event => { state.design.display_units = event.target.value; buildForm(); edited(); };
   byId("hold").onchange = event => { state.hold = event.target.checked; refreshForm(); edited(); };
   byId("rebase").onclick = () => {
@@ -131,22 +136,24 @@ function wireActions() {
     keepState();
     showDrive(live.look);
   };
-  for (const button of document.querySelectorAll("[data-download]")) button.onclick = () => download(button);
-  byId("optimise").onclick = optimise;
-  byId("cancel").onclick = () => ask("cancel", {});
-  byId("pin").onclick = pin;
+  for (const button of document.querySelectorAll("[data-download]")) button.onclick = () => download(button.dataset.download);
+  Object.entries({ optimise, tune, pin }).forEach(([id, action]) => { byId(id).onclick = action; });
   byId("unpin").onclick = () => { state.pinned = null; keepState(); showComparison(); };
-  byId("restore").onclick = () => { state.hold = false; take(structuredClone(state.pinned.case), state.pinned.upload); };
+  byId("restore").onclick = () => take(structuredClone({ design: state.pinned.case, upload: state.pinned.upload, tested: state.pinned.tested, hold: false }));
+  for (const kind of ["pointerover", "focusin"]) {
+    document.addEventListener(kind, ({ target }) => { byId("help").textContent = target.closest?.("[data-help]")?.dataset.help ?? byId("help").textContent; });
+  }
 }
 
 (async () => {
-  wireViews();
-  wireActions();
+  for (const wire of [wireViews, wireHistory, wireWaits, wireAntenna, wireActions]) wire();
   try {
-    const start = await ask("start");
-    mostUpload = start.most_upload;
-    Object.assign(state, { design: start.case, upload: start.upload }, JSON.parse(sessionStorage.getItem(TOKEN)));
-    take(state.design, state.upload);
+    start = await ask("start");
+    Object.assign(schema, start.schema);
+    const kept = JSON.parse(sessionStorage.getItem(TOKEN));
+    if (kept) take(Object.assign(state, kept));
+    else takeAnotherCase(start.case, start.upload);
+    setView(state.view);
   } catch (error) {
     setVerdict("refused", "No verdict", error.message);
   }

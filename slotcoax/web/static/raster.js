@@ -48,6 +48,17 @@ function paint(context, map, x, y, depth, top) {
   context.putImageData(image, 0, 0);
 }
 
+// Null in the metal.
+function fieldAt({ points, triangles, field }, x, y) {
+  for (let at = 0; at < triangles.length; at += 3) {
+    const a = triangles[at], b = triangles[at + 1], c = triangles[at + 2], ax = points[2 * a], ay = points[2 * a + 1];
+    const bx = points[2 * b] - ax, by = points[2 * b + 1] - ay, cx = points[2 * c] - ax, cy = points[2 * c + 1] - ay, area = bx * cy - by * cx;
+    const u = ((x - ax) * cy - (y - ay) * cx) / area, v = (bx * (y - ay) - by * (x - ax)) / area;
+    if (u >= 0 && v >= 0 && u + v <= 1) return field[a] + u * (field[b] - field[a]) + v * (field[c] - field[a]);
+  }
+  return null;
+}
+
 function paintLegend(canvas) {
   const context = canvas.getContext("2d"), image = context.createImageData(canvas.width, 1);
   new Uint32Array(image.data.buffer).forEach((_, at, pixels) => { pixels[at] = PALETTE[Math.floor(at * LEVELS / canvas.width)]; });

@@ -4,53 +4,73 @@
 const marginDb = (safety, required) => 20 * Math.log10(safety / required);
 const signed = (number, places) => `${number < 0 ? "−" : "+"}${Math.abs(number).toFixed(places)}`;
 const hasEnds = design => design.coupler?.length !== undefined || design.coupler?.shape === "solid";
+const percent = share => share < 1e-5 ? "almost none" : `${digits(100 * share, 3)} %`;
+const vswrOf = ([real, imaginary]) => (1 + Math.hypot(real, imaginary)) / (1 - Math.hypot(real, imaginary));
+const headline = (passes, rating) => `${passes ? "✓ PASS" : rating.passes ? "✗ NOT MET" : "✗ FAIL"}  ${signed(marginDb(rating.safety_factor, rating.required_safety_factor), 2)} dB`;
+const allowance = rating => `Allows ${rating.allowable_papr_db.toFixed(2)} dB of PAPR, or ${digits(rating.allowable_power_w / 1e3, 3)} kW.`;
 
-function setVerdict(kind, headline, detail) {
-  const box = byId("verdict");
+function setVerdict(kind, title, detail, box = byId("verdict")) {
   if (box.dataset.state === kind && box.lastChild.textContent === detail) return; // a screen reader hears each change
   box.dataset.state = kind;
-  box.firstChild.textContent = headline;
+  box.firstChild.textContent = title;
   box.lastChild.textContent = detail;
 }
 
 function showPending() {
-  setVerdict("pending", "… Pending", hasEnds(state.design) ? "The verdict follows once the bar's ends are solved." : "Solving.");
-  byId("end-figure").classList.add("stale");
+  setVerdict("pending", "… Pending", hasEnds(state.design) ? "The verdict follows once the wave and the bar's ends are solved." : "Solving.");
+  for (const id of ["end-figure", "hotspots", "wave"]) byId(id).classList.add("stale");
   byId("end-caption").textContent = hasEnds(state.design) ? "Bar's end: pending" : "Give the bar a length to rate its ends";
   byId("hotspots").querySelector("[data-name=ends]")?.replaceWith(hotspotRow("ends"));
   byId("hotspots").querySelector(".limits")?.classList.remove("limits");
+  showMessages([]);
 }
 
 function showVerdict(result) {
-  const { rating, warnings } = result, place = (HOTSPOTS[result.limiting_hotspot] ?? result.limiting_hotspot).toLowerCase();
-  const caveat = warnings.find(text => /^This (is for|leaves out)/.test(text)) ?? "";
+  const { rating, warnings, caveats } = result;
   if (!rating) setVerdict("none", "No rating", "Add a station to rate this layer.");
   else {
-    const margin = signed(marginDb(rating.safety_factor, rating.required_safety_factor), 2);
-    setVerdict(rating.passes ? "pass" : "fail", `${rating.passes ? "✓ PASS" : "✗ FAIL"}  ${margin} dB`,
-      `Safety factor ${rating.safety_factor.toFixed(3)} against ${rating.required_safety_factor}, set by the ${place}. ` +
-      `Allows ${rating.allowable_papr_db.toFixed(2)} dB of PAPR, or ${digits(rating.allowable_power_w / 1e3, 3)} kW. ${caveat}`);
+    setVerdict(rating.passes ? "pass" : "fail", headline(rating.passes, rating), [
+      `Safety factor ${rating.safety_factor.toFixed(3)} against ${rating.required_safety_factor}, set by the ${schema.hotspots[result.limiting_hotspot]}.`,
+      allowance(rating), ...caveats,
+    ].join(" "));
   }
   showHotspots(result.hotspots, rating?.required_safety_factor, result.limiting_hotspot);
-  byId("end-figure").classList.remove("stale");
+  showWave(result.wave);
+  for (const id of ["end-figure", "hotspots", "wave"]) byId(id).classList.remove("stale");
   if (result.ends) byId("end-caption").textContent = `Bar's end: ${result.ends.factor.toFixed(2)} × its section`;
+  const carried = state.tested && result.hipot_voltage_v ? [`For this shape the hi-pot test is worth ${digits(result.hipot_voltage_v / 1e3, 4)} kV, which the downloaded case states.`] : [];
   showMessages([
-    ...warnings.filter(text => text !== caveat).map(text => ["warning", `Warning: ${text}`]),
-    ...[result.advice, ...result.notes, `Not modelled: ${result.not_modelled}.`].map(text => ["", text]),
+    ...warnings.filter(text => !caveats.includes(text)).map(text => ["warning", `Warning: ${text}`]),
+    ...[...carried, result.advice, ...result.notes, `Not modelled: ${result.not_modelled}.`].map(text => ["", text]),
   ]);
+}
+
+function showWave(wave) {
+  byId("share").textContent = wave ? `${wave.is_estimate ? "about " : ""}${percent(wave.radiated_at_centre)}` : "not solved";
+  byId("match").textContent = wave ? `VSWR ${vswrOf(wave.s11).toFixed(3)}` : "–";
+  byId("resonance").textContent = wave?.resonance_hz ? `${(wave.resonance_hz / 1e6).toFixed(1)} MHz` : wave ? "none near" : "–";
+  chart("band", "", null);
+}
+
+function showBand({ points, stations }) {
+  const { radiated, layers } = live.look.case.system;
+  plot("band", {
+    title: "The share across the band", unit: "MHz", small: true, floor: 0, limit: 100 * (radiated ?? 1 / layers) || undefined,
+    points: points.map(point => [point.frequency_hz / 1e6, 100 * point.radiated]), shaded: stations.map(band => band.map(edge => edge / 1e6)),
+  });
 }
 
 function showRefusal(refusal) {
   const beside = showProblem(refusal);
   setVerdict("refused", "No verdict", beside ? `See the message beside ${refusal.key}.` : refusal.message);
-  byId("section-figure").classList.add("stale");
+  sectionView.refuse(refusal.picture);
   byId("end-caption").textContent = "Bar's end";
   byId("drive").textContent = "Drive: –";
   showHotspots({});
-  showMessages([]);
+  showWave(null);
 }
 
-const showMessages = lines => byId("messages").replaceChildren(...lines.map(([className, text]) => element("p", { className }, text)));
+const showMessages = (lines, id = "messages") => byId(id).replaceChildren(...lines.map(([className, text]) => element("p", { className }, text)));
 
 function showHotspots(hotspots, required, limiting) {
   const names = new Set([...Object.keys(hotspots), ...Object.keys(hotspots).length && hasEnds(state.design) ? ["ends"] : []]);
@@ -64,10 +84,10 @@ function hotspotRow(name, spot, required, limits) {
   const margin = spot?.safety_factor && marginDb(spot.safety_factor, required), bar = element("i", { className: margin < 0 ? "short" : "" });
   const share = 5 * Math.max(-8, Math.min(12, margin || 0));
   Object.assign(bar.style, { left: `${40 + Math.min(share, 0)}%`, width: `${Math.abs(share)}%` });
-  const text = !spot ? "pending" : spot.safety_factor ? `${signed(margin, 1)} dB` : `${spot.peak_per_m.toPrecision(3)} /m`;
+  const text = !spot ? "pending" : spot.safety_factor ? `${live.result ? "" : "≈ "}${signed(margin, 1)} dB` : `${spot.peak_per_m.toPrecision(3)} /m`;
   const zoom = () => spot && sectionView.goTo([spot.point_mm.x, spot.point_mm.y], 6);
   const row = element("div", { className: `hotspot${limits ? " limits" : ""}` },
-    element("button", { id: `hotspot-${name}`, className: "link", title: "Zoom in on it", onclick: zoom }, HOTSPOTS[name] ?? name),
+    element("button", { id: `hotspot-${name}`, className: "link", title: "Zoom in on it", onclick: zoom }, hotspotLabel(name)),
     element("div", { className: "track" }, bar), element("output", { ariaLive: "off" }, `${limits ? "limits " : ""}${text}`));
   row.dataset.name = name;
   return row;
@@ -81,12 +101,12 @@ function showDrive(look) {
   byId("hold").disabled = !state.hold && !(look.drive && state.baseline?.drive);
 }
 
-function figuresOf(result, look) {
+function figuresOf(result) {
   const rating = result?.rating, spots = Object.entries(result?.hotspots ?? {});
   return {
     "Safety factor": rating ? `${rating.safety_factor.toFixed(3)} ${rating.passes ? "PASS" : "FAIL"}` : undefined,
-    Drive: result && look.drive?.toPrecision(3),
-    ...Object.fromEntries(spots.map(([name, spot]) => [`${HOTSPOTS[name] ?? name}, 1/m`, spot.peak_per_m.toPrecision(3)])),
+    Share: result?.wave ? percent(result.wave.radiated_at_centre) : undefined,
+    ...Object.fromEntries(spots.map(([name, spot]) => [`${hotspotLabel(name)}, 1/m`, spot.peak_per_m.toPrecision(3)])),
   };
 }
 
@@ -94,9 +114,11 @@ function showComparison() {
   const { pinned } = state;
   byId("pinned").hidden = !pinned;
   if (!pinned) return;
-  const now = figuresOf(live.result, live.look), stations = design => design.system?.stations?.length ?? 0;
-  const fields = [...Object.values(GROUPS).flat(), ...Array.from({ length: Math.max(stations(state.design), stations(pinned.case)) }, (_, at) => stationFields(at)).flat()];
-  const changed = fields.map(field => [field.key, ...[pinned.case, state.design].map(design => shown(field, getKey(design, field.key)) || "–")]).filter(([, one, other]) => one !== other);
+  const now = figuresOf(live.result), stations = design => design.system?.stations?.length ?? 0;
+  const fields = [...schema.fields, ...Array.from({ length: Math.max(stations(state.design), stations(pinned.case)) }, (_, at) => stationFields(at)).flat()];
+  // As the server read them, so that two spellings of one value are no change.
+  const read = [pinned.resolved, live.look?.case], isGiven = ({ key }) => [pinned.case, state.design].some(design => getKey(design, key) !== undefined);
+  const changed = fields.filter(isGiven).map(field => [field.key, ...read.map(tables => shown(field, getKey(tables, field.key)) || "–")]).filter(([, one, other]) => one !== other);
   const rows = [...Object.entries(pinned.figures).map(([label, value]) => [label, value, now[label] ?? (live.result ? "–" : "pending")]), ...changed];
   const line = (tag, [label, ...cells]) => element("tr", {}, element("th", {}, label), ...cells.map(text => element(tag, {}, text ?? "–")));
   byId("pinned").firstElementChild.replaceChildren(line("th", ["", "pinned", "now"]), ...rows.map(row => line("td", row)));

@@ -11,22 +11,37 @@ function fitted(canvas) {
   return { context, width, height, ratio };
 }
 
-function mark(context, x, y, text, ratio, leftward) {
+function mark(context, x, y, text, ratio, leftward, taken = []) {
   Object.assign(context, { strokeStyle: MARK, lineWidth: 1.6 * ratio, font: `${12 * ratio}px system-ui, sans-serif`, textBaseline: "middle", textAlign: "left" });
   context.beginPath();
   context.arc(x, y, 6 * ratio, 0, 2 * Math.PI);
   context.stroke();
-  const width = context.measureText(text).width, left = leftward ? x - width - 14 * ratio : x + 14 * ratio;
+  const width = context.measureText(text).width, { width: right, height: bottom } = context.canvas;
+  if (x < 0 || x > right || y < 0 || y > bottom) return;
+  const fits = left => left >= 4 * ratio && left + width <= right - 4 * ratio, sides = [x - width - 14 * ratio, x + 14 * ratio];
+  const left = (leftward ? sides : sides.reverse()).find(fits) ?? Math.max(4 * ratio, Math.min(x, right - width - 4 * ratio));
+  y = Math.max(10 * ratio, Math.min(y, bottom - 10 * ratio));
+  for (const other of taken) {
+    if (left < other.right && other.left < left + width && Math.abs(y - other.y) < 19 * ratio) y = other.y + (y < other.y ? -19 : 19) * ratio;
+  }
+  taken.push({ left, right: left + width, y });
+  if (!text) return;
   context.fillStyle = "#000000b8";
   context.fillRect(left - 4 * ratio, y - 9 * ratio, width + 8 * ratio, 18 * ratio);
   context.fillStyle = "#fff";
   context.fillText(text, left, y);
 }
 
+// With stations, a field is shown in kV/cm at their summed peak. With none, it is per volt.
+function fieldScale(spot) {
+  const [factor, unit] = spot.field_v_per_m ? [spot.field_v_per_m / spot.peak_per_m / 1e5, "kV/cm"] : [1, "/m"];
+  return { factor, unit, show: perMetre => `${(perMetre * factor).toPrecision(3)} ${unit}` };
+}
+
 // A drag or an arrow key calls `move` with a step in pixels.
 function steer(canvas, move) {
   canvas.onpointerdown = event => canvas.setPointerCapture(event.pointerId);
-  canvas.onpointermove = event => canvas.hasPointerCapture(event.pointerId) && move(event.movementX, event.movementY);
+  canvas.addEventListener("pointermove", event => canvas.hasPointerCapture(event.pointerId) && move(event.movementX, event.movementY));
   canvas.addEventListener("keydown", event => {
     const step = { ArrowLeft: [30, 0], ArrowRight: [-30, 0], ArrowUp: [0, 30], ArrowDown: [0, -30] }[event.key];
     if (step) { event.preventDefault(); move(...step); }
@@ -34,34 +49,65 @@ function steer(canvas, move) {
 }
 
 const sectionView = {
-  look: null, centre: [0, 0], zoom: 1, perMm: 1,
+  // `locked` and `top` are the colour scale's end in the unit shown. `refused` and `rejected` are pictures of parts.
+  look: null, isFinal: false, refused: null, rejected: null, centre: [0, 0], zoom: 1, perMm: 1, locked: 0, top: 0,
 
-  show(look) {
-    this.look = { ...look, map: unpackMap(look.map) };
+  show(look, isFinal) {
+    Object.assign(this, { look: { ...look, map: unpackMap(look.map) }, isFinal, refused: null });
+    byId("section-figure").classList.remove("stale");
+    this.draw();
+  },
+
+  refuse(picture) {
+    this.refused = picture;
+    byId("section-figure").classList.toggle("stale", !picture);
     this.draw();
   },
 
   draw() {
-    const { context, width, height, ratio } = fitted(byId("section"));
-    if (!this.look) return;
-    const { map, metal, hotspots, case: { line } } = this.look, spots = Object.entries(hotspots);
-    const scale = this.zoom * Math.min(width, height) / (1.2 * (line.outer_id + 2 * (line.wall ?? 0)));
+    const { context, width, height, ratio } = fitted(byId("section")), bad = this.refused ?? this.rejected;
+    const line = this.look?.case.line ?? state.design?.line;
+    if (!line || !(this.look || bad)) return;
+    const scale = this.zoom * Math.min(width, height) / (1.2 * (Number(line.outer_id) + 2 * (line.wall ?? 0)));
     const across = mm => width / 2 + (mm - this.centre[0]) * scale, down = mm => height / 2 - (mm - this.centre[1]) * scale;
-    const top = Math.max(...spots.map(([, spot]) => spot.peak_per_m));
-    this.perMm = scale / ratio;
-    paint(context, map, map.field.map((_, at) => across(map.points[2 * at])), map.field.map((_, at) => down(map.points[2 * at + 1])), null, top);
-    for (const name of ["outer", "inner", "coupler"]) {
+    const traced = loops => {
       const path = new Path2D();
-      for (const loop of metal[name]) loop.forEach(([x, y], at) => at ? path.lineTo(across(x), down(y)) : path.moveTo(across(x), down(y)));
+      for (const loop of loops) loop.forEach(([x, y], at) => at ? path.lineTo(across(x), down(y)) : path.moveTo(across(x), down(y)));
+      return path;
+    };
+    this.perMm = scale / ratio;
+    if (bad) {
+      const circle = diameter => Array.from({ length: 121 }, (_, at) => [Math.cos, Math.sin].map(wave => diameter / 2 * wave(at * Math.PI / 60)));
+      Object.assign(context, { strokeStyle: "#7d838c", lineWidth: ratio });
+      context.stroke(traced([line.outer_id, line.inner_od].map(circle)));
+      Object.assign(context, { strokeStyle: "#ffb27a", lineWidth: 2 * ratio });
+      context.stroke(traced(bad.outlines));
+      bad.marks.forEach(([x, y], at) => mark(context, across(x), down(y), at ? "" : "Sharp edge", ratio, x < 0));
+      byId("section-caption").textContent = this.refused ? "The refused part" : "The part that was not opened. Click to see your design.";
+      return;
+    }
+    const { map, metal, hotspots } = this.look, spots = Object.entries(hotspots), units = fieldScale(spots[0][1]), taken = [];
+    this.top = this.locked || units.factor * Math.max(...spots.map(([, spot]) => spot.peak_per_m));
+    paint(context, map, map.field.map((_, at) => across(map.points[2 * at])), map.field.map((_, at) => down(map.points[2 * at + 1])), null, this.top / units.factor);
+    for (const name of ["outer", "inner", "coupler"]) {
+      const path = traced(metal[name]);
       context.fillStyle = context.strokeStyle = "#c9ccd1";
       context.lineWidth = ratio;
       if (name !== "outer" || line.wall) context.fill(path, "evenodd");
       context.stroke(path);
     }
     for (const [name, { point_mm: { x, y }, peak_per_m }] of spots) {
-      mark(context, across(x), down(y), `${HOTSPOTS[name] ?? name} ${peak_per_m.toPrecision(3)} /m`, ratio, name !== "outer" || x < 0);
+      mark(context, across(x), down(y), `${hotspotLabel(name)} ${units.show(peak_per_m)}`, ratio, name !== "outer" || x < 0, taken);
     }
-    byId("top").textContent = `${top.toPrecision(3)} /m per line volt`;
+    byId("top").textContent = `${units.show(this.top / units.factor)} ${units.unit === "/m" ? "per volt" : "at the stations' peak"}`;
+    byId("section-caption").textContent = `Section at the slot's middle${this.isFinal ? "" : ", before the wave is solved"}`;
+  },
+
+  // `right` and `below` are in pixels from the middle.
+  probe(right, below) {
+    const [x, y] = [this.centre[0] + right / this.perMm, this.centre[1] - below / this.perMm];
+    const value = this.look && !this.refused && !this.rejected ? fieldAt(this.look.map, x, y) : null, unit = inInches() ? "in" : "mm";
+    byId("probe").textContent = value === null ? "" : `${fieldScale(this.look.hotspots.inner).show(value)} at (${showLength(x)}, ${showLength(y)}) ${unit}`;
   },
 
   // The point that is `from` pixels off the middle stays where it is.
@@ -102,9 +148,9 @@ const endView = {
     const span = values => values.reduce(([low, high], value) => [Math.min(low, value), Math.max(high, value)], [Infinity, -Infinity]);
     const [[west, east], [south, north]] = [span(x), span(y)], scale = 0.86 * Math.min(width / (east - west), height / (north - south));
     const across = mm => width / 2 + (mm - (west + east) / 2) * scale, down = mm => height / 2 - (mm - (south + north) / 2) * scale;
-    paint(context, map, x.map(across), y.map(down), depth, peak.peak_per_m);
+    paint(context, map, x.map(across), y.map(down), depth, sectionView.locked ? sectionView.locked / fieldScale(peak).factor : peak.peak_per_m);
     const at = across(dot(spot, right));
-    mark(context, at, down(dot(spot, up)), `${peak.peak_per_m.toPrecision(3)} /m`, ratio, at < width / 2);
+    mark(context, at, down(dot(spot, up)), fieldScale(peak).show(peak.peak_per_m), ratio, at < width / 2);
   },
 };
 
@@ -123,6 +169,14 @@ function wireViews() {
     const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
     if (factor) sectionView.magnify(factor);
   });
+  canvas.addEventListener("pointermove", event => sectionView.probe(event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2));
+  canvas.addEventListener("pointerdown", () => { sectionView.rejected = null; sectionView.draw(); });
+  canvas.onpointerleave = () => { byId("probe").textContent = ""; };
+  byId("lock").onchange = event => {
+    sectionView.locked = event.target.checked ? sectionView.top : 0;
+    sectionView.draw();
+    endView.draw();
+  };
   byId("zoom-in").onclick = () => sectionView.magnify(1.5);
   byId("zoom-out").onclick = () => sectionView.magnify(1 / 1.5);
   byId("zoom-fit").onclick = () => sectionView.goTo([0, 0], 1);

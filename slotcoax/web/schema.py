@@ -1,0 +1,172 @@
+"""What the form needs to know of each key. The keys, their units and their choices come from the case's own models."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from pydantic.fields import FieldInfo
+
+from slotcoax.case import units
+from slotcoax.case.antenna import Antenna
+from slotcoax.case.hardware import LINE_SIZES, SHAPES, shape_keys
+from slotcoax.case.keys import DISPLACES, FIELDS, changes_the_section
+from slotcoax.case.plans import SEARCHED_SLOT_KEYS
+from slotcoax.case.values import Quantity
+from slotcoax.rating.hotspots import KINDS
+
+HELP = {
+    "line.size": "A standard rigid line, by its nominal size and impedance.",
+    "line.inner_od": "The inner conductor's outside diameter.",
+    "line.outer_id": "The pipe's bore.",
+    "line.wall": "The pipe's thickness.",
+    "line.offset": "How far the inner conductor is off centre.",
+    "line.offset_angle": "Which way it is off centre, clockwise from the first slot.",
+    "slot.width": "Between the lips.",
+    "slot.lip_radius": "Of the slot's edges; at most half the wall.",
+    "slot.count": "Slots round the pipe, each with its own coupler.",
+    "slot.length": "Along the pipe. It sets the resonance, near half a wavelength.",
+    "slot.ends": "The shape of the slot's two ends.",
+    "coupler.shape": "The coupler's profile. Drop a DXF or STEP file for your own.",
+    "coupler.radius": "Of the rod, or of the D's face.",
+    "coupler.width": "Across the bar.",
+    "coupler.edge_radius": "Of the bar's shoulders, or of an outline's sharp corners.",
+    "coupler.stem_width": "Of the plate that joins the rod to the wall.",
+    "coupler.gap": "From the coupler to the inner conductor. A smaller gap radiates more.",
+    "coupler.angle": "Clockwise from the slot. Left empty, the coupler sits beside the slot.",
+    "coupler.clearance": "Along the wall from the slot's lip, in place of an angle.",
+    "coupler.length": "Overall, along the pipe.",
+    "coupler.end_radius": "Of the bar's ends. A large one rolls the whole nose round.",
+    "coupler.file_units": "The drawing's unit, if the file does not say or is wrong.",
+    "coupler.layer": "The DXF layer that holds the profile.",
+    "coupler.scale": "Enlarges the drawing.",
+    "coupler.rotate": "Turns the drawing anticlockwise.",
+    "coupler.length_axis": "The file's axis along which the part's length lies.",
+    "coupler.face": "The file's direction that looks toward the inner conductor.",
+    "radome.inner_diameter": "Of a concentric radome. Give all three of its values, or none.",
+    "radome.thickness": "Of the radome's wall.",
+    "radome.permittivity": "Relative; about 4 for fibreglass.",
+    "system.safety_factor": "The required ratio of the breakdown voltage to the peak voltage.",
+    "system.vswr": "Of the feed line, which raises the peak voltage.",
+    "system.cophased_stations": "How many stations' peaks are taken to add in phase. Left empty, all.",
+    "system.pulse_credit": "Whether air is credited with being stronger under OFDM's short peaks.",
+    "system.radiated": "The share of the line's power that this layer should radiate. The metal sets the real one.",
+    "system.layers": "Equal layers, so that each should radiate one over this many.",
+    "system.stations.name": "Only a label.",
+    "system.stations.power": "Average, in the line at this layer; for an antenna, at its input.",
+    "system.stations.papr": "The signal's peak-to-average power ratio.",
+    "system.stations.channel": "A US television channel.",
+    "system.stations.frequency": "The centre, in place of a channel.",
+    "system.stations.bandwidth": "Of the signal.",
+    "air.model": "How the air's strength is found. With hipot it comes from a DC test.",
+    "air.altitude": "Of the antenna; thin air arcs sooner. Type a unit, like ft, to change it.",
+    "air.pressure": "Absolute, in place of an altitude.",
+    "air.temperature": "Of the air in the pipe; hot air arcs sooner. Type a unit, like °F, to change it.",
+    "air.hipot_voltage": "The DC level that the layer withstood, with the shape that it had when you set this.",
+    "antenna.layers": "On the one pipe.",
+    "antenna.feed": "From below, or between two halves. A centre feed keeps the tilt steadier.",
+    "antenna.termination": "What ends the line past the last layer.",
+    "antenna.tilt": "Of the beam, below the horizon.",
+    "antenna.null_fill": "The least field in the first null under the beam.",
+    "antenna.max_vswr": "Allowed at the input, over every station's band. Left empty, 1.1.",
+    "antenna.gap": "The least and most that a layer may have. Left empty, a range round the tuned layer.",
+    "antenna.slot_length": "The least and most that a layer may have. Left empty, a range round the tuned layer.",
+    "antenna.round_to": "The machining grid of the schedule.",
+}
+_LABELS = {
+    "line.inner_od": "Inner diameter",
+    "line.outer_id": "Bore",
+    "slot.count": "Slots round",
+    "system.radiated": "Wanted share",
+    "system.layers": "Equal layers",
+    "system.vswr": "VSWR",
+    "system.cophased_stations": "Stations in phase",
+    "system.stations.papr": "PAPR",
+    "air.hipot_voltage": "Hi-pot level",
+    "antenna.max_vswr": "Most VSWR",
+    "antenna.round_to": "Machining grid",
+}
+# Each slider's ends, as multiples of the annulus ("room"), the bore, the wall, or 1.
+_SLIDERS = {
+    "coupler.radius": ("room", 0.1, 2.5),
+    "coupler.width": ("room", 0.05, 1),
+    "coupler.stem_width": ("room", 0.02, 0.4),
+    "coupler.edge_radius": ("room", 0.005, 0.3),
+    "coupler.scale": ("one", 0.25, 3),
+    "coupler.rotate": ("one", -180, 180),
+    "coupler.gap": ("room", 0.05, 0.95),
+    "coupler.angle": ("one", 0, 90),
+    "coupler.clearance": ("room", 0, 0.5),
+    "coupler.length": ("bore", 0.1, 2.5),
+    "coupler.end_radius": ("room", 0.005, 0.6),
+    "slot.width": ("bore", 0.03, 0.4),
+    "slot.lip_radius": ("wall", 0.02, 0.5),
+    "slot.length": ("slot", 0.7, 1.3),
+    "line.outer_id": ("one", 20, 360),
+    "line.inner_od": ("one", 8, 160),
+    "line.wall": ("one", 1, 15),
+    "line.offset": ("room", 0, 0.2),
+}
+# Each shape's name, its first sizes as shares of the annulus, and the sliders that it has of its own.
+_SHAPES: dict[str, tuple[str, dict[str, float], dict[str, Any]]] = {
+    "round": ("Rod on a stem", {"radius": 0.12, "stem_width": 0.08}, {"coupler.radius": ("room", 0.02, 0.45)}),
+    "d": ("D", {"radius": 0.7, "width": 0.45, "edge_radius": 0.1}, {}),
+    "sharp": ("Rectangular bar", {"width": 0.25, "edge_radius": 0.04}, {}),
+    "outline": ("Outline from a file", {}, {}),
+    "solid": ("Solid from STEP", {}, {}),
+}
+_RARE = """coupler.clearance line.offset line.offset_angle slot.ends system.layers system.cophased_stations air.pressure
+air.hipot_voltage system.stations.name system.stations.bandwidth system.stations.frequency radome.inner_diameter
+radome.thickness radome.permittivity"""
+_SHOWN_IN = {units.LENGTH: "length", units.POWER: "kW", units.FREQUENCY: "MHz", units.VOLTAGE: "kV"}
+_CHOICES = {
+    "line.size": tuple(LINE_SIZES),
+    "coupler.file_units": ("mm", "in"),
+    "system.pulse_credit": ("true", "false"),
+}
+_OF_A_SCHEDULE = ("schedule", "short", "lower_short", "feed_height")
+
+
+def page_schema() -> dict[str, Any]:
+    own = [name for name in Antenna.file_keys() if name not in (*_OF_A_SCHEDULE, "illumination")]
+    fields = FIELDS | {f"antenna.{name}": Antenna.model_fields[name] for name in own}
+    return {
+        "fields": [_described(key, field) for key, field in fields.items() if key != "coupler.file"],
+        "shapes": {
+            name: dict(zip(("label", "sizes", "sliders"), _SHAPES[name], strict=True)) | {"keys": shape_keys(name)}
+            for name in SHAPES
+        },
+        "displaces": DISPLACES | {"inner_od": ("size",), "outer_id": ("size",)},
+        "searched_slot_keys": SEARCHED_SLOT_KEYS,
+        "of_a_schedule": _OF_A_SCHEDULE,
+        "hotspots": {name: kind.label for name, kind in KINDS.items()},
+    }
+
+
+def _described(key: str, field: FieldInfo) -> dict[str, Any]:
+    marks = [*field.metadata, *_marks_within(field.annotation)]
+    quantities = [mark for mark in marks if isinstance(mark, Quantity)]
+    choices = next((own for mark in marks if (own := getattr(getattr(mark, "func", None), "choices", None))), None)
+    unit = None
+    if quantities:
+        dimension = quantities[0].dimension
+        is_a_share = dimension is units.FRACTION and key != "coupler.scale"
+        unit = "%" if is_a_share else _SHOWN_IN.get(dimension, dimension.base)
+    return {
+        "key": key,
+        "label": _LABELS.get(key, key.rpartition(".")[2].replace("_", " ").capitalize()),
+        "help": HELP.get(key, ""),
+        "unit": unit,
+        "choices": _CHOICES.get(key, choices),
+        "optional": field.default is None,
+        "pair": len(quantities) == 2,
+        "slider": _SLIDERS.get(key),
+        "rare": key in _RARE.split(),
+        "is_a_dimension": bool(
+            quantities and changes_the_section(key) and key not in ("slot.count", "line.offset_angle")
+        ),
+    }
+
+
+def _marks_within(annotation: Any) -> Iterator[Any]:
+    for part in get_args(annotation):
+        yield part
+        yield from _marks_within(part)
