@@ -14,7 +14,7 @@ from pytest import approx
 
 import slotcoax
 from slotcoax import Case, CaseError, rate
-from tests.support.cases import EXAMPLE, example, layer
+from tests.support.cases import EXAMPLE, example, four_layers, layer
 
 UNITS = pint.UnitRegistry()
 SMALL = {"optimize": {"gap": [24, 26]}, "tolerance": {"coupler.gap": 0.1, "samples": 2}}
@@ -22,6 +22,8 @@ SMALL |= {"sweep": {"coupler.gap": {"from": 20, "to": 30, "steps": 2}}, "air.tem
 MAKERS = {
     "case": lambda case, _: case,
     "layer": lambda *_: rate(layer("d-cut")),
+    "wave": lambda *_: slotcoax.solve_wave(layer("d-cut"), [540, 551, 560] * np.array(1e6)),
+    "antenna": lambda *_: slotcoax.solve_antenna(four_layers(), jobs=1),
     "optimum": lambda case, _: slotcoax.optimize_coupler(case),
     "tradeoff": lambda case, _: slotcoax.trade_off(case, np.array([0.07])),
     "tolerances": lambda case, _: slotcoax.study_tolerances(case),
@@ -102,6 +104,15 @@ def test_a_preview_has_the_sections_hotspots_and_no_verdict():
         {name: full.hotspots[name].peak_per_m for name in ("inner", "coupler", "outer")}, rel=1e-3
     )
     assert pickle.loads(pickle.dumps(look)).drive == approx(look.drive, rel=1e-3)
+
+
+def test_a_preview_and_a_rating_agree_on_a_hi_pot_test_of_this_shape_or_another():
+    tested = layer("rod-domed", {"air": {"model": "hipot", "hipot_voltage": "20 kV"}, "coupler.end_radius": None})
+    for case in (tested, tested.replace({"coupler.radius": 2.5})):
+        look, full = slotcoax.preview(case, tested=tested), rate(case, tested=tested)
+        assert look.hotspots["coupler"].safety_factor == approx(full.hotspots["coupler"].safety_factor, rel=1e-3)
+        assert full.rating.breakdown_field_v_per_m == approx(rate(tested).rating.breakdown_field_v_per_m)
+        assert rate(full.case).rating.safety_factor == approx(full.rating.safety_factor, rel=1e-3)
 
 
 def test_every_public_function_that_does_work_documents_its_arguments():

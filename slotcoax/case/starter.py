@@ -57,7 +57,7 @@ vswr = 1.1
 radiated = "3 %"          # wanted, of the power in the line here; tune finds the gap and slot length for it
 
 [[system.stations]]       # one such table for each station
-power = "10 kW"           # average, in the line at this slot
+power = "8 kW"            # average, in the line at this slot
 papr = "9 dB"
 channel = 27
 

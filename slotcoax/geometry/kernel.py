@@ -30,6 +30,9 @@ def in_kernel(function: Callable[..., Answer], *arguments: Any, limit: float = m
     except WorkerLost as loss:
         mend = "change a dimension slightly, or simplify the solid and export it again"
         raise WorkerLost(f"the CAD kernel {loss} on this coupler; {mend}", loss.timed_out) from None
+    except SolveError:
+        worker.stop()  # the kernel may be left in any state
+        raise
     finally:
         _IDLE.append(worker)
 

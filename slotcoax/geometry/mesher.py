@@ -7,7 +7,7 @@ import numpy as np
 
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Indices, Points, Reals
-from slotcoax.geometry.session import own_model
+from slotcoax.geometry.session import generate, own_model
 
 
 def triangulate(
@@ -31,7 +31,8 @@ def triangulate(
             field = model.mesh.field.add("MathEval")
             model.mesh.field.setString(field, "F", f"{growth:.6f}*Min(1000,{cones})")
             model.mesh.field.setAsBackgroundMesh(field)
-            model.mesh.generate(2)
+            if complaint := generate(gmsh, 2):
+                raise ValueError(complaint)
             tags, inside, _ = model.mesh.getNodes(2, 1, returnParametricCoord=False)
             corners = model.mesh.getElementsByType(2, 1)[1].astype(np.intp)
         except Exception as error:  # Gmsh raises nothing more specific

@@ -112,3 +112,16 @@ def own_model(options: Mapping[str, float] = {}) -> Iterator[Any]:
             gmsh.model.setCurrent(current)
             for name in reversed(changed):
                 gmsh.option.setNumber(name, before[name])
+
+
+def generate(gmsh: Any, dimension: int) -> str:
+    """Mesh the model, and return Gmsh's complaint if it has one.
+
+    If it is left to raise that in mid-mesh, it stays marked as busy, and silently meshes nothing ever after.
+    """
+    gmsh.option.setNumber("General.AbortOnError", 1)
+    try:
+        gmsh.model.mesh.generate(dimension)
+    finally:
+        gmsh.option.setNumber("General.AbortOnError", _OPTIONS["General.AbortOnError"])
+    return str(gmsh.logger.getLastError())

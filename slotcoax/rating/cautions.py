@@ -74,6 +74,8 @@ def verdict_caveats(case: Case, wave: LayerWave | None, safety_factor: float) ->
             f"The layer radiates {percent(wave.radiated_at_centre)}{where}, not the {percent(stated)} of {key}, and is "
             "rated on the larger. Run slotcoax tune to find the gap and slot length that give that share."
         )
+    if case.antenna and case.antenna.schedule:
+        said.append("This is for one layer alone. Run slotcoax antenna to rate the layers of antenna.schedule.")
     return said + pass_caveats(case, wave, safety_factor)
 
 

@@ -27,9 +27,12 @@ ANTENNA_EXPORTS = (".csv", ".s1p", ".json", *PAGES)
 def export_antenna(antenna: AntennaResult, path: PathLike) -> None:
     """Write the schedule (.csv), the input as Touchstone (.s1p), the report (.html) or JSON, by the file's suffix.
 
-    The schedule is in the case's units, and can be given back as ``antenna.schedule``.
+    Args:
+        antenna: From ``solve_antenna``. Its schedule is written in the case's units, and can be given back.
+        path: The file to write.
 
-    Raises CaseError if the suffix is another, or the file cannot be written.
+    Raises:
+        CaseError: The suffix is another, or the file cannot be written.
     """
     target = check_writable(path, ANTENNA_EXPORTS)
     if (suffix := target.suffix.lower()) == ".csv":
@@ -44,9 +47,15 @@ def export_antenna(antenna: AntennaResult, path: PathLike) -> None:
 
 
 def export_pattern(antenna: AntennaResult, path: PathLike, cut: str = "elevation") -> None:
-    """Write the "elevation" or "azimuth" pattern as the FCC's TVStudy reads it: rows of angle and relative field.
+    """Write a pattern as the FCC's TVStudy reads it: rows of angle and relative field.
 
-    Raises CaseError if the file cannot be written.
+    Args:
+        antenna: From ``solve_antenna``.
+        path: The file to write.
+        cut: "elevation" or "azimuth".
+
+    Raises:
+        CaseError: The file cannot be written.
     """
     if cut == "elevation":
         tilt = round(antenna.pattern.tilt_deg, 2)  # the peak itself, so that the largest value is 1

@@ -112,7 +112,12 @@ def export_figure7(figure: Any, path: PathLike) -> None:
 def export_wave(wave: Wave, path: PathLike) -> None:
     """Write a layer's band as Touchstone (.s2p), a table (.csv) or JSON, by the file's suffix.
 
-    Raises CaseError if the suffix is another, or the file cannot be written.
+    Args:
+        wave: From ``solve_wave``.
+        path: The file to write.
+
+    Raises:
+        CaseError: The suffix is another, or the file cannot be written.
     """
     suffix = check_writable(path, WAVE_EXPORTS).suffix.lower()
     if suffix == ".s2p":

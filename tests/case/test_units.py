@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -58,7 +60,7 @@ def test_spellings(dimension, text, value):
         (units.POWER, "30 Mw", "MW or mW"),
         (units.POWER, 30, "needs its unit"),
         (units.TEMPERATURE, 0, "needs its unit"),
-        (units.POWER, "30,000 W", "ambiguous"),
+        (units.POWER, "30,000 kW", "ambiguous"),
         (units.PRESSURE, "5 psig", "not a unit"),
         (units.PRESSURE, "20 psi", "psia"),
         (units.LENGTH, "3 kW", "not a unit"),
@@ -76,3 +78,36 @@ def test_refusals(dimension, value, complaint):
 @given(st.floats(-1e12, 1e12), st.sampled_from([units.POWER, units.TEMPERATURE, units.PRESSURE, units.LENGTH]))
 def test_what_is_written_reads_back_exactly(value, dimension):
     assert dimension.read(dimension.write(value)) == value
+
+
+@pytest.mark.parametrize(
+    ("dimension", "text", "value"),
+    [
+        (units.ALTITUDE, "5,000 ft", 1524),
+        (units.ALTITUDE, "5.000 ft", 1524),
+        (units.ALTITUDE, "1,609 m", 1609),
+        (units.ALTITUDE, "1.500 km", 1500),
+        (units.ALTITUDE, "152.125 m", 152.125),
+        (units.POWER, "30,000 W", 3e4),
+        (units.POWER, "7.500 W", 7500),
+        (units.POWER, "7.500 kW", 7500),
+        (units.PRESSURE, "101,325 Pa", 760),
+        (units.VOLTAGE, "40,000 V", 4e4),
+    ],
+)
+def test_thousands_are_read_where_the_unit_and_the_size_leave_no_doubt(dimension, text, value):
+    assert dimension.read(text) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("text", ["5,000", "1,234", "12,500"])
+@pytest.mark.parametrize(("dimension", "unit"), [(units.POWER, "kW"), (units.ALTITUDE, "km"), (units.LENGTH, "mm")])
+def test_each_mend_that_is_offered_means_what_it_says(dimension, unit, text):
+    with pytest.raises(ValueError, match="ambiguous") as refusal:
+        dimension.read(f"{text} {unit}")
+    whole, decimal = re.findall(r"(\S+) if ", str(refusal.value))
+    readings = [dimension.read(f"{one} {unit}") / dimension.scales[unit] for one in (whole, decimal)]
+    assert readings == pytest.approx([float(text.replace(",", "")), float(text.replace(",", "."))])
+
+
+def test_what_is_written_is_never_read_back_as_thousands():
+    assert units.ALTITUDE.read(units.ALTITUDE.write(5.125)) == 5.125

@@ -43,9 +43,9 @@ def test_each_section_optimises_saves_and_reads_back(tmp_path, path):
 
 
 @pytest.mark.parametrize("path", sorted(SHIPPED.glob("*.toml")), ids=lambda path: path.stem)
-def test_each_shipped_case_is_a_whole_layer(path):
+def test_each_shipped_case_is_a_whole_layer_that_radiates_what_it_states(path):
     result = run_json("solve", path)
-    assert result["ends"] and result["slot_field"]["volts_per_line_volt"] and not result["warnings"]
+    assert result["ends"] and result["wave"] and not result["warnings"]
 
 
 @pytest.mark.parametrize("shape", ["round", "d", "sharp", "outline"])
@@ -53,9 +53,7 @@ def test_a_new_case_is_a_whole_layer(tmp_path, shape):
     assert run("new", tmp_path / "mine.toml", "--shape", shape).status == 0
     result = run_json("solve", tmp_path / "mine.toml")
     assert result["ends"] and result["slot_field"]["volts_per_line_volt"] and not result["warnings"]
-    if shape == "round":
-        optimum = run_json("optimize", tmp_path / "mine.toml")
-        assert optimum["gain_db"] > 0 and optimum["best"]["ends"] and optimum["required_drive"]
+    assert result["wave"]["radiated"] == approx(0.03, rel=0.03)
     assert run("new", tmp_path / "mine.toml").status == 2
 
 

@@ -7,6 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+import numpy as np
+from slotcoax.geometry.mesher import triangulate
+from slotcoax.geometry.session import generate, own_model
 from slotcoax import SolveError, rate
 from slotcoax.geometry.session import load_gmsh
 from tests.support.cases import EXAMPLE, example
@@ -107,3 +110,15 @@ def test_a_missing_libgmsh_gets_the_line_that_installs_it(monkeypatch):
     monkeypatch.setattr(load_gmsh(), "lib", object())
     with pytest.raises(SolveError, match=r"libgmsh, is missing.*pip install"):
         load_gmsh.__wrapped__()
+
+
+def test_a_mesh_that_fails_does_not_spoil_the_next():
+    def square(corners):
+        return triangulate(np.array(corners), np.array([0, 4]), np.array([0.5j]), np.array([0.3]), 0.8)
+
+    with own_model() as gmsh:  # two boxes that overlap, as one volume
+        shells = [gmsh.model.occ.getSurfaceLoops(gmsh.model.occ.addBox(at, at, at, 1, 1, 1))[0][0] for at in (0, 0.5)]
+        gmsh.model.occ.addVolume(shells)
+        gmsh.model.occ.synchronize()
+        assert generate(gmsh, 3)
+    assert len(square([0, 1, 1 + 1j, 1j])[1]) >= 2

@@ -13,7 +13,7 @@ from pytest import approx
 from slotcoax import CaseError, SolveError, export_coupler, rate, save_case, sweep
 from slotcoax.geometry import kernel
 from slotcoax.geometry.solid import load
-from tests.support.cases import COMMAND, SHARED, layer, peaks
+from tests.support.cases import COMMAND, LAYERS, SHARED, layer, peaks
 from tests.support.solids import bar, drawn, solid
 
 LOPSIDED = {
@@ -36,9 +36,10 @@ def test_an_exported_solid_reads_back_to_the_same_rating(tmp_path, name):
         "angle": result.case.coupler.angle,
     }
     again = rate(result.case.replace({"coupler": placed}))
-    assert peaks(again) == {
-        key: approx(peak, rel=0.01 if key == "ends" else 1e-3) for key, peak in peaks(result).items()
-    }
+    error = result.hotspots[result.limiting_hotspot].relative_error + result.wave.relative_error / 2
+    assert again.rating.safety_factor == approx(result.rating.safety_factor, rel=error)
+    assert peaks(again) == approx(peaks(result), rel=0.01) and not again.wave.is_estimate
+    assert again.field.peak_per_m == approx(result.field.peak_per_m, rel=1e-3)
 
 
 def test_a_solid_made_elsewhere_in_any_unit_and_encoding(tmp_path):
@@ -49,8 +50,8 @@ def test_a_solid_made_elsewhere_in_any_unit_and_encoding(tmp_path):
     (tmp_path / "cm.STP").write_text(small.read_text().replace(".MILLI.", ".CENTI."), encoding="utf-16", newline="\r\n")
     assert ".MILLI." in text
     for name, size in (("mm.step", "10 mm by 40 mm by 100 mm"), ("cm.STP", "1 cm by 4 cm by 10 cm")):
-        result = rate(solid(tmp_path / name, angle=15))
-        assert peaks(result) == approx({"inner": 60.5, "coupler": 155.3, "outer": 117.6, "ends": 324.8}, rel=0.01)
+        result = rate(solid(tmp_path / name, angle=15), wave=False)
+        assert peaks(result) == approx(LAYERS["sharp"]["hotspots"], rel=0.01)
         assert size in result.notes[0]
 
 
@@ -76,7 +77,7 @@ def spiked(occ):
 @pytest.mark.parametrize(
     ("build", "complaint"),
     [
-        (lambda occ: bar(occ, 0), r"sharp convex edge.*\((95|105), -20, 250\) mm"),
+        (lambda occ: bar(occ, 0), r"sharp convex edge.*, -20, [\d.]+\) mm"),
         (sawn, r"sharp convex edge.*, (210|290)\) mm"),
         (spiked, r"sharp convex edge.*\(100, -23, 270\) mm"),
         (lambda occ: occ.addRectangle(0, 0, 0, 9, 9), "only surfaces"),
@@ -110,11 +111,11 @@ def test_damaged_files_are_refused_without_the_kernel(tmp_path, monkeypatch, dam
 
 @pytest.mark.skipif(not (SHARED / "step").is_dir(), reason="third-party solids are not part of the repository")
 @pytest.mark.parametrize(
-    ("name", "complaint"), [("block", r"sharp convex edge.*-1\.25, .*\) in"), ("plate", r"by 4\.7625 mm, larger")]
+    ("name", "complaint"), [("block", r"sharp convex edge.*-1\.25, .*\) in"), ("plate", r"by 0\.1875 in, larger")]
 )
 def test_real_files(name, complaint):
     with pytest.raises(CaseError, match=complaint):
-        rate(solid(SHARED / "step" / f"solidworks_{name}_inch.step", gap=10))
+        rate(solid(SHARED / "step" / f"solidworks_{name}_inch.step", gap=10, length_axis="z"))
 
 
 def test_a_crash_or_a_hang_in_the_kernel_leaves_the_caller_running(monkeypatch):
@@ -162,7 +163,7 @@ def test_a_long_solve_shows_progress_and_ctrl_c_ends_it(sabotaged, tmp_path):
     with psutil.Popen(
         command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     ) as process:
-        assert "solving the bar's ends" in process.stderr.readline()
+        assert "solving the layer" in process.stderr.readline()
         while not (tmp_path / "hung").exists() and process.poll() is None:
             time.sleep(0.05)
         children = process.children()

@@ -12,24 +12,27 @@ D = {"radius": [16, 100], "edge_radius": [2, 11], "end_radius": [2, 20], "gap": 
 
 def test_four_dimensions_in_a_few_3d_solves():
     case = layer("d-cut", {"system.radiated": 0.01, "optimize": D})
-    optimum, drive = optimize_coupler(case), rate(case).slot_field.drive
+    optimum, drive = optimize_coupler(case, wave=False), rate(case).slot_field.drive
     assert (
         optimum.converged
         and optimum.end_solves <= 15
         and (optimum.required_drive, optimum.required_coupling) == (drive, None)
     )
-    assert peaks(rate(optimum.best_case)) == peaks(optimum.best) and optimum.best.slot_field.drive > 0.9995 * drive
+    assert (
+        peaks(rate(optimum.best_case, wave=False)) == peaks(optimum.best)
+        and optimum.best.slot_field.drive > 0.9995 * drive
+    )
     assert optimum.gain_db == approx(gain_db(max(peaks(optimum.baseline).values()), max(peaks(optimum.best).values())))
     assert 3 < optimum.gain_db < optimum.limit_db and optimum.height_mm == approx(54.23 - optimum.best.case.coupler.gap)
     for radius, edge in itertools.product((16, 40), (6, 11)):
-        rival = hold_drive(
+        other = hold_drive(
             case.replace({"coupler.radius": radius, "coupler.edge_radius": edge, "coupler.end_radius": 20}), drive
         )
-        assert gain_db(max(peaks(optimum.best).values()), max(peaks(rate(rival)).values())) < 0.15
+        assert gain_db(max(peaks(optimum.best).values()), max(peaks(rate(other, wave=False)).values())) < 0.15
 
 
 def test_when_the_lips_limit_the_others_are_still_lowered():
-    optimum = optimize_coupler(layer("d-cut", {"system.radiated": 0.2, "optimize": D}))
+    optimum = optimize_coupler(layer("d-cut", {"system.radiated": 0.2, "optimize": D}), wave=False)
     before, after = peaks(optimum.baseline), peaks(optimum.best)
     assert optimum.active_hotspots == ("outer",) and after["ends"] < 0.65 * before["ends"]
     assert "slot.lip_radius" in optimum.best.advice
@@ -80,7 +83,7 @@ def test_what_is_held(plan, drive, coupling):
 @pytest.mark.parametrize(
     ("values", "key"),
     [
-        ({"optimize.length": [50, 150]}, "optimize.length"),
+        ({"optimize.length": [50, 150], "optimize.drive": "keep"}, "optimize.length"),
         ({"optimize.length": 60, "optimize.coupling": "keep"}, "optimize.length"),
         ({"optimize.drive": "keep", "slot.length": None, "system": None}, "optimize.drive"),
         ({"optimize.end_radius": [1, 5], "coupler.length": None, "coupler.end_radius": None}, "coupler.length"),
@@ -105,15 +108,26 @@ def test_tolerances_need_few_3d_solves_and_the_worst_case_is_a_full_one():
     assert worst.limiting_hotspot == "ends" and worst.peak_per_m == approx(
         peaks(rate(case.replace(changes)))["ends"], rel=1e-6
     )
-    assert worst.end_trend_error_db < 0.1 and not worst.misfits and min(study.monte_carlo.changes_db) > worst.change_db
+    assert worst.end_trend_error_db < 0.05 and not worst.misfits and min(study.monte_carlo.changes_db) > worst.change_db
 
 
 def test_a_robust_layer_fits_where_the_plain_winner_may_not():
-    changes = {"tolerance": {"coupler.gap": 0.5}, "system.layers": 200, "slot.count": 2}
-    case = load_case(SHIPPED / "three-stations.toml", changes)
-    plain, robust = optimize_coupler(case), optimize_coupler(case, robust=True)
+    case = load_case(SHIPPED / "three-stations.toml", {"tolerance": {"coupler.gap": 0.5}, "system.layers": 200})
+    plain, robust = optimize_coupler(case, wave=False), optimize_coupler(case, wave=False, robust=True)
     assert any("--robust" in text for text in plain.warnings) and not robust.best_worst_case.misfits
-    assert robust.best_worst_case.peak_per_m < robust.baseline_worst_case.peak_per_m
+    assert study_tolerances(plain.best_case.replace({"tolerance.samples": 1}), wave=False).worst_case.misfits
+
+
+def test_a_robust_winner_beats_the_plain_winner_in_the_worst_case():
+    # A shoulder that may come out 2.5 mm sharper must be drawn rounder than the best nominal one.
+    plan = {
+        "optimize": {"edge_radius": [3, 11], "drive": "free"},
+        "tolerance": {"coupler.edge_radius": 2.5, "samples": 1},
+    }
+    case = layer("d-cut", plan | {"system.radiated": 0.005, "coupler.gap": 14, "coupler.angle": None}, ends=False)
+    plain, robust = optimize_coupler(case), optimize_coupler(case, robust=True)
+    assert robust.best_worst_case.peak_per_m < 0.995 * study_tolerances(plain.best_case).worst_case.peak_per_m
+    assert max(peaks(plain.best).values()) < max(peaks(robust.best).values())
 
 
 def test_a_layers_tradeoff_is_against_the_drive():

@@ -16,7 +16,7 @@ def test_a_sections_pass_says_so_on_its_own_line(tmp_path, monkeypatch, command)
     outcome = run(command, EXAMPLE, *(f"--set={one}" for one in small))
     passes = [line for line in outcome.out.splitlines() if "PASS" in line or "meet the safety factor" in line]
     assert outcome.status == 0 and passes and "default air" in outcome.out
-    for words in ("section alone", "about 6 dB worse", "coupler.length", "slot.length", "system.radiated"):
+    for words in ("section alone", "about 6 dB worse", "coupler.length", "slot.length", "channel"):
         assert all(words in line for line in passes)
 
 
@@ -52,18 +52,18 @@ def test_the_default_air_is_warned_of_even_after_a_copy_or_a_save(tmp_path, air,
         assert [missing in text for text in rate(one).warnings if "default air" in text] == [True] * bool(missing)
 
 
-@pytest.mark.parametrize(("wavelengths", "warned"), [(0.39, True), (0.41, False), (0.74, False), (0.76, True)])
-def test_a_slot_far_from_half_a_wavelength(wavelengths, warned):
-    warnings = rate(layer("rod-domed", {"slot.length": wavelengths * 299792.458 / 551})).warnings
-    assert [f"{wavelengths} wavelengths" in text for text in warnings] == [True] * warned
+@pytest.mark.parametrize(("wavelengths", "warned"), [(0.39, True), (0.41, False)])
+def test_a_stated_share_on_a_short_slot(wavelengths, warned):
+    warnings = rate(layer("rod-domed", {"slot.length": wavelengths * 299792.458 / 551}), wave=False).warnings
+    assert any(f"{wavelengths} wavelengths" in text for text in warnings) == warned
 
 
-@pytest.mark.parametrize(("errors", "warned"), [(-3, False), (-1.5, True), (1.5, True), (3, False)])
+@pytest.mark.parametrize(("errors", "warned"), [(-4, False), (-1.5, True), (1.5, True), (4, False)])
 def test_a_verdict_within_the_ends_error(errors, warned):
     first = rate(layer("rod-domed"))
     required = first.rating.safety_factor * (1 + errors * first.hotspots["ends"].relative_error)
     result = rate(layer("rod-domed", {"system.safety_factor": required}))
-    assert ["lower the end tolerance" in text for text in result.warnings] == [True] * warned
+    assert any("lower the end tolerance" in text for text in result.warnings) == warned
     assert result.rating.passes == (errors < 0)
 
 

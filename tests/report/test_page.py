@@ -27,6 +27,8 @@ def report(tmp_path_factory):
             "tolerance": {"coupler.gap": 0.2, "samples": 20},
             "optimize.radius": 30,
             "optimize.edge_radius": 8,
+            "optimize.end_radius": 20,
+            "optimize.slot.length": 260,
         },
     )
     return write_report(case, tmp_path_factory.mktemp("report") / "report.html")
@@ -34,7 +36,8 @@ def report(tmp_path_factory):
 
 def test_the_verdict_comes_first_and_nothing_is_fetched(report):
     page = report.path.read_text(encoding="utf-8")
-    assert page.index(f"FAIL: safety factor {report.result.rating.safety_factor:.3f}") < page.index("<h2>")
+    assert page.index(f"PASS: safety factor {report.optimum.best.rating.safety_factor:.3f}") < page.index("<h2>")
+    assert page.index("<h2>") < page.index(f"FAIL: safety factor {report.result.rating.safety_factor:.3f}")
     assert re.findall("<h2>(.*?)</h2>", page) == [
         "Cross-section",
         "Field map",

@@ -47,10 +47,10 @@ def test_a_sliver_of_a_face_makes_no_false_peak(name, key, limit, side):
 
 
 def test_long_bars_and_other_slots_share_one_solve():
-    changes = ({"coupler.length": 130}, {"coupler.length": 4000}, {"slot.width": 20, "coupler.angle": 40})
-    first, longer, moved = (rate(layer("d-cut", values)) for values in changes)
+    changes = ({"coupler.length": 130}, {"coupler.length": 380}, {"slot.width": 20, "coupler.angle": 40})
+    first, longer, moved = (rate(layer("d-cut", values), wave=False) for values in changes)
     assert layer_of(first).ends.field is layer_of(longer).ends.field is layer_of(moved).ends.field
-    assert longer.ends.point_mm.z == approx(first.ends.point_mm.z + 1935)
+    assert longer.ends.point_mm.z == approx(first.ends.point_mm.z + 125)
 
 
 def test_an_outline_and_a_hair_of_offset_give_the_symmetric_bars_factor():

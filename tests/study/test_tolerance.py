@@ -78,3 +78,11 @@ def test_the_offset_is_sampled_over_its_whole_disc(distribution, sigma):
     study = study_tolerances(example({"tolerance": {"line.offset": 0.5, "samples": 200, "distribution": distribution}}))
     along = np.array(study.monte_carlo.changes_db) / study.sensitivities[0].plus_db
     assert along.std() == approx(sigma, rel=0.12) and abs(along.mean()) < 0.1 and abs(along).max() < 1.01
+
+
+def test_each_part_carries_the_volts_of_its_own_impedance():
+    study = study_tolerances(example({"tolerance": {"line.inner_od": 0.5, "line.outer_id": 1, "samples": 1}}))
+    corners = itertools.product((42.96, 43.96), (150.92, 152.92))
+    lowest = min(papr({"line.inner_od": inner, "line.outer_id": bore}) for inner, bore in corners)
+    assert study.worst_case.rating.allowable_papr_db == approx(lowest, abs=1e-3)
+    assert study.sensitivities[0].minus_db == approx(papr({"line.inner_od": 42.96}) - papr({}), abs=1e-3)

@@ -10,7 +10,7 @@ from unittest import mock
 
 import slotcoax
 from slotcoax.cli.app import main
-from slotcoax.study.validation import reference_layers, reference_sections
+from slotcoax.study.validation import reference_layers, reference_sections, reference_waves
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"  # sections alone, with none of a whole layer's keys
@@ -18,6 +18,7 @@ SHIPPED = ROOT / "cases"
 EXAMPLE = CASES / "round.toml"
 REFERENCES = {section["name"]: section for section in reference_sections()}
 LAYERS = {layer["name"]: layer for layer in reference_layers()}
+WAVES = {layer["name"]: layer for layer in reference_waves()}
 SHARED = ROOT.parent / "shared"
 COMMAND = [sys.executable, "-m", "slotcoax"]
 
@@ -36,6 +37,16 @@ def layer(name, values=None, ends=True):
     endless = {} if ends else {"coupler.length": None, "coupler.end_radius": None}
     site = {"air.altitude": "0 m", "air.temperature": "0 degC"}
     return slotcoax.Case.from_dict(LAYERS[name]["case"]).replace(site | endless | (values or {}))
+
+
+def tuned(values=None):
+    """The reference wave "d-tuned", which is near resonance."""
+    return slotcoax.Case.from_dict(WAVES["d-tuned"]["case"]).replace(values or {})
+
+
+def four_layers(values=None):
+    rows = [{"height": 535 * row, "gap": 31, "slot_length": 250} for row in range(4)]
+    return tuned({"antenna": {"termination": "load", "schedule": rows} | (values or {})})
 
 
 def peaks(result):

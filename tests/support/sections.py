@@ -7,6 +7,8 @@ import numpy as np
 from slotcoax import rate
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
+from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.wave import check_ratable
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.field import SURFACES, solve_field
 from slotcoax.solver.adaptive import assemble
@@ -36,6 +38,7 @@ def random_layer(seed):
         try:
             case = case.replace({"slot.length": random.uniform(250, 440), "system": system})
             build_section(case.design)
+            check_ratable(case, Accuracy())
         except CaseError:
             continue
         return case

@@ -7,7 +7,7 @@ import numpy as np
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Indices
 from slotcoax.geometry.section import Surface
-from slotcoax.geometry.session import own_model
+from slotcoax.geometry.session import generate, own_model
 from slotcoax.geometry.solid.curving import curved_nodes
 from slotcoax.geometry.solid.domain import Domain, build_domain
 from slotcoax.geometry.solid.model import Fineness, Model, SolidMesh
@@ -37,9 +37,9 @@ def mesh_model(model: Model, fineness: Fineness) -> SolidMesh:
 
 def _mesh(gmsh: Any, domain: Domain, bends: dict[int, Bends], order: int) -> SolidMesh:
     mesh = gmsh.model.mesh
-    mesh.generate(3)
+    complaint = generate(gmsh, 3)
     corners = mesh.getElementsByType(4, domain.volume)[1].astype(np.intp)
-    if not len(corners):
+    if complaint or not len(corners):
         raise SolveError("Gmsh could not mesh the air round the bar's end")
     if len(corners) > 4 * _MOST_TETRAHEDRA:
         raise SolveError(f"the bar's end needs over {_MOST_TETRAHEDRA:,} tetrahedra; remove its finest detail")

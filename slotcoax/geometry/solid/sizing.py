@@ -14,12 +14,13 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import Surface
 from slotcoax.geometry.solid.domain import Domain
 from slotcoax.geometry.solid.faces import face_grid
-from slotcoax.geometry.solid.model import Fineness, Model
+from slotcoax.geometry.solid.model import Fineness, Model, PlacedSolid
 
 _GROWTH = 1.1  # of an element's size with distance, over the turn
 _ALONG_AN_EDGE = 0.5  # the same, along a rounding that leads away from the peak
 _LIKELY = 0.85  # of the highest guessed field; places above it are resolved
 _COARSEST_TURN = 0.9  # radians, on the pipe and the inner conductor
+_WRAPS_ROUND = -0.4  # the cosine between two of a face's normals
 _STEP = 1.25  # sizes are rounded to powers of this, and each power gets one distance field
 _MOST_SAMPLES = 160  # along one direction of a face
 
@@ -49,7 +50,7 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
     sampled = {
         face: _sample(gmsh, face, pipe.annulus) for face, name in domain.faces.items() if name == Surface.COUPLER
     }
-    points, sharp, blunt, lean = (np.concatenate(part) for part in zip(*sampled.values(), strict=True))
+    points, sharp, blunt, lean, wraps = (np.concatenate(part) for part in zip(*sampled.values(), strict=True))
     across = points[:, 0] + 1j * points[:, 1]
     gap = np.maximum(np.abs(across - pipe.centre) - pipe.inner, 1e-4 * pipe.annulus)
     height = np.maximum(domain.wall - np.abs(across), 0)
@@ -67,6 +68,8 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
     away = KDTree(likely).query(points)[0]
     scale, relaxed = np.minimum(1 / (sharp + 1e-12), np.minimum(1.2 * gap, height.max())), _ALONG_AN_EDGE * away
     sizes = np.maximum(np.minimum(turn * (scale + relaxed), coarse * scale), turn * relaxed)
+    if isinstance(model.part, PlacedSolid):  # or the facets of a hole, far from the peak, would close it
+        sizes = np.where(wraps > 0, np.minimum(sizes, 2 * turn * scale), sizes)
     # Chords must not cut through a surface that they face across a thin layer of air.
     sizes = np.minimum(sizes, np.sqrt(2 * pipe.inner * gap))
     over_the_wall = (lean > 0.5) & (height > 0)
@@ -105,7 +108,8 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
 
 
 def _sample(gmsh: Any, face: int, annulus: float) -> tuple[Reals, ...]:
-    """Points on a face, its two principal curvatures there (the sharper first), and how far it faces the wall."""
+    """Points on a face, its two principal curvatures there (the sharper first), how far it faces the wall, and
+    whether it wraps round as a hole or a post does."""
     model = gmsh.model
     parameters, points = face_grid(gmsh, face, 5, 5)
     bend = (
@@ -120,8 +124,9 @@ def _sample(gmsh: Any, face: int, annulus: float) -> tuple[Reals, ...]:
         inside = np.array([model.isInside(2, face, pair, parametric=True) for pair in parameters.tolist()], bool)
         parameters, points = parameters[inside], points[inside]
     if not len(points):
-        return points, *np.zeros((3, 0))
+        return points, *np.zeros((4, 0))
     bends = np.nan_to_num(np.abs(model.getPrincipalCurvatures(face, parameters.ravel())[:2]))
     normals = model.getNormal(face, parameters.ravel()).reshape(-1, 3)
     lean = -(normals[:, :2] * points[:, :2]).sum(axis=1) / np.hypot(*points[:, :2].T)
-    return points, bends.max(axis=0), bends.min(axis=0), lean
+    wraps = (normals @ normals[:: len(normals) // 30 + 1].T).min() < _WRAPS_ROUND
+    return points, bends.max(axis=0), bends.min(axis=0), lean, np.full(len(points), float(wraps))

@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 
 from slotcoax.geometry.curves import Points, Reals
 
-_DEFLECTION, _TURN = 2e-3, 0.25  # of a facet from the true surface: over the solid's breadth, and in radians
+_DEFLECTION, _TURN = 1e-3, 0.2  # of a facet from the true surface: over the solid's breadth, and in radians
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Skin:
     def on_the_hull(self, points: Reals) -> np.ndarray:
         """Which points no other part of the solid stands in front of."""
         planes = ConvexHull(self.corners.reshape(-1, 3), qhull_options="QJ").equations
-        near = 2 * _DEFLECTION * np.ptp(self.corners, axis=(0, 1)).min()
+        near = 4 * _DEFLECTION * np.ptp(self.corners, axis=(0, 1)).min()
         batches = np.array_split(points, len(points) // 500 + 1)
         return np.concatenate([(own @ planes[:, :3].T + planes[:, 3]).max(axis=1) > -near for own in batches])
 

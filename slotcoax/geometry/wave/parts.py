@@ -35,6 +35,7 @@ def _solid_slabs(seated: Seated, chains: tuple[Loop, ...], bore: float, most: in
     narrow = enters[..., 1:] - leaves[..., :-1] < _NARROW * (bore - seated.tip)
     leaves[..., :-1][narrow] = enters[..., 1:][narrow]
     filled = np.nansum(leaves - enters, axis=2) / 2
+    inside &= filled > 0  # the facets lie a hair inside the true surface
     heights, setbacks = slice_by_height(chains, points, inside, half - filled, most)
 
     z = (np.arange(_STATIONS) + 0.5) / _STATIONS * half

@@ -17,11 +17,12 @@ from slotcoax.solver.wave.layout import Layout, Lengths
 from slotcoax.solver.wave.section import Cut, Fineness, cross_section
 from slotcoax.solver.wave.system import Scattering, WaveSystem
 
-# The most slabs, and the error that the two orders share and so cannot show. benchmarks/waves.py checks the sum.
-_LADDER = ((Fineness(3, 1.0, 0), 3, 4e-3), (Fineness(4, 0.9, 1), 3, 1e-3), (Fineness(5, 0.7, 2), 3, 3e-4))
+# The most slabs, and the error that the two orders share and so cannot show. benchmarks/wave_errors.py checks the sum.
+_LADDER = ((Fineness(3, 1.0, 0), 3, 4e-3), (Fineness(4, 0.9, 1), 3, 1e-3), (Fineness(5, 0.7, 2), 3, 2e-4))
 FINEST_TOLERANCE = 1e-3
 _HIGHER_ORDER = 0.6  # its error is at most about this share of its difference from the order below
-_FOR_INTERPOLATION = 0.2  # of the tolerance
+_STEPPED = 2.5  # times the shared error, for the many edges of a stepped end
+_FOR_INTERPOLATION = 0.1  # of the tolerance
 NEAREST_CUTOFF = 0.97  # nearer than this, a higher mode reaches too far along the line
 
 
@@ -68,7 +69,7 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
                 abs(fine.radiated - leaving) / max(fine.radiated, LEAST_SHARE) for fine, _, leaving in checked.values()
             )
             error = _HIGHER_ORDER * max(difference(fine, coarse) for fine, coarse, _ in checked.values())
-            if (error := error + shared + imbalance) <= allowed:
+            if (error := error + shared * (_STEPPED if slabs.heights else 1) + imbalance) <= allowed:
                 break
         else:
             raise SolveError(

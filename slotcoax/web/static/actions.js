@@ -35,7 +35,7 @@ async function tryDrawing(given) {
 
 async function openFiles(files) {
   const isCase = file => /\.(toml|json)$/i.test(file.name), tables = files.find(isCase), drawing = files.find(file => !isCase(file));
-  const notOpened = error => `${files.map(file => file.name).join(", ")} was not opened: ${error.message}. The design is as it was.`;
+  const notOpened = error => `${files.map(file => file.name).join(", ")} was not opened, so the design and its verdict are as they were. ${error.message}`;
   if (!files.length) return;
   live.suspended = byId("inputs").disabled = true;
   withdrawVerdict();

@@ -15,6 +15,7 @@ function setView(view) {
   const isNew = view === "antenna" && !state.design.antenna;
   if (isNew) state.design.antenna = { layers: 24, feed: "centre" };
   buildForm();
+  byId("design").scrollTop = 0;
   keepState();
   if (isNew) edited();
   else showAntenna();

@@ -51,7 +51,7 @@ function buildForm() {
   const focused = document.activeElement?.id, stations = state.design.system?.stations ?? [], others = [];
   form.rows.clear();
   function group(title, fields, ...tools) {
-    others.push(...fields.filter(field => applies(field) && !isUsual(field)).map(field => ({ ...field, label: `${title}: ${field.label.toLowerCase()}` })));
+    others.push(...fields.filter(field => applies(field) && !isUsual(field)).map(field => ({ ...field, slider: null, label: `${title}: ${field.label.toLowerCase()}` })));
     const rows = fields.filter(field => applies(field) && isUsual(field)).map(buildRow);
     return rows.length || tools.length ? [element("h2", {}, title, ...tools), ...rows] : [];
   }

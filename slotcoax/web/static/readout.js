@@ -115,7 +115,7 @@ function showComparison() {
   byId("pinned").hidden = !pinned;
   if (!pinned) return;
   const now = figuresOf(live.result), stations = design => design.system?.stations?.length ?? 0;
-  const fields = [...schema.fields, ...Array.from({ length: Math.max(stations(state.design), stations(pinned.case)) }, (_, at) => stationFields(at)).flat()];
+  const fields = [...schema.fields.filter(({ key }) => !key.startsWith("antenna.")), ...Array.from({ length: Math.max(stations(state.design), stations(pinned.case)) }, (_, at) => stationFields(at)).flat()];
   // As the server read them, so that two spellings of one value are no change.
   const read = [pinned.resolved, live.look?.case], isGiven = ({ key }) => [pinned.case, state.design].some(design => getKey(design, key) !== undefined);
   const changed = fields.filter(isGiven).map(field => [field.key, ...read.map(tables => shown(field, getKey(tables, field.key)) || "–")]).filter(([, one, other]) => one !== other);

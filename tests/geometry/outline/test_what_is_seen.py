@@ -4,6 +4,7 @@ import math
 
 import pytest
 from ezdxf.math import Matrix44
+from ezdxf.xclip import XClip
 from pytest import approx
 
 from slotcoax import CaseError, rate
@@ -213,3 +214,18 @@ def test_reported_tables_give_their_right_values(tmp_path):
         )["best"]
         assert [row["rating.safety_factor"] for row in rows] == approx([right[table.parent.name]], abs=1e-3)
     assert "file_units" in run("solve", FAULTS / "mm-drawn-inch-header" / "case.toml").err
+
+
+@pytest.mark.parametrize("top", [20, 4])
+def test_a_clipped_block_is_read_as_it_is_seen_or_refused(tmp_path, top):
+    document, space = new_drawing()
+    block = document.blocks.new("two")
+    block.add_circle((0, 0), 6)
+    block.add_circle((100, 0), 9)
+    XClip(space.add_blockref("two", (40, 7))).set_block_clipping_path([(-20, -20), (20, top)])
+    if top < 6:
+        with pytest.raises(CaseError, match=r'clips the block "two" .* explode'):
+            rate(saved(tmp_path, document))
+    else:
+        result = rate(saved(tmp_path, document))
+        assert "XCLIP" in " ".join(result.notes + result.warnings) and "12 mm by 12 mm" in result.notes[0]

@@ -1,0 +1,134 @@
+"""A given schedule, against a whole full-wave solve, conservation and closed forms."""
+
+import numpy as np
+import pytest
+import skrf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from slotcoax import CaseError, export_antenna, export_pattern, load_case, rate, save_case, solve_antenna
+from slotcoax.antenna.circuit import Circuit, Feed
+from slotcoax.antenna.mutual import Mutual, Ring
+from slotcoax.antenna.pattern import FarField
+from slotcoax.antenna.schedule import Schedule, wavenumber
+from tests.support.cases import WAVES, four_layers, run, tuned
+
+RING, FREQUENCY = Ring(80, 25, 1), np.array([551e6])
+K = float(wavenumber(FREQUENCY)[0])
+
+
+def equal_layers(heights, feed):
+    ones = np.ones(len(heights))
+    between = heights[[max(feed.below - 1, 0), feed.below]] @ [0.4, 0.6]
+    return Schedule(heights, 31 * ones, 250 * ones, np.array([400.0, 430.0]), np.array([between]), feed)
+
+
+@pytest.fixture(scope="module")
+def four():
+    return solve_antenna(four_layers(), jobs=1)
+
+
+def test_four_layers_against_a_full_wave_solve_of_all_four(four):
+    known = WAVES["d-tuned"]["four_layers"]
+    assert [one.slot_volts for one in four.layers] == approx(known["slot_volts"], rel=0.015)
+    assert [one.slot_phase_deg for one in four.layers] == approx(known["slot_phase_deg"], abs=0.7)
+    assert (
+        complex(four.input[4].s11) == approx(complex(*known["s11"]), abs=0.003) and four.input[4].frequency_hz == 551e6
+    )
+    assert four.power.radiated == approx(known["radiated"], rel=0.015) and sum(vars(four.power).values()) == approx(1)
+
+
+def test_one_layer_into_a_load_is_the_layer():
+    antenna = solve_antenna(four_layers({"schedule": [{"height": 0, "gap": 31, "slot_length": 250}]}), jobs=1)
+    assert antenna.rating.safety_factor == approx(rate(tuned()).rating.safety_factor, rel=2e-3)
+
+
+def test_the_mutual_admittance():
+    assert Mutual(RING, 248, K).at(np.array([535.0])) == approx(-0.059 - 0.030j, abs=0.003)
+
+
+@settings(max_examples=20)
+@given(st.lists(st.floats(300, 700), min_size=1, max_size=9), st.booleans())
+def test_what_the_line_loses_is_what_the_far_field_carries(spacings, centre_fed):
+    known, heights = WAVES["d-tuned"], np.cumsum([0, *spacings])
+    samples = np.array([complex(*known["s11"]), complex(*known["s21"]), 0.6 + 0.78j])[:, None, None]
+
+    def far_over_lost(schedule):
+        network = schedule.network(samples * np.ones(len(schedule.heights)), FREQUENCY)
+        waves = Circuit(network, schedule.feed, schedule.mutual(RING, FREQUENCY)).waves
+        assert not schedule.feed.shorted or waves.radiated.sum() + abs(waves.reflection[0]) ** 2 == approx(1)
+        return FarField(RING, schedule, waves.slot_volts[0], 551e6)._mean_square / waves.radiated.sum()
+
+    many = equal_layers(heights, Feed(len(heights) // 2 if centre_fed else 0, True))
+    assert far_over_lost(many) == approx(far_over_lost(equal_layers(heights[:1], Feed(0, False))), rel=0.01)
+
+
+def test_a_uniform_array_has_its_closed_form():
+    heights, tilt = 500.0 * np.arange(12), np.radians(1.5)
+    far = FarField(RING, equal_layers(heights, Feed(0, True)), np.exp(1j * K * heights * np.sin(tilt)), 551e6)
+    one = FarField(RING, equal_layers(heights[:1], Feed(0, True)), np.ones(1), 551e6)
+    angles, ahead = np.linspace(-20, 20, 80), np.zeros(1)
+    half = K * 500 * (np.sin(np.radians(angles)) - np.sin(tilt)) / 2
+    assert (far.field(angles, ahead) / one.field(angles, ahead))[0] == approx(np.abs(np.sin(12 * half) / np.sin(half)))
+    pattern = far.describe(1.0)
+    assert pattern.tilt_deg == approx(1.5, abs=0.02) and pattern.null_fill < 0.003
+    # A long line source has a directivity of twice its length in wavelengths.
+    assert pattern.gain_dbd - pattern.azimuth_gain_db == approx(10 * np.log10(6000 * K / np.pi / 1.64), abs=0.15)
+
+
+def test_its_files_read_back(four, tmp_path):
+    for name in ("input.s1p", "report.html"):
+        export_antenna(four, tmp_path / name)
+    assert skrf.Network(str(tmp_path / "input.s1p")).s == approx(four.to_network().s, abs=1e-7)
+    assert f"{four.rating.safety_factor:.3f}" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    for cut, span in (("elevation", [-90, 90]), ("azimuth", [0, 359])):
+        export_pattern(four, tmp_path / "pattern.csv", cut)
+        angles, field = np.loadtxt(tmp_path / "pattern.csv", delimiter=",").T
+        assert (
+            list(angles[[0, -1]]) == span and np.diff(angles).min() > 0 and (field.max(), field.min() >= 0) == (1, True)
+        )
+
+
+@pytest.mark.parametrize(
+    "resaved",
+    [
+        lambda text: text,
+        lambda text: "\ufeffMy schedule\r\n\r\n" + text.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
+        lambda text: text.replace(",", "\t").replace("slot_length", "Slot Length"),
+    ],
+)
+def test_a_schedule_in_inches_comes_back_from_a_spreadsheet(tmp_path, resaved):
+    case = four_layers({"termination": "short", "short": 405, "feed": "centre"}).replace({"display_units": "in"})
+    export_antenna(antenna := solve_antenna(case, jobs=1), path := tmp_path / "schedule.csv")
+    path.write_bytes(resaved(path.read_text(encoding="utf-8-sig")).encode())
+    again = tuned({"antenna": {"feed": "centre", "schedule": str(path)}})
+    assert solve_antenna(again, jobs=1).rating.safety_factor == approx(antenna.rating.safety_factor, rel=1e-6)
+
+
+def rows(*heights):
+    return [{"height": height, "gap": 31, "slot_length": 250} for height in heights]
+
+
+@pytest.mark.parametrize(
+    ("values", "complaint"),
+    [
+        ({"schedule": rows(0, 535, 700)}, "row 3: overlaps row 2; raise it"),
+        ({"schedule": rows(0, 1070, 535)}, "row 3 is not above row 2"),
+        ({"termination": "short", "short": 200}, "antenna.short: is too near the slot of row 4.*at least"),
+        ({"layers": 5}, "4 rows for 5 layers; add row 5"),
+        ({"schedule": rows(*range(0, 65 * 535, 535))}, "limit of 64"),
+        ({"schedule": [{"height": 0, "gap": 31, "slot_length": 2500}]}, "row 1: slot.length"),
+        ({"feed": "centre", "feed_height": 540}, "within the layer of row 2"),
+    ],
+)
+def test_schedules_that_are_refused(values, complaint):
+    with pytest.raises(CaseError, match=complaint):
+        solve_antenna(four_layers(values), jobs=1)
+
+
+def test_check_fails_on_the_match_alone_and_solve_says_that_it_rates_one_layer(tmp_path):
+    save_case(four_layers({"max_vswr": 1.2}).replace({"system.stations.power": "1 kW"}), case := tmp_path / "case.toml")
+    outcome = run("antenna", case, "--check", "--jobs", 1)
+    assert outcome.status == 1 and "PASS" not in outcome.out and "VSWR reaches" in outcome.out
+    assert "slotcoax antenna" in rate(load_case(case)).caveats[0]

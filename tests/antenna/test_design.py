@@ -1,0 +1,42 @@
+"""Designed schedules, judged by fresh solves."""
+
+import numpy as np
+from pytest import approx
+
+from slotcoax import load_case, solve_antenna
+from tests.support.cases import SHIPPED, run_json, tuned
+
+LOW_POWER = {"system.stations.power": "1 kW"}
+
+
+def decibels(antenna):
+    return 20 * np.log10([layer.slot_volts * layer.slot_length_mm for layer in antenna.layers])
+
+
+def test_the_worked_case(tmp_path):
+    found = run_json("antenna", SHIPPED / "antenna.toml", "--check", "--save", tmp_path / "built.toml")
+    assert max(point["vswr"] for point in found["input"]) <= 1.1 and found["rating"]["passes"]
+    assert found["pattern"]["tilt_deg"] == approx(0.75, abs=0.05) and found["pattern"]["null_fill"] >= 0.098
+    sizes = np.array([[one[key] for key in ("height_mm", "gap_mm", "slot_length_mm")] for one in found["layers"]])
+    assert sizes == approx(sizes.round(1)) and len(sizes) == 24
+    spread = found["tolerances"]["safety_factor"]
+    assert 5 < spread["least"] < found["rating"]["safety_factor"] < spread["most"]
+    again = solve_antenna(load_case(tmp_path / "built.toml", {"tolerance": None}))
+    assert again.rating.safety_factor == approx(found["rating"]["safety_factor"], rel=1e-4) and not again.designed
+
+
+def test_an_end_fed_design_holds_at_a_finer_setting():
+    designed = solve_antenna(tuned(LOW_POWER | {"antenna": {"layers": 8, "tilt": 1, "round_to": 0.1}}))
+    finer = solve_antenna(designed.case, wave_tolerance=0.004)
+    assert designed.passes and finer.largest_vswr < 1.11 and np.ptp(decibels(finer)) < 0.5
+
+
+def test_an_illumination_table_is_followed_and_what_cannot_be_met_is_said(tmp_path):
+    amplitudes = np.array([0.7, 0.9, 1, 1, 0.9, 0.7])
+    table = "".join(f"{amplitude},{4 * row}\n" for row, amplitude in enumerate(amplitudes))
+    (tmp_path / "layers.csv").write_text(f"Amplitude,Phase (deg)\n{table}")
+    plan = {"illumination": str(tmp_path / "layers.csv"), "gap": [22, 36], "slot_length": [235, 280], "max_vswr": 1.2}
+    antenna = solve_antenna(tuned({"antenna": plan}))
+    assert np.ptp(decibels(antenna) - 20 * np.log10(amplitudes)) < 1
+    assert [layer.slot_phase_deg for layer in antenna.layers] == approx(4 * np.arange(6), abs=5)
+    assert not antenna.passes and 'feed = "centre"' in antenna.shortfalls[0] and "larger line" in antenna.shortfalls[0]

@@ -1,0 +1,104 @@
+"""A layer is rated on what it radiates, and only where the model holds."""
+
+import numpy as np
+import pytest
+import skrf
+from pytest import approx
+
+from slotcoax import CaseError, load_case, rate, save_case, solve_wave, study_tolerances, sweep
+from slotcoax.study import trend
+from slotcoax.study.sweep import journal
+from tests.support.cases import SHIPPED, layer, peaks, run, run_json, tuned
+
+D = {"shape": "d", "radius": 20.8, "width": 30, "edge_radius": 7.4, "gap": 25.5, "length": 130, "end_radius": 25}
+
+
+def test_hardware_that_radiates_three_times_its_stated_share_fails():
+    case = load_case(SHIPPED / "sharp.toml", {"coupler": D})
+    result, trusting = rate(case), rate(case, wave=False)
+    assert result.rating.safety_factor == approx(3.45, abs=0.15) and result.wave.radiated == approx(0.095, abs=0.01)
+    assert "not the 3 %" in result.caveats[0] and trusting.rating.passes and "not checked" in trusting.caveats[0]
+
+
+def test_a_stated_share_above_the_true_one_is_still_rated():
+    result = rate(tuned({"system.radiated": 0.3}))
+    assert result.slot_field.volts_per_line_volt == rate(result.case, wave=False).slot_field.volts_per_line_volt
+
+
+def test_the_rating_takes_the_worst_of_each_stations_band():
+    wide = rate(tuned({"system.stations.bandwidth": "40 MHz"}))
+    points = solve_wave(wide.case, np.linspace(531e6, 571e6, 21)).points
+    most = max(one.slot_volts for one in points)
+    assert 1.05 * wide.wave.slot_volts < most <= wide.slot_field.volts_per_line_volt < 1.05 * most
+    assert wide.wave.line_volts == approx(1 + max(abs(complex(one.s11)) for one in points), abs=1e-3)
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-wave"]])
+@pytest.mark.parametrize(
+    ("setting", "key"),
+    [
+        ("slot.length=26 m", "slot.length"),
+        ("slot.length=30", "slot.length"),
+        ("coupler.length=50 in", "coupler.length"),
+        ("radome={inner_diameter=100,thickness=3,permittivity=4}", "radome.inner_diameter"),
+        ("line={inner_od=120,outer_id=420,wall=4}", "line.outer_id"),
+    ],
+)
+def test_outside_the_model_there_is_no_pass(setting, key, flags):
+    outcome = run("solve", SHIPPED / "round.toml", "--check", "--set", setting, *flags)
+    assert outcome.status == 2 and f"round.toml: {key}: " in outcome.err and not outcome.out
+
+
+def test_a_band_above_the_first_higher_mode_is_refused():
+    with pytest.raises(CaseError, match="higher mode"):
+        solve_wave(tuned(), ["551 MHz", "1.05 GHz"])
+
+
+def test_scikit_rf_reads_the_touchstone_file_back(tmp_path):
+    save_case(tuned(), case := tmp_path / "case.toml")
+    files = ["--out", tmp_path / "layer.s2p", "--plot", tmp_path / "band.png"]
+    points = run_json("wave", case, "--from", "520MHz", "--to", "580MHz", "--steps", 7, *files)["points"]
+    network = skrf.Network(str(tmp_path / "layer.s2p"))
+    assert network.f == approx(np.linspace(520e6, 580e6, 7)) and network.z0 == approx(75.04, abs=0.01)
+    assert network.s[:, 1, 0] == approx([complex(*one["s21"]) for one in points], abs=1e-7)
+    assert 1 - (np.abs(network.s[:, :, 0]) ** 2).sum(axis=1) == approx([one["radiated"] for one in points], abs=1e-6)
+    assert solve_wave(case, network.f).to_network().s == approx(network.s, abs=1e-6)
+
+
+def test_a_sweep_over_channels_solves_each_and_ranks_at_a_least_share(tmp_path):
+    axes = {"system.stations.channel": [20, 27], "coupler.length": [40, 130]}
+    result = sweep(case := tuned({"system.radiated": 0.03, "sweep": axes}), tmp_path / "out.csv", jobs=1)
+    for row in result.rows():
+        fresh = rate(case.replace({key: row[key] for key in result.keys}))
+        assert float(row["wave.radiated"]) == approx(fresh.wave.radiated, rel=1e-3)
+    assert [(row["system.stations.channel"], row["coupler.length"]) for row in result.best_held] == [(27, 130)]
+
+
+def test_rows_of_another_model_are_solved_again_and_that_is_said(tmp_path, monkeypatch):
+    case, out = tuned({"system.radiated": 0.01, "sweep": {"coupler.gap": [30, 31]}}), tmp_path / "out.csv"
+    real = journal.Journal.__init__
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            journal.Journal, "__init__", lambda self, stream, count, _, said: real(self, stream, count, "1", said)
+        )
+        sweep(case, out, jobs=1)
+    again = sweep(case, out, jobs=1)
+    assert again.resumed == 0 and any("model" in note for note in again.notes) and sweep(case, out).resumed == 2
+
+
+def test_tolerances_carry_the_share():
+    study = study_tolerances(case := tuned({"tolerance": {"slot.length": 1, "samples": 200}}))
+    shorter, longer = (rate(case.replace({"slot.length": length})) for length in (249, 251))
+    assert study.worst_case.peak_per_m == approx(max(peaks(longer).values()), rel=1e-6)
+    assert study.radiated_range == approx((shorter.wave.radiated, longer.wave.radiated), rel=0.01)
+
+
+def test_the_trend_bends_with_the_end_factor(monkeypatch):
+    case = layer("d-cut", {"coupler.end_radius": 2.5, "tolerance": {"coupler.end_radius": 1.5, "samples": 1}})
+    nominal = rate(case, wave=False)
+    found = trend.Trend(case, nominal, case.tolerance.limits, lambda: None)
+    for change, within in ((-1.5, 0.012), (-0.75, 0.025), (1.5, 0.012)):
+        solved = rate(case.replace({"coupler.end_radius": 2.5 + change}), wave=False).ends.factor
+        assert found.end_ratio({"coupler.end_radius": change}) == approx(solved / nominal.ends.factor, rel=within)
+    monkeypatch.setattr(trend.Trend, "end_ratio", lambda _, deviation: 1 - 0.01 * sum(deviation.values()))
+    assert any("trend" in text for text in study_tolerances(case, wave=False).warnings)

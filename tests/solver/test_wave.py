@@ -1,0 +1,119 @@
+"""The full wave against closed forms, conservation, independent solves and its own finer settings."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from slotcoax import SolveError, solve_wave
+from slotcoax.analytic.fields import LIGHT_SPEED
+from slotcoax.geometry.wave import mesh
+from slotcoax.solver.wave import adaptive, layout
+from tests.support.cases import WAVES, layer, tuned
+from tests.support.waves import random_layer
+
+
+def point(case, **closely):
+    return solve_wave(case, **closely).points[0]
+
+
+def system_of(case, low=551e6, high=551e6):
+    return adaptive.build_system(
+        adaptive.WaveModel(case.design, case.radome, low, high, 0.02), *adaptive._LADDER[0][:2]
+    )[0]
+
+
+@pytest.mark.parametrize("name", WAVES)
+def test_reference_layers(name):
+    known, found = WAVES[name], point(tuned(WAVES[name]["case"]))
+    assert (found.radiated, found.slot_volts) == (
+        approx(known["radiated"], rel=0.02),
+        approx(known["slot_volts"], rel=0.012),
+    )
+    assert max(math.dist(getattr(found, key), known[key]) for key in ("s11", "s21")) < 0.002
+
+
+@pytest.mark.parametrize("offset", [None, 20])
+def test_a_closed_pipe_reflects_nothing(offset):
+    found = point(tuned({"slot": None, "coupler": None, "line.offset": offset}))
+    assert (complex(found.s11), complex(found.s21)) == approx((0, 1), abs=1e-4)
+
+
+def test_a_slot_with_no_coupler_radiates_almost_nothing():
+    assert point(tuned({"coupler": None})).radiated < 1e-4
+
+
+def test_a_bar_in_a_closed_pipe_loses_nothing_and_loads_the_line_with_its_capacitance():
+    from slotcoax import rate
+
+    short, long = (tuned({"slot": None, "coupler.length": length}) for length in (130, 230))
+    low = [solve_wave(case, [20e6]).points[0] for case in (short, long)]
+    # The ends cancel. A capacitance c in parallel reflects −jkc/2, and the inductance that it takes away as much again.
+    expected = -1j * 2e-3 * np.pi * 20e6 / LIGHT_SPEED * 100 * rate(short).field.coupling
+    assert complex(low[1].s11) - complex(low[0].s11) == approx(expected, rel=0.05) and low[0].radiated < 1e-9
+
+
+@pytest.mark.parametrize(("name", "factor"), [("_ABSORBER", 1.6), ("_ABSORBER_AT", 2.5), ("_DECAYS", 1.7)])
+def test_the_answer_does_not_move_with_the_absorbing_layer_or_the_lines_length(monkeypatch, name, factor):
+    before = system_of(tuned()).solve(551e6)
+    monkeypatch.setattr(layout, name, factor * getattr(layout, name))
+    after = system_of(tuned()).solve(551e6)
+    assert after != before and after.radiated == approx(before.radiated, rel=1e-3)
+
+
+def test_a_radome_of_air_changes_nothing():
+    radome = {"radome": {"inner_diameter": 300, "thickness": 6, "permittivity": 1}}
+    assert point(tuned(radome)).radiated == approx(point(tuned()).radiated, rel=1e-3)
+
+
+def test_a_mirror_image_and_a_hair_of_offset_give_the_same_wave():
+    two = WAVES["two-slots"]["case"]
+    assert point(tuned({"coupler.angle": -23})).radiated == approx(point(tuned()).radiated, rel=3e-3)
+    assert point(tuned(two).replace({"line.offset": 1e-3})).radiated == approx(point(tuned(two)).radiated, rel=0.01)
+
+
+def test_a_layer_scaled_to_vhf_is_the_same_layer():
+    tables = tuned().to_dict()
+    lengths = [(name, key) for name in ("line", "slot", "coupler") for key in tables[name]]
+    scaled = {f"{name}.{key}": 3 * tables[name][key] for name, key in lengths if key not in ("shape", "angle", "count")}
+    assert solve_wave(tuned(scaled), [551e6 / 3]).points[0].radiated == approx(point(tuned()).radiated, rel=2e-3)
+
+
+@settings(max_examples=8, phases=[Phase.generate])
+@given(st.integers(0, 10**6))
+def test_the_estimate_holds_and_the_power_balances_on_random_layers(seed):
+    wave = solve_wave(case := random_layer(seed))
+    found, finer = wave.points[0], point(case, wave_tolerance=0.004)
+    assert abs(found.radiated - finer.radiated) <= (found.relative_error + 0.004) * max(finer.radiated, 1e-4)
+    assert found.relative_error <= 0.02 and wave.power_imbalance < 2e-3
+
+
+def test_a_band_agrees_with_direct_solves():
+    frequencies = np.linspace(480e6, 620e6, 15).tolist()
+    band = solve_wave(tuned(), frequencies)
+    for found in band.points[1::4]:
+        assert found.radiated == approx(solve_wave(tuned(), [found.frequency_hz]).points[0].radiated, rel=5e-3)
+    assert band.resonance_hz == approx(max(band.points, key=lambda one: one.radiated).frequency_hz, abs=5e6)
+
+
+def test_a_nearby_frequency_is_right_where_the_meshed_line_itself_resonates():
+    system = system_of(tuned(), 470e6, 630e6)
+    poles = [1e3 * LIGHT_SPEED * quarters / (4 * system._halves[0]._layout.end) for quarters in range(1, 9)]
+    pole = min(poles, key=lambda one: abs(one - 551e6)) * (1 + 1e-6)
+    for first, then in ((1.01 * pole, pole), (pole, 1.01 * pole)):
+        system.solve_and_check(first)
+        assert system.solve(then).volts == approx(system.solve_and_check(then).fine.volts, rel=3e-4)
+
+
+def test_round_slot_ends_act_shorter_and_rolled_bar_ends_drive_less():
+    square, round_ends = (solve_wave(tuned({"slot.ends": ends})).resonance_hz for ends in ("square", "round"))
+    assert 1.005 < round_ends / square < 1.025
+    assert point(layer("d-cut", {"coupler.end_radius": 25})).radiated < 0.9 * point(layer("d-cut")).radiated
+
+
+def test_a_boundary_that_crosses_itself_never_reaches_gmsh():
+    with pytest.raises(SolveError):
+        mesh._check_simple([np.array([0, 1 + 1j, 1, 1j])])
