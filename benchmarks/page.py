@@ -42,4 +42,4 @@ if __name__ == "__main__":
     median, slow = statistics.median(times), statistics.quantiles(times, n=20)[-1]
     print(f"{len(times)} moves: median {median:.0f} ms, 95% under {slow:.0f} ms")
     print(f"the server and its workers after each {MOVES}, MB:", *(f"{size:.0f}" for size in memory))
-    sys.exit(0 if median < 100 and memory[-1] < 1.03 * memory[1] else 1)
+    sys.exit(0 if median < 60 and memory[-1] < 1.03 * memory[1] else 1)

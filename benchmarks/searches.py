@@ -13,7 +13,8 @@ from slotcoax.rating.field import gain_db, solve_field
 from slotcoax.rating.result import largest_peak
 from tests.support.searches import judge_search
 
-LAYER = slotcoax.load_case(common.ROOT / "cases" / "sharp.toml", {"system.radiated": 0.01, "optimize.round_to": None})
+AT_ONE_DRIVE = {"system.radiated": 0.01, "coupler.gap": 25, "optimize.round_to": None, "optimize.slot.length": None}
+LAYER = slotcoax.load_case(common.ROOT / "cases" / "sharp.toml", AT_ONE_DRIVE)
 DRIVE = solve_field(LAYER.design)[1].slot.drive
 
 
@@ -35,13 +36,13 @@ def at_the_drive(sizes):
 
     try:
         gap = brentq(lambda gap: solve_field(case(gap).design)[1].slot.drive - DRIVE, *plan.ranges["gap"], xtol=1e-3)
-        return largest_peak(slotcoax.rate(case(gap)))
+        return largest_peak(slotcoax.rate(case(gap), wave=False))
     except (slotcoax.CaseError, ValueError):
         return np.inf
 
 
 def layer(pool):
-    optimum, ranges = slotcoax.optimize_coupler(LAYER), LAYER.optimize.ranges
+    optimum, ranges = slotcoax.optimize_coupler(LAYER, wave=False), LAYER.optimize.ranges
     axes = [np.geomspace(*ranges[key], steps) for key, steps in (("radius", 7), ("edge_radius", 8), ("end_radius", 6))]
     peaks = np.array(list(pool.map(at_the_drive, itertools.product(*(axis.tolist() for axis in axes)))))
     behind = gain_db(largest_peak(optimum.best), peaks.min())

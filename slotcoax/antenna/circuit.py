@@ -83,7 +83,7 @@ class Circuit:
     """``mutual`` is [frequency, layer, layer]."""
 
     def __init__(self, network: Network, feed: Feed, mutual: Phasors) -> None:
-        self._network, self._feed, self._mutual = network, feed, mutual
+        self._feed, self._mutual = feed, mutual
         size = 3 * mutual.shape[-1]
         self._matrix = np.eye(size) - np.moveaxis(_state(self._step(network, np.eye(size)[:, None] + 0j, 0.0)), 0, -1)
         driven = _state(self._step(network, np.zeros((len(mutual), size), complex), 1.0))

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from slotcoax.case import units
 from slotcoax.case.columns import read_columns
 from slotcoax.case.drawings import find_drawing
-from slotcoax.case.values import SIZE, Quantity, Table, one_of
+from slotcoax.case.values import SIZE, CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError, naming_file
 
 MOST_LAYERS = 64
@@ -26,13 +26,13 @@ _COLUMNS = {
 }
 
 
-class ScheduledLayer(Table):
+class ScheduledLayer(CaseTable):
     height: Annotated[float, _HEIGHT]
     gap: Annotated[float, SIZE]
     slot_length: Annotated[float, SIZE]
 
 
-class Illumination(Table):
+class Illumination(CaseTable):
     """A layer's field toward the horizon. A positive phase leads."""
 
     amplitude: Annotated[float, _AMPLITUDE]
@@ -52,7 +52,7 @@ def _british(value: object) -> object:
 Range = Annotated[tuple[Annotated[float, SIZE], Annotated[float, SIZE]], BeforeValidator(_pair)]
 
 
-class Antenna(Table):
+class Antenna(CaseTable):
     layers: Annotated[int, Quantity(units.NUMBER, 1, MOST_LAYERS, whole=True)]
     feed: Annotated[str, one_of(("end", "centre")), BeforeValidator(_british)] = "end"
     termination: Annotated[str, one_of(("short", "load"))] = "short"

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from slotcoax.case import units
 from slotcoax.case.drawings import Drawing, find_drawing
-from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, LengthUnit, Quantity, Table, one_of
+from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, CaseTable, LengthUnit, Quantity, one_of
 from slotcoax.common.errors import CaseError
 
 # Nominal outer ID and inner OD in inches.
@@ -61,7 +61,7 @@ def _line_size(value: object) -> str:
     return name
 
 
-class Line(Table):
+class Line(CaseTable):
     size: str | None = None
     inner_od: Annotated[float, SIZE]
     outer_id: Annotated[float, SIZE]
@@ -103,7 +103,7 @@ class Line(Table):
         return self.bore_radius - self.inner_radius
 
 
-class Slot(Table):
+class Slot(CaseTable):
     width: Annotated[float, SIZE]
     lip_radius: Annotated[float, SIZE_OR_ZERO] = 0.0
     count: Annotated[int, Quantity(units.NUMBER, 1, 360, whole=True)] = 1
@@ -128,7 +128,7 @@ class Slot(Table):
         return self
 
 
-class Radome(Table):
+class Radome(CaseTable):
     inner_diameter: Annotated[float, SIZE]
     thickness: Annotated[float, SIZE]
     permittivity: Annotated[float, Quantity(units.NUMBER, 1, 12)]
@@ -165,7 +165,7 @@ def _axis(value: object) -> str:
     return _minus(value).removeprefix("+")
 
 
-class Coupler(Table):
+class Coupler(CaseTable):
     shape: Annotated[str, one_of(SHAPES)]
     radius: Annotated[float | None, SIZE] = None
     width: Annotated[float | None, SIZE] = None

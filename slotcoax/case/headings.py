@@ -77,5 +77,5 @@ def refuse_data_as_title(rows: Iterable[Row]) -> None:
 def skipped(rows: Iterable[Row]) -> list[str]:
     if not (lines := sorted(row.line for row in rows)):
         return []
-    listed = ", ".join(map(str, lines[:8])) + f" and {len(lines) - 8} more" * (len(lines) > 8)
-    return [f"line{'s' * (len(lines) > 1)} {listed} skipped as text"]
+    listed = ", ".join(map(str, lines[:8])) + (f" and {len(lines) - 8} more" if len(lines) > 8 else "")
+    return [f"{'lines' if len(lines) > 1 else 'line'} {listed} skipped as text"]

@@ -11,10 +11,10 @@ from pydantic import TypeAdapter, ValidationError
 from slotcoax.case.drawings import locate
 from slotcoax.case.hardware import SHAPES, Coupler, Line, Radome, Slot, shape_keys
 from slotcoax.case.service import Air, Station, System
-from slotcoax.case.values import Quantity, Table, key_name, spelled_keys, suggest
+from slotcoax.case.values import CaseTable, Quantity, key_name, spelled_keys, suggest
 from slotcoax.common.errors import CaseError
 
-_TABLES: dict[str, type[Table]] = {
+_TABLES: dict[str, type[CaseTable]] = {
     "line": Line,
     "slot": Slot,
     "coupler": Coupler,

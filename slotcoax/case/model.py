@@ -15,7 +15,7 @@ from slotcoax.case.hardware import Coupler, Line, Radome, Slot
 from slotcoax.case.keys import dotted, with_values
 from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
 from slotcoax.case.service import Air, System
-from slotcoax.case.values import LengthUnit, Table, spelled_keys
+from slotcoax.case.values import CaseTable, LengthUnit, spelled_keys
 from slotcoax.common.display import Displayable
 from slotcoax.common.errors import CaseError, naming_file
 from slotcoax.common.record import FORMAT
@@ -56,7 +56,7 @@ def _plan(kind: Any) -> GetPydanticSchema:
     return GetPydanticSchema(lambda *_: core_schema.with_info_plain_validator_function(read, serialization=writer))
 
 
-class Case(Table, Displayable):
+class Case(CaseTable, Displayable):
     """A validated, immutable case. Lengths are in mm whatever the file used; ``display_units`` keeps its choice."""
 
     format: int = FORMAT

@@ -56,7 +56,8 @@ def read_points(content: bytes, file_units: str | None = None) -> PointTable:
             raise CaseError("file_units", "has numbers in several units, and some in none; give the unit of those")
         remarks.append(f"lengths are in {stated}, as its cells say")
     scale = units.LENGTH.scales.get(file_units or stated or "", 1.0)
-    fixed = [(len(headed) > 1) * columns.get(axis, (0, ""))[1] for axis in "xyrz"]  # one shared unit may be overridden
+    # One unit that all the columns share may be overridden.
+    fixed = [columns.get(axis, (0, ""))[1] if len(headed) > 1 else "" for axis in "xyrz"]
     numbers = [
         [
             number * (units.LENGTH.scales.get(unit or column, scale) / scale)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from slotcoax.case import units
-from slotcoax.case.values import Quantity, Table, one_of
+from slotcoax.case.values import CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError
 
 AIR_MODELS = ("paper", "eq10", "dc", "hipot")
@@ -19,7 +19,7 @@ def channel_centre(channel: int) -> float:
     return (edge + 6 * (channel - first) + 3) * 1e6
 
 
-class Station(Table):
+class Station(CaseTable):
     name: str | None = None
     power: Annotated[float, Quantity(units.POWER, 1e-6, 1e9)]
     papr: Annotated[float, Quantity(units.DECIBELS, 0, 30)] = 9.0
@@ -53,7 +53,7 @@ class _Share(Quantity):
 SHARE = _Share(units.FRACTION)
 
 
-class System(Table):
+class System(CaseTable):
     safety_factor: Annotated[float, Quantity(units.NUMBER, 1, 1000)] = 5.0
     vswr: Annotated[float, Quantity(units.NUMBER, 1, 1000)] = 1.1
     cophased_stations: Annotated[int | None, Quantity(units.NUMBER, 1, 1000, whole=True)] = None
@@ -78,7 +78,7 @@ class System(Table):
         return 1 / self.layers if self.layers else self.radiated
 
 
-class Air(Table):
+class Air(CaseTable):
     model: Annotated[str, one_of(AIR_MODELS)] = "paper"
     altitude: Annotated[float | None, Quantity(units.ALTITUDE, -500, 11000)] = None
     pressure: Annotated[float | None, Quantity(units.PRESSURE, 50, 7600)] = None

@@ -93,7 +93,7 @@ def spelled_keys(data: Mapping[Any, Any]) -> dict[str, Any]:
     return table
 
 
-class Table(BaseModel):
+class CaseTable(BaseModel):
     """A frozen table of the case file. Validators raise CaseError with a key relative to their table."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")

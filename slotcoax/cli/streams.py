@@ -77,7 +77,9 @@ def _bar(noun: str, task: str) -> Iterator[Progress]:
             if counted < 0 or done < counted:  # what a sweep finds already done must not count toward its speed
                 bar.reset(line, completed=done)
             counted = done
-            bar.update(line, completed=done, total=total, description=f"{done}{f'/{total}' * bool(total)} {noun}")
+            bar.update(
+                line, completed=done, total=total, description=f"{done}/{total} {noun}" if total else f"{done} {noun}"
+            )
 
         yield update
 
@@ -106,7 +108,7 @@ def _log(noun: str, task: str) -> Iterator[Progress]:
                 if total and done > before
                 else ""
             )
-            tell(f"{done}{f' of {total}' * bool(total)} {noun}{left}")
+            tell(f"{done} of {total} {noun}{left}" if total else f"{done} {noun}")
 
     reporter = threading.Thread(target=report, daemon=True)
     reporter.start()

@@ -11,7 +11,7 @@ Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
 
-class Picture(NamedTuple):
+class RefusedPart(NamedTuple):
     """A refused coupler's outlines in the section, and the places at fault, in mm."""
 
     outlines: list[list[tuple[float, float]]]
@@ -25,7 +25,7 @@ class SlotcoaxError(Exception):
 class CaseError(SlotcoaxError, ValueError):
     """Bad input. ``source`` is the file, ``key`` the dotted key, ``problem`` what is wrong and how to mend it."""
 
-    picture: Picture | None = None
+    picture: RefusedPart | None = None
     mend: Mapping[str, float] = MappingProxyType({})  # dotted keys with values that would do, lengths in mm
 
     def __init__(self, key: str, problem: str, source: str = "") -> None:
@@ -34,7 +34,7 @@ class CaseError(SlotcoaxError, ValueError):
 
     def showing(self, outlines: Iterable[Iterable[complex]], marks: Iterable[complex]) -> Self:
         """Attach the refused part, and the places on it that are at fault."""
-        self.picture = Picture([[*map(_pair, outline)] for outline in outlines], [*map(_pair, marks)])
+        self.picture = RefusedPart([[*map(_pair, outline)] for outline in outlines], [*map(_pair, marks)])
         return self
 
     def mended_by(self, values: Mapping[str, float]) -> Self:

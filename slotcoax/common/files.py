@@ -42,7 +42,7 @@ def _unwritable(target: Path, error: OSError) -> CaseError:
 
 def back_up(path: Path) -> Path:
     """Copy the file to the first free name of FILE.bak, FILE.2.bak and so on."""
-    names = (path.with_name(f"{path.name}{f'.{number}' * (number > 1)}.bak") for number in itertools.count(1))
+    names = (path.with_name(f"{path.name}{f'.{number}' if number > 1 else ''}.bak") for number in itertools.count(1))
     with replacing(backup := next(name for name in names if not name.exists())) as scratch:
         shutil.copyfile(path, scratch)
     return backup

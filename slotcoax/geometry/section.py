@@ -22,7 +22,8 @@ class Surface(IntEnum):
     INNER = 0
     COUPLER = 1
     OUTER = 2
-    FAR = 3
+    FAR = 3  # where the meshed air round the pipe ends
+    MIRROR = 4  # in 3D, a plane that no flux crosses
 
 
 METAL = (Surface.INNER, Surface.COUPLER, Surface.OUTER)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slotcoax.common.edge import last_true
 from slotcoax.geometry.curves import Reals
 
 _MARGIN = 3e-4  # of the unit cube, kept between a design and the edge
@@ -48,10 +49,3 @@ def _reach(fits: Callable[[Reals], bool], start: Reals, direction: Reals) -> flo
         return math.inf
     span = math.log(_NEAREST), math.log(_FARTHEST)
     return math.exp(last_true(lambda log: fits(start + math.exp(log) * direction), *span, 11))
-
-
-def last_true(holds: Callable[[float], bool], low: float, high: float, halvings: int) -> float:
-    for _ in range(halvings):
-        middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return low

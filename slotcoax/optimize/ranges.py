@@ -9,10 +9,10 @@ from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.hardware import SHAPES, shape_keys
 from slotcoax.case.model import Case
 from slotcoax.case.plans import SEARCHED_SLOT_KEYS, SearchPlan, full_key
+from slotcoax.common.edge import last_true
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import bar_length, end_model
-from slotcoax.optimize.fit_limits import last_true
 from slotcoax.rating.wave import centre_frequency
 
 _TUNING = (0.4, 0.56)  # wavelengths between which a slot resonates

@@ -25,7 +25,7 @@ from slotcoax.rating.result import Result, largest_peak
 from slotcoax.study.deviations import DIRECTION, Deviation
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import Parts
-from slotcoax.study.worst_case import Survey, WorstCase, first_misfit
+from slotcoax.study.worst_case import CornerSearch, WorstCase, first_misfit
 
 _LEVEL = 3e-3  # hotspots this close to the largest, beyond their own error, share the limit
 _OVERDRIVEN = 0.08  # the drive compares couplers no better than this
@@ -108,7 +108,7 @@ def optimize_coupler(
     with naming_file(case.source), one_blas_thread():
         search = Search(case, Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave), progress)
         baseline, least = search.baseline, search.least
-        baseline_worst = _survey(search, case, baseline).worst() if robust else None
+        baseline_worst = _tried_corners(search, case, baseline).worst() if robust else None
         found: list[tuple[Winner, WorstCase | None]] = []
         failed = []
         for shape in search.shapes:
@@ -196,12 +196,12 @@ def _search_robustly(search: Search, shape: str) -> tuple[Winner, WorstCase]:
     problem = search.open(shape)
     for _ in range(_MOST_ROUNDS):
         winner = search.best_of(problem, brief=bool(rounds))
-        survey = _survey(search, winner.case, winner.result)
-        rounds.append((winner, survey.worst()))
-        if not (new := [corner for corner in survey.critical() if not any(_alike(corner, old) for old in corners)]):
+        tried = _tried_corners(search, winner.case, winner.result)
+        rounds.append((winner, tried.worst()))
+        if not (new := [corner for corner in tried.critical() if not any(_alike(corner, old) for old in corners)]):
             break
         corners += new
-        problem = search.open(shape, tuple(_scenario(survey.parts, one) for one in corners), winner.result.case)
+        problem = search.open(shape, tuple(_scenario(tried.parts, one) for one in corners), winner.result.case)
     return min(rounds, key=lambda entry: (entry[1].misfits > 0, _stress(entry[0].result, entry[1])))
 
 
@@ -216,15 +216,17 @@ def _scenario(parts: Parts, deviation: Deviation) -> Scenario:
 
 def _alike(one: Deviation, other: Deviation) -> bool:
     """An offset that turns by a few degrees, as its peak moves, is no new corner."""
-    return one.keys() == other.keys() and all(abs(one[key] - other[key]) <= 5 * (key == DIRECTION) for key in one)
+    return one.keys() == other.keys() and all(
+        abs(one[key] - other[key]) <= (5 if key == DIRECTION else 0) for key in one
+    )
 
 
-def _survey(search: Search, case: Case, nominal: Result) -> Survey:
+def _tried_corners(search: Search, case: Case, nominal: Result) -> CornerSearch:
     if search.case.tolerance and not case.tolerance:
         raise CaseError("tolerance", "has no dimension that the searched shape has; add one, like coupler.gap")
-    survey = Survey(Parts(case, nominal, NearbySolver(search.accuracy.tolerance, search.tick)))
-    survey.try_corners()
-    return survey
+    tried = CornerSearch(Parts(case, nominal, NearbySolver(search.accuracy.tolerance, search.tick)))
+    tried.try_corners()
+    return tried
 
 
 def _overdriven(best: Result, least: dict[str, float]) -> list[str]:

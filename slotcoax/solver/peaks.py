@@ -42,7 +42,9 @@ class SurfaceField:
         self._samples = np.full((*rough.shape[:3], len(_STEPS)), np.nan)
         self._found: dict[Mix, dict[Surface, Peak]] = {}
         if len(rough) > 1:  # one batch for the edges that are likely to be wanted is quicker than several
-            self._whole_edges(np.unique(np.concatenate([self._rivals(mix)[0] for mix in (LINE, SLOT, (1, 0.7))])), LINE)
+            self._whole_edges(
+                np.unique(np.concatenate([self._near_the_peak(mix)[0] for mix in (LINE, SLOT, (1, 0.7))])), LINE
+            )
 
     def peaks(self, mix: Mix) -> dict[Surface, Peak]:
         if not (found := self._found.get(mix)):
@@ -55,7 +57,7 @@ class SurfaceField:
         """The largest field on each of some edges, to a few parts in 1e4."""
         return _crests(self._whole_edges(np.searchsorted(self.charge.metal, edge), mix)[0])[0]
 
-    def _rivals(self, mix: Mix) -> tuple[Indices, Reals, Reals]:
+    def _near_the_peak(self, mix: Mix) -> tuple[Indices, Reals, Reals]:
         """The metal edges that may hold their surface's peak, and each edge's rough field and its ripple."""
         field, lower = _mixed(self._rough, mix)
         rough, ripple = field.max(axis=1), np.abs(field - lower).max(axis=1)
@@ -64,7 +66,7 @@ class SurfaceField:
         return np.flatnonzero(_RIVAL * rough + ripple >= assured[self._surface]), rough, ripple
 
     def _find(self, mix: Mix) -> dict[Surface, Peak]:
-        chosen, rough, ripple = self._rivals(mix)
+        chosen, rough, ripple = self._near_the_peak(mix)
         edge, surface, floor = self.charge.metal[chosen], self._surface[chosen], SHIELDED * rough.max()
 
         # Comparing with the lower order over a whole edge keeps a chance agreement from passing for accuracy. The

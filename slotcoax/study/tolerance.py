@@ -14,7 +14,7 @@ from slotcoax.rating.result import Result, largest_peak, layer_of, rate, rate_pe
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, tolerance_plan
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import Parts
-from slotcoax.study.worst_case import Sensitivity, Survey, WorstCase
+from slotcoax.study.worst_case import CornerSearch, Sensitivity, WorstCase
 
 _RECHECKED = 5
 _TREND_DOUBT = 0.25  # dB; about three times the error of one 3D solve
@@ -72,17 +72,17 @@ def study_tolerances(
     with naming_file(case.source):
         plan = tolerance_plan(case)
         nominal = rate(case, tolerance=tolerance, end_tolerance=end_tolerance, wave=wave, wave_tolerance=wave_tolerance)
-        survey = Survey(Parts(case, nominal, NearbySolver(tolerance)))
-        sensitivities, corner_misfits = survey.try_corners(), len(survey.misfits)
+        corners = CornerSearch(Parts(case, nominal, NearbySolver(tolerance)))
+        sensitivities, corner_misfits = corners.try_corners(), len(corners.misfits)
         samples = draw_parts(plan)
         for done, deviation in enumerate(samples, 1):
-            survey.rate(deviation)
+            corners.rate(deviation)
             if progress:
                 progress(done, plan.samples)
-        worst = survey.worst()  # it need not lie at a corner
-    built = [(deviation, peak) for deviation in samples if (peak := survey.peak(deviation))]
+        worst = corners.worst()  # it need not lie at a corner
+    built = [(deviation, peak) for deviation in samples if (peak := corners.peak(deviation))]
     rechecks = [
-        abs(gain_db(peak, max(survey.parts.estimate(deviation, fresh=True).peaks.values())))
+        abs(gain_db(peak, max(corners.parts.estimate(deviation, fresh=True).peaks.values())))
         for deviation, peak in built[:_RECHECKED]
     ]
     passed = sum(
@@ -98,7 +98,7 @@ def study_tolerances(
         yield_interval=_clopper_pearson(passed, plan.samples) if nominal.rating else None,
         changes_db=tuple(gain_db(largest_peak(nominal), peak) for _, peak in built),
         recheck_error_db=max(rechecks, default=0.0),
-        radiated=tuple(share for deviation, _ in built if (share := survey.share(deviation))),
+        radiated=tuple(share for deviation, _ in built if (share := corners.share(deviation))),
     )
     warnings = [
         *nominal.warnings,
@@ -109,7 +109,7 @@ def study_tolerances(
     if worst.misfits:
         warnings.append(
             f"{corner_misfits} of the corners and {monte_carlo.misfits} of the samples cannot be built or rated. The "
-            f"worst case leaves them out, and such a sample fails in the yield. {next(iter(survey.misfits.values()))}"
+            f"worst case leaves them out, and such a sample fails in the yield. {next(iter(corners.misfits.values()))}"
         )
     if (worst.end_trend_error_db or 0) > _TREND_DOUBT:
         warnings.append(
@@ -117,7 +117,7 @@ def study_tolerances(
             "parts, so the yield is only a guide. The worst case itself is a full solve. Narrow the widest "
             "tolerances."
         )
-    shares = [share for share in survey.shares.values() if share]
+    shares = [share for share in corners.shares.values() if share]
     spread = (min(shares), max(shares)) if shares else None
     return ToleranceStudy(nominal, sensitivities, worst, monte_carlo, tuple(warnings), spread)
 

@@ -49,7 +49,7 @@ class WorstCase(Record):
     caveats: tuple[str, ...]  # of its verdict
 
 
-class Survey:
+class CornerSearch:
     """The parts within tolerance that have been rated so far."""
 
     def __init__(self, parts: Parts) -> None:

@@ -4,14 +4,13 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-import numpy as np
-from slotcoax.geometry.mesher import triangulate
-from slotcoax.geometry.session import generate, own_model
 from slotcoax import SolveError, rate
-from slotcoax.geometry.session import load_gmsh
+from slotcoax.geometry.mesher import triangulate
+from slotcoax.geometry.session import generate, load_gmsh, own_model
 from tests.support.cases import EXAMPLE, example
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from slotcoax import rate
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
-from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.wave import check_ratable
 from slotcoax.geometry.section import build_section
+from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import SURFACES, solve_field
+from slotcoax.rating.wave import check_ratable
 from slotcoax.solver.adaptive import assemble
 from slotcoax.solver.moving import MovableMesh
 from slotcoax.solver.peaks import SHIELDED

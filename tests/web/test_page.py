@@ -5,11 +5,11 @@ import re
 import pytest
 from pytest import approx
 
-from slotcoax import export_coupler, load_case, rate, save_case
-from slotcoax.case.hardware import LINE_SIZES, SHAPES, shape_keys
+from slotcoax import export_coupler, load_case, rate, save_case, sweep
 from slotcoax.case.keys import FIELDS
 from tests.support.cases import SHIPPED, layer, run_json
 from tests.support.page import NO_BROWSER, chromium, field, open_page, serving, verdict
+from tests.support.solids import bar, drawn
 
 pytestmark = pytest.mark.skipif(NO_BROWSER, reason="needs Chromium on the PATH")
 
@@ -52,9 +52,9 @@ def picture(page, name="section"):
 
 def test_a_drag_moves_the_picture_and_withholds_the_verdict_until_it_stops(page, tmp_path):
     before, first, box = safety(page), picture(page), field(page, "coupler.gap-slider").bounding_box()
-    page.mouse.move(box["x"] + 0.45 * box["width"], box["y"] + box["height"] / 2)
+    page.mouse.move(box["x"] + 0.68 * box["width"], box["y"] + box["height"] / 2)
     page.mouse.down()
-    page.mouse.move(box["x"] + 0.25 * box["width"], box["y"] + box["height"] / 2, steps=5)
+    page.mouse.move(box["x"] + 0.35 * box["width"], box["y"] + box["height"] / 2, steps=5)
     page.wait_for_timeout(1500)
     assert (
         picture(page) != first
@@ -101,7 +101,7 @@ def test_the_keyboard_inches_a_held_drive_a_pin_and_a_reload(page, tmp_path):
     before = safety(page)
     assert "+0.0% on the baseline's" in page.inner_text("#drive") and float(
         field(page, "coupler.gap").input_value()
-    ) != approx(25 / 25.4)
+    ) != approx(36.5 / 25.4)
     assert "coupler.width" in page.inner_text("#pinned") and the_command_agrees(page, tmp_path)
     assert load_case(tmp_path / "case.toml").coupler.edge_radius == approx(4.7625)
     page.reload()
@@ -125,7 +125,7 @@ def test_an_uploaded_case_keeps_its_names_as_text_and_names_no_file_on_the_serve
     markup = "<img src=x onerror=alert(1)><b>x"
     save_case(layer("rod-domed", {"name": markup, "system.stations.name": markup}), tmp_path / "mine.toml")
     page.set_input_files("#file", tmp_path / "mine.toml")
-    page.wait_for_selector("#name:has-text('<img')")
+    page.wait_for_function("() => byId('name').value.includes('<img')")
     assert (
         safety(page) == approx(rate(tmp_path / "mine.toml").rating.safety_factor, abs=6e-4)
         and not page.locator("img, b").count()
@@ -137,41 +137,144 @@ def test_an_uploaded_case_keeps_its_names_as_text_and_names_no_file_on_the_serve
     page.wait_for_selector("#messages:has-text('tapered-bar.csv read as')")
 
 
-def test_optimise_can_be_cancelled_and_then_run_to_its_end(page, tmp_path):
+def test_optimise_shows_its_ranges_can_be_cancelled_and_names_a_bound(page, site, tmp_path):
     before = safety(page)
     page.click("#optimise")
-    page.wait_for_selector("#search-status:has-text('solves so far')")
+    page.wait_for_selector("#busy:has-text('solves so far')")
+    assert field(page, "optimize.gap-most").is_visible()
+    other = open_page(*site)
+    other.click("#tune")
+    other.wait_for_selector("#search-status:has-text('Tuned')")
+    other.close()
+    assert "Searching" in page.inner_text("#busy")
     page.click("#cancel")
     page.wait_for_selector("#search-status:has-text('Cancelled')")
     assert safety(page) == before
-    page.evaluate("state.design.optimize = { end_radius: [2, 25] }")
+    page.click("#undo")
+    for key, text in (("end_radius", "2"), ("end_radius-most", "5"), ("gap", "30"), ("gap-most", "40")):
+        field(page, f"optimize.{key}").fill(text)
+    verdict(page)
     page.click("#optimise")
-    page.wait_for_selector("#search-status:has-text('Gained')")
-    assert (
-        safety(page) > 1.05 * before
-        and f"{before:.3f}" in page.inner_text("#pinned")
-        and the_command_agrees(page, tmp_path)
-    )
+    page.wait_for_selector("#search-status:has-text('end radius at its upper bound')")
+    assert f"{before:.3f}" in page.inner_text("#pinned") and the_command_agrees(page, tmp_path)
+
+
+def test_tuning_gives_the_wanted_share_and_one_undo_takes_it_back(page, tmp_path):
+    field(page, "system.radiated").fill("5")
+    assert "not the 5 %" in verdict(page)
+    page.click("#tune")
+    page.wait_for_selector("#search-status:has-text('Tuned to 5 %')")
+    assert the_command_agrees(page, tmp_path) and rate(tmp_path / "case.toml").wave.radiated == approx(0.05, rel=0.02)
+    page.wait_for_selector("#band polyline")
+    assert float(page.inner_text("#share").removesuffix("%")) == approx(5, abs=0.1)
+    page.keyboard.press("Control+z")
+    assert field(page, "coupler.gap").input_value() == "36.5" and "not the 5 %" in verdict(page)
+
+
+def test_undo_redo_and_another_shape_lose_nothing(page, tmp_path):
+    first = safety(page)
+    field(page, "coupler.radius").press_sequentially("2")
+    field(page, "coupler.radius").fill("21")
+    second = safety(page)
+    for shape in ("sharp", "d"):
+        field(page, "coupler.shape").select_option(shape)
+    assert safety(page) == second != first
+    for _ in range(3):
+        page.keyboard.press("Control+z")
+    assert safety(page) == first and page.is_disabled("#undo") and the_command_agrees(page, tmp_path)
+    page.keyboard.press("Control+Shift+z")
+    assert safety(page) == second and field(page, "coupler.radius").input_value() == "21"
+
+
+def test_an_upload_withdraws_the_verdict_and_a_refused_one_changes_nothing(page, tmp_path):
+    before, held = safety(page), []
+    page.route("**/api/upload*", lambda route: held.append(route))
+    with page.expect_request("**/api/upload*"):
+        page.set_input_files("#file", drawn(tmp_path / "box.step", lambda occ: bar(occ, 0)))
+    page.wait_for_selector("#busy:has-text('Solving')")
+    assert "Pending" in page.inner_text("#verdict") and page.is_visible("#cancel")
+    held[0].continue_()
+    page.wait_for_selector("#search-status:has-text('sharp convex edge')")
+    assert safety(page) == before and "not opened" in page.inner_text("#section-caption")
+    assert the_command_agrees(page, tmp_path)
+    page.click("#offer")
+    assert "No verdict" in verdict(page) and page.inner_text("#section-caption") == "The refused part"
+    field(page, "coupler.shape").select_option("d")
+    assert safety(page) == before
+
+
+def test_a_hi_pot_test_stays_with_the_shape_that_took_it(page, tmp_path):
+    air = {"air": {"model": "hipot", "hipot_voltage": "20 kV"}, "sweep": {"coupler.radius": [2.5]}}
+    save_case(case := load_case(SHIPPED / "round.toml").replace(air), tmp_path / "tested.toml")
+    page.set_input_files("#file", tmp_path / "tested.toml")
+    page.wait_for_selector('[id="air.hipot_voltage"]:visible')
+    verdict(page)
+    field(page, "coupler.radius").fill("2.5")
+    (row,) = sweep(case, tmp_path / "out.csv", jobs=1).rows()
+    assert safety(page) == approx(float(row["rating.safety_factor"]), rel=1e-3) and the_command_agrees(page, tmp_path)
+    assert load_case(tmp_path / "case.toml").sweep == case.sweep
+
+
+def test_nothing_goes_into_a_case_unseen_and_a_bare_number_keeps_its_unit(page, tmp_path):
+    page.click("#afresh")
+    page.fill("#name", "Mine")
+    page.click("#tolerance-plan summary")
+    field(page, "tolerance.coupler.gap").fill("0.2")
+    for text in ("5,000 ft", "6000"):
+        field(page, "air.altitude").fill(text)
+        verdict(page)
+    page.select_option('[id="line.size"]', "7-3/16-75")
+    verdict(page)
+    case = load_case(downloaded(page, "case.toml", tmp_path))
+    assert (case.name, case.optimize, case.sweep, case.tolerance.limits) == ("Mine", None, None, {"coupler.gap": 0.2})
+    assert case.air.altitude == approx(1828.8) and "+0.0% on the baseline's" in page.inner_text("#drive")
+
+
+def test_the_pinned_table_lists_real_changes_and_the_scale_locks(page):
+    page.select_option("#units", "in")
+    field(page, "coupler.edge_radius").fill("3/32")
+    verdict(page)
+    page.click("#pin")
+    page.check("#lock")
+    top = page.inner_text("#top")
+    field(page, "coupler.edge_radius").fill("0.09375")
+    field(page, "coupler.gap").fill("1.2")
+    verdict(page)
+    assert "coupler.gap" in page.inner_text("#pinned") and "edge_radius" not in page.inner_text("#pinned")
+    page.hover("#section", position={"x": 200, "y": 300})
+    assert page.inner_text("#top") == top and "kV/cm" in top and "kV/cm at" in page.inner_text("#probe")
+
+
+def test_an_antenna_is_designed_and_the_command_agrees(page, tmp_path):
+    page.click("#view-antenna")
+    for key, text in (("antenna.layers", "6"), ("antenna.tilt", "1"), ("system.stations.0.power", "2")):
+        field(page, key).fill(text)
+    page.click("#design-antenna")
+    page.wait_for_selector("#antenna-verdict[data-state=pending]")
+    said = page.wait_for_selector("#antenna-verdict[data-state=pass]", timeout=120_000).inner_text()
+    found = run_json("antenna", downloaded(page, "case.toml", tmp_path))
+    assert f"Safety factor {found['rating']['safety_factor']:.3f}" in said and not found["designed"]
+    assert f"{found['largest_vswr']:.3f}" in page.inner_text("#beam") and page.locator("#margins .bar").count() == 6
+    assert downloaded(page, "schedule.csv", tmp_path).read_text().count("\n") == 7
+    field(page, "system.stations.0.power").fill("20")
+    assert "No verdict" in page.inner_text("#antenna-verdict") and page.is_disabled('[data-download="schedule.csv"]')
 
 
 def test_the_other_downloads(page, tmp_path):
-    page.evaluate("delete state.design.tolerance")
     assert b"ISO-10303-21" in downloaded(page, "coupler.step", tmp_path).read_bytes()
     assert b"COUPLER" in downloaded(page, "coupler.dxf", tmp_path).read_bytes()
     assert f"safety factor {safety(page):.3f}" in downloaded(page, "report.html", tmp_path).read_text(encoding="utf-8")
 
 
-def test_the_form_knows_the_cases_keys_and_fits_the_window(page):
-    keys = page.evaluate(
-        "[...Object.values(GROUPS).flat(), ...stationFields(0)].map(field => field.key.replace('.0', ''))"
-    )
-    assert set(FIELDS) - set(keys) == {"coupler.file", "system.stations.name", "system.stations.bandwidth"}
-    assert page.evaluate("SIZES") == list(LINE_SIZES)
-    assert {name: {"shape", *shape["keys"]} for name, shape in page.evaluate("SHAPES").items()} == {
-        name: set(shape_keys(name)) for name in SHAPES
-    }
+def test_every_key_has_a_field_with_help_and_the_verdict_stays_in_view(page):
+    rows = page.evaluate("Object.fromEntries(schema.fields.map(field => [field.key, field.help]))")
+    assert set(FIELDS) - set(rows) == {"coupler.file"} and all(rows.values())
     fits = "box => box.scrollHeight <= box.clientHeight && box.scrollWidth <= box.clientWidth"
     assert page.evaluate(f"[document.documentElement, byId('results')].every({fits})")
+    page.set_viewport_size({"width": 700, "height": 700})
+    field(page, "air.temperature").focus()
+    assert 0 <= field(page, "verdict").bounding_box()["y"] < 50 and "hot air" in page.inner_text("#help")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 700
 
 
 def test_in_the_browser_too_a_foreign_page_or_no_token_is_refused(page, site):

@@ -117,13 +117,19 @@ def test_a_port_in_use(server):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-def test_ctrl_c_in_mid_search_leaves_no_process_behind():
-    with serving(stderr=subprocess.PIPE) as (process, address), ThreadPoolExecutor() as pool:
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_a_stop_in_mid_search_leaves_no_process_or_folder_behind(tmp_path, ending):
+    with (
+        serving(stderr=subprocess.PIPE, env=os.environ | {"TMPDIR": str(tmp_path)}) as (process, address),
+        ThreadPoolExecutor() as pool,
+    ):
         pool.submit(ask, address, "/api/optimise", json.loads(ask(address, "/api/start")[1]))
         while not json.loads(ask(address, "/api/progress")[1])["solves"]:
             time.sleep(0.05)
         children = psutil.Process(process.pid).children(recursive=True)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(20) == 130 and "Traceback" not in process.stderr.read()
+        assert list(tmp_path.iterdir())
+        process.send_signal(ending)
+        assert process.wait(20) == 128 + ending and "Traceback" not in process.stderr.read()
     left = psutil.wait_procs(children, 5)[1]
     assert len(children) >= 4 and all(child.status() == psutil.STATUS_ZOMBIE for child in left)
+    assert not list(tmp_path.iterdir())

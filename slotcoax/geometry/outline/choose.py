@@ -36,7 +36,7 @@ def choose_profile(layers: Layers) -> tuple[Chain, list[str], list[str]]:
     refuse_crossing(profile.points)
     # A plain circle or rectangle round something else may be a frame or an envelope, and the real profile the other.
     plain = is_round(profile) or _is_rectangle(profile)
-    rivals = [chain for chain in closed[1:] if not _could_be_a_hole(chain, profile, plain)]
+    other_profiles = [chain for chain in closed[1:] if not _could_be_a_hole(chain, profile, plain)]
     # Lone straight lines are centre lines and the like. Anything more could be the real profile, left open.
     strays = [
         chain
@@ -44,10 +44,10 @@ def choose_profile(layers: Layers) -> tuple[Chain, list[str], list[str]]:
         if not (len(chain.curves) == 1 and isinstance(chain.curves[0], Segment))
         and (not profile.encloses(chain) or (plain and len(chain.curves) > 2))
     ]
-    if rivals or any(
+    if other_profiles or any(
         chain.layer != profile.layer and (abs(chain.extent) > size / 2 or profile.encloses(chain)) for chain in strays
     ):
-        raise _several([profile, *rivals, *strays])
+        raise _several([profile, *other_profiles, *strays])
     if strays := [chain for chain in strays if chain.layer == profile.layer]:
         raise _open(strays, f" beside a closed outline of {drawn_size(profile.curves)}")
     for before, after in zip(profile.curves, profile.curves[1:] + profile.curves[:1], strict=True):

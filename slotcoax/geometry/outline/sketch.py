@@ -24,8 +24,8 @@ def profile_of(sketch: Sketch, layer: str | None, unit: str | None, widest: floa
         )
         chain, remarks, doubts = choose_profile(layers)
     except CaseError as error:
-        aside = [*sketch.remarks, *["it has a polyline with a width, which is not read"] * bool(sketch.wide)]
-        raise CaseError(error.key, error.problem + f" ({'; '.join(aside)})" * bool(aside)) from None
+        aside = [*sketch.remarks, *(["it has a polyline with a width, which is not read"] if sketch.wide else [])]
+        raise CaseError(error.key, f"{error.problem} ({'; '.join(aside)})" if aside else error.problem) from None
     if border:
         size = f"{border.real:.5g} by {border.imag:.5g}"
         if is_round(chain) and not certain:

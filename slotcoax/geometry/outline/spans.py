@@ -63,7 +63,7 @@ def _regular(span: Spline) -> list[Curve]:
     ):
         return [Segment(span.start, span.end)]
     stalls = [abs(span.velocity(t)) < 0.05 * span.length for t in (0.0, 1.0)]
-    cuts = [0.0, *[0.1] * stalls[0], *[0.9] * stalls[1], 1.0]
+    cuts = [0.0, *(cut for cut, stalled in zip((0.1, 0.9), stalls, strict=True) if stalled), 1.0]
     return [
         hermite(span.at(first), span.at(last), heading(span, first), heading(span, last))
         if last - first < 0.2

@@ -8,6 +8,7 @@ import numpy as np
 
 from slotcoax.case.hardware import SHAPES, Coupler
 from slotcoax.case.model import Design
+from slotcoax.common.edge import last_true
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import KINK, Arc, Curve, Loop, Segment, curvature, heading, pairs, trace, turn
 from slotcoax.geometry.curveset import CurveSet
@@ -142,8 +143,5 @@ def _clear_of_necks(chains: tuple[Loop, ...], radius: float) -> float:
             return bool(shapely.distance(surface, centres).min() > size * (1 - SNAP))  # noqa: B023
 
         if radius < math.inf and not fits(radius):
-            low, high = 0.0, radius
-            for _ in range(24):
-                low, high = ((low + high) / 2, high) if fits((low + high) / 2) else (low, (low + high) / 2)
-            radius = 0.95 * low  # which leaves a flat that can be meshed
+            radius = 0.95 * last_true(fits, 0.0, radius, 24)  # which leaves a flat that can be meshed
     return radius

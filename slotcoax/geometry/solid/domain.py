@@ -18,7 +18,7 @@ from slotcoax.geometry.solid.step import import_solid
 
 @dataclass(frozen=True)
 class Domain:
-    """``faces`` labels the air's boundary. FAR marks the planes of symmetry and the ends, which no flux crosses."""
+    """``faces`` labels the air's boundary."""
 
     volume: int
     faces: dict[int, Surface]
@@ -76,7 +76,7 @@ def build_domain(gmsh: Any, model: Model) -> Domain:
     def label(points: Reals) -> Surface:
         across, near = points[:, 0] + 1j * points[:, 1], 1e-7 * pipe.bore
         if any(np.abs(points @ normal - level).max() < near for normal, level in symmetry.planes()):
-            return Surface.FAR
+            return Surface.MIRROR
         if np.abs(np.abs(across - pipe.centre) - pipe.inner).max() < near:
             return Surface.INNER
         return Surface.OUTER if np.abs(np.abs(across) - wall).max() < near else Surface.COUPLER

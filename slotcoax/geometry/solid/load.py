@@ -14,7 +14,7 @@ from slotcoax.geometry.curves import Curve, Loop, Points, Reals, backwards, move
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.outline.chains import join
 from slotcoax.geometry.outline.heal import close_gaps, smooth_kinks
-from slotcoax.geometry.solid.pose import POSE_KEYS, Part
+from slotcoax.geometry.solid.pose import POSE_KEYS, PosedFile
 from slotcoax.geometry.solid.step import MOST_FACES, Measures, measure, too_many_faces
 
 MOST_BYTES = 10_000_000
@@ -25,7 +25,7 @@ _UNITS = {"INCH": "in", "FOOT": "ft", "MILLI": "mm", "CENTI": "cm", "MICRO": "um
 class Solid:
     """``cuts`` and ``nearest`` are centred in x, in mm. ``units`` is the file's own."""
 
-    part: Part
+    part: PosedFile
     measures: Measures
     cuts: tuple[Loop, ...]
     nearest: Points
@@ -50,7 +50,7 @@ class Solid:
 
 def load_solid(coupler: Coupler) -> Solid:
     """Raises CaseError if the file cannot be read, or its pose is neither given nor plain."""
-    solid = _read(Part.of(coupler))
+    solid = _read(PosedFile.of(coupler))
     (width, height, length), sharp = solid.size, solid.measures.sharp.points
     # A short, tall part shows which way up it is if it is sharp only at its foot.
     stands = coupler.face or (len(sharp) and sharp[:, 1].min() > solid.middle[1])
@@ -61,7 +61,7 @@ def load_solid(coupler: Coupler) -> Solid:
 
 
 @cached_with_refusals
-def _read(given: Part) -> Solid:
+def _read(given: PosedFile) -> Solid:
     try:
         plain, units = _checked(given)
         found = in_kernel(measure, part := given._replace(drawing=plain))
@@ -76,7 +76,7 @@ def _read(given: Part) -> Solid:
         raise (error if error.key == "coupler.file" else given.refusal(error.problem)) from None
 
 
-def _checked(part: Part) -> tuple[Drawing, str]:
+def _checked(part: PosedFile) -> tuple[Drawing, str]:
     """The file as plain ASCII, and its unit. What can be refused from the text alone is, since that is quick."""
     drawing = part.drawing
     if len(drawing.content) > MOST_BYTES:

@@ -63,7 +63,7 @@ def _mesh(gmsh: Any, domain: Domain, bends: dict[int, Bends], order: int) -> Sol
     def renumbered(cells: Indices) -> Indices:
         return np.sort(np.searchsorted(used, became[cells][~is_collapsed(became[cells])]))
 
-    metal = {face: renumbered(own) for face, own in by_face.items() if domain.faces[face] != Surface.FAR}
+    metal = {face: renumbered(own) for face, own in by_face.items() if domain.faces[face] != Surface.MIRROR}
     vertices, triangles = vertices[used], np.concatenate(list(metal.values()))
     faces = np.repeat(list(metal), [len(part) for part in metal.values()])
     seams = {curve: renumbered(elements(1, curve)) for _, curve in gmsh.model.getEntities(1)}

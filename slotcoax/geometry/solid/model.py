@@ -7,7 +7,7 @@ import numpy as np
 
 from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.solid.bar import Bar
-from slotcoax.geometry.solid.pose import Part
+from slotcoax.geometry.solid.pose import PosedFile
 
 # A disturbance dies along the line by about e^−π for each annulus (the gap from the inner conductor to the wall).
 # So the mesh ends this many annuli past the bar, and holds this many of its plain middle. Each plane reflects under
@@ -42,7 +42,7 @@ class Pipe:
 class PlacedSolid:
     """A STEP file's solid, moved by ``shift``."""
 
-    part: Part
+    part: PosedFile
     shift: tuple[float, float, float]
     half_length: float
     mirrored_in_z: bool

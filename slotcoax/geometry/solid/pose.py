@@ -12,7 +12,7 @@ from slotcoax.geometry.curves import Reals
 POSE_KEYS = 'coupler.length_axis (like "x") and coupler.face (like "-y", the side toward the inner conductor)'
 
 
-class Part(NamedTuple):
+class PosedFile(NamedTuple):
     """A STEP file, with the axes of it that are the part's length and its face."""
 
     drawing: Drawing
@@ -20,7 +20,7 @@ class Part(NamedTuple):
     face: str = "-y"
 
     @classmethod
-    def of(cls, coupler: Coupler) -> "Part":
+    def of(cls, coupler: Coupler) -> "PosedFile":
         assert coupler.drawing
         return cls(coupler.drawing, coupler.length_axis or "z", coupler.face or "-y")
 

@@ -15,7 +15,7 @@ from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Arc, Curve, Points, Reals, Segment, Spline
 from slotcoax.geometry.session import own_model
 from slotcoax.geometry.solid.faces import face_grid
-from slotcoax.geometry.solid.pose import Part
+from slotcoax.geometry.solid.pose import PosedFile
 from slotcoax.geometry.solid.sharp import SharpEdges, find_sharp_edges
 from slotcoax.geometry.solid.skin import Skin, tessellate
 from slotcoax.geometry.solid.stations import choose_stations
@@ -41,7 +41,7 @@ class Measures:
     sharp: SharpEdges
 
 
-def import_solid(gmsh: Any, part: Part) -> Entity:
+def import_solid(gmsh: Any, part: PosedFile) -> Entity:
     """The file's one solid, in mm and in our axes."""
     gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
     with tempfile.TemporaryDirectory() as folder:
@@ -68,7 +68,7 @@ def too_many_faces(count: int) -> str:
     return f"has {count:,} faces, over the limit of {MOST_FACES}; leave out threads, lettering and other fine detail"
 
 
-def measure(part: Part) -> Measures:
+def measure(part: PosedFile) -> Measures:
     with own_model() as gmsh:
         occ, solid = gmsh.model.occ, import_solid(gmsh, part)
         occ.synchronize()

@@ -6,7 +6,7 @@ from slotcoax.case import units
 from slotcoax.case.keys import quantity_of
 from slotcoax.case.model import Case
 from slotcoax.case.service import Station
-from slotcoax.case.values import Table as CaseTable
+from slotcoax.case.values import CaseTable
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo
 
 OF_THE_FILE = ("file", "file_units", "layer")  # coupler keys that are no dimension
@@ -48,7 +48,9 @@ def station_name(index: int, station: Station) -> str:
 def station_text(station: Station) -> str:
     where = [f"channel {station.channel}"] if station.channel else []
     where += [f"{station.centre_frequency / 1e6:g} MHz"] if station.centre_frequency else []
-    typed = f" ({value_text('system.stations.power', station.power, '')})" * isinstance(station.power, units.Typed)
+    typed = (
+        f" ({value_text('system.stations.power', station.power, '')})" if isinstance(station.power, units.Typed) else ""
+    )
     return ", ".join([kilo(station.power, "W", ".5g") + typed, f"PAPR {station.papr:g} dB", *where])
 
 

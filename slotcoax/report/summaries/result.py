@@ -79,21 +79,20 @@ def advice(result: Result) -> Paragraph:
 
 
 def hotspots(result: Result) -> Table:
-    rated = bool(result.rating)
+    rated = slice(None if result.rating else 0)  # the two columns that need a [system]
     rows = [
         (
             KINDS[name].label,
             f"{spot.peak_per_m:#.{4 if spot.relative_error > 1e-3 else 5}g}",
-            *(number(spot.field_v_per_m and spot.field_v_per_m / 1e5, ".2f"), number(spot.safety_factor, ".3f"))
-            * rated,
+            *(number(spot.field_v_per_m and spot.field_v_per_m / 1e5, ".2f"), number(spot.safety_factor, ".3f"))[rated],
             place(result, name),
             f"{spot.relative_error:.1e}",
             "limits" if name == result.limiting_hotspot else "",
         )
         for name, spot in result.hotspots.items()
     ]
-    headings = ("", "per volt, 1/m", *("at the peak, kV/cm", "safety factor") * rated, "at", "error", "")
-    return Table("Hotspots", headings, f"lr{'rr' * rated}lrl", rows)
+    headings = ("", "per volt, 1/m", *("at the peak, kV/cm", "safety factor")[rated], "at", "error", "")
+    return Table("Hotspots", headings, f"lr{'rr'[rated]}lrl", rows)
 
 
 def radiation(result: Result) -> list[Block]:

@@ -20,7 +20,7 @@ from slotcoax.solver.ends.dead_corners import DeadCorners
 from slotcoax.solver.ends.deadline import Deadline
 from slotcoax.solver.ends.potential import solve_charge
 from slotcoax.solver.ends.recovery import SurfaceCharge
-from slotcoax.solver.ends.space import Space
+from slotcoax.solver.ends.space import SolidSpace
 
 # The turn of an edge at the peak, the order, and the error that both orders share and so cannot show: from coarse
 # edges nearby, the ends of the mesh and the recovery's quadrature. benchmarks/bars.py checks the sum.
@@ -100,7 +100,7 @@ def solve_on(
     own = model.pipe.by_the_first_coupler(mesh.vertices[mesh.triangles].mean(axis=1))
     searched = np.flatnonzero(own & (mesh.surface == Surface.COUPLER) & ~(dead.touching if dead else np.False_))
     with one_blas_thread():
-        space = Space(mesh)
+        space = SolidSpace(mesh)
         charge = SurfaceCharge(
             space, solve_charge(space, shared_error / 200, deadline), model.pipe.narrowed(model.contact)
         )

@@ -14,14 +14,14 @@ from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.section import Surface
 from slotcoax.solver.ends.deadline import Deadline
 from slotcoax.solver.ends.element import element
-from slotcoax.solver.ends.space import Space, cross, volume_tables
+from slotcoax.solver.ends.space import SolidSpace, cross, volume_tables
 from slotcoax.solver.quadrature import simplex_rule
 
 _PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
 _MOST_STEPS = 3000
 
 
-def solve_charge(space: Space, residual: float, deadline: Deadline) -> Reals:
+def solve_charge(space: SolidSpace, residual: float, deadline: Deadline) -> Reals:
     """The charge on each metal triangle, as coefficients of its functions: at full order, and at the one below."""
     mesh, order = space.mesh, space.mesh.order
     laplace, mass = _laplace(space), _surface_mass(space)
@@ -91,7 +91,7 @@ def _gradient_products(order: int) -> tuple[Reals, Reals]:
     return (np.array(products) * weights).transpose(0, 2, 1).copy(), place
 
 
-def _laplace(space: Space) -> Reals:
+def _laplace(space: SolidSpace) -> Reals:
     products, place = _gradient_products(space.mesh.order)
     packed = _metric(space.sides.transpose(1, 2, 0)).T @ products.sum(axis=1)
     cells = space.curved
@@ -107,7 +107,7 @@ def _metric(jacobian: Reals) -> Reals:
     return np.array([(cofactors[i] * cofactors[j]).sum(axis=0) for i, j in _PAIRS]) / volume
 
 
-def _surface_mass(space: Space) -> Reals:
+def _surface_mass(space: SolidSpace) -> Reals:
     points, weights = simplex_rule(2, space.mesh.order + 1)
     values, slopes = element(space.mesh.order).tabulate_face(points)
     areas = np.linalg.norm(cross(*space.positions.T[:, space.face_dofs] @ slopes[:, None]), axis=0) * weights

@@ -14,7 +14,7 @@ import numpy as np
 from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.solid.model import Pipe
 from slotcoax.solver.ends.element import element
-from slotcoax.solver.ends.space import Space, cross
+from slotcoax.solver.ends.space import SolidSpace, cross
 from slotcoax.solver.quadrature import gauss_rule, simplex_rule
 
 # The field is taken at these points of a triangle. They keep clear of its sides, so only its own charge is singular.
@@ -30,7 +30,7 @@ _PER_METRE = 1e3
 class SurfaceCharge:
     """``charge[level, k]`` holds the coefficients on metal triangle k."""
 
-    def __init__(self, space: Space, charge: Reals, pipe: Pipe) -> None:
+    def __init__(self, space: SolidSpace, charge: Reals, pipe: Pipe) -> None:
         self._order, self._charge, self._pipe, self._symmetry = space.mesh.order, charge, pipe, space.mesh.symmetry
         self._exact, self._solved = (
             places.T[:, space.face_dofs] for places in (space.exact_positions, space.positions)

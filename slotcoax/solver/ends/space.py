@@ -30,7 +30,7 @@ def volume_tables(order: int) -> tuple[Reals, Reals]:
     return element(order).tabulate(points)[1], weights
 
 
-class Space:
+class SolidSpace:
     def __init__(self, mesh: SolidMesh) -> None:
         self.mesh, self.element = mesh, element(mesh.order)
         grid = MeshTet(mesh.vertices.T.copy(), mesh.tetrahedra.T.copy(), validate=False)

@@ -14,11 +14,11 @@ from slotcoax.geometry.wave.parts import coupler_slabs
 from slotcoax.geometry.wave.slabs import Slabs
 from slotcoax.solver.wave.band import LEAST_SHARE, Band, difference, interpolate, resonance
 from slotcoax.solver.wave.layout import Layout, Lengths
-from slotcoax.solver.wave.section import Cut, Fineness, cross_section
+from slotcoax.solver.wave.section import Resolution, SectionKey, cross_section
 from slotcoax.solver.wave.system import Scattering, WaveSystem
 
 # The most slabs, and the error that the two orders share and so cannot show. benchmarks/wave_errors.py checks the sum.
-_LADDER = ((Fineness(3, 1.0, 0), 3, 4e-3), (Fineness(4, 0.9, 1), 3, 1e-3), (Fineness(5, 0.7, 2), 3, 2e-4))
+_LADDER = ((Resolution(3, 1.0, 0), 3, 4e-3), (Resolution(4, 0.9, 1), 3, 1e-3), (Resolution(5, 0.7, 2), 3, 2e-4))
 FINEST_TOLERANCE = 1e-3
 _HIGHER_ORDER = 0.6  # its error is at most about this share of its difference from the order below
 _STEPPED = 2.5  # times the shared error, for the many edges of a stepped end
@@ -92,7 +92,7 @@ def _checked_at(model: WaveModel) -> list[float]:
     return [middle] if model.high < 1.2 * model.low else [model.low, middle, model.high]
 
 
-def build_system(model: WaveModel, fineness: Fineness, most_slabs: int) -> tuple[WaveSystem, Slabs]:
+def build_system(model: WaveModel, fineness: Resolution, most_slabs: int) -> tuple[WaveSystem, Slabs]:
     design, section = model.design, build_section(model.design)
     line, slot, coupler, _ = design
     slabs = coupler_slabs(section, most_slabs)
@@ -108,5 +108,5 @@ def build_system(model: WaveModel, fineness: Fineness, most_slabs: int) -> tuple
         decay=1e3 * LIGHT_SPEED / math.tau / (cutoff(design) ** 2 - model.high**2) ** 0.5,
         wavelengths=(1e3 * LIGHT_SPEED / model.high, 1e3 * LIGHT_SPEED / model.low),
     )
-    solved = cross_section(Cut(endless, slabs.heights, fineness, section))
+    solved = cross_section(SectionKey(endless, slabs.heights, fineness, section))
     return WaveSystem(solved, Layout(lengths, fineness.extra), model.radome), slabs

@@ -24,7 +24,7 @@ _MOST_UNKNOWNS = 60_000  # in one zone's mesh
 
 
 @dataclass(frozen=True)
-class Fineness:
+class Resolution:
     """The triangles' order and scale, and how many orders the interfaces get beyond the least."""
 
     order: int
@@ -33,19 +33,19 @@ class Fineness:
 
 
 @dataclass(frozen=True)
-class Cut:
+class SectionKey:
     """The key of a cross-section's solve. ``design`` has no lengths along the line, and ``heights`` part its slabs."""
 
     design: Design
     heights: tuple[float, ...]
-    fineness: Fineness
+    fineness: Resolution
     section: Section = field(compare=False)
 
 
 class CrossSection:
     """``potential`` is the plain line's TEM mode on the interfaces, and ``capacitance`` one sector's, over ε0."""
 
-    def __init__(self, cut: Cut) -> None:
+    def __init__(self, cut: SectionKey) -> None:
         line, fineness = cut.design.line, cut.fineness
         bore, fractions = line.bore_radius, reference(fineness.order).map_nodes
         self.zones = make_zones(cut.section, cut.heights)
@@ -95,7 +95,7 @@ class CrossSection:
 cross_section = lru_cache(maxsize=16)(CrossSection)
 
 
-def _meshed(zones: list[Zone], bore: float, fineness: Fineness) -> tuple[Boundary, list[ZoneMatrices]]:
+def _meshed(zones: list[Zone], bore: float, fineness: Resolution) -> tuple[Boundary, list[ZoneMatrices]]:
     """Meshes with no crooked triangle: the boundary is refined beside any such, and the zones are meshed again."""
     spots: list[tuple[complex, float]] = []
     fractions, scale, failure = reference(fineness.order).map_nodes, fineness.scale, None

@@ -16,7 +16,7 @@ from slotcoax.case.plans import MOST_POINTS, Span, SweepPlan
 from slotcoax.common.errors import CaseError
 
 
-class Points(ABC):
+class SweepPoints(ABC):
     columns: list[str]
     count: int
     notes: tuple[str, ...] = ()  # on how they were read
@@ -42,7 +42,7 @@ class Points(ABC):
         return (group for groups in by_bar.values() for group in groups.values())
 
 
-class _Planned(Points):
+class _Planned(SweepPoints):
     def __init__(self, plan: SweepPlan, count: int) -> None:
         self._plan, self.columns, self.count = plan, list(plan.axes), _limited(count, "sweep")
 
@@ -104,7 +104,7 @@ class Sample(_Planned):
         return [super().identity(), self._shares[0].tolist()]  # another SciPy may scramble differently
 
 
-class Listed(Points):
+class Listed(SweepPoints):
     def __init__(self, table: Path, length_units: str) -> None:
         self.columns, self._rows, remarks = read_designs(table, length_units)
         self.notes = (f"{table.name}: {'; '.join(remarks)}.",) if remarks else ()
@@ -120,7 +120,7 @@ class Listed(Points):
         return list(dict.fromkeys(row.values["coupler.file"] for row in self._rows if "coupler.file" in row.values))
 
 
-def sweep_points(case: Case, table: Path | None) -> Points:
+def sweep_points(case: Case, table: Path | None) -> SweepPoints:
     if table:
         return Listed(table, case.display_units)
     if not (case.sweep and case.sweep.axes):

@@ -29,7 +29,7 @@ from slotcoax.study.sweep.cluster import run_on_cluster
 from slotcoax.study.sweep.isolation import run_locally
 from slotcoax.study.sweep.job import Cells, Group, Job
 from slotcoax.study.sweep.journal import Journal, open_journal
-from slotcoax.study.sweep.points import Points, sweep_points
+from slotcoax.study.sweep.points import SweepPoints, sweep_points
 from slotcoax.study.sweep.table import Tally, write_table
 
 _BATCH = 20  # geometries handed to a worker at once
@@ -180,7 +180,7 @@ def _own_level(case: Case, accuracy: Accuracy) -> dict[str, float]:
     return {} if not case.coupler else {"drive": solution.slot.drive} if solution.slot else {"coupling": field.coupling}
 
 
-def _identify(job: Job, points: Points) -> str:
+def _identify(job: Job, points: SweepPoints) -> str:
     """A digest of all that the results depend on. Outline files count by content, so a folder can be moved."""
     drawings = job.drawings | own_drawings(job.case)
     case = job.case.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
@@ -193,7 +193,7 @@ def _identify(job: Job, points: Points) -> str:
     return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]  # the letter keeps a spreadsheet from seeing a number
 
 
-def _batches(points: Points, journal: Journal, size: int, most_waves: int) -> Iterator[list[Group]]:
+def _batches(points: SweepPoints, journal: Journal, size: int, most_waves: int) -> Iterator[list[Group]]:
     def groups() -> Iterator[Group]:
         for indices in points.groups():
             group, waves = Group(), set[str]()

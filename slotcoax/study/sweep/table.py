@@ -13,7 +13,7 @@ from slotcoax.rating.cautions import Omissions
 from slotcoax.study.sweep.columns import largest_peak_of, result_columns
 from slotcoax.study.sweep.job import Cells
 from slotcoax.study.sweep.journal import Journal
-from slotcoax.study.sweep.points import Points
+from slotcoax.study.sweep.points import SweepPoints
 
 _BEST = 5
 # Relative. The baseline's own row is on another mesh, and a tuned layer is within 2% of its share: both must count.
@@ -21,13 +21,15 @@ _SAME = {"coupling": 2e-3, "drive": 2e-3, "radiated": 2e-2}
 HELD_COLUMNS = {"coupling": "field.coupling", "drive": "slot_field.drive", "radiated": "wave.radiated_at_centre"}
 
 
-def write_table(path: Path, points: Points, journal: Journal, length_units: str, sweep_id: str, tally: "Tally") -> None:
+def write_table(
+    path: Path, points: SweepPoints, journal: Journal, length_units: str, sweep_id: str, tally: "Tally"
+) -> None:
     """One row at a time, so that memory does not grow with the sweep."""
     columns = [*points.columns, *result_columns(journal.rows())]
     write_csv(path, columns, map(tally.count, _rows(points, journal, length_units, sweep_id)))
 
 
-def _rows(points: Points, journal: Journal, length_units: str, sweep_id: str) -> Iterator[Cells]:
+def _rows(points: SweepPoints, journal: Journal, length_units: str, sweep_id: str) -> Iterator[Cells]:
     """Swept lengths go back into the case's units, as they were typed."""
     lengths = [
         key
