@@ -85,7 +85,7 @@ def solve(shape, settings):
     k, r, depth = 2 * ng.pi / wavelength, ng.sqrt(ng.x**2 + ng.y**2), ABSORBER * wavelength
     into_r, into_z = ((one - AIR * wavelength) / depth for one in (r - outside, ng.z - slot))
     into_r, into_z = ng.IfPos(into_r, into_r, 0), ng.IfPos(into_z, into_z, 0) * ng.IfPos(r - outside + 1, 1, 0)
-    radial, around, along = 1 + 4j * into_r, 1 + 2j * into_r**2 * depth / r, 1 + 4j * into_z
+    radial, around, along = (1 + ng.CF(4j) * one for one in (into_r, into_r**2 * depth / (2 * r), into_z))
     scales, c, s = [radial * around * along / one**2 for one in (radial, around, along)], ng.x / r, ng.y / r
 
     def tensor(in_r, in_angle, in_z):

@@ -1,13 +1,7 @@
-"""The full wave on one thread: beside NGSolve at 3% of the share, and what a nearby layer and a band cost.
+"""The full wave on one thread: beside NGSolve at 3% of the share, and what a nearby layer and a band cost."""
 
-With the Python of an environment that has EMerge as its argument, it times that on the first layer too.
-"""
-
-import json
 import statistics
-import subprocess
 import sys
-import tempfile
 
 import common  # isort: skip
 import numpy as np
@@ -20,7 +14,6 @@ from tests.support.cases import WAVES, tuned
 
 # The cheapest first. Below these, Netgen makes no mesh of the thin wall.
 SETTINGS = [peer_wave.Settings(*one) for one in ((2, 1, 0.9, 99), (2, 1, 0.9, 2), (2, 1, 0.9, 1), (3, 1, 0.9, 2))]
-EMERGE = {"resolution": 0.15, "curvature": 13}
 
 
 def ours(case, frequencies=None, after=None):
@@ -49,16 +42,6 @@ def peer(case, known):
     return time, found[-1] / known - 1
 
 
-def emerge(python, case):
-    solid, _, outside, slot, wavelength = peer_wave.air(case, 551e6)
-    sizes = {"outside": outside, "inner": case.line.inner_radius, "bore": case.line.bore_radius, "frequency": 551e6}
-    sizes["end"] = slot + (peer_wave.AIR + peer_wave.ABSORBER) * wavelength
-    with tempfile.TemporaryDirectory() as folder:
-        solid.WriteStep(f"{folder}/air.step")
-        command = [python, common.ROOT / "benchmarks" / "peer_emerge.py", "air.step", json.dumps(sizes | EMERGE)]
-        return json.loads(subprocess.check_output(command, cwd=folder, text=True).splitlines()[-1])
-
-
 if __name__ == "__main__":
     common.print_machine("ngsolve")
     ratios = []
@@ -83,7 +66,4 @@ if __name__ == "__main__":
         "rolled ends": ours(case.replace({"coupler.end_radius": 25})),
     }
     print(*(f"{name}: {time:.3f} s, {time / one:.2f} times a new layer" for name, time in others.items()), sep="\n")
-    if len(sys.argv) > 1:
-        share, time = emerge(sys.argv[1], case)
-        print(f"EMerge {time:.0f} s, {share / WAVES['d-tuned']['radiated'] - 1:+.1%}")
     sys.exit(0 if min(ratios) >= 30 else 1)

@@ -12,6 +12,7 @@ import pytest
 from pytest import approx
 
 import slotcoax
+from slotcoax.case.antenna import Antenna
 from slotcoax.case.hardware import SHAPES, ShapeKeys
 from slotcoax.case.keys import FIELDS, flatten
 from tests.support.cases import EXAMPLE, ROOT, SHIPPED, example, run
@@ -53,6 +54,10 @@ def test_the_new_shape_takes_one_file_and_one_line(monkeypatch):
     assert blade.field.peak_per_m == approx(
         slotcoax.rate(example({"coupler.stem_width": 12})).field.peak_per_m, rel=1e-3
     )
+
+
+def test_every_antenna_key_is_documented():
+    assert not [key for key in Antenna.file_keys() if f"`antenna.{key}`" not in PAGES["antenna.md"]]
 
 
 def test_every_key_field_and_name_is_documented():

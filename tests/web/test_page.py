@@ -114,6 +114,7 @@ def test_the_keyboard_inches_a_held_drive_a_pin_and_a_reload(page, tmp_path):
 @pytest.mark.parametrize("name", ["part.dxf", "part.step"])
 def test_an_uploaded_coupler_is_rated_and_travels_in_the_downloaded_case(page, tmp_path, name):
     export_coupler(rate(layer("d-ball-corners")), tmp_path / name)
+    field(page, "coupler.gap").fill("20")
     page.set_input_files("#file", tmp_path / name)
     page.wait_for_selector(f"#messages:has-text('{name} read as 24 mm')")
     assert "gap is now 27 mm" in page.inner_text("#search-status")
@@ -143,19 +144,19 @@ def test_optimise_shows_its_ranges_can_be_cancelled_and_names_a_bound(page, site
     page.wait_for_selector("#busy:has-text('solves so far')")
     assert field(page, "optimize.gap-most").is_visible()
     other = open_page(*site)
-    other.click("#tune")
-    other.wait_for_selector("#search-status:has-text('Tuned')")
+    with other.expect_download():
+        other.click('[data-download="case.toml"]')
     other.close()
     assert "Searching" in page.inner_text("#busy")
     page.click("#cancel")
     page.wait_for_selector("#search-status:has-text('Cancelled')")
     assert safety(page) == before
     page.click("#undo")
-    for key, text in (("end_radius", "2"), ("end_radius-most", "5"), ("gap", "30"), ("gap-most", "40")):
+    for key, text in (("gap", "37"), ("gap-most", "40")):
         field(page, f"optimize.{key}").fill(text)
     verdict(page)
     page.click("#optimise")
-    page.wait_for_selector("#search-status:has-text('end radius at its upper bound')")
+    page.wait_for_selector("#search-status:has-text('gap at its lower bound')")
     assert f"{before:.3f}" in page.inner_text("#pinned") and the_command_agrees(page, tmp_path)
 
 
@@ -196,11 +197,10 @@ def test_an_upload_withdraws_the_verdict_and_a_refused_one_changes_nothing(page,
     held[0].continue_()
     page.wait_for_selector("#search-status:has-text('sharp convex edge')")
     assert safety(page) == before and "not opened" in page.inner_text("#section-caption")
-    assert the_command_agrees(page, tmp_path)
     page.click("#offer")
     assert "No verdict" in verdict(page) and page.inner_text("#section-caption") == "The refused part"
     field(page, "coupler.shape").select_option("d")
-    assert safety(page) == before
+    assert safety(page) == before and the_command_agrees(page, tmp_path)
 
 
 def test_a_hi_pot_test_stays_with_the_shape_that_took_it(page, tmp_path):
