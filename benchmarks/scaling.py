@@ -11,7 +11,7 @@ from pathlib import Path
 import common  # isort: skip
 import psutil
 
-REPEATS = 3
+REPEATS = int(sys.argv[1]) if len(sys.argv) > 1 else 3
 
 
 def run(radii, gaps, jobs):

@@ -25,7 +25,12 @@ def blocks(page):
     return [(language, textwrap.dedent(body)) for language, body in found]
 
 
-@pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page)))
+def test_the_readmes_command_is_the_walkthroughs():
+    assert blocks("README.md")[0][1].removeprefix("python bootstrap.py ").strip() in PAGES["walkthrough.md"]
+
+
+# Those two pages' commands are slow, and run in the walkthrough and in the antenna's own tests.
+@pytest.mark.parametrize("page", sorted(page for page in PAGES.keys() - {"README.md", "antenna.md"} if blocks(page)))
 def test_the_page_runs(page, tmp_path, monkeypatch):
     shutil.copytree(SHIPPED, tmp_path / "cases")
     monkeypatch.chdir(tmp_path)

@@ -7,6 +7,7 @@ import shutil
 from pytest import approx
 
 from slotcoax import load_case, rate, sweep
+from slotcoax.case.keys import flatten
 from tests.support.cases import ROOT
 
 SAVED = ROOT / "tests" / "formats" / "1"
@@ -41,3 +42,13 @@ def test_a_format_1_sweep_that_was_cut_short_is_finished_with_the_same_numbers(t
         assert float(row[f"hotspots.{row['limiting_hotspot']}.safety_factor"]) == approx(
             float(before["rating.safety_factor"]), rel=1e-6
         )
+
+
+def test_a_whole_layer_that_was_rated_on_its_stated_share_opens_and_is_rated_anew(tmp_path):
+    shutil.copytree(SAVED.with_name("1-layer"), tmp_path, dirs_exist_ok=True)
+    saved, now = json.loads((tmp_path / "solve.json").read_text()), rate(tmp_path / "solve.json").to_dict()
+    assert flatten(saved).keys() <= flatten(now).keys() and saved["rating"]["passes"] and not now["rating"]["passes"]
+    result = sweep(tmp_path / "case.toml", tmp_path / "sweep.csv", jobs=1)
+    assert (
+        result.resumed == 0 and "solved again" in result.notes[0] and all(row["wave.radiated"] for row in result.rows())
+    )

@@ -79,6 +79,10 @@ def _check_complete(case: Case) -> None:
         "slot": (case.slot, "a [slot] table"),
         "coupler": (case.coupler, "a [coupler] table"),
         "coupler.length": (case.coupler and case.coupler.has_ends, 'the bar\'s overall length, like "130 mm"'),
+        "coupler.gap": (
+            case.coupler and case.coupler.gap,
+            "a coupler whose gap can vary, like a rod with a stem_width",
+        ),
         "system.stations": (
             case.system and all(station.centre_frequency for station in case.system.stations),
             "a [[system.stations]] table with a power and a channel for each station",

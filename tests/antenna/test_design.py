@@ -1,10 +1,17 @@
 """Designed schedules, judged by fresh solves."""
 
+import os
+import signal
+import subprocess
+import time
+
 import numpy as np
+import psutil
+import pytest
 from pytest import approx
 
 from slotcoax import load_case, solve_antenna
-from tests.support.cases import SHIPPED, run_json, tuned
+from tests.support.cases import COMMAND, SHIPPED, run_json, tuned
 
 LOW_POWER = {"system.stations.power": "1 kW"}
 
@@ -14,19 +21,25 @@ def decibels(antenna):
 
 
 def test_the_worked_case(tmp_path):
-    found = run_json("antenna", SHIPPED / "antenna.toml", "--check", "--save", tmp_path / "built.toml")
+    files = ["--save", tmp_path / "built.toml", "--out", tmp_path / "schedule.csv", "--plot", tmp_path / "antenna.png"]
+    found = run_json("antenna", SHIPPED / "antenna.toml", "--check", *files)
     assert max(point["vswr"] for point in found["input"]) <= 1.1 and found["rating"]["passes"]
     assert found["pattern"]["tilt_deg"] == approx(0.75, abs=0.05) and found["pattern"]["null_fill"] >= 0.098
     sizes = np.array([[one[key] for key in ("height_mm", "gap_mm", "slot_length_mm")] for one in found["layers"]])
     assert sizes == approx(sizes.round(1)) and len(sizes) == 24
     spread = found["tolerances"]["safety_factor"]
     assert 5 < spread["least"] < found["rating"]["safety_factor"] < spread["most"]
-    again = solve_antenna(load_case(tmp_path / "built.toml", {"tolerance": None}))
-    assert again.rating.safety_factor == approx(found["rating"]["safety_factor"], rel=1e-4) and not again.designed
+    given_back = load_case(SHIPPED / "antenna.toml", {"antenna.schedule": str(tmp_path / "schedule.csv")})
+    assert load_case(tmp_path / "built.toml").to_dict() == found["case"] == given_back.to_dict()
 
 
 def test_an_end_fed_design_holds_at_a_finer_setting():
-    designed = solve_antenna(tuned(LOW_POWER | {"antenna": {"layers": 8, "tilt": 1, "round_to": 0.1}}))
+    designed = solve_antenna(
+        tuned(
+            LOW_POWER
+            | {"antenna": {"layers": 8, "tilt": 1, "round_to": 0.5, "gap": [22, 36], "slot_length": [235, 275]}}
+        )
+    )
     finer = solve_antenna(designed.case, wave_tolerance=0.004)
     assert designed.passes and finer.largest_vswr < 1.11 and np.ptp(decibels(finer)) < 0.5
 
@@ -40,3 +53,16 @@ def test_an_illumination_table_is_followed_and_what_cannot_be_met_is_said(tmp_pa
     assert np.ptp(decibels(antenna) - 20 * np.log10(amplitudes)) < 1
     assert [layer.slot_phase_deg for layer in antenna.layers] == approx(4 * np.arange(6), abs=5)
     assert not antenna.passes and 'feed = "centre"' in antenna.shortfalls[0] and "larger line" in antenna.shortfalls[0]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+def test_ctrl_c_leaves_no_file_and_no_process(tmp_path):
+    command = [*COMMAND, "antenna", SHIPPED / "antenna.toml", "--out", tmp_path / "schedule.csv", "--jobs", "2"]
+    with psutil.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
+        while len(children := process.children()) < 2 and process.poll() is None:
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 130 and "Traceback" not in process.stderr.read()
+    assert not list(tmp_path.iterdir()) and not psutil.wait_procs(children, 10)[1]

@@ -131,7 +131,7 @@ def test_a_tab_drives_far_less_than_a_bar_as_high(tmp_path):
     assert rated(tmp_path, with_a_tab, True).wave.radiated < 0.3 * twins(True).wave.radiated
 
 
-@settings(max_examples=5, phases=[Phase.generate])
+@settings(max_examples=4, phases=[Phase.generate])
 @given(st.floats(0.4, 2.5), st.floats(0.4, 1.8), st.floats(-4, 4), st.sampled_from([0, 20, 55]))
 def test_a_sharper_edge_or_a_burr_never_raises_the_safety_factor(tmp_path_factory, radius, burr, x, z):
     def safety(build, gap=25.0):

@@ -249,6 +249,8 @@ def test_an_antenna_is_designed_and_the_command_agrees(page, tmp_path):
     page.click("#view-antenna")
     for key, text in (("antenna.layers", "6"), ("antenna.tilt", "1"), ("system.stations.0.power", "2")):
         field(page, key).fill(text)
+    for key, text in (("gap", "22"), ("gap-most", "36"), ("slot_length", "240"), ("slot_length-most", "280")):
+        field(page, f"antenna.{key}").fill(text)
     page.click("#design-antenna")
     page.wait_for_selector("#antenna-verdict[data-state=pending]")
     said = page.wait_for_selector("#antenna-verdict[data-state=pass]", timeout=120_000).inner_text()

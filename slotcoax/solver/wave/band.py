@@ -88,7 +88,8 @@ def resonance(solve: Callable[[float], Scattering], band: Band, highest: float) 
         return None
     known = dict(zip(band.nodes.tolist(), band.samples, strict=True))
     if len(known) == 1:
-        known |= {near: solve(near) for near in (band.nodes[0] * np.array([0.99, 0.98])).tolist()}
+        near = 0.99 * float(band.nodes[0])
+        known[near] = solve(near)
     grid = np.geomspace(band.nodes[0] / math.exp(_REACH), min(band.nodes[-1] * math.exp(_REACH), highest), 401)
     peak = max(known, key=lambda node: known[node].radiated)
     for _ in range(4):
