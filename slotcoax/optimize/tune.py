@@ -129,6 +129,7 @@ def tuned_case(case: Case, share: float, tolerance: float, progress: Progress | 
         x_scale=[case.line.annulus / 20, wavelength / 100],
         diff_step=[0.01, 0.003],
         xtol=2e-4,
+        ftol=0.02,  # which ends the search for a share that is out of reach
         max_nfev=20,
     )
     grids = [case.optimize.round_to] if case.optimize and case.optimize.round_to else []

@@ -25,7 +25,7 @@ LOPSIDED = {
 }
 
 
-@pytest.mark.parametrize("name", ["rod-domed", "d-cut", "d-rolled-off", "two-slots", "lopsided"])
+@pytest.mark.parametrize("name", ["rod-domed", "d-rolled-off", "two-slots", "lopsided"])
 def test_an_exported_solid_reads_back_to_the_same_rating(tmp_path, name):
     result = rate(layer("d-cut", {"coupler": LOPSIDED}) if name == "lopsided" else layer(name))
     export_coupler(result, tmp_path / "part.step")

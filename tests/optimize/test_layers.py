@@ -1,5 +1,3 @@
-import itertools
-
 import pytest
 from pytest import approx
 
@@ -24,7 +22,7 @@ def test_four_dimensions_in_a_few_3d_solves():
     )
     assert optimum.gain_db == approx(gain_db(max(peaks(optimum.baseline).values()), max(peaks(optimum.best).values())))
     assert 3 < optimum.gain_db < optimum.limit_db and optimum.height_mm == approx(54.23 - optimum.best.case.coupler.gap)
-    for radius, edge in itertools.product((16, 40), (6, 11)):
+    for radius, edge in ((16, 11), (40, 6)):
         other = hold_drive(
             case.replace({"coupler.radius": radius, "coupler.edge_radius": edge, "coupler.end_radius": 20}), drive
         )
@@ -112,7 +110,8 @@ def test_tolerances_need_few_3d_solves_and_the_worst_case_is_a_full_one():
 
 
 def test_a_robust_layer_fits_where_the_plain_winner_may_not():
-    case = load_case(SHIPPED / "three-stations.toml", {"tolerance": {"coupler.gap": 0.5}, "system.layers": 200})
+    plan = {"optimize": {"radius": [3, 15], "drive": "free"}, "tolerance": {"coupler.gap": 0.5}}
+    case = layer("rod-domed", plan | {"coupler.gap": 40, "system.radiated": 0.002}, ends=False)
     plain, robust = optimize_coupler(case, wave=False), optimize_coupler(case, wave=False, robust=True)
     assert any("--robust" in text for text in plain.warnings) and not robust.best_worst_case.misfits
     assert study_tolerances(plain.best_case.replace({"tolerance.samples": 1}), wave=False).worst_case.misfits

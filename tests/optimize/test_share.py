@@ -2,16 +2,16 @@
 
 from pytest import approx
 
-from slotcoax import optimize_coupler, rate, save_case, trade_off, tune_layer
-from tests.support.cases import run, run_json, tuned
+from slotcoax import optimize_coupler, rate, save_case, solve_wave, trade_off, tune_layer
+from tests.support.cases import SHIPPED, run, run_json, tuned
 
-BLUNT = {"coupler.end_radius": 7.4, "coupler.angle": None}
+BLUNT = {"coupler.end_radius": 3, "coupler.angle": None}
 
 
 def test_a_tuned_layer_radiates_its_share_at_resonance():
     tuning = tune_layer(tuned(BLUNT), "4 %")
-    finer = rate(tuning.best_case, wave_tolerance=0.004).wave
-    assert finer.radiated == approx(0.04, rel=0.02) and finer.resonance_hz == approx(551e6, rel=3e-3)
+    finer = solve_wave(tuning.best_case, wave_tolerance=0.004)
+    assert finer.points[0].radiated == approx(0.04, rel=0.02) and finer.resonance_hz == approx(551e6, rel=3e-3)
     assert not tuning.shortfall and tuning.best_case.coupler.radius == 20.8
 
 
@@ -30,7 +30,7 @@ def test_a_share_out_of_reach_gives_the_nearest_and_status_3(tmp_path):
     outcome = run("optimize", tmp_path / "case.toml", "--save", tmp_path / "best.toml")
     assert outcome.status == 3 and "gap (at its lower bound)" in outcome.err
     assert run_json("solve", tmp_path / "best.toml")["case"]["coupler"]["gap"] == approx(30, abs=0.1)
-    assert run("tune", tmp_path / "case.toml", "--radiated", "95 %").status == 3
+    assert run("tune", SHIPPED / "round.toml", "--radiated", "0.1 %").status == 3
 
 
 def test_the_tradeoff_falls_with_the_share():

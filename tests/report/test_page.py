@@ -27,7 +27,8 @@ def report(tmp_path_factory):
             "tolerance": {"coupler.gap": 0.2, "samples": 20},
             "optimize.radius": 30,
             "optimize.edge_radius": 8,
-            "optimize.end_radius": 20,
+            "optimize.end_radius": 8,
+            "coupler.edge_radius": 1,
             "optimize.slot.length": 260,
         },
     )
@@ -39,14 +40,16 @@ def test_the_verdict_comes_first_and_nothing_is_fetched(report):
     assert page.index(f"PASS: safety factor {report.optimum.best.rating.safety_factor:.3f}") < page.index("<h2>")
     assert page.index("<h2>") < page.index(f"FAIL: safety factor {report.result.rating.safety_factor:.3f}")
     assert re.findall("<h2>(.*?)</h2>", page) == [
+        "Optimised coupler",
         "Cross-section",
+        "Radiation",
         "Field map",
         "Surface fields",
         "Solved against eq. 20–22",
         "Voltage budget",
-        "Optimised coupler",
-        "Tolerances of the coupler as drawn",
         "Tolerances of the optimised coupler",
+        "The layer as drawn",
+        "Tolerances of the coupler as drawn",
         "Accuracy reached",
         "Not modelled",
         "To reproduce this report",
@@ -74,9 +77,9 @@ def test_in_a_browser(report, tmp_path):
     probed = tmp_path / "probed.html"
     probed.write_text(report.path.read_text(encoding="utf-8") + PROBE, encoding="utf-8")
     for width in (1280, 680):  # a desktop, and the printable width of A4
-        assert 'data-seen="0,0,8,true"' in browse(tmp_path, f"--window-size={width},900", "--dump-dom", probed.as_uri())
+        assert 'data-seen="0,0,9,true"' in browse(tmp_path, f"--window-size={width},900", "--dump-dom", probed.as_uri())
     browse(tmp_path, f"--print-to-pdf={tmp_path / 'report.pdf'}", report.path.as_uri())
-    assert 4 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "report.pdf").read_bytes())) <= 12
+    assert 4 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "report.pdf").read_bytes())) <= 14
 
 
 def test_a_bare_line_with_no_system_still_has_a_report(tmp_path):

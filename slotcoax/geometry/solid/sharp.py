@@ -60,20 +60,22 @@ def _kinked(model: Any, solid: int, edge: int) -> tuple[Reals, float]:
 
     shares = np.array([0.03, 0.25, 0.5, 0.75, 0.97])
     places = at(shares)
-    normals = (
+    one, other = (
         model.getNormal(face, model.getParametrization(2, face, places.ravel())).reshape(-1, 3) for face in faces
     )
-    convex, power = np.zeros(len(shares)), 0.0
-    for index, (place, one, other) in enumerate(zip(places, *normals, strict=True)):
-        if np.linalg.norm(np.cross(one, other)) > math.sin(LARGEST_KINK):
-            wedges = np.array([one + other, -one - other, one - other, other - one])  # that the two planes part
-            wedges /= np.linalg.norm(wedges, axis=1, keepdims=True)
-            if sum(metal := [model.isInside(3, solid, place + _PROBE * wedge) for wedge in wedges]) <= 1:
-                air = math.tau - 2 * math.asin(min(1.0, abs(wedges[np.argmax(metal)] @ one)))
-                convex[index], power = 1, max(power, 1 - math.pi / air)
+    # The sine of the corner's angle. Its sign changes only where the corner goes from convex to concave.
+    along = model.getDerivative(1, edge, first + (last - first) * shares).reshape(-1, 3)
+    sines = (np.cross(one, other) * along).sum(axis=1) / np.linalg.norm(along, axis=1)
+    if abs(sines[most := np.abs(sines).argmax()]) <= math.sin(LARGEST_KINK):
+        return np.zeros((0, 3)), 0.0
+    wedges = np.array([[1, 1], [-1, -1], [1, -1], [-1, 1]]) @ [one[most], other[most]]  # that the two planes part
+    wedges /= np.linalg.norm(wedges, axis=1, keepdims=True)
+    metal = np.array([model.isInside(3, solid, places[most] + _PROBE * wedge) for wedge in wedges], bool)
+    convex = sines * np.sign(sines[most]) * (1 if metal.sum() <= 1 else -1) > math.sin(LARGEST_KINK)
+    air = math.tau - 2 * math.asin(min(1.0, abs(wedges[metal.argmax()] @ one[most])))
     dense = np.linspace(0, 1, int(min(length / SPACING, _MOST_POINTS)) + 3)
-    kept = dense[np.interp(dense, shares, convex) > 0]
-    return at(kept) if len(kept) else np.zeros((0, 3)), power
+    kept = dense[np.interp(dense, shares, convex.astype(float)) > 0]
+    return at(kept) if len(kept) else np.zeros((0, 3)), 1 - math.pi / air if metal.sum() <= 1 else 0.5
 
 
 def _apexes(model: Any, solid: int, face: int) -> list[Reals]:
