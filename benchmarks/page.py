@@ -8,7 +8,7 @@ import psutil
 
 from tests.support.page import chromium, open_page, serving
 
-BATCHES, MOVES = 8, 250
+BATCHES, MOVES = 4, 250
 # One long drag. Each move waits for its own picture, and for the frame that shows it.
 DRAG = """async ([first, count]) => {
   const slider = document.getElementById("coupler.gap-slider"), times = [];
