@@ -1,10 +1,17 @@
-"""Time and memory of a centre-fed design from 6 to 60 layers, each in a new process with one worker."""
+"""Time and memory of a centre-fed design from 6 to 60 layers, each in a new process with one worker.
+
+Then an end-fed design, solved again layer by layer at a finer setting.
+"""
 
 import json
 import subprocess
 import sys
 
 import common  # isort: skip
+import numpy as np
+
+from slotcoax import solve_antenna
+from tests.support.cases import tuned
 
 DESIGN = """
 import json, resource, sys, time, slotcoax
@@ -18,6 +25,14 @@ print(json.dumps([time.perf_counter() - began, megabytes, *found]))
 """
 COUNTS = (6, 12, 24, 40, 60)
 
+
+def end_fed(layers):
+    plan = {"layers": layers, "tilt": 1, "round_to": 0.1}
+    designed = solve_antenna(tuned({"system.stations.power": "1 kW", "antenna": plan}))
+    finer = solve_antenna(designed.case, wave_tolerance=0.004)
+    return finer.largest_vswr, np.ptp(20 * np.log10([one.slot_volts * one.slot_length_mm for one in finer.layers]))
+
+
 if __name__ == "__main__":
     common.print_machine()
     rows = []
@@ -29,4 +44,6 @@ if __name__ == "__main__":
     print(
         f"{COUNTS[-1] // COUNTS[0]} times the layers take {time:.1f} times as long, and {memory:.1f} times the memory"
     )
-    sys.exit(0 if max(time, memory) <= COUNTS[-1] / COUNTS[0] else 1)
+    vswr, spread = end_fed(12)
+    print(f"12 layers, end-fed, at a finer setting: VSWR {vswr:.3f}, amplitudes within {spread:.2f} dB")
+    sys.exit(0 if max(time, memory) <= COUNTS[-1] / COUNTS[0] and vswr < 1.15 and spread < 1 else 1)

@@ -8,3 +8,8 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The browser's tests go first, or one core is left to finish them alone."""
+    items.sort(key=lambda item: item.path.parent.name != "web")

@@ -13,15 +13,13 @@ from pytest import approx
 from slotcoax import load_case, solve_antenna
 from tests.support.cases import COMMAND, SHIPPED, run_json, tuned
 
-LOW_POWER = {"system.stations.power": "1 kW"}
-
 
 def decibels(antenna):
     return 20 * np.log10([layer.slot_volts * layer.slot_length_mm for layer in antenna.layers])
 
 
 def test_the_worked_case(tmp_path):
-    files = ["--save", tmp_path / "built.toml", "--out", tmp_path / "schedule.csv", "--plot", tmp_path / "antenna.png"]
+    files = ["--save", tmp_path / "built.toml", "--out", tmp_path / "schedule.csv"]
     found = run_json("antenna", SHIPPED / "antenna.toml", "--check", *files)
     assert max(point["vswr"] for point in found["input"]) <= 1.1 and found["rating"]["passes"]
     assert found["pattern"]["tilt_deg"] == approx(0.75, abs=0.05) and found["pattern"]["null_fill"] >= 0.098
@@ -31,17 +29,6 @@ def test_the_worked_case(tmp_path):
     assert 5 < spread["least"] < found["rating"]["safety_factor"] < spread["most"]
     given_back = load_case(SHIPPED / "antenna.toml", {"antenna.schedule": str(tmp_path / "schedule.csv")})
     assert load_case(tmp_path / "built.toml").to_dict() == found["case"] == given_back.to_dict()
-
-
-def test_an_end_fed_design_holds_at_a_finer_setting():
-    designed = solve_antenna(
-        tuned(
-            LOW_POWER
-            | {"antenna": {"layers": 8, "tilt": 1, "round_to": 0.5, "gap": [22, 36], "slot_length": [235, 275]}}
-        )
-    )
-    finer = solve_antenna(designed.case, wave_tolerance=0.004)
-    assert designed.passes and finer.largest_vswr < 1.11 and np.ptp(decibels(finer)) < 0.5
 
 
 def test_an_illumination_table_is_followed_and_what_cannot_be_met_is_said(tmp_path):

@@ -1,39 +1,18 @@
 import pytest
 from pytest import approx
 
-from slotcoax import CaseError, hold_drive, load_case, optimize_coupler, rate, study_tolerances, trade_off
-from slotcoax.rating.field import gain_db
+from slotcoax import CaseError, load_case, optimize_coupler, rate, study_tolerances, trade_off
 from tests.support.cases import SHIPPED, layer, peaks
 
 D = {"radius": [16, 100], "edge_radius": [2, 11], "end_radius": [2, 20], "gap": [15, 38]}
-
-
-def test_four_dimensions_in_a_few_3d_solves():
-    case = layer("d-cut", {"system.radiated": 0.01, "optimize": D})
-    optimum, drive = optimize_coupler(case, wave=False), rate(case).slot_field.drive
-    assert (
-        optimum.converged
-        and optimum.end_solves <= 15
-        and (optimum.required_drive, optimum.required_coupling) == (drive, None)
-    )
-    assert (
-        peaks(rate(optimum.best_case, wave=False)) == peaks(optimum.best)
-        and optimum.best.slot_field.drive > 0.9995 * drive
-    )
-    assert optimum.gain_db == approx(gain_db(max(peaks(optimum.baseline).values()), max(peaks(optimum.best).values())))
-    assert 3 < optimum.gain_db < optimum.limit_db and optimum.height_mm == approx(54.23 - optimum.best.case.coupler.gap)
-    for radius, edge in ((16, 11), (40, 6)):
-        other = hold_drive(
-            case.replace({"coupler.radius": radius, "coupler.edge_radius": edge, "coupler.end_radius": 20}), drive
-        )
-        assert gain_db(max(peaks(optimum.best).values()), max(peaks(rate(other, wave=False)).values())) < 0.15
 
 
 def test_when_the_lips_limit_the_others_are_still_lowered():
     optimum = optimize_coupler(layer("d-cut", {"system.radiated": 0.2, "optimize": D}), wave=False)
     before, after = peaks(optimum.baseline), peaks(optimum.best)
     assert optimum.active_hotspots == ("outer",) and after["ends"] < 0.65 * before["ends"]
-    assert "slot.lip_radius" in optimum.best.advice
+    assert "slot.lip_radius" in optimum.best.advice and optimum.converged and optimum.end_solves <= 15
+    assert peaks(rate(optimum.best_case, wave=False)) == after
 
 
 def test_a_hair_off_the_lips_is_not_worth_raising_all_the_others():

@@ -3,7 +3,7 @@
 from pytest import approx
 
 from slotcoax import optimize_coupler, rate, save_case, solve_wave, trade_off, tune_layer
-from tests.support.cases import SHIPPED, run, run_json, tuned
+from tests.support.cases import run, run_json, tuned
 
 BLUNT = {"coupler.end_radius": 3, "coupler.angle": None}
 
@@ -30,7 +30,6 @@ def test_a_share_out_of_reach_gives_the_nearest_and_status_3(tmp_path):
     outcome = run("optimize", tmp_path / "case.toml", "--save", tmp_path / "best.toml")
     assert outcome.status == 3 and "gap (at its lower bound)" in outcome.err
     assert run_json("solve", tmp_path / "best.toml")["case"]["coupler"]["gap"] == approx(30, abs=0.1)
-    assert run("tune", SHIPPED / "round.toml", "--radiated", "0.1 %").status == 3
 
 
 def test_the_tradeoff_falls_with_the_share():

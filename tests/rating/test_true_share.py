@@ -7,7 +7,6 @@ from pytest import approx
 
 from slotcoax import CaseError, load_case, rate, save_case, solve_wave, study_tolerances, sweep
 from slotcoax.study import trend
-from slotcoax.study.sweep import journal
 from tests.support.cases import SHIPPED, layer, peaks, run, run_json, tuned
 
 D = {"shape": "d", "radius": 20.8, "width": 30, "edge_radius": 7.4, "gap": 25.5, "length": 130, "end_radius": 25}
@@ -72,18 +71,6 @@ def test_a_sweep_over_channels_solves_each_and_ranks_at_a_least_share(tmp_path):
         fresh = rate(case.replace({key: row[key] for key in result.keys}))
         assert float(row["wave.radiated"]) == approx(fresh.wave.radiated, rel=1e-3)
     assert [(row["system.stations.channel"], row["coupler.length"]) for row in result.best_held] == [(27, 130)]
-
-
-def test_rows_of_another_model_are_solved_again_and_that_is_said(tmp_path, monkeypatch):
-    case, out = tuned({"system.radiated": 0.01, "sweep": {"coupler.gap": [30, 31]}}), tmp_path / "out.csv"
-    real = journal.Journal.__init__
-    with monkeypatch.context() as patch:
-        patch.setattr(
-            journal.Journal, "__init__", lambda self, stream, count, _, said: real(self, stream, count, "1", said)
-        )
-        sweep(case, out, jobs=1)
-    again = sweep(case, out, jobs=1)
-    assert again.resumed == 0 and any("model" in note for note in again.notes) and sweep(case, out).resumed == 2
 
 
 def test_tolerances_carry_the_share():

@@ -152,11 +152,12 @@ def test_optimise_shows_its_ranges_can_be_cancelled_and_names_a_bound(page, site
     page.wait_for_selector("#search-status:has-text('Cancelled')")
     assert safety(page) == before
     page.click("#undo")
-    for key, text in (("gap", "37"), ("gap-most", "40")):
+    for key, text in (("end_radius", "2"), ("end_radius-most", "4")):
         field(page, f"optimize.{key}").fill(text)
     verdict(page)
     page.click("#optimise")
-    page.wait_for_selector("#search-status:has-text('gap at its lower bound')")
+    page.wait_for_selector("#search-status:has-text('Gained')", timeout=120_000)
+    assert "end radius at its upper bound" in page.inner_text("#search-status")
     assert f"{before:.3f}" in page.inner_text("#pinned") and the_command_agrees(page, tmp_path)
 
 
