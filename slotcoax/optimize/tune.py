@@ -23,6 +23,7 @@ from slotcoax.rating.wave import centre_frequency, has_wave, solve_band, station
 
 _BESIDE = 0.005  # of the frequency, for the slope of the resonance
 _TUNED = 0.05  # half bandwidths from the peak, where the share is 0.25% under it
+_MOST_SHARE = 0.5  # of a lumped load, which scatters as much forward as back
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,9 +140,21 @@ def tuned_case(case: Case, share: float, tolerance: float, progress: Progress | 
         reached = share * math.exp(miss) / (1 + detuning**2)
         if abs(reached / share - 1) <= SHARE_SLACK and abs(detuning) <= 2 * _TUNED:
             return tuned, ""
-    side = "smallest" if reached < share else "largest"
-    cause = f"the gap is at the {side} that fits" if abs(detuning) < 0.5 else "the slot does not resonate at any length"
-    return tuned, (
-        f"This coupler cannot radiate {percent(share)} at resonance: {cause}. The nearest radiates {percent(reached)}. "
-        f"Make it {'longer or larger' if reached < share else 'shorter or smaller'}."
+    room = fit.x[0] - bounds[0, 0] if reached < share else bounds[1, 0] - fit.x[0]
+    return tuned, _shortfall(share, reached, detuning, at_bound=room < 0.01 * case.line.annulus)
+
+
+def _shortfall(share: float, reached: float, detuning: float, at_bound: bool) -> str:
+    side, size = ("smallest", "longer or larger") if reached < share else ("largest", "shorter or smaller")
+    if share > reached > 0.95 * _MOST_SHARE:
+        cause, mend = "one layer on a matched line radiates about half at most", "Ask for less"
+    elif abs(detuning) > 0.5:
+        cause, mend = "no slot length was found that resonates", "Change the coupler's length or the slot's width"
+    elif at_bound:
+        cause, mend = f"the gap is at the {side} that fits", f"Make the coupler {size}"
+    else:
+        cause, mend = "the search stopped short of it", "Tune the nearest again, or change the coupler's size"
+    return (
+        f"This coupler was not tuned to {percent(share)} at resonance: {cause}. "
+        f"The nearest radiates {percent(reached)}. {mend}."
     )

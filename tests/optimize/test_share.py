@@ -1,5 +1,8 @@
 """Searches that hold what the layer really radiates."""
 
+import json
+
+import pytest
 from pytest import approx
 
 from slotcoax import optimize_coupler, rate, save_case, solve_wave, trade_off, tune_layer
@@ -13,6 +16,16 @@ def test_a_tuned_layer_radiates_its_share_at_resonance():
     finer = solve_wave(tuning.best_case, wave_tolerance=0.004)
     assert finer.points[0].radiated == approx(0.04, rel=0.02) and finer.resonance_hz == approx(551e6, rel=3e-3)
     assert not tuning.shortfall and tuning.best_case.coupler.radius == 20.8
+
+
+@pytest.mark.parametrize(
+    ("share", "cause", "nearest"), [("60%", "about half at most", 0.5), ("0.001%", "gap is at the largest", 0)]
+)
+def test_tuning_to_a_share_out_of_reach_names_the_cause(tmp_path, share, cause, nearest):
+    save_case(tuned(BLUNT | {"coupler.end_radius": None}), tmp_path / "case.toml")
+    outcome = run("tune", tmp_path / "case.toml", "--radiated", share, "--json")
+    assert outcome.status == 3 and cause in outcome.err
+    assert json.loads(outcome.out)["best"]["wave"]["radiated"] == approx(nearest, abs=0.01)
 
 
 def test_the_winner_holds_the_share_on_its_grid_and_beats_the_tuned_layer():
