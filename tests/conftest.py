@@ -1,4 +1,6 @@
+import compileall
 import os
+from pathlib import Path
 
 from hypothesis import HealthCheck, settings
 
@@ -8,6 +10,11 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Where Python is told to write no bytecode, each of the many workers would compile the package again."""
+    compileall.compile_dir(Path(__file__).parents[1] / "slotcoax", quiet=2)
 
 
 def pytest_collection_modifyitems(items):

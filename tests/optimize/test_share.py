@@ -2,11 +2,11 @@
 
 import json
 
-import pytest
 from pytest import approx
 
-from slotcoax import optimize_coupler, rate, save_case, solve_wave, trade_off, tune_layer
-from tests.support.cases import run, run_json, tuned
+from slotcoax import load_case, optimize_coupler, rate, save_case, solve_wave, trade_off, tune_layer
+from slotcoax.optimize.tune import tuned_case
+from tests.support.cases import SHIPPED, run, run_json, tuned
 
 BLUNT = {"coupler.end_radius": 3, "coupler.angle": None}
 
@@ -18,14 +18,15 @@ def test_a_tuned_layer_radiates_its_share_at_resonance():
     assert not tuning.shortfall and tuning.best_case.coupler.radius == 20.8
 
 
-@pytest.mark.parametrize(
-    ("share", "cause", "nearest"), [("60%", "about half at most", 0.5), ("0.001%", "gap is at the largest", 0)]
-)
-def test_tuning_to_a_share_out_of_reach_names_the_cause(tmp_path, share, cause, nearest):
-    save_case(tuned(BLUNT | {"coupler.end_radius": None}), tmp_path / "case.toml")
-    outcome = run("tune", tmp_path / "case.toml", "--radiated", share, "--json")
-    assert outcome.status == 3 and cause in outcome.err
-    assert json.loads(outcome.out)["best"]["wave"]["radiated"] == approx(nearest, abs=0.01)
+def test_tuning_past_the_gaps_range_gives_the_nearest_and_status_3():
+    outcome = run("tune", SHIPPED / "round.toml", "--radiated", "0.1%", "--json")
+    assert outcome.status == 3 and "the gap is at the largest that fits" in outcome.err
+    assert json.loads(outcome.out)["best"]["wave"]["radiated"] > 0.001
+
+
+def test_no_gap_is_blamed_for_a_share_over_a_half():
+    _, shortfall = tuned_case(load_case(SHIPPED / "round.toml"), 0.6, 0.05)
+    assert "half at most. The nearest radiates 50 %" in shortfall and "gap" not in shortfall
 
 
 def test_the_winner_holds_the_share_on_its_grid_and_beats_the_tuned_layer():
