@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from slotcoax.case.drawings import locate
+from slotcoax.case.exterior import Fin
 from slotcoax.case.hardware import SHAPES, Coupler, Line, Radome, Slot, shape_keys
 from slotcoax.case.service import Air, Station, System
 from slotcoax.case.values import CaseTable, Quantity, key_name, spelled_keys, suggest
@@ -19,6 +20,7 @@ _TABLES: dict[str, type[CaseTable]] = {
     "slot": Slot,
     "coupler": Coupler,
     "radome": Radome,
+    "fins": Fin,
     "system": System,
     "system.stations": Station,
     "air": Air,
@@ -29,7 +31,7 @@ FIELDS = {
     for key in table.file_keys()
     if key not in ("stations", "points")
 }
-_NUMBERED = re.compile(r"(?<=^system\.stations)\.\d+(?=\.)")
+_NUMBERED = re.compile(r"(?:(?<=^system\.stations)|(?<=^fins))\.\d+(?=\.)")
 # Setting a key removes the keys that say the same thing another way.
 DISPLACES = {
     "size": ("inner_od", "outer_id"),
@@ -74,7 +76,7 @@ def changes_the_bar(key: str) -> bool:
 def changes_the_wave(key: str) -> bool:
     """Whether a key is part of a wave's key. Like the last, it groups work and decides no result."""
     in_the_band = key.startswith("system.stations.") and key.endswith((".channel", ".frequency", ".bandwidth"))
-    return changes_the_section(key) or key.startswith("radome.") or in_the_band
+    return changes_the_section(key) or key.startswith(("radome.", "fins.")) or in_the_band
 
 
 @cache
@@ -144,11 +146,13 @@ def _set(node: Any, path: list[str], value: Any, key: str) -> Any:
     if not path:
         return value
     if isinstance(node, list | tuple):
-        if not path[0].isdigit():  # no station named: every station
+        if not path[0].isdigit():  # no station or fin named: every one
             return [_set(item, path, value, key) for item in node]
         if int(path[0]) >= len(node):
             raise CaseError(key, f"there is no entry {path[0]}; they are numbered from 0 to {len(node) - 1}")
         return [_set(item, path[1:], value, key) if at == int(path[0]) else item for at, item in enumerate(node)]
+    if node is None and path[0].isdigit():
+        raise CaseError(key, f"there is no entry {path[0]}, since the case has no such tables; add them first")
     if node is not None and not isinstance(node, Mapping):
         raise CaseError(key, "unknown key; give a table and a key, like coupler.gap")
     table = spelled_keys(node or {})

@@ -11,6 +11,7 @@ from pydantic_core import core_schema
 from slotcoax.case import units
 from slotcoax.case.antenna import Antenna
 from slotcoax.case.drawings import Drawing, relative
+from slotcoax.case.exterior import Exterior, Fins, check_fins
 from slotcoax.case.hardware import Coupler, Line, Radome, Slot
 from slotcoax.case.keys import dotted, with_values
 from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
@@ -67,6 +68,7 @@ class Case(CaseTable, Displayable):
     slot: Slot | None = None
     coupler: Coupler | None = None
     radome: Radome | None = None
+    fins: Fins = None
     system: System | None = None
     air: Air = Air()
     antenna: Antenna | None = None
@@ -87,6 +89,9 @@ class Case(CaseTable, Displayable):
         if self.radome and self.radome.inner_diameter < (pipe := self.line.outer_id + 2 * (self.line.wall or 0)) - 1e-9:
             problem = f"puts the radome inside the pipe, whose outside diameter is {self.design.show(pipe)}"
             raise CaseError("radome.inner_diameter", f"{problem}; give a diameter, not a radius, of at least that")
+        if self.fins:
+            radius = self.line.bore_radius + (self.line.wall or 0)
+            check_fins(self.fins, self.slot, self.radome, radius, lambda length: self.design.show(length, 4))
         if self.system:
             _check_slot_voltage(self.slot, self.coupler, self.system)
         return self
@@ -129,6 +134,10 @@ class Case(CaseTable, Displayable):
     def design(self) -> Design:
         return Design(self.line, self.slot, self.coupler, self.display_units)
 
+    @property
+    def exterior(self) -> Exterior:
+        return Exterior(self.radome, tuple(fin for fin in self.fins or () if fin.length))
+
 
 AnyCase = TypeVar("AnyCase", bound=Case)
 
@@ -157,8 +166,12 @@ def _check_slot_voltage(slot: Slot | None, coupler: Coupler | None, system: Syst
 
 
 def value_of(case: Case, key: str) -> Any:
-    """A dotted key of the line, slot, coupler, system or air; None if the case lacks it."""
+    """A dotted key of the line, slot, coupler, fins, system or air; None if the case lacks it, or its fins differ."""
     table, _, name = key.partition(".")
+    if table == "fins":
+        number, _, name = name.rpartition(".")
+        values = {getattr(fin, name) for index, fin in enumerate(case.fins or ()) if number in ("", str(index))}
+        return values.pop() if len(values) == 1 else None
     return getattr(getattr(case, table), name, None)
 
 

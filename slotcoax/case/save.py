@@ -85,10 +85,13 @@ def case_text(case: Case, folder: Path) -> str:
     ):
         tables["coupler"] |= {"file": drawing.name, "file_data": drawing.packed()}
     stations = tables.get("system", {}).pop("stations", [])
+    fins = tables.pop("fins", [])
     parts = [tomli_w.dumps({key: value for key, value in tables.items() if not isinstance(value, dict)})]
     for name, table in tables.items():
         if isinstance(table, dict):
             parts.append(tomli_w.dumps({name: table}))
+        if name == "slot":
+            parts += [f"[[fins]]\n{tomli_w.dumps(fin)}" for fin in fins]
         if name == "system":  # never inline, so that a station can be added the usual way
             parts += [f"[[system.stations]]\n{tomli_w.dumps(station)}" for station in stations]
     return _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split()).rstrip(',')}]", "\n".join(parts))

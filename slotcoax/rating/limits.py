@@ -12,6 +12,7 @@ SOLVED, RATED, RATED_ON_A_STATED_SHARE = (0.1, 1.2), (0.2, 0.75), (0.3, 0.75)
 LONGEST_BAR = 1.5  # times the slot's length; with no slot, times half a wavelength
 MOST_SLOTS = 12
 WIDEST_RADOME = 3.0  # wavelengths across
+LONGEST_FIN = 1.0  # wavelengths
 _THICKEST_WALL = 0.15  # wavelengths
 
 
@@ -57,6 +58,11 @@ def check_size(case: Case, high: float) -> None:
     if case.slot and (case.line.wall or 0) > _THICKEST_WALL * wavelength:
         limit = show(_THICKEST_WALL * wavelength, 3)
         raise CaseError("line.wall", f"is over {_THICKEST_WALL} wavelengths; check its unit, or keep it under {limit}")
+    for index, fin in enumerate(case.fins or ()):
+        if fin.length > LONGEST_FIN * wavelength:
+            problem = f"{show(fin.length)} is over the limit of {LONGEST_FIN:g} wavelength at {high / 1e6:.4g} MHz"
+            remedy = f"check its unit, or keep it under {show(LONGEST_FIN * wavelength, 3)}"
+            raise CaseError(f"fins.{index}.length", f"{problem}; {remedy}")
     if radome := case.radome:
         if radome.inner_diameter > WIDEST_RADOME * wavelength:
             limit = show(WIDEST_RADOME * wavelength, 3)

@@ -9,6 +9,7 @@ by recurrence and cannot overflow.
 import numpy as np
 from scipy.special import ive, kve
 
+from slotcoax.case.exterior import Exterior
 from slotcoax.case.hardware import Radome
 from slotcoax.geometry.curves import Points, Reals
 from slotcoax.solver.element import edge_functions
@@ -56,8 +57,9 @@ class Outside:
             np.einsum("pni,pnj->nij", *pair) for pair in ((across, across), (across, along), (along, along))
         ]
 
-    def blocks(self, beta: Points, k: float, radome: Radome | None) -> tuple[Points, ...]:
+    def blocks(self, beta: Points, k: float, exterior: Exterior | Radome | None) -> tuple[Points, ...]:
         """As ``Response.blocks``, for complex β."""
+        radome = exterior.radome if isinstance(exterior, Exterior) else exterior
         kernel = _open_air(
             self.orders, beta, k, radome.inner_diameter / 2 + radome.thickness if radome else self.radius
         )
