@@ -8,13 +8,13 @@ from scipy.special import roots_legendre
 
 from slotcoax.analytic import to_db
 from slotcoax.analytic.slot import half_cosine_spectrum, ring_harmonics
+from slotcoax.antenna.beam import cut_around, half_power_width, main_lobe, null_spacing
 from slotcoax.antenna.mutual import Ring
 from slotcoax.antenna.schedule import Schedule, wavenumber
 from slotcoax.common.record import Record
 from slotcoax.geometry.curves import Phasors, Reals
 
 _DIPOLE = 1.64
-_WIDEST_TILT = 25.0  # degrees; a beam beyond this is a grating lobe
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Pattern(Record):
     """At the beam's peak. ``tilt_deg`` is below the horizon, and ``null_fill`` the field in the first null under it.
 
     ``gain_dbd`` is ``directivity_dbd`` less the loss in a load. Both include ``azimuth_gain_db``, over a circle's.
+    ``beamwidth_deg`` is between the half-power points, and ``null_fills`` has the first three nulls.
     """
 
     frequency_hz: float
@@ -30,6 +31,8 @@ class Pattern(Record):
     null_fill: float
     directivity_dbd: float
     azimuth_gain_db: float
+    beamwidth_deg: float
+    null_fills: tuple[float, ...]
 
 
 class FarField:
@@ -65,15 +68,15 @@ class FarField:
 
     @cached_property
     def peak(self) -> tuple[float, float]:
-        """The depression and azimuth of the beam."""
-        step, azimuths = min(self._beamwidth / 12, 1.0), np.arange(0, 180 / self._ring.slots + 0.1, 0.5)
-        depressions = np.arange(-_WIDEST_TILT, _WIDEST_TILT, step)
+        """The depression and azimuth of the strongest lobe, wherever it points."""
+        step, azimuths = min(self._beamwidth / 6, 1.0), np.arange(0, 180 / self._ring.slots + 0.1, 0.5)
+        depressions = np.arange(-88.0, 88.0, step)
         azimuth = azimuths[self.field(np.zeros(1), azimuths).argmax()]
         return self.tilt_near(depressions[self.field(depressions, azimuth[None])[0].argmax()], azimuth), float(azimuth)
 
     def tilt_near(self, guess: float, azimuth: float = 0.0) -> float:
         """By parabolas through ever closer points."""
-        for step in self._beamwidth / np.array([4, 16, 200]):
+        for step in min(self._beamwidth, 6.0) / np.array([6, 24, 200]):
             before, at, after = self.field(guess + step * np.arange(-1, 2), np.array([azimuth]))[0]
             guess += step * np.clip((after - before) / (2 * max(2 * at - before - after, 1e-30)), -2, 2)
         return float(guess)
@@ -81,9 +84,7 @@ class FarField:
     @property
     def _beamwidth(self) -> float:
         """From the peak to the first null of a uniform array as long."""
-        heights = self._schedule.heights
-        length = np.ptp(heights) * len(heights) / max(len(heights) - 1, 1)
-        return float(np.degrees(np.arcsin(min(1.0, 2 * np.pi / (self._k * length + 1e-9)))))
+        return float(np.degrees(np.arcsin(null_spacing(self._schedule.heights, self._k))))
 
     def elevation(self, depression: Reals) -> Reals:
         """Relative field, in the plane of the beam."""
@@ -98,15 +99,18 @@ class FarField:
         return float(self.field(np.array(self.peak[:1]), np.array(self.peak[1:]))[0, 0])
 
     def describe(self, efficiency: float) -> Pattern:
-        """``efficiency`` is the share of the accepted power that is radiated."""
+        """``efficiency`` is the fraction of the accepted power that is radiated."""
         tilt, directivity = self.peak[0], self._top**2 / self._mean_square / _DIPOLE
-        below = self.elevation((tilt + self._beamwidth * np.linspace(0, 2.5, 1001)).clip(max=90))
-        rises = np.flatnonzero(np.diff(below[20:]) > 0)
+        sines = cut_around(np.sin(np.radians(tilt)), null_spacing(self._schedule.heights, self._k))
+        cut = self.elevation(np.degrees(np.arcsin(sines.clip(-1, 1))).clip(-88, 88))
+        fills = main_lobe(sines, cut).null_fills.tolist()
         return Pattern(
             frequency_hz=self.frequency,
             tilt_deg=tilt,
             gain_dbd=float(to_db(directivity * max(efficiency, 1e-12))),
-            null_fill=float(below[20 + rises[0]] if len(rises) else below[400]),  # with no dip, where one would be
+            null_fill=fills[0],
             directivity_dbd=float(to_db(directivity)),
             azimuth_gain_db=-float(to_db((self.azimuth(np.arange(360.0)) ** 2).mean())),
+            beamwidth_deg=half_power_width(sines, cut),
+            null_fills=tuple(fills),
         )
