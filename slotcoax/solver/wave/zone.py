@@ -1,7 +1,7 @@
 """One zone's answer to the field on its interfaces, for any wave along the line and any frequency.
 
 The TE and TM problems of ``forms.py`` are each reduced to a short spectrum, by Rayleigh–Ritz on their solutions at a
-few values of s (a rational Krylov space: Ruhe, 1984). With e and u the coefficients on the interfaces, D their
+few values of s (a rational Krylov space: Ruhe, 1984) and, in the bore, on their lowest eigenfunctions. With e and u the coefficients on the interfaces, D their
 derivative along an interface and s = β² − k², the zone's share of the energy is then
 
     (c·e)² + (βe − Du)ᵀ B (βe − Du) − k² eᵀBe − (se − βDu)ᵀ P (se − βDu) − k² uᵀ(C − sQ)u − k² (t·u)² ÷ s
@@ -17,13 +17,15 @@ from typing import Any
 import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.wave.zones import Role
 from slotcoax.solver.wave.assembly import ZoneMatrices
 
 _DECAY_LENGTHS = (0.16, 0.025)  # 1 ÷ √s at which the problems are solved besides s = 0, over the zone's reach
+# Near the line's cut-off the answer hangs on the bore's lowest eigenvalues, which the Krylov space alone leaves 0.4% off.
+_LOWEST_MODES = 5
 _INDEPENDENT = 1e-11  # of the squared norm; what a solution adds to the space below this is rounding
 
 
@@ -90,9 +92,10 @@ class ZoneProblem:
         areas = mass @ one
         circulation, area = one @ fluxes, areas @ one
         balanced = fluxes - np.outer(areas, circulation / area)
-        te_values, te_rows = _spectrum(laplace, mass, balanced, self.nearly_static, self._shifts)
+        lowest = _LOWEST_MODES if any(run.role == Role.INNER_CONDUCTOR for run in matrices.mesh.sides) else 0
+        te_values, te_modes = _spectrum(laplace, mass, balanced, self.nearly_static, self._shifts, lowest)
         uniform = te_values < 1e-6 * self._shifts[0]
-        te_values, te_rows = te_values[~uniform], te_rows[~uniform]
+        te_values, te_modes = te_values[~uniform], te_modes[:, ~uniform]
 
         live = np.zeros(matrices.size)
         for run in matrices.mesh.sides:
@@ -102,13 +105,14 @@ class ZoneProblem:
         static, factors = np.column_stack([live, values]), _factorised(own_laplace)
         static[inside] = -factors.solve((laplace @ static)[inside])
         charges, weighed = static.T @ (laplace @ static[:, 0]), mass @ static[:, 1:]
+        tm_values, own_modes = _spectrum(own_laplace, own_mass, weighed[inside], factors, self._shifts[-1:], lowest // 2)
         return Response(
             across=across,
             along=along,
             derivative=derivative,
             circulation=circulation / area**0.5,
-            te=(te_values, te_rows / te_values[:, None] ** 0.5),
-            tm=_spectrum(own_laplace, own_mass, weighed[inside], factors, self._shifts[-1:]),
+            te=(te_values, te_modes.T @ balanced / te_values[:, None] ** 0.5),
+            tm=(tm_values, own_modes.T @ weighed[inside]),
             static_mass=static[:, 1:].T @ weighed,
             tem=charges[1:] / (charges[0] ** 0.5 or 1),
             capacitance=float(charges[0]),
@@ -120,16 +124,18 @@ def _factorised(matrix: csc_array) -> Any:
 
 
 def _spectrum(
-    laplace: csc_array, mass: csc_array, loads: Reals, static: Any, shifts: list[float]
+    laplace: csc_array, mass: csc_array, loads: Reals, static: Any, shifts: list[float], lowest: int
 ) -> tuple[Reals, Reals]:
-    """Eigenvalues λ and rows r, such that loadsᵀ (laplace + s·mass)⁻¹ loads is close to Σ r rᵀ ÷ (λ + s)."""
+    """Eigenvalues λ and functions w (columns), such that (laplace + s·mass)⁻¹ is Σ w wᵀ ÷ (λ + s) on these loads."""
     if not loads.size:
-        return np.zeros(0), np.zeros((0, loads.shape[1]))
-    if len(loads) <= (len(shifts) + 2) * loads.shape[1]:  # the space would be no smaller than the mesh's own
-        values, vectors = eigh(laplace.toarray(), mass.toarray())
-        return values, vectors.T @ loads
+        return np.zeros(0), np.zeros((len(loads), 0))
+    if len(loads) <= (len(shifts) + 2) * loads.shape[1] + 3 * lowest:  # the space would be no smaller than the mesh's
+        return eigh(laplace.toarray(), mass.toarray())
     first = static.solve(loads)
-    others = (_factorised(laplace + shift * mass).solve(loads) for shift in shifts)
+    others = [_factorised(laplace + shift * mass).solve(loads) for shift in shifts]
+    if lowest:
+        inverse, start = LinearOperator(mass.shape, static.solve, dtype=float), np.cos(np.arange(len(loads)) ** 2.0)
+        others.append(eigsh(laplace, lowest, mass, sigma=0, OPinv=inverse, v0=start, tol=1e-4)[1])
     space = np.hstack([first, static.solve(mass @ first), *others])
     stiff, heavy = space.T @ (laplace @ space), space.T @ (mass @ space)
     norm = stiff + shifts[0] * heavy
@@ -138,4 +144,4 @@ def _spectrum(
     basis = scale[:, None] * directions[:, sizes > _INDEPENDENT] / sizes[sizes > _INDEPENDENT] ** 0.5
     weights, vectors = np.linalg.eigh(basis.T @ heavy @ basis)
     vectors = basis @ vectors[:, weights > 0] / weights[weights > 0] ** 0.5
-    return np.einsum("ij,ij->j", vectors, stiff @ vectors), vectors.T @ (space.T @ loads)
+    return np.einsum("ij,ij->j", vectors, stiff @ vectors), space @ vectors
