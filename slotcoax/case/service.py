@@ -2,21 +2,14 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from slotcoax.case import units
+from slotcoax.case.channels import ATSC_SIGNAL, PLANS, Band, channel_centre, plan_name
 from slotcoax.case.values import CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError
 
 AIR_MODELS = ("paper", "eq10", "dc", "hipot")
-# First channel of each US television band, and its lower edge in MHz.
-_US_BANDS = ((14, 470), (7, 174), (5, 76), (2, 54))
-
-
-def channel_centre(channel: int) -> float:
-    """Centre frequency of a US television channel, in Hz."""
-    first, edge = next(band for band in _US_BANDS if channel >= band[0])
-    return (edge + 6 * (channel - first) + 3) * 1e6
 
 
 class Station(CaseTable):
@@ -25,17 +18,49 @@ class Station(CaseTable):
     papr: Annotated[float, Quantity(units.DECIBELS, 0, 30)] = 9.0
     channel: Annotated[int | None, Quantity(units.CHANNEL, 2, 69, whole=True)] = None
     frequency: Annotated[float | None, Quantity(units.FREQUENCY, 1e6, 1e10)] = None
-    bandwidth: Annotated[float, Quantity(units.FREQUENCY, 1e3, 1e8)] = 5.832e6
-
-    @model_validator(mode="after")
-    def _has_one_frequency(self) -> Self:
-        if self.channel and self.frequency and abs(self.frequency - channel_centre(self.channel)) > 3e6:
-            raise CaseError("frequency", f"is outside channel {self.channel}; give one of the two")
-        return self
+    bandwidth: Annotated[float, Quantity(units.FREQUENCY, 1e3, 1e8)] = ATSC_SIGNAL
+    channel_plan: str = Field(default="us", exclude=True, repr=False)  # its system's
 
     @property
     def centre_frequency(self) -> float | None:
-        return self.frequency or (channel_centre(self.channel) if self.channel else None)
+        return self.frequency or (channel_centre(self.channel, self.channel_plan) if self.channel else None)
+
+    @property
+    def band(self) -> Band:
+        plan = PLANS[self.channel_plan]
+        return plan.band_of(self.channel or 0) or plan.band_near(self.frequency)
+
+    @property
+    def has_bandwidth(self) -> bool:
+        """Whether the case gave one. If not, it follows the channel plan."""
+        return "bandwidth" in self.model_fields_set
+
+    def in_plan(self, plan: str) -> Self:
+        """The station with its channel read by ``plan``. Raises CaseError for keys that contradict the plan."""
+        station = self.model_copy(update={"channel_plan": plan})
+        if not self.has_bandwidth:
+            station = self.model_construct(self.model_fields_set, **dict(station) | {"bandwidth": station.band.signal})
+        if self.channel:
+            _check_channel(station, self.channel)
+        return station
+
+
+def _check_channel(station: Station, channel: int) -> None:
+    plan, band = station.channel_plan, station.band
+    try:
+        channel_centre(channel, plan)
+    except ValueError as error:
+        raise CaseError("channel", f"{error}. Change it or system.channel_plan, or give a frequency") from None
+    middle = band.middle(channel)
+    edges = f"{(middle - band.width / 2) / 1e6:g} to {(middle + band.width / 2) / 1e6:g} MHz"
+    named = f"{PLANS[plan].label} channel {channel} ({edges})"
+    if station.frequency and abs(station.frequency - middle) > band.width / 2:
+        raise CaseError("frequency", f"is outside {named}; give one of the two, or change system.channel_plan")
+    if station.bandwidth > band.width * (1 + 1e-9):
+        wider = [name for name, one in PLANS.items() if (own := one.band_of(channel)) and own.width >= station.bandwidth]
+        remedy = f'set system.channel_plan = "{wider[0]}", or give' if wider else "give"
+        problem = f"{station.bandwidth / 1e6:g} MHz is wider than {named}"
+        raise CaseError("bandwidth", f"{problem}; {remedy} the centre frequency in place of the channel")
 
 
 class _Share(Quantity):
@@ -60,7 +85,19 @@ class System(CaseTable):
     pulse_credit: bool = True
     radiated: Annotated[float | None, SHARE] = None
     layers: Annotated[int | None, Quantity(units.NUMBER, 1, 10_000, whole=True)] = None
+    channel_plan: Annotated[str, one_of(PLANS), BeforeValidator(plan_name)] = "us"
     stations: tuple[Station, ...]
+
+    @field_validator("stations")
+    @classmethod
+    def _follow_the_plan(cls, stations: tuple[Station, ...], info: ValidationInfo) -> tuple[Station, ...]:
+        placed = []
+        for index, station in enumerate(stations):
+            try:
+                placed.append(station.in_plan(info.data.get("channel_plan", "us")))
+            except CaseError as error:
+                raise CaseError(f"{index}.{error.key}", error.problem) from None
+        return tuple(placed)
 
     @classmethod
     def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,6 @@ from slotcoax.case.hardware import Line
 from slotcoax.case.service import Air, Station, System
 
 _UHF = 600e6  # Hz, for stations with no channel; eq. 10 hardly depends on it
-_CHANNEL = 6e6  # Hz
 
 
 @dataclass(frozen=True)
@@ -99,17 +98,17 @@ def coincidences(stations: list[Station], period: float = statistics.CENTURY) ->
 def _channel_warnings(line: Line, system: System) -> list[str]:
     warnings = []
     known = sorted(
-        (station.centre_frequency, station.bandwidth) for station in system.stations if station.centre_frequency
+        (station.centre_frequency, station.bandwidth, station.band.width) for station in system.stations if station.centre_frequency
     )
     cutoff = float(fields.te11_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3))
-    if above := [f"{centre / 1e6:g}" for centre, width in known if centre + width / 2 > cutoff]:
+    if above := [f"{centre / 1e6:g}" for centre, width, _ in known if centre + width / 2 > cutoff]:
         warnings.append(
             f"The channel at {', '.join(above)} MHz reaches above the line's TE11 cut-off of about "
             f"{cutoff / 1e6:.0f} MHz. Higher modes can travel there, and this rating does not cover them."
         )
     if system.pulse_credit and any(
-        not 0.99 * (width + next_width) / 2 <= next_centre - centre <= 1.1 * max(_CHANNEL, (width + next_width) / 2)
-        for (centre, width), (next_centre, next_width) in pairwise(known)
+        not 0.99 * (width + next_width) / 2 <= next_centre - centre <= 1.1 * max(spacing, (width + next_width) / 2)
+        for (centre, width, spacing), (next_centre, next_width, _) in pairwise(known)
     ):
         warnings.append(
             "The channels are not adjacent, but eq. 11 takes them as one band, so the credit for short pulses is "

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from slotcoax.case import units
+from slotcoax.case.channels import ATSC_SIGNAL, PLANS
 from slotcoax.case.keys import quantity_of
 from slotcoax.case.model import Case
 from slotcoax.case.service import Station
@@ -46,8 +47,9 @@ def station_name(index: int, station: Station) -> str:
 
 
 def station_text(station: Station) -> str:
-    where = [f"channel {station.channel}"] if station.channel else []
+    where = [f"{PLANS[station.channel_plan].label} channel {station.channel}"] if station.channel else []
     where += [f"{station.centre_frequency / 1e6:g} MHz"] if station.centre_frequency else []
+    where += [f"{station.bandwidth / 1e6:g} MHz wide"] if (station.channel_plan, station.bandwidth) != ("us", ATSC_SIGNAL) else []
     typed = (
         f" ({value_text('system.stations.power', station.power, '')})" if isinstance(station.power, units.Typed) else ""
     )
