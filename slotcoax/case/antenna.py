@@ -1,33 +1,21 @@
 """The [antenna] table. Lengths are in mm and angles in degrees; layers are counted from the bottom."""
 
-import math
-from collections.abc import Mapping
 from itertools import pairwise
-from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from slotcoax.case import units
-from slotcoax.case.columns import read_columns
-from slotcoax.case.drawings import find_drawing
+from slotcoax.case.layer_tables import AMPLITUDE, COLUMNS, HEIGHT, PHASE, read_layer_table
 from slotcoax.case.values import SIZE, CaseTable, Quantity, one_of
-from slotcoax.common.errors import CaseError, naming_file
+from slotcoax.common.errors import CaseError
 
 MOST_LAYERS = 64
-_HEIGHT = Quantity(units.LENGTH, -1e6, 1e6)
-_AMPLITUDE, _PHASE = Quantity(units.FRACTION, 1e-3, 1e3), Quantity(units.ANGLE, -36000, 36000)
-_NUMBER = Quantity(units.NUMBER, 0, 1e6, whole=True)
 LENGTH_KEYS = ("height", "gap", "slot_length", "round_to", "short", "lower_short", "feed_height")
-_OF_THE_WHOLE = {"short": SIZE, "lower_short": SIZE, "feed_height": _HEIGHT}  # a schedule's table may give these too
-_COLUMNS = {
-    "schedule": {"height": _HEIGHT, "gap": SIZE, "slot_length": SIZE},
-    "illumination": {"amplitude": _AMPLITUDE, "phase": _PHASE},
-}
 
 
 class ScheduledLayer(CaseTable):
-    height: Annotated[float, _HEIGHT]
+    height: Annotated[float, HEIGHT]
     gap: Annotated[float, SIZE]
     slot_length: Annotated[float, SIZE]
 
@@ -35,8 +23,8 @@ class ScheduledLayer(CaseTable):
 class Illumination(CaseTable):
     """A layer's field toward the horizon. A positive phase leads."""
 
-    amplitude: Annotated[float, _AMPLITUDE]
-    phase: Annotated[float, _PHASE]
+    amplitude: Annotated[float, AMPLITUDE]
+    phase: Annotated[float, PHASE]
 
 
 def _pair(value: Any) -> Any:
@@ -64,7 +52,7 @@ class Antenna(CaseTable):
     round_to: Annotated[float | None, SIZE] = None
     short: Annotated[float | None, SIZE] = None
     lower_short: Annotated[float | None, SIZE] = None
-    feed_height: Annotated[float | None, _HEIGHT] = None
+    feed_height: Annotated[float | None, HEIGHT] = None
     illumination: tuple[Illumination, ...] | None = None
     schedule: tuple[ScheduledLayer, ...] | None = None
     remarks: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # on how its tables were read
@@ -72,9 +60,9 @@ class Antenna(CaseTable):
 
     @classmethod
     def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
-        for key in _COLUMNS:
+        for key in COLUMNS:
             if isinstance(table.get(key), str):
-                _read_table(table, key, context)
+                read_layer_table(table, key, context)
             if key in table:
                 if not (isinstance(table[key], list | tuple) and table[key]):
                     raise CaseError(key, f"must name a CSV file, or be [[antenna.{key}]] tables, one for each layer")
@@ -86,7 +74,7 @@ class Antenna(CaseTable):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        for key in _COLUMNS:
+        for key in COLUMNS:
             if (rows := getattr(self, key)) and len(rows) != self.layers:
                 mend = f"add row {len(rows) + 1}" if len(rows) < self.layers else f"remove row {self.layers + 1}"
                 raise CaseError(
@@ -113,35 +101,3 @@ class Antenna(CaseTable):
             if above.height <= below.height:
                 raise CaseError("schedule", f"row {row} is not above row {row - 1}; list the layers from the bottom up")
         return self
-
-
-def _read_table(table: dict[str, Any], key: str, context: Mapping[str, Any]) -> None:
-    """Put a CSV file's rows in the place of its name, so that the case is whole without the file."""
-    try:
-        file, found = find_drawing(table[key], None, context)
-    except CaseError as error:
-        raise CaseError(key, error.problem) from None
-    own, whole = _COLUMNS[key], _OF_THE_WHOLE if key == "schedule" else {}
-    length_units = context.get("units", "mm")
-    try:
-        with naming_file(Path(file).name):
-            rows, remarks = read_columns(
-                found.content, length_units, own | whole | {"layer": _NUMBER}, required=tuple(own)
-            )
-            numbers = [row["layer"] for _, row in rows if "layer" in row]
-            for (line, row), expected in zip(rows, range(numbers[0] if numbers else 0, 10**6), strict=False):
-                if numbers and (row.get("layer") != expected or numbers[0] > 1):
-                    raise CaseError(f"line {line}", "is out of order; number the layers 1, 2, 3 from the bottom up")
-            for name in whole:
-                if len(values := {row[name] for _, row in rows if name in row}) > 1:
-                    raise CaseError(name, "has several values; give it in one row")
-                if values:
-                    if name in table and not math.isclose(whole[name].read(table[name], length_units), min(values)):
-                        remarks.append(f"its {name} takes the place of antenna.{name}")
-                    table[name] = f"{min(values)!r} mm"
-    except CaseError as error:
-        raise CaseError(key, str(error)) from None
-    unit = " mm" if key == "schedule" else ""
-    table[key] = [{name: f"{float(row[name])!r}{unit}" for name in own} for _, row in rows]
-    table["files"] = (*table.get("files", ()), file)
-    table["remarks"] = (*table.get("remarks", ()), *(f"{found.name}: {remark}." for remark in remarks))
