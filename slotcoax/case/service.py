@@ -57,7 +57,9 @@ def _check_channel(station: Station, channel: int) -> None:
     if station.frequency and abs(station.frequency - middle) > band.width / 2:
         raise CaseError("frequency", f"is outside {named}; give one of the two, or change system.channel_plan")
     if station.bandwidth > band.width * (1 + 1e-9):
-        wider = [name for name, one in PLANS.items() if (own := one.band_of(channel)) and own.width >= station.bandwidth]
+        wider = [
+            name for name, one in PLANS.items() if (own := one.band_of(channel)) and own.width >= station.bandwidth
+        ]
         remedy = f'set system.channel_plan = "{wider[0]}", or give' if wider else "give"
         problem = f"{station.bandwidth / 1e6:g} MHz is wider than {named}"
         raise CaseError("bandwidth", f"{problem}; {remedy} the centre frequency in place of the channel")

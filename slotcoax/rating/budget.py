@@ -98,7 +98,9 @@ def coincidences(stations: list[Station], period: float = statistics.CENTURY) ->
 def _channel_warnings(line: Line, system: System) -> list[str]:
     warnings = []
     known = sorted(
-        (station.centre_frequency, station.bandwidth, station.band.width) for station in system.stations if station.centre_frequency
+        (station.centre_frequency, station.bandwidth, station.band.width)
+        for station in system.stations
+        if station.centre_frequency
     )
     cutoff = float(fields.te11_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3))
     if above := [f"{centre / 1e6:g}" for centre, width, _ in known if centre + width / 2 > cutoff]:

@@ -49,7 +49,11 @@ def station_name(index: int, station: Station) -> str:
 def station_text(station: Station) -> str:
     where = [f"{PLANS[station.channel_plan].label} channel {station.channel}"] if station.channel else []
     where += [f"{station.centre_frequency / 1e6:g} MHz"] if station.centre_frequency else []
-    where += [f"{station.bandwidth / 1e6:g} MHz wide"] if (station.channel_plan, station.bandwidth) != ("us", ATSC_SIGNAL) else []
+    where += (
+        [f"{station.bandwidth / 1e6:g} MHz wide"]
+        if (station.channel_plan, station.bandwidth) != ("us", ATSC_SIGNAL)
+        else []
+    )
     typed = (
         f" ({value_text('system.stations.power', station.power, '')})" if isinstance(station.power, units.Typed) else ""
     )
