@@ -41,6 +41,9 @@ def for_the_form(case: slotcoax.Case) -> tuple[Json, dict[str, bytes]]:
     tables, drawing = case.to_dict(), case.coupler and case.coupler.drawing
     if not case.air.has_temperature:
         del tables["air"]["temperature"]
+    for index, station in enumerate(case.system.stations if case.system else ()):
+        if not station.has_bandwidth:
+            del tables["system"]["stations"][index]["bandwidth"]
     if case.optimize:
         tables["optimize"] = case.optimize.write()
     for plan, key in (("optimize", "file"), ("sweep", "coupler.file")):

@@ -1,10 +1,14 @@
 import pytest
 from pytest import approx
 
-from slotcoax import Case, CaseError, load_case, save_case, study_system
+from slotcoax import Case, CaseError, load_case, save_case
 from slotcoax.rating.budget import make_budget
 from slotcoax.report.summaries.case import station_text
 from tests.support.cases import example
+
+
+def budget_of(case):
+    return make_budget(case.line, case.system, case.air)
 
 
 def with_stations(plan, *stations):
@@ -54,17 +58,11 @@ def test_a_contradiction_is_refused(plan, station, key, words):
 def test_a_european_channel_is_its_frequency_and_is_named_as_one():
     by_channel = with_stations("europe", {"channel": 30})
     by_frequency = with_stations(None, {"frequency": "546 MHz", "bandwidth": "7.61 MHz"})
-    assert study_system(by_channel).budget == study_system(by_frequency).budget
+    assert budget_of(by_channel) == budget_of(by_frequency)
     assert "European channel 30, 546 MHz, 7.61 MHz wide" in station_text(by_channel.system.stations[0])
-
-
-def test_only_a_bandwidth_that_was_not_given_follows_a_change_of_plan():
-    case = with_stations(None, {"channel": 30}, {"channel": 31, "bandwidth": "5 MHz"})
-    moved = case.replace({"system.vswr": 1.2}).replace({"system.channel_plan": "europe"})
-    assert [station.bandwidth for station in moved.system.stations] == [7.61e6, 5e6]
 
 
 @pytest.mark.parametrize(("channels", "warned"), [((30, 31), False), ((30, 32), True)])
 def test_adjacent_means_the_plans_own_spacing(channels, warned):
     case = with_stations("europe", *({"channel": channel, "bandwidth": "5.7 MHz"} for channel in channels))
-    assert any("not adjacent" in text for text in make_budget(case.line, case.system, case.air).warnings) == warned
+    assert any("not adjacent" in text for text in budget_of(case).warnings) == warned

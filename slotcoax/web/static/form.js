@@ -148,7 +148,6 @@ function choose(field, value) {
 function followFrom(key) {
   if (key.startsWith("line.")) Object.assign(state, { baseline: null, hold: false });
   if (["air.model", "air.hipot_voltage"].includes(key)) markTested();
-  if (key === "system.channel_plan") for (const station of state.design.system.stations) delete station.bandwidth; // it follows the plan
   if (key.startsWith("antenna.")) dropSchedule(state.design);
 }
 
