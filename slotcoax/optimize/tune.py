@@ -1,36 +1,49 @@
-"""The gap and slot length at which a layer radiates a given share, at resonance."""
+"""The gap and slot length at which a layer radiates a given fraction, at resonance."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.load import CaseLike, as_case
-from slotcoax.case.model import Case
+from slotcoax.case.model import Case, value_of
 from slotcoax.case.service import SHARE
 from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, CaseError, SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress
 from slotcoax.geometry.curves import Reals
+from slotcoax.geometry.section import build_section
+from slotcoax.geometry.solid.placing import end_model
 from slotcoax.optimize.objective import SHARE_SLACK
 from slotcoax.optimize.ranges import fitting_gaps, stating
-from slotcoax.rating import limits
+from slotcoax.optimize.resonance import (
+    MOST_RADIATED,
+    Resonance,
+    approach,
+    coordinates,
+    find_resonance,
+    sizes_at,
+    slot_lengths,
+    wavelength_of,
+)
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result, layer_of, solve_and_assess
-from slotcoax.rating.wave import centre_frequency, has_wave, solve_band, station_band
+from slotcoax.rating.wave import centre_frequency, check_ratable, has_wave
 
-_BESIDE = 0.005  # of the frequency, for the slope of the resonance
-_TUNED = 0.05  # half bandwidths from the peak, where the share is 0.25% under it
-_MOST_SHARE = 0.5  # of a lumped load, which scatters as much forward as back
+_TUNED = 0.1  # half widths from the peak, where the layer radiates 1% less
+# What may help each limit: a key, the factor by which it is tried, and the words for that.
+_NARROWER, _WIDER = ("slot.width", 0.5, "a narrower slot"), ("slot.width", 1.5, "a wider slot")
+_LONGER, _SHORTER = ("coupler.length", 1.5, "a longer bar"), ("coupler.length", 0.67, "a shorter bar")
+_THICKER = ("line.wall", 2.0, "a thicker wall")
 
 
 @dataclass(frozen=True, eq=False)
 class Tuning(Document):
     """``best`` is the tuned layer, fully rated, and ``best_case`` is ready to save. ``radiated`` is what was wanted.
 
-    If no gap that fits gives that share, ``best`` is the nearest, and ``shortfall`` says what is in the way.
+    If that cannot be had at resonance, ``best`` radiates the nearest to it, and ``shortfall`` says what is in the way.
     """
 
     baseline: Result
@@ -50,32 +63,32 @@ def tune_layer(
     wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
 ) -> Tuning:
-    """Keep the coupler's shape, and find the gap and slot length that radiate a share at resonance.
+    """Keep the coupler's shape, and find the gap and slot length that radiate a fraction at resonance.
 
     Args:
         case: A whole layer, or the path of one. It is tuned to the centre of its stations' band.
-        radiated: Like 0.04 or "4 %". By default it is the case's stated share, or else the layer's own.
+        radiated: Like 0.04 or "4 %". By default it is the case's stated fraction, or else the layer's own.
         tolerance, end_tolerance, wave_tolerance: As for ``rate``.
         progress: Called with the solves so far, and None.
 
     Raises:
         CaseError: The layer is not whole, or does not fit.
-        SolveError: A solve failed, or the slot has no resonance in the range of the model.
+        SolveError: A solve failed.
     """
     case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, wave_tolerance=wave_tolerance)
     try:
-        share = None if radiated is None else SHARE.read(radiated)
+        wanted = None if radiated is None else SHARE.read(radiated)
     except ValueError as error:
         raise ArgumentError("radiated", str(error)) from None
     with naming_file(case.source):
         check_whole(case, "tuning")
         baseline = solve_and_assess(case, accuracy)
         assert case.system and baseline.wave
-        share = share or case.system.share or baseline.wave.radiated_at_centre
-        tuned, shortfall = tuned_case(case, share, wave_tolerance, progress)
-        best = solve_and_assess(stating(tuned, share), accuracy, layer_of(baseline).dc_peak)
-    saved = stating(tuned, share).model_copy(update={"air": best.case.air})
-    return Tuning(baseline, best, saved, share, centre_frequency(case), shortfall)
+        wanted = wanted or case.system.share or baseline.wave.radiated_at_centre
+        tuned, shortfall = tuned_case(case, wanted, wave_tolerance, progress)
+        best = solve_and_assess(stating(tuned, wanted), accuracy, layer_of(baseline).dc_peak)
+    saved = stating(tuned, wanted).model_copy(update={"air": best.case.air})
+    return Tuning(baseline, best, saved, wanted, centre_frequency(case), shortfall)
 
 
 def check_whole(case: Case, task: str) -> None:
@@ -89,72 +102,104 @@ def check_whole(case: Case, task: str) -> None:
         raise CaseError(missing[0], f"is missing, and {task} needs a whole layer with its stations' channels; add it")
 
 
-def tuned_case(case: Case, share: float, tolerance: float, progress: Progress | None = None) -> tuple[Case, str]:
-    """And what kept it from the share, if anything did."""
-    from scipy.optimize import least_squares
+def tuned_case(
+    case: Case, radiated: float, tolerance: float, progress: Progress | None = None, *, remedies: bool = True
+) -> tuple[Case, str]:
+    """And what kept it from radiating that fraction at resonance, if anything did. Finding remedies takes solves."""
+    assert case.slot and case.coupler
+    solves, wavelength = 0, wavelength_of(case)
+    gaps, lengths = fitting_gaps(case), slot_lengths(case)
+    bounds = np.array([coordinates(case, gaps[1], lengths[0]), coordinates(case, gaps[0], lengths[1])])
 
-    assert case.system and case.slot and case.coupler
-    centre, solves = centre_frequency(case), 0
-    edges = [edge for station in case.system.stations for edge in station_band(station)]
-    wavelength = 1e3 * LIGHT_SPEED / centre
-    lengths = wavelength * np.array([0.3, 0.99 * limits.RATED[1] * centre / max(edges)])
-    lengths[0] = max(lengths[0], 1.01 * case.slot.width)
-    bounds = np.array([fitting_gaps(case), lengths]).T
-
-    def at(sizes: Reals, step: float = 1e-6) -> Case:
+    def at(point: Reals, step: float = 1e-6) -> Case:
+        sizes = np.clip(sizes_at(case, point), *(np.array([gaps, lengths]).T + np.array([[step], [-step]]) / 2))
         gap, length = (float(f"{round(size / step) * step:.10g}") for size in sizes)
         return case.replace({"coupler.gap": gap, "slot.length": length})
 
-    def misses(trial: Case) -> Reals:
-        """The log of the share at the peak over the one wanted, and the half bandwidths from there."""
+    def measure(trial: Case) -> Resonance:
         nonlocal solves
-        low, middle, high = solve_band(trial, centre * (1 - _BESIDE), centre * (1 + _BESIDE), tolerance).band.at(
-            centre * (1 + _BESIDE * np.array([-1, 0, 1]))
-        )
+        found = find_resonance(trial, tolerance)
         if progress:
             progress(solves := solves + 1, None)
-        if not middle.radiated * abs(middle.volts):
-            raise SolveError("the coupler does not drive the slot; move it nearer, or leave coupler.angle out")
-        growth = math.log(high.radiated / low.radiated * abs(low.volts / high.volts) ** 2)
-        turn = (1 / high.volts - 1 / low.volts) * middle.volts
-        detuning = (turn.real - growth / 2) / abs(turn.imag)
-        return np.array([math.log(middle.radiated * (1 + detuning**2) / share), detuning])
+        return found
 
-    start = np.array(
-        [case.coupler.gap or bounds[1, 0], min(max(case.slot.length or 0, 0.42 * wavelength), 0.55 * wavelength)]
-    )
-    fit = least_squares(
-        lambda sizes: misses(at(sizes)) * [1, 2],
-        start.clip(*bounds),
-        bounds=bounds,
-        x_scale=[case.line.annulus / 20, wavelength / 100],
-        diff_step=[0.01, 0.003],
-        xtol=2e-4,
-        ftol=0.02,  # which ends the search for a share that is out of reach
-        max_nfev=20,
-    )
-    grids = [case.optimize.round_to] if case.optimize and case.optimize.round_to else []
-    for step in (*grids, 1e-3 if case.line.annulus < 20 else 1e-2):
-        tuned = at(fit.x.clip(bounds[0] + step / 2, bounds[1] - step / 2), step)
-        miss, detuning = misses(tuned)
-        reached = share * math.exp(miss) / (1 + detuning**2)
-        if abs(reached / share - 1) <= SHARE_SLACK and abs(detuning) <= 2 * _TUNED:
-            return tuned, ""
-    room = fit.x[0] - bounds[0, 0] if reached < share else bounds[1, 0] - fit.x[0]
-    return tuned, _shortfall(share, reached, detuning, at_bound=room < 0.01 * case.line.annulus)
+    annulus, fine = case.line.annulus, _finest_step(case)
+    gap = min(max(case.coupler.gap or gaps[1], 0.3 * annulus), 0.85 * annulus)
+    start = coordinates(case, gap, min(max(case.slot.length or 0, 0.42 * wavelength), 0.65 * wavelength))
+    point, found = approach(lambda point: measure(at(point, fine)), start, bounds, radiated, 0.005)
+    if case.optimize and case.optimize.round_to:
+        on_the_grid = at(point, case.optimize.round_to)
+        if _is_tuned(measure(on_the_grid), radiated):
+            return on_the_grid, ""
+    tuned = at(point, fine)
+    if _is_tuned(found, radiated):
+        return tuned, ""
+    reached = np.abs(point - bounds) < [0.02, 0.005]
+    return tuned, _shortfall(tuned, radiated, found, reached, tolerance if remedies else None)
 
 
-def _shortfall(share: float, reached: float, detuning: float, at_bound: bool) -> str:
-    side, size = ("smallest", "longer or larger") if reached < share else ("largest", "shorter or smaller")
-    if share > reached > 0.95 * _MOST_SHARE:
-        cause, mend = "one layer on a matched line radiates about half at most", "Ask for less"
-    elif abs(detuning) > 0.5:
-        cause, mend = "no slot length was found that resonates", "Change the coupler's length or the slot's width"
-    elif at_bound:
-        cause, mend = f"the gap is at the {side} that fits", f"Make the coupler {size}"
+def _finest_step(case: Case) -> float:
+    """In mm: a round number in the case's own units."""
+    return (0.0254 if case.display_units == "in" else 0.01) * (0.1 if case.line.annulus < 30 else 1)
+
+
+def _is_tuned(found: Resonance, radiated: float) -> bool:
+    return abs(found.radiated / radiated - 1) <= SHARE_SLACK and abs(found.detuning) <= _TUNED
+
+
+def _shortfall(case: Case, radiated: float, found: Resonance, reached: np.ndarray, tolerance: float | None) -> str:
+    """``reached`` is [least or most, bar's height or slot's length]: the limits at which the search ended."""
+    assert case.coupler and case.slot
+    gap, length = (case.design.show(size or 0, 4) for size in (case.coupler.gap, case.slot.length))
+    tried, otherwise, of_the_offset = list[tuple[str, float, str]](), "", bool(reached[:, 1].any())
+    if radiated > found.radiated > 0.95 * MOST_RADIATED:
+        cause, otherwise = "one layer on a matched line radiates about half at most", "a smaller system.radiated"
+    elif reached[1, 1] and found.offset < 0:
+        cause = f"in this pipe the slot is still short of resonance at {length}, the longest that can be rated"
+        tried, otherwise = [_NARROWER, _LONGER, _THICKER], "a larger line"
+        otherwise += " or fewer slots per layer" if case.slot.count > 1 else ""
+    elif reached[1, 0]:
+        cause, of_the_offset = f"the gap is at the smallest that fits, {gap}", False
+        tried, otherwise = [_LONGER, _NARROWER], "a smaller system.radiated"
+    elif reached[0, 0]:
+        cause, of_the_offset = f"the gap is at the largest that fits, {gap}", False
+        tried, otherwise = [_SHORTER, _WIDER], "a larger system.radiated"
+    elif reached[0, 1]:
+        cause = f"the slot is still past resonance at {length}, the shortest that can be rated"
+        tried, otherwise = [_SHORTER, _WIDER], "a smaller system.radiated"
     else:
-        cause, mend = "the search stopped short of it", "Tune the nearest again, or change the coupler's size"
+        cause, otherwise = "the layer has no single clear resonance near the channel", "a shorter bar or a smaller line"
+    helps = [*(_helpful(case, radiated, found, tried, of_the_offset, tolerance) if tolerance else ()), otherwise]
     return (
-        f"This coupler was not tuned to {percent(share)} at resonance: {cause}. "
-        f"The nearest radiates {percent(reached)}. {mend}."
+        f"This coupler was not tuned to {percent(radiated)} at resonance: {cause}. The nearest radiates "
+        f"{percent(found.radiated)}{', off resonance' if abs(found.detuning) > _TUNED else ''}. "
+        f"What helps: {'; '.join(helps)}."
     )
+
+
+def _helpful(
+    case: Case,
+    radiated: float,
+    found: Resonance,
+    tried: list[tuple[str, float, str]],
+    of_the_offset: bool,
+    tolerance: float,
+) -> Iterator[str]:
+    """Those changes that fit, and that a solve shows to bring the resonance or its peak a tenth nearer."""
+
+    def distance(one: Resonance) -> float:
+        if of_the_offset:
+            return one.offset / found.offset
+        return math.log(one.peak / radiated) / math.log(found.peak / radiated)
+
+    for key, factor, words in tried:
+        if not (size := value_of(case, key)):
+            continue
+        try:
+            trial = case.replace({key: factor * size})
+            check_ratable(trial, Accuracy())
+            end_model(build_section(trial.design))
+            if distance(find_resonance(trial, tolerance)) < 0.9:
+                yield f"{words} ({key})"
+        except (CaseError, SolveError):
+            continue

@@ -1,32 +1,11 @@
 """Searches that hold what the layer really radiates."""
 
-import json
-
 from pytest import approx
 
-from slotcoax import load_case, optimize_coupler, rate, save_case, solve_wave, trade_off, tune_layer
-from slotcoax.optimize.tune import tuned_case
-from tests.support.cases import SHIPPED, run, run_json, tuned
+from slotcoax import optimize_coupler, rate, save_case, trade_off, tune_layer
+from tests.support.cases import run, run_json, tuned
 
 BLUNT = {"coupler.end_radius": 3, "coupler.angle": None}
-
-
-def test_a_tuned_layer_radiates_its_share_at_resonance():
-    tuning = tune_layer(tuned(BLUNT), "4 %")
-    finer = solve_wave(tuning.best_case, wave_tolerance=0.004)
-    assert finer.points[0].radiated == approx(0.04, rel=0.02) and finer.resonance_hz == approx(551e6, rel=3e-3)
-    assert not tuning.shortfall and tuning.best_case.coupler.radius == 20.8
-
-
-def test_tuning_past_the_gaps_range_gives_the_nearest_and_status_3():
-    outcome = run("tune", SHIPPED / "round.toml", "--radiated", "0.1%", "--json")
-    assert outcome.status == 3 and "the gap is at the largest that fits" in outcome.err
-    assert json.loads(outcome.out)["best"]["wave"]["radiated"] > 0.001
-
-
-def test_no_gap_is_blamed_for_a_share_over_a_half():
-    _, shortfall = tuned_case(load_case(SHIPPED / "round.toml"), 0.6, 0.05)
-    assert "half at most. The nearest radiates 50 %" in shortfall and "gap" not in shortfall
 
 
 def test_the_winner_holds_the_share_on_its_grid_and_beats_the_tuned_layer():

@@ -1,0 +1,156 @@
+"""Finding the gap and slot length at which a layer radiates a given fraction at resonance.
+
+Near its resonance a layer radiates  peak ÷ (1 + (offset ÷ half width)²).  The peak and the offset have no resonance in
+them, and are nearly linear in the two coordinates used here, so Broyden's method needs only a few full-wave solves.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcoax.analytic.fields import LIGHT_SPEED
+from slotcoax.case.model import Case
+from slotcoax.common.errors import SolveError
+from slotcoax.geometry.curves import Reals
+from slotcoax.geometry.solid.placing import bar_length
+from slotcoax.rating import limits
+from slotcoax.rating.wave import centre_frequency, solve_band, station_band
+
+MOST_RADIATED = 0.5  # by a lumped load on a matched line, which scatters as much forward as back
+_BESIDE = 0.005  # of the frequency, for the slope of the resonance
+_SHORTEST_SLOT = 0.3  # wavelengths
+# Of the log conductance and the offset, by the two coordinates: that of a usual layer, from which the updates start.
+_USUAL_JACOBIAN = np.array([[2.1, 0.5], [0.06, 0.8]])
+_LONGEST_STEP = np.array([0.9, 0.25])
+_MOST_SOLVES = 14
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """A layer at the centre of its stations' band. ``offset`` is how far that lies above the resonance.
+
+    The offset and the half width are fractions of the frequency. An overcoupled layer reflects more as its gap closes.
+    """
+
+    radiated: float
+    offset: float
+    half_width: float
+    is_overcoupled: bool = False
+
+    @property
+    def detuning(self) -> float:
+        """In half widths."""
+        return self.offset / self.half_width
+
+    @property
+    def peak(self) -> float:
+        return self.radiated * (1 + self.detuning**2)
+
+    @property
+    def log_conductance(self) -> float:
+        """Of the shunt load that radiates the peak, over the line's admittance. It rises on past a peak of a half."""
+        peak = min(self.peak, 0.49)
+        log = math.log(conductance_of(peak) * self.peak / peak)
+        return max(log, math.log(4) - log) if self.is_overcoupled else log
+
+
+def conductance_of(radiated: float) -> float:
+    """The inverse of ``radiated_by``, below a conductance of 2."""
+    root = math.sqrt(1 - 2 * radiated)
+    return 4 * radiated / (1 + root) ** 2
+
+
+def radiated_by(conductance: float) -> float:
+    """The fraction that a shunt conductance takes from a matched line."""
+    return 4 * conductance / (2 + conductance) ** 2
+
+
+def find_resonance(case: Case, tolerance: float) -> Resonance:
+    """From the slopes of the slot voltage and the radiated fraction with frequency."""
+    frequencies = centre_frequency(case) * (1 + _BESIDE * np.array([-1, 0, 1]))
+    low, middle, high = solve_band(case, frequencies[0], frequencies[-1], tolerance).band.at(frequencies)
+    if not low.radiated * middle.radiated * high.radiated * abs(middle.volts):
+        raise SolveError("the coupler does not drive the slot; move it nearer, or leave coupler.angle out")
+    growth = math.log(high.radiated / low.radiated * abs(low.volts / high.volts) ** 2)
+    turn = (1 / high.volts - 1 / low.volts) * middle.volts
+    pole = 2 * _BESIDE / complex(turn.real - growth / 2, -abs(turn.imag))
+    # The even reflection's zero crosses the real axis at critical coupling. That shows only near the resonance.
+    zero = (high.s11 + high.s21) / high.volts * low.volts / (low.s11 + low.s21)
+    return Resonance(middle.radiated, pole.real, pole.imag, middle.radiated > 0.15 and zero.imag * turn.imag < 0)
+
+
+def slot_lengths(case: Case) -> tuple[float, float]:
+    """The shortest and longest slot that can be rated at the stations' frequencies."""
+    assert case.system and case.slot
+    edges = [edge for station in case.system.stations for edge in station_band(station)]
+    longest = 0.99 * limits.RATED[1] * 1e3 * LIGHT_SPEED / max(edges)
+    floors = _SHORTEST_SLOT * wavelength_of(case), case.slot.width, bar_length(case.design) / limits.LONGEST_BAR
+    return min(1.01 * max(floors), 0.99 * longest), longest
+
+
+def wavelength_of(case: Case) -> float:
+    """At the centre of the stations' band, in mm."""
+    return 1e3 * LIGHT_SPEED / centre_frequency(case)
+
+
+def coordinates(case: Case, gap: float, slot_length: float) -> Reals:
+    """The log of the bar's height over its gap, and the slot's axial wavenumber squared, negated and scaled."""
+    return np.array([math.log(case.line.annulus / gap - 1), -((wavelength_of(case) / slot_length) ** 2) / 8])
+
+
+def sizes_at(case: Case, point: Reals) -> tuple[float, float]:
+    """The inverse of ``coordinates``."""
+    return case.line.annulus / (1 + math.exp(point[0])), wavelength_of(case) / math.sqrt(-8 * point[1])
+
+
+def approach(
+    measure: Callable[[Reals], Resonance], start: Reals, bounds: Reals, radiated: float, closeness: float
+) -> tuple[Reals, Resonance]:
+    """The point in ``bounds`` ([least or most, coordinate]) that radiates the fraction, as near resonance as it can.
+
+    Where none radiates it, this is the nearest. ``closeness`` is relative in the fraction, and a tenth of the detuning.
+    """
+    from scipy.optimize import least_squares
+
+    wanted = min(radiated, MOST_RADIATED - 0.005)
+
+    def residuals(one: Resonance) -> Reals:
+        return np.array([30 * math.log(one.radiated / wanted), math.asinh(one.detuning)])
+
+    def predicted(to: Reals) -> Reals:
+        log_conductance, offset = np.array([here.log_conductance, here.offset]) + jacobian @ (to - point)
+        peak = radiated_by(min(math.exp(log_conductance), 2.0)) * max(math.exp(log_conductance) / 2, 1.0) ** 0.3
+        return residuals(Resonance(peak / (1 + (offset / here.half_width) ** 2), offset, here.half_width))
+
+    point, jacobian = start.clip(*bounds), _USUAL_JACOBIAN.copy()
+    tried = [(point, here := measure(point))]
+    for count in range(_MOST_SOLVES - 1):
+        if abs(math.log(here.radiated / wanted)) < closeness and abs(here.detuning) < 10 * closeness:
+            break
+        # The model is matched to this solve, which matters where its peak is over a half.
+        error = residuals(here) - predicted(point) if not here.is_overcoupled else 0.0
+        tuned = point - np.linalg.solve(
+            jacobian, [here.log_conductance - math.log(conductance_of(wanted)), here.offset]
+        )
+        goal = tuned.clip(*bounds)
+        if (goal != tuned).any():
+            goal = least_squares(lambda to: predicted(to) + error, goal, bounds=bounds, x_scale=_LONGEST_STEP).x  # noqa: B023
+        step = goal - point
+        if (reach := np.abs(step / _LONGEST_STEP).max()) < closeness / 10:
+            break
+        step /= max(1.0, reach * (1 + count // 5))
+        there = measure(point + step)
+        change = np.array([there.log_conductance - here.log_conductance, there.offset - here.offset])
+        scaled = step / _LONGEST_STEP**2
+        jacobian += np.outer(change - jacobian @ step, scaled) / (step @ scaled)
+        # A taller bar couples more, and a longer slot resonates lower, whatever a long step has made of them.
+        jacobian[[0, 1], [0, 1]] = jacobian.diagonal().clip([0.7, 0.2])
+        jacobian[[0, 1], [1, 0]] = jacobian[[0, 1], [1, 0]].clip(
+            [-4, -0.1], [0.7 * jacobian.diagonal().prod() / 0.2, 0.2]
+        )
+        tried.append((point := point + step, here := there))
+    return min(
+        tried, key=lambda one: (one[1].is_overcoupled and one[1].radiated < 0.48, np.sum(residuals(one[1]) ** 2))
+    )

@@ -1,0 +1,66 @@
+"""Tuning finds its own start, and says truly what stopped it."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from slotcoax import load_case, rate, solve_wave, tune_layer
+from slotcoax.optimize.resonance import Resonance, approach, conductance_of, radiated_by
+from slotcoax.optimize.tune import tuned_case
+from tests.support.cases import CASES, SHIPPED, run, tuned
+
+BLUNT = {"coupler.end_radius": 3, "coupler.angle": None}
+DEAD_END = CASES / "verdicts" / "tune-dead-end.toml"
+
+
+@given(st.floats(0.005, 0.3), st.floats(-2, 2), st.floats(-0.7, -0.3), st.floats(1.5, 3), st.floats(0.4, 1))
+def test_a_known_resonator_is_tuned_from_any_start(wanted, height, length, steepness, pull):
+    def measure(point):
+        conductance, offset = 0.05 * np.exp(steepness * point[0]), pull * (point[1] + 0.45) + 0.04 * point[0]
+        return Resonance(radiated_by(conductance) / (1 + (offset / 0.04) ** 2), offset, 0.04, conductance > 2)
+
+    point, _ = approach(measure, np.array([height, length]), np.array([[-3, -1.4], [2.2, -0.23]]), wanted, 0.005)
+    assert 0.05 * np.exp(steepness * point[0]) == approx(conductance_of(wanted), rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_tuned_layer_radiates_its_fraction_at_resonance_and_keeps_the_tested_field():
+    case = tuned(BLUNT | {"air.model": "hipot", "air.hipot_voltage": "40 kV"})
+    tuning = tune_layer(case, "9 %")
+    finer = solve_wave(tuning.best_case, wave_tolerance=0.004)
+    assert finer.points[0].radiated == approx(0.09, rel=0.02) and finer.resonance_hz == approx(551e6, rel=3e-3)
+    assert not tuning.shortfall and tuning.best_case.coupler.radius == 20.8
+    # The nearer bar would have reached the tested field at a lower level, and the saved case must say so.
+    tested = tuning.baseline.rating.breakdown_field_v_per_m
+    assert tuning.best.rating.breakdown_field_v_per_m == approx(tested) and tuning.best_case.air.hipot_voltage < 39e3
+    assert rate(tuning.best_case).rating.breakdown_field_v_per_m == approx(tested)
+
+
+@pytest.mark.slow
+def test_a_pipe_too_small_for_its_slot_is_named_and_the_remedy_works():
+    outcome = run("tune", DEAD_END, "--json")
+    assert outcome.status == 3 and "short of resonance at 14.86 in" in outcome.err and "slot.width" in outcome.err
+    assert json.loads(outcome.out)["best"]["wave"]["radiated"] == approx(0.125, rel=0.02) and "mm" not in outcome.err
+    assert not tuned_case(load_case(DEAD_END, {"slot.width": 0.25}), 0.125, 0.05)[1]
+
+
+@pytest.mark.slow
+def test_a_poor_guess_at_vhf_is_tuned_in_a_few_solves():
+    guess = {"line.size": "9-3/16-75", "system.stations.channel": 9, "coupler.gap": 70, "coupler.length": 380}
+    solves = []
+    case = load_case(SHIPPED / "antenna.toml", guess | {"slot.length": 500})
+    best, shortfall = tuned_case(case, 0.2, 0.05, lambda done, _: solves.append(done))
+    assert not shortfall and len(solves) <= 10 and solve_wave(best).resonance_hz == approx(189e6, rel=5e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("wanted", "said"), [(0.6, "half at most. The nearest radiates 49."), (0.001, "gap is at the largest that fits")]
+)
+def test_the_limit_in_the_way_is_named(wanted, said):
+    _, shortfall = tuned_case(load_case(SHIPPED / "round.toml"), wanted, 0.05, remedies=False)
+    assert said in shortfall and ("gap" in shortfall) == ("gap" in said)
