@@ -36,7 +36,7 @@ class Designer:
         goals = Goals(
             illumination=illumination(antenna),
             tilt=None if antenna.illumination else math.radians(antenna.tilt or 0.0),
-            null_fill=_NULL_AIM * (antenna.null_fill or 0.0),
+            null_fill=_NULL_AIM * (sum(antenna.null_fills[:1])),
             reflection=_REFLECTION_AIM * (vswr - 1) / (vswr + 1),
             peak=_PEAK_AIM * peak,
         )
@@ -97,6 +97,6 @@ def illumination(antenna: Antenna) -> Phasors:
 
     def lacks(bend: float) -> float:
         around = np.abs(np.exp(1j * np.pi * np.linspace(0.8, 1.25, 46)[:, None] * places) @ fields(bend))
-        return float(_NULL_AIM * (antenna.null_fill or 0.0) - around.min() / abs(fields(bend).sum()))
+        return float(_NULL_AIM * (sum(antenna.null_fills[:1])) - around.min() / abs(fields(bend).sum()))
 
     return fields(brentq(lacks, 0, 3) if lacks(0) > 0 > lacks(3) else 0.0)

@@ -133,9 +133,9 @@ def _judged(result: AntennaResult, bounds: list[str]) -> AntennaResult:
         )
     if antenna.tilt is not None and abs(pattern.tilt_deg - antenna.tilt) > _TILT_DEG and antenna.layers > 1:
         miss(f"The tilt is {pattern.tilt_deg:.2f}°, not {antenna.tilt:g}°.", "a higher max_vswr")
-    if antenna.null_fill and pattern.null_fill < _NULL_FILL * antenna.null_fill:
+    if antenna.null_fills and pattern.null_fill < _NULL_FILL * antenna.null_fills[0]:
         miss(
-            f"The null fill is {pattern.null_fill:.1%}, under the {antenna.null_fill:.1%} asked for.",
+            f"The null fill is {pattern.null_fill:.1%}, under the {antenna.null_fills[0]:.1%} asked for.",
             "a higher max_vswr",
         )
     if antenna.illumination or result.designed:

@@ -1,17 +1,20 @@
 """The [antenna] table. Lengths are in mm and angles in degrees; layers are counted from the bottom."""
 
+import re
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from slotcoax.case import units
 from slotcoax.case.layer_tables import AMPLITUDE, COLUMNS, HEIGHT, PHASE, read_layer_table
-from slotcoax.case.values import SIZE, CaseTable, Quantity, one_of
+from slotcoax.case.values import SIZE, SIZE_OR_ZERO, CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError
 
 MOST_LAYERS = 64
-LENGTH_KEYS = ("height", "gap", "slot_length", "round_to", "short", "lower_short", "feed_height")
+MOST_NULLS = 3
+LENGTH_KEYS = ("height", "gap", "slot_length", "round_to", "short", "lower_short", "feed_height", "feed_clearance")
+_DIPOLE_DBI = 2.15
 
 
 class ScheduledLayer(CaseTable):
@@ -37,6 +40,29 @@ def _british(value: object) -> object:
     return "centre" if str(value).strip().casefold() == "center" else value
 
 
+class _NullFill(Quantity):
+    """One fraction, or a list of them from the first null down. Text like "15 %, 10 %" is a list too."""
+
+    def read(self, value: object, length_units: str = "mm") -> Any:
+        if isinstance(value, str) and (value.count("%") > 1 or ";" in value):
+            value = re.split(r"(?<=%)\s*[,;]?\s*(?=\S)|;", value.strip())
+        if not isinstance(value, list | tuple):
+            return super().read(value)
+        if not 0 < len(value) <= MOST_NULLS:
+            raise ValueError(f'takes one value for each of the first {MOST_NULLS} nulls at most, like ["15 %", "10 %"]')
+        return tuple(Quantity.read(self, one) for one in value)
+
+
+class _Gain(Quantity):
+    """In dBd, unless it says dBi."""
+
+    def read(self, value: object, length_units: str = "mm") -> float:
+        if isinstance(value, str) and (written := re.fullmatch(r"(.*dB)([di])", value.strip(), re.IGNORECASE)):
+            return round(super().read(written[1]) - _DIPOLE_DBI * (written[2].lower() == "i"), 9)
+        return super().read(value)
+
+
+_AS_A_LIST = PlainSerializer(lambda fills: list(fills) if isinstance(fills, tuple) else fills)
 Range = Annotated[tuple[Annotated[float, SIZE], Annotated[float, SIZE]], BeforeValidator(_pair)]
 
 
@@ -45,8 +71,17 @@ class Antenna(CaseTable):
     feed: Annotated[str, one_of(("end", "centre")), BeforeValidator(_british)] = "end"
     termination: Annotated[str, one_of(("short", "load"))] = "short"
     tilt: Annotated[float | None, Quantity(units.ANGLE, -10, 10)] = None
-    null_fill: Annotated[float | None, Quantity(units.FRACTION, 0, 0.5)] = None
+    null_fill: Annotated[float | tuple[float, ...] | None, _NullFill(units.FRACTION, 0, 0.5), _AS_A_LIST] = None
     max_vswr: Annotated[float | None, Quantity(units.NUMBER, 1.005, 100)] = None
+    min_gain: Annotated[float | None, _Gain(units.DECIBELS, -20, 40)] = None
+    max_gain_loss: Annotated[float | None, Quantity(units.DECIBELS, 0, 30)] = None
+    tilt_tolerance: Annotated[float | None, Quantity(units.ANGLE, 0.001, 90)] = None
+    edge_fill_ratio: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
+    max_edge_loss: Annotated[float | None, Quantity(units.DECIBELS, 0, 100)] = None
+    min_yield: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
+    error_correlation: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
+    bar_heights: Annotated[int | None, Quantity(units.NUMBER, 1, MOST_LAYERS, whole=True)] = None
+    feed_clearance: Annotated[float | None, SIZE_OR_ZERO] = None
     gap: Range | None = None
     slot_length: Range | None = None
     round_to: Annotated[float | None, SIZE] = None
@@ -57,6 +92,12 @@ class Antenna(CaseTable):
     schedule: tuple[ScheduledLayer, ...] | None = None
     remarks: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # on how its tables were read
     files: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # from which they came
+
+    @property
+    def null_fills(self) -> tuple[float, ...]:
+        """From the first null down, to the last one that is to be filled."""
+        fills = self.null_fill if isinstance(self.null_fill, tuple) else (self.null_fill or 0.0,)
+        return fills[: max((number for number, fill in enumerate(fills, 1) if fill), default=0)]
 
     @classmethod
     def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
@@ -76,14 +117,14 @@ class Antenna(CaseTable):
     def _is_consistent(self) -> Self:
         for key in COLUMNS:
             if (rows := getattr(self, key)) and len(rows) != self.layers:
-                mend = f"add row {len(rows) + 1}" if len(rows) < self.layers else f"remove row {self.layers + 1}"
+                remedy = f"add row {len(rows) + 1}" if len(rows) < self.layers else f"remove row {self.layers + 1}"
                 raise CaseError(
-                    key, f"has {len(rows)} rows for {self.layers} layers; {mend} onward, or change antenna.layers"
+                    key, f"has {len(rows)} rows for {self.layers} layers; {remedy} onward, or change antenna.layers"
                 )
         for key in ("gap", "slot_length"):
             if (pair := getattr(self, key)) and pair[0] >= pair[1]:
                 raise CaseError(key, "must run from its least value to a larger one, like [24, 42]")
-        if self.illumination and (self.tilt or self.null_fill):
+        if self.illumination and (self.tilt or self.null_fills):
             raise CaseError("illumination", "sets the beam, and so do tilt and null_fill; give one or the other")
         if self.feed == "centre" and self.layers < 2:
             raise CaseError("feed", 'needs two layers or more to be "centre"')

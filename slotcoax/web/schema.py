@@ -66,7 +66,16 @@ HELP = {
     "antenna.feed": "From below, or between two halves. A centre feed keeps the tilt steadier.",
     "antenna.termination": "What ends the line past the last layer.",
     "antenna.tilt": "Of the beam, below the horizon.",
-    "antenna.null_fill": "The least field in the first null under the beam.",
+    "antenna.null_fill": "The least field in the first null under the beam. Type 15 %, 10 % to fill the second too.",
+    "antenna.min_gain": "The least peak gain, in dBd, at each station's centre.",
+    "antenna.max_gain_loss": "Against the ideal illumination for this tilt and fill. Left empty, 0.5 dB.",
+    "antenna.tilt_tolerance": "Left empty, 0.05°, or a tenth of the beamwidth for several stations.",
+    "antenna.edge_fill_ratio": "How much of the null fill must remain across each band. Left empty, half.",
+    "antenna.max_edge_loss": "How far the gain toward the tilt may fall across each band. Left empty, 1 dB.",
+    "antenna.min_yield": "Of the antennas built within tolerance, how many must meet every limit. Left empty, half.",
+    "antenna.error_correlation": "How alike the layers' machining errors are. Left empty, 50%.",
+    "antenna.bar_heights": "The most different couplers that the shop is to make.",
+    "antenna.feed_clearance": "From a centre feed to the nearest slot or bar. Left empty, one bore radius.",
     "antenna.max_vswr": "Allowed at the input, over every station's band. Left empty, 1.1.",
     "antenna.gap": "The least and most that a layer may have. Left empty, a range round the tuned layer.",
     "antenna.slot_length": "The least and most that a layer may have. Left empty, a range round the tuned layer.",
@@ -116,6 +125,8 @@ _SHAPES: dict[str, tuple[str, dict[str, float], dict[str, Any]]] = {
 }
 _RARE = """coupler.clearance line.offset line.offset_angle slot.ends system.layers system.cophased_stations air.pressure
 air.hipot_voltage system.stations.name system.stations.bandwidth system.stations.frequency radome.inner_diameter
+antenna.max_gain_loss antenna.tilt_tolerance antenna.edge_fill_ratio antenna.max_edge_loss antenna.min_yield
+antenna.error_correlation antenna.feed_clearance
 radome.thickness radome.permittivity"""
 _SHOWN_IN = {units.LENGTH: "length", units.POWER: "kW", units.FREQUENCY: "MHz", units.VOLTAGE: "kV"}
 _CHOICES = {
