@@ -31,12 +31,16 @@ def load_case(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Cas
     Raises:
         CaseError: The file cannot be read, or has a key or value that cannot be used.
     """
+    return validate(Case, *tables_of_file(path, overrides))
+
+
+def tables_of_file(path: PathLike, overrides: Mapping[str, Any] | None) -> tuple[dict[str, Any], dict[str, Any]]:
     file = Path(path)
     if shape := _DRAWINGS.get(file.suffix.lower()):
         coupler = f'shape = "{shape}", file = "{file.name}" and a gap'
         mend = f"run slotcoax new case.toml, give its [coupler] {coupler}, and solve that"
         raise CaseError("", f"is a drawing, not a case; to rate it, {mend}", str(file))
-    return _read(read_bytes(file), overrides, {"folder": file.parent, "source": str(file)})
+    return read_tables(read_bytes(file), overrides, {"folder": file.parent, "source": str(file)})
 
 
 def read_case(
@@ -52,10 +56,13 @@ def read_case(
     Raises:
         CaseError: As for ``load_case``, or if ``[optimize]`` or ``[sweep]`` names a file.
     """
-    return _read(content, overrides, {"files": files or {}, "source": ""})
+    return validate(Case, *read_tables(content, overrides, {"files": files or {}, "source": ""}))
 
 
-def _read(content: bytes, overrides: Mapping[str, Any] | None, context: dict[str, Any]) -> Case:
+def read_tables(
+    content: bytes, overrides: Mapping[str, Any] | None, context: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The file's tables, not yet validated, and the context in which to validate them."""
     with naming_file(context["source"]):
         is_result = (text := decode(content)).lstrip().startswith("{")
         try:
@@ -64,7 +71,7 @@ def _read(content: bytes, overrides: Mapping[str, Any] | None, context: dict[str
             raise CaseError("", "is nested too deeply to be a case file") from None
         if "files" in context:
             _refuse_other_files(data)
-        return validate(Case, data, context | {"is_result": is_result})
+        return data, context | {"is_result": is_result}
 
 
 def _refuse_other_files(data: dict[str, Any]) -> None:

@@ -14,12 +14,15 @@ from slotcoax.case.drawings import Drawing, relative
 from slotcoax.case.exterior import Exterior, Fins, check_fins
 from slotcoax.case.hardware import Coupler, Line, Radome, Slot
 from slotcoax.case.keys import dotted, with_values
+from slotcoax.case.limits import Limits
 from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
 from slotcoax.case.service import Air, System
 from slotcoax.case.values import CaseTable, LengthUnit, spelled_keys
 from slotcoax.common.display import Displayable
 from slotcoax.common.errors import CaseError, naming_file
 from slotcoax.common.record import FORMAT
+
+OR_DESIGN = ", or let slotcoax design choose what the case leaves out"
 
 
 class Design(NamedTuple):
@@ -72,6 +75,7 @@ class Case(CaseTable, Displayable):
     system: System | None = None
     air: Air = Air()
     antenna: Antenna | None = None
+    limits: Limits | None = None
     optimize: Annotated[SearchPlan | None, _plan(SearchPlan)] = None
     sweep: Annotated[SweepPlan | None, _plan(SweepPlan)] = None
     tolerance: Annotated[TolerancePlan | None, _plan(TolerancePlan)] = None
@@ -85,7 +89,7 @@ class Case(CaseTable, Displayable):
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if self.slot and self.line.wall is None:
-            raise CaseError("line.wall", 'is missing; a slotted line needs its wall thickness, like "4 mm"')
+            raise CaseError("line.wall", 'is missing; a slotted line needs its wall thickness, like "4 mm"' + OR_DESIGN)
         if self.radome and self.radome.inner_diameter < (pipe := self.line.outer_id + 2 * (self.line.wall or 0)) - 1e-9:
             problem = f"puts the radome inside the pipe, whose outside diameter is {self.design.show(pipe)}"
             raise CaseError("radome.inner_diameter", f"{problem}; give a diameter, not a radius, of at least that")
@@ -128,7 +132,9 @@ class Case(CaseTable, Displayable):
         return replace_with_drawings(self, values, {})
 
     def without_plans(self) -> Self:
-        return self.model_copy(update={"optimize": None, "sweep": None, "tolerance": None, "antenna": None})
+        return self.model_copy(
+            update={"optimize": None, "sweep": None, "tolerance": None, "antenna": None, "limits": None}
+        )
 
     @property
     def design(self) -> Design:
@@ -221,8 +227,10 @@ def _first_problem(error: ValidationError) -> CaseError:
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, CaseError):
         return CaseError(_key([*path, cause.key]), cause.problem)
+    otherwise = ", or give line.size" if path[-1:] in (["inner_od"], ["outer_id"]) else ""
     problem = {
-        "missing": "is missing; add it" + (", or give line.size" if path[-1:] in (["inner_od"], ["outer_id"]) else ""),
+        "missing": f"is missing; add it{otherwise}"
+        + (OR_DESIGN if path[:1] in (["line"], ["slot"], ["coupler"]) else ""),
         "string_type": "must be text in quotes",
         "bool_parsing": "must be true or false",
         "bool_type": "must be true or false",

@@ -12,6 +12,7 @@ from slotcoax.case import units
 from slotcoax.case.antenna import LENGTH_KEYS
 from slotcoax.case.drawings import relative
 from slotcoax.case.keys import FIELDS, quantity_of
+from slotcoax.case.limits import LENGTH_LIMITS
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, as_given
 from slotcoax.case.text import decode, read_bytes
@@ -65,6 +66,8 @@ def case_text(case: Case, folder: Path) -> str:
             return relative(value, folder)
         if name.startswith("antenna.") and name.rpartition(".")[2] in LENGTH_KEYS:
             name = "slot.width"  # any length
+        if name.removeprefix("limits.") in LENGTH_LIMITS:
+            name = "slot.width"
         if name not in FIELDS or not (quantity := quantity_of(name)):
             return value
         if quantity.dimension is units.LENGTH:

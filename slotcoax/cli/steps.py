@@ -33,6 +33,9 @@ def settings_of(settings: list[str] | None) -> dict[str, Any]:
 
 def load(path: Path, settings: list[str] | None, check: bool = False) -> Case:
     case = slotcoax.load_case(path, settings_of(settings))
+    if case.antenna and not (case.slot or case.coupler):  # or a specification would be rated as a bare line
+        problem = "is missing, and so is [coupler]; add them, or let slotcoax design choose them"
+        raise CaseError("slot", problem, str(path))
     if check and not case.system:
         raise CaseError(
             "system", "is missing, so --check has no safety factor to check; add [[system.stations]]", str(path)

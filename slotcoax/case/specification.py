@@ -1,0 +1,129 @@
+"""A case that leaves some or all of its line, slot and coupler to be chosen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from slotcoax.case.hardware import SHAPES
+from slotcoax.case.keys import with_values
+from slotcoax.case.limits import Limits
+from slotcoax.case.load import read_tables, tables_of_file
+from slotcoax.case.model import Case, as_given, own_drawings, validate, value_of
+from slotcoax.case.plans import SearchPlan
+from slotcoax.case.values import LARGEST_MM, SIZE, spelled_keys
+from slotcoax.common.errors import ArgumentError, CaseError, naming_file
+from slotcoax.common.files import PathLike
+
+_PARTS = ("line", "slot", "coupler")
+_DIAMETERS = 3.49  # the bore over the inner conductor, for 75 Ω
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """``case`` is valid, but of its line, slot and coupler only the dotted keys in ``given`` mean anything.
+
+    It has no radome or fins, since those must fit a pipe. ``with_values`` gives a case that has them.
+    """
+
+    case: Case
+    given: frozenset[str]
+    _tables: dict[str, Any] = field(repr=False)
+    _context: dict[str, Any] = field(repr=False)
+
+    @property
+    def limits(self) -> Limits:
+        return self.case.limits or Limits()
+
+    @property
+    def plan(self) -> SearchPlan:
+        return self.case.optimize or SearchPlan()
+
+    @property
+    def has_line(self) -> bool:
+        return bool(self.given & {"line.size", "line.outer_id", "line.inner_od"})
+
+    def range_of(self, key: str) -> tuple[float, float] | None:
+        """A dimension's range in [optimize], or else its one value there or in its own table. None if it is free."""
+        name = key.removeprefix("coupler.")
+        if name in self.plan.ranges:
+            return self.plan.ranges[name]
+        value = self.plan.fixed.get(name, value_of(self.case, key) if key in self.given else None)
+        return None if value is None else (value, value)
+
+    def with_values(self, values: Mapping[str, Any]) -> Case:
+        """Lengths need their unit here, like "6 mm"."""
+        with naming_file(self.case.source):
+            return validate(Case, with_values(self._tables, values), self._context)
+
+
+SpecificationLike = Specification | Case | Mapping[str, Any] | PathLike
+
+
+def load_specification(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Specification:
+    """As ``load_case``, for a file that may leave out any of ``[line]``, ``[slot]`` and ``[coupler]``, or their keys.
+
+    Raises:
+        CaseError: The file cannot be read, has a key or value that cannot be used, or does not say what to design.
+    """
+    return _specification(*tables_of_file(path, overrides))
+
+
+def read_specification(content: bytes, files: Mapping[str, bytes]) -> Specification:
+    """As ``read_case``, so it never touches the disk."""
+    return _specification(*read_tables(content, None, {"files": files, "source": ""}))
+
+
+def as_specification(given: SpecificationLike) -> Specification:
+    if isinstance(given, Specification):
+        return given
+    if isinstance(given, Case):
+        return _specification(as_given(given), {"source": given.source, "drawings": own_drawings(given)})
+    if isinstance(given, Mapping):
+        return _specification(given, {"folder": Path(), "source": ""})
+    if not isinstance(given, str | Path) and not hasattr(given, "__fspath__"):
+        raise ArgumentError("case", f"must be a path, a Case or a case's tables, not {type(given).__name__}")
+    return load_specification(given)
+
+
+def _specification(data: Mapping[str, Any], context: dict[str, Any]) -> Specification:
+    with naming_file(context["source"]):
+        tables, given = spelled_keys(data), set[str]()
+        for name in (*_PARTS, "antenna"):
+            if isinstance(table := tables.get(name), Mapping):
+                tables[name] = {key: value for key, value in spelled_keys(table).items() if value is not None}
+                given |= {f"{name}.{key}" for key in tables[name]}
+        for name in _PARTS:
+            if isinstance(table := tables.get(name) or {}, Mapping):  # anything else is refused with the case
+                tables[name] = _placeholders(name, table, tables.get("units", "mm")) | dict(table)
+        case = validate(Case, {name: one for name, one in tables.items() if name not in ("radome", "fins")}, context)
+        _check(case)
+        return Specification(case, frozenset(given | ({"fins"} & tables.keys())), tables, context)
+
+
+def _placeholders(name: str, table: Mapping[str, Any], length_units: Any) -> dict[str, Any]:
+    """Values that make the table valid, whatever else it holds."""
+    if name == "slot":
+        return {"width": "0.001 mm", "length": f"{LARGEST_MM} mm"}
+    if name == "coupler":
+        shape = SHAPES.get(str(table.get("shape", "d")).strip().casefold(), SHAPES["d"])
+        sizes = [*(key for key in shape.required if key != "file"), *(["length"] if shape.ends else [])]
+        return {"shape": "d"} | dict.fromkeys(sizes, "1 mm")
+    for key, other, ratio in (("outer_id", "inner_od", 1 / _DIAMETERS), ("inner_od", "outer_id", _DIAMETERS)):
+        if key in table and "size" not in table:
+            try:
+                return {other: f"{ratio * SIZE.read(table[key], str(length_units)):.4g} mm", "wall": "1 mm"}
+            except (ValueError, KeyError):  # the case's own check words it
+                return {other: "1 mm"}
+    return {"size": "9-3/16-75", "wall": "1 mm"}
+
+
+def _check(case: Case) -> None:
+    if not case.system:
+        raise CaseError("system.stations", "is missing; add a [[system.stations]] table with a power and a channel")
+    if not (case.antenna or case.system.share):
+        problem = 'is missing; add an [antenna] table with a line like layers = 12, or system.radiated, like "4 %"'
+        raise CaseError("antenna", f"{problem}, to design one layer")
+    if case.air.model == "hipot":
+        problem = '"hipot" rests on a test of parts that are already chosen; design with another model, like "paper"'
+        raise CaseError("air.model", problem)
