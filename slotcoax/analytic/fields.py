@@ -38,6 +38,22 @@ def bar_over_plane_field(voltage: ArrayLike, radius: ArrayLike, gap: ArrayLike) 
     return volts * np.sqrt(1 + 2 * bar / distance) / (bar * np.arccosh(1 + distance / bar))
 
 
+def sphere_gap_field(radius: float, gap: float, distance: ArrayLike) -> Values:
+    """Exact field per volt (1/m) between two equal spheres, one of them earthed, by Kelvin's images.
+
+    It is taken on their axis, at ``distance`` from the surface of the live one.
+    """
+    centres, along = 2 * radius + gap, radius + np.asarray(distance, dtype=float)
+    charge, offset, field = radius, 0.0, 0.0  # an image in the live sphere, and how far it lies from the centre
+    while charge > 1e-12 * radius:
+        shrink = radius / (centres - offset)
+        mirrored, mirrored_offset = charge * shrink, radius * shrink  # its opposite in the earthed sphere
+        field += charge / (along - offset) ** 2 + mirrored / (centres - mirrored_offset - along) ** 2
+        shrink = radius / (centres - mirrored_offset)
+        charge, offset = mirrored * shrink, radius * shrink
+    return field
+
+
 def coax_impedance(inner_radius: ArrayLike, bore_radius: ArrayLike, offset: ArrayLike = 0.0) -> Values:
     """Exact impedance (Ω) of an air line whose inner conductor is ``offset`` from the centre."""
     inner, bore, shift = floats(inner_radius, bore_radius, offset)

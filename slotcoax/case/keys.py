@@ -39,6 +39,8 @@ DISPLACES = {
     "clearance": ("angle",),
     "altitude": ("pressure",),
     "pressure": ("altitude",),
+    "hipot_altitude": ("hipot_pressure",),
+    "hipot_pressure": ("hipot_altitude",),
     "channel": ("frequency",),
     "frequency": ("channel",),
     "radiated": ("layers",),

@@ -123,11 +123,16 @@ class Air(CaseTable):
     pressure: Annotated[float | None, Quantity(units.PRESSURE, 50, 7600)] = None
     temperature: Annotated[float, Quantity(units.TEMPERATURE, -90, 300)] = 0.0
     hipot_voltage: Annotated[float | None, Quantity(units.VOLTAGE, 1, 1e7)] = None
+    hipot_altitude: Annotated[float | None, Quantity(units.ALTITUDE, -500, 11000)] = None
+    hipot_pressure: Annotated[float | None, Quantity(units.PRESSURE, 50, 7600)] = None
+    hipot_temperature: Annotated[float | None, Quantity(units.TEMPERATURE, -90, 300)] = None
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.altitude is not None and self.pressure is not None:
             raise CaseError("pressure", "and altitude both set the air pressure; give one of the two")
+        if self.hipot_altitude is not None and self.hipot_pressure is not None:
+            raise CaseError("hipot_pressure", "and hipot_altitude both set the test's pressure; give one of the two")
         if self.model == "hipot" and self.hipot_voltage is None:
             raise CaseError("hipot_voltage", 'is missing; model "hipot" needs the DC level withstood, like "40 kV"')
         return self

@@ -4,12 +4,38 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
-from slotcoax.analytic import breakdown, fields, from_db, statistics, voltage
+from slotcoax.analytic import breakdown, fields, from_db, onset, statistics, voltage
 from slotcoax.case.hardware import Line
 from slotcoax.case.service import Air, Station, System
 
-_UHF = 600e6  # Hz, for stations with no channel; eq. 10 hardly depends on it
+UHF = 600e6  # Hz, for stations with no channel; eq. 10 hardly depends on it
+
+
+class AirState(NamedTuple):
+    pressure: float  # torr
+    temperature: float  # °C
+
+    @classmethod
+    def at_site(cls, air: Air) -> "AirState":
+        return cls(air.pressure or float(breakdown.pressure_at_altitude(air.altitude or 0.0)), air.temperature)
+
+    @classmethod
+    def in_test(cls, air: Air) -> "AirState":
+        pressure = air.hipot_pressure or float(breakdown.pressure_at_altitude(air.hipot_altitude or 0.0))
+        return cls(pressure, 20.0 if air.hipot_temperature is None else air.hipot_temperature)
+
+    @property
+    def out_of_range(self) -> str:
+        """Why the fits give no onset in this air; nothing if they do."""
+        (low, high), density = onset.DENSITY_RANGE, float(onset.relative_density(*self))
+        if low <= density <= high:
+            return ""
+        return (
+            f"air at {self.pressure:.0f} torr and {self.temperature:.0f} °C has {density:.2g} times the density of air "
+            f"at sea level, and the fits for ionisation are used only from {low:g} to {high:g} times"
+        )
 
 
 @dataclass(frozen=True)
@@ -39,8 +65,8 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
     counted = sorted(sorted(range(len(stations)), key=lambda index: -peaks[index])[: system.cophased_stations])
     carriers = voltage.peak_voltage(impedance, sorted(powers, reverse=True)[: len(counted)], 1)
 
-    frequency = min((station.centre_frequency or _UHF) for station in stations)
-    pressure = air.pressure or float(breakdown.pressure_at_altitude(air.altitude or 0.0))
+    frequency = min((station.centre_frequency or UHF) for station in stations)
+    pressure = AirState.at_site(air).pressure
     pulse = float(breakdown.pulse_length(sum(station.bandwidth for station in stations)))
     improvement = 1.0
     if system.pulse_credit and air.model != "eq10":  # eq. 10 holds the pulse term already

@@ -15,7 +15,7 @@ formula for ∂u/∂x − i ∂u/∂y, which is holomorphic in the air. With P t
     σ(x) = Re (S[dh − P dy] + P(x) (2 i n + S[dy])).
 """
 
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -64,6 +64,26 @@ class Charge:
         flat_edge, flat, step = edge.ravel(), fractions.ravel(), max(1, _MOST_PAIRS // self._places.size)
         parts = [self._field(flat_edge[at : at + step], flat[at : at + step]) for at in range(0, len(flat), step)]
         return _PER_METRE * np.abs(np.concatenate(parts)).T.reshape(-1, 2, *edge.shape)
+
+    def in_air(self, points: Points, of_slot: bool = False) -> Points:
+        """The line's field or the slot's, as Ex + i·Ey per volt (1/m) up to its sign, at points off the metal.
+
+        Cauchy's formula is divided by the same sum for the function 1. Their quadrature errors then cancel, however
+        near the metal the point lies (Helsing and Ojala, 2008).
+        """
+        sums = np.reciprocal(self._places.ravel() - points[:, None]) @ self._cauchy_weights
+        is_open = len(self.metal) < len(self.edges)
+        conjugate = sums[:, 1 + of_slot] / (sums[:, 0] - 2j * np.pi * is_open)
+        if of_slot and self._source:
+            return 1j * _PER_METRE * self._strength * (conjugate.conj() + self._source.gradient(points))
+        return _PER_METRE * conjugate.conj()
+
+    @cached_property
+    def _cauchy_weights(self) -> Points:
+        """At each Gauss point: dy, and dy times the conjugate gradient of each of the two harmonic functions."""
+        fractions, weights = gauss_rule(self._places.shape[1])
+        steps = (self.edges.velocity(self.metal[:, None], fractions) * weights).ravel()
+        return np.column_stack([steps, 1j * self._lumps[:, 0], self._lumps[:, 2:3]])
 
     def _field(self, edge: Indices, fractions: Reals) -> Reals:
         points, normals = self.edges.along(edge, fractions), self.edges.normals(edge, fractions)

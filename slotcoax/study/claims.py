@@ -4,16 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from slotcoax.common.record import Record
 
 _NOISE_DB = 0.02
 _NEAR_3_DB = 0.3
+_CURVES = ("eq20_gain_db", "bar_gain_db", "coupler_gain_db", "gain_db", "onset_gain_db")
 
 
 @dataclass(frozen=True)
 class Figure7Row(Record):
-    """PAPR gains over the first radius: by eq. 20, a bar over a plane, the coupler's peak and the largest."""
+    """PAPR gains over the first radius: by eq. 20, a bar over a plane, the coupler's peak and the largest.
+
+    ``onset_gain_db`` is by the line voltage at which the air first breaks down at RF, which is ``onset_v`` (peak). Both
+    are None outside the range of the fits for ionisation.
+    """
 
     radius_mm: float
     shape: str
@@ -25,6 +31,8 @@ class Figure7Row(Record):
     limiting_surface: str
     coupling: float
     relative_error: float
+    onset_v: float | None = None
+    onset_gain_db: float | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,7 @@ class Doubling(Record):
     bar_db: float
     coupler_db: float
     gain_db: float
+    onset_db: float | None = None
 
 
 @dataclass(frozen=True)
@@ -55,21 +64,24 @@ def doublings(rows: Sequence[Figure7Row], gap: float) -> tuple[Doubling, ...]:
             large.radius_mm,
             small.radius_mm / gap,
             large.radius_mm / gap,
-            *(
-                (getattr(large, gain) - getattr(small, gain)) / math.log2(large.radius_mm / small.radius_mm)
-                for gain in ("eq20_gain_db", "bar_gain_db", "coupler_gain_db", "gain_db")
-            ),
+            *(_rise(small, large, gain) for gain in _CURVES),
         )
         for small, large in pairwise(sorted(rows, key=lambda row: row.radius_mm))
     )
 
 
+def _rise(small: Figure7Row, large: Figure7Row, gain: str) -> Any:
+    before, after = getattr(small, gain), getattr(large, gain)
+    return None if None in (before, after) else (after - before) / math.log2(large.radius_mm / small.radius_mm)
+
+
 def judge(rows: Sequence[Figure7Row], rods: Sequence[Figure7Row], steps: Sequence[Doubling]) -> tuple[Claim, ...]:
     return (
         Claim("The gain rises with radius", *_rises(steps)),
-        Claim("Doubling the radius gives 3 dB", *_three_db(steps)),
+        Claim("Doubling the radius gives 3 dB", *_three_db(steps, "gain_db")),
         Claim("Returns diminish", *_diminishes(steps)),
         Claim("A D beats a rod", *_d_wins([row for row in rows if row.shape == "d"], rods)),
+        Claim("Doubling the radius gives 3 dB at the onset of breakdown", *_three_db(steps, "onset_db")),
     )
 
 
@@ -90,11 +102,11 @@ def _rises(steps: Sequence[Doubling]) -> tuple[str, str]:
     return _verdict(rising), evidence + "."
 
 
-def _three_db(steps: Sequence[Doubling]) -> tuple[str, str]:
-    if not steps:
+def _three_db(steps: Sequence[Doubling], curve: str) -> tuple[str, str]:
+    if not (steps := [step for step in steps if getattr(step, curve) is not None]):
         return "untested", "It takes two radii."
-    near = [abs(step.gain_db - 3) <= _NEAR_3_DB for step in steps]
-    gains = [step.gain_db for step in steps]
+    gains = [getattr(step, curve) for step in steps]
+    near = [abs(gain - 3) <= _NEAR_3_DB for gain in gains]
     evidence = f"A doubling gives from {min(gains):.2f} to {max(gains):.2f} dB"
     if within := [step for step, close in zip(steps, near, strict=True) if close]:
         evidence += (

@@ -13,7 +13,8 @@ from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.record import Document, Progress
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.field import gain_db
-from slotcoax.rating.result import Result, rate
+from slotcoax.rating.result import Result, layer_of, rate
+from slotcoax.rating.strength import rf_onset_voltage
 from slotcoax.study.claims import Claim, Doubling, Figure7Row, doublings, judge
 
 _BUILT_IN = {
@@ -56,7 +57,8 @@ def figure7(
         progress: Called with the radii done and their number.
 
     Returns:
-        Gains in dB over the first radius, and a verdict on each of the paper's claims.
+        Gains in dB over the first radius, by the surface field and by the RF onset of breakdown, and
+        a verdict on each of the paper's claims.
 
     Raises:
         CaseError: The case has no coupler, or a radius cannot be used.
@@ -86,6 +88,7 @@ def figure7(
             if progress:
                 progress(done, len(chosen))
         rows = [_row(result, solved[0], gap) for result in solved]
+        warnings += dict.fromkeys(said for result in solved for said in _onset(result)[1])
         rods = [row for row in rows if row.shape == "round"]
         if len(rods) < len(rows):  # the D must beat the largest rod there is, not only those asked for
             rods.append(_row(_solve(case, largest_rod, gap, largest_rod, tolerance), solved[0], gap))
@@ -121,6 +124,7 @@ def _row(result: Result, first: Result, gap: float) -> Figure7Row:
     coupler, field = result.case.coupler, result.field
     assert coupler and coupler.radius and first.case.coupler and first.case.coupler.radius
     radii = [first.case.coupler.radius, coupler.radius]
+    onset, first_onset = _onset(result)[0], _onset(first)[0]
     return Figure7Row(
         radius_mm=coupler.radius,
         shape=coupler.shape,
@@ -132,4 +136,10 @@ def _row(result: Result, first: Result, gap: float) -> Figure7Row:
         limiting_surface=field.limiting_surface,
         coupling=field.coupling,
         relative_error=field.relative_error,
+        onset_v=onset,
+        onset_gain_db=gain_db(onset, first_onset) if onset and first_onset else None,
     )
+
+
+def _onset(result: Result) -> tuple[float | None, tuple[str, ...]]:
+    return rf_onset_voltage(result.case, layer_of(result), result.hotspots)

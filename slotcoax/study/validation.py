@@ -1,4 +1,4 @@
-"""Checking the solver, there and then, against closed forms and an independent method."""
+"""Checking the solver, there and then, against closed forms, an independent method and measured breakdown."""
 
 import json
 import math
@@ -8,11 +8,15 @@ from functools import partial
 from importlib.resources import files
 from typing import Any
 
-from slotcoax.analytic import fields
+import numpy as np
+
+from slotcoax.analytic import fields, onset
 from slotcoax.case.model import Case
 from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.record import Document, Progress, Record
+from slotcoax.rating.budget import AirState
 from slotcoax.rating.cautions import MODEL_DB
+from slotcoax.rating.onset import dc_onset
 from slotcoax.rating.result import Result, layer_of, rate
 from slotcoax.study.wave import solve_wave
 
@@ -28,6 +32,15 @@ _HEMISPHERE = {
     },
 }
 _WALL_CURVATURE = 1e-3  # the hemisphere's radius over the bore's
+_MEASURED_AIR = AirState(760.0, 25.0)
+_MEASURED_DOUBT = 0.06
+# The American Institute of Electrical Engineers' early spark-gap table: by diameter (cm), each gap (cm) and its kV.
+_SPHERE_GAPS = {
+    2.5: {0.58: 20, 0.95: 30, 1.17: 35},
+    5: {0.94: 30, 1.50: 45, 2.17: 60},
+    10: {1.29: 40, 2.42: 70, 4.25: 110},
+}
+_WIRE_RADII = (0.1, 0.25, 1, 5, 20)  # mm
 
 
 @dataclass(frozen=True)
@@ -91,6 +104,7 @@ def validate(
 
     A value passes if it is within its tolerance and within twice the solver's own estimate, or within the accuracy of
     the known answer if that is coarser. The full-wave answers are good to 1% with square ends, and several with real.
+    The DC onset of breakdown must be within 6% of measured sphere gaps and of Peek's law for corona on wires.
 
     Args:
         tolerance, end_tolerance, engine, wave_tolerance: As for ``rate``.
@@ -110,6 +124,8 @@ def validate(
         *((known, rated(_layer_rows)) for known in reference_layers()),
         *((known, partial(_wave_rows, tolerance=wave_tolerance)) for known in reference_waves()),
         *((known, rated(_rounded_rows, wave=True)) for known in reference_rounded()),
+        *((known, _sphere_gap_rows) for known in _sphere_gaps()),
+        *((known, rated(_corona_rows)) for known in _wires()),
     ]
     checks = []
     for done, (known, compare) in enumerate(cases, 1):
@@ -192,6 +208,34 @@ def _hemisphere_rows(known: Known, result: Result) -> Iterator[Row]:
         spot.relative_error,
         2 * spot.relative_error + _WALL_CURVATURE,
     )
+
+
+def _sphere_gaps() -> list[Known]:
+    return [{"name": f"{size:g} cm spheres (AIEE)", "diameter": size, "kv": kv} for size, kv in _SPHERE_GAPS.items()]
+
+
+def _sphere_gap_rows(known: Known) -> Iterator[Row]:
+    """The field on the axis is exact, with one sphere taken as earthed."""
+    for gap, measured in known["kv"].items():
+        distance = np.linspace(0, gap / 100, 101)
+        field = fields.sphere_gap_field(known["diameter"] / 200, gap / 100, distance)
+        predicted = float(onset.dc_onset(distance, field, *_MEASURED_AIR))
+        yield f"spark at {gap:g} cm, kV", measured, predicted / 1e3, None, _MEASURED_DOUBT
+
+
+def _wires() -> list[Known]:
+    return [
+        {"name": f"wire of {radius:g} mm radius (Peek)", "case": {"line": {"inner_od": 2 * radius, "outer_id": size}}}
+        for radius in _WIRE_RADII
+        for size in [max(40, 20 * radius)]
+    ]
+
+
+def _corona_rows(known: Known, result: Result) -> Iterator[Row]:
+    """By the field lines of the solved section, as for any part."""
+    measured = float(onset.peek_field(1e-3 * result.case.line.inner_radius, *_MEASURED_AIR))
+    predicted = dc_onset(layer_of(result).solution, None, _MEASURED_AIR).field
+    yield "corona, kV/cm", measured / 1e5, predicted / 1e5, None, _MEASURED_DOUBT
 
 
 def _closed_forms() -> Iterator[dict[str, Any]]:

@@ -62,6 +62,9 @@ HELP = {
     "air.pressure": "Absolute, in place of an altitude.",
     "air.temperature": "Of the air in the pipe; hot air arcs sooner. Type a unit, like °F, to change it.",
     "air.hipot_voltage": "The DC level that the layer withstood, with the shape that it had when you set this.",
+    "air.hipot_altitude": "Where the hi-pot test was made. Left empty, sea level.",
+    "air.hipot_pressure": "Absolute, during the hi-pot test, in place of its altitude.",
+    "air.hipot_temperature": "Of the air during the hi-pot test. Left empty, 20 °C.",
     "antenna.layers": "On the one pipe.",
     "antenna.feed": "From below, or between two halves. A centre feed keeps the tilt steadier.",
     "antenna.termination": "What ends the line past the last layer.",
@@ -91,6 +94,9 @@ _LABELS = {
     "system.cophased_stations": "Stations in phase",
     "system.stations.papr": "PAPR",
     "air.hipot_voltage": "Hi-pot level",
+    "air.hipot_altitude": "Test's altitude",
+    "air.hipot_pressure": "Test's pressure",
+    "air.hipot_temperature": "Test's temperature",
     "antenna.max_vswr": "Most VSWR",
     "antenna.round_to": "Machining grid",
 }
@@ -127,6 +133,7 @@ _RARE = """coupler.clearance line.offset line.offset_angle slot.ends system.laye
 air.hipot_voltage system.stations.name system.stations.bandwidth system.stations.frequency radome.inner_diameter
 antenna.max_gain_loss antenna.tilt_tolerance antenna.edge_fill_ratio antenna.max_edge_loss antenna.min_yield
 antenna.error_correlation antenna.feed_clearance
+air.hipot_altitude air.hipot_pressure air.hipot_temperature
 radome.thickness radome.permittivity"""
 _SHOWN_IN = {units.LENGTH: "length", units.POWER: "kW", units.FREQUENCY: "MHz", units.VOLTAGE: "kV"}
 _CHOICES = {

@@ -11,15 +11,27 @@ def test_the_built_in_case():
     assert [round(step.gain_db, 2) for step in figure.doublings[:4]] == [3.43, 2.86, 2.31, 1.79]
     assert [round(step.eq20_db, 2) for step in figure.doublings[:4]] == [4.71, 4.50, 4.21, 3.84]
     assert [row.shape for row in figure.rows] == ["round"] * 5 + ["d"] * 2
-    assert [claim.verdict for claim in figure.claims] == ["partly", "partly", "holds", "partly"]
+    assert [claim.verdict for claim in figure.claims] == ["partly", "partly", "holds", "partly", "partly"]
     assert "r/d from 0.06 to 0.12" in figure.claims[1].evidence
+
+
+def test_the_onset_gains_less_from_rounding_than_the_surface_field():
+    figure = figure7(reference("round-thin", air={"temperature": "20 degC"}), [0.75, 3])
+    assert figure.rows[1].onset_v == approx(49852, rel=0.015)  # by boundary elements, in air at 20 °C
+    assert 1 < figure.doublings[0].onset_db < figure.doublings[0].gain_db - 0.4
+
+
+def test_no_onset_is_given_in_air_outside_the_fits():
+    figure = figure7(reference("round-thin", air={"pressure": "100 torr"}), [1.5, 3])
+    assert [row.onset_gain_db for row in figure.rows] == [None, None] and figure.claims[-1].verdict == "untested"
+    assert "density" in figure.warnings[0]
 
 
 def test_chosen_radii():
     figure = figure7(reference("figure7-r12"), [1.5, 6])
     assert [row.gain_db for row in figure.rows] == approx([0, 2.86 + 2.31], abs=0.01)
     assert figure.doublings[0].gain_db == approx((2.86 + 2.31) / 2, abs=0.01)
-    assert [claim.verdict for claim in figure.claims] == ["holds", "fails", "untested", "untested"]
+    assert [claim.verdict for claim in figure.claims] == ["holds", "fails", "untested", "untested", "fails"]
 
 
 def test_a_radius_that_cannot_fit_is_refused_if_asked_for_and_left_out_if_not():
@@ -40,4 +52,5 @@ def test_verdicts_follow_the_numbers():
         "holds",
         "fails",
         "holds",
+        "untested",
     ]

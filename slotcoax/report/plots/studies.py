@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def plot_figure7(figure: Figure7, ax: Axes | None = None) -> Axes:
-    """PAPR gain against coupler radius: two formulas, two solved curves, and the paper's 3 dB a doubling."""
+    """PAPR gain against coupler radius: two formulas, three solved curves, and the paper's 3 dB a doubling."""
     ax, units = axes_or_new(ax), figure.case.display_units
     rows, scale = sorted(figure.rows, key=lambda row: row.radius_mm), LENGTH.scales[units]
     radii = np.array([row.radius_mm for row in rows]) / scale
@@ -37,6 +37,9 @@ def plot_figure7(figure: Figure7, ax: Axes | None = None) -> Axes:
     ax.plot(
         radii, [row.gain_db for row in rows], "-o", color=BLUE, markersize=4, label="solved: largest peak (the rating)"
     )
+    if any(row.onset_gain_db is not None for row in rows):
+        onsets = np.array([row.onset_gain_db for row in rows], float)
+        ax.plot(radii, onsets, "-^", color="#000000", markersize=4, label="solved: RF onset of breakdown")
     if rows[-1].shape == "d":
         ax.axvspan(figure.largest_rod_mm / scale, 1.15 * radii[-1], color="#000000", alpha=0.06, linewidth=0)
         ax.text(

@@ -1,12 +1,12 @@
 """The Figure 7 check."""
 
 from slotcoax.rating.cautions import Omissions
-from slotcoax.report.blocks import Block, Paragraph, Table, warnings
+from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
 from slotcoax.report.summaries.case import dimensions, listed, title
 from slotcoax.report.summaries.result import limits
 from slotcoax.study.figure7 import Figure7
 
-_CURVES = ("eq. 20–22", "bar over plane", "coupler peak", "largest peak")
+_CURVES = ("eq. 20–22", "bar over plane", "coupler peak", "largest peak", "RF onset")
 
 
 def summary(figure: Figure7) -> list[Block]:
@@ -16,6 +16,7 @@ def summary(figure: Figure7) -> list[Block]:
             show(row.radius_mm),
             row.shape,
             *(f"{gain:.2f}" for gain in (row.eq20_gain_db, row.bar_gain_db, row.coupler_gain_db, row.gain_db)),
+            number(row.onset_gain_db, ".2f"),
             row.limiting_surface,
             f"{row.coupling:#.3g}",
         )
@@ -26,6 +27,7 @@ def summary(figure: Figure7) -> list[Block]:
             f"{show(step.from_mm)} to {show(step.to_mm)}",
             f"{step.from_r_over_d:.2g} to {step.to_r_over_d:.2g}",
             *(f"{gain:.2f}" for gain in (step.eq20_db, step.bar_db, step.coupler_db, step.gain_db)),
+            number(step.onset_db, ".2f"),
         )
         for step in figure.doublings
     ]
@@ -39,10 +41,10 @@ def summary(figure: Figure7) -> list[Block]:
         Table(
             "PAPR gain over the first radius, dB",
             ("radius", "shape", *_CURVES, "limited by", "coupling"),
-            "rlrrrrlr",
+            "rlrrrrrlr",
             gains,
         ),
-        Table("Gain for each doubling, dB", ("radius", "r/d", *_CURVES), "llrrrr", steps),
+        Table("Gain for each doubling, dB", ("radius", "r/d", *_CURVES), "llrrrrr", steps),
         Table(
             "The paper's claims", (), "lll", [(claim.claim, claim.verdict, claim.evidence) for claim in figure.claims]
         ),

@@ -3,6 +3,12 @@
 from slotcoax.report.blocks import Block, Paragraph, Table, number
 from slotcoax.study.validation import Validation
 
+_CREDIT = (
+    "The sphere gaps are from the early spark-gap table of the American Institute of Electrical Engineers (AIEE), and "
+    "the wires from the law that F. W. Peek fitted to his measurements of corona (1929). Both test the DC onset, and "
+    "are allowed 6%. The RF onset has not been compared with a measurement at UHF."
+)
+
 
 def summary(validation: Validation) -> list[Block]:
     checks = validation.checks
@@ -23,10 +29,11 @@ def summary(validation: Validation) -> list[Block]:
     headings = ("section", "quantity", "expected", "computed", "error", "estimate", "")
     return [
         Table(
-            "Closed forms, sections solved by boundary elements, and layers and waves solved by NGSolve",
+            "Closed forms, sections solved by boundary elements, layers solved by NGSolve, and measured breakdown",
             headings,
             "llrrrrl",
             rows,
         ),
+        Paragraph(_CREDIT, "aside"),
         Paragraph(outcome, "pass" if validation.passes else "fail"),
     ]

@@ -36,6 +36,7 @@ class SurfaceCharge:
             places.T[:, space.face_dofs] for places in (space.exact_positions, space.positions)
         )
         self._images = self._symmetry.images()
+        self._air_side = space.air_side.T
         everything, (points, weights) = np.arange(charge.shape[1]), simplex_rule(2, self._order + 1)
         values, slopes = _face_table(self._order, self._order + 1)
         places, lumps = self._lumps(everything, values, slopes, weights)
@@ -57,6 +58,47 @@ class SurfaceCharge:
     def place(self, triangles: Indices, points: Reals) -> Reals:
         """[axis, triangle, point] at reference ``points``."""
         return self._exact[:, triangles] @ element(self._order).tabulate_face(points)[0]
+
+    def normal(self, triangles: Indices, points: Reals) -> Reals:
+        """Unit normals into the air, laid out like ``place``."""
+        normals = cross(*self._exact[:, triangles] @ element(self._order).tabulate_face(points)[1][:, None])
+        inward = (normals.mean(axis=2) * self._air_side[:, triangles]).sum(axis=0)
+        return normals * np.sign(inward)[:, None] / np.linalg.norm(normals, axis=0)
+
+    def mean_curvature(self, triangles: Indices) -> Reals:
+        """Of each triangle (1/mm), positive where the metal is convex."""
+        corners = np.array([[0.1, 0.8, 0.1], [0.1, 0.1, 0.8]])
+        sides, turns = (
+            np.diff(part(triangles, corners), axis=2).transpose(1, 0, 2) for part in (self.place, self.normal)
+        )
+        return np.einsum("tij,tji->t", np.linalg.pinv(sides), turns) / 2
+
+    def in_air(self, points: Reals) -> Reals:
+        """The field per volt (1/m) up to its sign, [point, axis], at ``points`` that keep clear of the metal."""
+        seen = np.concatenate([(points - shift) @ matrix for matrix, shift in self._images])
+        parts = self._coulomb(seen).reshape(len(self._images), -1, 3)
+        total = sum(part @ matrix.T for part, (matrix, _) in zip(parts, self._images, strict=True))
+        beyond = self._plain_line(points.T[:, None], np.eye(3)[..., None]).T
+        return _PER_METRE / (4 * np.pi) * (total + beyond)
+
+    def _coulomb(self, points: Reals) -> Reals:
+        """Σ q (x − y) / |x − y|³ over the mesh itself."""
+        reach = np.linalg.norm(points[..., None] - self._middles, axis=1) / self._radii
+        places = self._far_places.reshape(3, -1)
+        squares = (points**2).sum(axis=1)[:, None] + (places**2).sum(axis=0) - 2 * points @ places
+        squares.reshape(len(points), -1, 6)[reach < _RULES[-1][0]] = np.inf
+        squares *= np.sqrt(squares)
+        weights = np.divide(self._far_lumps[0].ravel(), squares, out=squares)
+        total, inner = points * weights.sum(axis=1)[:, None] - weights @ places.T, 0.0
+        for outer, count in _RULES:
+            target, source = np.nonzero((inner <= reach) & (reach < outer))
+            used, which = np.unique(source, return_inverse=True)
+            places, lumps = self._lumps(used, *_face_table(self._order, count), simplex_rule(2, count)[1])
+            steps = points.T[:, target, None] - places[:, which]
+            squares = np.einsum("apq,apq->pq", steps, steps)
+            np.add.at(total, target, np.einsum("apq,pq->pa", steps, lumps[0, which] / (squares * np.sqrt(squares))))
+            inner = outer
+        return total
 
     def flattening_error(self, point: Reals) -> float:
         """A bound on the field (1/m) at ``point`` of the dipoles that flattened triangles leave, images included."""

@@ -59,6 +59,10 @@ class SolidSpace:
         corners = mesh.vertices[mesh.tetrahedra]
         self._sides = corners[:, 1:] - corners[:, :1]
         self._untangle()
+        face = mesh.vertices[mesh.triangles].transpose(1, 2, 0)
+        across = cross(face[1] - face[0], face[2] - face[0]).T
+        towards_cell = (across * (corners[cells].mean(axis=1) - face[0].T)).sum(axis=1, keepdims=True)
+        self.air_side = across * np.sign(towards_cell)  # normal to each flat metal triangle, into the air
 
     @property
     def sides(self) -> Reals:
