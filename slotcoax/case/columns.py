@@ -1,14 +1,16 @@
-"""The one reader of tables that have a column for each key: a sweep's designs, a schedule, an illumination."""
+"""The one reader of tables that have a column for each key: a sweep's designs, a schedule, an illumination, a pattern.
 
-import difflib
-from collections.abc import Callable, Mapping
+It finds the sheet, the headings, the units and the rows. A ``Vocabulary`` says what the headings and cells mean.
+"""
+
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from slotcoax.case import headings, units
-from slotcoax.case.keys import dotted
-from slotcoax.case.tables import DecimalMark, Row, is_label, is_number, read_rows
-from slotcoax.case.values import Quantity, key_name, suggest
+from slotcoax.case.headings import Column
+from slotcoax.case.stated_units import with_stated_units
+from slotcoax.case.tables import DecimalMark, Row, Sheet, is_number, read_sheets
+from slotcoax.case.workbook import UNCALCULATED
 from slotcoax.common.errors import CaseError
 
 
@@ -21,145 +23,121 @@ class DesignRow:
     line: int = field(default=0, compare=False)
 
 
-class Keys(NamedTuple):
-    """The dotted ``names`` that may head a column. ``known`` spells any other heading as one, or raises CaseError."""
+class Vocabulary(Protocol):
+    @property
+    def example(self) -> str:
+        """Headings to suggest."""
 
-    names: tuple[str, ...]
-    quantity: Callable[[str], Quantity | None]
-    known: Callable[[str], str]
-    read: Callable[[str, str, str], Any]  # from the key, the cell and the unit of bare lengths
+    @property
+    def is_numeric(self) -> bool:
+        """Whether every row fills the same columns with numbers."""
 
-    def matching(self, name: str) -> list[str]:
-        if headings.label_name(name):
-            return []
-        return [key for key in self.names if name in (key, key.rpartition(".")[2], key.replace(".", "_"))]
+    @property
+    def assumed_headings(self) -> tuple[str, ...]:
+        """Of a table that has none; empty if it must have them."""
 
-    def is_in_a_table(self, name: str) -> bool:
-        return "." in name and any(key.startswith(name.partition(".")[0] + ".") for key in self.names)
+    def count_keys(self, cells: list[str]) -> tuple[int, int]:
+        """How many of a row's cells look like keys, and how many could be headings of any kind."""
 
+    def columns(self, heading: Row, body: list[Row]) -> tuple[list[Column], list[str]]:
+        """A column for each heading, and remarks."""
 
-class _Column(NamedTuple):
-    name: str  # a key, a label, or nothing
-    unit: str = ""
-    dimension: units.Dimension | None = None
+    def read(self, column: Column, text: str, length_units: str) -> Any:
+        """A cell's value. Raises CaseError."""
 
 
-def read_table(content: bytes, length_units: str, keys: Keys) -> tuple[list[str], list[DesignRow], list[str]]:
-    """The table's columns (keys, and labels that are only copied), its rows, and remarks on how it was read."""
-    rows = read_rows(content)
-    start = _heading_row(rows, keys)
-    heading, body = rows[start] if rows[start].cells[0] == "#" else rows[start].uncommented(), rows[start + 1 :]
-    headings.refuse_data_as_title(rows[:start])
-    copied = [at for at, cell in enumerate(heading.cells) if _is_only_text(cell, at, body, keys)]
-    columns = [
-        _Column(key_name(cell.replace(".", " "))) if at in copied else _column(cell, heading.line, keys)
-        for at, cell in enumerate(heading.cells)
-    ]
-    if not columns[0].name and any(row.cells[0] and len(row.cells) > 1 for row in body):
-        columns[0] = _Column("index")
-    names = [column.name for column in columns if column.name]
-    if twice := next((name for name in names if names.count(name) > 1), None):
-        raise CaseError(f"line {heading.line}", f"has two columns for {twice}; keep one")
+class Table(NamedTuple):
+    """``prose`` is the title, the comments and the footer. ``remarks`` say how the table was read."""
+
+    columns: list[Column]
+    rows: list[DesignRow]
+    prose: list[Row]
+    remarks: list[str]
+
+
+def read_table(content: bytes, length_units: str, vocabulary: Vocabulary) -> Table:
+    sheet, start, remarks = _find_table(read_sheets(content, vocabulary.is_numeric), vocabulary)
+    title, heading, body = sheet.rows[:start], sheet.rows[start], sheet.rows[start + 1 :]
+    heading = heading if heading.cells[0] == "#" else heading.uncommented()
+    headings.refuse_data_as_title(title)
+    if vocabulary.is_numeric:
+        heading, body = _unstacked(heading, body)
+    columns, on_the_columns = vocabulary.columns(heading, body)
     if len(columns) == 1:  # a lone column needs no delimiter, so its commas are decimal marks
         body = [row._replace(cells=[",".join(row.cells)]) for row in body]
     if body and (with_units := _units_row(body[0], columns)):
         columns, body = with_units, body[1:]
-    body, prose = _designs_and_prose(body, columns)
+    body, notes = _data_and_prose(body, columns, vocabulary.is_numeric)
     if not body:
-        raise CaseError("", "has headings but no designs; add a row for each")
-    length_units, *remarks = headings.stated_length_unit([*rows[:start], *prose]) or (length_units,)
-    remarks += [f'the column "{heading.cells[at]}" is no key and holds only text, so it sets nothing' for at in copied]
+        raise CaseError("", "has headings but no rows under them; add the rows")
+    if sheet.is_aligned and (ragged := next((row for row in body if len(row.cells) != len(columns)), None)):
+        raise CaseError(f"line {ragged.line}", "does not have a cell for each heading; separate the columns by commas")
+    prose = [*title, *notes]
+    columns, on_the_units = with_stated_units(columns, prose)
     numeric = [at for at, column in enumerate(columns) if column.dimension]
     mark = DecimalMark(row.cells[at] for row in body for at in numeric if at < len(row.cells))
-    designs = [_design(row, columns, mark, length_units, keys) for row in body]
-    return names, designs, [*remarks, *mark.remarks, *headings.skipped([*rows[:start], *prose])]
+    rows = [_values(row, columns, mark, length_units, vocabulary) for row in body]
+    remarks += [*on_the_units, *on_the_columns, *mark.remarks, *headings.skipped(prose)]
+    return Table([column for column in columns if column.name], rows, prose, remarks)
 
 
-def read_columns(
-    content: bytes, length_units: str, quantities: Mapping[str, Quantity], required: tuple[str, ...]
-) -> tuple[list[tuple[int, dict[str, Any]]], list[str]]:
-    """A table of numbers in which any bad cell is an error: each row's line and values, and remarks."""
-
-    def known(name: str) -> str:
-        if (plain := name.replace(".", "_")) not in quantities:
-            raise CaseError(name, f"unknown column; {suggest(name, quantities)}")
-        return f"row.{plain}"
-
-    def read(key: str, text: str, unit: str) -> float:
-        try:
-            return quantities[key[4:]].read(text, unit)
-        except ValueError as error:
-            raise CaseError(key[4:], str(error)) from None
-
-    keys = Keys(tuple(f"row.{name}" for name in quantities), lambda key: quantities[key[4:]], known, read)
-    _, rows, remarks = read_table(content, length_units, keys)
-    found = [(row.line, {key[4:]: value for key, value in row.values.items() if not is_label(key)}) for row in rows]
-    for row, (line, values) in zip(rows, found, strict=True):
-        if row.problem:
-            raise CaseError("", row.problem)
-        if missing := [name for name in required if name not in values]:
-            raise CaseError(f"line {line}", f"has no {missing[0]}; each row needs {', '.join(required)}")
-    return found, remarks
-
-
-def _heading_row(rows: list[Row], keys: Keys) -> int:
-    """Of the first rows, the one that names the most keys; any above it are a title."""
+def _find_table(sheets: list[Sheet], vocabulary: Vocabulary) -> tuple[Sheet, int, list[str]]:
+    """The sheet and the row that name the most keys, and remarks. Any rows above that one are a title."""
 
     def score(row: Row) -> float:
-        readings = [[dotted(name) for name, _ in headings.readings(cell)] for cell in row.uncommented().cells]
-        exact = sum(any(map(keys.matching, names)) for names in readings)
-        near = sum(keys.is_in_a_table(names[0]) for names in readings)
-        known = exact + sum(not cell or bool(headings.label_name(cell)) for cell in row.uncommented().cells)
+        keys, plausible = vocabulary.count_keys(cells := row.uncommented().cells)
         if not row.commented:
-            return max(exact, near)
-        return 0 if row.cells[0] != "#" and known < len(readings) else max(exact, near) - 0.5
+            return keys
+        return 0 if row.cells[0] != "#" and plausible < len(cells) else keys - 0.5
 
-    scores = [score(row) for row in rows[:50]]
-    if max(scores, default=0) <= 0:
-        example = "coupler.radius" if "coupler.radius" in keys.names else keys.names[0].partition(".")[2]
-        raise CaseError("", f"has no heading row; name each column by its key, like {example}")
-    return scores.index(max(scores))
-
-
-def _is_only_text(heading: str, at: int, body: list[Row], keys: Keys) -> bool:
-    """Whether a column is like a drawing's number. One that holds a quantity, or is nearly a key, may be a slip."""
-    names = [dotted(name) for name, _ in headings.readings(heading)]
-    spellings = [part for key in keys.names for part in (key, key.rpartition(".")[2])]
-    if not heading or headings.label_name(heading):
-        return False
-    words = {word for name in names for word in (name, *name.replace(".", "_").split("_"))}
-    if any(keys.is_in_a_table(word) or difflib.get_close_matches(word, spellings, cutoff=0.75) for word in words):
-        return False
-    cells = [row.cells[at] for row in body if at < len(row.cells) and row.cells[at]]
-    return bool(cells) and not any(is_number(cell) or _is_a_quantity(cell) for cell in cells)
-
-
-def _is_a_quantity(cell: str) -> bool:
-    for dimension in (one for one in vars(units).values() if isinstance(one, units.Dimension)):
-        try:
-            dimension.read(cell)
-        except ValueError:
-            continue
-        return True
-    return False
+    scores = [[score(row) for row in sheet.rows[:50]] for sheet in sheets]
+    best = [max(own, default=0) for own in scores]
+    if max(best, default=0) <= 0 or (len(sheets) == 1 and max(best) < 2 and vocabulary.assumed_headings):
+        return _without_headings(sheets, vocabulary)
+    enough = min(max(best), 2) if vocabulary.is_numeric else 0.5
+    found = [at for at, own in enumerate(best) if own >= enough]
+    if len(found) > 1:
+        names = " and ".join(f'"{sheets[at].name}"' for at in found)
+        raise CaseError("", f"has such a table on the sheets {names}; hide or remove those that are not meant")
+    sheet, own = sheets[found[0]], scores[found[0]]
+    chosen = [f'only the sheet "{sheet.name}" is read'] if len(sheets) > 1 else []
+    # A title such as "Amplitudes in dB, phases in degrees" scores as well as the headings under it.
+    start = own.index(max(own))
+    for at in range(start + 1, len(own)):
+        if any(map(is_number, sheet.rows[at].cells)):
+            break
+        start = at if own[at] == own[start] else start
+    return sheet, start, [*chosen, *sheet.remarks]
 
 
-def _column(cell: str, line: int, keys: Keys) -> _Column:
-    options = [(dotted(name), unit) for name, unit in headings.readings(cell)]
-    if not cell or (label := headings.label_name(options[0][0] if options[0][1] else cell)):
-        return _Column((cell and label) or "")
-    name, unit = next((option for option in options if keys.matching(option[0])), options[0])
-    if len(found := keys.matching(name)) > 1:
-        raise CaseError(f"line {line}", f'the heading "{cell}" is ambiguous; write {" or ".join(found)}')
-    try:
-        key = found[0] if found else keys.known(name)
-        dimension = quantity.dimension if (quantity := keys.quantity(key)) else None
-        return _Column(key, dimension.unit(unit) if dimension and unit else "", dimension)
-    except ValueError as error:
-        raise CaseError(f"line {line}", f"{error}. A column that is only to be copied is headed name or note") from None
+def _without_headings(sheets: list[Sheet], vocabulary: Vocabulary) -> tuple[Sheet, int, list[str]]:
+    names, rows = list(vocabulary.assumed_headings), sheets[0].rows if len(sheets) == 1 else []
+    data = [at for at, row in enumerate(rows) if len(row.cells) == len(names) and all(map(is_number, row.cells))]
+    if not data or any(len(row.cells) == len(names) and not row.commented for row in rows[: data[0]]):
+        raise CaseError("", f"has no heading row that is known; name each column, like {vocabulary.example}")
+    sheet = sheets[0]._replace(rows=[*rows[: data[0]], Row(rows[data[0]].line, names), *rows[data[0] :]])
+    return sheet, data[0], [f"it has no headings, so its columns are taken as {' and '.join(names)}", *sheet.remarks]
 
 
-def _units_row(row: Row, columns: list[_Column]) -> list[_Column] | None:
+def _unstacked(heading: Row, body: list[Row]) -> tuple[Row, list[Row]]:
+    """A long table may be printed as blocks side by side, each under the same headings."""
+    cells = heading.cells
+    width = cells.index(cells[0], 1) if cells[0] and cells[0] in cells[1:] else 0
+    if width < 2 or any(cell != cells[at % width] for at, cell in enumerate(cells)):
+        return heading, body
+    units_row = [row._replace(cells=row.cells[:width]) for row in body[:1] if not any(map(is_number, row.cells))]
+    data = [row for row in body[len(units_row) :] if is_number(row.cells[0])]
+    blocks = [
+        row._replace(cells=row.cells[first : first + width])
+        for first in range(0, max(len(row.cells) for row in [heading, *data]), width)
+        for row in data
+        if any(row.cells[first : first + width])
+    ]
+    others = [row for row in body[len(units_row) :] if row not in data]
+    return heading._replace(cells=cells[:width]), [*units_row, *blocks, *others]
+
+
+def _units_row(row: Row, columns: list[Column]) -> list[Column] | None:
     """The columns with the units that the row gives, if that is what it is."""
     cells = {at: headings.bare_unit(cell) for at, cell in enumerate(row.cells[: len(columns)]) if columns[at].dimension}
     given, strange = dict[int, str](), []
@@ -180,22 +158,29 @@ def _units_row(row: Row, columns: list[_Column]) -> list[_Column] | None:
     return [column._replace(unit=given.get(at, column.unit)) for at, column in enumerate(columns)]
 
 
-def _designs_and_prose(body: list[Row], columns: list[_Column]) -> tuple[list[Row], list[Row]]:
+def _data_and_prose(body: list[Row], columns: list[Column], is_numeric: bool) -> tuple[list[Row], list[Row]]:
     """A comment, or a footer, sets no key. One word in the table's own columns may still name the case as it is."""
 
     def sets_a_key(row: Row) -> bool:
-        keyed = [
-            (column, cell)
-            for column, cell in zip(columns, row.cells, strict=False)
-            if cell and not is_label(column.name)
-        ]
+        keyed = [(column, cell) for column, cell in zip(columns, row.cells, strict=False) if cell and column.is_key]
         return any(_is_readable(column, cell) for column, cell in keyed)
 
+    # A name may start with "#". So may a layer's number, if they all do; otherwise the row was commented out.
+    hash_is_a_name = not columns[0].is_key and (
+        not is_numeric or all(row.commented for row in filter(sets_a_key, body))
+    )
+
     def is_comment(row: Row) -> bool:
-        return row.sums_up or (row.commented and not (is_label(columns[0].name) and sets_a_key(row)))
+        return row.sums_up or (row.commented and not (hash_is_a_name and sets_a_key(row)))
+
+    def is_data(row: Row) -> bool:
+        """A sentence under the table is none. A row whose values are missing still has its own number."""
+        if is_numeric and row.apart and len(row.cells[0].split()) > 3:
+            return False
+        return sets_a_key(row) or (is_numeric and row.cells[0].isdigit() and len(row.cells[0]) < 4)
 
     end = len(body)
-    while end and (is_comment(body[end - 1]) or not sets_a_key(body[end - 1])):
+    while end and (is_comment(body[end - 1]) or not is_data(body[end - 1])):
         end -= 1
     trailing = (
         at
@@ -203,10 +188,12 @@ def _designs_and_prose(body: list[Row], columns: list[_Column]) -> tuple[list[Ro
         if (body[at].apart and len(columns) > 1) or (" " in body[at].cells[0] and len(body[at].cells) == 1)
     )
     end = next(trailing, len(body))
+    if is_numeric and (spoilt := next((row for row in body[end:] if row.has_error), None)):
+        raise CaseError(f"line {spoilt.line}", "holds a spreadsheet's error in place of a number; correct that cell")
     return [row for row in body[:end] if not is_comment(row)], [*filter(is_comment, body[:end]), *body[end:]]
 
 
-def _is_readable(column: _Column, cell: str) -> bool:
+def _is_readable(column: Column, cell: str) -> bool:
     """Text for a key that takes text, or what starts as a number and is no date."""
     if not column.dimension:
         return " " not in cell or column.name != "coupler.shape"
@@ -217,7 +204,7 @@ def _is_readable(column: _Column, cell: str) -> bool:
     )
 
 
-def _design(row: Row, columns: list[_Column], mark: DecimalMark, length_units: str, keys: Keys) -> DesignRow:
+def _values(row: Row, columns: list[Column], mark: DecimalMark, length_units: str, vocabulary: Vocabulary) -> DesignRow:
     if len(row.cells) > len(columns) or any(
         cell and not column.name for cell, column in zip(row.cells, columns, strict=False)
     ):
@@ -228,10 +215,13 @@ def _design(row: Row, columns: list[_Column], mark: DecimalMark, length_units: s
     for column, cell in zip(columns, row.cells, strict=False):
         if cell:
             values[column.name] = cell
-        if cell and not is_label(column.name):
+        if cell == UNCALCULATED and column.is_key:
+            problem = "has a formula that was never calculated; open the workbook in a spreadsheet program, and save it"
+            raise CaseError(f"line {row.line}", problem)
+        if cell and column.is_key:
             text = mark.settle(cell, row.line) if column.dimension else cell
             try:
-                values[column.name] = keys.read(column.name, _with_unit(text, column.unit), length_units)
+                values[column.name] = vocabulary.read(column, _with_unit(text, column.unit), length_units)
             except CaseError as error:
                 problem = problem or f"line {row.line} of the table: {error}"
     return DesignRow(values, problem, row.line)

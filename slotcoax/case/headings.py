@@ -1,7 +1,8 @@
-"""What a table says of itself: its headings, a row of units, and any title or footer."""
+"""What a table says of itself: its headings, and the text that stands around it."""
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from slotcoax.case import units
 from slotcoax.case.tables import Row, is_number
@@ -14,11 +15,17 @@ _LABEL = re.compile(
     r"(name|label|id|design|description|notes?|comments?|remarks?|index|row|item|point|rev|revision|serial|drawing|part|"
     r"p/?n|n|nr|no|#|number)(_(no|nr|number|name|id|#))?"
 )
-_STATED = re.compile(
-    r"(?i)(?:\b(?:units?|dimensions?|dims|lengths?|sizes?|values?|coordinates?)\b(?:\W+(?:are|is|given|shown))*"
-    r"(?:\W+in\b(?=\W+\w))?[\s:=,(\[.-]*|[(\[])(?P<after>[a-zμ]+|\")"
-    r"|(?<![\d\w])(?<![\d][\s-])(?P<alone>mm|cm|inch(?:es)?|millimet(?:er|re)s?|centimet(?:er|re)s?)\b"
-)
+
+
+class Column(NamedTuple):
+    """``name`` is a key, a label or nothing. ``words`` is a pattern that finds the column in a title."""
+
+    name: str
+    unit: str = ""
+    dimension: units.Dimension | None = None
+    words: str = ""
+    heading: str = ""
+    is_key: bool = False
 
 
 def readings(cell: str) -> Iterator[tuple[str, str]]:
@@ -31,6 +38,11 @@ def readings(cell: str) -> Iterator[tuple[str, str]]:
         yield suffixed[1], suffixed[2].replace("_", " ")
 
 
+def words(heading: str) -> str:
+    """In lower case, with one space between them: "Slot_Length" and "SlotLength" are "slot length"."""
+    return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading).casefold()))
+
+
 def label_name(cell: str) -> str | None:
     """The name of a column that is only to be copied, such as a part number or the index that pandas writes."""
     name = key_name(cell.replace(".", " ").replace("#", " # "))
@@ -40,26 +52,6 @@ def label_name(cell: str) -> str | None:
 def bare_unit(cell: str) -> str:
     """A cell of a row of units."""
     return units.tidy(cell).strip("()[] ").removeprefix("-")
-
-
-def stated_length_unit(rows: Iterable[Row]) -> tuple[str, str] | None:
-    """The unit that titles, footers and comments give for all lengths, and a remark that says so.
-
-    A unit after a number, as in "6-1/8 inch line", is that number's own.
-    """
-    found: dict[str, Row] = {}
-    for row in rows:
-        for match in _STATED.finditer(units.tidy(row.text)):
-            try:
-                found.setdefault(units.LENGTH.unit(match["after"] or match["alone"]), row)
-            except ValueError:
-                continue
-    if len(found) > 1:
-        line = list(found.values())[1].line
-        raise CaseError(
-            f"line {line}", f"the table's text gives both {' and '.join(found)}; put each unit in its heading"
-        )
-    return next(((unit, f"lengths are in {unit}, as line {row.line} says") for unit, row in found.items()), None)
 
 
 def refuse_data_as_title(rows: Iterable[Row]) -> None:

@@ -1,53 +1,91 @@
 """An antenna's schedule or illumination, read from a table with a row for each layer."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from slotcoax.case import units
-from slotcoax.case.columns import read_columns
 from slotcoax.case.drawings import find_drawing
+from slotcoax.case.layer_order import from_the_bottom
+from slotcoax.case.number_table import Heading, NumberTable, headings_found, level_headings, qualified, read_numbers
 from slotcoax.case.values import SIZE, Quantity
 from slotcoax.common.errors import CaseError, naming_file
 
 HEIGHT = Quantity(units.LENGTH, -1e6, 1e6)
 AMPLITUDE, PHASE = Quantity(units.FRACTION, 1e-3, 1e3), Quantity(units.ANGLE, -36000, 36000)
-_NUMBER = Quantity(units.NUMBER, 0, 1e6, whole=True)
+COLUMNS = {"schedule": ("height", "gap", "slot_length"), "illumination": ("amplitude", "phase")}
 _OF_THE_WHOLE = {"short": SIZE, "lower_short": SIZE, "feed_height": HEIGHT}  # a schedule's table may give these too
-COLUMNS = {
-    "schedule": {"height": HEIGHT, "gap": SIZE, "slot_length": SIZE},
-    "illumination": {"amplitude": AMPLITUDE, "phase": PHASE},
+_HEIGHTS = (
+    Heading(
+        qualified("(?:cent(?:re|er) )?(?:height|ht|elevation|elev|z)"), "(?<!bar )(?<!feed )height|elevation", HEIGHT
+    ),
+)
+_HEADINGS: dict[str, dict[str, tuple[Heading, ...]]] = {
+    "schedule": {
+        "height": _HEIGHTS,
+        "gap": (Heading(qualified("(?:coupler |bar )?gap"), "gap", SIZE),),
+        "slot_length": (
+            Heading("slot(?: ?(?:length|len|l))?|length(?: of slot)?", r"slot length|slot(?!s? \w{3})", SIZE),
+        ),
+        **{name: (Heading(name.replace("_", " "), "", size),) for name, size in _OF_THE_WHOLE.items()},
+    },
+    "illumination": {
+        "amplitude": level_headings(AMPLITUDE.least, AMPLITUDE.most),
+        "phase": (Heading(qualified("phase(?: angle| lead)?|phs?|phi|φ"), "phase", PHASE),),
+        "height": _HEIGHTS,  # only to tell which row is the top
+    },
 }
 
 
 def read_layer_table(table: dict[str, Any], key: str, context: Mapping[str, Any]) -> None:
-    """Put a CSV file's rows in the place of its name, so that the case is whole without the file."""
+    """Put a file's rows in the place of its name, so that the case is whole without the file."""
     try:
         file, found = find_drawing(table[key], None, context)
     except CaseError as error:
         raise CaseError(key, error.problem) from None
-    own, whole = COLUMNS[key], _OF_THE_WHOLE if key == "schedule" else {}
     length_units = context.get("units", "mm")
     try:
         with naming_file(Path(file).name):
-            rows, remarks = read_columns(
-                found.content, length_units, own | whole | {"layer": _NUMBER}, required=tuple(own)
-            )
-            numbers = [row["layer"] for _, row in rows if "layer" in row]
-            for (line, row), expected in zip(rows, range(numbers[0] if numbers else 0, 10**6), strict=False):
-                if numbers and (row.get("layer") != expected or numbers[0] > 1):
-                    raise CaseError(f"line {line}", "is out of order; number the layers 1, 2, 3 from the bottom up")
-            for name in whole:
-                if len(values := {row[name] for _, row in rows if name in row}) > 1:
-                    raise CaseError(name, "has several values; give it in one row")
-                if values:
-                    if name in table and not math.isclose(whole[name].read(table[name], length_units), min(values)):
-                        remarks.append(f"its {name} takes the place of antenna.{name}")
-                    table[name] = f"{min(values)!r} mm"
+            numbers = read_numbers(found.content, length_units, _HEADINGS[key], COLUMNS[key])
+            rows, on_the_order = from_the_bottom(numbers)
+            remarks = [*numbers.remarks, *on_the_order]
+            if key == "schedule":
+                remarks += _take_shorts_and_feed(table, rows, length_units)
+            else:
+                _refuse_lagging_phases(numbers)
+                remarks += ["its heights only set the order of the rows"] if "height" in rows[0] else []
     except CaseError as error:
         raise CaseError(key, str(error)) from None
     unit = " mm" if key == "schedule" else ""
-    table[key] = [{name: f"{float(row[name])!r}{unit}" for name in own} for _, row in rows]
+    table[key] = [{name: f"{float(row[name])!r}{unit}" for name in COLUMNS[key]} for row in rows]
     table["files"] = (*table.get("files", ()), file)
     table["remarks"] = (*table.get("remarks", ()), *(f"{found.name}: {remark}." for remark in remarks))
+
+
+def kind_of_layer_table(content: bytes) -> str:
+    """Whether a file's headings are more like those of a "schedule" or an "illumination"."""
+    return max(COLUMNS, key=lambda key: headings_found(content, _HEADINGS[key], COLUMNS[key]) / len(COLUMNS[key]))
+
+
+def _take_shorts_and_feed(table: dict[str, Any], rows: list[dict[str, float]], length_units: str) -> list[str]:
+    remarks = []
+    for name, quantity in _OF_THE_WHOLE.items():
+        if len(values := {row[name] for row in rows if name in row}) > 1:
+            raise CaseError(name, "has several values; give it in one row")
+        if values:
+            if name in table and not math.isclose(quantity.read(table[name], length_units), min(values)):
+                remarks.append(f"its {name} takes the place of antenna.{name}")
+            table[name] = f"{min(values)!r} mm"
+    return remarks
+
+
+def _refuse_lagging_phases(numbers: NumberTable) -> None:
+    """The other sign convention would tilt the beam the other way."""
+    for row in numbers.prose:
+        if re.search(r"(?i)\b(?:lag(?:s|ging)?|delay(?:s|ed)?)\b", row.text) and not re.search(
+            r"(?i)\b(?:negative|minus)\b[^,;.]*\b(?:lag|delay)|\bpositive\b[^,;.]*\blead", row.text
+        ):
+            problem = "speaks of a lag or delay, but a positive phase leads here"
+            raise CaseError(f"line {row.line}", f"{problem}; change the signs if need be, and remove those words")

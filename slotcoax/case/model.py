@@ -183,7 +183,11 @@ def value_of(case: Case, key: str) -> Any:
 
 def as_given(case: Case, tables: set[str] | None = None) -> dict[str, Any]:
     """The case's tables, without the defaults that would read back as the designer's own choices."""
-    assumed = None if case.air.has_temperature else {"air": {"temperature"}}
+    stations = enumerate(case.system.stations if case.system else ())
+    assumed: dict[str, Any] = {
+        "air": set() if case.air.has_temperature else {"temperature"},
+        "system": {"stations": {index: {"bandwidth"} for index, station in stations if not station.has_bandwidth}},
+    }
     return case.model_dump(mode="json", exclude_none=True, include=tables, exclude=assumed)
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from slotcoax.case import headings, units
+from slotcoax.case.stated_units import stated_length_unit
 from slotcoax.case.tables import DecimalMark, Row, is_number, read_rows
 from slotcoax.case.values import key_name
 from slotcoax.common.errors import CaseError
@@ -49,7 +50,7 @@ def read_points(content: bytes, file_units: str | None = None) -> PointTable:
         for row in body
     ]
     headed, own = {unit for _, unit in columns.values() if unit}, {unit for row in cells for _, unit in row if unit}
-    stated, *remarks = (min(headed),) if headed else headings.stated_length_unit(prose) or (None,)
+    stated, *remarks = (min(headed),) if headed else stated_length_unit(prose) or (None,)
     if not (stated or file_units) and own:
         stated = min(own)
         if len(own) > 1 and any(number and not unit for row in cells for number, unit in row):

@@ -1,4 +1,4 @@
-"""CSV as spreadsheets save it: any encoding, delimiter and decimal mark, with titles and empty rows."""
+"""Rows of cells from a workbook, or from CSV in any encoding and with any delimiter and decimal mark."""
 
 import csv
 import io
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from slotcoax.case import units
 from slotcoax.case.text import decode
+from slotcoax.case.workbook import is_workbook, read_workbook
 from slotcoax.common.errors import CaseError
 
 _NUMBER = re.compile(r"[+-]?(\d*)([.,])(\d+)(?![\d.,])")
@@ -52,6 +53,48 @@ class Row(NamedTuple):
         )
 
 
+class Sheet(NamedTuple):
+    """A CSV file is one sheet with no name. In one that ``is_aligned``, spaces set the columns off."""
+
+    rows: list[Row]
+    name: str = ""
+    remarks: tuple[str, ...] = ()
+    is_aligned: bool = False
+
+
+def read_sheets(content: bytes, may_be_aligned: bool = False) -> list[Sheet]:
+    """The visible sheets that hold anything."""
+    if not is_workbook(content):
+        aligned = _aligned_rows(decode(content)) if may_be_aligned else []
+        return [Sheet(aligned or read_rows(content), is_aligned=bool(aligned))]
+    sheets = []
+    for sheet in read_workbook(content):
+        rows = _tidy_rows(sheet.rows.items())
+        indent = min((next(at for at, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+        hidden = ", ".join(map(str, sheet.hidden_rows))
+        remarks = (f"hidden rows are read too ({hidden})",) if hidden else ()
+        if rows and not sheet.hidden:
+            sheets.append(Sheet([row._replace(cells=row.cells[indent:]) for row in rows], sheet.name, remarks))
+    return sheets
+
+
+def _aligned_rows(text: str) -> list[Row]:
+    """The rows of a table that was printed, or typed with spaces between its columns; none for any other."""
+    lines = [line.strip() for line in text.split("\n")]
+    numeric = [line for line in lines if re.match(r"[-+−.]?\d", line)]
+    spaced = [line for line in numeric if re.search(r"\d +[-+−.]?\d", line) and not re.search(r"[\t;|/]|,(?!\d)", line)]
+    if len(spaced) <= len(numeric) / 2 or any(re.search(r"\d,\d+[.,]", line) for line in spaced):
+        return []
+    width = len(spaced[0].split())
+
+    def cells(line: str) -> list[str]:
+        by_one_space = re.split(r"(?<![#%!]) +(?![ (\[])", line)
+        wide = re.split(r" {2,}", line)
+        return by_one_space if len(by_one_space) == width != len(wide) else wide
+
+    return _tidy_rows((number, cells(line)) for number, line in enumerate(lines, 1))
+
+
 def read_rows(content: bytes) -> list[Row]:
     """The rows that hold anything, with cells trimmed and empty cells at the end dropped."""
     text = decode(content)
@@ -68,18 +111,21 @@ def read_rows(content: bytes) -> list[Row]:
 
 
 def _split(text: str, delimiter: str) -> list[Row]:
-    reader, rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), list[Row]()
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        for raw in reader:
-            cells = [re.sub(r"(?<=\d)\s+(?:#|//)\s.*", "", cell.strip().strip("\u200b")) for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
-            if any(not re.fullmatch(r"[-–—]*|\[-\]", cell) for cell in cells):  # dashes alone are only a rule
-                rows.append(
-                    Row(reader.line_num, cells, len(raw) == 1 or bool(rows and rows[-1].line < reader.line_num - 1))
-                )
+        return _tidy_rows((reader.line_num, raw) for raw in reader)
     except csv.Error as error:
         raise CaseError(f"line {reader.line_num}", f"is not valid CSV ({error}); check its quotes") from None
+
+
+def _tidy_rows(numbered: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    rows: list[Row] = []
+    for line, raw in numbered:
+        cells = [re.sub(r"(?<=\d)\s+(?:#|//)\s.*", "", cell.strip().strip("\u200b")) for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if any(not re.fullmatch(r"[-–—─━=]*|\[-\]", cell) for cell in cells):  # dashes alone are only a rule
+            rows.append(Row(line, cells, len(raw) == 1 or bool(rows and rows[-1].line < line - 1)))
     return rows
 
 

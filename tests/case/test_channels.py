@@ -62,6 +62,12 @@ def test_a_european_channel_is_its_frequency_and_is_named_as_one():
     assert "European channel 30, 546 MHz, 7.61 MHz wide" in station_text(by_channel.system.stations[0])
 
 
+def test_only_a_bandwidth_that_was_not_given_follows_a_change_of_plan():
+    case = with_stations(None, {"channel": 30}, {"channel": 31, "bandwidth": "5 MHz"})
+    moved = case.replace({"system.vswr": 1.2}).replace({"system.channel_plan": "europe"})
+    assert [station.bandwidth for station in moved.system.stations] == [7.61e6, 5e6]
+
+
 @pytest.mark.parametrize(("channels", "warned"), [((30, 31), False), ((30, 32), True)])
 def test_adjacent_means_the_plans_own_spacing(channels, warned):
     case = with_stations("europe", *({"channel": channel, "bandwidth": "5.7 MHz"} for channel in channels))
