@@ -78,7 +78,9 @@ def changes_the_bar(key: str) -> bool:
 def changes_the_wave(key: str) -> bool:
     """Whether a key is part of a wave's key. Like the last, it groups work and decides no result."""
     in_the_band = key.startswith("system.stations.") and key.endswith((".channel", ".frequency", ".bandwidth"))
-    return changes_the_section(key) or key.startswith(("radome.", "fins.")) or in_the_band
+    return (
+        changes_the_section(key) or key.startswith(("radome.", "fins.")) or in_the_band or key == "system.channel_plan"
+    )
 
 
 @cache

@@ -21,7 +21,8 @@ _NUMBERED_FROM = re.compile(
     rf"\b{_END}(?: {_LAYER})?\W+(?:(?:is|{_LAYER}|no|number)\W+)*1\b(?![.,]\d)"
 )
 _LISTED_FROM = re.compile(
-    rf"(?i)\b{_END}(?: (?:{_LAYER}|row))?(?: is| comes)?(?: listed)? first\b|\b{_END}[ -](?:to[ -](?:top|bottom)|down|up)\b|"
+    rf"(?i)\b{_END}(?: (?:{_LAYER}|row))?(?: is| comes)?(?: listed)? first\b|"
+    rf"\b{_END}[ -](?:to[ -](?:top|bottom)|down|up)\b|"
     rf"\b(?:listed|starting|starts) (?:from|at|with) (?:the )?{_END}\b|\bfrom (?:the )?(top)\b(?! (?:slot|of)\b)|"
     rf"\bfirst row is (?:the |at the )?{_END}\b"
 )
