@@ -1,0 +1,1 @@
+"""From a specification to the line, slot and coupler that meet it."""

@@ -1,0 +1,139 @@
+"""How a design was chosen: the sizes on either side, the limits that hold it back, and what a designer must know."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from slotcoax.antenna.result import AntennaResult
+from slotcoax.case.limits import Limits
+from slotcoax.case.model import value_of
+from slotcoax.case.plans import full_key
+from slotcoax.common.errors import CaseError
+from slotcoax.synthesis import reasons
+from slotcoax.synthesis.attempt import Attempt
+from slotcoax.synthesis.pipes import Pipe, cutoff_ratio, limit_on, lines
+from slotcoax.synthesis.result import Choice, DesignedAntenna, DesignedLayer, DesignLimit, LineSize
+from slotcoax.synthesis.search import LayerSearch
+from slotcoax.synthesis.space import TUNED_KEYS, Space
+
+_RELAXED = 1.2  # times a limit
+_LONGEST_SLOT = 0.72  # wavelengths, the most that the limit takes
+
+
+def explained(best: Attempt, attempts: list[Attempt]) -> DesignedAntenna | DesignedLayer:
+    result, sizes = best.result, _sizes(best, attempts)
+    reason = reasons.why_not(best)
+    choice = Choice(_chosen(best), sizes, _limits(best, sizes), reason)
+    said = (*filter(None, [reason]), *reasons.departures(best))
+    values: dict[str, Any] = {field.name: getattr(result, field.name) for field in fields(result)} | {
+        "choice": choice,
+        "caveats": (*said, *result.caveats),
+        "warnings": (*said, *result.warnings),
+        "notes": (*reasons.notes(best), *result.notes),
+    }
+    if isinstance(result, AntennaResult):
+        return DesignedAntenna(**values)
+    return DesignedLayer(**values, shortfall="" if best.meets_the_rest else reason)
+
+
+def _chosen(best: Attempt) -> tuple[str, ...]:
+    spec, case = best.ladder.spec, best.result.case
+    searched = {full_key(name) for name in spec.plan.ranges}
+    keys = ["line.size" if case.line.size else "line.outer_id", "line.inner_od", "line.wall", "slot.count"]
+    keys += ["coupler.shape", *_search(best).space.ranges(best.layer.point), *(() if case.antenna else TUNED_KEYS)]
+    if case.line.size:
+        keys.remove("line.inner_od")
+    fixed = spec.given | {full_key(name) for name in spec.plan.fixed}
+    return (
+        *(key for key in keys if key in searched or key not in fixed),
+        *(["antenna.feed"] if best.ladder.feed else []),
+    )
+
+
+def _search(best: Attempt) -> LayerSearch:
+    search = best.ladder.search(best.pipe)
+    assert search
+    return search
+
+
+def _sizes(best: Attempt, attempts: list[Attempt]) -> tuple[LineSize, ...]:
+    """The chosen line, those on either side of it, and any other in which a whole design was solved."""
+    spec = best.ladder.spec
+    ladder = [Pipe(line, best.pipe.slots) for line in lines(spec)]
+    at = ladder.index(best.pipe)
+    solved = {one.pipe: one for one in sorted(attempts, key=lambda one: one.rank, reverse=True)}
+    pipes = sorted(
+        {*ladder[max(at - 1, 0) : at + 2], *solved}, key=lambda pipe: (pipe.slots or 0, lines(spec).index(pipe.line))
+    )
+    return tuple(_size(best, pipe, solved.get(pipe)) for pipe in pipes)
+
+
+def _size(best: Attempt, pipe: Pipe, solved: Attempt | None) -> LineSize:
+    ladder, margin, remarks = best.ladder, None, []
+    if solved:
+        margin, slots = solved.margin, solved.result.case.design.sectors
+        remarks += (
+            []
+            if solved.meets_the_rest
+            else ["misses its beam or match" if ladder.spec.case.antenna else "is not tuned"]
+        )
+    else:
+        search = ladder.search(pipe) if ladder.can_resonate(pipe) else None
+        margin = ladder.margin(pipe) if search else None
+        slots = search.best.case.design.sectors if search else pipe.slots or 1
+        if limit := limit_on(ladder.spec, pipe.line):
+            remarks.append(f"is over limits.{limit}")
+        elif refusal := ladder.refusals.get(pipe):
+            remarks.append(f"is refused for {refusal.key}" if isinstance(refusal, CaseError) else "could not be solved")
+        elif margin is None:
+            remarks.append("is too small for its slot to resonate")
+    power = None if margin is None else best.rating.allowable_power_w * 10 ** ((margin - best.margin) / 10)
+    return LineSize(pipe.name, slots, margin, power, bool(solved), pipe == best.pipe, "; ".join(remarks))
+
+
+def _limits(best: Attempt, sizes: tuple[LineSize, ...]) -> tuple[DesignLimit, ...]:
+    spec, search = best.ladder.spec, _search(best)
+    space, reached = search.space, search.bounds_reached()
+    found = {f"limits.{key}": DesignLimit(f"limits.{key}", getattr(spec.limits, key)) for key in Limits.file_keys()}
+
+    def activate(key: str, value: float, relaxed_to: float, relaxed: Space) -> None:
+        found[key] = DesignLimit(key, value, True, relaxed_to, search.gain_in(relaxed))
+
+    for name, key in reached:
+        if name in found:
+            value = found[name].value
+            moved = value / _RELAXED if "min_" in name else min(value * _RELAXED, _LONGEST_SLOT)
+            limits = spec.limits.model_copy(update={name.removeprefix("limits."): moved})
+            activate(name, value, moved, Space(spec, space.base, limits))
+        elif pair := spec.range_of(key):
+            value = min(pair, key=lambda end: abs(end - value_of(search.best.case, key)))
+            moved = value * _RELAXED if value == pair[1] else value / _RELAXED
+            wider = spec.plan.ranges | {name.removeprefix("optimize."): (min(moved, pair[0]), max(moved, pair[1]))}
+            case = spec.case.model_copy(update={"optimize": replace(spec.plan, ranges=wider)})
+            activate(name, value, moved, Space(replace(spec, case=case), space.base, spec.limits))
+    if not spec.range_of("slot.lip_radius"):  # the lips are as round as the wall allows
+        wall = space.base.line.wall or 0.0
+        try:
+            activate(
+                "line.wall",
+                wall,
+                wall * _RELAXED,
+                Space(spec, space.base.replace({"line.wall": wall * _RELAXED}), spec.limits),
+            )
+        except CaseError:  # the radome leaves no room for more
+            found["line.wall"] = DesignLimit("line.wall", wall, True)
+    if best.margin < spec.limits.spare or best.result.case.design.sectors > 1:
+        found |= _on_the_pipe(best, sizes)
+    return tuple(found.values())
+
+
+def _on_the_pipe(best: Attempt, sizes: tuple[LineSize, ...]) -> dict[str, DesignLimit]:
+    """The limit that keeps the design from the next line, if one does."""
+    spec = best.ladder.spec
+    following = lines(spec)[lines(spec).index(best.pipe.line) + 1 :][:1]
+    if not (following and (key := limit_on(spec, following[0]))):
+        return {}
+    name, needed = Pipe(following[0], None).name, following[0].outer_id
+    margin = next(size.margin_db for size in reversed(sizes) if size.name == name)
+    needed = needed if key == "max_bore" else cutoff_ratio(spec.case, following[0])
+    gain = None if margin is None else max(margin - best.margin, 0.0)
+    return {f"limits.{key}": DesignLimit(f"limits.{key}", getattr(spec.limits, key), True, gain and needed, gain)}

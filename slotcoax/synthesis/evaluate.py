@@ -1,0 +1,55 @@
+"""One layer's margins, as it would work in the antenna that is being designed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcoax.case.model import Case
+from slotcoax.optimize.resonance import radiated_by
+from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.hotspots import Volts
+from slotcoax.rating.layer import solve_layer
+from slotcoax.rating.result import assess
+from slotcoax.rating.wave import centre_frequency, solve_band
+
+QUICK = Accuracy(tolerance=0.01, end_tolerance=0.05, wave_tolerance=0.05)
+
+
+@dataclass(frozen=True)
+class Duty:
+    """What one layer must do, in fractions of the input power.
+
+    It is tuned to radiate ``tuned_to`` when alone on a matched line. At work it radiates ``radiated``, from a line that
+    carries ``carried``.
+    """
+
+    tuned_to: float
+    radiated: float
+    carried: float
+
+    @classmethod
+    def of(cls, case: Case) -> "Duty":
+        assert case.system
+        if not (antenna := case.antenna):
+            return cls(case.system.share or 0.0, case.system.share or 0.0, 1.0)
+        halves = 2 if antenna.feed == "centre" else 1
+        powers = np.array([row.amplitude**2 for row in antenna.illumination or ()] or [1.0] * antenna.layers)
+        # Shunt loads a wavelength apart match the line when their conductances add up to its own. Along a line into a
+        # load, each layer takes more of what is left.
+        conductance = (1 if antenna.termination == "short" else 1.6) * halves / antenna.layers
+        return cls(radiated_by(min(conductance, 1.0)), float(powers.max() / powers.sum()), 1 / halves)
+
+
+def margins(case: Case, duty: Duty) -> dict[str, float]:
+    """Each hotspot's safety factor over the required one, in dB.
+
+    The line and slot voltages are those of the duty, whatever the layer's tuning, so the margins vary smoothly.
+    """
+    assert case.system
+    centre = centre_frequency(case)
+    found = solve_band(case, 0.995 * centre, 1.005 * centre, QUICK.wave_tolerance).band.at([centre])[0]
+    voltages = Volts(math.sqrt(duty.carried), found.crest * math.sqrt(duty.radiated / found.radiated))
+    hotspots = assess(case, solve_layer(case.design, QUICK), None, (voltages, None)).hotspots
+    required = case.system.safety_factor
+    return {name: 20 * math.log10((spot.safety_factor or 0) / required) for name, spot in hotspots.items()}

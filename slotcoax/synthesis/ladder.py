@@ -1,0 +1,124 @@
+"""Each pipe's best layer, found only as closely as the choice among the pipes needs."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from slotcoax.case.hardware import SHAPES, shape_keys
+from slotcoax.case.model import Case
+from slotcoax.case.plans import full_key
+from slotcoax.case.specification import Specification
+from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
+from slotcoax.optimize.resonance import wavelength_of
+from slotcoax.synthesis.evaluate import Duty
+from slotcoax.synthesis.pipes import Pipe, families
+from slotcoax.synthesis.search import LayerSearch
+from slotcoax.synthesis.space import Space, slot_cutoff
+
+_SEARCH_GAIN = 1.5  # dB, the most that a search usually adds to the tuned start
+_NO_RESONANCE = 1.0  # slot_cutoff of the narrowest slot, past which a pipe is not tried
+_HOPELESS_DETUNING = 1.5  # half widths, from which no search brings the start to resonance
+# Across the band, and in the layer that couples most. Alone, a layer is also rated on its stated fraction.
+_IN_AN_ANTENNA = {"inner": -1.8, "coupler": -1.8, "outer": -0.8, "ends": -1.8}
+_ALONE = {"inner": -0.4, "coupler": -0.4, "outer": -0.7, "ends": -0.4}
+
+
+class Ladder:
+    """``allowances`` has, for each hotspot, the whole design's margin over that of its one usual layer, in dB.
+
+    They are a guess until a whole design has been solved.
+    """
+
+    def __init__(self, spec: Specification, feed: str | None, tick: Callable[[], None]) -> None:
+        self.spec, self.feed, self._tick = spec, feed, tick
+        self.allowances = dict(_IN_AN_ANTENNA if spec.case.antenna else _ALONE)
+        self.families = families(spec)
+        self.refusals: dict[Pipe, SlotcoaxError] = {}
+        self.solved: dict[Pipe, float] = {}  # margins of whole designs
+        self.notes: dict[Pipe, Sequence[str]] = {}
+        self._bases: dict[Pipe, Case] = {}
+        self._searches: dict[Pipe, list[LayerSearch]] = {}
+
+    def choose(self, passed_over: set[Pipe]) -> Pipe | None:
+        """The first that should pass with its spare, or else without, family by family. If none does, the best."""
+        spare = 0.0 if self.spec.has_line else self.spec.limits.spare
+        left = [[pipe for pipe in family if pipe not in passed_over] for family in self.families]
+        for family in left:
+            for needed in dict.fromkeys((spare, 0.0)):
+                if passing := self._first_with(family, needed):
+                    return passing
+        tried = [pipe for family in left for pipe in family if self._searches.get(pipe)]
+        # A pipe that was too small to try still gives a nearest design, if there is no other.
+        tried = tried or [pipe for pipe in (left[0][-1:] if left else []) if self.search(pipe)]
+        return max(tried, key=lambda pipe: self._best(pipe).best.merit, default=None)
+
+    def margin(self, pipe: Pipe) -> float | None:
+        """In dB. None if no layer has been tuned in the pipe."""
+        if pipe in self.solved:
+            return self.solved[pipe]
+        search = self.search(pipe)
+        return search.best.margin if search and search.best.is_tuned else None
+
+    def search(self, pipe: Pipe, improved: bool = False) -> LayerSearch | None:
+        """That of the best shape. None if no coupler fits, and ``refusals`` then says why."""
+        if pipe not in self._searches:
+            self._searches[pipe] = [*filter(None, (self._start(pipe, shape) for shape in self._shapes()))]
+        for search in self._searches[pipe] if improved else ():
+            search.improve()
+        return self._best(pipe) if self._searches[pipe] else None
+
+    def base(self, pipe: Pipe) -> Case:
+        """The specification in the pipe. Raises CaseError if its radome or fins do not fit that."""
+        if pipe not in self._bases:
+            self._bases[pipe] = self.spec.with_values(
+                pipe.values() | ({"antenna.feed": self.feed} if self.feed else {})
+            )
+        return self._bases[pipe]
+
+    def can_resonate(self, pipe: Pipe) -> bool:
+        """False only where the closed form leaves no doubt, so that no solve is spent there."""
+        narrowest = (self.spec.range_of("slot.width") or (self.spec.limits.min_slot_width,))[0]
+        bare = self.spec.case.replace(pipe.values())
+        return slot_cutoff(bare, narrowest) < _NO_RESONANCE
+
+    def _best(self, pipe: Pipe) -> LayerSearch:
+        return max(self._searches[pipe], key=lambda search: search.best.merit)
+
+    def _first_with(self, family: list[Pipe], needed: float) -> Pipe | None:
+        """The largest pipe is tuned first, and rules out the smaller ones that even a kind scaling law leaves short."""
+        family = [pipe for pipe in family if self.can_resonate(pipe)]
+        for pipe in family:
+            largest = next((one for one in reversed(family) if self.search(one)), None)
+            if not largest:
+                break
+            scaled = self._best(largest).best.margin + 20 * math.log10(pipe.line.outer_id / largest.line.outer_id)
+            if scaled + 2 * _SEARCH_GAIN < needed or not (search := self.search(pipe)):
+                continue
+            start = search.best
+            if start.margin + _SEARCH_GAIN < needed or abs(start.resonance.detuning) > _HOPELESS_DETUNING:
+                continue
+            self.search(pipe, improved=True)
+            if (margin := self.margin(pipe)) is not None and margin >= needed:
+                return pipe
+        return None
+
+    def _shapes(self) -> tuple[str, ...]:
+        assert self.spec.case.coupler
+        return self.spec.plan.shapes or (self.spec.case.coupler.shape,)
+
+    def _start(self, pipe: Pipe, shape: str) -> LayerSearch | None:
+        try:
+            base = self.base(pipe)
+            layer = base.without_plans().replace(self._as_a_layer(base, shape))
+            return LayerSearch(Space(self.spec, layer, self.spec.limits), Duty.of(base), self.allowances, self._tick)
+        except (CaseError, SolveError) as refusal:
+            self.refusals.setdefault(pipe, refusal)
+            return None
+
+    def _as_a_layer(self, base: Case, shape: str) -> dict[str, object]:
+        """The shape with what [optimize] fixes, and no stated fraction, which would raise the slot voltage."""
+        keys = shape_keys(shape)
+        needed = [key for key in (*SHAPES[shape].required, "length") if key in keys and key != "file"]
+        values: dict[str, object] = {f"coupler.{key}": getattr(base.coupler, key) or 1.0 for key in needed}
+        values |= {full_key(key): one for key, one in self.spec.plan.fixed.items() if key in keys}
+        values |= {"coupler.shape": shape, "slot.length": wavelength_of(base) / 2}
+        return values | {"system.radiated": None, "system.layers": None}

@@ -1,0 +1,91 @@
+"""The pipes in which a specification may be built, in the order in which a designer would take them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from slotcoax.analytic.fields import mode_cutoff
+from slotcoax.case.hardware import LINE_SIZES, Line
+from slotcoax.case.model import Case
+from slotcoax.case.specification import Specification
+from slotcoax.rating.wave import station_band
+
+_INCH = 25.4
+_LARGER_BORES = (10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 24.0, 30.0, 36.0, 42.0, 48.0)  # inches, for 75 Ω
+_DIAMETERS = 3.49  # the bore over the inner conductor, at 75 Ω
+# The usual wall of a structural pipe, up to each bore in inches: in inches, and as a metric size.
+_WALLS = ((2.0, 0.125, 3.0), (5.0, 0.1875, 5.0), (7.5, 0.25, 6.0), (9.5, 0.3125, 8.0), (math.inf, 0.375, 10.0))
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """A line with its wall, and a number of slots per layer. None leaves that to the wanted azimuth pattern."""
+
+    line: Line
+    slots: int | None
+
+    @property
+    def name(self) -> str:
+        return self.line.size or f"{self.line.outer_id / _INCH:.4g} in bore"
+
+    def values(self) -> dict[str, Any]:
+        sizes = {"line.size": self.line.size} if self.line.size else {}
+        keys = ("wall",) if self.line.size else ("wall", "outer_id", "inner_od")
+        sizes |= {f"line.{key}": f"{getattr(self.line, key)!r} mm" for key in keys}
+        return sizes | {"slot.count": self.slots or 1}
+
+
+def cutoff_ratio(case: Case, line: Line) -> float:
+    """The highest frequency over the TE11 cut-off. Any error in the parts excites that mode, whatever the slots."""
+    assert case.system
+    highest = max(station_band(station)[1] for station in case.system.stations)
+    return highest / mode_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3, 1)
+
+
+def lines(spec: Specification) -> list[Line]:
+    """The given line, or else every size from the smallest, whatever the limits."""
+    if spec.has_line:
+        return [_with_a_wall(spec, spec.case.line)]
+    found = [Line.model_validate({"size": size}) for size in LINE_SIZES]
+    found += [Line(outer_id=round(bore * _INCH, 6), inner_od=_inner(spec, bore)) for bore in _LARGER_BORES]
+    return [_with_a_wall(spec, line) for line in found]
+
+
+def limit_on(spec: Specification, line: Line) -> str | None:
+    """The key of [limits] that rules a line out, if one does."""
+    if spec.has_line:
+        return None
+    if cutoff_ratio(spec.case, line) > spec.limits.max_cutoff:
+        return "max_cutoff"
+    return "max_bore" if line.outer_id > spec.limits.max_bore + 1e-6 else None
+
+
+def families(spec: Specification) -> list[list[Pipe]]:
+    """Each family runs from small to large. A later one is taken only if nothing in those before it passes.
+
+    So one slot per layer comes before several, which change the azimuth pattern, and a preset before a larger pipe.
+    """
+    assert spec.case.slot
+    counts: list[int | None] = list(range(1, spec.limits.max_slots + 1))
+    if spec.given & {"slot.count", "fins"}:
+        counts = [spec.case.slot.count]
+    elif "antenna.pattern" in spec.given:
+        counts = [None]
+    allowed = [line for line in lines(spec) if not limit_on(spec, line)]
+    kinds = [line for line in allowed if line.size], [line for line in allowed if not line.size]
+    return [[Pipe(line, count) for line in kind] for count in counts for kind in kinds if kind]
+
+
+def _inner(spec: Specification, bore: float) -> float:
+    return round(
+        round(bore / _DIAMETERS, 2) * _INCH if spec.case.display_units == "in" else round(bore / _DIAMETERS * _INCH), 6
+    )
+
+
+def _with_a_wall(spec: Specification, line: Line) -> Line:
+    """The given wall, or else the usual one, if that has room for the lips that were given."""
+    if "line.wall" in spec.given:
+        return line.model_copy(update={"wall": spec.case.line.wall})
+    inches, metric = next(walls for bore, *walls in _WALLS if line.outer_id <= bore * _INCH)
+    usual = round(inches * _INCH, 6) if spec.case.display_units == "in" else metric
+    return line.model_copy(update={"wall": max(usual, 2 * (spec.range_of("slot.lip_radius") or (0.0,))[0])})

@@ -1,0 +1,119 @@
+"""What is said beside a design's verdict, in a designer's terms."""
+
+import math
+
+from slotcoax.case.antenna import MOST_LAYERS
+from slotcoax.case.hardware import Line
+from slotcoax.rating.cautions import percent
+from slotcoax.rating.wave import centre_frequency, station_band
+from slotcoax.synthesis.attempt import Attempt
+from slotcoax.synthesis.pipes import cutoff_ratio
+
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
+
+
+def why_not(best: Attempt) -> str:
+    """Empty if the design passes."""
+    if best.passes:
+        return ""
+    causes = [*_untuned(best), *([] if best.rating.passes else _overloaded(best))]
+    if best.result.case.antenna and not best.meets_the_rest and best.layer.is_tuned:
+        causes.append(_unmet(best))
+    return " ".join(["No design that was tried passes, and this is the nearest.", *causes])
+
+
+def departures(best: Attempt) -> list[str]:
+    """Where the design is not what a designer would take for granted."""
+    spec, case, said = best.ladder.spec, best.result.case, []
+    if case.design.sectors > 1 and "slot.count" not in spec.given and best.pipe.slots:
+        said.append(
+            f"One slot per layer cannot do this in {'this pipe' if spec.has_line else 'any pipe allowed'}, so each "
+            f"layer has {_slots(case.design.sectors)}. That changes the azimuth pattern and the peak gain: check "
+            "them against the licence, or set slot.count = 1."
+        )
+    if not (spec.has_line or case.line.size):
+        said.append(f"No preset line passes, so this is a 75 Ω line with a {best.pipe.name}.")
+    if best.ladder.feed == "centre":
+        said.append("The antenna is fed at its centre, since antenna.feed was not given.")
+    if best.passes and not spec.has_line and best.margin < spec.limits.spare:
+        said.append(f"No line of this kind has the {spec.limits.spare:g} dB to spare that limits.spare asks for.")
+    if spec.has_line and (ratio := cutoff_ratio(case, case.line)) > spec.limits.max_cutoff:
+        said.append(
+            f"The line that was given works at {ratio:.2f} of its TE11 cut-off, which is over limits.max_cutoff."
+        )
+    return said
+
+
+def notes(best: Attempt) -> list[str]:
+    spec, said = best.ladder.spec, list(best.ladder.notes.get(best.pipe, ()))
+    if antenna := spec.case.antenna:
+        if antenna.schedule:
+            said.append("The case's own schedule is replaced by a new one.")
+        if given := [key for key in ("coupler.gap", "slot.length") if key in spec.given]:
+            said.append(f"Each layer has its own gap and slot length, in place of {' and '.join(given)}.")
+    if spec.plan.levels:
+        said.append(
+            f"optimize.{next(iter(spec.plan.levels))} is not used, since the specification sets what a layer radiates."
+        )
+    return said
+
+
+def _slots(count: int) -> str:
+    return f"{_NUMBERS[count] if count < len(_NUMBERS) else count} slot{'s' if count > 1 else ''}"
+
+
+def _untuned(best: Attempt) -> list[str]:
+    layer, spec = best.layer, best.ladder.spec
+    if layer.is_tuned:
+        return []
+    radiated, frequency = percent(layer.resonance.radiated), f"{centre_frequency(layer.case) / 1e6:.4g} MHz"
+    if not spec.case.antenna and (given := [key for key in ("coupler.gap", "slot.length") if spec.range_of(key)]):
+        return [
+            f"With the {' and '.join(given)} given, the layer cannot be tuned, and radiates {radiated}; leave that out."
+        ]
+    if layer.resonance.detuning < -0.5:
+        remedy = "a larger line" + (", a narrower slot" if spec.range_of("slot.width") else "")
+        return [f"The line is too small for its slot to resonate at {frequency}; it needs {remedy}."]
+    if layer.miss < 0:
+        remedy = "more layers" if spec.case.antenna else "a smaller system.radiated"
+        return [
+            f"One layer cannot radiate so much from this pipe, only {radiated}; it needs {remedy} or a larger coupler."
+        ]
+    return [f"The coupler cannot be tuned to radiate so little at resonance, only {radiated}; make it smaller."]
+
+
+def _overloaded(best: Attempt) -> list[str]:
+    """A layer's voltages go as the root of its power, and its fields inversely as its size."""
+    spec, case, over = best.ladder.spec, best.result.case, 10 ** (-best.margin / 10)
+    assert case.system
+    power, said = sum(station.power for station in case.system.stations), []
+    if spec.has_line:
+        scale = math.sqrt(over)
+        larger = Line(outer_id=scale * case.line.outer_id, inner_od=scale * case.line.inner_od)
+        if cutoff_ratio(case, larger) < spec.limits.max_cutoff and larger.outer_id < spec.limits.max_bore:
+            bore = case.design.show(
+                float(f"{larger.outer_id:.2g}") if case.display_units == "mm" else larger.outer_id, 3
+            )
+            said.append(f"The line is too small for this power: it needs a bore of about {bore}.")
+    if not said:
+        radiated = power * (1 / case.antenna.layers if case.antenna else case.system.share or 0)
+        said.append(
+            f"{_slots(case.design.sectors).capitalize()} cannot radiate {radiated / 1e3:.3g} kW from this pipe, only "
+            f"{radiated / over / 1e3:.3g} kW. A pipe large enough would be over limits.max_cutoff or limits.max_bore."
+        )
+    if case.antenna and (layers := math.ceil(case.antenna.layers * over)) <= MOST_LAYERS:
+        said.append(f"There are too few layers for this power: it needs {layers} or more.")
+    if kept := sorted(key for key in spec.given if key.startswith(("slot.", "coupler.")) and key != "coupler.shape"):
+        said.append(f"It may allow more if the design chooses {', '.join(kept)}.")
+    return said
+
+
+def _unmet(best: Attempt) -> str:
+    case = best.result.case
+    assert case.system and case.antenna
+    edges = [edge for station in case.system.stations for edge in station_band(station)]
+    band = (max(edges) - min(edges)) / centre_frequency(case)
+    return (
+        f"No schedule of {case.antenna.layers} layers was found that holds the beam and the match across the stations' "
+        f"band. That is {percent(band)} wide, and a layer's resonance is {percent(2 * best.layer.resonance.half_width)}."
+    )

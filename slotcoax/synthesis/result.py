@@ -1,0 +1,60 @@
+"""A design is the usual result for an antenna or a layer, with an account of how its parts were chosen."""
+
+from dataclasses import dataclass
+
+from slotcoax.antenna.result import AntennaResult
+from slotcoax.common.record import Record
+from slotcoax.rating.result import Result
+
+
+@dataclass(frozen=True)
+class LineSize(Record):
+    """The margin and power are those of a whole design if ``is_solved``, and else an estimate from one tuned layer.
+
+    They are None where no layer could be tuned, and ``remark`` then says why.
+    """
+
+    name: str
+    slots_per_layer: int
+    margin_db: float | None
+    allowable_power_w: float | None
+    is_solved: bool
+    is_chosen: bool
+    remark: str
+
+
+@dataclass(frozen=True)
+class DesignLimit(Record):
+    """A key that bounds the choice, with lengths in mm. An active one holds the design back.
+
+    ``gain_db`` is the estimated gain in allowable PAPR if it were ``relaxed_to`` that value.
+    """
+
+    key: str
+    value: float
+    is_active: bool = False
+    relaxed_to: float | None = None
+    gain_db: float | None = None
+
+
+@dataclass(frozen=True)
+class Choice(Record):
+    """``chosen`` has the keys that the design set. ``reason`` says why it does not pass, and is empty if it does."""
+
+    chosen: tuple[str, ...]
+    sizes: tuple[LineSize, ...]
+    limits: tuple[DesignLimit, ...]
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class DesignedAntenna(AntennaResult):
+    choice: Choice
+
+
+@dataclass(frozen=True, eq=False)
+class DesignedLayer(Result):
+    """``shortfall`` is empty unless the layer could not be tuned to the wanted fraction."""
+
+    choice: Choice
+    shortfall: str

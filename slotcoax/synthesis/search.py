@@ -1,0 +1,248 @@
+"""The slot and coupler with the most margin in one pipe, by sequential linear programming.
+
+Each step maximises the least margin on a linear model, with the gap and slot length moving to keep the layer tuned.
+The layer is then tuned in earnest, and the step is kept only if it gained.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcoax.case.model import Case
+from slotcoax.common.errors import CaseError, SolveError
+from slotcoax.geometry.curves import Reals
+from slotcoax.geometry.section import build_section
+from slotcoax.geometry.solid.placing import end_model
+from slotcoax.optimize.ranges import fitting_gaps
+from slotcoax.optimize.resonance import (
+    Resonance,
+    approach,
+    coordinates,
+    find_resonance,
+    sizes_at,
+    slot_lengths,
+    wavelength_of,
+)
+from slotcoax.rating.wave import check_ratable
+from slotcoax.synthesis.evaluate import QUICK, Duty, margins
+from slotcoax.synthesis.space import Space
+
+_PER_NEPER, _PER_HALF_WIDTH = 20.0, 4.0  # dB charged for missing the radiated fraction, and the resonance
+_CLOSE = 0.015  # in the radiated fraction; the detuning is then within ten times that
+_PROBE, _TUNING_PROBES = 0.12, (-0.1, -0.015)  # the steps for the Jacobian: of the cube, and of the tuning coordinates
+_FIRST_REACH, _MOST_STEPS = 0.35, 5
+_WORTH_A_STEP = 0.07  # dB
+_PER_MOVE = 0.3  # dB across the cube, so that a dimension keeps its usual proportion unless moving it gains
+_RESONANT = 0.5  # half widths
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """``tuning`` is the gap and slot length as coordinates, within ``bounds``. ``miss`` is the log of the radiated
+    fraction over that wanted. ``margins`` are this layer's own, and ``margin`` is expected of the whole design."""
+
+    point: Reals
+    tuning: Reals
+    bounds: Reals
+    case: Case
+    resonance: Resonance
+    miss: float
+    margins: dict[str, float]
+    allowances: Mapping[str, float]
+
+    @property
+    def expected(self) -> list[float]:
+        return [margin + self.allowances.get(name, 0.0) for name, margin in self.margins.items()]
+
+    @property
+    def margin(self) -> float:
+        return min(self.expected)
+
+    @property
+    def merit(self) -> float:
+        missed, detuned = max(abs(self.miss) - _CLOSE, 0), max(abs(self.resonance.detuning) - 10 * _CLOSE, 0)
+        return self.margin - _PER_NEPER * missed - _PER_HALF_WIDTH * detuned
+
+    @property
+    def is_tuned(self) -> bool:
+        return abs(self.miss) < 0.05 and abs(self.resonance.detuning) < _RESONANT
+
+    @property
+    def outputs(self) -> Reals:
+        return np.array([self.resonance.log_conductance, self.resonance.offset, *self.expected])
+
+
+class LayerSearch:
+    """``best`` is the tuned start, until ``improve`` is called. ``tick`` is called after each solve."""
+
+    def __init__(self, space: Space, duty: Duty, allowances: Mapping[str, float], tick: Callable[[], None]) -> None:
+        """Raises CaseError if no coupler fits the pipe. ``allowances`` may change, and the search then goes on."""
+        self.space, self.duty, self._allowances, self._tick = space, duty, allowances, tick
+        self._searched_with: Mapping[str, float] | None = None
+        self._jacobian: Reals | None = None
+        start = coordinates(space.base, 0.47 * space.base.line.annulus, 0.53 * wavelength_of(space.base))
+        self.best = self._tuned(self._first_that_fits(space.usual(), start), start)
+
+    def improve(self) -> None:
+        if self._searched_with == self._allowances:
+            return
+        reach, self._searched_with = _FIRST_REACH, dict(self._allowances)
+        if self._jacobian is None:
+            self._jacobian = self._differences()
+        for _ in range(_MOST_STEPS if self.space.keys else 0):
+            step, hoped = self._plan(self.best.outputs, reach)
+            if hoped < self.best.merit + _WORTH_A_STEP:
+                break
+            before = self.best
+            try:
+                trial = self._tuned(before.point + step[:-2], before.tuning + step[-2:])
+            except (CaseError, SolveError):
+                reach /= 2
+                continue
+            moved = np.append(trial.point - before.point, trial.tuning - before.tuning)
+            along = np.append(moved[:-2], [0, 0])  # Broyden's update leaves the tuning's own columns, which are steady
+            surprise = trial.outputs - before.outputs - self._jacobian @ moved
+            self._jacobian += np.outer(surprise, along) / max(float(along @ along), 1e-6)
+            if trial.merit > before.merit:
+                self.best = trial
+            if trial.merit - before.merit < 0.3 * (hoped - before.merit):
+                reach /= 2
+
+    def finished(self) -> Trial:
+        """The best, with round dimensions."""
+        try:
+            return self._tuned(self.best.point, self.best.tuning, rounded=True)
+        except CaseError:  # rounding took it past the edge of what fits
+            return self.best
+
+    def bounds_reached(self) -> list[tuple[str, str]]:
+        """Each limit or range that the best rests on, with the dimension that it bounds."""
+        ranges, reached = self.space.ranges(self.best.point), []
+        for key, position in zip(self.space.keys, self.best.point.tolist(), strict=True):
+            if min(position, 1 - position) < 0.02 and (name := ranges[key].set_by[round(position)]):
+                reached.append((name, key))
+        if self.best.tuning[1] > self.best.bounds[1, 1] - 0.006 and not self._given("slot.length"):
+            reached.append(("limits.max_slot_length", "slot.length"))
+        return reached
+
+    def gain_in(self, relaxed: Space) -> float | None:
+        """In dB, to first order: the best in a space whose limits have moved, over the best in this one."""
+        try:
+            case = _sized(relaxed.case_at(self.best.point), self.best.tuning)
+            moved = self._trial(self.best.point, self.best.tuning, case, self._bounds(case, relaxed))
+        except (CaseError, SolveError, ValueError):
+            return None
+        return max(self._plan(moved.outputs, 0.1, moved.bounds)[1] - self._plan(self.best.outputs, 0.1)[1], 0.0)
+
+    def _plan(self, outputs: Reals, reach: float, bounds: Reals | None = None) -> tuple[Reals, float]:
+        """The best step of the linear model from ``outputs``, and the merit that it promises."""
+        from scipy.optimize import linprog
+
+        assert self._jacobian is not None
+        best, jacobian = self.best, self._jacobian
+        width, detuning, change = best.resonance.half_width, best.resonance.detuning, outputs - best.outputs
+        # The miss and the detuning, by the log conductance and the offset.
+        chain = np.array([[1, -2 * detuning / (1 + detuning**2) / width], [0, 1 / width]])
+        errors, slopes = np.array([best.miss, detuning]) + chain @ change[:2], chain @ jacobian[:2]
+        allowed = np.array([_CLOSE, 10 * _CLOSE]) / 3
+        # The unknowns are the step's positive and negative parts, the least margin, and the two errors' sizes.
+        rows = np.vstack([-jacobian[2:], slopes, -slopes])
+        extra = np.vstack([np.tile([1, 0, 0], (len(outputs) - 2, 1)), np.tile([[0, -1, 0], [0, 0, -1]], (2, 1))])
+        tuning = (best.bounds if bounds is None else bounds) - best.tuning
+        up = np.append(np.minimum(1 - best.point, reach), tuning[1].clip(0, [1.0, 0.15]))
+        down = np.append(np.minimum(best.point, reach), (-tuning[0]).clip(0, [1.0, 0.15]))
+        costs = np.array([-1, _PER_NEPER, _PER_HALF_WIDTH])
+        found = linprog(
+            np.append(np.tile([*[_PER_MOVE] * len(best.point), 0.01, 0.01], 2), costs),
+            np.hstack([rows, -rows, extra]),
+            np.concatenate([outputs[2:], allowed - errors, allowed + errors]),
+            bounds=[*((0, max(most, 0)) for most in np.append(up, down)), (None, None), (0, None), (0, None)],
+        ).x
+        return found[: len(up)] - found[len(up) : -3], float(-costs @ found[-3:])
+
+    def _differences(self) -> Reals:
+        best, columns = self.best, []
+        here = np.append(best.point, best.tuning)
+        sizes = [*np.where(best.point > 0.5, -_PROBE, _PROBE), *_TUNING_PROBES]
+        for axis, size in zip(np.eye(len(here)), sizes, strict=True):
+            column = np.zeros(len(best.outputs))
+            for step in (size, -size) if self.space.keys else ():
+                point, tuning = np.split(here + step * axis, [-2])
+                try:
+                    case = _sized(self.space.case_at(point), tuning)
+                    column = (self._trial(point, tuning, case, best.bounds).outputs - best.outputs) / step
+                    break
+                except (CaseError, SolveError):
+                    continue
+            columns.append(column)
+        return np.column_stack(columns)
+
+    def _first_that_fits(self, point: Reals, tuning: Reals) -> Reals:
+        def starts() -> Iterator[Reals]:
+            yield point
+            yield from np.random.default_rng(0).random((40, len(point)))
+
+        refusals = []
+        for start in starts():
+            try:
+                self._fitting(self.space.case_at(start), tuning)
+                return start
+            except CaseError as refusal:
+                refusals.append(refusal)
+        raise refusals[0]
+
+    def _fitting(self, case: Case, tuning: Reals) -> Case:
+        """At the tuning, or else at another gap at which the coupler fits."""
+        refusals = []
+        for height in (tuning[0], 0.0, 0.7, -0.7, 1.5, -1.5):
+            try:
+                end_model(build_section((sized := _sized(case, np.array([height, tuning[1]]))).design))
+                return sized
+            except CaseError as refusal:
+                refusals.append(refusal)
+        raise refusals[0]
+
+    def _given(self, key: str) -> tuple[float, float] | None:
+        """In an antenna each layer has its own gap and slot length, so only a range binds them."""
+        spec = self.space.spec
+        given = spec.range_of(key)
+        if antenna := spec.case.antenna:
+            own = antenna.gap if key == "coupler.gap" else antenna.slot_length
+            return own or (given if given and given[0] < given[1] else None)
+        return given
+
+    def _bounds(self, case: Case, space: Space) -> Reals:
+        fitting, rated = fitting_gaps(case), slot_lengths(case)
+        longest = max(space.limits.max_slot_length * wavelength_of(case), 1.01 * rated[0])
+        gaps = np.clip(given := self._given("coupler.gap") or fitting, *fitting)
+        lengths = np.clip(self._given("slot.length") or (rated[0], longest), *rated)
+        if given[0] > fitting[1] or given[1] < fitting[0]:
+            least, most = (case.design.show(gap, 4) for gap in fitting)
+            raise CaseError("coupler.gap", f"does not suit this line and coupler; use {least} to {most}")
+        return np.array([coordinates(case, gaps[1], lengths[0]), coordinates(case, gaps[0], lengths[1]) + 1e-9])
+
+    def _tuned(self, point: Reals, start: Reals, rounded: bool = False) -> Trial:
+        point = point.clip(0, 1)
+        case = self._fitting(self.space.case_at(point, rounded), start)
+        bounds = self._bounds(case, self.space)
+        check_ratable(_sized(case, start.clip(*bounds)), QUICK)
+
+        def measure(tuning: Reals) -> Resonance:
+            self._tick()
+            return find_resonance(_sized(case, tuning), QUICK.wave_tolerance)
+
+        tuning, _ = approach(measure, start, bounds, self.duty.tuned_to, _CLOSE)
+        return self._trial(point, tuning, _sized(case, tuning), bounds)
+
+    def _trial(self, point: Reals, tuning: Reals, case: Case, bounds: Reals) -> Trial:
+        resonance = find_resonance(case, QUICK.wave_tolerance)
+        miss = math.log(resonance.radiated / self.duty.tuned_to)
+        self._tick()
+        return Trial(point, tuning, bounds, case, resonance, miss, margins(case, self.duty), self._allowances)
+
+
+def _sized(case: Case, tuning: Reals) -> Case:
+    gap, length = sizes_at(case, tuning)
+    return case.replace({"coupler.gap": round(gap, 4), "slot.length": round(length, 4)})
