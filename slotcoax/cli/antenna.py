@@ -1,8 +1,8 @@
-"""The command for a whole antenna."""
+"""The commands for a whole antenna."""
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from typer import Exit, Option
 
@@ -10,47 +10,101 @@ import slotcoax
 from slotcoax.cli import steps
 from slotcoax.cli.options import TOLERANCES, CaseFile, Jobs, Json, Plot, Save, Settings, with_accuracy
 from slotcoax.cli.streams import progress
+from slotcoax.common.errors import ArgumentError, SolveError
+
+Out = Annotated[
+    list[Path] | None,
+    Option(metavar="FILE", help="Write the schedule (.csv), input (.s1p), report (.html) or .json. Repeatable."),
+]
+Elevation = Annotated[Path | None, Option(metavar="FILE", help="Write the elevation pattern for TVStudy.")]
+Azimuth = Annotated[Path | None, Option(metavar="FILE", help="Write the azimuth pattern for TVStudy.")]
+Check = Annotated[bool, Option("--check", help="Exit with 1 if the safety factor, match or beam is missed.")]
+
+
+class _Files(NamedTuple):
+    """What both commands write of an antenna."""
+
+    save: Path | None
+    out: list[Path] | None
+    elevation: Path | None
+    azimuth: Path | None
+
+    def check(self, case: "slotcoax.Case", plot: Path | None) -> None:
+        from slotcoax.report.antenna import ANTENNA_EXPORTS
+
+        outputs = [
+            *((path, ()) for path in (self.save, self.elevation, self.azimuth)),
+            *((path, ANTENNA_EXPORTS) for path in self.out or []),
+        ]
+        steps.check_outputs(case, plot, outputs, *(case.antenna.files if case.antenna else ()))
+
+    def writes(self, result: "slotcoax.AntennaResult") -> steps.Writes:
+        patterns = {"elevation": self.elevation, "azimuth": self.azimuth}
+        return [
+            *steps.saving(self.save, result.case),
+            *((path, partial(slotcoax.export_antenna, result)) for path in self.out or []),
+            *((path, partial(slotcoax.export_pattern, result, cut=cut)) for cut, path in patterns.items() if path),
+        ]
 
 
 @with_accuracy(*TOLERANCES)
 def antenna(
     case_file: CaseFile,
     schedule: Annotated[Path | None, Option(metavar="FILE", help="Analyse this CSV schedule.")] = None,
-    out: Annotated[
-        list[Path] | None,
-        Option(metavar="FILE", help="Write the schedule (.csv), input (.s1p), report (.html) or .json. Repeatable."),
-    ] = None,
-    elevation: Annotated[Path | None, Option(metavar="FILE", help="Write the elevation pattern for TVStudy.")] = None,
-    azimuth: Annotated[Path | None, Option(metavar="FILE", help="Write the azimuth pattern for TVStudy.")] = None,
+    out: Out = None,
+    elevation: Elevation = None,
+    azimuth: Azimuth = None,
     settings: Settings = None,
     save: Save = None,
     jobs: Jobs = None,
-    check: Annotated[
-        bool, Option("--check", help="Exit with 1 if the safety factor, match or beam is missed.")
-    ] = False,
+    check: Check = False,
     plot: Plot = None,
     as_json: Json = False,
     **accuracy: Any,
 ) -> None:
     """Design a whole antenna's schedule from its beam, or analyse one that is given."""
-    from slotcoax.report.antenna import ANTENNA_EXPORTS
-
     given = {"antenna.schedule": str(schedule.absolute())} if schedule else {}
     case = slotcoax.load_case(case_file, steps.settings_of(settings) | given)
-    patterns = {cut: path for cut, path in (("elevation", elevation), ("azimuth", azimuth)) if path}
-    outputs = [
-        (save, ()),
-        *((path, ANTENNA_EXPORTS) for path in out or []),
-        *((path, ()) for path in patterns.values()),
-    ]
-    steps.check_outputs(case, plot, outputs, *(case.antenna.files if case.antenna else ()))
+    files = _Files(save, out, elevation, azimuth)
+    files.check(case, plot)
     with progress("solves") as update:
         result = slotcoax.solve_antenna(case, jobs=jobs, progress=update, **accuracy)
-    writes: steps.Writes = [
-        *steps.saving(save, result.case),
-        *((path, partial(slotcoax.export_antenna, result)) for path in out or []),
-        *((path, partial(slotcoax.export_pattern, result, cut=cut)) for cut, path in patterns.items()),
-    ]
-    steps.present(result, as_json, plot, writes)
+    steps.present(result, as_json, plot, files.writes(result))
     if check and not result.passes:
         raise Exit(1)
+
+
+@with_accuracy(*TOLERANCES)
+def design(
+    case_file: CaseFile,
+    out: Out = None,
+    elevation: Elevation = None,
+    azimuth: Azimuth = None,
+    settings: Settings = None,
+    save: Save = None,
+    jobs: Jobs = None,
+    check: Check = False,
+    plot: Plot = None,
+    as_json: Json = False,
+    **accuracy: Any,
+) -> None:
+    """Choose the line, slot and coupler from the stations and the beam, and design the antenna."""
+    spec = slotcoax.load_specification(case_file, steps.settings_of(settings))
+    files = _Files(save, out, elevation, azimuth)
+    if spec.case.antenna:
+        files.check(spec.case, plot)
+    elif given := [name for name, path in files._asdict().items() if path and name not in ("save", "out")]:
+        raise ArgumentError(given[0], "needs an [antenna] table, and this case is of one layer; add one")
+    else:
+        steps.check_outputs(spec.case, plot, [(save, ()), *steps.export_outputs(spec.case, out, None)])
+    with progress("solves") as update:
+        result = slotcoax.design(spec, jobs=jobs, progress=update, **accuracy)
+    if isinstance(result, slotcoax.DesignedAntenna):
+        steps.present(result, as_json, plot, files.writes(result))
+        if check and not result.passes:
+            raise Exit(1)
+        return
+    steps.present(result, as_json, plot, [*steps.saving(save, result.case), *steps.export_writes(result, out, None)])
+    if result.shortfall:
+        raise SolveError(result.shortfall)
+    steps.judge(check, result)

@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 for command in (
     design.new,
+    antenna.design,
     serve.serve,
     design.solve,
     studies.wave,

@@ -112,8 +112,8 @@ def _unmet(best: Attempt) -> str:
     case = best.result.case
     assert case.system and case.antenna
     edges = [edge for station in case.system.stations for edge in station_band(station)]
-    band = (max(edges) - min(edges)) / centre_frequency(case)
+    band, resonance = (max(edges) - min(edges)) / centre_frequency(case), 2 * best.layer.resonance.half_width
     return (
         f"No schedule of {case.antenna.layers} layers was found that holds the beam and the match across the stations' "
-        f"band. That is {percent(band)} wide, and a layer's resonance is {percent(2 * best.layer.resonance.half_width)}."
+        f"band. That is {percent(band)} wide, and a layer's resonance is {percent(resonance)}."
     )

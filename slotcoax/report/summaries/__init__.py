@@ -6,6 +6,7 @@ from slotcoax.report.blocks import Block
 from slotcoax.report.summaries import (
     antenna,
     case,
+    design,
     figure7,
     optimum,
     result,
@@ -24,5 +25,19 @@ def summarise(subject: object) -> list[Block]:
     raise TypeError(f"{type(subject).__name__} is not a case or a result of slotcoax")
 
 
-for _module in (antenna, case, figure7, optimum, result, sweep, system, tolerance, tradeoff, tuning, validation, wave):
+for _module in (
+    antenna,
+    case,
+    design,
+    figure7,
+    optimum,
+    result,
+    sweep,
+    system,
+    tolerance,
+    tradeoff,
+    tuning,
+    validation,
+    wave,
+):
     summarise.register(_module.summary)  # by the type that its argument is annotated with
