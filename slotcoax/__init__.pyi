@@ -7,7 +7,6 @@ from .case.load import read_case as read_case
 from .case.model import Case as Case
 from .case.save import save_case as save_case
 from .case.specification import load_specification as load_specification
-from .case.starter import new_case as new_case
 from .common.errors import CaseError as CaseError
 from .common.errors import SlotcoaxError as SlotcoaxError
 from .common.errors import SolveError as SolveError
@@ -68,5 +67,6 @@ from .study.validation import validate as validate
 from .study.wave import Wave as Wave
 from .study.wave import solve_wave as solve_wave
 from .synthesis.design import design as design
+from .synthesis.new import new_case as new_case
 from .synthesis.result import DesignedAntenna as DesignedAntenna
 from .synthesis.result import DesignedLayer as DesignedLayer

@@ -27,10 +27,14 @@ from slotcoax.common.errors import SolveError
 def new(
     path: Annotated[Path, Argument(metavar="[FILE]", help="The case file to write.")] = Path("case.toml"),
     shape: Annotated[str, Option(help="The coupler to start from: round, d, sharp or outline.")] = "round",
+    units: Annotated[str, Option(help="Of its lengths: mm or in.")] = "mm",
+    channel: Annotated[str | None, Option(help="The US channel to tune it to. Default: 27.")] = None,
+    power: Annotated[str | None, Option(help='The average power, like "30 kW". Default: 8 kW.')] = None,
+    layers: Annotated[str | None, Option(help="Of the antenna. Default: 24.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented case file to start from."""
-    slotcoax.new_case(path, shape, overwrite=overwrite)
+    slotcoax.new_case(path, shape, overwrite=overwrite, units=units, channel=channel, power=power, layers=layers)
     tell(f"Wrote {path}. Edit it, then run: slotcoax solve {path}")
 
 
@@ -89,7 +93,7 @@ def optimize(
 @with_accuracy(*TOLERANCES)
 def tune(
     case_file: CaseFile,
-    radiated: Annotated[str | None, Option(metavar="SHARE", help="Like 4%. Default: the case's stated share.")] = None,
+    radiated: Annotated[str | None, Option(metavar="FRACTION", help="Like 4%. Default: the case's own.")] = None,
     settings: Settings = None,
     save: Save = None,
     check: Check = False,
@@ -97,7 +101,7 @@ def tune(
     as_json: Json = False,
     **accuracy: Any,
 ) -> None:
-    """Keep the shape, and find the gap and slot length that radiate a share at resonance."""
+    """Keep the shape, and find the gap and slot length that radiate a given fraction at resonance."""
     case = steps.load(case_file, settings, check)
     steps.check_outputs(case, plot, [(save, ())])
     with progress("solves") as update:
