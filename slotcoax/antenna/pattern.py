@@ -1,4 +1,4 @@
-"""The far field of half-cosine slots on an endless pipe (Silver and Saunders, 1950), summed over the layers."""
+"""The far field of half-cosine slots on an endless pipe, with its fins and radome, summed over the layers."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,12 +7,14 @@ import numpy as np
 from scipy.special import roots_legendre
 
 from slotcoax.analytic import to_db
-from slotcoax.analytic.slot import half_cosine_spectrum, ring_harmonics
+from slotcoax.analytic.slot import half_cosine_spectrum
+from slotcoax.antenna.azimuth import BEARINGS, azimuth_figures
 from slotcoax.antenna.beam import cut_around, half_power_width, main_lobe, null_spacing
-from slotcoax.antenna.mutual import Ring
+from slotcoax.antenna.mutual import Ring, mutual
 from slotcoax.antenna.schedule import Schedule, wavenumber
 from slotcoax.common.record import Record
 from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.solver.wave.radiation import conductance, element, pattern_conductance
 
 _DIPOLE = 1.64
 
@@ -22,7 +24,9 @@ class Pattern(Record):
     """At the beam's peak. ``tilt_deg`` is below the horizon, and ``null_fill`` the field in the first null under it.
 
     ``gain_dbd`` is ``directivity_dbd`` less the loss in a load. Both include ``azimuth_gain_db``, over a circle's.
-    ``beamwidth_deg`` is between the half-power points, and ``null_fills`` has the first three nulls.
+    ``beamwidth_deg`` is between the half-power points, and ``null_fills`` has the first three nulls. ``bearing_deg`` is
+    that of the maximum, and ``circularity_db`` is ± about the middle of the azimuth pattern's range. ``gain_dbd`` also
+    leaves out the ``guided_fraction`` of the power, which a radome guides along the pipe.
     """
 
     frequency_hz: float
@@ -33,49 +37,74 @@ class Pattern(Record):
     azimuth_gain_db: float
     beamwidth_deg: float
     null_fills: tuple[float, ...]
+    bearing_deg: float
+    circularity_db: float
+    front_to_back_db: float
+    guided_fraction: float
 
 
 class FarField:
-    """Angles are in degrees: depression below the horizon, and azimuth clockwise from the first slot."""
+    """Angles are in degrees: depression below the horizon, and azimuth as a bearing, clockwise from true north."""
 
     def __init__(self, ring: Ring, schedule: Schedule, volts: Phasors, frequency: float) -> None:
         self._ring, self._schedule, self.frequency = ring, schedule, frequency
         self.illumination = volts * schedule.lengths  # each layer's field toward the horizon
         self._k = float(wavenumber(np.array(frequency)))
+        self._element = element(ring, self._k)
 
     def field(self, depression: Reals, azimuth: Reals) -> Reals:
-        """[azimuth, depression], in no particular unit."""
-        orders, terms = self._harmonics(np.radians(depression))
-        return np.abs(np.where(orders.T, 2, 1) * np.cos(np.radians(azimuth)[:, None] * orders.T) @ terms)
+        """[azimuth, depression] of the horizontally polarised field, in no particular unit."""
+        angles = np.radians(depression)
+        return np.abs(self._element(angles).horizontal(np.radians(azimuth - self._ring.bearing)) * self._array(angles))
 
-    def _harmonics(self, depression: Reals) -> tuple[Reals, Phasors]:
-        ring, along = self._ring, -self._k * np.sin(depression)[:, None]
-        orders, terms = ring_harmonics(ring.width, ring.radius, self._k, ring.slots, np.cos(depression).clip(1e-9))
-        lengths, heights = self._schedule.lengths, self._schedule.heights
-        array = (half_cosine_spectrum(along * lengths / np.pi) * np.exp(1j * along * heights)) @ self.illumination
-        return orders, 1j**orders * terms * array
+    def _array(self, depression: Reals) -> Phasors:
+        along, lengths = -self._k * np.sin(depression)[:, None], self._schedule.lengths
+        phases = np.exp(1j * along * self._schedule.heights)
+        return (half_cosine_spectrum(along * lengths / np.pi) * phases) @ self.illumination
+
+    @cached_property
+    def _sphere(self) -> tuple[Reals, Reals]:
+        """Depressions, and weights that take the square of an array factor to the mean square over the sphere."""
+        spare = 200 if self._ring.exterior.radome else 48  # a radome can make narrow lobes near the axis
+        nodes, weights = roots_legendre(spare + int(self._k * np.ptp(self._schedule.heights)))
+        angles = np.pi / 2 * nodes
+        return angles, np.pi / 4 * weights * np.cos(angles) * self._element(angles).mean_square()
 
     @cached_property
     def _mean_square(self) -> float:
-        """Over the whole sphere."""
-        nodes, weights = roots_legendre(48 + int(self._k * np.ptp(self._schedule.heights)))
-        orders, terms = self._harmonics(np.pi / 2 * nodes)
-        return (
-            float((np.where(orders, 2, 1) * np.abs(terms) ** 2).sum(axis=0) @ (weights * np.cos(np.pi / 2 * nodes)))
-            * np.pi
-            / 4
-        )
+        """Over the whole sphere, and in both polarisations."""
+        return float(np.abs(self._array(self._sphere[0])) ** 2 @ self._sphere[1])
+
+    @cached_property
+    def guided_fraction(self) -> float:
+        """Of the power that leaves the slots, that which the radome guides along the pipe, outside the pattern."""
+        if not self._ring.exterior.radome:
+            return 0.0
+        ring, k, heights, (angles, weights) = self._ring, self._k, self._schedule.heights, self._sphere
+        length, sines = round(float(self._schedule.lengths.mean())), np.sin(angles)
+        array = np.exp(-1j * k * np.outer(sines, heights)) @ self.illumination
+        radiated = np.abs(half_cosine_spectrum(k * length * sines / np.pi) * array) ** 2 @ weights
+        coupling = np.eye(len(heights)) + mutual(ring, length, k).between(heights).real
+        leaving = (self.illumination.conj() @ coupling @ self.illumination).real * conductance(ring, length, k)
+        return max(0.0, float(1 - pattern_conductance(ring, length, radiated) / leaving))
+
+    @cached_property
+    def _beam_azimuth(self) -> float:
+        """Of equal maxima, the first clockwise from the first slot."""
+        azimuths = self._ring.bearing + np.arange(0, 360 / self._ring.slots, 0.5)
+        field = np.abs(self._element(np.zeros(1)).horizontal(np.radians(azimuths - self._ring.bearing)))[:, 0]
+        return float(azimuths[(field / field.max()).round(9).argmax()] % 360)
 
     @cached_property
     def peak(self) -> tuple[float, float]:
         """The depression and azimuth of the strongest lobe, wherever it points."""
-        step, azimuths = min(self._beamwidth / 6, 1.0), np.arange(0, 180 / self._ring.slots + 0.1, 0.5)
-        depressions = np.arange(-88.0, 88.0, step)
-        azimuth = azimuths[self.field(np.zeros(1), azimuths).argmax()]
-        return self.tilt_near(depressions[self.field(depressions, azimuth[None])[0].argmax()], azimuth), float(azimuth)
+        depressions = np.arange(-88.0, 88.0, min(self._beamwidth / 6, 1.0))
+        field = self.field(depressions, np.array([self._beam_azimuth]))[0]
+        return self.tilt_near(depressions[field.argmax()]), self._beam_azimuth
 
-    def tilt_near(self, guess: float, azimuth: float = 0.0) -> float:
-        """By parabolas through ever closer points."""
+    def tilt_near(self, guess: float, azimuth: float | None = None) -> float:
+        """By parabolas through ever closer points. With no ``azimuth`` it is in the plane of the beam."""
+        azimuth = self._beam_azimuth if azimuth is None else azimuth
         for step in min(self._beamwidth, 6.0) / np.array([6, 24, 200]):
             before, at, after = self.field(guess + step * np.arange(-1, 2), np.array([azimuth]))[0]
             guess += step * np.clip((after - before) / (2 * max(2 * at - before - after, 1e-30)), -2, 2)
@@ -104,13 +133,18 @@ class FarField:
         sines = cut_around(np.sin(np.radians(tilt)), null_spacing(self._schedule.heights, self._k))
         cut = self.elevation(np.degrees(np.arcsin(sines.clip(-1, 1))).clip(-88, 88))
         fills = main_lobe(sines, cut).null_fills.tolist()
+        around = azimuth_figures(self.azimuth(self._ring.bearing + BEARINGS))
         return Pattern(
             frequency_hz=self.frequency,
             tilt_deg=tilt,
-            gain_dbd=float(to_db(directivity * max(efficiency, 1e-12))),
+            gain_dbd=float(to_db(directivity * max(efficiency * (1 - self.guided_fraction), 1e-12))),
             null_fill=fills[0],
             directivity_dbd=float(to_db(directivity)),
-            azimuth_gain_db=-float(to_db((self.azimuth(np.arange(360.0)) ** 2).mean())),
+            azimuth_gain_db=around.azimuth_gain_db,
             beamwidth_deg=half_power_width(sines, cut),
             null_fills=tuple(fills),
+            bearing_deg=self.peak[1],
+            circularity_db=around.circularity_db,
+            front_to_back_db=around.front_to_back_db,
+            guided_fraction=self.guided_fraction,
         )

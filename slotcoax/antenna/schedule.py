@@ -87,8 +87,7 @@ def wavenumber(frequencies: Reals) -> Reals:
 
 
 def ring_of(case: Case) -> Ring:
-    assert case.slot
-    return Ring(case.line.bore_radius + (case.line.wall or 0.0), case.slot.width, case.slot.count)
+    return Ring.of(case)
 
 
 def layer_case(case: Case, gap: float, length: float) -> Case:

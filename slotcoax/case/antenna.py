@@ -8,12 +8,23 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from slotcoax.case import units
 from slotcoax.case.layer_tables import AMPLITUDE, COLUMNS, HEIGHT, PHASE, read_layer_table
-from slotcoax.case.values import SIZE, SIZE_OR_ZERO, CaseTable, Quantity, one_of
+from slotcoax.case.licence import PatternRows, read_pattern
+from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError
 
 MOST_LAYERS = 64
 MOST_NULLS = 3
-LENGTH_KEYS = ("height", "gap", "slot_length", "round_to", "short", "lower_short", "feed_height", "feed_clearance")
+LENGTH_KEYS: tuple[str, ...] = (
+    "height",
+    "gap",
+    "slot_length",
+    "round_to",
+    "short",
+    "lower_short",
+    "feed_height",
+    "feed_clearance",
+)
+LENGTH_KEYS += ("max_fin_length",)
 _DIPOLE_DBI = 2.15
 
 
@@ -82,6 +93,10 @@ class Antenna(CaseTable):
     error_correlation: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
     bar_heights: Annotated[int | None, Quantity(units.NUMBER, 1, MOST_LAYERS, whole=True)] = None
     feed_clearance: Annotated[float | None, SIZE_OR_ZERO] = None
+    bearing: Annotated[float | None, TURN] = None
+    pattern: str | PatternRows | None = None
+    pattern_rotation: Annotated[float | None, TURN] = None
+    max_fin_length: Annotated[float | None, SIZE_OR_ZERO] = None
     gap: Range | None = None
     slot_length: Range | None = None
     round_to: Annotated[float | None, SIZE] = None
@@ -101,6 +116,8 @@ class Antenna(CaseTable):
 
     @classmethod
     def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
+        if "pattern" in table:
+            read_pattern(table, context)
         for key in COLUMNS:
             if isinstance(table.get(key), str):
                 read_layer_table(table, key, context)
@@ -126,6 +143,8 @@ class Antenna(CaseTable):
                 raise CaseError(key, "must run from its least value to a larger one, like [24, 42]")
         if self.illumination and (self.tilt or self.null_fills):
             raise CaseError("illumination", "sets the beam, and so do tilt and null_fill; give one or the other")
+        if self.pattern_rotation and not isinstance(self.pattern, tuple):
+            raise CaseError("pattern_rotation", "turns a table in antenna.pattern; to turn the antenna, give bearing")
         if self.feed == "centre" and self.layers < 2:
             raise CaseError("feed", 'needs two layers or more to be "centre"')
         unused = [key for key in ("lower_short", "feed_height") if self.feed == "end"]

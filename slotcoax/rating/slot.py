@@ -10,6 +10,7 @@ from slotcoax.common.record import Record
 from slotcoax.geometry.section import METAL
 from slotcoax.rating.field import SURFACES
 from slotcoax.solver.solution import Solution
+from slotcoax.solver.wave.radiation import Ring, conductance, wavenumber_of
 
 _SHORTEST = 0.4  # wavelengths; along a shorter slot the voltage is more pointed than a half cosine
 
@@ -46,7 +47,10 @@ def least_conductance(case: Case) -> float | None:
     if not (slot and slot.length and case.system):
         return None
     sizes = (slot.length, slot.width, line.bore_radius + (line.wall or 0.0))
-    return min(_conductance(sizes, station.centre_frequency, slot.count) for station in case.system.stations)
+    frequencies = [station.centre_frequency or 0.0 for station in case.system.stations]
+    if not (ring := Ring.of(case)).is_bare:
+        return min(conductance(ring, slot.length, wavenumber_of(frequency)) for frequency in frequencies)
+    return min(_conductance(sizes, frequency, slot.count) for frequency in frequencies)
 
 
 @lru_cache(maxsize=1024)

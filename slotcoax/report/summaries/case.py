@@ -76,6 +76,8 @@ def inputs(case: Case) -> Table:
             ("coupler", case.coupler, "none"),
         )
     ]
+    for index, fin in enumerate(case.fins or ()):
+        rows.append((f"fins.{index}", listed(dimensions("fins", fin, case.display_units))))
     if case.radome:
         rows.append(("radome", listed(dimensions("radome", case.radome, case.display_units))))
     if case.system:

@@ -1,0 +1,34 @@
+"""The outlines of the fins and the radome."""
+
+import cmath
+import math
+
+from slotcoax.case.exterior import Fin
+from slotcoax.case.model import Case
+from slotcoax.geometry.curves import Arc, Loop, Segment, moved
+
+
+def fin_outline(fin: Fin, radius: float, slot_bearing: float = 0.0) -> Loop:
+    """From root to root, clockwise about the axis, on a pipe of this outside ``radius``. The bearing is in radians."""
+    half = fin.thickness / 2
+    root, centre = math.sqrt(radius**2 - half**2), radius + fin.length - half
+    tip = Arc(1j * centre, half, math.pi, -math.pi)
+    if centre > root + 1e-3 * half:
+        outline: Loop = (Segment(complex(-half, root), tip.start), tip, Segment(tip.end, complex(half, root)))
+    else:  # only part of the tip stands clear of the pipe
+        outline = (tip.part(*tip.crossings(radius)),)
+    return moved(outline, cmath.rect(1, -slot_bearing - math.radians(fin.angle)))
+
+
+def fin_outlines(case: Case) -> list[Loop]:
+    """Every fin round the pipe."""
+    radius, count = case.line.bore_radius + (case.line.wall or 0.0), case.design.sectors
+    return [fin_outline(fin, radius, math.tau * slot / count) for slot in range(count) for fin in case.exterior.fins]
+
+
+def radome_outlines(case: Case) -> list[Loop]:
+    """The radome's inside and outside, if there is one."""
+    if not (radome := case.radome):
+        return []
+    inner = radome.inner_diameter / 2
+    return [(Arc(0j, radius, 0.0, math.tau),) for radius in (inner, inner + radome.thickness)]

@@ -1,0 +1,72 @@
+"""The air between the finned pipe and a circle round the fins, as one more zone."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from slotcoax.case.exterior import Fin
+from slotcoax.geometry.curves import Curve, Loop
+from slotcoax.geometry.exterior import fin_outline
+from slotcoax.geometry.pipe import pipe_arc
+from slotcoax.geometry.trim import bearing
+from slotcoax.geometry.wave.zones import Role, Run, Zone
+
+_DEEPEST_FOLD = 1e-3  # the pipe's radius over the circle's, after folding
+_THINNEST = 2e-3  # of the pipe's radius; a thinner fin acts the same, and would only cost triangles
+_ACROSS_AN_APERTURE = 7  # edges
+
+
+class FinnedPipe(NamedTuple):
+    """``aperture`` is the half angle of each slot's opening, in radians, and ``circle`` the radius of the zone."""
+
+    radius: float
+    slots: int
+    aperture: float
+    fins: tuple[Fin, ...]
+    circle: float
+
+
+class FinLayout(NamedTuple):
+    """``apertures`` run clockwise from the first slot. ``spots`` are places, each with the size of edge it needs."""
+
+    zone: Zone
+    apertures: list[Run]
+    circle: Run
+    spots: list[tuple[complex, float]]
+
+
+def fin_layout(pipe: FinnedPipe, fold: int, edge_angle: float) -> FinLayout:
+    """For a field that repeats ``fold`` times round the pipe. The circle's edges span about ``edge_angle``."""
+    radius, pitch, depth = pipe.radius, math.tau / pipe.slots, pipe.radius / pipe.circle
+    fold = max(n for n in range(1, fold + 1) if fold % n == 0 and (n == 1 or depth**n > _DEEPEST_FOLD))
+    fins = [
+        fin.model_copy(
+            update={"angle": fin.angle % math.degrees(pitch), "thickness": max(fin.thickness, _THINNEST * radius)}
+        )
+        for fin in pipe.fins
+    ]
+    fins.sort(key=lambda fin: fin.angle)
+    runs = list[Run]()
+    for centre in pitch * np.arange(pipe.slots // fold):
+        runs.append(Run((pipe_arc(radius, centre - pipe.aperture, centre + pipe.aperture),), Role.OUTER_MOUTH))
+        outlines = [fin_outline(fin, radius, centre) for fin in fins]
+        runs.append(Run(_wall(outlines, radius, centre + pipe.aperture, centre + pitch - pipe.aperture), Role.METAL))
+    circle = Run((pipe_arc(pipe.circle, 0, math.tau / fold),), Role.METAL)
+    edge_angle = min(edge_angle, 0.8 / fold)
+    round_the_circle = circle.curves[0].at(np.linspace(0, 1, math.ceil(2 * math.tau / fold / edge_angle)))
+    spots = [(place, 0.8 * edge_angle * pipe.circle) for place in round_the_circle.tolist()]
+    for run in runs[::2]:
+        size = 0.9 * run.curves[0].length / _ACROSS_AN_APERTURE
+        spots += [(place, size) for place in run.curves[0].at(np.linspace(0, 1, 17)).tolist()]
+    return FinLayout(Zone((((circle, 1),), tuple((run, 1) for run in runs)), fold), runs[::2], circle, spots)
+
+
+def _wall(outlines: list[Loop], radius: float, first: float, last: float) -> Loop:
+    """The pipe's outside between two bearings, with the fins that stand on it."""
+    curves = list[Curve]()
+    for outline in outlines:
+        start, end = (first + (bearing(root) - first) % math.tau for root in (outline[0].start, outline[-1].end))
+        curves += [pipe_arc(radius, first, start), *outline]
+        first = end
+    return (*curves, pipe_arc(radius, first, last))

@@ -1,0 +1,178 @@
+"""The TE and TM problems round the fins, meshed once and reduced to short spectra that hold for every s = β² − k².
+
+Their loads are the apertures' ports, and then the harmonics on the circle: 1, and the cosine and sine of each order.
+The circle carries the static energy of the open air beyond it, which is nearly right for every order that is left out.
+"""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, csc_array
+from scipy.sparse.linalg import splu
+
+from slotcoax.common.errors import SolveError
+from slotcoax.common.threads import one_blas_thread
+from slotcoax.geometry.curves import Points, Reals
+from slotcoax.geometry.trim import bearing
+from slotcoax.geometry.wave.fins import FinLayout, FinnedPipe, fin_layout
+from slotcoax.geometry.wave.mesh import Boundary, mesh_zone
+from slotcoax.geometry.wave.zones import Run
+from slotcoax.solver.element import edge_functions
+from slotcoax.solver.quadrature import gauss_rule
+from slotcoax.solver.reference import reference
+from slotcoax.solver.wave.assembly import ZoneMatrices
+from slotcoax.solver.wave.ports import PORTS, has_u, port_potentials, port_shapes
+from slotcoax.solver.wave.rings import harmonic_norms
+
+_EDGE_ANGLE = 0.42  # radians that an edge spans on the circle
+_GROWTH = 0.75  # of a triangle's size, with distance from the boundary
+_STATIC_ORDERS = 120
+_INDEPENDENT = 1e-11  # of the squared norm; what a solution adds to the space below this is rounding
+
+
+class Reduction(NamedTuple):
+    """The highest order on the circle, the Krylov steps about s = 0, and other s at which the ports are solved."""
+
+    top: float
+    steps: int
+    shifts: tuple[float, ...]
+
+
+class Spectrum:
+    """Values μ and rows r, such that loadsᵀ (stiffness + s·mass)⁻¹ loads is close to Σ r rᵀ ÷ (1 + sμ)."""
+
+    def __init__(self, stiffness: csc_array, mass: csc_array, loads: Reals, ports: int, reduction: Reduction) -> None:
+        static = _factorised(stiffness)
+        blocks = [static.solve(loads)]
+        while len(blocks) < reduction.steps:
+            blocks.append(static.solve(mass @ blocks[-1]))
+        blocks += [_factorised(stiffness + shift * mass).solve(loads[:, :ports]) for shift in reduction.shifts]
+        space = np.hstack(blocks)
+        with one_blas_thread():
+            stiff, heavy = space.T @ (stiffness @ space), space.T @ (mass @ space)
+            scale = np.diag(stiff) ** -0.5
+            sizes, directions = np.linalg.eigh(stiff * scale * scale[:, None])
+            basis = scale[:, None] * directions[:, sizes > _INDEPENDENT] / sizes[sizes > _INDEPENDENT] ** 0.5
+            values, vectors = np.linalg.eigh(basis.T @ heavy @ basis)
+            self._values, self._rows = values.clip(0), (basis @ vectors).T @ (space.T @ loads)
+        self._products = np.zeros((0, 0))
+
+    def at(self, s: Points, size: int) -> Points:
+        """[s, load, load], for the first ``size`` loads."""
+        if len(products := self._products) != size**2:
+            rows = self._rows[:, :size].T
+            products = self._products = (rows[:, None] * rows).reshape(size**2, -1)
+        weights = 1 / (1 + self._values[:, None] * s)
+        return (products @ weights.view(float)).view(complex).T.reshape(len(s), size, size)  # the products stay real
+
+
+class FinSpectra:
+    """For a field that repeats ``fold`` times round the pipe. Energies are those of one such sector."""
+
+    def __init__(self, pipe: FinnedPipe, fold: int, order: int, reduction: Reduction) -> None:
+        self._pipe, self._fold, self._order, self._reduction = pipe, fold, order, reduction
+        self._ports, self._layout = PORTS * pipe.slots // fold, fin_layout(pipe, fold, _EDGE_ANGLE)
+        self._boundary, self._matrices = _meshed(self._layout, pipe.circle, order)
+        self._weight = self._layout.zone.fold / fold  # the mesh may span several sectors
+        laplace, mass = self._matrices.assemble()
+        self._stiffness, self._mass = (self._weight * laplace + self._static_air()).tocsc(), self._weight * mass
+
+    def te(self, s: Points, harmonics: int) -> tuple[Points, Points, Points]:
+        """h on the ports and on the circle from the ports' g, and h on the circle from its own loads."""
+        own, count = self._te.at(s, self._ports + harmonics), self._ports
+        return own[:, :count, :count], own[:, count:, :count], own[:, count:, count:]
+
+    def tm(self, s: Points, harmonics: int) -> tuple[Points, Points, Points]:
+        """The ports' fluxes and u on the circle from the ports' u, and u on the circle from its own loads."""
+        spectrum, stiffness, mass, reaching = self._tm
+        own, count, s = spectrum.at(s, len(mass) + harmonics), len(mass), s[:, None, None]
+        fluxes = stiffness + s * mass - s**2 * own[:, :count, :count]
+        return fluxes, reaching[:harmonics] - s * own[:, count:, :count], own[:, count:, count:]
+
+    @cached_property
+    def _te(self) -> Spectrum:
+        loads, aperture = np.zeros((self._matrices.size, self._ports)), self._pipe.aperture
+        for run, own, centre in self._apertures():
+            bearings, integrals = self._integrals(run, PORTS + self._order)
+            loads[:, own] += integrals @ port_shapes((bearings - centre) / aperture).T / aperture
+        loads = np.hstack([loads, self._on_the_circle(self._reduction.top)])
+        return Spectrum(self._stiffness, self._mass, loads, self._ports, self._reduction)
+
+    @cached_property
+    def _tm(self) -> tuple[Spectrum, Reals, Reals, Reals]:
+        """The spectrum; and of each port's static u, the stiffness, the mass and the harmonics on the circle."""
+        matrices, tables, stiffness = self._matrices, reference(self._order), self._stiffness
+        static = np.zeros((matrices.size, self._ports))
+        for run, own, centre in self._apertures():
+            values = port_potentials((self._bearings(run, tables.map_nodes) - centre) / self._pipe.aperture)
+            dofs, signs = matrices.on(run)
+            static[dofs, own] = np.moveaxis(values @ tables.map_fit * signs, 0, 2)
+        fixed = np.concatenate([matrices.on(run)[0].ravel() for run, _ in self._layout.zone.loops[1]])
+        free, static = np.setdiff1d(np.arange(matrices.size), fixed), static[:, has_u(self._ports)]
+        own_stiffness, own_mass = (matrix[free][:, free].tocsc() for matrix in (stiffness, self._mass))
+        static[free] = -_factorised(own_stiffness).solve((stiffness @ static)[free])
+        weighed, circle = self._mass @ static, self._on_the_circle(self._reduction.top, turned=True)
+        spectrum = Spectrum(own_stiffness, own_mass, np.hstack([weighed, circle])[free], len(static.T), self._reduction)
+        return spectrum, static.T @ (stiffness @ static), static.T @ weighed, circle.T @ static
+
+    def _apertures(self) -> list[tuple[Run, slice, float]]:
+        """Each aperture of the mesh, with its ports and its bearing."""
+        return [
+            (run, slice(first := slot * PORTS % self._ports, first + PORTS), math.tau * slot / self._pipe.slots)
+            for slot, run in enumerate(self._layout.apertures)
+        ]
+
+    def _on_the_circle(self, top: float, turned: bool = False) -> Reals:
+        """[unknown, harmonic]. Those of u are ``turned`` by a quarter period, so that their slopes are those of h."""
+        orders, circle = np.arange(0, top + self._fold, self._fold).repeat(2)[1:], self._pipe.circle
+        bearings, integrals = self._integrals(self._layout.circle, self._order + 4 + int(top * _EDGE_ANGLE / 3))
+        lags = np.pi / 2 * np.append(0, np.arange(len(orders) - 1) % 2 + turned)
+        return (
+            integrals @ np.cos(bearings[:, None] * orders - lags) * circle * harmonic_norms(orders, self._fold, circle)
+        )
+
+    def _static_air(self) -> csc_array:
+        """Order 0 takes the energy of order 1, which leaves no constant free."""
+        dofs = np.unique(self._matrices.on(self._layout.circle)[0])
+        loads = self._on_the_circle(_STATIC_ORDERS)[dofs]
+        block = loads * (np.arange(1, len(loads.T) + 1) // 2 * self._fold).clip(1) / self._pipe.circle @ loads.T
+        places = np.repeat(dofs, len(dofs)), np.tile(dofs, len(dofs))
+        return csc_array((block.ravel(), places), shape=(self._matrices.size,) * 2)
+
+    def _bearings(self, run: Run, fractions: Reals) -> Reals:
+        """[edge, fraction] along an arc about the axis, rising without a jump."""
+        ends, pitch = self._boundary.nodes(run, np.array([0.0, 1.0])), math.tau / self._pipe.slots
+        sweeps, first = np.angle(ends[:, :1] / ends[:, 1:]), (bearing(ends[0, 0]) + pitch / 2) % math.tau - pitch / 2
+        return first + sweeps.cumsum()[:, None] + sweeps * (fractions - 1)
+
+    def _integrals(self, run: Run, count: int) -> tuple[Reals, coo_array]:
+        """Bearings on an arc, and the matrix that integrates values there by angle against the mesh's functions."""
+        (fractions, weights), (dofs, signs) = gauss_rule(count), self._matrices.on(run)
+        bearings, sweeps = self._bearings(run, fractions).ravel(), np.diff(self._bearings(run, np.array([0.0, 1.0])))
+        entries = (self._weight * sweeps * signs)[..., None] * edge_functions(self._order, fractions) * weights
+        rows, columns = np.broadcast_arrays(dofs[..., None], np.arange(len(bearings)).reshape(len(dofs), 1, -1))
+        shape = self._matrices.size, len(bearings)
+        return bearings, coo_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape)
+
+
+def _factorised(matrix: csc_array) -> Any:
+    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def _meshed(layout: FinLayout, circle: float, order: int) -> tuple[Boundary, ZoneMatrices]:
+    """With no crooked triangle: the boundary is refined beside any such, and the zone is meshed again."""
+    spots, scale = layout.spots, 1.0
+    for _ in range(12):
+        boundary = Boundary([layout.zone], circle, scale, spots)
+        try:
+            mesh = mesh_zone(layout.zone, boundary, reference(order).map_nodes, _GROWTH * scale**0.5)
+            matrices = ZoneMatrices(mesh, order, circle)
+        except SolveError:  # the chords of two surfaces may cross
+            scale *= 0.7
+            continue
+        if not matrices.crooked:
+            return boundary, matrices
+        spots = spots + [(place, 0.3 * size) for place, size in matrices.crooked]
+    raise SolveError("no valid mesh was found round the fins; move them further from each other and from the radome")

@@ -1,0 +1,152 @@
+"""What fins add to the outside of the pipe, for any wave along it. ``docs/fins.md`` derives the method.
+
+The air between the pipe and a circle round the fins is one more zone (``fin_spectra.py``). Here it is joined to the
+cylindrical harmonics beyond the circle (``rings.py``), whose g, h and u it shares.
+"""
+
+import math
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from slotcoax.case.exterior import Exterior
+from slotcoax.case.hardware import Radome
+from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.geometry.wave.fins import FinnedPipe
+from slotcoax.solver.quadrature import gauss_rule
+from slotcoax.solver.wave.fin_spectra import FinSpectra, Reduction
+from slotcoax.solver.wave.ports import PORTS, has_u, port_potentials, port_shapes
+from slotcoax.solver.wave.rings import decay, decoupled, energy_beyond, harmonic_norms
+
+_PAST_THE_TIPS, _PAST_THE_PIPE = 1.25, 1.6  # the circle's radius over theirs, where no radome is nearer
+_SHORTEST = 1e-3  # of the pipe's radius; a shorter fin changes nothing that the solution resolves
+_SPARE_ORDERS = 3  # past k times the circle's radius
+_MOST_ORDERS = 8  # times the order of the triangles
+_SIZES = ((5.0, 3), (8.0, 5), (12.0, 7), (math.inf, 9))  # up to this k times the circle's radius, so many Krylov steps
+_FADES_AT = 3.0  # e-folds by which a wave falls from an aperture to the nearest fin
+
+
+class Response(NamedTuple):
+    """To a unit field on each port: first g on every one, and then u on those that have it.
+
+    ``energy`` is [β, port, port]. ``on_the_circle`` is [e or u, β, harmonic, port].
+    """
+
+    energy: Points
+    on_the_circle: Points
+
+
+class FinZone:
+    """For a field that repeats ``fold`` times round the pipe, up to a ``size`` of k times the circle's radius."""
+
+    def __init__(self, pipe: FinnedPipe, fold: int, order: int, size: float, steps: int) -> None:
+        self._pipe, self._fold, self.circle = pipe, fold, pipe.circle
+        tip, pitch = pipe.radius + max(fin.length for fin in pipe.fins), math.tau / pipe.slots
+        self._least_order = max(1.2 / math.log(pipe.circle / tip), 3 / math.log(pipe.circle / pipe.radius), fold)
+        self._top = min(max(self._least_order, size + _SPARE_ORDERS), _MOST_ORDERS * order + fold)
+        nearest = min(
+            (abs(math.remainder(math.radians(fin.angle), pitch)) - pipe.aperture) * pipe.radius - fin.thickness / 2
+            for fin in pipe.fins
+        )
+        # A chord is at least 2 ÷ π of its arc, and little of an aperture's field lies at its very edge.
+        self._gap = max(nearest, 0) * 2 / math.pi + 0.3 * pipe.aperture * pipe.radius
+        shifts = (self._gap**-2, (_FADES_AT / self._gap) ** 2)
+        self._spectra = FinSpectra(pipe, fold, order, Reduction(self._top, steps, shifts))
+        self._has_u = has_u(PORTS * pipe.slots // fold)
+
+    def orders(self, k: float) -> Indices:
+        """Those that are joined across the circle."""
+        top = min(max(self._least_order, k * self.circle + _SPARE_ORDERS), self._top)
+        return np.arange(0, top + self._fold, self._fold).astype(np.intp)
+
+    def correction(
+        self, beta: Points, k: float, radome: Radome | None, across: Reals, along: Reals
+    ) -> tuple[Indices, Points]:
+        """Which β feel the fins, and for each the energy that the fins add, between the functions e and then u.
+
+        ``across`` and ``along`` are e and the slope of u, as [port, function].
+        """
+        e_folds = decay(beta**2 - k**2).real * self._gap / _FADES_AT
+        felt = np.flatnonzero(e_folds < 1.3)
+        beta, (ports, count) = beta[felt], across.shape
+        fields = np.zeros((len(felt), ports + self._has_u.sum(), count + along.shape[1]), complex)
+        fields[:, :ports, :count], fields[:, ports:, count:] = across, along[self._has_u]
+        fields[:, :ports, count:] = -(beta / (beta**2 - k**2))[:, None, None] * along
+        if not len(felt):
+            return felt, fields.mT @ fields
+        added = self.respond(beta, k, radome, along.size > 0).energy - self._without_fins(beta, k, radome)
+        return felt, fields.mT @ (added * np.exp(-(e_folds[felt, None, None] ** 8))) @ fields
+
+    def respond(self, beta: Points, k: float, radome: Radome | None, with_u: bool) -> Response:
+        """The TM wave is left out unless the apertures have u, or a radome makes some."""
+        orders, s = self.orders(k), (beta**2 - k**2)[:, None, None]
+        beyond = decoupled(energy_beyond(self.circle, orders, beta, k, radome), orders, beta, k, self.circle)
+        gg, gu, uu = (term.repeat(2, axis=0)[1:].T[:, None] for term in beyond)  # [β, 1, harmonic]
+        orders = orders.repeat(2)[1:]
+        # The load that the outside puts on the circle is ∂w/∂r, less the static part that the spectra hold already.
+        static, unit, count = orders.clip(1) / self.circle, np.eye(len(orders)), len(self._has_u)
+        h_from_h, h_from_u = static - s / gg, gu / gg
+        u_from_h, u_from_u = s**2 / k**2 * h_from_u, static + s / k**2 * (uu - gu * h_from_u)
+
+        total = count + self._has_u.sum()
+        energy = np.zeros((len(beta), total, total), complex)
+        h, u = arriving = np.zeros((2, len(beta), len(orders), total), complex)
+        on_ports, h[..., :count], te = self._spectra.te(s[:, 0, 0], len(orders))
+        energy[:, :count, :count] = s * on_ports
+        if with_u or radome:
+            on_ports, u[..., count:], tm = self._spectra.tm(s[:, 0, 0], len(orders))
+            energy[:, count:, count:] = -(k**2) / s * on_ports
+        if radome:
+            system = np.block([[unit - te * h_from_h, -te * h_from_u], [-tm * u_from_h, unit - tm * u_from_u]])
+            h, u = np.split(np.linalg.solve(system, np.concatenate([h, u], axis=1)), 2, axis=1)
+        else:
+            h, u = np.linalg.solve(unit - te * h_from_h, h), np.linalg.solve(unit - tm * u_from_u, u) if with_u else u
+        energy += s * arriving[0].mT @ (h_from_h.mT * h + h_from_u.mT * u)
+        energy += k**2 / s * arriving[1].mT @ (u_from_h.mT * h + u_from_u.mT * u)
+        e = (s * h - gu.mT * u) / gg.mT + beta[:, None, None] / s * orders[:, None] / self.circle * u
+        return Response(energy, np.array([e, u]))
+
+    def _without_fins(self, beta: Points, k: float, radome: Radome | None) -> Points:
+        """The ports' exact energy on the bare pipe. Like the zone, it sees the radome in the joined orders only."""
+        (orders, products), radius, joined = self._bare, self._pipe.radius, self.orders(k)
+        energy = energy_beyond(radius, orders, beta, k, None)
+        if radome:
+            energy[: len(joined)] = energy_beyond(radius, joined, beta, k, radome)
+        terms = np.concatenate(decoupled(energy, orders, beta, k, radius))
+        sums = (products.reshape(len(terms), -1).T @ np.ascontiguousarray(terms).view(float)).view(complex)
+        return sums.T.reshape(len(beta), *products.shape[-2:])
+
+    @cached_property
+    def _bare(self) -> tuple[Indices, Reals]:
+        """Orders, and the products of the ports' harmonics: [term of ``decoupled``, order, port, port]."""
+        pipe, fold = self._pipe, self._fold
+        orders = np.arange(0, max(min(35 / pipe.aperture, 3000), self._top) + 2 * fold, fold).astype(np.intp)
+        fractions, weights = gauss_rule(PORTS + 12 + int(orders[-1] * pipe.aperture / 2))
+        x, centres = 2 * fractions - 1, math.tau / pipe.slots * np.arange(pipe.slots // fold)[:, None]
+        angles, norms = orders[:, None, None] * (centres + pipe.aperture * x), harmonic_norms(orders, fold, pipe.radius)
+        waves = np.array([np.cos(angles), np.sin(angles)]) * norms[:, None, None] * 2 * weights
+        g = (waves @ port_shapes(x).T).reshape(2, len(orders), -1)
+        u = g * pipe.radius / orders.clip(1)[:, None]
+        u[0, 0] = (waves[0, 0] @ port_potentials(x).T).ravel() * pipe.aperture * pipe.radius
+        u = u[..., self._has_u]
+        g, u = np.concatenate([g, 0 * u], axis=2), np.concatenate([0 * g, u], axis=2)
+        gg, gu, uu = (np.einsum("pni,pnj->nij", *pair) for pair in ((g, g), (g, u), (u, u)))
+        return orders, np.array([gg, gu + gu.mT, uu])
+
+
+_fin_zone = lru_cache(maxsize=16)(FinZone)
+
+
+def fin_zone(
+    radius: float, slots: int, aperture: float, exterior: Exterior, k: float, fold: int, order: int
+) -> FinZone | None:
+    """The zone round a pipe of this outside ``radius``, in triangles of this ``order``; or None if it has no fins."""
+    if not (fins := tuple(fin for fin in exterior.fins if fin.length > _SHORTEST * radius)):
+        return None
+    radius = round(radius, 9)
+    circle = max(_PAST_THE_TIPS * (radius + max(fin.length for fin in fins)), _PAST_THE_PIPE * radius)
+    if exterior.radome:
+        circle = min(circle, exterior.radome.inner_diameter / 2)
+    size, steps = next(row for row in _SIZES if k * circle <= row[0])
+    return _fin_zone(FinnedPipe(radius, slots, aperture, fins, circle), fold, order, size, steps)
