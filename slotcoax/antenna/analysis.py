@@ -1,45 +1,45 @@
 """A given schedule, from fresh solves of its own layers."""
 
 import math
+from string import ascii_uppercase
 
 import numpy as np
 
+from slotcoax.antenna.band import SampledBand
 from slotcoax.antenna.circuit import Waves, vswr
-from slotcoax.antenna.layers import Layers
-from slotcoax.antenna.pattern import FarField
-from slotcoax.antenna.result import AntennaLayer, AntennaResult, InputPoint, PowerBalance
-from slotcoax.antenna.schedule import Schedule, layer_case, ring_of, wavenumber
+from slotcoax.antenna.layers import Frequencies, Layers
+from slotcoax.antenna.result import AntennaLayer, AntennaResult, InputPoint, Limit, Part, PowerBalance
+from slotcoax.antenna.schedule import Schedule, feed_clearance, layer_case, wavenumber
+from slotcoax.antenna.stations import Beams
 from slotcoax.case.model import Case
 from slotcoax.common.record import Phasor
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating.hotspots import Volts
-from slotcoax.rating.result import assess
+from slotcoax.rating.result import Rating, Result, assess
 from slotcoax.rating.wave import CAUTION, counted_mean
 from slotcoax.solver.wave.adaptive import cutoff
 from slotcoax.study.wave import line_impedance
 
 _LEAKS = 3.0  # e-folds of a higher mode between two layers; with fewer they also couple inside the pipe
+_SAME_PART = 1e-4  # mm; gaps closer than this differ only by the rounding of a unit
 
 
-def rated_volts(layers: Layers, waves: Waves, samples: Phasors) -> tuple[Reals, Reals]:
+def rated_volts(case: Case, frequencies: Frequencies, waves: Waves, samples: Phasors) -> tuple[Reals, Reals]:
     """On the line and across the slot of each layer: each station's worst, weighted by the stations' peak volts."""
     line, slot = (
-        counted_mean(layers.case, layers.frequencies.by_station(volts).max(axis=1))
+        counted_mean(case, frequencies.by_station(volts).max(axis=1))
         for volts in (waves.line_volts, np.abs(waves.slot_volts) * samples[3].real)
     )
     return line, slot
 
 
-def analyse(case: Case, layers: Layers, tested_peak: float | None) -> AntennaResult:
-    """With no shortfalls or tolerances yet. ``tested_peak`` is the DC peak of the part that took any hi-pot test."""
-    assert case.antenna
-    schedule, ring, frequencies = Schedule.of(case), ring_of(case), layers.frequencies.values
-    solved, samples = layers.waves(schedule.gaps, schedule.lengths), layers.samples(schedule.gaps, schedule.lengths)
-    waves = schedule.circuit(ring, samples, frequencies).waves
-    line, slot = rated_volts(layers, waves, samples)
+def _rate_layers(case: Case, layers: Layers, band: SampledBand, tested_peak: float | None) -> list[Result]:
+    schedule = band.schedule
+    solved = layers.waves(schedule.gaps, schedule.lengths)
+    line, slot = rated_volts(case, band.frequencies, band.waves, band.samples)
     caution = CAUTION if any(one.wave.is_estimate for one in solved) else 1.0
-    results = [
+    return [
         assess(
             layer_case(case, gap, length), fields, tested_peak, (Volts(caution * own[0], caution * own[1]), one.wave)
         )
@@ -52,15 +52,21 @@ def analyse(case: Case, layers: Layers, tested_peak: float | None) -> AntennaRes
             strict=True,
         )
     ]
-    ratings = [result.rating for result in results if result.rating]
-    limiting, first = min(range(len(ratings)), key=lambda at: ratings[at].safety_factor), layers.frequencies.count // 2
 
-    accepted, radiated = 1 - np.abs(waves.reflection) ** 2, waves.radiated.sum(axis=1)
-    edges = layers.frequencies.by_station(np.arange(len(frequencies)))[:, [0, first, -1]].ravel().tolist()
-    far = {at: FarField(ring, schedule, waves.slot_volts[at], float(frequencies[at])) for at in (*edges, -1)}
-    patterns = {at: one.describe(radiated[at] / accepted[at]) for at, one in far.items()}
-    volts = waves.slot_volts[first]
-    inputs = zip(frequencies[:-1].tolist(), waves.reflection.tolist(), vswr(waves.reflection).tolist(), strict=False)
+
+def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_peak: float | None) -> AntennaResult:
+    """With no verdict or tolerances yet. ``tested_peak`` is the DC peak of the part that took any hi-pot test."""
+    assert case.antenna and case.system
+    schedule, waves, first = band.schedule, band.waves, band.frequencies.count // 2
+    # Eq. 17 takes the larger of the feed line's VSWR and the antenna's own.
+    mismatch = max(case.system.vswr, *(station.largest_vswr for station in beams.stations))
+    mismatched = case.model_copy(update={"system": case.system.model_copy(update={"vswr": min(mismatch, 1000.0)})})
+    results = _rate_layers(mismatched, layers, band, tested_peak)
+    ratings = [result.rating for result in results if result.rating]
+    limiting = min(range(len(ratings)), key=lambda at: ratings[at].safety_factor)
+
+    parts, voltages = _parts(case, schedule), waves.slot_volts[first]
+    part_of = {at: part for part in parts for at in part.layers}
     return AntennaResult(
         case=case,
         layers=tuple(
@@ -69,28 +75,28 @@ def analyse(case: Case, layers: Layers, tested_peak: float | None) -> AntennaRes
                 gap_mm=float(schedule.gaps[at]),
                 slot_length_mm=float(schedule.lengths[at]),
                 radiated=float(waves.radiated[first, at]),
-                slot_volts=float(abs(volts[at])),
-                slot_phase_deg=float(np.angle(volts[at] / volts[0], deg=True)) if at else 0.0,
+                slot_volts=float(abs(voltages[at])),
+                slot_phase_deg=float(np.angle(voltages[at] / voltages[0], deg=True)) if at else 0.0,
                 line_volts=float(waves.line_volts[first, at]),
                 hotspots=result.hotspots,
                 limiting_hotspot=result.limiting_hotspot,
                 safety_factor=ratings[at].safety_factor,
+                part=part_of[at].name,
+                bar_height_mm=part_of[at].bar_height_mm,
             )
             for at, result in enumerate(results)
         ),
-        input=tuple(
-            sorted(
-                {one[0]: InputPoint(one[0], Phasor.of(one[1]), one[2]) for one in inputs}.values(),
-                key=lambda one: one.frequency_hz,
-            )
-        ),
-        pattern=patterns[-1],
-        patterns=tuple(sorted({patterns[at] for at in edges}, key=lambda one: one.frequency_hz)),
+        input=_input(band),
+        pattern=beams.pattern,
+        patterns=beams.patterns,
+        stations=beams.stations,
+        parts=parts,
+        limits=_limits(case, beams, ratings[limiting], len(parts)),
         rating=ratings[limiting],
         limiting_layer=limiting,
         power=PowerBalance(
-            radiated=float(radiated[first]),
-            reflected=float(1 - accepted[first]),
+            radiated=float(waves.radiated[first].sum()),
+            reflected=float(abs(waves.reflection[first]) ** 2),
             in_the_load=0.0 if schedule.feed.shorted else _in_the_loads(waves, schedule, first),
         ),
         impedance_ohm=line_impedance(case),
@@ -98,21 +104,67 @@ def analyse(case: Case, layers: Layers, tested_peak: float | None) -> AntennaRes
         designed=False,
         shortfalls=(),
         caveats=results[limiting].caveats,
-        warnings=(*results[limiting].warnings, *_warnings(case, schedule, frequencies.max())),
+        warnings=(*results[limiting].warnings, *_warnings(case, band)),
         notes=(*case.antenna.remarks, *results[limiting].notes),
         not_modelled=f"the tower and the pipe's ends, the feed's own metal, {results[limiting].not_modelled}",
-        _far_fields={one.frequency: one for one in far.values()},
+        _far_fields=beams.far_fields,
     )
+
+
+def _input(band: SampledBand) -> tuple[InputPoint, ...]:
+    """At rising frequencies. Where two bands meet, the frequency that they share is given once."""
+    frequencies, reflection = band.frequencies.values[:-1], band.waves.reflection
+    return tuple(
+        InputPoint(float(frequencies[at]), Phasor.of(reflection[at]), float(vswr(reflection[at])))
+        for at in np.unique(frequencies, return_index=True)[1]
+    )
+
+
+def _parts(case: Case, schedule: Schedule) -> tuple[Part, ...]:
+    """Lettered from the tallest bar down."""
+    order = np.argsort(schedule.gaps, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(schedule.gaps[order]) > _SAME_PART) + 1)
+    names = [first + second for first in ("", "A", "B") for second in ascii_uppercase]
+    return tuple(
+        Part(name, gap := float(schedule.gaps[own[0]]), round(case.line.annulus - gap, 9), tuple(sorted(own.tolist())))
+        for name, own in zip(names, groups, strict=False)
+    )
+
+
+def _limits(case: Case, beams: Beams, rating: Rating, parts: int) -> tuple[Limit, ...]:
+    assert case.antenna
+    required = rating.required_safety_factor
+    found = [
+        Limit("system.safety_factor", "safety factor", None, rating.safety_factor, required, "", True, rating.passes)
+    ]
+    for check in beams.checks():
+        values, limits, met = (one[0].tolist() for one in np.broadcast_arrays(check.values, check.limits, check.met))
+        found += [
+            Limit(
+                check.key,
+                check.name,
+                None if check.key == "antenna.illumination" else at,
+                values[at],
+                limits[at],
+                check.unit,
+                check.is_minimum,
+                met[at],
+            )
+            for at in range(len(values))
+        ]
+    if most := case.antenna.bar_heights:
+        found.append(Limit("antenna.bar_heights", "number of bar heights", None, parts, most, "", False, parts <= most))
+    return tuple(found)
 
 
 def _in_the_loads(waves: Waves, schedule: Schedule, at: int) -> float:
     return float(abs(waves.upward[at, -1]) ** 2 + (abs(waves.downward[at, 0]) ** 2 if schedule.feed.below else 0))
 
 
-def _warnings(case: Case, schedule: Schedule, highest: float) -> list[str]:
+def _warnings(case: Case, band: SampledBand) -> list[str]:
     assert case.antenna
-    warnings, first = [], cutoff(case.design)
-    reach = np.maximum(schedule.lengths, bar_length(case.design)) / 2
+    warnings, first, schedule, show = [], cutoff(case.design), band.schedule, case.design.show
+    reach, highest = schedule.reaches(bar_length(case.design)), band.frequencies.values.max()
     plain = np.diff(schedule.heights) - (reach[1:] + reach[:-1]) / 2  # from half way out along each
     if len(plain) and plain.min() * float(wavenumber(np.array(math.sqrt(first**2 - highest**2)))) < _LEAKS:
         warnings.append(
@@ -121,6 +173,16 @@ def _warnings(case: Case, schedule: Schedule, highest: float) -> list[str]:
         )
     if case.radome:
         warnings.append("The radome is in each layer's solve, but not in the patterns or the coupling between layers.")
-    if case.antenna.feed == "centre" and case.antenna.feed_height is None:
-        warnings.append("antenna.feed_height is not given, so the feed is taken half way between the middle layers.")
+    if schedule.feed.below:
+        if case.antenna.feed_height is None:
+            warnings.append(
+                "antenna.feed_height is not given, so the feed is taken half way between the middle layers."
+            )
+        room = schedule.feed_room(bar_length(case.design))
+        if room.min() < feed_clearance(case) - 1e-6:
+            warnings.append(
+                f"The centre feed is only {show(room.min(), 3)} from the slot or bar of layer "
+                f"{schedule.feed.below + room.argmin()}, and its tee needs {show(feed_clearance(case), 3)} "
+                "(antenna.feed_clearance). The tee may not fit, and it would disturb that layer."
+            )
     return warnings

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.case.antenna import MOST_NULLS
+from slotcoax.geometry.curves import Reals
 
-NULLS = 3  # how many nulls below the beam are measured
 _STEPS = 32  # directions in one null spacing
-_ABOVE, _BELOW = 2.0, NULLS + 2.0  # how far a cut reaches from the beam, in null spacings
+_ABOVE, _BELOW = 2.0, MOST_NULLS + 2.0  # how far a cut reaches from the beam, in null spacings
 
 
 class Lobe(NamedTuple):
@@ -42,20 +42,20 @@ def main_lobe(sines: Reals, fields: Reals) -> Lobe:
     """
     power, places = fields**2, np.arange(len(sines))
     top = power[..., 1:-1].argmax(axis=-1)[..., None] + 1
-    sine, peak = _vertex(sines, power, top)
+    sine, peak = vertex(sines, power, top)
     is_minimum = np.zeros(power.shape, bool)
     is_minimum[..., 1:-1] = (power[..., 1:-1] < power[..., :-2]) & (power[..., 1:-1] <= power[..., 2:])
     order = (is_minimum & (places > top)).cumsum(axis=-1)
     nulls = []
-    for number in range(1, NULLS + 1):
+    for number in range(1, MOST_NULLS + 1):
         within = (places > top) & (places <= top + (number + 0.5) * _STEPS)
         least = np.where(within, power, np.inf).argmin(axis=-1)
         nulls.append(np.where(order[..., -1] >= number, (order >= number).argmax(axis=-1), least))
-    null_sines, depths = _vertex(sines, power, np.stack(nulls, axis=-1).clip(1, len(sines) - 2))
-    return Lobe(sine[..., 0].clip(-1, 1), peak[..., 0] ** 0.5, (depths.clip(0) / peak) ** 0.5, null_sines.clip(-1, 1))
+    null_sines, depths = vertex(sines, power, np.stack(nulls, axis=-1).clip(1, len(sines) - 2))
+    return Lobe(sine[..., 0], peak[..., 0] ** 0.5, (depths.clip(0) / peak) ** 0.5, null_sines)
 
 
-def _vertex(sines: Reals, power: Reals, at: np.ndarray) -> tuple[Reals, Reals]:
+def vertex(sines: Reals, power: Reals, at: np.ndarray) -> tuple[Reals, Reals]:
     """Of the parabola through the samples round ``at``, if it lies among them."""
     before, middle, after = (np.take_along_axis(power, at + step, axis=-1) for step in (-1, 0, 1))
     slope, curvature = (after - before) / 2, after - 2 * middle + before
@@ -71,14 +71,3 @@ def half_power_width(sines: Reals, field: Reals) -> float:
         last = int((falling < half).argmax()) or len(falling) - 1
         edges.append(np.interp(-half, -falling[: last + 1], directions[: last + 1]))
     return float(np.ptp(np.degrees(np.arcsin(np.clip(edges, -1, 1)))))
-
-
-def steering(heights: Reals, k: float | Reals, sines: Reals) -> Phasors:
-    """[..., direction, layer]: each layer's phase factor, for one wavenumber or an array of them."""
-    return np.exp(-1j * (np.asarray(k)[..., None] * sines.clip(-1, 1))[..., None] * heights)
-
-
-def radiated_power(illumination: Phasors, mutual: Phasors) -> Reals:
-    """In units of what one layer alone radiates with a field of 1. ``mutual`` is the matrix of y."""
-    induced = (mutual.real @ illumination[..., None])[..., 0]
-    return (illumination.conj() * (illumination + induced)).real.sum(axis=-1)

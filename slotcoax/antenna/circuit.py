@@ -1,7 +1,8 @@
 """The antenna as a circuit: layers on a plain line, whose slots also couple through the air.
 
-A layer is a lossless three-port, so its third port follows from its own solve. With t its slot volts for each volt that
-arrives, p its share, a and b the waves that arrive from below and above, and u = −½ Σ y V over the other layers:
+A layer is a lossless three-port, so its third port follows from its own solve. With t its slot voltage for each volt
+that arrives, p its radiated fraction, a and b the waves that arrive from below and above, and u = −½ Σ y V over the
+other layers:
 
     V = t (a + b) + (1 − conj(s11 + s21) t ÷ conj t) u
     each wave that leaves = its usual value from s11, s21, a and b  +  p u ÷ conj t
@@ -14,6 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.geometry.curves import Phasors, Reals
+
+_MOST_ENTRIES = 500_000
 
 
 class Feed(NamedTuple):
@@ -46,16 +49,22 @@ class Waves(NamedTuple):
     downward: Phasors
     upward: Phasors
     reflection: Phasors
+    from_the_air: Phasors
 
     @property
     def radiated(self) -> Reals:
-        """Each layer's share of the input, with what it trades with the others through the air."""
+        """The fraction of the input that each layer takes, with what it exchanges with the others through the air."""
         arriving, leaving = (np.abs(one) ** 2 + np.abs(other) ** 2 for one, other in (self[:2], self[3:5]))
         return arriving - leaving
 
     @property
+    def efficiency(self) -> Reals:
+        """The fraction of the accepted power that is radiated, and does not end in a load."""
+        return (self.radiated.sum(axis=-1) / (1 - np.abs(self.reflection) ** 2).clip(1e-9)).clip(1e-12)
+
+    @property
     def line_volts(self) -> Reals:
-        """The crest of the standing wave, on whichever side of each layer that is higher."""
+        """The maximum of the standing wave, on whichever side of each layer that is higher."""
         return np.maximum(
             np.abs(self.from_below) + np.abs(self.downward), np.abs(self.from_above) + np.abs(self.upward)
         )
@@ -72,11 +81,11 @@ def respond(network: Network, feed: Feed, a: Phasors, b: Phasors, u: Phasors, so
     b = np.concatenate([downward[..., 1:] * travel[..., 1:-1], end * upward[..., -1:] * travel[..., -1:] ** 2], axis=-1)
     if not (first := feed.below):
         a[..., 0] = source
-        return Waves(a, b, volts, downward, upward, downward[..., 0])
+        return Waves(a, b, volts, downward, upward, downward[..., 0], u)
     lower, upper = upward[..., first - 1] * to_feed[..., 0], downward[..., first] * to_feed[..., 1]
     b[..., first - 1] = to_feed[..., 0] * (source / 2**0.5 + (upper - lower) / 2)
     a[..., first] = to_feed[..., 1] * (source / 2**0.5 + (lower - upper) / 2)
-    return Waves(a, b, volts, downward, upward, (lower + upper) / 2**0.5)
+    return Waves(a, b, volts, downward, upward, (lower + upper) / 2**0.5, u)
 
 
 class Circuit:
@@ -97,15 +106,19 @@ class Circuit:
         return self._step(networks, self._solution + change, 1.0, through_the_air)
 
     def _step(self, network: Network, state: Phasors, source: float, extra: Phasors | float = 0.0) -> Waves:
-        a, b, volts = np.split(state, 3, axis=-1)
-        return respond(
-            network,
-            self._feed,
-            a,
-            b,
-            extra - np.einsum("fij,...fj->...fi", self._mutual, volts, optimize=True) / 2,
-            source,
-        )
+        count = self._mutual.shape[-1]
+        a, b, volts = (state[..., part * count : (part + 1) * count] for part in range(3))
+        induced = (volts.reshape(-1, *volts.shape[-2:]).swapaxes(0, 1) @ self._mutual).swapaxes(0, 1)  # y is symmetric
+        induced = induced if volts.ndim > 2 else induced[0]
+        return respond(network, self._feed, a, b, extra - induced / 2, source)
+
+
+def solve_circuit(network: Network, feed: Feed, mutual: Phasors) -> Waves:
+    """A few frequencies at a time, so that a finely sampled band takes little memory."""
+    step = max(1, _MOST_ENTRIES // (3 * mutual.shape[-1]) ** 2)
+    batches = (slice(first, first + step) for first in range(0, len(mutual), step))
+    solved = [Circuit(Network(*(one[at] for one in network)), feed, mutual[at]).waves for at in batches]
+    return Waves(*map(np.concatenate, zip(*solved, strict=True)))
 
 
 def _state(waves: Waves) -> Phasors:

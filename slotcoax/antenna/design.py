@@ -1,102 +1,179 @@
-"""A schedule that gives a beam, a match and a safety factor."""
+"""A schedule that gives a beam and a match, from few different parts and on the shop's grid."""
 
-import itertools
 import math
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from slotcoax.antenna.band import resampled, turn_across_a_band
 from slotcoax.antenna.circuit import Feed
-from slotcoax.antenna.fit import Fit, Goals, Weights
-from slotcoax.antenna.layers import Layers, smooth
-from slotcoax.antenna.schedule import Schedule
-from slotcoax.antenna.table import LayerTable
-from slotcoax.case.antenna import Antenna
+from slotcoax.antenna.fit import FIXED, Candidate, Fit
+from slotcoax.antenna.layers import Frequencies, Layers, smooth
+from slotcoax.antenna.objective import objective
+from slotcoax.antenna.performance import ArrayModel
+from slotcoax.antenna.schedule import Schedule, ring_of
+from slotcoax.antenna.specification import Specification
+from slotcoax.antenna.start import first_guesses
+from slotcoax.antenna.table import LayerTable, design_ranges
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.geometry.curves import Reals
+from slotcoax.optimize.resonance import radiated_by, wavelength_of
 
-MAX_VSWR = 1.1
-# The design keeps this far inside each limit, so that rounding and the table's error do not take it over.
-_REFLECTION_AIM, _NULL_AIM, _PEAK_AIM = 0.8, 1.04, 0.93
-_DETUNINGS = (0.0, -0.6, 0.6)  # radians, of the first guesses
-_ROUNDS = 3
+_GLANCE, _POLISH = 12, 40  # evaluations for a first guess, and for a fit that is to converge
+_GOOD_COST = 0.02  # no other first guess is tried after one that meets every limit at this cost
+_HARMLESS = (1.25, 0.004)  # the factor on the cost, and the addition to it, that simpler hardware is worth
+_USUAL_BAR_HEIGHTS = (4, 8)
+_SLOT_LENGTHS_FOR_A_PART = 3
+_STRICTNESS = (1.0, 3.0, 10.0)
+_ROUNDS = 3  # of solving the schedule's own layers
 
 
-class Designer:
-    """``peak`` is the most that a hotspot may have, in 1/m."""
+class Designed(NamedTuple):
+    """``in_the_way`` names the keys whose values restrained the fit."""
 
-    def __init__(self, layers: Layers, peak: float) -> None:
-        assert layers.case.antenna
-        self._layers, self._antenna = layers, layers.case.antenna
-        antenna, vswr = self._antenna, self._antenna.max_vswr or MAX_VSWR
+    schedule: Schedule
+    in_the_way: list[str]
+
+
+def design_schedule(layers: Layers) -> Designed:
+    """The case's limits must be stated. If they cannot all be met, this is the nearest that was found."""
+    return _Designer(layers).design()
+
+
+class _Designer:
+    def __init__(self, layers: Layers) -> None:
+        case = layers.case
+        assert case.antenna
+        self._layers, self._antenna, self._specification = layers, case.antenna, Specification.of(case)
+        antenna = case.antenna
         feed = Feed(antenna.layers // 2 if antenna.feed == "centre" else 0, antenna.termination == "short")
-        # Along a line into a load each layer takes more of what is left.
-        self._share = (1 if feed.shorted else 1.6) / (antenna.layers - feed.below + 1)
-        self._table = LayerTable(layers, self._share)
-        goals = Goals(
-            illumination=illumination(antenna),
-            tilt=None if antenna.illumination else math.radians(antenna.tilt or 0.0),
-            null_fill=_NULL_AIM * (sum(antenna.null_fills[:1])),
-            reflection=_REFLECTION_AIM * (vswr - 1) / (vswr + 1),
-            peak=_PEAK_AIM * peak,
-        )
-        self._fit = Fit(layers.case, self._table, layers.frequencies, feed, goals)
-        # A beam tilted away from the feed cannot have every layer's phase, so there the pattern counts for more.
-        self._fit.weights = Weights(phase=3.0 if antenna.illumination else 0.3 if feed.below else 1.0)
-        self._step = antenna.round_to or (0.0254 if layers.case.display_units == "in" else 0.01)
-        self._grid = np.array(
-            [np.ceil(self._fit.bounds[0] / self._step - 1e-9), np.floor(self._fit.bounds[1] / self._step + 1e-9)]
-        )
-        if (self._grid[0] > self._grid[1]).any():
+        in_a_row = antenna.layers - feed.below
+        # Before a short the layers' conductances add to the line's. Before a load each takes more of what is left.
+        self._radiated = min(radiated_by((1 if feed.shorted else 1.8) / in_a_row), 0.35)
+        ranges = design_ranges(layers, self._radiated)
+        self._step = antenna.round_to or (0.0254 if case.display_units == "in" else 0.01)
+        if (np.ceil(ranges[:, 0] / self._step - 1e-9) > ranges[:, 1] / self._step + 1e-9).any():
             raise CaseError("antenna.round_to", "leaves no value in a range; use a finer grid or a wider range")
+        self._frequencies = _fitted_frequencies(layers, in_a_row)
+        model = ArrayModel(self._specification, ring_of(case), ranges[1].mean(), self._frequencies)
+        self._fit = Fit(case, LayerTable(layers, ranges, self._frequencies), model, feed)
+        self._terms = objective(self._specification)
 
-    def schedules(self) -> Iterator[Schedule]:
-        """The best that the table gives, and then that again with its layers' own solves and stricter limits."""
-        fit, layers = self._fit, self._layers
-        found = []
-        for detuning, turns in itertools.product(_DETUNINGS, range(3 if self._antenna.feed == "centre" else 1)):
-            found.append(fit.solve(fit.first_guess(self._share, detuning, turns), fit.free, 25))
-            layers.tick()
-        sizes = min(found, key=lambda one: one[1])[0]
+    def design(self) -> Designed:
+        fit, free = self._fit, self._best_start()
+        candidate = self._with_few_parts(free)
+        in_the_way = (
+            ["antenna.bar_heights"]
+            if self._antenna.bar_heights and self._misses(free) < self._misses(candidate)
+            else []
+        )
+        candidate, finished = self._rounded(self._insisting(candidate), fit.gaps), []
         for _ in range(_ROUNDS):
-            sizes = fit.solve(sizes, fit.free, 120)[0]
-            yield (schedule := fit.schedule(self._on_the_grid(sizes)))
-            own = schedule.gaps, schedule.lengths
-            fit.corrections = smooth(layers.samples(*own)) - self._table.smoothed(*own)
-            fit.stricter()
+            candidate = self._corrected(self._rounded(self._with_few_slot_lengths(candidate), fit.lengths, False))
+            expected = self._misses(candidate._replace(corrections=0.0))
+            finished.append(self._rounded(self._insisting(candidate), fit.stretches))
+            if not self._misses(finished[-1]) or expected:
+                break
+            # The table was too far from these layers' own solves for the spacings alone to make up.
+            ties = np.where(np.arange(len(candidate.ties)) < fit.count, FIXED, fit.untied())
+            candidate = self._insisting(self._solve(candidate._replace(ties=ties)))
+        best = min(finished, key=self._misses)
+        return Designed(fit.schedule(best.sizes), in_the_way + self._ranges_reached(best))
 
-    def _on_the_grid(self, sizes: Reals) -> Reals:
-        """The gaps first, since they matter most. What is still free makes up for each rounding."""
-        count, free, sizes = self._antenna.layers, self._fit.free.copy(), sizes.copy()
-        for part in (slice(0, count), slice(count, 2 * count), slice(2 * count, None)):
-            sizes[part] = self._step * np.round(sizes / self._step).clip(*self._grid)[part]
-            free[part] = False
-            sizes = self._fit.solve(sizes, free, 15)[0]
-        return sizes
+    def _solve(self, start: Candidate, steps: int = _POLISH) -> Candidate:
+        self._layers.tick()
+        return self._fit.solve(start, self._terms, steps)
 
-    def bounds_reached(self, schedule: Schedule) -> list[str]:
-        """The keys whose range holds some layer back."""
-        sizes = {"antenna.gap": schedule.gaps, "antenna.slot_length": schedule.lengths}
+    def _misses(self, candidate: Candidate) -> int:
+        return sum(int((~check.met).sum()) for check in self._fit.checks(candidate))
+
+    def _best_start(self) -> Candidate:
+        glanced = []
+        for guess in first_guesses(self._fit, self._radiated):
+            glanced.append(found := self._solve(guess, _GLANCE))
+            if found.cost < _GOOD_COST * (1 + len(glanced) / 2) and not self._misses(found):
+                break
+        glanced.sort(key=lambda one: one.cost)
+        promising = [one for one in glanced[:3] if one.cost <= 3 * glanced[0].cost]
+        return min(map(self._solve, promising if self._misses(glanced[0]) else glanced[:1]), key=lambda one: one.cost)
+
+    def _with_few_parts(self, free: Candidate) -> Candidate:
+        """As many bar heights as are allowed, or else as few as do no harm."""
+        allowed, heights = (
+            self._antenna.bar_heights,
+            np.log(self._layers.case.line.annulus - free.sizes[self._fit.gaps]),
+        )
+        for count in (allowed,) if allowed else _USUAL_BAR_HEIGHTS:
+            if count >= self._fit.count:
+                break
+            ties = free.ties.copy()
+            ties[self._fit.gaps] = clusters(heights, count)
+            if self._is_harmless(tied := self._solve(free._replace(ties=ties)), free) or allowed:
+                return tied
+        return free
+
+    def _with_few_slot_lengths(self, free: Candidate) -> Candidate:
+        """Equal layers are simpler to cut, and share one solve."""
+        fit, ties = self._fit, free.ties.copy()
+        gaps, lengths = free.sizes[fit.gaps], free.sizes[fit.lengths]
+        for gap in np.unique(gaps):
+            own = np.flatnonzero(gaps == gap)
+            ties[fit.count + own] = fit.count + own[clusters(lengths[own], _SLOT_LENGTHS_FOR_A_PART)]
+        if len(set(ties[fit.lengths])) > 0.8 * fit.count:
+            return free
+        return tied if self._is_harmless(tied := self._solve(free._replace(ties=ties), _GLANCE), free) else free
+
+    def _is_harmless(self, simpler: Candidate, free: Candidate) -> bool:
+        is_cheap = simpler.cost <= _HARMLESS[0] * free.cost + _HARMLESS[1]
+        return is_cheap and self._misses(simpler) <= self._misses(free)
+
+    def _insisting(self, candidate: Candidate) -> Candidate:
+        """With heavier constraints, if that makes it meet more of the limits."""
+        best, fewest = candidate, self._misses(candidate)
+        for strictness in _STRICTNESS[1:]:
+            if not fewest:
+                break
+            candidate = self._fit.solve(candidate, terms := objective(self._specification, strictness), _POLISH)
+            if (misses := self._misses(candidate)) < fewest:
+                best, fewest, self._terms = candidate, misses, terms
+        return best
+
+    def _rounded(self, candidate: Candidate, part: slice, refit: bool = True) -> Candidate:
+        """With that part of the sizes fixed on the grid. What is still free makes up for it."""
+        sizes, ties, (least, most) = candidate.sizes.copy(), candidate.ties.copy(), self._fit.bounds(candidate)
+        grid = np.ceil(least / self._step - 1e-9), np.floor(most / self._step + 1e-9)
+        sizes[part], ties[part] = (self._step * np.round(sizes / self._step).clip(*grid))[part], FIXED
+        rounded = candidate._replace(sizes=sizes, ties=ties)
+        return self._solve(rounded, _GLANCE) if refit else rounded
+
+    def _corrected(self, candidate: Candidate) -> Candidate:
+        """Spaced for its layers' own solves, which the analysis then uses too."""
+        own = candidate.sizes[self._fit.gaps], candidate.sizes[self._fit.lengths]
+        corrections = smooth(
+            resampled(self._layers.samples(*own), self._layers, self._frequencies)
+        ) - self._fit.table.smoothed(*own)
+        return self._solve(candidate._replace(corrections=corrections), _GLANCE)
+
+    def _ranges_reached(self, candidate: Candidate) -> list[str]:
+        sizes = {"antenna.gap": self._fit.gaps, "antenna.slot_length": self._fit.lengths}
         return [
             key
-            for (key, own), ends in zip(sizes.items(), self._table.ranges, strict=True)
-            if np.abs(own[:, None] - ends).min() < self._step + 0.002 * np.ptp(ends)
+            for (key, part), ends in zip(sizes.items(), self._fit.table.ranges, strict=True)
+            if np.abs(candidate.sizes[part, None] - ends).min() < self._step + 0.005 * np.ptp(ends)
         ]
 
 
-def illumination(antenna: Antenna) -> Phasors:
-    """The table's, or else equal layers whose phase bends just enough to fill the first null."""
-    from scipy.optimize import brentq
+def _fitted_frequencies(layers: Layers, in_a_row: int) -> Frequencies:
+    """Enough that a reflection from the far end turns by about a radian from one to the next."""
+    turn = turn_across_a_band(layers.case, 2 * in_a_row * wavelength_of(layers.case))
+    return Frequencies.of(layers.case, 1 + 2 * min(math.ceil(turn / 2), 8))
 
-    if rows := antenna.illumination:
-        return np.array([row.amplitude * np.exp(1j * math.radians(row.phase)) for row in rows])
-    places = (np.arange(antenna.layers) + 0.5) / antenna.layers * 2 - 1
 
-    def fields(bend: float) -> Phasors:
-        return np.exp(-1j * bend * places**2)
+def clusters(values: Reals, count: int) -> np.ndarray:
+    """Groups neighbouring values until ``count`` groups remain (Ward's rule). Each gets its first member's index."""
+    from scipy.cluster.hierarchy import fcluster, ward
 
-    def lacks(bend: float) -> float:
-        around = np.abs(np.exp(1j * np.pi * np.linspace(0.8, 1.25, 46)[:, None] * places) @ fields(bend))
-        return float(_NULL_AIM * (sum(antenna.null_fills[:1])) - around.min() / abs(fields(bend).sum()))
-
-    return fields(brentq(lacks, 0, 3) if lacks(0) > 0 > lacks(3) else 0.0)
+    if len(values) <= count:
+        return np.arange(len(values))
+    labels = fcluster(ward(values[:, None]), count, "maxclust")
+    return (labels[:, None] == labels).argmax(axis=1)

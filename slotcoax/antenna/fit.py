@@ -1,218 +1,218 @@
-"""Least squares on the beam at the centre, the match across the band, and the safety factor, with the layer's table."""
+"""Bounded least squares on a schedule's sizes, with the layer's table in place of its solves."""
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from slotcoax.analytic import to_db
+from slotcoax.antenna.beam import main_lobe, null_spacing, vertex
 from slotcoax.antenna.circuit import Circuit, Feed, Waves
-from slotcoax.antenna.layers import Frequencies, resonant
-from slotcoax.antenna.mutual import mutual
-from slotcoax.antenna.schedule import CLEAR_OF_A_SHORT, Schedule, ring_of, wavenumber
+from slotcoax.antenna.layers import resonant
+from slotcoax.antenna.objective import Term, Trial
+from slotcoax.antenna.performance import ArrayModel, illumination_errors, radiated_power
+from slotcoax.antenna.schedule import CLEAR_OF_A_SHORT, Schedule, feed_clearance, mutual_at, ring_of
+from slotcoax.antenna.specification import Check
 from slotcoax.antenna.table import LayerTable
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.rating.wave import counted_mean
 
-_STEP = 1e-4  # mm, for slopes
+FIXED = -1
+_STEP = 1e-4  # mm, for the Jacobian
 _WIDEST_SPACING = 1.2  # wavelengths
+_BETWEEN_LAYERS = 0.5  # bore radii of plain pipe, at least
+_BEAMWIDTH = 0.85  # in null spacings; that of a uniform array is 0.886, and no beam here is much narrower
 
 
-@dataclass(frozen=True)
-class Goals:
-    """``illumination`` is each layer's field, less the phase that the ``tilt`` (radians) gives it.
+class Candidate(NamedTuple):
+    """``sizes`` are the gaps, the slot lengths, and the stretches of line from the lower short to the upper one.
 
-    A ``tilt`` of None leaves the beam to the illumination. ``peak`` is the most that a hotspot may have, in 1/m.
+    With a centre feed, the stretch that contains it counts as two. Sizes with the same number in ``ties`` move as one,
+    and those marked ``FIXED`` stay. ``wanted`` is the illumination to stay near, without the phase of the tilt.
+    ``corrections`` is added to the table, for each layer.
     """
 
-    illumination: Phasors
-    tilt: float | None
-    null_fill: float
-    reflection: float
-    peak: float
+    sizes: Reals
+    ties: np.ndarray
+    wanted: Phasors
+    corrections: Phasors | float = 0.0
+    cost: float = np.inf
 
 
-@dataclass(frozen=True)
-class Weights:
-    """Of a neper of amplitude and a radian of phase in each layer, and of missing the match or the safety factor."""
-
-    amplitude: float = 3.0
-    phase: float = 1.0
-    limits: float = 30.0
+class _Solved(NamedTuple):
+    schedule: Schedule
+    layers: Phasors
+    mutual: Phasors
+    circuit: Circuit
+    directions: Reals  # [station, frequency, direction]: three round the peak, the wanted tilt, and the nulls
+    steering: Phasors
 
 
 class Fit:
-    """The unknowns are the gaps, the slot lengths, and the stretches of line from the lower short to the upper one.
+    def __init__(self, case: Case, table: LayerTable, model: ArrayModel, feed: Feed) -> None:
+        assert case.antenna
+        self.case, self.table, self.model, self.feed, self.count = case, table, model, feed, case.antenna.layers
+        self.wavelength, self._frequencies = 2 * np.pi / model.k[-1], model.frequencies.values
+        self._ring, self._bar, self._length = ring_of(case), bar_length(case.design), float(table.ranges[1].mean())
+        self.gaps, self.lengths = slice(0, self.count), slice(self.count, 2 * self.count)
+        self.stretches = slice(2 * self.count, None)
+        self._is_used = np.ones(self.count + 2, bool)  # the stretches that change anything
+        self._is_used[[0, 1, -1]] = feed.shorted and bool(feed.below), bool(feed.below), feed.shorted
 
-    With a centre feed, the stretch that holds it counts as two. ``corrections`` is added to the table, for each layer.
-    """
-
-    def __init__(self, case: Case, table: LayerTable, frequencies: Frequencies, feed: Feed, goals: Goals) -> None:
-        self._case, self._table, self._feed, self._goals = case, table, feed, goals
-        self._count, self._ring = len(goals.illumination), ring_of(case)
-        self._used = np.append(frequencies.by_station(np.arange(len(frequencies.values)))[:, ::2], -1)
-        self._frequencies = Frequencies(frequencies.values[self._used], (frequencies.count + 1) // 2)
-        self._k = float(wavenumber(frequencies.values[-1]))
-        self._length, self.wavelength = round(table.ranges[1].mean()), 2 * np.pi / self._k
-        self.corrections: Phasors | float = 0.0
-        self.weights = Weights()
-        reach = max(table.ranges[1, 1], bar_length(case.design)) / 2
-        stretches = np.tile(
-            [2 * reach + case.line.bore_radius, _WIDEST_SPACING * self.wavelength], (self._count + 2, 1)
-        )
-        stretches[:, 1] = stretches.max(axis=1) + 0.01 * self.wavelength
-        stretches[[0, -1]] = reach + CLEAR_OF_A_SHORT * case.line.bore_radius + np.array([0, 0.75 * self.wavelength])
-        stretches[[feed.below, feed.below + 1] if feed.below else [1]] = 1.02 * reach, reach + 0.6 * self.wavelength
-        self.bounds = np.vstack([np.repeat(table.ranges, self._count, axis=0), stretches]).T
-        # Those that change anything.
-        self.free = np.ones(self.bounds.shape[1], bool)
-        self.free[[2 * self._count, -1]] = feed.shorted and bool(feed.below), feed.shorted
-        self.free[2 * self._count + 1] = bool(feed.below)
+    def untied(self) -> np.ndarray:
+        ties = np.arange(3 * self.count + 2)
+        ties[self.stretches][~self._is_used] = FIXED
+        return ties
 
     def schedule(self, sizes: Reals) -> Schedule:
-        gaps, lengths, stretches = np.split(sizes, [self._count, 2 * self._count], axis=-1)
+        stretches = sizes[..., self.stretches]
         places = np.concatenate([0 * stretches[..., :1], stretches[..., 1:-1].cumsum(axis=-1)], axis=-1)
-        heights, feed_height = np.delete(places, self._feed.below, axis=-1), places[..., self._feed.below, None]
-        ends = stretches[..., [0, -1]]
-        return Schedule(heights - heights[..., :1], gaps, lengths, ends, feed_height - heights[..., :1], self._feed)
+        heights, feed_height = np.delete(places, self.feed.below, axis=-1), places[..., self.feed.below, None]
+        own, ends = (sizes[..., self.gaps], sizes[..., self.lengths]), stretches[..., [0, -1]]
+        return Schedule(heights - heights[..., :1], *own, ends, feed_height - heights[..., :1], self.feed)
 
-    def solve(self, start: Reals, free: np.ndarray, steps: int = 60) -> tuple[Reals, float]:
-        """The best sizes near ``start`` when only those that are ``free`` move, and their cost."""
+    def least_stretches(self, lengths: Reals) -> Reals:
+        """Those that leave room between the layers, for the feed's tee, and before each short."""
+        bore, below = self.case.line.bore_radius, self.feed.below
+        reaches = np.insert(np.maximum(lengths, self._bar) / 2, [0, below, self.count], 0.0, axis=-1)
+        clear = np.full(self.count + 2, _BETWEEN_LAYERS * bore)
+        clear[[below, below + 1]], clear[[0, -1]] = feed_clearance(self.case), CLEAR_OF_A_SHORT * bore
+        return reaches[..., 1:] + reaches[..., :-1] + clear
+
+    def bounds(self, candidate: Candidate) -> Reals:
+        """[least or most, size]. While the slot lengths move, the objective keeps the room that they need."""
+        are_fixed = (candidate.ties[self.lengths] == FIXED).all()
+        shortest, longest = (self.least_stretches(np.full(self.count, end)) for end in self.table.ranges[1])
+        least = self.least_stretches(candidate.sizes[self.lengths]) if are_fixed else shortest
+        most, below = np.maximum(longest + 0.05 * self.wavelength, _WIDEST_SPACING * self.wavelength), self.feed.below
+        for at in (0, -1, below, below + 1):
+            most[at] = longest[at] + 0.65 * self.wavelength
+        return np.vstack([np.repeat(self.table.ranges, self.count, axis=0), np.column_stack([least, most])]).T
+
+    def solve(self, start: Candidate, terms: list[Term], steps: int) -> Candidate:
+        """The best candidate near ``start``, after at most so many evaluations."""
         from scipy.optimize import least_squares
 
-        def whole(moving: Reals) -> Reals:
-            sizes = start.copy()
-            sizes[free] = moving
-            return sizes
+        moves = (np.unique(start.ties[start.ties != FIXED])[:, None] == start.ties).astype(float)  # [unknown, size]
+        first, bounds, last = moves.argmax(axis=1), self.bounds(start), dict[bytes, _Solved]()
+        fixed = np.where(start.ties == FIXED, start.sizes, 0.0)
 
-        if not free.any():
-            return start, float(np.sum(self.misses(start) ** 2) / 2)
-        fitted = least_squares(
-            lambda moving: self.misses(whole(moving)),
-            start[free].clip(*self.bounds[:, free]),
-            lambda moving: self._slopes(whole(moving), free),
-            self.bounds[:, free],
-            x_scale=np.where(np.arange(len(start)) < self._count, 0.25, 1.0)[free] * self.wavelength / 200,
-            ftol=1e-4,
-            max_nfev=steps,
+        def solved(unknowns: Reals) -> _Solved:
+            if (key := unknowns.tobytes()) not in last:
+                last.clear()
+                last[key] = self._solved(start._replace(sizes=fixed + unknowns @ moves))
+            return last[key]
+
+        def residuals(trial: Trial) -> Reals:
+            return np.concatenate([term.residuals(trial) for term in terms], axis=-1)
+
+        def values(unknowns: Reals) -> Reals:
+            here, sizes = solved(unknowns), (fixed + unknowns @ moves)[None]
+            waves = Waves(*(one[None] for one in here.circuit.waves))
+            return residuals(self._trial(start, here, sizes, waves, 0.0))[0]
+
+        def jacobian(unknowns: Reals) -> Reals:
+            sizes = fixed + unknowns @ moves + np.vstack([0 * fixed, _STEP * moves])
+            here = solved(unknowns)
+            stack = residuals(self._trial(start, here, sizes, *self._nearby(start, here, sizes)))
+            return (stack[1:] - stack[0]).T / _STEP
+
+        unknowns = (moves @ start.sizes / moves.sum(axis=1)).clip(*bounds[:, first])
+        if not len(unknowns):
+            return start._replace(cost=float(np.sum(values(unknowns) ** 2)))
+        scales = np.select(
+            [first < self.count, first < 2 * self.count], np.ptp(self.table.ranges, axis=1), 0.1 * self.wavelength
         )
-        return whole(fitted.x), float(fitted.cost)
+        fitted = least_squares(values, unknowns, jacobian, bounds[:, first], x_scale=scales, ftol=2e-3, max_nfev=steps)
+        return start._replace(sizes=fixed + fitted.x @ moves, cost=2 * float(fitted.cost))
 
-    def misses(self, sizes: Reals) -> Reals:
-        schedule = self.schedule(sizes)
-        layers = self._layers(schedule.gaps, schedule.lengths)
-        return self._misses(schedule, self._circuit(schedule, layers).waves, layers)
+    def checks(self, candidate: Candidate) -> list[Check]:
+        """As the verdict's, on the table's layers and the fit's few frequencies."""
+        here, specification = self._solved(candidate), self.model.specification
+        beams = np.degrees(np.arcsin(here.directions[:, self.model.frequencies.count // 2, 1]))
+        waves = Waves(*(one[None] for one in here.circuit.waves))
+        figures = self.model.figures(here.schedule, waves, here.mutual, beams)
+        return specification.checks(figures, self._beamwidths(here.schedule))
 
-    def _layers(self, gaps: Reals, lengths: Reals) -> Phasors:
-        return resonant((self._table.smoothed(gaps, lengths) + self.corrections)[:, self._used])
+    def _beamwidths(self, schedule: Schedule) -> Reals:
+        return np.degrees([_BEAMWIDTH * null_spacing(schedule.heights, k) for k in self.model.k[self.model.centres]])
 
-    def _circuit(self, schedule: Schedule, layers: Phasors) -> Circuit:
-        frequencies = self._frequencies.values
-        return Circuit(
-            schedule.network(layers, frequencies), self._feed, schedule.mutual(self._ring, frequencies, self._length)
+    def _layers(self, candidate: Candidate, gaps: Reals, lengths: Reals) -> Phasors:
+        return resonant(self.table.smoothed(gaps, lengths) + candidate.corrections)
+
+    def _mutual(self, distances: Reals) -> Phasors:
+        return mutual_at(self._ring, self._length, self._frequencies, distances)
+
+    def _solved(self, candidate: Candidate) -> _Solved:
+        schedule, model = self.schedule(candidate.sizes), self.model
+        layers = self._layers(candidate, schedule.gaps, schedule.lengths)
+        mutual = self._mutual(np.abs(schedule.heights[:, None] - schedule.heights)) * (1 - np.eye(self.count))
+        circuit = Circuit(schedule.network(layers, self._frequencies), self.feed, mutual)
+
+        beam = np.sin(np.radians(model.specification.tilt or 0.0))
+        if model.specification.illumination is not None:  # its beam follows its mean phase slope
+            lead = np.angle(np.vdot(candidate.wanted[:-1], candidate.wanted[1:]))
+            beam = float(np.clip(lead * null_spacing(schedule.heights, model.k[-1]) * self.count / (2 * np.pi), -1, 1))
+        offsets, steering = model.cuts(schedule.heights, np.full(len(model.centres), beam))
+        lobes = main_lobe(
+            offsets, np.abs(model.fields((circuit.waves.slot_volts * schedule.lengths)[None], steering))[0]
+        )
+        peaks, nulls = lobes.sine[..., None], lobes.null_sines[..., : len(model.specification.null_fills)]
+        toward = 0 * peaks + (peaks[:, model.frequencies.count // 2, None] if model.specification.tilt is None else 0)
+        directions = beam + np.concatenate([peaks + np.diff(offsets[:2]) * [-1, 0, 1], toward, nulls], axis=-1)
+        directions = directions.clip(-1, 1)
+        return _Solved(schedule, layers, mutual, circuit, directions, model.steering(schedule.heights, directions))
+
+    def _nearby(self, candidate: Candidate, here: _Solved, sizes: Reals) -> tuple[Waves, Phasors]:
+        """For a stack of slightly different sizes: the waves, and the change in u that the new heights alone make."""
+        base, moved = here.schedule, self.schedule(sizes)
+        by_gap = self._layers(candidate, base.gaps + _STEP, base.lengths) - here.layers
+        by_length = self._layers(candidate, base.gaps, base.lengths + _STEP) - here.layers
+        layers = here.layers[:3, None] + by_gap[:3, None] * ((moved.gaps - base.gaps)[:, None] / _STEP)
+        layers += by_length[:3, None] * ((moved.lengths - base.lengths)[:, None] / _STEP)
+        apart, rise = base.heights[:, None] - base.heights, moved.heights - base.heights
+        slope = (self._mutual(np.abs(apart) + _STEP) - here.mutual) * np.sign(apart) / _STEP
+        pull = -slope * here.circuit.waves.slot_volts[:, None] / 2
+        through_the_air = pull.sum(axis=2) * rise[:, None] - np.moveaxis(pull @ rise.T, -1, 0)
+        return here.circuit.nearby(moved.network(layers, self._frequencies), through_the_air), through_the_air
+
+    def _trial(
+        self, candidate: Candidate, here: _Solved, sizes: Reals, waves: Waves, by_height: Phasors | float
+    ) -> Trial:
+        """To first order in the heights. A peak or a null is stationary, so its direction need not follow the sizes."""
+        model, specification, schedule = self.model, self.model.specification, self.schedule(sizes)
+        middle, lengths = model.frequencies.count // 2, schedule.lengths[:, None]
+        illumination, rise = waves.slot_volts * lengths, (schedule.heights - here.schedule.heights)[:, None]
+        delays = 1j * model.k[model.bands][..., None] * here.directions
+        fields = model.fields(illumination, here.steering) - delays * model.fields(illumination * rise, here.steering)
+        power = radiated_power(illumination, here.mutual)
+        power = (power - 2 * (illumination.conj() * lengths * by_height).real.sum(axis=-1))[:, model.bands]
+        squares, efficiency = np.abs(fields) ** 2 + 1e-12, waves.efficiency[:, model.bands]
+
+        centre = here.directions[:, middle]
+        shift = vertex(np.arange(-1.0, 2), squares[:, :, middle, :3], np.ones((*squares.shape[:2], 1), int))[0][..., 0]
+        tilts = np.degrees(np.arcsin((centre[:, 1] + shift * (centre[:, 2] - centre[:, 1])).clip(-1, 1)))
+        tilt = specification.tilt or 0.0
+        gains = squares * (efficiency / power)[..., None]
+        gain, toward = gains[:, :, middle, 1], to_db(gains[..., 3])
+        wanted = candidate.wanted * np.exp(1j * model.k[-1] * schedule.heights * np.sin(np.radians(tilt)))
+        room = sizes[:, self.stretches] - self.least_stretches(schedule.lengths)
+        return Trial(
+            errors=illumination_errors(illumination[:, -1], wanted),
+            reflection=np.ascontiguousarray(waves.reflection[:, :-1]),
+            efficiency=efficiency[..., middle],
+            room=room[:, self._is_used] / self.wavelength,
+            roughness=self._roughness(schedule),
+            tilt_error=(tilts - tilt) / specification.tilt_tolerance(self._beamwidths(here.schedule)),
+            gain_dbd=to_db(gain),
+            gain_loss_db=to_db(model.ideal_gain(schedule.heights) / gain),
+            edge_loss_db=toward[..., middle, None] - toward,
+            null_fills=(squares[..., 4:] / squares[..., 1:2]) ** 0.5,
         )
 
-    def _slopes(self, sizes: Reals, free: np.ndarray) -> Reals:
-        """One factorisation serves every step, and a layer's own sizes change only its own waves."""
-        here, steps = self.schedule(sizes), np.vstack([np.zeros(len(sizes)), _STEP * np.eye(len(sizes))[free]])
-        moved, layers = self.schedule(sizes + steps), self._layers(here.gaps, here.lengths)
-        stack, circuit = np.repeat(layers[:, None], len(steps), axis=1), self._circuit(here, layers)
-        for changed, other in (
-            (moved.gaps != here.gaps, self._layers(here.gaps + _STEP, here.lengths)),
-            (moved.lengths != here.lengths, self._layers(here.gaps, here.lengths + _STEP)),
-        ):
-            stack = np.where(changed[:, None], other[:, None], stack)
-        apart, rise = here.heights[:, None] - here.heights, (moved.heights - here.heights)[:, None]
-        couplings = [mutual(self._ring, self._length, k) for k in wavenumber(self._frequencies.values).tolist()]
-        slope = np.array([one.at(np.abs(apart) + _STEP) - one.at(np.abs(apart)) for one in couplings]) / _STEP
-        pull = -slope * np.sign(apart) * circuit.waves.slot_volts[:, None] / 2
-        through_the_air = pull.sum(axis=2) * rise - np.einsum("fij,pj->pfi", pull, rise[:, 0], optimize=True)
-        misses = self._misses(
-            moved, circuit.nearby(moved.network(stack, self._frequencies.values), through_the_air), stack
-        )
-        return (misses[1:] - misses[0]).T / _STEP
-
-    def _misses(self, schedule: Schedule, waves: Waves, layers: Phasors) -> Reals:
-        goals, weights = self._goals, self.weights
-        fields = waves.slot_volts[..., -1, :] * schedule.lengths
-        heights = self._k * (schedule.heights - schedule.heights.mean(axis=-1, keepdims=True))
-        fields = fields * np.exp(-1j * heights * np.sin(goals.tilt or 0.0))
-        ratios = fields / goals.illumination
-        ratios = np.log(ratios / ratios.sum(axis=-1, keepdims=True))
-        ratios -= ratios.mean(axis=-1, keepdims=True)
-
-        reflection = waves.reflection[..., :-1]
-        line, slot = (
-            counted_mean(self._case, self._frequencies.by_station(np.moveaxis(volts, -2, 0)).max(axis=1))
-            for volts in (waves.line_volts, np.abs(waves.slot_volts) * layers[3].real)
-        )
-        # No schedule can do much for a layer that is far over the limit, so that miss levels off.
-        stress = np.tanh(5 * np.log(self._table.peak(schedule.gaps, line, slot) / goals.peak).clip(0)) / 5
-        lost = 1 - waves.radiated[..., -1, :].sum(axis=-1, keepdims=True) - np.abs(waves.reflection[..., -1:]) ** 2
-        scale = self._count**0.5
-        misses = [
-            weights.amplitude * ratios.real,
-            weights.phase * ratios.imag,
-            0.5 * scale * reflection.real,
-            0.5 * scale * reflection.imag,
-            weights.limits * scale / 3 * (np.abs(reflection) - goals.reflection).clip(0),
-            weights.limits / 10 * stress,
-            scale * lost,
-            *self._roughness(schedule),
-            *self._beam(fields, heights),
-        ]
-        return np.concatenate(misses, axis=-1)
-
-    def _beam(self, fields: Phasors, heights: Reals) -> list[Reals]:
-        """How far the peak is from the tilt, and the first null from its fill. ``heights`` are in radians."""
-        goals, count = self._goals, self._count
-        if goals.tilt is None or count < 2:
-            return []
-        peak, slope = fields.sum(axis=-1, keepdims=True), (heights * fields).sum(axis=-1, keepdims=True)
-        off = np.degrees((slope / peak).imag / (heights**2).mean(axis=-1, keepdims=True))
-        misses = [10 * count**0.5 * off]
-        if goals.null_fill:
-            null = 2 * np.pi * (count - 1) / count / np.ptp(heights, axis=-1, keepdims=True)
-            sines = null[..., None] * np.linspace(0.8, 1.25, 19)[:, None]
-            around = np.abs((fields[..., None, :] * np.exp(-1j * sines * heights[..., None, :])).sum(axis=-1) / peak)
-            misses.append(10 * count**0.5 * (goals.null_fill - around).clip(0))
-        return misses
-
-    def _roughness(self, schedule: Schedule) -> list[Reals]:
-        """Second differences within each half. A shop, and the model's accuracy, both favour a smooth schedule."""
-        first, found = self._feed.below, []
-        for half in (slice(0, first), slice(first, None)):
-            found += [
-                0.3 * np.diff(np.log(self._case.line.annulus - schedule.gaps[..., half]), 2),
-                2.0 * np.diff(np.log(schedule.lengths[..., half]), 2),
-                1.5 * np.diff(schedule.heights[..., half], 3) / self.wavelength,
-            ]
-        return found
-
-    def first_guess(self, share: float, detuning: float, turns: int) -> Reals:
-        """Equal layers that radiate ``share``, ``detuning`` radians off resonance, and spaced to give the tilt.
-
-        ``turns`` picks among the places for the feed.
-        """
-        grid = [one.ravel() for one in np.meshgrid(*(np.linspace(low, high, 40) for low, high in self._table.ranges))]
-        s11, s21, volts, _ = resonant(self._table.smoothed(*grid))[:, -1]
-        radiated, strongest = 1 - np.abs(s11) ** 2 - np.abs(s21) ** 2, np.abs(volts).argmax()
-        phases = np.angle(volts / volts[strongest] / (s21 - s11) ** 0.5 * (s21 - s11)[strongest] ** 0.5)
-        best = (np.log(radiated.clip(1e-9) / share) ** 2 + 4 * (phases - detuning) ** 2).argmin()
-        lead = np.angle(self._goals.illumination[1:] / self._goals.illumination[:-1]).mean() if self._count > 1 else 0
-        lead += 2 * np.pi * np.sin(self._goals.tilt or 0.0)
-        delay, first = np.angle(s21[best] + s11[best]) / 2, self._feed.below
-        stretches = self.wavelength * (
-            1 + (2 * delay + np.where(np.arange(self._count + 2) <= first, 0.5, -0.5) * lead) / (2 * np.pi)
-        )
-        least = self.bounds[0, -1] / self.wavelength
-        stretches[[0, -1]] = self.wavelength * (np.ceil(2 * (least + 0.02) - 0.5) / 2 + 0.25 + delay / (2 * np.pi))
-        if first:
-            shift = lead * self._count / 4 * (1, 2, 0)[turns % 3] / (2 * np.pi) / 2
-            stretches[first : first + 2] = self.wavelength * (0.5 + delay / (2 * np.pi) + np.array([shift, -shift]))
-        return np.concatenate(
-            [np.full(self._count, grid[0][best]), np.full(self._count, grid[1][best]), stretches]
-        ).clip(*self.bounds)
-
-    def stricter(self) -> None:
-        self.weights = replace(self.weights, limits=3 * self.weights.limits)
+    def _roughness(self, schedule: Schedule) -> Reals:
+        """Within each half. A smooth schedule is less sensitive, and suits the model of the slots' coupling."""
+        found = []
+        for half in (slice(0, self.feed.below), slice(self.feed.below, None)):
+            found += [np.diff(schedule.lengths[:, half], 2), np.diff(schedule.heights[:, half], 3)]
+        return np.concatenate(found, axis=-1) / self.wavelength

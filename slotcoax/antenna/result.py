@@ -18,7 +18,8 @@ from slotcoax.study.wave import as_network
 class AntennaLayer(Record):
     """For 1 V at the input, at the first station's centre. The phase is from the first layer's.
 
-    ``radiated`` is of the input. The hotspots and the safety factor are the worst over the stations' bands.
+    ``radiated`` is of the input. The hotspots and the safety factor are the worst over the stations' bands. ``part``
+    names its coupler, whose tip stands ``bar_height_mm`` above the wall.
     """
 
     height_mm: float
@@ -31,6 +32,49 @@ class AntennaLayer(Record):
     hotspots: dict[str, Hotspot]
     limiting_hotspot: str
     safety_factor: float
+    part: str
+    bar_height_mm: float
+
+
+@dataclass(frozen=True)
+class Part(Record):
+    """A coupler for the shop to make. ``layers`` indexes the layers that use it, each with one beside every slot."""
+
+    name: str
+    gap_mm: float
+    bar_height_mm: float
+    layers: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class StationBeam(Record):
+    """One station's beam, at its centre and at its band's two ``edges``.
+
+    ``gain_loss_db`` is the gain lost against the ideal illumination. The last three are the worst throughout the
+    band: the fall in gain toward the wanted tilt, the field in each of the first three nulls, and the VSWR.
+    """
+
+    name: str
+    centre: Pattern
+    edges: tuple[Pattern, Pattern]
+    gain_loss_db: float
+    edge_loss_db: float
+    band_null_fills: tuple[float, ...]
+    largest_vswr: float
+
+
+@dataclass(frozen=True)
+class Limit(Record):
+    """One thing that the verdict checks. ``key`` sets it, and ``station`` indexes the stations if it is one's own."""
+
+    key: str
+    name: str
+    station: int | None
+    value: float
+    limit: float
+    unit: str
+    is_minimum: bool
+    met: bool
 
 
 @dataclass(frozen=True)
@@ -42,7 +86,7 @@ class InputPoint(Record):
 
 @dataclass(frozen=True)
 class PowerBalance(Record):
-    """Shares of the input, at the first station's centre."""
+    """Fractions of the input, at the first station's centre."""
 
     radiated: float
     reflected: float
@@ -51,7 +95,7 @@ class PowerBalance(Record):
 
 @dataclass(frozen=True)
 class Spread(Record):
-    """Over the antennas that were drawn; ``low`` and ``high`` hold 90% of them."""
+    """Over the antennas that were drawn; ``low`` and ``high`` enclose 90% of them."""
 
     least: float
     low: float
@@ -62,21 +106,27 @@ class Spread(Record):
 
 @dataclass(frozen=True)
 class AntennaTolerances(Record):
-    """``vswr`` is each antenna's largest, and ``safety_factor`` its least. The yield meets every limit."""
+    """``vswr`` is each antenna's largest, and ``safety_factor`` its least.
+
+    ``tilt_deg`` is at the first station's centre. The yield is the fraction that meets every limit, and ``failures``
+    has the
+    fraction that misses each, by the limit's name.
+    """
 
     samples: int
     vswr: Spread
     tilt_deg: Spread
     safety_factor: Spread
     yield_fraction: float
+    failures: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
 class AntennaResult(Document):
     """``case`` holds the schedule, so it can be saved and given back. ``limiting_layer`` indexes ``layers``.
 
-    ``pattern`` is at the stations' centre, and ``patterns`` at each band's edges and centre. ``shortfalls`` says what
-    was asked for and is not met, and what would help. ``passes`` is true only if there are none.
+    ``pattern`` is at the stations' centre, and ``patterns`` at each band's edges and centre. ``limits`` lists all
+    that is checked. ``shortfalls`` says what is not met and what would help, and ``passes`` is true if there are none.
     """
 
     case: Case
@@ -84,6 +134,9 @@ class AntennaResult(Document):
     input: tuple[InputPoint, ...]
     pattern: Pattern
     patterns: tuple[Pattern, ...]
+    stations: tuple[StationBeam, ...]
+    parts: tuple[Part, ...]
+    limits: tuple[Limit, ...]
     rating: Rating
     limiting_layer: int
     power: PowerBalance
@@ -96,7 +149,12 @@ class AntennaResult(Document):
     notes: tuple[str, ...]
     not_modelled: str
     _far_fields: dict[float, FarField] = field(repr=False, metadata=NOT_IN_JSON)
-    derived = ("passes", "largest_vswr")
+    derived = ("passes", "verdict", "largest_vswr")
+
+    @property
+    def verdict(self) -> str:
+        """FAIL if a layer is under the safety factor as drawn, NOT MET if any other limit is missed, or PASS."""
+        return "PASS" if self.passes else "NOT MET" if self.rating.passes else "FAIL"
 
     @property
     def passes(self) -> bool:
@@ -122,10 +180,6 @@ class AntennaResult(Document):
         if (found := self._far_fields.get(frequency or self.pattern.frequency_hz)) is None:
             raise ArgumentError("frequency_hz", f"must be one of {', '.join(map(repr, sorted(self._far_fields)))}")
         return found
-
-
-def illumination_of(result: AntennaResult) -> np.ndarray:
-    return result._far_fields[result.pattern.frequency_hz].illumination
 
 
 def _angles(degrees: Any) -> np.ndarray:

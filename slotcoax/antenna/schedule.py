@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED
-from slotcoax.antenna.circuit import Circuit, Feed, Network
+from slotcoax.antenna.circuit import Feed, Network, Waves, solve_circuit
 from slotcoax.antenna.mutual import Ring, mutual
 from slotcoax.case.antenna import ScheduledLayer
 from slotcoax.case.model import Case
@@ -17,6 +17,7 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.wave import check_ratable
 
 CLEAR_OF_A_SHORT = 3.0  # bore radii past the slot's end; a nearer short disturbs the slot
+_MUTUAL_STEP = 0.05  # relative, between the wavenumbers at which the mutual admittance is found
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ class Schedule:
         return case.model_copy(update={"antenna": case.antenna.model_copy(update=update)})
 
     def network(self, layers: Phasors, frequencies: Reals) -> Network:
-        """``layers`` is [s11 or s21 or slot volts, ..., frequency, layer]."""
+        """``layers`` is [s11 or s21 or slot voltage, ..., frequency, layer]."""
         first = max(self.feed.below, 1)
         stretches = np.concatenate([self.ends[..., :1], np.diff(self.heights), self.ends[..., 1:]], axis=-1)
         to_feed = np.abs(self.heights[..., first - 1 : first + 1] - self.feed_height)
@@ -73,13 +74,46 @@ class Schedule:
         s11, s21, volts = layers[:3]
         return Network(s11, s21, volts, *(np.exp(-1j * k * one[..., None, :]) for one in (stretches, to_feed)))
 
-    def mutual(self, ring: Ring, frequencies: Reals, length: float | None = None) -> Phasors:
-        """Over its own conductance it hardly depends on a slot's length, so one length serves for all."""
-        length = length or round(float(self.lengths.mean()))
-        return np.array([mutual(ring, length, k).between(self.heights) for k in wavenumber(frequencies).tolist()])
+    def mutual(self, ring: Ring, frequencies: Reals) -> Phasors:
+        """The matrix of y at each frequency. It hardly depends on a slot's length, so the mean serves for all."""
+        return mutual_between(ring, float(self.lengths.mean()), frequencies, self.heights)
 
-    def circuit(self, ring: Ring, layers: Phasors, frequencies: Reals) -> Circuit:
-        return Circuit(self.network(layers, frequencies), self.feed, self.mutual(ring, frequencies))
+    def waves(self, ring: Ring, layers: Phasors, frequencies: Reals) -> Waves:
+        return solve_circuit(self.network(layers, frequencies), self.feed, self.mutual(ring, frequencies))
+
+    def reaches(self, bar: float) -> Reals:
+        """From each layer's middle to the end of its slot or of its ``bar``, whichever is longer."""
+        return np.maximum(self.lengths, bar) / 2
+
+    def feed_room(self, bar: float) -> Reals:
+        """From a centre feed to the nearest slot or bar below it, and above it."""
+        beside = slice(self.feed.below - 1, self.feed.below + 1)
+        return np.abs(self.heights[..., beside] - self.feed_height) - self.reaches(bar)[..., beside]
+
+
+def mutual_between(ring: Ring, length: float, frequencies: Reals, heights: Reals) -> Phasors:
+    distances = np.abs(heights[:, None] - heights)
+    return np.where(distances > 0, mutual_at(ring, length, frequencies, distances), 0)
+
+
+def mutual_at(ring: Ring, length: float, frequencies: Reals, distances: Reals) -> Phasors:
+    """y, as [frequency, *distances]. Without its delay it changes slowly, so a few wavenumbers are interpolated."""
+    k, length = wavenumber(frequencies), rounded_length(length)
+    count = int(np.log(k.max() / k.min()) / _MUTUAL_STEP + 1.5)
+    nodes = np.geomspace(k.min(), k.max(), count) if count > 1 else np.array([(k.min() + k.max()) / 2])
+    undelayed = [mutual(ring, length, node).at(distances) * np.exp(1j * node * distances) for node in nodes.tolist()]
+    weights = np.array([np.interp(k, nodes, row) for row in np.eye(count)])
+    return np.tensordot(weights.T, undelayed, 1) * np.exp(-1j * np.multiply.outer(k, distances))
+
+
+def rounded_length(length: float) -> float:
+    """To 4%, so that similar slots share what is cached for a slot length."""
+    return float(np.exp(0.04 * np.round(np.log(length) / 0.04)))
+
+
+def feed_clearance(case: Case) -> float:
+    assert case.antenna
+    return case.line.bore_radius if case.antenna.feed_clearance is None else case.antenna.feed_clearance
 
 
 def wavenumber(frequencies: Reals) -> Reals:
@@ -91,7 +125,7 @@ def ring_of(case: Case) -> Ring:
 
 
 def layer_case(case: Case, gap: float, length: float) -> Case:
-    """One layer alone. In an antenna its share is a result, so none is stated."""
+    """One layer alone. In an antenna its radiated fraction is a result, so none is stated."""
     sizes = {"coupler.gap": float(gap), "slot.length": float(length)}
     return case.without_plans().replace(sizes | {"system.radiated": None, "system.layers": None})
 

@@ -1,85 +1,121 @@
 """The layer over a range of gaps and slot lengths, from a few solves."""
 
-import numpy as np
-from scipy.interpolate import RegularGridInterpolator
+import math
 
-from slotcoax.analytic.fields import LIGHT_SPEED
-from slotcoax.antenna.layers import Layers, smooth
+import numpy as np
+
+from slotcoax.antenna.band import resampled
+from slotcoax.antenna.layers import Frequencies, Layers, smooth
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import bar_length, end_model
+from slotcoax.geometry.solid.placing import end_model
 from slotcoax.optimize.ranges import fitting_gaps
-from slotcoax.optimize.tune import tuned_case
-from slotcoax.rating import limits
-from slotcoax.rating.hotspots import Volts, hotspot_peaks
-from slotcoax.rating.wave import check_ratable, station_band
-from slotcoax.solver.wave.band import lagrange
+from slotcoax.optimize.resonance import (
+    Resonance,
+    approach,
+    coordinates,
+    find_resonance,
+    sizes_at,
+    slot_lengths,
+    wavelength_of,
+)
+from slotcoax.rating.wave import check_ratable
 
-_GAPS, _LENGTHS = 6, 5
-_VOLTS = np.array([0, 0.25, 0.5, 1, 1.5, 2.5, 5])  # across the slot, over those on the line
+# The default ranges reach this far from the tuned layer: in the log of the bar's height over its gap, and in half
+# widths of the resonance, which are kept within the two fractions of the slot's length.
+_LOWER, _TALLER, _HALF_WIDTHS, _LENGTH_REACH = 0.5, 0.7, 2.2, (0.05, 0.2)
+# The spans, in the logs of the height and the length, that each node past the first interpolates to about 0.3%.
+_SPAN_OF_A_NODE = (0.38, 0.15)
+_MOST_NODES = 7
 
 
 class LayerTable:
-    """The gap enters by the logarithm of the coupler's height, with which the slot's volts go as a power."""
+    """Polynomials in the logs of the bar's height and the slot's length, through quantities that do not resonate."""
 
-    def __init__(self, layers: Layers, share: float) -> None:
-        """``share`` is about what each layer will radiate of the power that reaches it."""
-        self.ranges = _ranges(layers, share)
-        (least, most), self._annulus = self.ranges[0], layers.case.line.annulus
-        self._heights = _chebyshev(self._log_height(np.array([most, least])), _GAPS)
-        self._lengths, gaps = _chebyshev(self.ranges[1], _LENGTHS), self._annulus - np.exp(self._heights)
-        gaps[[0, -1]] = most, least
-        samples = smooth(layers.samples(np.repeat(gaps, _LENGTHS), np.tile(self._lengths, _GAPS)))
-        self._values = samples.reshape(*samples.shape[:2], _GAPS, _LENGTHS) * self._scale(self._heights)[..., None]
-        peaks = [
-            [max(hotspot_peaks(one.solution, Volts(1.0, volts), one.end_record).values()) for volts in _VOLTS.tolist()]
-            for one in layers.fields(gaps, self._lengths.mean())
+    def __init__(self, layers: Layers, ranges: Reals, frequencies: Frequencies) -> None:
+        """``ranges`` is [gap or slot length, least or most]."""
+        self.ranges, self._annulus = ranges, layers.case.line.annulus
+        self._ends = np.array([np.log(self._annulus - ranges[0]), np.log(ranges[1])])
+        counts = [
+            min(max(3, 1 + math.ceil(np.ptp(ends) / span)), _MOST_NODES)
+            for ends, span in zip(self._ends, _SPAN_OF_A_NODE, strict=True)
         ]
-        self._peaks = RegularGridInterpolator((self._heights, _VOLTS), peaks, bounds_error=False, fill_value=None)
+        heights, lengths = (
+            np.exp(ends.mean() + np.ptp(ends) / 2 * np.polynomial.chebyshev.chebpts1(count))
+            for ends, count in zip(self._ends, counts, strict=True)
+        )
+        sizes = np.repeat(self._annulus - heights, len(lengths)), np.tile(lengths, len(heights))
+        values = smooth(resampled(layers.samples(*sizes), layers, frequencies)) * self._scale(*sizes)
+        self._degrees = [count - 1 for count in counts]
+        self._coefficients: Phasors = values @ np.linalg.inv(self._basis(*sizes))
 
     def smoothed(self, gaps: Reals, lengths: Reals) -> Phasors:
         """As ``layers.smooth``: [quantity, frequency, layer]."""
-        heights = self._log_height(gaps)
-        weights = lagrange(self._heights, heights)[:, :, None] * lagrange(self._lengths, lengths)[:, None]
-        return np.tensordot(self._values, weights, ((2, 3), (1, 2))) / self._scale(heights)
+        return np.asarray(self._coefficients @ self._basis(gaps, lengths) / self._scale(gaps, lengths), complex)
 
-    def peak(self, gaps: Reals, line_volts: Reals, slot_volts: Reals) -> Reals:
-        """The largest hotspot, in 1/m."""
-        return line_volts * self._peaks(tuple(np.broadcast_arrays(self._log_height(gaps), slot_volts / line_volts)))
+    def _basis(self, gaps: Reals, lengths: Reals) -> Reals:
+        """[term, layer]."""
+        logs = np.log([self._annulus - gaps, lengths]) - self._ends.mean(axis=1, keepdims=True)
+        x, y = 2 * logs / np.diff(self._ends)
+        return np.polynomial.polynomial.polyvander2d(x, y, self._degrees).T
 
-    def _log_height(self, gaps: Reals) -> Reals:
-        return np.log(self._annulus - gaps)
-
-    @staticmethod
-    def _scale(heights: Reals) -> Reals:
-        return np.exp(2 * heights * np.array([1, 0, 1, 0])[:, None, None])
+    def _scale(self, gaps: Reals, lengths: Reals) -> Reals:
+        """Away from resonance the slot voltage grows about as this does, so 1 ÷ V times it is nearly linear."""
+        return ((self._annulus - gaps) * lengths) ** np.array([1, 0, 1, 0])[:, None, None]
 
 
-def _chebyshev(ends: Reals, count: int) -> Reals:
-    return ends[0] + (ends[1] - ends[0]) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2
-
-
-def _ranges(layers: Layers, share: float) -> Reals:
-    """[gap or slot length, least or most]: the case's, or else round the layer that radiates ``share`` at resonance."""
+def design_ranges(layers: Layers, radiated: float) -> Reals:
+    """[gap or slot length, least or most]: the case's, or else round the layer that radiates so much at resonance."""
     case = layers.case
-    assert case.antenna and case.coupler and case.slot and case.system
-    gaps, lengths, annulus = case.antenna.gap, case.antenna.slot_length, case.line.annulus
+    assert case.antenna
+    gaps, lengths = case.antenna.gap, case.antenna.slot_length
     if not (gaps and lengths):
-        edges = [edge for station in case.system.stations for edge in station_band(station)]
-        shortest, longest = (1e3 * LIGHT_SPEED / edge for edge in (max(edges), min(edges)))
-        start = layer_case(case, case.coupler.gap or annulus / 2, max(0.46 * shortest, bar_length(case.design)))
-        tuned = tuned_case(start, min(share, 0.3), layers.accuracy.wave_tolerance, lambda *_: layers.tick())[0]
-        assert tuned.coupler and tuned.coupler.gap and tuned.slot and tuned.slot.length
-        (least, most), height, length = fitting_gaps(start), annulus - tuned.coupler.gap, tuned.slot.length
-        gaps = gaps or (max(least, annulus - 1.6 * height), min(most, annulus - 0.6 * height))
-        floor = max(1.01 * limits.RATED[0] * longest, 1.01 * bar_length(case.design) / limits.LONGEST_BAR)
-        lengths = lengths or (max(0.87 * length, floor), min(1.13 * length, 0.99 * limits.RATED[1] * shortest))
+        start = _starting_layer(case)
+        fitting, ratable = gaps or fitting_gaps(start), lengths or slot_lengths(start)
+        for gap, length in zip(fitting, ratable, strict=True):
+            _check(case, gap, length, layers)
+        point, found = _tuned(layers, start, np.array([fitting, ratable]), radiated)
+        tallest, lowest = (sizes_at(start, point + np.array([step, 0]))[0] for step in (_TALLER, -_LOWER))
+        gaps = gaps or (max(fitting[0], tallest), min(fitting[1], lowest))
+        # A resonance that lies mostly in the pipe's cross-section moves less with the slot's length.
+        length = sizes_at(start, point)[1]
+        reach = np.clip(_HALF_WIDTHS * found.half_width / (-1.6 * point[1]), *_LENGTH_REACH)
+        lengths = lengths or (max(ratable[0], length / (1 + reach)), min(ratable[1], length * (1 + reach)))
     for gap, length in zip(gaps, lengths, strict=True):
         _check(case, gap, length, layers)
     return np.array([gaps, lengths])
+
+
+def _starting_layer(case: Case) -> Case:
+    """The case's own layer, with a usual gap or slot length in place of one that is far out or does not fit."""
+    assert case.coupler and case.slot
+    annulus, wavelength = case.line.annulus, wavelength_of(case)
+    length = case.slot.length or 0.0
+    length = length if 0.4 * wavelength < length < 0.74 * wavelength else 0.5 * wavelength
+    own = min(max(case.coupler.gap or 0.0, 0.25 * annulus), 0.85 * annulus)
+    for gap in (own, 0.5 * annulus, 0.3 * annulus, 0.7 * annulus):
+        try:
+            end_model(build_section((layer := layer_case(case, gap, length)).design))
+        except CaseError:
+            continue
+        return layer
+    return layer_case(case, case.coupler.gap or own, length)
+
+
+def _tuned(layers: Layers, start: Case, limits: Reals, radiated: float) -> tuple[Reals, Resonance]:
+    """Only roughly, since it just centres the table."""
+    assert start.coupler and start.coupler.gap and start.slot and start.slot.length
+
+    def measure(point: Reals) -> Resonance:
+        layers.tick()
+        gap, length = np.clip(sizes_at(start, point), *limits.T)
+        return find_resonance(layer_case(start, gap, length), layers.accuracy.wave_tolerance)
+
+    bounds = np.array([coordinates(start, limits[0, 1 - end], limits[1, end]) for end in (0, 1)])
+    return approach(measure, coordinates(start, start.coupler.gap, start.slot.length), bounds, radiated, 0.1)
 
 
 def _check(case: Case, gap: float, length: float, layers: Layers) -> None:
@@ -87,9 +123,10 @@ def _check(case: Case, gap: float, length: float, layers: Layers) -> None:
         check_ratable(layer := layer_case(case, gap, length), layers.accuracy)
         end_model(build_section(layer.design))
     except CaseError as error:
-        if error.key.startswith(("line.", "radome.")):
-            raise
+        assert case.antenna
         key, size = ("slot_length", length) if error.key.endswith(".length") else ("gap", gap)
+        if error.key.startswith(("line.", "radome.")) or not getattr(case.antenna, key):
+            raise
         raise CaseError(
             f"antenna.{key}", f"cannot reach {case.design.show(size)}: {error.key}: {error.problem}"
         ) from None

@@ -40,8 +40,9 @@ def test_four_layers_against_a_full_wave_solve_of_all_four(four):
 
 
 def test_one_layer_into_a_load_is_the_layer():
-    antenna = solve_antenna(four_layers({"schedule": [{"height": 0, "gap": 31, "slot_length": 250}]}), jobs=1)
-    assert antenna.rating.safety_factor == approx(rate(tuned()).rating.safety_factor, rel=2e-3)
+    feed_line = {"system.vswr": 1.3}  # above the layer's own, which eq. 17 would otherwise take
+    antenna = solve_antenna(four_layers({"schedule": rows(0)}).replace(feed_line), jobs=1)
+    assert antenna.rating.safety_factor == approx(rate(tuned(feed_line)).rating.safety_factor, rel=2e-3)
 
 
 def test_the_mutual_admittance():

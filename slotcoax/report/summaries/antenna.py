@@ -1,7 +1,8 @@
 """A whole antenna."""
 
 from slotcoax.analytic import to_db
-from slotcoax.antenna.result import AntennaResult, AntennaTolerances
+from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
+from slotcoax.antenna.verdict import figure
 from slotcoax.case.units import LENGTH
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, warnings
@@ -10,16 +11,57 @@ from slotcoax.report.summaries.result import limits
 
 
 def summary(antenna: AntennaResult) -> list[Block]:
+    """The verdict and what a designer acts on come first, and the working follows."""
+    verdict, allowable, *cautions = verdicts(antenna)
     return [
         *title(antenna.case),
-        shared_inputs(antenna),
-        *map(Paragraph, antenna.notes),
+        verdict,
+        allowable,
+        checked(antenna),
+        *cautions,
+        parts(antenna),
         *schedule(antenna),
         *beam(antenna),
         *([spread(antenna.tolerances)] if antenna.tolerances else []),
-        *verdicts(antenna),
+        shared_inputs(antenna),
+        *map(Paragraph, antenna.notes),
         limits(antenna.not_modelled),
     ]
+
+
+def checked(antenna: AntennaResult) -> Table:
+    """Every limit, with a column for each station."""
+    by_name: dict[str, list[Limit]] = {}
+    for limit in antenna.limits:
+        by_name.setdefault(limit.name, []).append(limit)
+    names = [station.name for station in antenna.stations] if len(antenna.stations) > 1 else ["found"]
+    rows = []
+    for name, own in by_name.items():
+        bounds = " and ".join(dict.fromkeys(figure(one.limit, one.unit) for one in own))
+        found = [figure(one.value, one.unit) for one in own] + [""] * (len(names) - len(own))
+        bound = f"{'at least' if own[0].is_minimum else 'at most'} {bounds}"
+        rows.append((name, *found, bound, "met" if all(one.met for one in own) else "MISSED"))
+    return Table("Limits", ("", *names, "limit", ""), "l" + "r" * len(names) + "ll", rows)
+
+
+def parts(antenna: AntennaResult) -> Table:
+    assert antenna.case.slot
+    rows = [
+        (
+            part.name,
+            *(_length(antenna, size) for size in (part.bar_height_mm, part.gap_mm)),
+            str(len(part.layers) * antenna.case.slot.count),
+            ", ".join(str(at + 1) for at in part.layers),
+        )
+        for part in antenna.parts
+    ]
+    headings = ("part", "height above the wall", "gap", "quantity", "in layers")
+    return Table(f"Couplers (lengths in {antenna.case.display_units})", headings, "lrrrl", rows)
+
+
+def _length(antenna: AntennaResult, millimetres: float) -> str:
+    units = antenna.case.display_units
+    return f"{millimetres / LENGTH.scales[units]:.{2 if units == 'mm' else 3}f}"
 
 
 def shared_inputs(antenna: AntennaResult) -> Table:
@@ -37,10 +79,9 @@ def schedule(antenna: AntennaResult) -> list[Block]:
     rows = [
         (
             str(number),
-            *(
-                f"{size / LENGTH.scales[units]:.{2 if units == 'mm' else 3}f}"
-                for size in (layer.height_mm, layer.gap_mm, layer.slot_length_mm)
-            ),
+            _length(antenna, layer.height_mm),
+            layer.part,
+            *(_length(antenna, size) for size in (layer.bar_height_mm, layer.gap_mm, layer.slot_length_mm)),
             f"{100 * layer.radiated:.2f}",
             f"{layer.slot_volts:.3f}",
             f"{layer.slot_phase_deg:+.1f}",
@@ -50,18 +91,7 @@ def schedule(antenna: AntennaResult) -> list[Block]:
         )
         for number, layer in enumerate(antenna.layers, 1)
     ]
-    headings = (
-        "layer",
-        "height",
-        "gap",
-        "slot",
-        "power, %",
-        "slot volts",
-        "phase, °",
-        "line volts",
-        "safety factor",
-        "on",
-    )
+    headings = ("layer", "height", "part", "bar", "gap", "slot", "power, %", "V slot", "phase, °", "V line")
     feed = "from below" if plan.feed == "end" else "at the centre"
     feed += "" if plan.feed_height is None else f", at a height of {show(plan.feed_height, 7)}"
     ends = "a matched load"
@@ -71,13 +101,15 @@ def schedule(antenna: AntennaResult) -> list[Block]:
             f", and one {show(plan.lower_short or plan.short, 7)} below the lowest's" if plan.feed == "centre" else ""
         )
     return [
-        Table(f"Schedule, from the bottom (lengths in {units})", headings, "r" * 9 + "l", rows),
+        Table(f"Schedule, from the bottom (lengths in {units})", (*headings, "safety", "on"), "r" * 11 + "l", rows),
         Paragraph(f"Fed {feed}. The line ends in {ends}."),
+        Paragraph("A bar's height is above the wall. The slot and line voltages are for 1 V at the input.", "aside"),
     ]
 
 
 def beam(antenna: AntennaResult) -> list[Block]:
     match, power = {point.frequency_hz: point.vswr for point in antenna.input}, antenna.power
+    nulls = max(len(antenna.case.antenna.null_fills), 1) if antenna.case.antenna else 1
     rows = [
         (
             f"{one.frequency_hz / 1e6:.3f}",
@@ -85,14 +117,15 @@ def beam(antenna: AntennaResult) -> list[Block]:
             f"{one.tilt_deg:.2f}",
             f"{one.gain_dbd:.2f}",
             f"{one.azimuth_gain_db:.2f}",
-            f"{100 * one.null_fill:.1f}",
+            f"{one.beamwidth_deg:.2f}",
+            " / ".join(f"{100 * fill:.1f}" for fill in one.null_fills[:nulls]),
         )
         for one in antenna.patterns
     ]
-    headings = ("MHz", "VSWR", "tilt, °", "gain, dBd", "of it in azimuth, dB", "null fill, %")
+    headings = ("MHz", "VSWR", "tilt, °", "gain, dBd", "of it in azimuth, dB", "beamwidth, °", "null fill, %")
     load = f", {power.in_the_load:.1%} goes to the load" if power.in_the_load else ""
     return [
-        Table("Match and beam", headings, "r" * 6, rows),
+        Table("Match and beam", headings, "r" * 7, rows),
         Paragraph(f"Of the input, {power.radiated:.1%} is radiated{load} and {power.reflected:.2%} is reflected."),
     ]
 
@@ -100,26 +133,39 @@ def beam(antenna: AntennaResult) -> list[Block]:
 def spread(study: AntennaTolerances) -> Table:
     figures = {"largest VSWR": study.vswr, "tilt, °": study.tilt_deg, "least safety factor": study.safety_factor}
     rows = [(name, *(f"{value:.3f}" for value in vars(one).values())) for name, one in figures.items()]
-    caption = f"{study.samples} antennas built within tolerance: {study.yield_fraction:.0%} meet every limit"
+    caption = f"{study.samples} antennas built within tolerance: {_percent(study.yield_fraction)} meet every limit"
     return Table(caption, ("", "least", "5%", "median", "95%", "most"), "lrrrrr", rows)
 
 
 def verdicts(antenna: AntennaResult) -> list[Block]:
+    """The verdict, the allowable power, and any other warnings."""
     rating, layer = antenna.rating, antenna.layers[antenna.limiting_layer]
     margin = 2 * float(to_db(rating.safety_factor / rating.required_safety_factor))
-    word = "PASS" if antenna.passes else "NOT MET, though safe as drawn" if rating.passes else "FAIL"
-    text = (
-        f"{word}: safety factor {rating.safety_factor:.3f} against {rating.required_safety_factor:g} required, a "
-        f"margin of {margin:+.2f} dB, on the {KINDS[layer.limiting_hotspot].label} of layer "
-        f"{antenna.limiting_layer + 1}. The VSWR is at most {antenna.largest_vswr:.3f}."
+    gains, tilts = (
+        " and ".join(dict.fromkeys(f"{getattr(one.centre, key):.2f}{unit}" for one in antenna.stations))
+        for key, unit in (("gain_dbd", " dBd"), ("tilt_deg", "°"))
     )
+    text = (
+        f"{antenna.verdict}: safety factor {rating.safety_factor:.3f} against {rating.required_safety_factor:g} "
+        f"required, a margin of {margin:+.2f} dB, on the {KINDS[layer.limiting_hotspot].label} of layer "
+        f"{antenna.limiting_layer + 1}. Gain {gains}, tilt {tilts}, VSWR at most {antenna.largest_vswr:.3f}."
+    )
+    if study := antenna.tolerances:
+        causes = ", ".join(f"{_percent(fraction)} miss the {name}" for name, fraction in study.failures.items())
+        text += f" The yield is {_percent(study.yield_fraction)}{f' ({causes})' if causes else ''}."
     said = [*antenna.shortfalls, *antenna.caveats]
     return [
         Paragraph(" ".join([text, *said]), "pass" if antenna.passes else "fail"),
         Paragraph(
             f"Allowable PAPR {rating.allowable_papr_db:.2f} dB; allowable input "
-            f"{kilo(rating.allowable_power_w, 'W', '.4g')}. Air: "
-            f"{site_text(antenna.case, rating.pressure_torr, rating.temperature_c)}."
+            f"{kilo(rating.allowable_power_w, 'W', '.4g')}. This covers arcing in the layers only, and not heating, "
+            f"the feed or the line's supports. "
+            f"Air: {site_text(antenna.case, rating.pressure_torr, rating.temperature_c)}."
         ),
         *warnings([text for text in antenna.warnings if text not in said]),
     ]
+
+
+def _percent(fraction: float) -> str:
+    """Never rounded to all or to none."""
+    return f"{fraction:.0%}" if 0.01 <= fraction <= 0.99 or fraction in (0, 1) else f"{fraction:.2%}"

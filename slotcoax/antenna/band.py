@@ -1,0 +1,68 @@
+"""A schedule's circuit across the stations' bands, sampled as finely as its response needs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcoax.antenna.circuit import Waves, solve_circuit
+from slotcoax.antenna.layers import Frequencies, Layers, resonant, smooth
+from slotcoax.antenna.schedule import Schedule, ring_of, wavenumber
+from slotcoax.case.model import Case
+from slotcoax.geometry.curves import Phasors
+from slotcoax.solver.wave.band import lagrange
+
+_FEWEST_STEPS, _MOST_STEPS = 8, 1024
+_TURN_IN_A_STEP = 0.125  # radians, of the delay from the feed to the farthest layer
+# What a straight line through every second sample may miss: of the input's reflection, and of the largest slot voltage.
+_REFLECTION_ERROR, _VOLTAGE_ERROR = 0.004, 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class SampledBand:
+    """``samples`` are the layers' own responses. ``is_resolved`` is false if the finest sampling was not enough."""
+
+    schedule: Schedule
+    frequencies: Frequencies
+    samples: Phasors
+    mutual: Phasors
+    waves: Waves
+    is_resolved: bool
+
+
+def sample_band(case: Case, layers: Layers) -> SampledBand:
+    """The steps start short enough for the antenna's length, and are halved until no resonance lies between them."""
+    schedule, ring = Schedule.of(case), ring_of(case)
+    turn = turn_across_a_band(case, np.abs(schedule.heights - schedule.feed_height).max())
+    steps = min(2 ** math.ceil(math.log2(max(turn / _TURN_IN_A_STEP, _FEWEST_STEPS))), _MOST_STEPS)
+    while True:
+        frequencies = Frequencies.of(case, steps + 1)
+        samples = resampled(layers.samples(schedule.gaps, schedule.lengths), layers, frequencies)
+        mutual = schedule.mutual(ring, frequencies.values)
+        waves = solve_circuit(schedule.network(samples, frequencies.values), schedule.feed, mutual)
+        voltages = np.abs(waves.slot_volts)
+        is_resolved = (
+            _interpolation_error(frequencies.by_station(waves.reflection)) <= _REFLECTION_ERROR
+            and _interpolation_error(frequencies.by_station(voltages)) <= _VOLTAGE_ERROR * voltages.max()
+        )
+        if is_resolved or steps == _MOST_STEPS:
+            return SampledBand(schedule, frequencies, samples, mutual, waves, is_resolved)
+        steps *= 2
+
+
+def turn_across_a_band(case: Case, distance: float) -> float:
+    """How much the phase over so many mm of line changes across the widest station's band, in radians."""
+    edges = Frequencies.of(case, 3)
+    return float(distance * np.ptp(wavenumber(edges.by_station(edges.values)), axis=1).max())
+
+
+def _interpolation_error(values: np.ndarray) -> float:
+    return float(np.abs(values[:, 1::2] - (values[:, :-1:2] + values[:, 2::2]) / 2).max())
+
+
+def resampled(samples: Phasors, layers: Layers, frequencies: Frequencies) -> Phasors:
+    """From the frequencies at which ``layers`` samples."""
+    weights = lagrange(np.linspace(0, 1, layers.frequencies.count), np.linspace(0, 1, frequencies.count))
+    smoothed = smooth(samples)
+    bands = weights @ smoothed[:, :-1].reshape(4, -1, layers.frequencies.count, samples.shape[-1])
+    return resonant(np.concatenate([bands.reshape(4, -1, samples.shape[-1]), smoothed[:, -1:]], axis=1))

@@ -1,0 +1,132 @@
+"""What an antenna's beam and match must meet, and the one comparison of its figures with those limits."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slotcoax.case.antenna import Antenna
+from slotcoax.case.model import Case
+from slotcoax.geometry.curves import Phasors, Reals
+
+MAX_VSWR, MAX_GAIN_LOSS_DB = 1.1, 0.5  # of a design
+TILT_TOLERANCE_DEG, TILT_TOLERANCE_IN_BEAMWIDTHS = 0.05, 0.1  # for one station, and for several
+EDGE_FILL_RATIO, MAX_EDGE_LOSS_DB = 0.5, 1.0
+AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG = 0.5, 5.0  # of an illumination table
+ORDINALS = ("first", "second", "third")
+
+
+class Figures(NamedTuple):
+    """Of one antenna or a stack of them, as [..., station]. The fills have the null as one more axis.
+
+    The first four are at the station's centre, and the next three are the worst throughout its band. The last two are
+    the largest errors from an illumination table, with one entry for all the stations.
+    """
+
+    tilt_deg: Reals
+    gain_dbd: Reals
+    gain_loss_db: Reals
+    null_fills: Reals
+    band_null_fills: Reals
+    edge_loss_db: Reals
+    vswr: Reals
+    amplitude_error_db: Reals
+    phase_error_deg: Reals
+
+
+class Check(NamedTuple):
+    """A figure, as [..., station], beside its limit. ``key`` is the case's key that sets the limit."""
+
+    key: str
+    name: str
+    values: Reals
+    limits: Reals | float
+    unit: str
+    is_minimum: bool = False
+
+    @property
+    def met(self) -> np.ndarray:
+        return self.values >= self.limits if self.is_minimum else self.values <= self.limits
+
+
+def stated_for_a_design(case: Case) -> Case:
+    """The case with the limits that only a design assumes written in, so that it is judged alike when given back."""
+    assert case.antenna
+    defaults = {"max_vswr": MAX_VSWR}
+    if not case.antenna.illumination:
+        defaults |= {"tilt": 0.0, "max_gain_loss": MAX_GAIN_LOSS_DB}
+    missing = {key: value for key, value in defaults.items() if getattr(case.antenna, key) is None}
+    return case.model_copy(update={"antenna": case.antenna.model_copy(update=missing)})
+
+
+@dataclass(frozen=True)
+class Specification:
+    """The limits of ``antenna``, with their defaults. A limit of None is not checked."""
+
+    antenna: Antenna
+    has_several_channels: bool
+
+    @classmethod
+    def of(cls, case: Case) -> "Specification":
+        assert case.antenna and case.system
+        return cls(case.antenna, len({station.centre_frequency for station in case.system.stations}) > 1)
+
+    @property
+    def illumination(self) -> Phasors | None:
+        rows = self.antenna.illumination
+        return np.array([row.amplitude * np.exp(1j * math.radians(row.phase)) for row in rows]) if rows else None
+
+    @property
+    def tilt(self) -> float | None:
+        """In degrees. One layer has no tilt to set, and an illumination table sets its own."""
+        return None if self.antenna.layers == 1 or self.antenna.illumination else self.antenna.tilt
+
+    @property
+    def null_fills(self) -> Reals:
+        return np.array(self.antenna.null_fills)
+
+    @property
+    def band_null_fills(self) -> Reals:
+        ratio = self.antenna.edge_fill_ratio
+        return (EDGE_FILL_RATIO if ratio is None else ratio) * self.null_fills
+
+    @property
+    def max_edge_loss(self) -> float | None:
+        """A schedule that is analysed with no beam asked of it has no default."""
+        antenna = self.antenna
+        if antenna.max_edge_loss is None and (antenna.tilt is not None or antenna.null_fills or antenna.illumination):
+            return MAX_EDGE_LOSS_DB
+        return antenna.max_edge_loss
+
+    def tilt_tolerance(self, beamwidths_deg: Reals) -> Reals:
+        if self.antenna.tilt_tolerance or not self.has_several_channels:
+            return np.full_like(beamwidths_deg, self.antenna.tilt_tolerance or TILT_TOLERANCE_DEG)
+        return TILT_TOLERANCE_IN_BEAMWIDTHS * beamwidths_deg
+
+    def checks(self, figures: Figures, beamwidths_deg: Reals) -> list[Check]:
+        antenna, found = self.antenna, []
+        if self.tilt is not None:
+            error = np.abs(figures.tilt_deg - self.tilt)
+            found.append(Check("antenna.tilt", "tilt error", error, self.tilt_tolerance(beamwidths_deg), "°"))
+        for null in np.flatnonzero(self.null_fills):
+            name = f"fill of the {ORDINALS[null]} null"
+            for key, where, fills, least in (
+                ("antenna.null_fill", "", figures.null_fills, self.null_fills),
+                ("antenna.edge_fill_ratio", " across the band", figures.band_null_fills, self.band_null_fills),
+            ):
+                found.append(Check(key, name + where, 100 * fills[..., null], 100 * least[null], "%", True))
+        by_table = (AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG) if antenna.illumination else (None, None)
+        others = (
+            ("min_gain", "gain", figures.gain_dbd, antenna.min_gain, "dBd"),
+            ("max_gain_loss", "gain lost against the ideal", figures.gain_loss_db, antenna.max_gain_loss, "dB"),
+            ("max_edge_loss", "fall in gain across the band", figures.edge_loss_db, self.max_edge_loss, "dB"),
+            ("max_vswr", "VSWR", figures.vswr, antenna.max_vswr, ""),
+            ("illumination", "largest amplitude error", figures.amplitude_error_db, by_table[0], "dB"),
+            ("illumination", "largest phase error", figures.phase_error_deg, by_table[1], "°"),
+        )
+        return found + [
+            Check(f"antenna.{key}", name, values, limit, unit, key == "min_gain")
+            for key, name, values, limit, unit in others
+            if limit is not None
+        ]

@@ -1,0 +1,84 @@
+"""Each station's beam, and the figures that the verdict takes from it."""
+
+from functools import cache
+
+import numpy as np
+
+from slotcoax.analytic import to_db
+from slotcoax.antenna.band import SampledBand
+from slotcoax.antenna.circuit import Waves
+from slotcoax.antenna.pattern import FarField
+from slotcoax.antenna.performance import ArrayModel
+from slotcoax.antenna.result import StationBeam
+from slotcoax.antenna.schedule import ring_of
+from slotcoax.antenna.specification import Check, Figures, Specification
+from slotcoax.case.model import Case
+
+
+class Beams:
+    """The whole far field is found at each band's edges and centre, and the array model covers what lies between."""
+
+    def __init__(self, case: Case, band: SampledBand) -> None:
+        assert case.system
+        self._band, self._specification, ring = band, Specification.of(case), ring_of(case)
+        self._model = ArrayModel(self._specification, ring, float(band.schedule.lengths.mean()), band.frequencies)
+        described, values = self._model.bands[:, [0, band.frequencies.count // 2, -1]], band.frequencies.values.tolist()
+        self.far_fields = {
+            values[at]: FarField(ring, band.schedule, band.waves.slot_volts[at], values[at])
+            for at in (-1, *described.flat)
+        }
+        efficiencies = dict(zip(values, band.waves.efficiency.tolist(), strict=True))
+        pattern_at = cache(lambda frequency: self.far_fields[frequency].describe(efficiencies[frequency]))
+        patterns = [[pattern_at(values[at]) for at in own] for own in described]
+        self.pattern = pattern_at(values[-1])
+        self.patterns = tuple(sorted({one for own in patterns for one in own}, key=lambda one: one.frequency_hz))
+
+        self._tilts, self._beamwidths = np.array([(own[1].tilt_deg, own[1].beamwidth_deg) for own in patterns]).T
+        self._modelled = self._figures_of(Waves(*(one[None] for one in band.waves)))
+        fills, wanted = np.array([[one.null_fills for one in own] for own in patterns]), self._specification.tilt
+        toward = np.array(
+            [
+                [
+                    one.gain_dbd
+                    + 2 * to_db(self._field(one.frequency_hz, own[1].tilt_deg if wanted is None else wanted))
+                    for one in own
+                ]
+                for own in patterns
+            ]
+        )
+        self._figures = figures = self._modelled._replace(
+            tilt_deg=self._tilts[None],
+            gain_dbd=np.array([[own[1].gain_dbd for own in patterns]]),
+            null_fills=fills[None, :, 1],
+            band_null_fills=np.minimum(self._modelled.band_null_fills, fills.min(axis=1)),
+            edge_loss_db=np.maximum(self._modelled.edge_loss_db, toward[:, 1] - toward.min(axis=1)),
+        )
+        self.stations = tuple(
+            StationBeam(
+                name=station.name
+                or (f"channel {station.channel}" if station.channel else f"{centre.frequency_hz / 1e6:g} MHz"),
+                centre=centre,
+                edges=(low, high),
+                gain_loss_db=float(figures.gain_loss_db[0, at]),
+                edge_loss_db=float(figures.edge_loss_db[0, at]),
+                band_null_fills=tuple(figures.band_null_fills[0, at].tolist()),
+                largest_vswr=float(figures.vswr[0, at]),
+            )
+            for at, (station, (low, centre, high)) in enumerate(zip(case.system.stations, patterns, strict=True))
+        )
+
+    def checks(self) -> list[Check]:
+        """Of the antenna as drawn, as a stack of one."""
+        return self._specification.checks(self._figures, self._beamwidths)
+
+    def as_built(self, waves: Waves) -> tuple[Figures, list[Check]]:
+        """For a stack of antennas like this one. The array model gives each one's difference from it."""
+        parts = zip(self._figures, self._figures_of(waves), self._modelled, strict=True)
+        figures = Figures(*(drawn + built - modelled for drawn, built, modelled in parts))
+        return figures, self._specification.checks(figures, self._beamwidths)
+
+    def _figures_of(self, waves: Waves) -> Figures:
+        return self._model.figures(self._band.schedule, waves, self._band.mutual, self._tilts)
+
+    def _field(self, frequency: float, depression: float) -> float:
+        return max(float(self.far_fields[frequency].elevation(np.array([depression]))[0]), 1e-6)

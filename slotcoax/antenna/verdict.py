@@ -1,0 +1,155 @@
+"""In words: which limits an antenna misses, what would help, and what else belongs beside its verdict."""
+
+from dataclasses import replace
+
+from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
+from slotcoax.antenna.schedule import layer_case
+from slotcoax.antenna.specification import MAX_GAIN_LOSS_DB, TILT_TOLERANCE_DEG
+from slotcoax.rating import cautions
+
+MIN_YIELD = 0.5
+_STEEP_DEG = 10.0  # the most tilt that can be asked for
+_NOTABLE_LOAD = 0.02  # of the input
+
+
+def judged(result: AntennaResult, in_the_way: list[str]) -> AntennaResult:
+    """``in_the_way`` names the keys that restrained a design."""
+    missed = [] if result.rating.passes else [_too_much_power(result)]
+    by_name: dict[str, list[Limit]] = {}
+    for limit in result.limits:
+        if not limit.met and limit.key != "system.safety_factor":
+            by_name.setdefault(limit.name, []).append(limit)
+    missed += [_missed(result, limits) for limits in by_name.values()]
+    if by_name and result.designed:
+        keys = {limits[0].key for limits in by_name.values()}
+        missed[-1] += f" What may help: {', '.join(_remedies(result, keys, in_the_way))}."
+    return with_findings(result, missed, _remarks(result))
+
+
+def with_findings(result: AntennaResult, shortfalls: list[str], caveats: list[str]) -> AntennaResult:
+    return replace(
+        result,
+        shortfalls=(*result.shortfalls, *shortfalls),
+        caveats=(*result.caveats, *caveats),
+        warnings=(*shortfalls, *caveats, *result.warnings),
+    )
+
+
+def with_tolerances(result: AntennaResult, study: AntennaTolerances) -> AntennaResult:
+    """No built antenna may arc, and enough of them must meet every limit."""
+    assert result.case.antenna
+    wanted = MIN_YIELD if result.case.antenna.min_yield is None else result.case.antenna.min_yield
+    least, required = study.safety_factor.least, result.rating.required_safety_factor
+    found = 100 * study.yield_fraction
+    limits = (
+        Limit(
+            "system.safety_factor", "safety factor within tolerance", None, least, required, "", True, least >= required
+        ),
+        Limit("antenna.min_yield", "yield", None, found, 100 * wanted, "%", True, study.yield_fraction >= wanted),
+    )
+    missed = []
+    if result.rating.passes and least < required:
+        missed.append(
+            f"Within tolerance, the safety factor falls to {least:.3f}. Narrow [tolerance], or keep the input under "
+            f"{result.rating.allowable_power_w * (least / result.rating.safety_factor) ** 2 / 1e3:.4g} kW."
+        )
+    if not limits[1].met and (result.passes and not missed):  # otherwise the cause has been given already
+        missed.append(f"The yield is under the {wanted:.0%} required (antenna.min_yield). Narrow [tolerance].")
+    return with_findings(replace(result, tolerances=study, limits=(*result.limits, *limits)), missed, [])
+
+
+def figure(value: float, unit: str) -> str:
+    """A limit or its figure, to as many digits as mean something."""
+    if isinstance(value, int):
+        return str(value)
+    return {"°": f"{value:.3f}°", "%": f"{value:.1f}%", "": f"{value:.3f}"}.get(unit, f"{value:.2f} {unit}")
+
+
+def _too_much_power(result: AntennaResult) -> str:
+    assert result.case.antenna
+    rating, layer, antenna = result.rating, result.layers[result.limiting_layer], result.case.antenna
+    own = cautions.advice(layer.limiting_hotspot, layer_case(result.case, layer.gap_mm, layer.slot_length_mm), True)
+    remedies = ["more layers", "a larger line"]
+    if antenna.feed == "end" and antenna.layers > 1:
+        remedies.insert(0, 'feed = "centre"')
+    if result.case.system and result.largest_vswr > 1.1 * result.case.system.vswr:
+        remedies.insert(0, "a better match")
+    return (
+        f"Layer {result.limiting_layer + 1} has a safety factor of {rating.safety_factor:.3f}, so with this beam the "
+        f"input may take only {rating.allowable_power_w / 1e3:.4g} kW. What would raise that: {', '.join(remedies)}. "
+        + own
+    )
+
+
+def _missed(result: AntennaResult, limits: list[Limit]) -> str:
+    """One sentence for a limit, however many stations miss it."""
+    assert result.case.antenna
+    first, is_tilt = limits[0], limits[0].key == "antenna.tilt"
+    values = []
+    for limit in limits:
+        station = None if limit.station is None else result.stations[limit.station]
+        value = f"{station.centre.tilt_deg:.2f}°" if station and is_tilt else figure(limit.value, limit.unit)
+        values.append(f"{value} on {station.name}" if station and len(result.stations) > 1 else value)
+    found, allowed = " and ".join(values), figure(first.limit, first.unit)
+    if is_tilt:
+        return f"The tilt is {found}, not within {first.limit:.2f}° of {result.case.antenna.tilt:g}°."
+    verb = "reaches" if first.key == "antenna.max_vswr" else "is"
+    side = f"under the {allowed} required" if first.is_minimum else f"over the {allowed} allowed"
+    return f"The {first.name} {verb} {found}, {side} ({first.key})."
+
+
+def _remedies(result: AntennaResult, keys: set[str], in_the_way: list[str]) -> list[str]:
+    assert result.case.antenna
+    antenna, remedies = result.case.antenna, []
+    for key in in_the_way:
+        if key == "antenna.bar_heights":
+            remedies.append("more antenna.bar_heights")
+        elif getattr(antenna, key.removeprefix("antenna.")):
+            remedies.append(f"a wider {key}")
+        else:
+            remedies.append("a longer bar" if key == "antenna.gap" else "a narrower slot or a larger line")
+    if antenna.feed == "end" and antenna.layers > 3:
+        remedies.append('feed = "centre"')
+    if keys == {"antenna.min_gain"}:
+        return ["more layers"]
+    centres = [station.centre.frequency_hz for station in result.stations]
+    if len(set(centres)) > 1:
+        remedies.append(
+            "an antenna for each station"
+            if max(centres) > 1.04 * min(centres)
+            else "a lower edge_fill_ratio"
+            if "antenna.edge_fill_ratio" in keys
+            else "a larger tilt_tolerance"
+        )
+    remedies.append("more layers" if "antenna.min_gain" in keys or antenna.layers < 6 else "fewer layers")
+    if antenna.null_fills:
+        remedies.append("less null fill")
+    elif antenna.tilt:
+        remedies.append("less tilt")
+    return [*dict.fromkeys(remedies), "a higher max_vswr"]
+
+
+def _remarks(result: AntennaResult) -> list[str]:
+    """What misses no limit, and still must not be overlooked."""
+    assert result.case.antenna and result.case.system
+    antenna, feed_line, said = result.case.antenna, result.case.system.vswr, []
+    if result.largest_vswr > feed_line:
+        said.append(
+            f"The input VSWR of {result.largest_vswr:.3f} is above system.vswr ({feed_line:g}), so the rating allows "
+            "for the larger."
+        )
+    for station in result.stations if antenna.layers > 1 else ():
+        tilt, whose = station.centre.tilt_deg, f" of {station.name}" if len(result.stations) > 1 else ""
+        if tilt < -TILT_TOLERANCE_DEG:
+            said.append(f"The beam{whose} points {-tilt:.2f}° above the horizon.")
+        elif tilt > _STEEP_DEG + 1:
+            said.append(f"The main lobe{whose} points {tilt:.1f}° below the horizon, far from any usual tilt.")
+        if antenna.max_gain_loss is None and antenna.tilt is not None and station.gain_loss_db > MAX_GAIN_LOSS_DB:
+            said.append(f"The gain{whose} is {station.gain_loss_db:.2f} dB under that of the ideal illumination.")
+    if (lost := result.power.in_the_load) > _NOTABLE_LOAD:
+        pattern = result.stations[0].centre
+        said.append(
+            f"The load takes {lost:.1%} of the input, which costs "
+            f"{pattern.directivity_dbd - pattern.gain_dbd:.2f} dB of gain."
+        )
+    return said
