@@ -7,6 +7,7 @@ import numpy as np
 
 from slotcoax.antenna.band import SampledBand
 from slotcoax.antenna.circuit import Waves, vswr
+from slotcoax.antenna.envelope import check_envelope
 from slotcoax.antenna.layers import Frequencies, Layers
 from slotcoax.antenna.result import AntennaLayer, AntennaResult, InputPoint, Limit, Part, PowerBalance
 from slotcoax.antenna.schedule import Schedule, feed_clearance, layer_case, wavenumber
@@ -66,6 +67,7 @@ def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_
     limiting = min(range(len(ratings)), key=lambda at: ratings[at].safety_factor)
 
     parts, voltages = _parts(case, schedule), waves.slot_volts[first]
+    envelope = check_envelope(case, beams.pattern.tilt_deg)
     part_of = {at: part for part in parts for at in part.layers}
     return AntennaResult(
         case=case,
@@ -92,6 +94,7 @@ def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_
         stations=beams.stations,
         parts=parts,
         limits=_limits(case, beams, ratings[limiting], len(parts)),
+        envelope=envelope,
         rating=ratings[limiting],
         limiting_layer=limiting,
         power=PowerBalance(
@@ -104,7 +107,7 @@ def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_
         designed=False,
         shortfalls=(),
         caveats=results[limiting].caveats,
-        warnings=(*results[limiting].warnings, *_warnings(case, band)),
+        warnings=(*results[limiting].warnings, *_warnings(case, band), *(envelope.warnings if envelope else ())),
         notes=(*case.antenna.remarks, *results[limiting].notes),
         not_modelled=f"the tower and the pipe's ends, the feed's own metal, {results[limiting].not_modelled}",
         _far_fields=beams.far_fields,
@@ -171,8 +174,6 @@ def _warnings(case: Case, band: SampledBand) -> list[str]:
             f"A higher mode of the line, which travels from {first / 1e6:.0f} MHz, dies slowly enough to couple the "
             "layers inside the pipe. The circuit leaves that out, so the beam, the match and the margins may be off."
         )
-    if case.radome:
-        warnings.append("The radome is in each layer's solve, but not in the patterns or the coupling between layers.")
     if schedule.feed.below:
         if case.antenna.feed_height is None:
             warnings.append(

@@ -25,15 +25,13 @@ _IDEAL_SPACINGS = np.linspace(0.9, 1.0, 6)  # wavelengths; the ideal has the ant
 
 @lru_cache(maxsize=64)
 def _element(ring: Ring, length: float, frequency: float) -> CubicSpline:
-    """One layer's field by direction, scaled so that its square is the directivity over a dipole."""
+    """One layer's field by direction, scaled so that its square is the gain over a dipole."""
     one = np.ones(1)
     far = FarField(
         ring, Schedule(0 * one, one, length * one, np.zeros(2), 0 * one, Feed(0, False)), one + 0j, frequency
     )
     angles = np.linspace(-88, 88, 45)
-    return CubicSpline(
-        np.sin(np.radians(angles)), far.elevation(angles) * from_db(far.describe(1).directivity_dbd) ** 0.5
-    )
+    return CubicSpline(np.sin(np.radians(angles)), far.elevation(angles) * from_db(far.describe(1).gain_dbd) ** 0.5)
 
 
 def radiated_power(illumination: Phasors, mutual: Phasors) -> Reals:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from slotcoax.antenna.envelope import EnvelopeFit
 from slotcoax.antenna.pattern import FarField, Pattern
 from slotcoax.case.model import Case
 from slotcoax.common.errors import ArgumentError
@@ -109,8 +110,7 @@ class AntennaTolerances(Record):
     """``vswr`` is each antenna's largest, and ``safety_factor`` its least.
 
     ``tilt_deg`` is at the first station's centre. The yield is the fraction that meets every limit, and ``failures``
-    has the
-    fraction that misses each, by the limit's name.
+    has the fraction that misses each, by the limit's name.
     """
 
     samples: int
@@ -137,6 +137,7 @@ class AntennaResult(Document):
     stations: tuple[StationBeam, ...]
     parts: tuple[Part, ...]
     limits: tuple[Limit, ...]
+    envelope: EnvelopeFit | None
     rating: Rating
     limiting_layer: int
     power: PowerBalance

@@ -125,7 +125,7 @@ def _check(case: Case, gap: float, length: float, layers: Layers) -> None:
     except CaseError as error:
         assert case.antenna
         key, size = ("slot_length", length) if error.key.endswith(".length") else ("gap", gap)
-        if error.key.startswith(("line.", "radome.")) or not getattr(case.antenna, key):
+        if error.key.startswith(("line.", "radome.", "fins")) or not getattr(case.antenna, key):
             raise
         raise CaseError(
             f"antenna.{key}", f"cannot reach {case.design.show(size)}: {error.key}: {error.problem}"

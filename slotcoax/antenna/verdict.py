@@ -1,5 +1,6 @@
 """In words: which limits an antenna misses, what would help, and what else belongs beside its verdict."""
 
+import math
 from dataclasses import replace
 
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
@@ -9,7 +10,7 @@ from slotcoax.rating import cautions
 
 MIN_YIELD = 0.5
 _STEEP_DEG = 10.0  # the most tilt that can be asked for
-_NOTABLE_LOAD = 0.02  # of the input
+_NOTABLE_LOSS = 0.02  # of the input
 
 
 def judged(result: AntennaResult, in_the_way: list[str]) -> AntennaResult:
@@ -23,6 +24,10 @@ def judged(result: AntennaResult, in_the_way: list[str]) -> AntennaResult:
     if by_name and result.designed:
         keys = {limits[0].key for limits in by_name.values()}
         missed[-1] += f" What may help: {', '.join(_remedies(result, keys, in_the_way))}."
+    if result.envelope and not result.envelope.passes:
+        missed.append(
+            f"{result.envelope.reason} Fit fins to it with slotcoax pattern --fit, or let design choose them."
+        )
     return with_findings(result, missed, _remarks(result))
 
 
@@ -146,10 +151,9 @@ def _remarks(result: AntennaResult) -> list[str]:
             said.append(f"The main lobe{whose} points {tilt:.1f}° below the horizon, far from any usual tilt.")
         if antenna.max_gain_loss is None and antenna.tilt is not None and station.gain_loss_db > MAX_GAIN_LOSS_DB:
             said.append(f"The gain{whose} is {station.gain_loss_db:.2f} dB under that of the ideal illumination.")
-    if (lost := result.power.in_the_load) > _NOTABLE_LOAD:
-        pattern = result.stations[0].centre
-        said.append(
-            f"The load takes {lost:.1%} of the input, which costs "
-            f"{pattern.directivity_dbd - pattern.gain_dbd:.2f} dB of gain."
-        )
+    if (lost := result.power.in_the_load) > _NOTABLE_LOSS:
+        cost = 10 * math.log10(1 + lost / max(result.power.radiated, 1e-12))
+        said.append(f"The load takes {lost:.1%} of the input, which costs {cost:.2f} dB of gain.")
+    if (guided := result.pattern.guided_fraction) > _NOTABLE_LOSS:
+        said.append(f"The radome guides {guided:.1%} of the radiated power along the pipe. The gain counts it as lost.")
     return said
