@@ -51,6 +51,10 @@ def shape_keys(shape: str) -> tuple[str, ...]:
     return ("shape", *keys.required, *keys.optional, "angle", "clearance", *(END_KEYS if keys.ends else ()))
 
 
+def _show(millimetres: float) -> str:
+    return units.show_length(millimetres, units.message_units())
+
+
 def _line_size(value: object) -> str:
     words = re.sub(r"(?i)inch(es)?|in\b|ohms?|Ω|[\"',]", " ", units.tidy(str(value)))
     name = re.sub(r"[\s-]+", "-", words.strip())
@@ -85,9 +89,9 @@ class Line(CaseTable):
     @model_validator(mode="after")
     def _leaves_air(self) -> Self:
         if not 1.01 <= self.outer_id / self.inner_od <= 1000:
-            raise CaseError("inner_od", f"outer_id ({self.outer_id:g} mm) must be 1.01 to 1000 times inner_od")
+            raise CaseError("inner_od", f"outer_id ({_show(self.outer_id)}) must be 1.01 to 1000 times inner_od")
         if (self.offset or 0) > 0.999 * self.annulus:
-            raise CaseError("offset", f"puts the inner conductor in the wall; keep it under {self.annulus:g} mm")
+            raise CaseError("offset", f"puts the inner conductor in the wall; keep it under {_show(self.annulus)}")
         return self
 
     @property
@@ -123,7 +127,7 @@ class Slot(CaseTable):
     @model_validator(mode="after")
     def _is_a_slot(self) -> Self:
         if self.length and self.length < self.width:
-            problem = f"{self.length:g} mm is less than the slot's width of {self.width:g} mm"
+            problem = f"{_show(self.length)} is less than the slot's width of {_show(self.width)}"
             raise CaseError("length", f"{problem}; give its length along the pipe, about half a wavelength")
         return self
 
@@ -213,7 +217,9 @@ class Coupler(CaseTable):
             missing = "length_axis" if self.face and not self.length_axis else "face"
             raise CaseError(missing, 'must be given, and face must lie across length_axis, like "x" with "-z"')
         if self.end_radius is not None and self.length is None:
-            raise CaseError("length", 'is missing; end_radius needs the bar\'s overall length, like "130 mm"')
+            raise CaseError(
+                "length", f"is missing; end_radius needs the bar's overall length, like {units.example_length(130, 5)}"
+            )
         if self.angle is not None and self.clearance:
             raise CaseError("clearance", "places a coupler that has no angle; give one of the two")
         return self

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
@@ -89,7 +90,8 @@ class Case(CaseTable, Displayable):
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if self.slot and self.line.wall is None:
-            raise CaseError("line.wall", 'is missing; a slotted line needs its wall thickness, like "4 mm"' + OR_DESIGN)
+            problem = f"is missing; a slotted line needs its wall thickness, like {units.example_length(4, 0.125)}"
+            raise CaseError("line.wall", problem + OR_DESIGN)
         if self.radome and self.radome.inner_diameter < (pipe := self.line.outer_id + 2 * (self.line.wall or 0)) - 1e-9:
             problem = f"puts the radome inside the pipe, whose outside diameter is {self.design.show(pipe)}"
             raise CaseError("radome.inner_diameter", f"{problem}; give a diameter, not a radius, of at least that")
@@ -153,7 +155,7 @@ def _check_slot_voltage(slot: Slot | None, coupler: Coupler | None, system: Syst
     if not (system.share or (slot and slot.length)):
         return
     needs = {
-        "slot.length": (slot and slot.length, 'slot.length, like "260 mm"'),
+        "slot.length": (slot and slot.length, f"slot.length, like {units.example_length(260, 10.25)}"),
         "system.radiated": (
             system.share or not coupler or coupler.has_ends,
             'coupler.length, so that the share is solved, or system.radiated, like "4 %", or system.layers',
@@ -217,8 +219,12 @@ def validate(kind: type[AnyCase], data: Mapping[str, Any], context: dict[str, An
             length_units = units.LENGTH.unit(units.tidy(str(table.get("units", "mm"))))
         except ValueError as error:
             raise CaseError("units", str(error)) from None
+        shown = length_units
+        with suppress(ValueError):  # the model refuses a bad one
+            shown = units.LENGTH.unit(units.tidy(str(table.get("display_units", length_units))))
         try:
-            return kind.model_validate(table, context=context | {"units": length_units})
+            with units.messages_in(shown):
+                return kind.model_validate(table, context=context | {"units": length_units})
         except ValidationError as error:
             raise _first_problem(error) from None
 

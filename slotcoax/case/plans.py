@@ -10,7 +10,7 @@ from slotcoax.case import units
 from slotcoax.case.hardware import Coupler
 from slotcoax.case.keys import changes_the_section, flatten, known_key, quantity_of, read_value
 from slotcoax.case.service import SHARE
-from slotcoax.case.units import Typed
+from slotcoax.case.units import Typed, as_typed
 from slotcoax.case.values import SIZE, Quantity, spelled_keys, suggest
 from slotcoax.common.errors import CaseError
 
@@ -103,7 +103,7 @@ class SearchPlan:
                 raise CaseError(key, "takes one value to fix or, if it is a number, a pair [least, most] to search")
             least, most = (value_of(key, end) for end in pair)
             if least > most:
-                raise CaseError(key, f"the range is reversed; write [{pair[1]}, {pair[0]}]")
+                raise CaseError(key, f"the range is reversed; write [{as_typed(pair[1])}, {as_typed(pair[0])}]")
             if least == most:
                 fixed[key] = least
             else:

@@ -70,10 +70,13 @@ class _Share(Quantity):
         share = super().read(value)
         if 1 < share <= 100 and "%" not in str(value):
             raise ValueError(
-                f'{value} is more than all of the power; for {share:g} % write "{share:g} %" or {share / 100:g}'
+                f"{units.as_typed(value)} is more than all of the power; "
+                f'for {share:g} % write "{share:g} %" or {share / 100:g}'
             )
         if not 0 < share <= 1:
-            raise ValueError(f'{value} is not allowed; it must be above 0 and at most 1, like 0.04 or "4 %"')
+            raise ValueError(
+                f'{units.as_typed(value)} is not allowed; it must be above 0 and at most 1, like 0.04 or "4 %"'
+            )
         return share
 
 

@@ -7,7 +7,9 @@ rating must never rest on such a guess.
 import math
 import re
 import unicodedata
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -265,8 +267,40 @@ def in_base_units(data: Any) -> Any:
     return data
 
 
+_MESSAGE_UNITS: ContextVar[str | None] = ContextVar("message_units", default=None)
+
+
+@contextmanager
+def messages_in(units: str) -> Iterator[None]:
+    """While a case is validated, its tables word their refusals in its units, which they do not otherwise know."""
+    token = _MESSAGE_UNITS.set(units)
+    try:
+        yield
+    finally:
+        _MESSAGE_UNITS.reset(token)
+
+
+def message_units(otherwise: str = "mm") -> str:
+    return _MESSAGE_UNITS.get() or otherwise
+
+
+def example_length(millimetres: float, inches: float, units: str | None = None) -> str:
+    """A round length to suggest, in quotes."""
+    return f'"{inches:g} in"' if (units or message_units()) == "in" else f'"{millimetres:g} mm"'
+
+
+def as_typed(value: object) -> str:
+    """Text as it is, and a number without the digits that rounding leaves."""
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
 def show_length(millimetres: float, units: str, digits: int = 5) -> str:
     return f"{millimetres / LENGTH.scales[units]:.{digits}g} {units}"
+
+
+def places_for(units: str) -> int:
+    """Decimal places that give a length to 0.01 mm or finer, as a drawing does."""
+    return max(0, 2 + math.ceil(math.log10(LENGTH.scales[units])))
 
 
 def show_point(point: complex, units: str, z: float | None = None) -> str:

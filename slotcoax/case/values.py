@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache, lru_cache
 from typing import Annotated, Any, ClassVar
 
@@ -27,8 +28,13 @@ class Quantity:
         number = self.dimension.read(value, length_units if self.dimension is units.LENGTH else "")
         if not self.least <= number <= self.most or (self.whole and number != round(number)):
             kind = "a whole number " if self.whole else ""
-            allowed = f"{kind}from {self.least:g} to {self.most:g} {self.dimension.base}"
-            raise ValueError(f"{value} is not allowed; it must be {allowed.strip()}")
+            given, allowed = units.as_typed(value), f"from {self.least:g} to {self.most:g} {self.dimension.base}"
+            if self.dimension is units.LENGTH:
+                shown = units.message_units(length_units)
+                given = given if isinstance(value, str) else units.show_length(number, shown)
+                least, most = _rounded(self.least, shown, ROUND_CEILING), _rounded(self.most, shown, ROUND_FLOOR)
+                allowed = f"from {least} to {most} {shown}"
+            raise ValueError(f"{given} is not allowed; it must be {kind}{allowed.strip()}")
         return round(number) if self.whole else number
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
@@ -37,6 +43,11 @@ class Quantity:
 
         writer = core_schema.plain_serializer_function_ser_schema(self.dimension.write, when_used="unless-none")
         return core_schema.with_info_plain_validator_function(validate, serialization=writer)
+
+
+def _rounded(millimetres: float, length_units: str, rounding: str) -> str:
+    """To two digits, toward the allowed side of a limit."""
+    return f"{Context(2, rounding).create_decimal(repr(millimetres / units.LENGTH.scales[length_units])).normalize():f}"
 
 
 LARGEST_MM = 1e5
