@@ -34,12 +34,12 @@ class Page:
     The quick tasks of all tabs share two lanes. Each tab has its own lane for the long ones.
     """
 
-    def __init__(self, case: slotcoax.Case, fresh: slotcoax.Case, token: str, scratch: Path) -> None:
+    def __init__(self, case: slotcoax.Case, fresh: dict[str, slotcoax.Case], token: str, scratch: Path) -> None:
         self._token, self._scratch, self._uploads = token, scratch, OrderedDict[str, dict[str, bytes]]()
         tables, self._own_files = tasks.for_the_form(case)
         start, own = {"case": tables, "upload": "start"}, {"start": self._own_files}
         self._start = start | {
-            "fresh": tasks.for_the_form(fresh)[0],
+            "fresh": {units: tasks.for_the_form(one)[0] for units, one in fresh.items()},
             "schema": page_schema(),
             "most_upload": MOST_UPLOAD,
         }
@@ -57,7 +57,7 @@ class Page:
             Route("/api/download/{name}", self._download, methods=["POST"]),
             *(
                 Route(f"/api/{task.__name__}", self._solving(task), methods=["POST"])
-                for task in (*_SHARED_LANES, tasks.optimise, tasks.tune, tasks.antenna)
+                for task in (*_SHARED_LANES, tasks.optimise, tasks.tune, tasks.antenna, tasks.design, tasks.afresh)
             ),
         ]
         handlers = dict.fromkeys((slotcoax.SlotcoaxError, Cancelled, HTTPException, ClientDisconnect), _explain)

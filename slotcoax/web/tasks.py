@@ -2,6 +2,7 @@
 
 import base64
 import json
+import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 import slotcoax
+from slotcoax.case.specification import read_specification
 from slotcoax.common.worker import tell_parent
 
 Json = dict[str, Any]
@@ -54,6 +56,20 @@ def for_the_form(case: slotcoax.Case) -> tuple[Json, dict[str, bytes]]:
         return tables, {}
     tables["coupler"]["file"] = drawing.name
     return tables, {drawing.name: drawing.content}
+
+
+def fresh_case(folder: Path, **starter: Any) -> slotcoax.Case:
+    """A plain layer, with no name or plans. It keeps its [antenna] only if its layers were asked for."""
+    slotcoax.new_case(path := folder / "example.toml", "d", overwrite=True, **starter)
+    case = slotcoax.load_case(path, {"name": None})
+    return case.without_plans().model_copy(update={"antenna": case.antenna if starter.get("layers") else None})
+
+
+def afresh(request: Json, _: Files) -> Json:
+    given = request["starter"] if isinstance(request.get("starter"), dict) else {}
+    starter = {name: str(given[name]) for name in ("units", "channel", "power", "layers") if name in given}
+    with tempfile.TemporaryDirectory() as folder:
+        return for_the_form(fresh_case(Path(folder), **starter))[0]
 
 
 def open_case(content: bytes, files: dict[str, bytes]) -> tuple[Json, dict[str, bytes]]:
@@ -128,7 +144,20 @@ def tune(request: Json, files: Files) -> Json:
 
 
 def antenna(request: Json, files: Files) -> Json:
-    result = _antenna(_standing_alone(request, files))
+    return _for_the_view(_antenna(_standing_alone(request, files)))
+
+
+def design(request: Json, files: Files) -> Json:
+    content = json.dumps({"case": request["case"]}).encode()
+    spec = read_specification(content, files.get(str(request.get("upload")), {}))
+    if not spec.case.antenna:
+        raise slotcoax.CaseError("antenna.layers", "is missing; type the number of layers")
+    result = slotcoax.design(spec, progress=_tell)
+    assert isinstance(result, slotcoax.AntennaResult)
+    return _for_the_view(_kept(result))
+
+
+def _for_the_view(result: slotcoax.AntennaResult) -> Json:
     reach = min(max(300 / len(result.layers), 10), 90)
     depressions, azimuths = np.linspace(-reach / 2, reach, 301), np.linspace(0, 360, 121)
     return result.to_dict() | {
@@ -139,10 +168,12 @@ def antenna(request: Json, files: Files) -> Json:
 
 
 def _antenna(case: slotcoax.Case) -> slotcoax.AntennaResult:
-    if not (result := _ANTENNA.get(json.dumps(case.to_json_data()))):
-        result = slotcoax.solve_antenna(case, progress=_tell)
-        _ANTENNA.clear()
-        _ANTENNA[json.dumps(result.case.to_json_data())] = result
+    return _ANTENNA.get(json.dumps(case.to_json_data())) or _kept(slotcoax.solve_antenna(case, progress=_tell))
+
+
+def _kept(result: slotcoax.AntennaResult) -> slotcoax.AntennaResult:
+    _ANTENNA.clear()
+    _ANTENNA[json.dumps(result.case.to_json_data())] = result
     return result
 
 

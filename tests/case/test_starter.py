@@ -12,7 +12,8 @@ from tests.support.cases import run
 
 @pytest.mark.parametrize("shape", ["round", "d", "sharp", "outline"])
 def test_a_starter_in_inches_has_no_millimetres_in_it(tmp_path, shape):
-    assert run("new", path := tmp_path / "case.toml", "--units", "in", "--shape", shape).status == 0
+    path = tmp_path / "case.toml"
+    assert run("new", path, "--units", "in", "--shape", shape).status == 0
     case, text = load_case(path), path.read_text()
     assert not re.search(r"\bmm\b|\d\.\d{5}", text) and case.tolerance.limits["coupler.gap"] == approx(0.254)
     for name, (least, most) in case.optimize.ranges.items():
@@ -30,7 +31,8 @@ def test_changing_a_starters_units_leaves_its_plans_as_they_were(tmp_path):
 @pytest.mark.slow
 def test_a_starter_is_tuned_to_its_channel_and_layers(tmp_path):
     options = ["--units", "inches", "--channel", "9", "--power", "30kW", "--layers", "8"]
-    assert run("new", path := tmp_path / "case.toml", *options).status == 0
+    path = tmp_path / "case.toml"
+    assert run("new", path, *options).status == 0
     tables, wave = tomllib.loads(path.read_text()), solve_wave(path)
     assert tables["system"]["stations"][0]["power"] == "30 kW" and tables["antenna"]["layers"] == 8
     assert wave.points[0].radiated == approx(1 / 8, rel=0.03) and wave.resonance_hz == approx(189e6, rel=5e-3)

@@ -127,7 +127,6 @@ function wireActions() {
     if (!byId("inputs").disabled && !waits.job) openFiles([...event.dataTransfer.files]);
   };
   byId("name").oninput = event => { state.design.name = event.target.value || undefined; remember("name"); keepState(); };
-  byId("afresh").onclick = () => { takeAnotherCase({ ...structuredClone(start.fresh), display_units: state.design.display_units }, null); setView("layer"); };
   byId("units").onchange = event => { state.design.display_units = event.target.value; buildForm(); edited(); };
   byId("hold").onchange = event => { state.hold = event.target.checked; refreshForm(); edited(); };
   byId("rebase").onclick = () => {
@@ -146,7 +145,7 @@ function wireActions() {
 }
 
 (async () => {
-  for (const wire of [wireViews, wireHistory, wireWaits, wireAntenna, wireActions]) wire();
+  for (const wire of [wireViews, wireHistory, wireWaits, wireAntenna, wireSpecification, wireActions]) wire();
   try {
     start = await ask("start");
     Object.assign(schema, start.schema);

@@ -54,6 +54,8 @@ function showAntenna() {
   } else if (waits.job) setVerdict("pending", "… Pending", "The verdict follows once every layer is solved.", box);
   else setVerdict("none", "No verdict", `${result ? "The case has changed since this was solved. " : ""}Press Design${hasSchedule ? ", or analyse the schedule" : ""}.`, box);
   const wanted = result ? `${key} ${inInches()}` : null;
+  refreshSpecification();
+  showChoice(result?.choice);
   if (wanted !== antennaShown) (result ? drawAntenna : clearAntenna)(result);
   antennaShown = wanted;
 }
