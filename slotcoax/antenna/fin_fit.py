@@ -1,0 +1,178 @@
+"""Choosing the slots per layer and the fins, to fill a wanted azimuth pattern without exceeding it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from slotcoax.antenna.azimuth import AzimuthPattern, azimuth_pattern
+from slotcoax.antenna.envelope import band_frequencies
+from slotcoax.antenna.fin_search import FinSearch, Found, Layout
+from slotcoax.case.load import CaseLike, as_case
+from slotcoax.case.model import Case
+from slotcoax.case.units import LENGTH
+from slotcoax.common.errors import ArgumentError, CaseError, naming_file
+from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
+from slotcoax.common.threads import one_blas_thread
+from slotcoax.geometry.section import build_section
+from slotcoax.rating.limits import MOST_SLOTS
+from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
+
+_USUAL_SLOTS = 4  # the most that are tried, unless the pipe is too large for so few
+_FOR_A_FIN, _FOR_A_SLOT = 0.01, 0.02  # the RMS that each must add to be worth making
+# Fins for each slot, simplest first: so many, or so many mirrored pairs.
+_FAMILIES = ((0, False), (1, False), (1, True), (2, False), (3, False), (2, True), (4, False))
+
+
+@dataclass(frozen=True)
+class SlotsTried(Record):
+    """The best that was found with this many slots per layer."""
+
+    slots: int
+    fins: int
+    rms_ratio: float
+    passes: bool
+
+
+@dataclass(frozen=True, eq=False)
+class FinFit(Document):
+    """``case`` has the chosen slots, fins and bearing. ``values`` has the same, for ``Case.replace``.
+
+    If no pattern inside the envelope was found, it holds the nearest, and ``shortfall`` says so.
+    """
+
+    case: Case
+    pattern: AzimuthPattern
+    tried: tuple[SlotsTried, ...]
+    shortfall: str | None
+    notes: tuple[str, ...]
+    values: dict[str, Any] = field(metadata=NOT_IN_JSON)
+    derived = ("passes",)
+
+    @property
+    def passes(self) -> bool:
+        return self.pattern.passes
+
+
+def fit_fins(case: CaseLike, slots: Sequence[int] | None = None, progress: Progress | None = None) -> FinFit:
+    """Choose the slots per layer and the fins that best fill ``antenna.pattern`` and never exceed it.
+
+    The case's own fins are replaced; the new ones are as thick as the first of them, or else as the pipe's wall. With
+    a table and no ``antenna.bearing``, the first slot's bearing is chosen too.
+
+    Args:
+        case: It needs a line with its wall, the stations' frequencies and ``antenna.pattern``.
+        slots: The numbers of slots per layer to try. By default, 1 to 4, as the pipe and the coupler allow.
+        progress: Called with the layouts searched so far.
+
+    Raises:
+        CaseError: One of those is missing, or no number of slots suits the pipe.
+    """
+    case = as_case(case)
+    with naming_file(case.source), one_blas_thread():
+        if not (case.antenna and case.antenna.pattern):
+            raise CaseError("antenna.pattern", 'is missing; give "omni", "cardioid", "peanut" or a table\'s file')
+        turns = case.antenna.bearing is None and not isinstance(case.antenna.pattern, str)
+        thickness = case.fins[0].thickness if case.fins else case.line.wall or 0.0
+        searches = [(own, FinSearch(own, thickness, turns)) for own in _with_each_count(case, slots)]
+        best, tried, searched = list[tuple[float, Case, FinSearch, Found]](), list[SlotsTried](), 0
+        for own, search in searches:
+            count, found = own.design.sectors, list[tuple[float, Found]]()
+            for fins, mirrored in _FAMILIES:
+                cost = _FOR_A_SLOT * count + _FOR_A_FIN * fins * (1 + mirrored)
+                to_beat = max([-np.inf, *(own[0] for own in best), *(own[0] for own in found)])
+                hopeless = search.best_possible + 1 - cost <= to_beat or (best and not search.best_possible)
+                if hopeless or not search.has_room_for(fins, mirrored):
+                    continue
+                if mirrored or not (fins and isinstance(case.antenna.pattern, str)):  # a named pattern is symmetric
+                    one = search.best_with(fins, mirrored)
+                    found.append((_worth(one, count), one))
+                    if progress:
+                        progress(searched := searched + 1, None)
+            if found:
+                worth, one = max(found, key=lambda pair: pair[0])
+                best.append((worth, own, search, one))
+                tried.append(SlotsTried(count, len(one.layout.every_fin[0]), one.fill, one.merit > 0))
+        _, own, search, one = max(best, key=lambda one: one[0])
+        return _result(own, search, one, turns, tuple(tried))
+
+
+def adjust_fins(case: Case, turns: bool = False) -> FinFit:
+    """Move the case's fins a little, so that they suit a slot or a radome that has changed since they were fitted."""
+    assert case.antenna and case.slot
+    fins, pitch = case.exterior.fins, 360 / case.slot.count
+    rows = np.array(sorted((fin.angle % pitch, fin.length) for fin in fins)).reshape(-1, 2)
+    mirrored = len(rows) % 2 == 0 and np.allclose(rows, rows[::-1] * [-1, 1] + [pitch, 0])
+    angles, lengths = rows[: len(rows) // 2 if mirrored else None].T
+    with one_blas_thread():
+        search = FinSearch(case, fins[0].thickness if fins else case.line.wall or 0.0, turns)
+        found = search.adjusted(Layout(angles, lengths, case.antenna.bearing or 0.0, mirrored))
+        return _result(case, search, found, turns, ())
+
+
+def _worth(found: Found, slots: int) -> float:
+    """Over 1 for a pattern inside the envelope. Outside it, only the excess counts."""
+    cost = _FOR_A_SLOT * slots + _FOR_A_FIN * len(found.layout.every_fin[0])
+    return 1 + found.merit - cost if found.merit > 0 else found.merit - cost / 10
+
+
+def _with_each_count(case: Case, counts: Sequence[int] | None) -> Iterator[Case]:
+    """The case with no fins, and with each number of slots that suits it. A case with no slot gets a usual one."""
+    if not case.line.wall:
+        raise CaseError("line.wall", 'is missing; fins stand on the pipe\'s outside, so give its wall, like "4 mm"')
+    if counts is not None and not (len(counts) and all(count in range(1, MOST_SLOTS + 1) for count in counts)):
+        raise ArgumentError("slots", f"must list whole numbers from 1 to {MOST_SLOTS}")
+    usual = {} if case.slot else {"slot.width": case.line.outer_id / 6, "slot.lip_radius": case.line.wall / 3}
+    refusal, suited = None, 0
+    for count in sorted(set(counts or range(1, MOST_SLOTS + 1))):
+        if suited and not counts and count > _USUAL_SLOTS:
+            break
+        own = case.replace(usual | {"slot.count": count, "fins": None})
+        highest = band_frequencies(own)[-1]
+        try:
+            build_section(own.design)
+            if highest > NEAREST_CUTOFF * cutoff(own.design):
+                problem = (
+                    f"is too large at {highest / 1e6:.4g} MHz for slot.count = {count}, which excites a higher mode"
+                )
+                raise CaseError("line.outer_id", f"{problem}; use a smaller line or more slots")
+        except CaseError as error:
+            refusal = refusal or error
+            continue
+        suited += 1
+        yield own
+    if refusal and not suited:
+        raise refusal
+
+
+def _result(case: Case, search: FinSearch, found: Found, turns: bool, tried: tuple[SlotsTried, ...]) -> FinFit:
+    """On the coarsest grid that keeps the pattern inside the envelope."""
+    unit = 0.05 * LENGTH.scales["in"] if case.display_units == "in" else 1.0
+    for step, grid in ((0.5, unit), (0.1, unit / 5), (0.01, unit / 50)):
+        fins = [
+            {
+                "angle": round(round(fin.angle / step) * step, 6),
+                "length": round(int(fin.length / grid + 1e-9) * grid, 6),
+                "thickness": fin.thickness,
+            }
+            for fin in search.fins(found.layout)
+        ]
+        values: dict[str, Any] = {
+            "slot.count": case.design.sectors,
+            "fins": [fin for fin in fins if fin["length"]] or None,
+        }
+        if turns:
+            values["antenna.bearing"] = round(round(found.layout.bearing / step) * step % 360, 6)
+        if (pattern := azimuth_pattern(case.replace(values))).passes or found.merit < 0:
+            break
+    assert pattern.envelope
+    at_the_limit = found.layout.lengths.max(initial=0) > 0.99 * search.longest or not search.has_room_for(1, False)
+    notes = [f"Fins are limited to {case.design.show(max(search.longest, 0), 3)} by {search.limited_by}."] * bool(
+        at_the_limit
+    )
+    shortfall = pattern.envelope.reason and (
+        f"No fins were found that keep the pattern inside the envelope. {pattern.envelope.reason} At "
+        f"{pattern.envelope.erp_reduction_db:.2f} dB less ERP it would be inside."
+    )
+    return FinFit(pattern.case, pattern, tried, shortfall, tuple(notes), values)

@@ -1,0 +1,88 @@
+"""The pattern on the horizon for fins of no thickness, in a fraction of a millisecond. It guides the fit of the fins.
+
+H along the pipe is expanded in azimuthal orders and in linear elements along the radius. A fin is a jump J in H across
+its radial line, chosen so that ∂H/∂φ vanishes there. With K and B the radial stiffness and ∫ψψ dr ÷ r, order n obeys
+(K + n²B) Hₙ = fₙ − jnB Jₙ. The reaction between two fins then depends only on the angle between them, and is tabulated.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg.lapack import zgesv
+from scipy.special import h2vp
+
+from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.solver.quadrature import gauss_rule
+from slotcoax.solver.wave.radiation import Ring
+from slotcoax.solver.wave.rings import energy_beyond, open_air_radius, seen_from
+
+_STEP, _LEAST_STEPS = 1 / 32, 10  # of a wavelength; along the longest fin
+_ANGLES = 720  # in the tables, round one slot's sector
+_PAST_THE_NODE = 0.6  # of a step: how far past its last free node a fin seems to end
+
+
+class ThinFins:
+    """For fins up to ``longest``, in place of the ring's own. Angles are in degrees."""
+
+    def __init__(self, ring: Ring, k: float, longest: float) -> None:
+        steps, radome = max(math.ceil(longest * k / math.tau / _STEP), _LEAST_STEPS), ring.exterior.radome
+        self._pitch, self._step, outer = 360 / ring.slots, longest / steps, ring.radius + longest
+        stiffness, angular = _radial_matrices(np.linspace(ring.radius, outer, steps + 1), k)
+        every, horizon = ring.slots * np.arange(_ANGLES // 2 + 1), np.zeros(1, complex)
+        flux = -(k**2) / energy_beyond(outer, every, horizon, k, radome)[:, 0, 0, 0]
+        radial = stiffness + (outer * flux)[:, None, None] * np.diag(np.arange(steps + 1) == steps)
+        green = np.linalg.inv(radial + every[:, None, None] ** 2.0 * angular)
+        source = green[:, :, 0] * np.sinc(every * ring.aperture / np.pi)[:, None]
+
+        signed = np.arange(_ANGLES) - _ANGLES * (np.arange(_ANGLES) > _ANGLES // 2)
+        n, own = ring.slots * signed, np.abs(signed)
+        tail = 4 / (_ANGLES * ring.slots**2) * stiffness  # the orders left out, which matter only on the fin itself
+        self._reaction = np.fft.ifft((angular @ green @ radial)[own], axis=0) * _ANGLES
+        self._reaction[0] += tail
+        self._incident = np.fft.ifft(1j * n[:, None] * (source @ angular)[own], axis=0) * _ANGLES
+
+        kept = np.abs(n) <= k * outer + 6 + ring.slots
+        self.orders, own = n[kept], own[kept]
+        transfer = seen_from(outer, every[: own.max() + 1], horizon, k, radome).transfer[own, 0, 0, 0]
+        far = 1j ** every[own] / h2vp(every[own], k * open_air_radius(outer, radome))
+        far *= transfer * flux[own] * ring.radius
+        self._bare, self._from_jumps = (
+            far * source[own, -1],
+            -1j * (self.orders * far)[:, None] * (green[own, -1] @ angular),
+        )
+
+    def harmonics(self, angles: Reals, lengths: Reals) -> Phasors:
+        """The field at an azimuth φ is their sum, each times exp(jnφ). They are scaled as in ``far_harmonics``."""
+        reach = np.maximum(lengths / self._step + 1 - _PAST_THE_NODE, 1e-9) * np.minimum(lengths / self._step, 1).clip(
+            1e-9
+        )
+        counts = np.ceil(reach).astype(np.intp)
+        if not (total := counts.sum()):
+            return self._bare
+        stops, matrix, incident = counts.cumsum(), np.empty((total, total), complex), np.empty(total, complex)
+        places = [slice(stop - count, stop) for stop, count in zip(stops.tolist(), counts.tolist(), strict=True)]
+        for index, rows in enumerate(places):
+            incident[rows] = self._at(self._incident[:, : counts[index]], angles[index])
+            for other, columns in enumerate(places[: index + 1]):
+                block = self._at(self._reaction[:, : counts[index], : counts[other]], angles[index] - angles[other])
+                matrix[rows, columns], matrix[columns, rows] = block, block.T
+        # The last node is let in gradually, so that the pattern is continuous in the length.
+        matrix[stops - 1, stops - 1] *= 0.4 + 0.6 / (reach - counts + 1)
+        jumps, found = zgesv(matrix, incident)[2], self._bare.copy()
+        for angle, rows, count in zip(angles.tolist(), places, counts.tolist(), strict=True):
+            found += self._from_jumps[:, :count] @ jumps[rows] * np.exp(-1j * math.radians(angle) * self.orders)
+        return found
+
+    def _at(self, table: Phasors, angle: float) -> Phasors:
+        below, past = divmod(float(angle) / self._pitch * _ANGLES, 1)
+        return table[int(below) % _ANGLES] * (1 - past) + table[int(below + 1) % _ANGLES] * past
+
+
+def _radial_matrices(nodes: Reals, k: float) -> tuple[Reals, Reals]:
+    """∫ (ψ′ψ′ − k²ψψ) r dr and ∫ ψψ dr ÷ r."""
+    (fractions, weights), step, unit = gauss_rule(3), nodes[1] - nodes[0], np.eye(len(nodes))
+    radii, weights = (nodes[:-1, None] + step * fractions).ravel(), np.tile(weights * step, len(nodes) - 1)
+    values = np.kron(unit[:, :-1], 1 - fractions) + np.kron(unit[:, 1:], fractions)
+    slopes = np.diff(unit, axis=1).repeat(len(fractions), axis=1) / step
+    stiffness = slopes * radii * weights @ slopes.T - k**2 * values * radii * weights @ values.T
+    return stiffness, values * weights / radii @ values.T
