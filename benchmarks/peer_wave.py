@@ -47,8 +47,8 @@ def prism(loops, low, high):
     return whole.Extrude(occ.Vec(0, 0, high - low))
 
 
-def air(case, frequency):
-    """Of a layer with one slot and a bar cut square. The slot has the length that slotcoax gives its sharp ends."""
+def air(case, frequency, true_bar=None):
+    """Of a layer with one slot, and a bar cut square or else ``true_bar``. The slot's ends are as in slotcoax."""
     line, wavelength = case.line, 1e3 * LIGHT_SPEED / frequency
     slot, bar = case.slot.square_length(line.wall) / 2, case.coupler.length / 2
     outside, end = line.bore_radius + line.wall, slot + (AIR + ABSORBER) * wavelength
@@ -61,6 +61,8 @@ def air(case, frequency):
         for design in (case.design, case.design._replace(coupler=None))
     )
     parts = [prism([far, with_the_bar, inner], 0, bar), prism([far, without, inner], bar, slot)]
+    if true_bar:
+        parts, bar = [prism([far, without, inner], 0, slot) - true_bar], slot
     solid = occ.Glue([*parts, prism([far, pipe], slot, end), prism([bore, inner], slot, end)])
     for face in solid.faces:
         low, high = face.bounding_box
@@ -70,12 +72,13 @@ def air(case, frequency):
             face.name = "air"
         elif line.inner_radius + 1 < max(high[0], -low[0]) < outside + 1:
             face.maxh = 1.4 * (outside * line.wall) ** 0.5  # or the chords of the wall's two sides cross
-    sharp = [one for one in solid.edges if min(abs(one.start[2] - z) + abs(one.end[2] - z) for z in (slot, bar)) < 1e-3]
-    return solid, [one for one in sharp if one.mass < 45], outside, slot, wavelength
+    edges = [one for one in solid.edges if 1e-6 < one.mass < 45]
+    sharp = [one for one in edges if min(abs(one.start[2] - z) + abs(one.end[2] - z) for z in (slot, bar)) < 1e-3]
+    return solid, sharp, outside, slot, wavelength
 
 
-def solve(shape, settings):
-    """The share, and the number of unknowns."""
+def solve(shape, settings, fields=None):
+    """The radiated fraction, and the number of unknowns. The even and the odd field are appended to ``fields``."""
     solid, sharp, outside, slot, wavelength = shape
     for edge in sharp:
         edge.maxh = settings.edge_size
@@ -94,7 +97,7 @@ def solve(shape, settings):
         return ng.CF(rows, dims=(3, 3)).Compile()
 
     permittivity, reluctivity = tensor(*scales), tensor(*(1 / one for one in scales))
-    space = ng.HCurl(mesh, order=settings.order, type1=True, complex=True, dirichlet="metal")
+    space = ng.HCurl(mesh, order=settings.order, type1=True, complex=True, dirichlet="metal|bar")
     (u, v), tem, port = space.TnT(), ng.CF((c, s, 0)) / r, mesh.Boundaries("port")
     form = ng.BilinearForm(space, symmetric=True, condense=True)
     form += (reluctivity * ng.curl(u) * ng.curl(v) - k**2 * (permittivity * u) * v) * ng.dx
@@ -107,6 +110,9 @@ def solve(shape, settings):
     )
     for free in (even, even & ~space.GetDofs(mesh.Boundaries("middle"))):
         field = (-2j * k * (form.mat.Inverse(free, inverse="sparsecholesky") * load).Evaluate()).Evaluate()
+        if fields is not None:
+            fields.append(whole := ng.GridFunction(space))
+            whole.vec.data = field + form.harmonic_extension * field
         # What goes in and does not come back out, in a form that the discrete problem conserves exactly.
         share += (2 * field.InnerProduct(load) - field.InnerProduct(on_the_port * field)).real / norm / 2
     return share, even.NumSet()

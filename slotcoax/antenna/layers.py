@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.antenna.schedule import layer_case
-from slotcoax.case.model import Case
+from slotcoax.case.model import Case, Design
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.layer import Layer, solve_layer
-from slotcoax.rating.wave import LayerWave, at_the_centre, centre_frequency, describe_wave, solve_stations, station_band
+from slotcoax.rating.response import LayerResponse, solve_response
+from slotcoax.rating.wave import centre_frequency, station_band
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,38 +34,15 @@ class Frequencies:
         return values[:-1].reshape(-1, self.count, *values.shape[1:])
 
 
-@dataclass(frozen=True, eq=False)
-class SolvedLayer:
-    """``samples`` is [s11 or s21 or slot volts or their crest over their size, frequency]."""
-
-    samples: Phasors
-    wave: LayerWave
+def _solve_responses(cases: list[Case], tolerance: float) -> list[LayerResponse]:
+    return [solve_response(case, tolerance) for case in cases]
 
 
-def smooth(samples: Phasors) -> Phasors:
-    """s11 + s21 over V, s21 − s11, 1 ÷ V and the crest: they have no resonance, so they interpolate and add."""
-    s11, s21, volts, crest = samples
-    return np.array([(s11 + s21) / volts, s21 - s11, 1 / volts, crest])
-
-
-def resonant(smoothed: Phasors) -> Phasors:
-    """The inverse of ``smooth``."""
-    even, odd, inverse, crest = smoothed
-    return np.array([(even / inverse - odd) / 2, (even / inverse + odd) / 2, 1 / inverse, crest])
-
-
-def _solve_waves(cases: list[Case], frequencies: Frequencies, tolerance: float) -> list[SolvedLayer]:
-    found = []
-    for case in cases:
-        solved = solve_stations(case, tolerance, find_resonance=False)
-        bands = zip(solved, frequencies.by_station(frequencies.values), strict=True)
-        points = [point for one, own in bands for point in one.band.at(own)]
-        points.append(at_the_centre(case, solved, tolerance))
-        samples = [
-            (one.s11, one.s21, one.volts or 1e-12, max(one.crest / (abs(one.volts) or 1e-12), 1)) for one in points
-        ]
-        found.append(SolvedLayer(np.array(samples).T, describe_wave(case, solved, 1.0, tolerance)))
-    return found
+def _solve_with_its_end(design: Design, accuracy: Accuracy) -> Layer:
+    """The end's surface is sampled here, so that a worker does it and the layer carries it back."""
+    layer = solve_layer(design, accuracy)
+    _ = layer.end_surface
+    return layer
 
 
 class Layers:
@@ -73,10 +51,10 @@ class Layers:
     def __init__(self, case: Case, accuracy: Accuracy, pool: Pool, progress: Progress | None) -> None:
         self.case, self.accuracy, self._pool, self._progress = case, accuracy, pool, progress
         self.frequencies, self.solves = Frequencies.of(case, 9), 0
-        self._waves: dict[tuple[float, float], SolvedLayer] = {}
+        self._waves: dict[tuple[float, float], LayerResponse] = {}
         self._fields: dict[float, Layer] = {}
 
-    def waves(self, gaps: Sequence[float] | Reals, lengths: Sequence[float] | Reals) -> list[SolvedLayer]:
+    def waves(self, gaps: Sequence[float] | Reals, lengths: Sequence[float] | Reals) -> list[LayerResponse]:
         wanted = [(round(float(gap), 9), round(float(length), 9)) for gap, length in zip(gaps, lengths, strict=True)]
         by_gap: dict[float, list[tuple[float, float]]] = {}
         for sizes in dict.fromkeys(sizes for sizes in wanted if sizes not in self._waves):
@@ -86,9 +64,10 @@ class Layers:
             self._waves |= zip(own, solved, strict=True)
         return [self._waves[sizes] for sizes in wanted]
 
-    def samples(self, gaps: Reals, lengths: Reals) -> Phasors:
-        """As ``SolvedLayer.samples``, with the layer last."""
-        return np.stack([one.samples for one in self.waves(gaps, lengths)], axis=-1)
+    def samples(self, gaps: Reals, lengths: Reals, frequencies: Frequencies | None = None) -> Phasors:
+        """As ``LayerResponse.samples``, with the layer last."""
+        values = (frequencies or self.frequencies).values
+        return np.stack([one.samples(values) for one in self.waves(gaps, lengths)], axis=-1)
 
     def fields(self, gaps: Reals, length: float) -> list[Layer]:
         wanted = [round(float(gap), 9) for gap in gaps]
@@ -96,12 +75,12 @@ class Layers:
         self._fields |= zip(new, self.fields_of([layer_case(self.case, gap, length) for gap in new]), strict=True)
         return [self._fields[gap] for gap in wanted]
 
-    def waves_of(self, batches: list[list[Case]]) -> list[list[SolvedLayer]]:
-        calls = [(cases, self.frequencies, self.accuracy.wave_tolerance) for cases in batches]
-        return self._pool.map(_solve_waves, calls, self.tick)
+    def waves_of(self, batches: list[list[Case]]) -> list[list[LayerResponse]]:
+        calls = [(cases, self.accuracy.wave_tolerance) for cases in batches]
+        return self._pool.map(_solve_responses, calls, self.tick)
 
     def fields_of(self, cases: list[Case]) -> list[Layer]:
-        return self._pool.map(solve_layer, [(case.design, self.accuracy) for case in cases], self.tick)
+        return self._pool.map(_solve_with_its_end, [(case.design, self.accuracy) for case in cases], self.tick)
 
     def tick(self) -> None:
         self.solves += 1

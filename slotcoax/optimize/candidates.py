@@ -21,8 +21,8 @@ from slotcoax.optimize.strategy import learn_waves, polish, scan, search_layers,
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.field import solve_field
-from slotcoax.rating.response import share_of, solve_response
-from slotcoax.rating.result import Result, layer_of, solve_and_assess, volts_of
+from slotcoax.rating.response import solve_response
+from slotcoax.rating.result import Result, layer_of, solve_and_assess, voltages_of
 from slotcoax.rating.slot import volts_for_share
 from slotcoax.rating.wave import has_wave
 from slotcoax.study.deviations import own_tolerances
@@ -91,13 +91,13 @@ class Search:
             estimates,
             scenarios,
             self.accuracy.wave_tolerance if self.baseline.wave else None,
-            volts_for_share(self.case, share) if share else max(volts_of(self.baseline).slot, 0.1),
+            volts_for_share(self.case, share) if share else max(voltages_of(self.baseline).slot, 0.1),
         )
         scan(problem, [space.point_near(start or self.baseline.case)], brief=bool(start))
         if not problem.trials:
             reason = space.misfit and f" For one, {space.misfit.key}: {space.misfit.problem}"
             raise SolveError(f'no "{shape}" coupler within the ranges of [optimize] fits.{reason}')
-        if problem.wave_tolerance and not estimates.wave.known:
+        if problem.wave_tolerance and not estimates.wave:
             learn_waves(problem)
         return problem
 
@@ -199,7 +199,7 @@ class Search:
             case = space.cases(values)[0]
             levels = levels_of(*solve_field(case.design, self.accuracy.tolerance))
             if "radiated" in self.plan.levels:
-                levels["radiated"] = share_of(solve_response(case, self.accuracy.wave_tolerance))
+                levels["radiated"] = solve_response(case, self.accuracy.wave_tolerance).radiated
             return levels
         return dict.fromkeys(self.own_levels, 0.0)
 

@@ -9,6 +9,7 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import Bar
 from slotcoax.geometry.solid.placing import end_model
+from slotcoax.study.response_model import ResponseModel
 from slotcoax.study.surrogate import Prior, Surrogate
 
 _ENDS = Prior(0.12, 0.05, 0.04, 1.3, 2e-3)  # of the log factor about its law, by e-folds of each size
@@ -35,17 +36,14 @@ class Estimates:
     what is unknown."""
 
     def __init__(self) -> None:
-        self.ends, self.wave, self.optimism = Surrogate[float](_ENDS), Surrogate[Reals](_WAVE), 0.0
+        self.ends, self.wave, self.optimism = Surrogate[float](_ENDS), ResponseModel(_WAVE, 0.5), 0.0
 
     @property
     def state(self) -> tuple[int, int, float]:
         """Changes whenever any estimate may."""
-        return len(self.ends.known), len(self.wave.known), self.optimism
+        return len(self.ends.known), len(self.wave), self.optimism
 
     def log_factor(self, bar: Reals) -> float:
         if not self.ends.known:
             return float(bar[0])
-        return float(bar[0] + self.ends.weights(bar[1:]) @ self.ends.known - self.optimism * self.ends.doubt(bar[1:]))
-
-    def response(self, features: Reals) -> Reals:
-        return self.wave.weights(features) @ np.array(self.wave.known)
+        return float(bar[0] + self.ends.estimate(bar[1:]) - self.optimism * self.ends.doubt(bar[1:]))

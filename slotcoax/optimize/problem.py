@@ -11,10 +11,12 @@ from slotcoax.geometry.section import Surface
 from slotcoax.optimize.estimates import Estimates, describe_bar
 from slotcoax.optimize.space import DesignSpace
 from slotcoax.rating.field import Field
-from slotcoax.rating.hotspots import KINDS, Volts
-from slotcoax.rating.response import share_of, solve_response, volts_from
-from slotcoax.rating.result import Result, layer_of, volts_of
+from slotcoax.rating.hotspots import KINDS
+from slotcoax.rating.response import solve_response
+from slotcoax.rating.result import Result, layer_of, loading_of, stress_of, voltages_of
 from slotcoax.rating.slot import stated_volts, volts_for_share
+from slotcoax.rating.surface_peaks import surface_peaks
+from slotcoax.rating.voltages import Voltages
 from slotcoax.solver.solution import Solution
 from slotcoax.study.deviations import Deviation
 from slotcoax.study.nearby import NearbySolver
@@ -74,6 +76,7 @@ class Problem:
         self.solved_in_3d: list[Trial] = []
         self.solved_in_full_wave: list[Trial] = []
         self._solved: dict[bytes, Trial] = {}
+        self._kinds = np.array([], int)
         self.hotspots, self._in_3d = np.array([], str), np.array([], bool)  # of each crest
 
     def evaluate(self, point: Reals, probe: bool = False) -> Trial:
@@ -86,9 +89,10 @@ class Problem:
             peaks = []
             for case, one in zip(cases, solutions, strict=True):
                 volts = self._volts.tolist() if self.wave_tolerance else [stated_volts(case)]
-                found = [find_crests(one, Volts(1.0, slot), bars[0] is not None) for slot in volts]
+                found = [find_crests(one, Voltages(1.0, slot), bars[0] is not None) for slot in volts]
                 peaks.append(np.array([own.heights for own in found]) * line_volts_ratio(case, nominal))
             self.hotspots, self._in_3d = np.array(found[0].hotspots), np.array(found[0].in_3d)
+            self._kinds = np.array([list(KINDS).index(name) for name in found[0].hotspots])
             levels, unit = levels_of(section, solution), volts_for_share(nominal, 1.0)
             trial = self._solved[name] = Trial(point.copy(), np.stack(peaks, axis=1), levels, bars[0], unit)
         if not probe:
@@ -100,18 +104,17 @@ class Problem:
         if not (found := trial.estimated.get(state := (stated, self.estimates.state))):
             peaks, levels = trial.peaks[0], trial.levels
             if self.wave_tolerance:
-                response, drive = self.estimates.response(self._features(trial)), trial.levels["drive"]
-                levels, floor = (
-                    levels | {"radiated": share_of(response, drive)},
-                    trial.volts_per_root_share * stated**0.5,
-                )
-                volts = [volts_from(self.space.case, response + one.response, drive) for one in self._scenarios]
-                peaks = np.array(
-                    [
-                        line * self._at(max(slot, floor) / line) @ trial.peaks[:, at]
-                        for at, (line, slot) in enumerate(volts)
-                    ]
-                )
+                features, floor = self._features(trial), trial.volts_per_root_share * stated**0.5
+                parts = [
+                    self.estimates.wave.estimate(features, self.space.case, levels["drive"], one.response)
+                    for one in self._scenarios
+                ]
+                levels, peaks = levels | {"radiated": parts[0].radiated}, np.zeros(peaks.shape)
+                for at, (solved, _, ratios) in enumerate(parts):
+                    # As in the rating, a stated fraction adds what the static rule gives for its extra slot voltage.
+                    rated = Voltages(solved.line, max(solved.slot, floor))
+                    own = self._static(trial, at, solved)
+                    peaks[at] = own * (ratios[self._kinds] - 1) + self._static(trial, at, rated)
             log_peaks = np.log(peaks)
             if trial.bar is not None:
                 ratios = np.log([one.end_ratio for one in self._scenarios])[:, None]
@@ -119,6 +122,9 @@ class Problem:
             trial.estimated.clear()
             found = trial.estimated[state] = log_peaks, levels
         return found
+
+    def _static(self, trial: Trial, scenario: int, voltages: Voltages) -> Reals:
+        return voltages.line * self._at(voltages.slot / voltages.line) @ trial.peaks[:, scenario]
 
     def _at(self, volts: float) -> Reals:
         """Weights of a parabola through the three slot volts, and of its tangent beyond them."""
@@ -140,9 +146,13 @@ class Problem:
         """Raises SolveError or CaseError if the design's wave cannot be solved."""
         assert self.wave_tolerance
         case = self.space.cases(self.space.values(trial.point))[0]
-        self.estimates.wave.learn(
-            self._features(trial), solve_response(case, self.wave_tolerance, trial.levels["drive"])
-        )
+
+        def static(voltages: Voltages) -> dict[str, float]:
+            peaks = self._static(trial, 0, voltages)
+            return {name: peaks[self.hotspots == name].max() for name in set(self.hotspots.tolist())}
+
+        response = solve_response(case, self.wave_tolerance)
+        self.estimates.wave.learn(self._features(trial), case, response, static, trial.levels["drive"])
         self.solved_in_full_wave.append(trial)
         self._solver.tick()
 
@@ -157,9 +167,12 @@ class Problem:
 def learn_ends(estimates: Estimates, result: Result) -> None:
     solution = layer_of(result).solution
     if result.ends and (bar := describe_bar(result.case, solution.section)) is not None:
-        crests = find_crests(solution, volts_of(result), has_ends=True)
-        solved = result.ends.factor * result.hotspots["coupler"].peak_per_m
-        estimates.ends.learn(bar[1:], math.log(solved / crests.heights[crests.in_3d.index(True)]) - bar[0])
+        crests = find_crests(solution, voltages_of(result), has_ends=True)
+        factor = result.ends.factor
+        if loading := loading_of(result):  # the factor is then over the field that needs no three-dimensional solve
+            factor = stress_of(result).peaks["ends"].field / surface_peaks(result.case, *loading)["ends"].field
+        plain = max(peak for peak, name in zip(crests.heights, crests.hotspots, strict=True) if name == "coupler")
+        estimates.ends.learn(bar[1:], math.log(factor * plain / crests.heights[crests.in_3d.index(True)]) - bar[0])
 
 
 def levels_of(section: Field, solution: Solution) -> Levels:
@@ -172,7 +185,7 @@ def levels_in(result: Result) -> Levels:
     return levels_of(result.field, layer_of(result).solution) | share
 
 
-def find_crests(solution: Solution, volts: Volts, has_ends: bool) -> Crests:
+def find_crests(solution: Solution, volts: Voltages, has_ends: bool) -> Crests:
     crests, mix = Crests([], [], []), (1.0, volts.slot / volts.line)
     peaks = solution.surface.peaks(mix)
     on_the_coupler = _face_and_sides(solution, mix)

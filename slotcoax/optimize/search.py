@@ -20,11 +20,11 @@ from slotcoax.optimize.ranges import stating
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.response import rescaled
 from slotcoax.rating.result import Result, largest_peak
 from slotcoax.study.deviations import DIRECTION, Deviation
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import Parts
+from slotcoax.study.response_model import rescaled
 from slotcoax.study.worst_case import CornerSearch, WorstCase, first_misfit
 
 _LEVEL = 3e-3  # hotspots this close to the largest, beyond their own error, share the limit
@@ -210,7 +210,7 @@ def _scenario(parts: Parts, deviation: Deviation) -> Scenario:
         return Scenario(deviation)
     if not parts.nominal.wave:
         return Scenario(deviation, trend.end_ratio(deviation))
-    change = rescaled(trend.response(deviation) - trend.response({}), levels_in(parts.nominal)["drive"])
+    change = rescaled(trend.change(deviation), levels_in(parts.nominal)["drive"])
     return Scenario(deviation, trend.end_ratio(deviation), change)
 
 

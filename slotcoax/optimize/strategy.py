@@ -119,7 +119,7 @@ def learn_waves(problem: Problem) -> None:
         trial = max(trials, key=lambda one: min((np.linalg.norm(one.point - point) for point in chosen), default=0))
         chosen.append(trial.point)
         _learn_wave(problem, trial)
-    if not problem.estimates.wave.known:
+    if not problem.estimates.wave:
         raise SolveError(f'the wave of no "{problem.space.shape}" coupler in range could be solved')
 
 

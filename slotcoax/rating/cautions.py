@@ -18,6 +18,10 @@ ESTIMATED = (
     "The solid's cuts differ too much along it for the wave to follow, so its share is an estimate, and the rating "
     "takes a cautious one."
 )
+DRAWN_DETAIL = (
+    "The full-wave solution leaves out some of the solid's detail, so each hotspot is the larger of that solution's "
+    "field and the sum of the static fields."
+)
 _NEVER_MODELLED = "the field at the slot's ends, dielectrics near the metal, surface finish, water and heating"
 _SLOT_KEYS = "slot.length and each station's channel"
 
@@ -74,14 +78,23 @@ def verdict_caveats(case: Case, wave: LayerWave | None, safety_factor: float) ->
             f"The layer radiates {percent(wave.radiated_at_centre)}{where}, not the {percent(stated)} of {key}, and is "
             "rated on the larger. Run slotcoax tune to find the gap and slot length that give that share."
         )
-    if case.antenna and case.antenna.schedule:
-        said.append("This is for one layer alone. Run slotcoax antenna to rate the layers of antenna.schedule.")
+    if case.antenna:
+        said.append(
+            "This verdict is for one layer alone on a matched line. In the antenna its voltages differ, and it may "
+            "fail there: only the whole antenna's verdict counts."
+        )
     return said + pass_caveats(case, wave, safety_factor)
 
 
 def pass_caveats(case: Case, wave: LayerWave | None, safety_factor: float) -> list[str]:
     assert case.system
     said, omitted = [ESTIMATED] if wave and wave.is_estimate else [], Omissions.of(case, bool(wave))
+    if wave and wave.trapped_resonance_hz:
+        said.append(
+            f"The bar traps a resonance of the line's first higher mode at about {wave.trapped_resonance_hz / 1e6:.0f} "
+            "MHz, near the band. The rating includes it, but it makes the layer sensitive to small errors. A lower "
+            "bar or a smaller line moves it away."
+        )
     if (margin := 2 * float(to_db(safety_factor / case.system.safety_factor))) >= 0:
         said += [omitted.caveat] if omitted.caveat else []
         if margin < MODEL_DB and not (omitted.ends or omitted.volts):
@@ -93,17 +106,18 @@ def percent(share: float) -> str:
     return f"{100 * share:.3g} %" if share >= 1e-5 else "almost nothing"
 
 
-def too_close_to_call(hotspots: Mapping[str, Hotspot], required: float, wave_error: float) -> list[str]:
-    """``wave_error`` is that of the share, so the slot's volts have half of it."""
+def too_close_to_call(hotspots: Mapping[str, Hotspot], required: float, in_full_wave: bool) -> list[str]:
     margins = {name: (spot.safety_factor or 0) / required - 1 for name, spot in hotspots.items()}
-    section = max(spot.relative_error for spot in hotspots.values() if len(spot.point_mm) == 2)
-    doubts = {name: 2 * max(spot.relative_error, section) + wave_error / 2 for name, spot in hotspots.items()}
+    doubts = {name: spot.relative_error for name, spot in hotspots.items()}
+    if not in_full_wave:  # the static solves' estimates carry no allowance of their own
+        section = max(spot.relative_error for spot in hotspots.values() if len(spot.point_mm) == 2)
+        doubts = {name: 2 * max(error, section) for name, error in doubts.items()}
     unsure = [name for name, margin in margins.items() if margin < doubts[name]]
     if not (unsure and all(-margins[name] < doubts[name] for name in unsure)):
         return []
     which = "end tolerance" if any(len(hotspots[name].point_mm) == 3 for name in unsure) else "tolerance"
-    which += " and the wave tolerance" if wave_error else ""
-    return [f"The safety factor is within the solver's error of the required one; lower the {which} to decide."]
+    remedy = "leave more margin" if in_full_wave else f"lower the {which} to decide"
+    return [f"The safety factor is within the solver's error of the required one; {remedy}."]
 
 
 def air_warnings(case: Case, breakdown_field: float) -> list[str]:

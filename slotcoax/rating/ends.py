@@ -12,6 +12,7 @@ import numpy as np
 from slotcoax.case.model import Design
 from slotcoax.common.errors import cached_with_refusals
 from slotcoax.common.record import NOT_IN_JSON, Point3, Record
+from slotcoax.geometry.curves import Points, Reals
 from slotcoax.geometry.section import Section, Surface, closed_section
 from slotcoax.geometry.solid.model import Model, PlacedSolid
 from slotcoax.geometry.solid.placing import bar_length, end_model
@@ -50,6 +51,14 @@ def other_cuts(ends: Ends | None) -> tuple[OtherCut, ...]:
     return ends._other_cuts if ends else ()
 
 
+class EndSurface(NamedTuple):
+    """Points on the bar's end, in the section's plane and along the line (mm), and their static field (1/m)."""
+
+    places: Points
+    z: Reals
+    static: Reals
+
+
 @dataclass(frozen=True, eq=False)
 class SolvedEnds:
     """``field`` is that of a bar whose plain middle is shorter by 2 × ``shift``."""
@@ -57,6 +66,16 @@ class SolvedEnds:
     record: Ends
     field: EndField
     shift: float
+
+    def surface(self, section: Section) -> EndSurface:
+        """On the coupler that follows the first slot, or with an offset on the one that has the static peak."""
+        from slotcoax.solver.ends.sampling import strongest_points
+
+        assert section.placement
+        design, bearing = section.design, section.placement.bearing
+        points, static = strongest_points(self.field, design.sectors)
+        turn = cmath.rect(1, -(bearing if design.line.offset else bearing % (math.tau / design.sectors)))
+        return EndSurface(points[:, :2] @ np.array([1, 1j]) * turn, np.abs(points[:, 2]) + self.shift, static)
 
 
 def solve_ends(section: Section, accuracy: Accuracy) -> SolvedEnds | None:

@@ -1,7 +1,8 @@
-"""The places where a layer may arc. The largest sets the rating.
+"""The places where a layer may arc. The largest sets the rating. To add a hotspot, add a row to ``KINDS``.
 
-Each is the crest, on one surface, of  factor × (w·e + v·s):  e is the line's field and s the slot's, per volt of each,
-and w and v are their volts for each volt that arrives. To add a hotspot, add a row to ``KINDS``.
+Where the layer is solved in full wave, each is the largest field of that solution on one surface. Elsewhere, and as a
+search's quick model, the **static rule** takes the maximum of  factor × (w·e + v·s).  Here e is the line's static field
+and s the slot's, per volt of each, and w and v are the line and slot voltages for each volt that arrives.
 """
 
 from dataclasses import dataclass
@@ -11,21 +12,15 @@ from slotcoax.common.record import Point, Point3, Record
 from slotcoax.geometry.section import Surface
 from slotcoax.rating.ends import Ends, OtherCut, other_cuts
 from slotcoax.rating.field import in_first_sector
+from slotcoax.rating.voltages import Voltages
 from slotcoax.solver.solution import Solution
-
-
-class Volts(NamedTuple):
-    """On the line at the layer, and across a slot, for each volt that arrives."""
-
-    line: float = 1.0
-    slot: float = 0.0
 
 
 class Kind(NamedTuple):
     label: str
     surface: Surface
     remedies: tuple[str, ...]  # each starts with what to do to a key; those whose key the case has are offered
-    in_3d: bool = False  # then it is the end factor times its surface's crest
+    in_3d: bool = False  # then it is the end factor times its surface's largest
 
 
 _ROUNDER = ("larger coupler.edge_radius", "larger coupler.radius", "wider coupler.gap")
@@ -43,33 +38,39 @@ KINDS = {
 
 @dataclass(frozen=True)
 class Hotspot(Record):
-    """``peak_per_m`` is per volt that arrives. The next two, at the stations' summed peak, need a [system]."""
+    """``peak_per_m`` is per volt that arrives. The next two, at the stations' summed peak, need a [system].
+
+    ``z_mm`` is where along the line the full-wave solution has it, from the slot's middle toward the load.
+    """
 
     peak_per_m: float
     field_v_per_m: float | None
     safety_factor: float | None
     point_mm: Point | Point3
     relative_error: float
+    z_mm: float | None = None
 
 
-def find_hotspots(solution: Solution, volts: Volts, ends: Ends | None) -> dict[str, Hotspot]:
-    """Those that the layer has, not yet rated. On a drawn solid each is the largest over its cuts."""
+def static_hotspots(solution: Solution, voltages: Voltages, ends: Ends | None) -> dict[str, Hotspot]:
+    """By the static rule, and not yet rated. On a drawn solid each is the largest over its cuts."""
     found: dict[str, Hotspot] = {}
-    for cut, share in (OtherCut(solution, 1.0), *other_cuts(ends)):
-        mixed = cut.surface.peaks((1.0, volts.slot / volts.line))
+    for cut, ratio in (OtherCut(solution, 1.0), *other_cuts(ends)):
+        mixed = cut.surface.peaks((1.0, voltages.slot / voltages.line))
         for name, kind in KINDS.items():
             if kind.surface not in mixed or (kind.in_3d and not ends):
                 continue
             # Each is found only to its own error.
             peak = max(mixed[kind.surface], cut.peaks[kind.surface], key=lambda one: one.field)
-            crest = volts.line * peak.field
+            largest = voltages.line * peak.field
             if kind.in_3d and ends:
-                spot = Hotspot(share * ends.factor * crest, None, None, ends.point_mm, peak.error + ends.relative_error)
+                spot = Hotspot(
+                    ratio * ends.factor * largest, None, None, ends.point_mm, peak.error + ends.relative_error
+                )
             else:
-                spot = Hotspot(crest, None, None, in_first_sector(peak.point, cut.section), peak.error)
+                spot = Hotspot(largest, None, None, in_first_sector(peak.point, cut.section), peak.error)
             found[name] = max(found.get(name, spot), spot, key=lambda one: one.peak_per_m)
     return found
 
 
-def hotspot_peaks(solution: Solution, volts: Volts, ends: Ends | None) -> dict[str, float]:
-    return {name: spot.peak_per_m for name, spot in find_hotspots(solution, volts, ends).items()}
+def static_peaks(solution: Solution, voltages: Voltages, ends: Ends | None) -> dict[str, float]:
+    return {name: spot.peak_per_m for name, spot in static_hotspots(solution, voltages, ends).items()}

@@ -1,13 +1,14 @@
-"""The static fields of one layer's metal. Their key is the ``Design``; the wave has its own, in ``wave.py``."""
+"""The static fields of one layer's metal. Their key is the ``Design``; the full-wave solution has its own."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from slotcoax.case.model import Design
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.ends import Ends, SolvedEnds, solve_ends
+from slotcoax.rating.ends import Ends, EndSurface, SolvedEnds, solve_ends
 from slotcoax.rating.field import Field, solve_field
-from slotcoax.rating.hotspots import Volts, hotspot_peaks
+from slotcoax.rating.hotspots import static_peaks
+from slotcoax.rating.voltages import Voltages
 from slotcoax.solver.moving import MovableMesh
 from slotcoax.solver.solution import Solution
 
@@ -23,10 +24,14 @@ class Layer:
     def end_record(self) -> Ends | None:
         return self.ends.record if self.ends else None
 
+    @cached_property
+    def end_surface(self) -> EndSurface | None:
+        return self.ends.surface(self.solution.section) if self.ends else None
+
     @property
     def dc_peak(self) -> float:
-        """The largest field per volt (1/m) in a hi-pot test, where the slot holds no volts."""
-        return max(hotspot_peaks(self.solution, Volts(), self.end_record).values())
+        """The largest field per volt (1/m) in a hi-pot test, where the slot holds no voltage."""
+        return max(static_peaks(self.solution, Voltages(), self.end_record).values())
 
 
 def solve_layer(design: Design, accuracy: Accuracy, movable: MovableMesh | None = None) -> Layer:

@@ -1,49 +1,108 @@
-"""A layer's wave at its stations, as a few numbers that have no resonance in them and so can be interpolated."""
+"""A layer's response across its stations' bands. Every rating that rests on the full-wave solution starts here."""
 
-import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Reals
-from slotcoax.rating.hotspots import Volts
-from slotcoax.rating.wave import at_the_centre, counted_mean, solve_stations
+from slotcoax.geometry.curves import Indices, Phasors, Reals
+from slotcoax.rating.voltages import Excitation, Voltages, over_stations
+from slotcoax.rating.wave import LayerWave, centre_frequency, solve_band, station_band, wave_point
+from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, SolvedWave, cutoff
+from slotcoax.solver.wave.band import Band
 
-_ACROSS = np.linspace(-1, 1, 9)
-_PARABOLA = np.array([_ACROSS * (_ACROSS - 1) / 2, 1 - _ACROSS**2, _ACROSS * (_ACROSS + 1) / 2])
-_FLOOR = 1e-4  # volts; keeps the numbers finite for a layer that nothing drives
+# Where slabs cannot follow a solid, its resonance may lie anywhere this near, and its slot voltage be this much higher.
+_DETUNING, _CAUTION = 0.08, 1.2
+_NEAR_A_TRAP = 1.1  # a trapped resonance under this times the band's top is reported
 
 
-def solve_response(case: Case, tolerance: float, scale: float = 1.0) -> Reals:
-    """The numbers, for a layer whose volts go about as ``scale``.
+@dataclass(frozen=True, eq=False)
+class LayerResponse:
+    """``centre`` holds the middle of all the stations' band, ``centre_hz``.
 
-    They are the logarithm of the share over |V|², then ``scale`` ÷ V at the stations' centre, and then for each station
-    that at its band's ends and middle, the crest over |V|, and the largest |s11|.
+    ``caution[station]`` raises the line and slot voltages of a solid whose shape the solution only approximates.
     """
-    centre = at_the_centre(case, solved := solve_stations(case, tolerance, find_resonance=False), tolerance)
-    volts = centre.volts or _FLOOR
-    numbers = [math.log(max(centre.radiated, 1e-12) / abs(volts) ** 2), (scale / volts).real, (scale / volts).imag]
-    for band in (one.band for one in solved):
-        points = band.at(np.linspace(band.nodes[0], band.nodes[-1], 3))
-        inverses = np.array([scale / (point.volts or _FLOOR) for point in points])
-        crest = max(point.crest / max(abs(point.volts), _FLOOR) for point in points)
-        numbers += [*inverses.real, *inverses.imag, crest, max(abs(point.s11) for point in points)]
-    return np.array(numbers)
+
+    stations: tuple[SolvedWave, ...]
+    centre: Band
+    centre_hz: float
+    caution: Reals
+
+    @property
+    def is_estimate(self) -> bool:
+        return self.stations[0].slabs.is_estimate
+
+    @property
+    def radiated(self) -> float:
+        """At the centre."""
+        return self.centre.at([self.centre_hz])[0].radiated
+
+    def samples(self, frequencies: Sequence[float] | Reals) -> Phasors:
+        """[s11, s21, slot voltage or its maximum over its middle, frequency], in any band or at the centre."""
+        frequencies, bands = np.asarray(frequencies), [*(one.band for one in self.stations), self.centre]
+        outside = [np.maximum(one.nodes[0] - frequencies, frequencies - one.nodes[-1]).clip(0) for one in bands]
+        nearest, found = np.argmin(outside, axis=0), np.zeros((4, len(frequencies)), complex)
+        for index in np.unique(nearest):
+            found[:, nearest == index] = bands[index].rows_at(frequencies[nearest == index])[:4]
+        return found
+
+    def alone(self) -> list[Excitation]:
+        """Each station's excitation of this layer on a matched line."""
+        return [_alone(one.band) for one in self.stations]
+
+    def voltages(self, case: Case, excitations: Sequence[Excitation]) -> Voltages:
+        worst = [
+            excitation.worst_voltages(one.band.rows_at(excitation.frequencies))
+            for one, excitation in zip(self.stations, excitations, strict=True)
+        ]
+        return Voltages(*over_stations(case, self.caution * worst).tolist())
+
+    def unit_fields(self, station: int, frequencies: Reals, probes: slice | Indices = slice(None)) -> Phasors:
+        """[from below, from above or across the slot, frequency, probe]: the surface field for 1 V of each, in 1/m.
+
+        None of the three resonates. The slot's is that of a layer driven from the air alone. The layer is lossless, so
+        that is the time reverse of the even solution, less enough of that solution to cancel what arrives on the line.
+        """
+        band = self.stations[station].band
+        (even, odd), (s11, s21, voltage) = band.fields_at(frequencies, probes), band.rows_at(frequencies)[:3, :, None]
+        slot = 0 * even
+        if np.abs(voltage).min() > 1e-4:  # with less, rounding would set the field, and nothing drives the slot anyway
+            reflection = (s11 + s21).conj()
+            slot = (even.conj() - reflection * even) / (2 * (voltage.conj() - reflection * voltage))
+        return np.array([(even + odd) / 2 - voltage * slot, (even - odd) / 2 - voltage * slot, slot])
+
+    def describe(self, case: Case, line_voltage: float) -> LayerWave:
+        assert case.system
+        first, at = self.stations[0], case.system.stations[0].centre_frequency or 0.0
+        trapped, top = first.trapped_hz, max(one.band.nodes[-1] for one in self.stations)
+        return LayerWave(
+            **vars(wave_point(at, first.band.at([at])[0], max(one.band.error for one in self.stations))),
+            resonance_hz=first.resonance_hz,
+            radiated_at_centre=self.radiated,
+            line_volts=line_voltage,
+            is_estimate=self.is_estimate,
+            trapped_resonance_hz=trapped if trapped and trapped < _NEAR_A_TRAP * top else None,
+        )
 
 
-def share_of(response: Reals, scale: float = 1.0) -> float:
-    return math.exp(response[0]) * scale**2 / (response[1] ** 2 + response[2] ** 2)
+def solve_response(case: Case, tolerance: float, find_resonance: bool = False) -> LayerResponse:
+    assert case.system
+    bands, centre = [station_band(station) for station in case.system.stations], centre_frequency(case)
+    solved = tuple(solve_band(case, *band, tolerance, find_resonance and not at) for at, band in enumerate(bands))
+    holding = next((one for one, (low, high) in zip(solved, bands, strict=True) if low <= centre <= high), None)
+    caution = [_caution(case, one.band, tolerance) if one.slabs.is_estimate else np.ones(2) for one in solved]
+    return LayerResponse(
+        solved, (holding or solve_band(case, centre, centre, tolerance)).band, centre, np.array(caution)
+    )
 
 
-def volts_from(case: Case, response: Reals, scale: float = 1.0) -> Volts:
-    """The solved volts alone, with no floor from a stated share."""
-    stations = response[3:].reshape(-1, 8)
-    least = np.abs((stations[:, :3] + 1j * stations[:, 3:6]) @ _PARABOLA).min(axis=1)
-    worst = np.column_stack([1 + stations[:, 7].clip(0, 1), scale / least * stations[:, 6].clip(1)])
-    return Volts(*counted_mean(case, worst).tolist())
+def _alone(band: Band) -> Excitation:
+    return Excitation.alone(frequencies := band.frequencies(), band.rows_at(frequencies))
 
 
-def rescaled(response: Reals, scale: float) -> Reals:
-    """A response, or a change in one, from a scale of 1 to ``scale``."""
-    stations = (len(response) - 3) // 8
-    return response * [1, scale, scale, *([scale] * 6 + [1, 1]) * stations]
+def _caution(case: Case, band: Band, tolerance: float) -> Reals:
+    low, high = band.nodes[0] * (1 - _DETUNING), band.nodes[-1] * (1 + _DETUNING)
+    wide = solve_band(case, float(low), min(float(high), NEAREST_CUTOFF * cutoff(case.design)), tolerance).band
+    (line, slot), own = (_alone(one).worst_voltages(one.rows_at(one.frequencies())) for one in (wide, band))
+    return np.array([1 + _CAUTION**2 * (line - 1), _CAUTION * slot]) / own

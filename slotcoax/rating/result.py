@@ -17,10 +17,13 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
-from slotcoax.rating.hotspots import Hotspot, Volts, find_hotspots
+from slotcoax.rating.hotspots import Hotspot, static_hotspots
 from slotcoax.rating.layer import Layer, dc_peak, solve_layer
-from slotcoax.rating.slot import SlotField, describe_slot, stated_share_warnings
-from slotcoax.rating.wave import LayerWave, check_ratable, excitation
+from slotcoax.rating.response import solve_response
+from slotcoax.rating.slot import SlotField, describe_slot, stated_share_warnings, stated_volts
+from slotcoax.rating.stress import Loading, Stress, full_wave_stress, keeps_the_static_rule
+from slotcoax.rating.voltages import Voltages
+from slotcoax.rating.wave import LayerWave, check_ratable, has_wave
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,8 @@ class Result(Document):
     wave: LayerWave | None
     caveats: tuple[str, ...]
     _layer: Layer = attribute(repr=False, metadata=NOT_IN_JSON)
-    _volts: Volts = attribute(repr=False, metadata=NOT_IN_JSON)
+    _stress: Stress = attribute(repr=False, metadata=NOT_IN_JSON)
+    _loading: Loading | None = attribute(repr=False, metadata=NOT_IN_JSON)
     derived = ("not_modelled", "advice")
 
     @property
@@ -78,8 +82,16 @@ def layer_of(result: Result) -> Layer:
     return result._layer
 
 
-def volts_of(result: Result) -> Volts:
-    return result._volts
+def voltages_of(result: Result) -> Voltages:
+    return result._stress.voltages
+
+
+def stress_of(result: Result) -> Stress:
+    return result._stress
+
+
+def loading_of(result: Result) -> Loading | None:
+    return result._loading
 
 
 def largest_peak(result: Result) -> float:
@@ -129,14 +141,19 @@ def solve_and_assess(case: Case, accuracy: Accuracy, tested_peak: float | None =
 
 
 def assess(
-    case: Case, layer: Layer, tested_peak: float | None = None, excited: tuple[Volts, LayerWave | None] | None = None
+    case: Case, layer: Layer, tested_peak: float | None = None, loading: Loading | Voltages | None = None
 ) -> Result:
-    """Rate a solved layer, as ``excited`` or else alone on its line.
+    """Rate a solved layer under ``loading``, or else alone on its line. Bare voltages are rated by the static rule.
 
     ``tested_peak`` is the DC peak of the part that took the hi-pot test, if another did.
     """
-    volts, wave = excited or excitation(case, layer.accuracy)
-    layer, hotspots = _hotspots_within_tolerance(case, layer, volts)
+    loading, wave = loading or _alone(case, layer.accuracy), None
+    if isinstance(loading, Loading):
+        stress = full_wave_stress(case, layer, loading)
+        wave = loading.response.describe(case, stress.voltages.line)
+    else:
+        layer, stress = _static_within_tolerance(case, layer, loading)
+    hotspots = stress.hotspots
     limiting = max(hotspots, key=lambda name: hotspots[name].peak_per_m)
     notes = section_notes(layer.solution.section)
     if tested_peak and case.air.model == "hipot" and case.air.hipot_voltage:
@@ -145,8 +162,10 @@ def assess(
         notes.append(
             Note("air.hipot_voltage is the level at which this shape has the field that the tested one withstood.")
         )
-    if case.radome and not wave:
-        notes.append(Note("[radome] is not used, because the wave was not solved.", warns=True))
+    for table in ("[radome]",) * bool(case.radome and not wave) + ("[[fins]]",) * bool(case.fins and not wave):
+        notes.append(Note(f"{table} is not used, because the layer was not solved in full wave.", warns=True))
+    if isinstance(loading, Loading) and keeps_the_static_rule(loading.response, layer.end_record):
+        notes.append(Note(cautions.DRAWN_DETAIL))
     largest, caveats = hotspots[limiting].peak_per_m, []
     rating, warnings = (
         rate_peak(case, layer.dc_peak if case.air.model == "hipot" else None, largest),
@@ -158,7 +177,7 @@ def assess(
         warnings += [
             *make_budget(case.line, case.system, case.air).warnings,
             *([] if wave else stated_share_warnings(case)),
-            *cautions.too_close_to_call(hotspots, case.system.safety_factor, wave.relative_error if wave else 0.0),
+            *cautions.too_close_to_call(hotspots, case.system.safety_factor, bool(wave)),
             *cautions.air_warnings(case, rating.breakdown_field_v_per_m),
             *caveats,
         ]
@@ -168,24 +187,33 @@ def assess(
         rating=rating,
         warnings=tuple(warnings),
         notes=tuple(note.text for note in notes if not note.warns),
-        slot_field=describe_slot(case, layer.solution, volts.slot),
+        slot_field=describe_slot(case, layer.solution, stress.voltages.slot),
         ends=layer.end_record,
         hotspots=hotspots,
         limiting_hotspot=limiting,
         wave=wave,
         caveats=tuple(caveats),
         _layer=layer,
-        _volts=volts,
+        _stress=stress,
+        _loading=loading if isinstance(loading, Loading) else None,
     )
 
 
-def _hotspots_within_tolerance(case: Case, layer: Layer, volts: Volts) -> tuple[Layer, dict[str, Hotspot]]:
-    """Each field meets the tolerance at its own peak, but their sum may crest at a place where they do not."""
+def _alone(case: Case, accuracy: Accuracy) -> Loading | Voltages:
+    check_ratable(case, accuracy)
+    if not (accuracy.wave and has_wave(case)):
+        return Voltages(1.0, stated_volts(case))
+    response = solve_response(case, accuracy.wave_tolerance, find_resonance=True)
+    return Loading(response, response.alone())
+
+
+def _static_within_tolerance(case: Case, layer: Layer, voltages: Voltages) -> tuple[Layer, Stress]:
+    """Each field meets the tolerance at its own peak, but their sum may be largest at a place where they do not."""
     tolerance = layer.accuracy.tolerance
     for finer in (0.3, 0.1, 0):
-        found = find_hotspots(layer.solution, volts, layer.end_record)
+        found = static_hotspots(layer.solution, voltages, layer.end_record)
         if max(spot.relative_error for spot in found.values() if len(spot.point_mm) == 2) <= tolerance:
-            return layer, found
+            return layer, Stress(found, voltages, {})
         if finer:
             layer = solve_layer(case.design, replace(layer.accuracy, tolerance=finer * tolerance))
     raise SolveError("the tolerance was not met where the line's field and the slot's add; raise `tolerance=`")
@@ -193,7 +221,7 @@ def _hotspots_within_tolerance(case: Case, layer: Layer, volts: Volts) -> tuple[
 
 def _rated(spot: Hotspot, rating: Rating, largest: float) -> Hotspot:
     field, safety = spot.peak_per_m * rating.summed_peak_v, rating.safety_factor * (largest / spot.peak_per_m)
-    return Hotspot(spot.peak_per_m, field, safety, spot.point_mm, spot.relative_error)
+    return replace(spot, field_v_per_m=field, safety_factor=safety)
 
 
 def rate_peak(case: Case, tested_peak: float | None, peak: float) -> Rating | None:

@@ -12,10 +12,11 @@ from slotcoax.geometry.curves import Reals, pairs, trace
 from slotcoax.geometry.parts import metal_parts
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.hotspots import Hotspot, Volts
+from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.layer import Layer, dc_peak
-from slotcoax.rating.result import assess, volts_of
+from slotcoax.rating.result import assess, voltages_of
 from slotcoax.rating.slot import stated_volts
+from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
 from slotcoax.report.maps import FieldMap
 from slotcoax.solver.sampling import sample_air
@@ -67,15 +68,15 @@ def preview(
         check_ratable(case, accuracy := Accuracy())
         tested_peak = dc_peak(as_case(tested or case).design, accuracy) if case.air.model == "hipot" else None
         given = volts and case.system and case.design.radiates
-        excited = (Volts(volts[0], max(volts[1], stated_volts(case))), None) if volts and given else None
-        result = assess(case, Layer(solved, solution, None, accuracy), tested_peak, excited)
+        loading = Voltages(volts[0], max(volts[1], stated_volts(case))) if volts and given else None
+        result = assess(case, Layer(solved, solution, None, accuracy), tested_peak, loading)
     air = sample_air(solution)
     return Preview(
         case=result.case.model_copy(update={"air": case.air}),
         hotspots=result.hotspots,
         drive=result.slot_field.drive if result.slot_field else None,
         coupling=solved.coupling,
-        map=FieldMap(pairs(air.points), air.triangles, np.nan_to_num(air.combined(volts_of(result)))),
+        map=FieldMap(pairs(air.points), air.triangles, np.nan_to_num(air.combined(voltages_of(result)))),
         metal_mm={
             name.name.lower(): [pairs(trace(loop, 0.03)) for loop in loops]
             for name, loops in metal_parts(solution.section).items()

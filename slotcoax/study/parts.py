@@ -7,11 +7,12 @@ from typing import NamedTuple
 from slotcoax.analytic.fields import coax_impedance
 from slotcoax.case.model import Case
 from slotcoax.geometry.solid.placing import end_model
-from slotcoax.rating.hotspots import Volts, hotspot_peaks
-from slotcoax.rating.response import share_of, volts_from
-from slotcoax.rating.result import Result, layer_of, solve_and_assess, volts_of
+from slotcoax.rating.hotspots import KINDS, static_peaks
+from slotcoax.rating.result import Result, layer_of, solve_and_assess
 from slotcoax.rating.slot import stated_volts
+from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
+from slotcoax.solver.solution import Solution
 from slotcoax.study.deviations import Deviation, deviate, tolerance_plan
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.trend import Trend
@@ -31,22 +32,33 @@ class Parts:
     def __init__(self, case: Case, nominal: Result, solver: NearbySolver) -> None:
         self.nominal, self.limits = nominal, tolerance_plan(case).limits
         self._case, self._solver, self._layer = case.without_plans(), solver, layer_of(nominal)
-        self.trend = Trend(self._case, nominal, self.limits, solver.tick) if nominal.ends or nominal.wave else None
+        self.trend = Trend(self._case, nominal, self.limits, solver) if nominal.ends or nominal.wave else None
+        # The estimates are scaled to agree with the nominal part's own solve, which also has the true end.
+        estimated = self._estimated(self._case, {}, self._layer.solution).peaks
+        self._scales = {name: spot.peak_per_m / estimated[name] for name, spot in nominal.hotspots.items()}
 
     def estimate(self, deviation: Deviation, fresh: bool = False) -> Part:
-        """With the section solved, on a new mesh if ``fresh``, and the end factor and the wave from their trends."""
-        case, ends, share = deviate(self._case, deviation), self.nominal.ends, None
-        check_ratable(case, self._layer.accuracy)
+        """With the section solved, on a new mesh if ``fresh``, and the rest from its trend."""
+        check_ratable(case := deviate(self._case, deviation), self._layer.accuracy)
         solution = (NearbySolver(self._solver.tolerance) if fresh else self._solver).solution(case.design)
-        volts = Volts(1.0, stated_volts(case))
+        peaks, radiated = self._estimated(case, deviation, solution)
+        return Part(
+            self._on_the_nominal_line(case, {name: self._scales[name] * peaks[name] for name in peaks}), radiated
+        )
+
+    def _estimated(self, case: Case, deviation: Deviation, solution: Solution) -> Part:
+        ends, stated = self.nominal.ends, stated_volts(case)
         if self.trend and ends:
             end_model(solution.section)  # the ends must fit too
             ends = replace(ends, factor=ends.factor * self.trend.end_ratio(deviation))
-        if self.trend and (wave := self.nominal.wave):
-            response = self.trend.response(deviation)
-            line, slot = volts_of(self.nominal) if wave.is_estimate else volts_from(case, response)
-            volts, share = Volts(line, max(slot, volts.slot)), share_of(response)
-        return Part(self._on_the_nominal_line(case, hotspot_peaks(solution, volts, ends)), share)
+        if not (self.trend and self.nominal.wave):
+            return Part(static_peaks(solution, Voltages(1.0, stated), ends), None)
+        solved, radiated, ratios = self.trend.estimate(case, deviation)
+        own, rated = (
+            static_peaks(solution, one, ends) for one in (solved, solved._replace(slot=max(solved.slot, stated)))
+        )
+        ratio = dict(zip(KINDS, ratios.tolist(), strict=True))
+        return Part({name: rated[name] + own[name] * (ratio[name] - 1) for name in own}, radiated)
 
     def solve(self, deviation: Deviation) -> Result:
         result = solve_and_assess(deviate(self._case, deviation), self._layer.accuracy, self._layer.dc_peak)

@@ -35,9 +35,13 @@ class Surrogate(Generic[Known]):
         self.known.append(answer)
         covariance = np.array([self._covariance(known, self._features) for known in self._features])
         self._inverse = np.linalg.inv(covariance + self._prior.noise**2 * np.eye(len(covariance)))
+        self._coefficients = self._inverse @ np.array(self.known)
 
     def weights(self, features: Reals) -> Reals:
         return self._inverse @ self._covariance(features, self._features)
+
+    def estimate(self, features: Reals) -> Reals:
+        return self._covariance(features, self._features) @ self._coefficients
 
     def doubt(self, features: Reals) -> float:
         """The standard deviation of an estimate."""

@@ -1,11 +1,11 @@
-"""The end factor and the wave of a part within tolerance, without a solve of either for each part.
+"""The end factor and the full-wave solution of a part within tolerance, without a solve of either for each part.
 
 Both are solved at the two ends of each tolerance that changes them, and a surrogate passes through those solves.
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -15,10 +15,13 @@ from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.ends import solve_ends
+from slotcoax.rating.hotspots import static_peaks
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.result import Result, layer_of
 from slotcoax.rating.wave import check_ratable
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, deviate
+from slotcoax.study.nearby import NearbySolver
+from slotcoax.study.response_model import Estimate, ResponseModel
 from slotcoax.study.surrogate import Prior, Surrogate
 
 # A feature is a share of its tolerance. The nominal solve's own error must not pass for a bend in every key.
@@ -26,10 +29,10 @@ _ENDS, _WAVE = Prior(1.0, 0.1, 0.05, 2.5, 2e-3), Prior(30.0, 1.0, 0.3, 2.5, 2e-3
 
 
 class Trend:
-    def __init__(self, case: Case, nominal: Result, limits: dict[str, float], tick: Callable[[], None]) -> None:
+    def __init__(self, case: Case, nominal: Result, limits: dict[str, float], solver: NearbySolver) -> None:
         self._limits, self._sectors, accuracy = limits, case.design.sectors, layer_of(nominal).accuracy
         self._bearing = (nominal.case.coupler and nominal.case.coupler.angle) or 0.0
-        self._ends, self._wave = Surrogate[float](_ENDS), Surrogate[Reals](_WAVE)
+        self._ends, self._wave = Surrogate[float](_ENDS), ResponseModel(_WAVE, 0.05)
         for deviation in [{}, *(one for key, limit in limits.items() for one in self._ends_of(key, limit))]:
             with suppress(CaseError):  # the part does not fit, and the other end of the tolerance gives the slope
                 part, features = deviate(case, deviation), self._features(deviation)
@@ -39,8 +42,9 @@ class Trend:
                     solved = solve_ends(build_section(part.design), accuracy)
                     self._ends.learn(self._for_the_bar(features), math.log(solved.record.factor if solved else 1))
                 if nominal.wave:
-                    self._wave.learn(features, solve_response(part, accuracy.wave_tolerance))
-                tick()
+                    static = partial(static_peaks, solver.solution(part.design), ends=None)
+                    self._wave.learn(features, part, solve_response(part, accuracy.wave_tolerance), static)
+                solver.tick()
 
     def _ends_of(self, key: str, limit: float) -> list[Deviation]:
         if key != OFFSET:
@@ -67,7 +71,9 @@ class Trend:
         part, nominal = (self._ends.weights(self._for_the_bar(self._features(one))) for one in (deviation, {}))
         return math.exp((part - nominal) @ self._ends.known)
 
-    def response(self, deviation: Deviation) -> Reals:
-        """As ``solve_response`` would give it."""
-        part, nominal = (self._wave.weights(self._features(one)) for one in (deviation, {}))
-        return self._wave.known[0] + (part - nominal) @ np.array(self._wave.known)
+    def change(self, deviation: Deviation) -> Reals:
+        """In the summary of the response, from the nominal part's."""
+        return self._wave.summary(self._features(deviation)) - self._wave.summary(self._features({}))
+
+    def estimate(self, part: Case, deviation: Deviation) -> Estimate:
+        return self._wave.estimate(self._features(deviation), part)

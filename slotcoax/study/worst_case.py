@@ -136,8 +136,7 @@ def _caveats(result: Result) -> tuple[str, ...]:
     """Those of any verdict, but for a missed share: every part within tolerance has its own."""
     if not (rating := result.rating):
         return ()
-    error = result.wave.relative_error if result.wave else 0.0
-    close = cautions.too_close_to_call(result.hotspots, rating.required_safety_factor, error)
+    close = cautions.too_close_to_call(result.hotspots, rating.required_safety_factor, bool(result.wave))
     return (*close, *cautions.pass_caveats(result.case, result.wave, rating.safety_factor))
 
 

@@ -7,7 +7,7 @@ from matplotlib.tri import Triangulation
 
 from slotcoax.case.units import LENGTH
 from slotcoax.rating.hotspots import KINDS, Hotspot
-from slotcoax.rating.result import Result, largest_peak, layer_of, volts_of
+from slotcoax.rating.result import Result, largest_peak, layer_of, voltages_of
 from slotcoax.report.plots.metal import draw_metal
 from slotcoax.report.plots.style import PEAK_COLOUR, PEAK_MARK, PINK, SURFACE_COLOURS, axes_or_new, finish
 from slotcoax.solver.sampling import sample_air, sample_surface
@@ -25,7 +25,7 @@ def plot_field(result: Result, ax: Axes | None = None, *, top: float | None = No
     The colours end at ``top`` (1/m).
     """
     ax, solution, units = axes_or_new(ax), layer_of(result).solution, result.case.display_units
-    scale, air, edges, volts = LENGTH.scales[units], sample_air(solution), solution.mesh.edges, volts_of(result)
+    scale, air, edges, volts = LENGTH.scales[units], sample_air(solution), solution.mesh.edges, voltages_of(result)
     grid = Triangulation(air.points.real / scale, air.points.imag / scale, air.triangles)
     (name, largest), *others = in_the_section(result).items()
     peak, norm = complex(*largest.point_mm) / scale, PowerNorm(0.7, 0, top or largest.peak_per_m)
@@ -63,7 +63,7 @@ def plot_field(result: Result, ax: Axes | None = None, *, top: float | None = No
 def plot_surface_field(result: Result, ax: Axes | None = None) -> Axes:
     """The field along each conductor, by the share of the way along it. One slot's pitch is shown of several."""
     ax, samples, case = axes_or_new(ax), sample_surface(layer_of(result).solution), result.case
-    volts, planar = volts_of(result), in_the_section(result)
+    volts, planar = voltages_of(result), in_the_section(result)
     for name, spot in result.hotspots.items():
         kind, label = KINDS[name], f"{KINDS[name].label}: {spot.peak_per_m:#.4g} /m"
         if name not in planar:

@@ -12,6 +12,7 @@ from slotcoax.geometry.section import Surface
 from slotcoax.solver.ends.peak import EndField
 
 _PATTERN = MeshTri.init_refdom().refined(2)
+_NEAR_THE_PEAK, _FAIR_PART = 0.6, 0.1  # of the peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +26,7 @@ class EndSamples:
 
 @lru_cache(maxsize=4)
 def sample_end(solved: EndField, count: int) -> EndSamples:
-    mesh, charge = solved.mesh, solved.charge
-    middles = mesh.vertices[mesh.triangles].mean(axis=1)
-    nearest = np.round(np.arctan2(*np.vstack([middles, solved.point])[:, :2].T) * count / (2 * np.pi)) % count
-    own = np.flatnonzero((mesh.surface == Surface.COUPLER) & (nearest[:-1] == nearest[-1]))
+    mesh, charge, own = solved.mesh, solved.charge, _of_the_peaks_coupler(solved, count)
     with one_blas_thread():
         field = charge.field(own, _PATTERN.p)[0]
     # On the long, thin triangles far from the peak both values may err high. Where they differ, the lower mean stands.
@@ -45,9 +43,42 @@ def sample_end(solved: EndField, count: int) -> EndSamples:
 
     points, field = charge.place(own, _PATTERN.p).reshape(3, -1).T, field.clip(0, solved.peak).ravel()
     triangles = (_PATTERN.t.T + _PATTERN.nvertices * np.arange(len(own))[:, None, None]).reshape(-1, 3)
-    for normal, _ in mesh.symmetry.planes()[:-2]:
-        if (np.abs(points @ normal) < 1e-6).any():
-            triangles, field = np.vstack([triangles, triangles + len(points)]), np.tile(field, 2)
-            points = np.vstack([points, points - 2 * np.outer(points @ normal, normal)])
-            break
+    half, (points, field) = len(points), _with_its_image(solved, points, field, points)
+    triangles = np.vstack([triangles + start for start in range(0, len(points), half)])
     return EndSamples(points, triangles, field)
+
+
+@lru_cache(maxsize=24)
+def strongest_points(solved: EndField, count: int) -> tuple[Reals, Reals]:
+    """A point for each triangle of the coupler's end that has a fair part of the peak, and the field there.
+
+    The costly recovery is spent only near the peak. Elsewhere the triangle's mean charge serves.
+    """
+    charge, own = solved.charge, _of_the_peaks_coupler(solved, count)
+    field, points = charge.rough[own].mean(axis=1), charge.place(own, _PATTERN.p)
+    places, near = (
+        points.mean(axis=2),
+        np.flatnonzero((field > _NEAR_THE_PEAK * solved.peak) & np.isin(own, solved.resolved)),
+    )
+    if len(near):
+        with one_blas_thread():
+            recovered = charge.field(own[near], _PATTERN.p)[0]
+        field[near], places[:, near] = recovered.max(axis=1), points[:, near, recovered.argmax(axis=1)]
+    points, field = np.vstack([places.T, solved.point]), np.append(field.clip(0, solved.peak), solved.peak)
+    points, field = _with_its_image(solved, points, field, charge.place(own, _PATTERN.p[:, :3]).reshape(3, -1).T)
+    return points[field > _FAIR_PART * solved.peak], field[field > _FAIR_PART * solved.peak]
+
+
+def _of_the_peaks_coupler(solved: EndField, count: int) -> Indices:
+    mesh = solved.mesh
+    middles = mesh.vertices[mesh.triangles].mean(axis=1)
+    nearest = np.round(np.arctan2(*np.vstack([middles, solved.point])[:, :2].T) * count / (2 * np.pi)) % count
+    return np.flatnonzero((mesh.surface == Surface.COUPLER) & (nearest[:-1] == nearest[-1]))
+
+
+def _with_its_image(solved: EndField, points: Reals, field: Reals, corners: Reals) -> tuple[Reals, Reals]:
+    """In the plane of symmetry that cuts the coupler, if one does: some of its triangles' ``corners`` lie on it."""
+    for normal, _ in solved.mesh.symmetry.planes()[:-2]:
+        if (np.abs(corners @ normal) < 1e-6).any():
+            return np.vstack([points, points - 2 * np.outer(points @ normal, normal)]), np.tile(field, 2)
+    return points, field

@@ -3,9 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED, mode_cutoff
-from slotcoax.case.hardware import Radome
+from slotcoax.case.exterior import Exterior
 from slotcoax.case.model import Design
 from slotcoax.common.errors import SolveError
 from slotcoax.common.threads import one_blas_thread
@@ -14,11 +17,26 @@ from slotcoax.geometry.wave.parts import coupler_slabs
 from slotcoax.geometry.wave.slabs import Slabs
 from slotcoax.solver.wave.band import LEAST_SHARE, Band, difference, interpolate, resonance
 from slotcoax.solver.wave.layout import Layout, Lengths
+from slotcoax.solver.wave.probes import Probes
 from slotcoax.solver.wave.section import Resolution, SectionKey, cross_section
-from slotcoax.solver.wave.system import Scattering, WaveSystem
+from slotcoax.solver.wave.system import Outcome, Solved, WaveSystem
+from slotcoax.solver.wave.trapped import trapped_resonance
 
-# The most slabs, and the error that the two orders share and so cannot show. benchmarks/wave_errors.py checks the sum.
-_LADDER = ((Resolution(3, 1.0, 0), 3, 4e-3), (Resolution(4, 0.9, 1), 3, 1e-3), (Resolution(5, 0.7, 2), 3, 2e-4))
+
+class Rung(NamedTuple):
+    """The errors are those that both orders share, and so cannot show. benchmarks/wave_errors.py checks them."""
+
+    resolution: Resolution
+    fraction_error: float
+    field_error: float
+
+
+_LADDER = (
+    Rung(Resolution(3, 1.0, 0), 4e-3, 2.5e-2),
+    Rung(Resolution(4, 0.9, 1), 1e-3, 1.5e-2),
+    Rung(Resolution(5, 0.7, 2), 2e-4, 1e-2),
+)
+MOST_SLABS = 3
 FINEST_TOLERANCE = 1e-3
 _HIGHER_ORDER = 0.6  # its error is at most about this share of its difference from the order below
 _STEPPED = 2.5  # times the shared error, for the many edges of a stepped end
@@ -31,7 +49,7 @@ class WaveModel:
     """The key of a wave's solve: all that it depends on. The band is in Hz."""
 
     design: Design
-    radome: Radome | None
+    exterior: Exterior
     low: float
     high: float
     tolerance: float
@@ -39,12 +57,19 @@ class WaveModel:
 
 @dataclass(frozen=True, eq=False)
 class SolvedWave:
-    """``imbalance`` is the power that the waves lose, less that which leaves through the slots, over the first."""
+    """``imbalance`` is the power that the waves lose, less that which leaves through the slots, over the first.
+
+    ``field_errors`` is the relative error of each surface's largest field. ``trapped_hz`` is about where the bar traps
+    a resonance of the line's first higher mode.
+    """
 
     band: Band
     imbalance: float
     slabs: Slabs
     resonance_hz: float | None
+    probes: Probes
+    field_errors: dict[str, float]
+    trapped_hz: float | None
 
 
 def cutoff(design: Design) -> float:
@@ -62,14 +87,13 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
     """The first solution on the ladder that meets the tolerance. Raises SolveError if none does."""
     allowed, error = model.tolerance * (1 - _FOR_INTERPOLATION), 0.0
     with one_blas_thread():
-        for fineness, most_slabs, shared in (rung for rung in _LADDER if rung[2] < 0.5 * allowed):
-            system, slabs = build_system(model, fineness, most_slabs)
+        for rung in (rung for rung in _LADDER if rung.fraction_error < 0.5 * allowed):
+            system, slabs = build_system(model, rung.resolution)
             checked = {one: system.solve_and_check(one) for one in _checked_at(model)}
-            imbalance = max(
-                abs(fine.radiated - leaving) / max(fine.radiated, LEAST_SHARE) for fine, _, leaving in checked.values()
-            )
-            error = _HIGHER_ORDER * max(difference(fine, coarse) for fine, coarse, _ in checked.values())
-            if (error := error + shared * (_STEPPED if slabs.heights else 1) + imbalance) <= allowed:
+            pairs = [(one.fine.scattering, one.coarse.scattering, one.leaving) for one in checked.values()]
+            imbalance = max(abs(fine.radiated - left) / max(fine.radiated, LEAST_SHARE) for fine, _, left in pairs)
+            error = _HIGHER_ORDER * max(difference(fine, coarse) for fine, coarse, _ in pairs)
+            if (error := error + rung.fraction_error * (_STEPPED if slabs.heights else 1) + imbalance) <= allowed:
                 break
         else:
             raise SolveError(
@@ -77,13 +101,30 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
             )
 
         @cache
-        def solve(frequency: float) -> Scattering:
+        def solve(frequency: float) -> Solved:
             near = (outcome.fine for at, outcome in checked.items() if abs(frequency / at - 1) < 1e-12)
             return next(near, None) or system.solve(frequency)
 
         band = interpolate(solve, model.low, model.high, _FOR_INTERPOLATION * model.tolerance)
-        peak = resonance(solve, band, NEAREST_CUTOFF * cutoff(model.design)) if find_resonance else None
-    return SolvedWave(replace(band, error=error + band.error), imbalance, slabs, peak)
+        highest = NEAREST_CUTOFF * cutoff(model.design)
+        peak = resonance(lambda at: solve(at).scattering, band, highest) if find_resonance else None
+        probes = system.probes()
+    band = replace(band, error=error + band.error)
+    errors = {
+        name: max(_field_difference(one, probes, name) for one in checked.values()) + rung.field_error + band.error / 2
+        for name in probes.rows
+    }
+    trapped = trapped_resonance(system.section, slabs, cutoff(model.design))
+    return SolvedWave(band, imbalance, slabs, peak, probes, errors, trapped)
+
+
+def _field_difference(outcome: Outcome, probes: Probes, name: str) -> float:
+    """Between the two orders, wherever the field is near its largest. Beside a square end only its mean counts."""
+    fields = np.array([one.fields[:, probes.rows[name]] for one in (outcome.fine, outcome.coarse)])
+    if name == "ends":
+        fields = fields @ (probes.areas[probes.rows[name]] * probes.static**3)[:, None]
+    fine, coarse = np.abs(np.array([[1, 1], [1, -1]]) @ fields)
+    return float(np.abs(fine - coarse)[fine >= 0.95 * fine.max()].max() / max(fine.max(), 1e-9))
 
 
 def _checked_at(model: WaveModel) -> list[float]:
@@ -92,7 +133,7 @@ def _checked_at(model: WaveModel) -> list[float]:
     return [middle] if model.high < 1.2 * model.low else [model.low, middle, model.high]
 
 
-def build_system(model: WaveModel, fineness: Resolution, most_slabs: int) -> tuple[WaveSystem, Slabs]:
+def build_system(model: WaveModel, fineness: Resolution, most_slabs: int = MOST_SLABS) -> tuple[WaveSystem, Slabs]:
     design, section = model.design, build_section(model.design)
     line, slot, coupler, _ = design
     slabs = coupler_slabs(section, most_slabs)
@@ -109,4 +150,4 @@ def build_system(model: WaveModel, fineness: Resolution, most_slabs: int) -> tup
         wavelengths=(1e3 * LIGHT_SPEED / model.high, 1e3 * LIGHT_SPEED / model.low),
     )
     solved = cross_section(SectionKey(endless, slabs.heights, fineness, section))
-    return WaveSystem(solved, Layout(lengths, fineness.extra), model.radome), slabs
+    return WaveSystem(solved, Layout(lengths, fineness.extra), model.exterior), slabs

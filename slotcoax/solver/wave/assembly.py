@@ -37,11 +37,11 @@ class ZoneMatrices:
         if (names[facets] != wanted).any():
             raise SolveError("the wave's mesh does not follow the section's boundary")
         self.edge_dofs = np.column_stack([start, end, dofs.facet_dofs[:, facets].T])
-        self._edge_signs = np.ones(self.edge_dofs.shape)
-        self._edge_signs[end < start, 3::2] = -1  # an edge against its facet's direction flips the odd functions
+        self.edge_signs = np.ones(self.edge_dofs.shape)
+        self.edge_signs[end < start, 3::2] = -1  # an edge against its facet's direction flips the odd functions
 
         positions: Points = np.zeros(self.size, complex)
-        positions[self.edge_dofs] = mesh.edges @ tables.map_fit * self._edge_signs
+        positions[self.edge_dofs] = mesh.edges @ tables.map_fit * self.edge_signs
         positions[: len(mesh.vertices)] = mesh.vertices
         weights, values, slopes = _tabulated(order)
         local = positions[self._triangle_dofs].T
@@ -76,7 +76,7 @@ class ZoneMatrices:
     def on(self, run: Run) -> tuple[np.ndarray, Reals]:
         """The unknowns of each of the run's edges, and their signs, for functions that run its way."""
         edges, sign = self.mesh.sides[run]
-        dofs, signs = self.edge_dofs[edges], self._edge_signs[edges]
+        dofs, signs = self.edge_dofs[edges], self.edge_signs[edges]
         if sign < 0:
             dofs[:, :2] = dofs[:, 1::-1].copy()
             signs[:, 3::2] *= -1

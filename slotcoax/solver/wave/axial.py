@@ -28,6 +28,7 @@ class Waves:
     across: np.ndarray
     along: np.ndarray
     at_the_end: np.ndarray  # each wave's φ
+    shapes: np.ndarray | None = None  # each wave's coefficients in all the line's φ
 
 
 class Cells:
@@ -96,11 +97,14 @@ class Line(Cells):
         left, beta, right = np.linalg.svd(solve_triangular(root, self.slopes[np.ix_(across, along)], lower=True))
         count = max(len(left), len(right))  # a constant φ has no ψ, and a constant ψ between two walls has no φ
         shapes = np.pad(solve_triangular(root.T, left), ((0, 0), (0, count - len(left)))).T
+        whole = np.zeros((count, len(across)))
+        whole[:, across] = shapes
         return Waves(
             beta=np.pad(beta, (0, count - len(beta))),
             across=shapes @ weighed,
             along=np.pad(right, ((0, count - len(right)), (0, 0))) @ (self.psi[along] * self.weights),
             at_the_end=shapes @ self.at(self.breaks[-1:])[0][across, 0],
+            shapes=whole,
         )
 
     def absorbed_waves(self, absorbing: Mask, even: bool) -> Waves:

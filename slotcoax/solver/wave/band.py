@@ -1,6 +1,6 @@
 """The layer across a band, from a few solves.
 
-The slot's volts V resonate, but 1 ÷ V and each wave over V do not, so those are interpolated.
+The slot voltage V resonates, but 1 ÷ V and the other quantities over V do not, so those are interpolated.
 """
 
 import math
@@ -8,33 +8,56 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BarycentricInterpolator
 
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Reals
-from slotcoax.solver.wave.system import Scattering
+from slotcoax.geometry.curves import Indices, Phasors, Reals
+from slotcoax.solver.wave.system import Scattering, Solved
 
 # A weaker layer is held to the absolute error of this one.
 LEAST_VOLTS, LEAST_SHARE = 0.04, 1e-4
-_MOST_NODES = 33
+_NO_VOLTAGE = 1e-12  # stands for that of a closed pipe, so that 1 ÷ V is finite
+_MOST_NODES, _MOST_SAMPLES = 33, 1000
+_STEP = 0.06  # of the slot voltage's maximum, which the samples then miss by under 0.05%
 _REACH = 0.25  # how far from the band, in the logarithm of the frequency, a resonance is sought
 
 
 def lagrange(nodes: Sequence[float] | Reals, points: Sequence[float] | Reals) -> Reals:
     """[point, node]: the weights of the polynomial through ``nodes``."""
-    if len(nodes) == 1:
-        return np.ones((len(points), 1))
-    return BarycentricInterpolator(nodes, np.eye(len(nodes)), rng=0)(points)
+    others = ~np.eye(len(nodes), dtype=bool)
+    spans = np.where(others, np.subtract.outer(nodes, nodes), 1.0)
+    return np.where(others, np.subtract.outer(points, nodes)[:, None] / spans, 1.0).prod(axis=2)
 
 
-def blend(samples: Sequence[Scattering], weights: Reals, resonant: bool = True) -> list[Scattering]:
-    """For each row of ``weights``. They may be those of any linear rule, in frequency or in the dimensions."""
-    values = np.array(samples)
-    divisors = values[:, 2] if resonant and values[:, 2].all() else np.ones(len(values))
-    scale = 1 / (weights @ (1 / divisors))
-    waves = weights @ (values[:, :3] / divisors[:, None]) * scale[:, None]
-    sizes = weights @ (values[:, 3:].real / np.abs(divisors)[:, None]) * np.abs(scale)[:, None]
-    return [Scattering(*one, *other) for one, other in zip(waves.tolist(), sizes.clip(0).tolist(), strict=True)]
+def smooth(samples: Phasors) -> Phasors:
+    """From the rows s11, s21 and V to (s11 + s21) ÷ V, s21 − s11 and 1 ÷ V. Further rows pass through.
+
+    These have no resonance in them, so they may be interpolated or added, in frequency or in the dimensions.
+    """
+    s11, s21, voltage, *others = samples
+    return np.array([(s11 + s21) / voltage, s21 - s11, 1 / voltage, *others])
+
+
+def resonant(smoothed: Phasors) -> Phasors:
+    """The inverse of ``smooth``."""
+    even, odd, inverse, *others = smoothed
+    return np.array([(even / inverse - odd) / 2, (even / inverse + odd) / 2, 1 / inverse, *others])
+
+
+def as_rows(samples: Sequence[Scattering]) -> Phasors:
+    """[s11, s21, V, maximum ÷ |V| or middle ÷ |V|, sample]."""
+    s11, s21, voltage, middle, maximum = np.array(samples, complex).T
+    size = np.abs(voltage := np.where(voltage, voltage, _NO_VOLTAGE))
+    return np.array([s11, s21, voltage, (maximum.real / size).clip(1), (middle.real / size).clip(1)])
+
+
+def _blend(rows: Phasors, weights: Reals, resonates: bool) -> Phasors:
+    return resonant(smooth(rows) @ weights.T) if resonates else rows @ weights.T
+
+
+def _as_samples(rows: Phasors) -> list[Scattering]:
+    voltage = np.where(np.abs(rows[2]) > 2 * _NO_VOLTAGE, rows[2], 0)
+    maximum, middle = rows[3:].real * np.abs(voltage)
+    return list(map(Scattering, *(one.tolist() for one in (*rows[:2], voltage, middle, maximum))))
 
 
 def difference(one: Scattering, other: Scattering) -> float:
@@ -49,37 +72,56 @@ def difference(one: Scattering, other: Scattering) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """``error`` is that of the share, anywhere between the ``nodes`` (Hz)."""
+    """``error`` is that of the radiated fraction, anywhere between the ``nodes`` (Hz).
+
+    ``fields`` is [node, even or odd, probe]. A layer that hardly drives its slot does not ``resonate``.
+    """
 
     nodes: Reals
     samples: tuple[Scattering, ...]
+    fields: Phasors
     error: float
-    resonant: bool = True
+    resonates: bool = True
+
+    def rows_at(self, frequencies: Sequence[float] | Reals) -> Phasors:
+        """As ``as_rows``."""
+        return _blend(as_rows(self.samples), lagrange(self.nodes, frequencies), self.resonates)
 
     def at(self, frequencies: Sequence[float] | Reals) -> list[Scattering]:
-        return blend(self.samples, lagrange(self.nodes, frequencies), self.resonant)
+        return _as_samples(self.rows_at(frequencies))
 
-    def throughout(self) -> list[Scattering]:
-        return self.at(np.linspace(self.nodes[0], self.nodes[-1], 4 * len(self.nodes) + 1))
+    def fields_at(self, frequencies: Reals, probes: slice | Indices = slice(None)) -> tuple[Phasors, Phasors]:
+        """The even and the odd surface field, as [frequency, probe]. The even one resonates with V."""
+        weights = lagrange(self.nodes, frequencies)
+        ratios = self.rows_at(frequencies)[2, :, None] / as_rows(self.samples)[2] if self.resonates else 1.0
+        return (weights * ratios) @ self.fields[:, 0, probes], weights @ self.fields[:, 1, probes]
+
+    def frequencies(self) -> Reals:
+        """Even steps, so close that the slot voltage changes by no more than _STEP from one to the next."""
+        count = 4 * len(self.nodes) - 3
+        while count < _MOST_SAMPLES:
+            voltage = self.rows_at(np.linspace(self.nodes[0], self.nodes[-1], count))[2]
+            if np.abs(np.diff(voltage)).max(initial=0) <= _STEP * max(np.abs(voltage).max(), LEAST_VOLTS):
+                break
+            count = 2 * count - 1
+        return np.linspace(self.nodes[0], self.nodes[-1], count)
 
 
-def interpolate(solve: Callable[[float], Scattering], low: float, high: float, tolerance: float) -> Band:
+def interpolate(solve: Callable[[float], Solved], low: float, high: float, tolerance: float) -> Band:
     """Chebyshev points, doubled until those that are new agree with the interpolation through the others."""
-    if low == high:
-        return Band(np.array([low]), (solve(low),), 0.0)
-    count = 3
+    count = 1 if low == high else 3
     while count <= _MOST_NODES:
-        nodes = (low + high) / 2 + (high - low) / 2 * np.sin(np.pi * (np.arange(count) / (count - 1) - 0.5))
-        samples = [solve(node) for node in nodes.tolist()]
-        weights = lagrange(nodes[::2], nodes[1::2])
+        nodes = (low + high) / 2 + (high - low) / 2 * np.sin(np.pi * (np.arange(count) / max(count - 1, 1) - 0.5))
+        samples, fields = zip(*map(solve, nodes.tolist()), strict=True)
+        rows, weights = as_rows(samples)[:, ::2], lagrange(nodes[::2], nodes[1::2])
         miss, plain = min(
-            (max(map(difference, samples[1::2], blend(samples[::2], weights, not plain))), plain)
+            (max(map(difference, samples[1::2], _as_samples(_blend(rows, weights, not plain))), default=0.0), plain)
             for plain in (False, True)
         )
         if miss / 2 <= tolerance:  # with the new points it is far better than half of that
-            return Band(nodes, tuple(samples), miss / 2, not plain)
+            return Band(nodes, samples, np.array(fields, np.complex64), miss / 2, not plain)
         count = 2 * count - 1
-    raise SolveError("the wave changes too fast across this band to be interpolated; narrow the band")
+    raise SolveError("the full-wave solution changes too fast across this band to be interpolated; narrow the band")
 
 
 def resonance(solve: Callable[[float], Scattering], band: Band, highest: float) -> float | None:

@@ -34,7 +34,7 @@ class Lengths:
 
 class Layout:
     def __init__(self, lengths: Lengths, extra: int) -> None:
-        self._lengths, self._extra, shrink = lengths, extra, 0.35**extra
+        self.lengths, self._extra, shrink = lengths, extra, 0.35**extra
         slot, longest = lengths.slot, _LONGEST * lengths.wavelengths[0]
         self._longest, ends = longest, sorted({z for slab in lengths.metal for own in slab for z in own} - {0.0})
         self.end = max([slot, *ends]) + _DECAYS * lengths.decay
@@ -59,7 +59,7 @@ class Layout:
         breaks = _merged(
             *(graded(low, high, first, last, self._longest) for (low, first), (high, last) in pairwise(places))
         )
-        shares = np.diff(breaks) / self._lengths.annulus
+        shares = np.diff(breaks) / self.lengths.annulus
         return Cells(breaks, 2 + self._extra + (shares > 0.15) + (np.diff(breaks) > 0.45 * self._longest))
 
     def shapes(self, cells: Cells) -> tuple[Reals, Reals]:
@@ -72,8 +72,8 @@ class Layout:
     def air_of(self, zone: Zone) -> tuple[Stretch, ...]:
         """The stretches on which a zone is metal, which name its waves."""
         if zone.is_slot:
-            return ((self._lengths.slot, math.inf),)
-        return () if zone.slab is None else self._lengths.metal[zone.slab]
+            return ((self.lengths.slot, math.inf),)
+        return () if zone.slab is None else self.lengths.metal[zone.slab]
 
     def airs(self, section: CrossSection) -> dict[tuple[Stretch, ...], Mask]:
         return {metal: ~self.line.within(metal) for metal in map(self.air_of, section.zones)}
@@ -82,7 +82,7 @@ class Layout:
         """Functions across the line that touch the same zones, with their cells and which of those are air."""
         traces, found = section.traces, dict[tuple[bool, bool, tuple[int, ...]], list[int]]()
         for is_along in (False, True):
-            touched = [set((one.along if is_along else one.across).tolist()) for one in section.responses]
+            touched = [set((one.along if is_along else one.across).tolist()) for one in section.operators]
             for function in range(traces.derivative.shape[is_along]):
                 zones = tuple(index for index, own in enumerate(touched) if function in own)
                 found.setdefault((function in section.outer[is_along], is_along, zones), []).append(function)
@@ -106,7 +106,7 @@ class Layout:
     def outside_waves(self, even: bool) -> Waves:
         """They are given on the Gauss points of ``line``, though the outside has cells of its own."""
         assert self._slot
-        slot, (shortest, longest) = self._lengths.slot, self._lengths.wavelengths
+        slot, (shortest, longest) = self.lengths.slot, self.lengths.wavelengths
         start = slot + _ABSORBER_AT * longest
         absorber = np.linspace(start, start + _ABSORBER * longest, 2 + round(2 * _ABSORBER * longest / shortest))
         past = graded(slot, start, self._tip, self._longest, self._longest)

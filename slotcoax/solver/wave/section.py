@@ -15,11 +15,13 @@ from slotcoax.geometry.wave.zones import Role, Run, Zone, make_zones
 from slotcoax.solver.reference import reference
 from slotcoax.solver.wave.assembly import ZoneMatrices
 from slotcoax.solver.wave.outside import Harmonics, Outside
+from slotcoax.solver.wave.surface import BoundaryPoints
 from slotcoax.solver.wave.traces import Panel, Traces, bar_panels, flux_loads
 from slotcoax.solver.wave.zone import ZoneProblem
 
 _MOUTHS = (Role.INNER_MOUTH, Role.OUTER_MOUTH)
 _GROWTH = 0.9  # of a triangle's size, with distance from the boundary
+_AT_A_CUSP = 0.17  # of the lip's arc
 _MOST_UNKNOWNS = 60_000  # in one zone's mesh
 
 
@@ -65,7 +67,15 @@ class CrossSection:
                 panels += bar_panels(run, nodes[run], fractions, 1 + fineness.extra, bore)
         metal = [own[at] for run, own in nodes.items() if run.role == Role.METAL for at in ((0, 0), (-1, -1))]
         self.traces = traces = Traces(panels, np.array(metal), fineness.order, 1e-6 * bore)
-        self.responses = [problem.response(*traces.in_zone(problem.matrices)) for problem in problems]
+        # A bar's shadow has no metal of its own but the wall and the square end, whose field is not the real part's.
+        self.points = [
+            BoundaryPoints(own, nodes, fineness.order) if zone.slab is None else None
+            for zone, own in zip(self.zones, meshes, strict=True)
+        ]
+        self.operators = [
+            problem.reduced(points, *traces.in_zone(problem.matrices))
+            for problem, points in zip(problems, self.points, strict=True)
+        ]
         self.outer = traces.living_on(outer)
         self.outside = (
             None
@@ -80,9 +90,9 @@ class CrossSection:
 
     def _plain_line(self) -> tuple[Reals, float]:
         """Past the bar and the slot, the potential is free on the bar's interfaces, and takes the least energy."""
-        size, bore = self.traces.derivative.shape[1], self.responses[0]
+        size, bore = self.traces.derivative.shape[1], self.operators[0]
         energy, charge = np.zeros((size, size)), np.zeros(size)
-        for one in self.responses:
+        for one in self.operators:
             own = one.derivative.T @ one.static @ one.derivative + np.outer(one.tem, one.tem)
             energy[np.ix_(one.along, one.along)] += own
         charge[bore.along] = bore.capacitance**0.5 * bore.tem
@@ -97,7 +107,7 @@ cross_section = lru_cache(maxsize=16)(CrossSection)
 
 def _meshed(zones: list[Zone], bore: float, fineness: Resolution) -> tuple[Boundary, list[ZoneMatrices]]:
     """Meshes with no crooked triangle: the boundary is refined beside any such, and the zones are meshed again."""
-    spots: list[tuple[complex, float]] = []
+    spots = _at_the_lips(zones, fineness.scale)
     fractions, scale, failure = reference(fineness.order).map_nodes, fineness.scale, None
     for attempt in range(12):
         boundary = Boundary(zones, bore, scale, spots)
@@ -113,6 +123,14 @@ def _meshed(zones: list[Zone], bore: float, fineness: Resolution) -> tuple[Bound
             return boundary, matrices
         spots, scale = spots + crooked, scale * (0.9 if attempt > 1 else 1.0)
     raise failure or SolveError("no valid mesh was found for the wave; two surfaces may nearly touch")
+
+
+def _at_the_lips(zones: list[Zone], scale: float) -> list[tuple[complex, float]]:
+    """A short edge where each lip meets the bore, so that the cusp's poor triangle ends before the field's maximum."""
+    sides = [run.curves for zone in zones if zone.is_slot for run, _ in zone.loops[0] if run.role == Role.METAL]
+    lips = [(curve.at(t), curve) for curves in sides for curve, t in ((curves[0], 0.0), (curves[-1], 1.0))]
+    inner = sorted(lips, key=lambda lip: abs(lip[0]))[: len(sides)]
+    return [(complex(place), _AT_A_CUSP * scale * curve.length) for place, curve in inner]
 
 
 def _reach(matrices: ZoneMatrices, annulus: float) -> float:

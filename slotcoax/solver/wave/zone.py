@@ -1,8 +1,8 @@
 """One zone's answer to the field on its interfaces, for any wave along the line and any frequency.
 
 The TE and TM problems of ``forms.py`` are each reduced to a short spectrum, by Rayleigh–Ritz on their solutions at a
-few values of s (a rational Krylov space: Ruhe, 1984) and, in the bore, on their lowest eigenfunctions. With e and u the coefficients on the interfaces, D their
-derivative along an interface and s = β² − k², the zone's share of the energy is then
+few values of s (a rational Krylov space: Ruhe, 1984) and, in the bore, on their lowest eigenfunctions. With e and u
+the coefficients on the interfaces, D their derivative along an interface and s = β² − k², the zone's energy is then
 
     (c·e)² + (βe − Du)ᵀ B (βe − Du) − k² eᵀBe − (se − βDu)ᵀ P (se − βDu) − k² uᵀ(C − sQ)u − k² (t·u)² ÷ s
 
@@ -19,18 +19,19 @@ from scipy.linalg import eigh
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.wave.zones import Role
 from slotcoax.solver.wave.assembly import ZoneMatrices
+from slotcoax.solver.wave.surface import BoundaryPoints, SurfaceTerms
 
 _DECAY_LENGTHS = (0.16, 0.025)  # 1 ÷ √s at which the problems are solved besides s = 0, over the zone's reach
-# Near the line's cut-off the answer hangs on the bore's lowest eigenvalues, which the Krylov space alone leaves 0.4% off.
+# Near the line's cut-off the answer hangs on the bore's lowest eigenvalues, which the Krylov space leaves 0.4% off.
 _LOWEST_MODES = 5
 _INDEPENDENT = 1e-11  # of the squared norm; what a solution adds to the space below this is rounding
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class ZoneOperator:
     """The terms above, for the layer's functions ``across`` (e) and ``along`` (u)."""
 
     across: Indices
@@ -42,6 +43,7 @@ class Response:
     static_mass: Reals
     tem: Reals
     capacitance: float  # over ε0, with every interface closed by metal
+    surface: SurfaceTerms | None
 
     @property
     def static(self) -> Reals:
@@ -69,6 +71,20 @@ class Response:
         share = self.capacitance**0.5 + self.tem @ own
         return across, along + beta[:, None] * share * self.tem / s, dynamic @ moments + share**2 / s[:, 0]
 
+    def normal_field(self, beta: Reals, k: float, e: Points, u: Points, current: Reals, potential: Reals) -> Points:
+        """[β, point], by ``surface.py``. ``e`` and ``u`` are [β, function]; ``current`` multiplies the feed's ∇φ."""
+        assert self.surface
+        terms, beta, s = self.surface, beta[:, None], (beta**2 - k**2)[:, None]
+        (te_values, te_rows), (tm_values, tm_rows) = self.te, self.tm
+        axial = beta * u + np.outer(current, potential[self.along])
+        te = (e @ te_rows.T + axial @ (te_rows @ self.derivative).T / te_values) / (te_values + s)
+        tm = beta * (u @ tm_rows.T) / (tm_values + s)
+        field = beta * u @ terms.extension_flux - te @ terms.te_slopes
+        field -= tm @ terms.tm_fluxes[0] + s * tm @ terms.tm_fluxes[1]
+        if self.capacitance:
+            field += np.outer((axial @ self.tem / self.capacitance**0.5 + current) / s[:, 0], terms.static)
+        return field
+
 
 def _resolvent(values: Reals, rows: Reals, s: Reals) -> Reals:
     size = rows.shape[1]
@@ -85,7 +101,15 @@ class ZoneProblem:
         # A flux alone leaves h free by a constant, so s is not quite 0 here.
         self.nearly_static = _factorised(self._laplace + 0.1 / reach**2 * self._mass)
 
-    def response(self, across: Indices, along: Indices, derivative: Reals, fluxes: Reals, values: Reals) -> Response:
+    def reduced(
+        self,
+        points: BoundaryPoints | None,
+        across: Indices,
+        along: Indices,
+        derivative: Reals,
+        fluxes: Reals,
+        values: Reals,
+    ) -> ZoneOperator:
         """``fluxes`` has the load of each function across the line, and ``values`` the unknowns of each along it."""
         laplace, mass, matrices = self._laplace, self._mass, self.matrices
         one = (np.arange(matrices.size) < matrices.vertex_count).astype(float)
@@ -105,8 +129,18 @@ class ZoneProblem:
         static, factors = np.column_stack([live, values]), _factorised(own_laplace)
         static[inside] = -factors.solve((laplace @ static)[inside])
         charges, weighed = static.T @ (laplace @ static[:, 0]), mass @ static[:, 1:]
-        tm_values, own_modes = _spectrum(own_laplace, own_mass, weighed[inside], factors, self._shifts[-1:], lowest // 2)
-        return Response(
+        tm_values, own_modes = _spectrum(
+            own_laplace, own_mass, weighed[inside], factors, self._shifts[-1:], lowest // 2
+        )
+        tm_modes = np.zeros((matrices.size, len(tm_values)))
+        tm_modes[inside] = own_modes
+        surface = points and SurfaceTerms(
+            te_slopes=points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5,
+            extension_flux=points.flux(weighed),
+            tm_fluxes=(points.flux(laplace @ tm_modes), points.flux(mass @ tm_modes)),
+            static=points.flux(laplace @ static[:, :1])[0],
+        )
+        return ZoneOperator(
             across=across,
             along=along,
             derivative=derivative,
@@ -116,6 +150,7 @@ class ZoneProblem:
             static_mass=static[:, 1:].T @ weighed,
             tem=charges[1:] / (charges[0] ** 0.5 or 1),
             capacitance=float(charges[0]),
+            surface=surface,
         )
 
 

@@ -28,7 +28,7 @@ Cells = dict[str, Any]
 _IN_CELLS = [
     key for key in json_keys(Result) if key not in ("case", "warnings", "notes", "caveats", "not_modelled", "advice")
 ]
-MODEL = "2"
+MODEL = "3"
 _ANCHOR_RATIOS = {"line.inner_od": 1.1, "line.outer_id": 1.1, "coupler.gap": 1.2}
 _ANCHOR_RATIO = 1.35
 _ANCHOR_DEGREES = 4.0

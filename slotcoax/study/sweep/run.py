@@ -23,7 +23,7 @@ from slotcoax.common.pool import available_cores
 from slotcoax.common.record import Document, Progress
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import solve_field
-from slotcoax.rating.response import share_of, solve_response
+from slotcoax.rating.response import solve_response
 from slotcoax.rating.wave import check_ratable, has_wave
 from slotcoax.study.sweep.cluster import run_on_cluster
 from slotcoax.study.sweep.isolation import run_locally
@@ -173,7 +173,7 @@ def _own_level(case: Case, accuracy: Accuracy) -> dict[str, float]:
     try:
         if accuracy.wave and has_wave(case) and case.system:
             check_ratable(case, accuracy)
-            return {"radiated": case.system.share or share_of(solve_response(case, accuracy.wave_tolerance))}
+            return {"radiated": case.system.share or solve_response(case, accuracy.wave_tolerance).radiated}
         field, solution = solve_field(case.design, accuracy.tolerance)
     except SlotcoaxError:  # the case may only be a frame for its points
         return {}

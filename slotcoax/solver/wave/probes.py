@@ -1,0 +1,96 @@
+"""The places on the metal at which the full-wave solution's field is taken.
+
+The model's ends are square, so their field is singular and is not the real part's. The probes for ``coupler`` and
+``outer`` keep away from them. Those named ``ends`` lie right beside the bar's, but are only ever divided by the static
+field of the same square end, which has the same singularity.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.geometry.wave.zones import Role
+from slotcoax.solver.wave.layout import Lengths
+from slotcoax.solver.wave.section import CrossSection
+
+_OF_THE_SLOT = 0.8  # of its length, over which the lips are probed
+_CLEAR_OF_AN_END = 0.5  # annuli; the three-dimensional solve of the true end covers more than this
+_BESIDE_AN_END = np.array([0.02, 0.06, 0.12, 0.22, 0.36, 0.55, 0.8])  # annuli from a slab's end
+# The field is smoothed along the line over these lengths, since the triangles cannot follow the finest axial modes.
+_OF_THE_GAP, _OF_THE_ANNULUS, _OF_THE_WIDTH = 0.2, 0.025, 0.25
+
+
+class Strip(NamedTuple):
+    """Some points of one subdomain's boundary, at each of some heights ``z``."""
+
+    name: str
+    zone: int
+    points: Indices
+    z: Reals
+    smoothing: float
+
+
+@dataclass(frozen=True, eq=False)
+class Probes:
+    """A row for each probe, in mm. The last axis of every surface field is laid out like this.
+
+    ``endless`` is the static field of an endless bar in the closed pipe, and ``static`` that of the square-ended one,
+    which only the probes of ``ends`` have. Both are per volt, in 1/m.
+    """
+
+    rows: dict[str, slice]
+    places: Points
+    z: Reals
+    areas: Reals
+    endless: Reals
+    static: Reals
+
+    @classmethod
+    def of(cls, section: CrossSection, strips: list[Strip], static: Reals) -> "Probes":
+        columns, rows, count = [], dict[str, slice](), 0
+        for name, zone, points, z, _ in strips:
+            boundary, surface = section.points[zone], section.operators[zone].surface
+            assert boundary and surface
+            across = boundary.places[points], boundary.widths[points], 1e3 * surface.static[points]
+            places, widths, endless = (np.tile(one, len(z)) for one in across)
+            steps = np.abs(np.gradient(z)) if len(z) > 1 else np.ones(1)
+            columns.append((places, z.repeat(len(points)), widths * steps.repeat(len(points)), endless))
+            rows[name] = slice(rows[name].start if name in rows else count, count := count + len(places))
+        places, z, areas, endless = map(np.concatenate, zip(*columns, strict=True))
+        return cls(rows, places, z, areas, endless, static)
+
+
+def choose_strips(section: CrossSection, lengths: Lengths) -> list[Strip]:
+    """Those of one name are consecutive, and ``ends`` come last."""
+    bore, annulus = section.points[0], lengths.annulus
+    assert bore
+    roles = np.array([run.role for run in bore.runs])
+    inner, wall, bar = (np.flatnonzero(roles == role) for role in (Role.INNER_CONDUCTOR, Role.METAL, Role.BAR))
+    ends = sorted({z for slab in lengths.metal for stretch in slab for z in stretch} - {0.0})
+    reach, along_the_slot = max([lengths.slot, *ends]) + annulus, np.linspace(0, _OF_THE_SLOT * lengths.slot, 9)
+    beside = np.outer([1], ends[-1:]).T - bore.gap * np.array([0, 0.3, 0.6, 1.0, 1.5, 2.2])
+    z = np.unique(np.append(np.linspace(0, reach, 17), beside).clip(0).round(6))
+    smooth = _OF_THE_WIDTH * min(lengths.slot_width or annulus, annulus)
+    strips = [
+        Strip("inner", 0, inner, z, _OF_THE_GAP * bore.gap),
+        Strip("outer", 0, wall[::2], along_the_slot[::2], max(smooth, _OF_THE_GAP * annulus / 2)),
+    ]
+    for index, (zone, boundary) in enumerate(zip(section.zones, section.points, strict=True)):
+        if zone.is_slot and boundary:
+            strips.append(Strip("outer", index, np.flatnonzero(boundary.trusted), along_the_slot, smooth))
+
+    slab_of = {run: zone.slab for zone in section.zones if zone.slab is not None for run, _ in zone.loops[0]}
+    slabs = np.array([slab_of[bore.runs[point]] for point in bar.tolist()])
+    plain = min((slab[0][1] if slab and not slab[0][0] else 0.0 for slab in lengths.metal), default=0.0)
+    middle = np.linspace(0, plain - _CLEAR_OF_AN_END * annulus, 5) if plain > _CLEAR_OF_AN_END * annulus else [0.0]
+    smooth = _OF_THE_ANNULUS * annulus
+    if len(bar):
+        strips.append(Strip("coupler", 0, bar, np.array(middle), min(3 * smooth, max(plain / 6, smooth))))
+    for slab, stretches in enumerate(lengths.metal):
+        for low, high in stretches:
+            z = np.concatenate([high - annulus * _BESIDE_AN_END, low + annulus * _BESIDE_AN_END if low else []])
+            z = np.unique(z.clip(low + min(smooth, (high - low) / 2) * bool(low), high - min(smooth, high - low) / 2))
+            strips.append(Strip("ends", 0, bar[slabs == slab][2::2], z, smooth))
+    return [strip for strip in strips if len(strip.points)]

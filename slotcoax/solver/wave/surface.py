@@ -1,0 +1,102 @@
+"""The normal field on one subdomain's boundary, for any axial mode and any frequency.
+
+In the notation of ``zone.py``, Maxwell's equations give s eₙ = β ∂u/∂n − ∂h/∂t on the boundary. The poles of the two
+terms at s = 0 cancel, apart from the TEM mode's, and what is left is
+
+    eₙ = −Σ (∂w/∂t) r·(e + βDu ÷ λ) ÷ (λ + s)  +  β ∂(u′ ÷ s)/∂n  +  (β t·u ÷ s) (∂Φ/∂n) ÷ √C.
+
+The sum is over the TE spectrum, with functions w. u′ is u less its harmonic extension, and Φ is the static potential
+with 1 V on the inner conductor. Normal derivatives are consistent fluxes, as in ``solver/forms.py``.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
+
+from slotcoax.geometry.curves import Arc, Points, Reals
+from slotcoax.geometry.wave.zones import Role, Run
+from slotcoax.solver.element import edge_functions
+from slotcoax.solver.reference import reference
+from slotcoax.solver.wave.assembly import ZoneMatrices
+
+_MAY_BE_METAL = (Role.METAL, Role.INNER_CONDUCTOR, Role.BAR)
+_FADED = 0.004  # a harmonic that falls to this on its way across the gap is not on the inner conductor
+
+
+class BoundaryPoints:
+    """Evenly spaced points on every edge of the boundary that is metal somewhere along the line.
+
+    ``widths`` is the length of boundary that each point stands for, in mm. ``gap`` is the least distance from the inner
+    conductor to other metal. ``trusted`` is False where a slot's subdomain ends in a cusp, whose triangle is too thin.
+    """
+
+    def __init__(self, matrices: ZoneMatrices, nodes: dict[Run, Points], order: int) -> None:
+        self._matrices, mesh, tables = matrices, matrices.mesh, reference(order)
+        shapes = np.zeros(mesh.edges.shape, complex)  # each edge's coefficients in the true plane, not the folded one
+        runs = np.empty(len(shapes), object)
+        for run, (edges, sign) in mesh.sides.items():
+            shapes[edges], runs[edges] = nodes[run][:, ::sign] @ tables.map_fit, run
+        self._kept = np.flatnonzero([run.role in _MAY_BE_METAL for run in runs])
+        fractions = (np.arange(count := order + 2) + 0.5) / count
+        self._values = edge_functions(order, fractions)
+        self._slopes = _slopes(order, fractions)
+        self._speeds = np.abs(shapes[self._kept] @ self._slopes).ravel()
+        self.places: Points = (shapes[self._kept] @ self._values).ravel()
+        self.runs: list[Run] = np.repeat(runs[self._kept], count).tolist()
+        self.widths: Reals = self._speeds / count
+        at_a_mouth = np.ones(len(runs), bool)
+        at_a_mouth[self._kept] = False
+        first, last = (np.roll(at_a_mouth, step)[self._kept, None] & mesh.zone.is_slot for step in (1, -1))
+        self.trusted = ~((first & (fractions < 0.8)) | (last & (fractions > 0.2))).ravel()
+        self._inner = np.array([run.role == Role.INNER_CONDUCTOR for run in self.runs])
+        self.gap = float(np.abs(self.places[self._inner, None] - self.places[~self._inner]).min(initial=np.inf))
+        self._smoother = self._harmonic_fit(mesh.zone.fold) if self._inner.any() else np.zeros((0, 0))
+
+        signed = matrices.edge_signs[..., None] * tables.line_values
+        masses = signed * (np.abs(shapes @ tables.line_slopes) * tables.line_weights)[:, None] @ signed.swapaxes(1, 2)
+        self._dofs, local = np.unique(matrices.edge_dofs, return_inverse=True)
+        self._local = local.reshape(matrices.edge_dofs.shape)
+        rows, columns = np.broadcast_arrays(self._local[:, :, None], self._local[:, None, :])
+        self._mass = splu(csc_array((masses.ravel(), (rows.ravel(), columns.ravel()))))
+
+    def tangential_derivative(self, functions: Reals) -> Reals:
+        """[function, point], of functions whose unknowns are columns."""
+        return self._sampled(functions[self._dofs], self._slopes, self._speeds)
+
+    def flux(self, residuals: Reals) -> Reals:
+        """[function, point]: the normal derivative that leaves these residuals on the boundary."""
+        return self._sampled(self._mass.solve(np.ascontiguousarray(residuals[self._dofs])), self._values)
+
+    def _sampled(self, unknowns: Reals, table: Reals, divisors: Reals | float = 1.0) -> Reals:
+        on_edges = unknowns.T[:, self._local[self._kept]] * self._matrices.edge_signs[self._kept]
+        values = (on_edges @ table).reshape(unknowns.shape[1], len(self.places)) / divisors
+        values[:, self._inner] = values[:, self._inner] @ self._smoother
+        return values
+
+    def _harmonic_fit(self, fold: int) -> Reals:
+        """The true field round the inner conductor has few harmonics, so fitting those takes out the mesh's ripple."""
+        circle, count = self.runs[self._inner.argmax()].curves[0], self._inner.sum()
+        assert isinstance(circle, Arc)
+        orders = np.arange(0, np.log(_FADED) / -np.log1p(self.gap / circle.radius) + fold, fold)
+        if 4 * len(orders) > count:
+            return np.eye(count)
+        angles = np.outer(np.angle(self.places[self._inner] - circle.centre), orders)
+        harmonics, weights = np.hstack([np.cos(angles), np.sin(angles[:, 1:])]), self.widths[self._inner] ** 0.5
+        return (harmonics @ np.linalg.pinv(harmonics * weights[:, None]) * weights).T
+
+
+def _slopes(order: int, fractions: Reals) -> Reals:
+    element = reference(order).element
+    return element.tabulate(np.array([fractions, 0 * fractions]))[1][0, [0, 1, *range(3, order + 2)]]
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceTerms:
+    """The factors of the formula above that hold neither β nor the frequency. Each has a column for each point."""
+
+    te_slopes: Reals  # ∂w/∂t √λ, since the spectrum's rows are r ÷ √λ
+    extension_flux: Reals  # of the mass times the harmonic extension of each axial interface function
+    tm_fluxes: tuple[Reals, Reals]  # of the stiffness and of the mass, times each TM function
+    static: Reals  # ∂Φ/∂n
