@@ -8,17 +8,15 @@ import numpy as np
 from slotcoax.antenna.band import SampledBand
 from slotcoax.antenna.circuit import Waves, vswr
 from slotcoax.antenna.envelope import check_envelope
-from slotcoax.antenna.layers import Frequencies, Layers
+from slotcoax.antenna.layers import Layers
 from slotcoax.antenna.result import AntennaLayer, AntennaResult, InputPoint, Limit, Part, PowerBalance
 from slotcoax.antenna.schedule import Schedule, feed_clearance, layer_case, wavenumber
 from slotcoax.antenna.stations import Beams
+from slotcoax.antenna.stress import loading
 from slotcoax.case.model import Case
 from slotcoax.common.record import Phasor
-from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.rating.hotspots import Volts
 from slotcoax.rating.result import Rating, Result, assess
-from slotcoax.rating.wave import CAUTION, counted_mean
 from slotcoax.solver.wave.adaptive import cutoff
 from slotcoax.study.wave import line_impedance
 
@@ -26,32 +24,12 @@ _LEAKS = 3.0  # e-folds of a higher mode between two layers; with fewer they als
 _SAME_PART = 1e-4  # mm; gaps closer than this differ only by the rounding of a unit
 
 
-def rated_volts(case: Case, frequencies: Frequencies, waves: Waves, samples: Phasors) -> tuple[Reals, Reals]:
-    """On the line and across the slot of each layer: each station's worst, weighted by the stations' peak volts."""
-    line, slot = (
-        counted_mean(case, frequencies.by_station(volts).max(axis=1))
-        for volts in (waves.line_volts, np.abs(waves.slot_volts) * samples[3].real)
-    )
-    return line, slot
-
-
 def _rate_layers(case: Case, layers: Layers, band: SampledBand, tested_peak: float | None) -> list[Result]:
-    schedule = band.schedule
-    solved = layers.waves(schedule.gaps, schedule.lengths)
-    line, slot = rated_volts(case, band.frequencies, band.waves, band.samples)
-    caution = CAUTION if any(one.wave.is_estimate for one in solved) else 1.0
+    gaps, lengths = band.schedule.gaps, band.schedule.lengths
+    solved = zip(gaps, lengths, layers.fields(gaps, lengths[0]), layers.waves(gaps, lengths), strict=True)
     return [
-        assess(
-            layer_case(case, gap, length), fields, tested_peak, (Volts(caution * own[0], caution * own[1]), one.wave)
-        )
-        for gap, length, fields, one, own in zip(
-            schedule.gaps,
-            schedule.lengths,
-            layers.fields(schedule.gaps, schedule.lengths[0]),
-            solved,
-            np.column_stack([line, slot]).tolist(),
-            strict=True,
-        )
+        assess(layer_case(case, gap, length), fields, tested_peak, loading(response, band.frequencies, band.waves, at))
+        for at, (gap, length, fields, response) in enumerate(solved)
     ]
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.antenna.circuit import Waves, solve_circuit
-from slotcoax.antenna.layers import Frequencies, Layers, resonant, smooth
+from slotcoax.antenna.layers import Frequencies, Layers
 from slotcoax.antenna.schedule import Schedule, ring_of, wavenumber
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Phasors
-from slotcoax.solver.wave.band import lagrange
+from slotcoax.solver.wave.band import lagrange, resonant, smooth
 
 _FEWEST_STEPS, _MOST_STEPS = 8, 1024
 _TURN_IN_A_STEP = 0.125  # radians, of the delay from the feed to the farthest layer
@@ -37,7 +37,7 @@ def sample_band(case: Case, layers: Layers) -> SampledBand:
     steps = min(2 ** math.ceil(math.log2(max(turn / _TURN_IN_A_STEP, _FEWEST_STEPS))), _MOST_STEPS)
     while True:
         frequencies = Frequencies.of(case, steps + 1)
-        samples = resampled(layers.samples(schedule.gaps, schedule.lengths), layers, frequencies)
+        samples = layers.samples(schedule.gaps, schedule.lengths, frequencies)
         mutual = schedule.mutual(ring, frequencies.values)
         waves = solve_circuit(schedule.network(samples, frequencies.values), schedule.feed, mutual)
         voltages = np.abs(waves.slot_volts)

@@ -14,6 +14,8 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.layer import Layer, solve_layer
 from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.wave import centre_frequency, station_band
+from slotcoax.solver.wave.band import resonant as resonant
+from slotcoax.solver.wave.band import smooth as smooth
 
 
 @dataclass(frozen=True, eq=False)

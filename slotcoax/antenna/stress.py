@@ -19,7 +19,8 @@ _KEPT = 12  # points of each surface, for each station
 
 def excitations(frequencies: Frequencies, waves: Waves, layer: int) -> list[Excitation]:
     """Each station's, of one layer. ``waves`` are at ``frequencies.values``, and may be a stack of many antennas."""
-    own = [one[..., layer] for one in (waves.from_below, waves.from_above, waves.slot_volts, waves.line_volts)]
+    drives: list[np.ndarray] = [waves.from_below, waves.from_above, waves.slot_volts, waves.line_volts]
+    own = [one[..., layer] for one in drives]
     rows = frequencies.by_station(np.arange(len(frequencies.values)))
     return [Excitation(frequencies.values[at], *(one[..., at] for one in own)) for at in rows]
 

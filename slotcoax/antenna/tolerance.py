@@ -10,23 +10,25 @@ from typing import Any
 import numpy as np
 
 from slotcoax.analytic.voltage import vswr_factor
-from slotcoax.antenna.analysis import rated_volts
-from slotcoax.antenna.band import SampledBand, resampled
+from slotcoax.antenna.band import SampledBand
 from slotcoax.antenna.circuit import Waves, solve_circuit
 from slotcoax.antenna.errors import draw_errors
-from slotcoax.antenna.layers import Layers, resonant, smooth
+from slotcoax.antenna.layers import Layers
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Spread
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.antenna.stations import Beams
+from slotcoax.antenna.stress import QuickStress, excitations, loading
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
-from slotcoax.rating.hotspots import Volts, hotspot_peaks
+from slotcoax.rating.hotspots import static_peaks
 from slotcoax.rating.layer import Layer
 from slotcoax.rating.result import resolved
+from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
+from slotcoax.solver.wave.band import resonant, smooth
 from slotcoax.study.deviations import DIRECTION, OFFSET, deviate, tolerance_plan
 from slotcoax.study.parts import line_volts_ratio
 
@@ -56,7 +58,7 @@ def study_antenna_tolerances(
         figures, checks = beams.as_built(waves)
         largest = figures.vswr.max(axis=1)
         mismatch = vswr_factor(largest.clip(case.system.vswr)) / result.rating.vswr_factor
-        least = stress.least_safety_factor(waves, built, errors) / mismatch
+        least = stress.least_safety_factor(waves, errors) / mismatch
         found.append([largest, figures.tilt_deg[:, 0], least])
         met["safety factor"].append(least >= result.rating.required_safety_factor)
         for check in checks:
@@ -78,7 +80,7 @@ def study_antenna_tolerances(
 def _slopes(layers: Layers, band: SampledBand, chosen: list[int], deviated: list[list[Case]]) -> Phasors:
     """[quantity, frequency, layer, key]: the change in ``smooth`` for a whole tolerance, taken as linear in the gap."""
     solved = layers.waves_of([[one] for own in deviated for one in own])
-    values = smooth(resampled(np.stack([one.samples for (one,) in solved], -1), layers, band.frequencies))
+    values = smooth(np.stack([one.samples(band.frequencies.values) for (one,) in solved], -1))
     known = np.diff(values.reshape(*values.shape[:2], len(chosen), -1, 2))[..., 0] / 2
     gaps = band.schedule.gaps
     weights = np.vander(gaps, len(chosen)) @ np.linalg.inv(np.vander(gaps[chosen]))
@@ -89,36 +91,26 @@ class _Stress:
     """A built antenna's safety factor, from its own waves and from what each error does to the metal's fields."""
 
     def __init__(self, result: AntennaResult, layers: Layers, band: SampledBand, deviated: list[Case]) -> None:
-        self._case, self._frequencies, schedule, worst = (
-            result.case,
-            band.frequencies,
-            band.schedule,
-            result.limiting_layer,
-        )
-        self._volts = volts = np.array(rated_volts(result.case, band.frequencies, band.waves, band.samples))
-        fields = layers.fields(schedule.gaps, schedule.lengths[0])
+        case, (gaps, lengths), worst = result.case, (band.schedule.gaps, band.schedule.lengths), result.limiting_layer
+        self._frequencies, fields = band.frequencies, layers.fields(gaps, lengths[0])
+        loadings = [
+            loading(one, band.frequencies, band.waves, at) for at, one in enumerate(layers.waves(gaps, lengths))
+        ]
+        self._layers = [QuickStress(case, *own) for own in zip(fields, loadings, strict=True)]
+        voltages = loadings[worst].response.voltages(case, loadings[worst].excitations)
         changes = [
-            _peaks(one, *volts[:, worst])
-            * line_volts_ratio(part, result.case)
-            / _peaks(fields[worst], *volts[:, worst])
+            _peaks(one, voltages) * line_volts_ratio(part, case) / _peaks(fields[worst], voltages)
             for part, one in zip(deviated, layers.fields_of(deviated), strict=True)
         ]
         self._minus, self._plus = np.log(changes).reshape(len(deviated) // 2, 2, -1).swapaxes(0, 1)
-        peaks = np.array([_peaks(one, *own) for one, own in zip(fields, volts.T, strict=True)])
-        by_slot = np.array([_peaks(one, own[0], 1.05 * own[1]) for one, own in zip(fields, volts.T, strict=True)])
-        self._slot_part = (by_slot / peaks - 1) / 0.05
-        self._safety = np.array(
-            [[spot.safety_factor for spot in one.hotspots.values()] for one in result.layers], float
-        )
+        self._names = list(result.layers[worst].hotspots)
+        self._safety = np.array([[one.hotspots[name].safety_factor for name in self._names] for one in result.layers])
 
-    def least_safety_factor(self, waves: Waves, built: Phasors, errors: Reals) -> Reals:
-        each = [
-            rated_volts(self._case, self._frequencies, Waves(*own), built[:, at])
-            for at, own in enumerate(zip(*waves, strict=True))
-        ]
-        line, slot = (np.array(each) / self._volts).swapaxes(0, 1)[..., None]
+    def least_safety_factor(self, waves: Waves, errors: Reals) -> Reals:
+        ratios = [one.ratios(excitations(self._frequencies, waves, at)) for at, one in enumerate(self._layers)]
+        by_the_waves = np.moveaxis(np.array([[own[name] for name in self._names] for own in ratios]), -1, 0)
         by_the_metal = np.exp(errors.clip(0) @ self._plus - errors.clip(max=0) @ self._minus)
-        return (self._safety / ((1 - self._slot_part) * line + self._slot_part * slot) / by_the_metal).min(axis=(1, 2))
+        return (self._safety / by_the_waves / by_the_metal).min(axis=(1, 2))
 
 
 def _at_the_ends(case: Case, limits: dict[str, float], layers: Layers) -> list[Case]:
@@ -137,5 +129,5 @@ def _at_the_ends(case: Case, limits: dict[str, float], layers: Layers) -> list[C
     return parts
 
 
-def _peaks(layer: Layer, line: float, slot: float) -> Reals:
-    return np.array(list(hotspot_peaks(layer.solution, Volts(float(line), float(slot)), layer.end_record).values()))
+def _peaks(layer: Layer, voltages: Voltages) -> Reals:
+    return np.array(list(static_peaks(layer.solution, voltages, layer.end_record).values()))

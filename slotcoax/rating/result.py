@@ -162,8 +162,6 @@ def assess(
         notes.append(
             Note("air.hipot_voltage is the level at which this shape has the field that the tested one withstood.")
         )
-    for table in ("[radome]",) * bool(case.radome and not wave) + ("[[fins]]",) * bool(case.fins and not wave):
-        notes.append(Note(f"{table} is not used, because the layer was not solved in full wave.", warns=True))
     if isinstance(loading, Loading) and keeps_the_static_rule(loading.response, layer.end_record):
         notes.append(Note(cautions.DRAWN_DETAIL))
     largest, caveats = hotspots[limiting].peak_per_m, []

@@ -75,7 +75,7 @@ class ResponseModel:
 
 def _summary(response: LayerResponse) -> Reals:
     """The smooth quantities at each band's edges and middle and at the centre, then the log conductance there."""
-    bands = [np.linspace(*one.band.nodes[[0, -1]], 3) for one in response.stations]
+    bands = [np.linspace(one.band.nodes[0], one.band.nodes[-1], 3) for one in response.stations]
     samples = response.samples(np.append(bands, response.centre_hz))
     samples[2] = np.where(np.abs(samples[2]) > 1e-4, samples[2], 1e-4)  # finite, where nothing drives the slot
     conductance = math.log(max(response.radiated, 1e-12) / abs(samples[2, -1]) ** 2)

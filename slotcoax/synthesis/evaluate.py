@@ -8,9 +8,9 @@ import numpy as np
 from slotcoax.case.model import Case
 from slotcoax.optimize.resonance import radiated_by
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.hotspots import Volts
 from slotcoax.rating.layer import solve_layer
 from slotcoax.rating.result import assess
+from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import centre_frequency, solve_band
 
 QUICK = Accuracy(tolerance=0.01, end_tolerance=0.05, wave_tolerance=0.05)
@@ -49,7 +49,7 @@ def margins(case: Case, duty: Duty) -> dict[str, float]:
     assert case.system
     centre = centre_frequency(case)
     found = solve_band(case, 0.995 * centre, 1.005 * centre, QUICK.wave_tolerance).band.at([centre])[0]
-    voltages = Volts(math.sqrt(duty.carried), found.crest * math.sqrt(duty.radiated / found.radiated))
-    hotspots = assess(case, solve_layer(case.design, QUICK), None, (voltages, None)).hotspots
+    voltages = Voltages(math.sqrt(duty.carried), found.crest * math.sqrt(duty.radiated / found.radiated))
+    hotspots = assess(case, solve_layer(case.design, QUICK), None, voltages).hotspots
     required = case.system.safety_factor
     return {name: 20 * math.log10((spot.safety_factor or 0) / required) for name, spot in hotspots.items()}

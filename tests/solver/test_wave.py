@@ -22,7 +22,7 @@ def point(case, **closely):
 
 def system_of(case, low=551e6, high=551e6):
     return adaptive.build_system(
-        adaptive.WaveModel(case.design, case.radome, low, high, 0.02), *adaptive._LADDER[0][:2]
+        adaptive.WaveModel(case.design, case.exterior, low, high, 0.02), adaptive._LADDER[0].resolution
     )[0]
 
 
@@ -58,9 +58,9 @@ def test_a_bar_in_a_closed_pipe_loses_nothing_and_loads_the_line_with_its_capaci
 
 @pytest.mark.parametrize(("name", "factor"), [("_ABSORBER", 1.6), ("_ABSORBER_AT", 2.5), ("_DECAYS", 1.7)])
 def test_the_answer_does_not_move_with_the_absorbing_layer_or_the_lines_length(monkeypatch, name, factor):
-    before = system_of(tuned()).solve(551e6)
+    before = system_of(tuned()).solve(551e6).scattering
     monkeypatch.setattr(layout, name, factor * getattr(layout, name))
-    after = system_of(tuned()).solve(551e6)
+    after = system_of(tuned()).solve(551e6).scattering
     assert after != before and after.radiated == approx(before.radiated, rel=4e-3 if name == "_DECAYS" else 1e-3)
 
 
@@ -105,7 +105,9 @@ def test_a_nearby_frequency_is_right_where_the_meshed_line_itself_resonates():
     pole = min(poles, key=lambda one: abs(one - 551e6)) * (1 + 1e-6)
     for first, then in ((1.01 * pole, pole), (pole, 1.01 * pole)):
         system.solve_and_check(first)
-        assert system.solve(then).volts == approx(system.solve_and_check(then).fine.volts, rel=3e-4)
+        assert system.solve(then).scattering.volts == approx(
+            system.solve_and_check(then).fine.scattering.volts, rel=3e-4
+        )
 
 
 def test_round_slot_ends_act_shorter_and_rolled_bar_ends_drive_less():

@@ -49,7 +49,7 @@ class Probes:
 
     @classmethod
     def of(cls, section: CrossSection, strips: list[Strip], static: Reals) -> "Probes":
-        columns, rows, count = [], dict[str, slice](), 0
+        columns, rows, count = list[tuple[np.ndarray, ...]](), dict[str, slice](), 0
         for name, zone, points, z, _ in strips:
             boundary, surface = section.points[zone], section.operators[zone].surface
             assert boundary and surface

@@ -43,7 +43,7 @@ class BoundaryPoints:
         self._values = edge_functions(order, fractions)
         self._slopes = _slopes(order, fractions)
         self._speeds = np.abs(shapes[self._kept] @ self._slopes).ravel()
-        self.places: Points = (shapes[self._kept] @ self._values).ravel()
+        self.places: np.ndarray = (shapes[self._kept] @ self._values).ravel()
         self.runs: list[Run] = np.repeat(runs[self._kept], count).tolist()
         self.widths: Reals = self._speeds / count
         at_a_mouth = np.ones(len(runs), bool)

@@ -134,11 +134,15 @@ class ZoneProblem:
         )
         tm_modes = np.zeros((matrices.size, len(tm_values)))
         tm_modes[inside] = own_modes
-        surface = points and SurfaceTerms(
-            te_slopes=points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5,
-            extension_flux=points.flux(weighed),
-            tm_fluxes=(points.flux(laplace @ tm_modes), points.flux(mass @ tm_modes)),
-            static=points.flux(laplace @ static[:, :1])[0],
+        surface = (
+            None
+            if points is None
+            else SurfaceTerms(
+                te_slopes=points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5,
+                extension_flux=points.flux(weighed),
+                tm_fluxes=(points.flux(laplace @ tm_modes), points.flux(mass @ tm_modes)),
+                static=points.flux(laplace @ static[:, :1])[0],
+            )
         )
         return ZoneOperator(
             across=across,
