@@ -13,18 +13,18 @@ from slotcoax.antenna.objective import objective
 from slotcoax.antenna.performance import ArrayModel
 from slotcoax.antenna.schedule import Schedule, ring_of
 from slotcoax.antenna.specification import Specification
-from slotcoax.antenna.start import first_guesses
+from slotcoax.antenna.start import first_guesses, radiated_fractions
 from slotcoax.antenna.table import LayerTable, design_ranges
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Reals
-from slotcoax.optimize.resonance import radiated_by, wavelength_of
+from slotcoax.optimize.resonance import wavelength_of
 
-_GLANCE, _POLISH = 12, 40  # evaluations for a first guess, and for a fit that is to converge
-_GOOD_COST = 0.02  # no other first guess is tried after one that meets every limit at this cost
-_HARMLESS = (1.25, 0.004)  # the factor on the cost, and the addition to it, that simpler hardware is worth
+_GLANCE, _POLISH = 8, 25  # steps for a fit that starts near its end, and for a fit that is to converge
+_GOOD_COST = 0.015  # for each first guess that was tried; no other follows one that meets every limit within it
+_HARMLESS = (1.25, 0.003)  # the factor on the cost, and the addition to it, that simpler hardware is worth
 _USUAL_BAR_HEIGHTS = (4, 8)
-_SLOT_LENGTHS_FOR_A_PART = 3
-_STRICTNESS = (1.0, 3.0, 10.0)
+_DIFFERENT_LAYERS = 12
+_LENIENCE, _STRICTNESS = 0.1, (3.0, 10.0)  # on the constraints' weights: at first, and while a limit is still missed
 _ROUNDS = 3  # of solving the schedule's own layers
 
 
@@ -48,8 +48,7 @@ class _Designer:
         antenna = case.antenna
         feed = Feed(antenna.layers // 2 if antenna.feed == "centre" else 0, antenna.termination == "short")
         in_a_row = antenna.layers - feed.below
-        # Before a short the layers' conductances add to the line's. Before a load each takes more of what is left.
-        self._radiated = min(radiated_by((1 if feed.shorted else 1.8) / in_a_row), 0.35)
+        self._radiated = radiated_fractions(self._specification, feed)
         ranges = design_ranges(layers, self._radiated)
         self._step = antenna.round_to or (0.0254 if case.display_units == "in" else 0.01)
         if (np.ceil(ranges[:, 0] / self._step - 1e-9) > ranges[:, 1] / self._step + 1e-9).any():
@@ -57,7 +56,7 @@ class _Designer:
         self._frequencies = _fitted_frequencies(layers, in_a_row)
         model = ArrayModel(self._specification, ring_of(case), ranges[1].mean(), self._frequencies)
         self._fit = Fit(case, LayerTable(layers, ranges, self._frequencies), model, feed)
-        self._terms = objective(self._specification)
+        self._terms, self._lenient = (objective(self._specification, one) for one in (1.0, _LENIENCE))
 
     def design(self) -> Designed:
         fit, free = self._fit, self._best_start()
@@ -90,8 +89,8 @@ class _Designer:
     def _best_start(self) -> Candidate:
         glanced = []
         for guess in first_guesses(self._fit, self._radiated):
-            glanced.append(found := self._solve(guess, _GLANCE))
-            if found.cost < _GOOD_COST * (1 + len(glanced) / 2) and not self._misses(found):
+            glanced.append(found := self._solve(self._fit.solve(guess, self._lenient, 2 * _GLANCE), _GLANCE))
+            if found.cost < _GOOD_COST * len(glanced) and not self._misses(found):
                 break
         glanced.sort(key=lambda one: one.cost)
         promising = [one for one in glanced[:3] if one.cost <= 3 * glanced[0].cost]
@@ -118,7 +117,7 @@ class _Designer:
         gaps, lengths = free.sizes[fit.gaps], free.sizes[fit.lengths]
         for gap in np.unique(gaps):
             own = np.flatnonzero(gaps == gap)
-            ties[fit.count + own] = fit.count + own[clusters(lengths[own], _SLOT_LENGTHS_FOR_A_PART)]
+            ties[fit.count + own] = fit.count + own[clusters(lengths[own], max(2, round(_DIFFERENT_LAYERS * len(own) / fit.count)))]
         if len(set(ties[fit.lengths])) > 0.8 * fit.count:
             return free
         return tied if self._is_harmless(tied := self._solve(free._replace(ties=ties), _GLANCE), free) else free
@@ -130,7 +129,7 @@ class _Designer:
     def _insisting(self, candidate: Candidate) -> Candidate:
         """With heavier constraints, if that makes it meet more of the limits."""
         best, fewest = candidate, self._misses(candidate)
-        for strictness in _STRICTNESS[1:]:
+        for strictness in _STRICTNESS:
             if not fewest:
                 break
             candidate = self._fit.solve(candidate, terms := objective(self._specification, strictness), _POLISH)

@@ -1,5 +1,6 @@
 """Bounded least squares on a schedule's sizes, with the layer's table in place of its solves."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from slotcoax.analytic import to_db
 from slotcoax.antenna.beam import main_lobe, null_spacing, vertex
 from slotcoax.antenna.circuit import Circuit, Feed, Waves
+from slotcoax.antenna.gauss_newton import minimise
 from slotcoax.antenna.layers import resonant
 from slotcoax.antenna.objective import Term, Trial
 from slotcoax.antenna.performance import ArrayModel, illumination_errors, radiated_power
@@ -19,6 +21,7 @@ from slotcoax.geometry.solid.placing import bar_length
 
 FIXED = -1
 _STEP = 1e-4  # mm, for the Jacobian
+_STRETCH = 0.15  # wavelengths; a large change in a stretch of line
 _WIDEST_SPACING = 1.2  # wavelengths
 _BETWEEN_LAYERS = 0.5  # bore radii of plain pipe, at least
 _BEAMWIDTH = 0.85  # in null spacings; that of a uniform array is 0.886, and no beam here is much narrower
@@ -90,41 +93,31 @@ class Fit:
         return np.vstack([np.repeat(self.table.ranges, self.count, axis=0), np.column_stack([least, most])]).T
 
     def solve(self, start: Candidate, terms: list[Term], steps: int) -> Candidate:
-        """The best candidate near ``start``, after at most so many evaluations."""
-        from scipy.optimize import least_squares
-
+        """The best candidate near ``start``, after at most so many steps."""
         moves = (np.unique(start.ties[start.ties != FIXED])[:, None] == start.ties).astype(float)  # [unknown, size]
-        first, bounds, last = moves.argmax(axis=1), self.bounds(start), dict[bytes, _Solved]()
-        fixed = np.where(start.ties == FIXED, start.sizes, 0.0)
+        first, fixed = moves.argmax(axis=1), np.where(start.ties == FIXED, start.sizes, 0.0)
+        scales = np.append(np.repeat(np.ptp(self.table.ranges, axis=1), self.count), np.full(self.count + 2, _STRETCH * self.wavelength))[first]
+        bounds = self.bounds(start)[:, first] / scales
 
-        def solved(unknowns: Reals) -> _Solved:
-            if (key := unknowns.tobytes()) not in last:
-                last.clear()
-                last[key] = self._solved(start._replace(sizes=fixed + unknowns @ moves))
-            return last[key]
+        def sizes_at(unknowns: Reals) -> Reals:
+            return fixed + (scales * unknowns) @ moves
 
-        def residuals(trial: Trial) -> Reals:
-            return np.concatenate([term.residuals(trial) for term in terms], axis=-1)
-
-        def values(unknowns: Reals) -> Reals:
-            here, sizes = solved(unknowns), (fixed + unknowns @ moves)[None]
-            waves = Waves(*(one[None] for one in here.circuit.waves))
-            return residuals(self._trial(start, here, sizes, waves, 0.0))[0]
+        @lru_cache(maxsize=2)
+        def solved(*unknowns: float) -> tuple[_Solved, list[Reals]]:
+            here = self._solved(start._replace(sizes=(sizes := sizes_at(np.array(unknowns)))))
+            trial = self._trial(start, here, sizes[None], Waves(*(one[None] for one in here.circuit.waves)), 0.0)
+            return here, [term.residuals(trial)[0] for term in terms]
 
         def jacobian(unknowns: Reals) -> Reals:
-            sizes = fixed + unknowns @ moves + np.vstack([0 * fixed, _STEP * moves])
-            here = solved(unknowns)
-            stack = residuals(self._trial(start, here, sizes, *self._nearby(start, here, sizes)))
-            return (stack[1:] - stack[0]).T / _STEP
+            here, sizes = solved(*unknowns)[0], sizes_at(unknowns) + np.vstack([0 * fixed, _STEP * moves])
+            trial = self._trial(start, here, sizes, *self._nearby(start, here, sizes))
+            stack = np.concatenate([term.residuals(trial) for term in terms], axis=-1)
+            return (stack[1:] - stack[0]).T * scales / _STEP
 
-        unknowns = (moves @ start.sizes / moves.sum(axis=1)).clip(*bounds[:, first])
-        if not len(unknowns):
-            return start._replace(cost=float(np.sum(values(unknowns) ** 2)))
-        scales = np.select(
-            [first < self.count, first < 2 * self.count], np.ptp(self.table.ranges, axis=1), 0.1 * self.wavelength
-        )
-        fitted = least_squares(values, unknowns, jacobian, bounds[:, first], x_scale=scales, ftol=2e-3, max_nfev=steps)
-        return start._replace(sizes=fixed + fitted.x @ moves, cost=2 * float(fitted.cost))
+        unknowns = (moves @ start.sizes / moves.sum(axis=1) / scales).clip(*bounds)
+        is_one_sided = np.repeat([term.kind != "equal" for term in terms], list(map(len, solved(*unknowns)[1])))
+        unknowns, cost = minimise(lambda at: np.concatenate(solved(*at)[1]), jacobian, is_one_sided, unknowns, bounds, steps)
+        return start._replace(sizes=sizes_at(unknowns), cost=cost)
 
     def checks(self, candidate: Candidate) -> list[Check]:
         """As the verdict's, on the table's layers and the fit's few frequencies."""
@@ -197,8 +190,10 @@ class Fit:
         gain, toward = gains[:, :, middle, 1], to_db(gains[..., 3])
         wanted = candidate.wanted * np.exp(1j * model.k[-1] * schedule.heights * np.sin(np.radians(tilt)))
         room = sizes[:, self.stretches] - self.least_stretches(schedule.lengths)
+        voltages = np.log(np.abs(waves.slot_volts[:, model.bands[:, [0, -1]].ravel()]))
         return Trial(
             errors=illumination_errors(illumination[:, -1], wanted),
+            slot_voltages=voltages - voltages.mean(axis=-1, keepdims=True),
             reflection=np.ascontiguousarray(waves.reflection[:, :-1]),
             efficiency=efficiency[..., middle],
             room=room[:, self._is_used] / self.wavelength,

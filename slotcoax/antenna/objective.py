@@ -31,6 +31,7 @@ class Trial(NamedTuple):
     """
 
     errors: Phasors
+    slot_voltages: Reals  # their logs, less their mean, across the bands
     reflection: Phasors
     efficiency: Reals
     room: Reals
@@ -53,10 +54,9 @@ class Term:
     weight: float
 
     def residuals(self, trial: Trial) -> Reals:
+        """[schedule, residual]. A constraint's are positive where it is violated, and count only there."""
         distance = (self.value(trial) - self.goal).reshape(len(trial.errors), -1)
-        if self.kind != "equal":  # whether it is active is the first schedule's, so that differences are derivatives
-            distance = distance * (distance[0] > 0 if self.kind == "at most" else distance[0] < 0)
-        return self.weight * distance / math.sqrt(max(distance.shape[1], 1))
+        return (-1 if self.kind == "at least" else 1) * self.weight * distance / math.sqrt(max(distance.shape[1], 1))
 
 
 def objective(specification: Specification, strictness: float = 1.0) -> list[Term]:
@@ -69,6 +69,8 @@ def objective(specification: Specification, strictness: float = 1.0) -> list[Ter
         Term("load", lambda trial: trial.efficiency, "equal", 1, 1.0),
         Term("smoothness", lambda trial: trial.roughness, "equal", 0, 1.5),
     ]
+    if not is_tabled:
+        preferences.append(Term("even voltage", lambda trial: trial.slot_voltages, "equal", 0, 1.5))
     reflection = ((antenna.max_vswr or math.inf) - 1) / ((antenna.max_vswr or 1) + 1)
     constraints: list[tuple[str, Callable[[Trial], np.ndarray], Kind, float | Reals, float]] = [
         ("room", lambda trial: trial.room, "at least", 0.002, 100.0),
@@ -79,7 +81,7 @@ def objective(specification: Specification, strictness: float = 1.0) -> list[Ter
     if specification.tilt is not None:
         preferences.append(Term("tilt", lambda trial: trial.tilt_error, "equal", 0, 0.1))
         used = 0.9 if specification.has_several_channels else 0.1  # several stations must share the tolerance
-        constraints.append(("tilt limit", lambda trial: np.abs(trial.tilt_error), "at most", used, 1.0))
+        constraints.append(("tilt limit", lambda trial: _either_way(trial.tilt_error), "at most", used, 1.0))
     if antenna.null_fills:
         at_the_centre, in_the_band = (_above(one) for one in (specification.null_fills, specification.band_null_fills))
         constraints += [
@@ -97,12 +99,17 @@ def objective(specification: Specification, strictness: float = 1.0) -> list[Ter
     if is_tabled:
         amplitude, phase = AMPLITUDE_TOLERANCE_DB / DB_PER_NEPER, math.radians(PHASE_TOLERANCE_DEG)
         constraints += [
-            ("amplitude limit", lambda trial: np.abs(trial.errors.real), "at most", _within(amplitude), 30.0),
-            ("phase limit", lambda trial: np.abs(trial.errors.imag), "at most", _within(phase), 30.0),
+            ("amplitude limit", lambda trial: _either_way(trial.errors.real), "at most", _within(amplitude), 30.0),
+            ("phase limit", lambda trial: _either_way(trial.errors.imag), "at most", _within(phase), 30.0),
         ]
     return preferences + [
         Term(name, value, kind, goal, strictness * weight) for name, value, kind, goal, weight in constraints
     ]
+
+
+def _either_way(values: Reals) -> Reals:
+    """For a limit on the size, with no kink at zero."""
+    return np.stack([values, -values], axis=-1)
 
 
 def _within(limit: float | None) -> float:

@@ -67,22 +67,24 @@ class LayerTable:
         return ((self._annulus - gaps) * lengths) ** np.array([1, 0, 1, 0])[:, None, None]
 
 
-def design_ranges(layers: Layers, radiated: float) -> Reals:
-    """[gap or slot length, least or most]: the case's, or else round the layer that radiates so much at resonance."""
+def design_ranges(layers: Layers, radiated: Reals) -> Reals:
+    """[gap or slot length, least or most]: the case's, or else round the layers that radiate so much at resonance."""
     case = layers.case
     assert case.antenna
     gaps, lengths = case.antenna.gap, case.antenna.slot_length
     if not (gaps and lengths):
-        start = _starting_layer(case)
+        start, middle = _starting_layer(case), math.sqrt(radiated.min() * radiated.max())
+        spread = min(max(math.log(radiated.max() / middle) / 2 - 0.2, 0.0), 1.0)  # the fraction goes as about its square
         fitting, ratable = gaps or fitting_gaps(start), lengths or slot_lengths(start)
         for gap, length in zip(fitting, ratable, strict=True):
             _check(case, gap, length, layers)
-        point, found = _tuned(layers, start, np.array([fitting, ratable]), radiated)
-        tallest, lowest = (sizes_at(start, point + np.array([step, 0]))[0] for step in (_TALLER, -_LOWER))
+        point, found = _tuned(layers, start, np.array([fitting, ratable]), middle)
+        steps = _TALLER + spread, -_LOWER - spread
+        tallest, lowest = (sizes_at(start, point + np.array([step, 0]))[0] for step in steps)
         gaps = gaps or (max(fitting[0], tallest), min(fitting[1], lowest))
         # A resonance that lies mostly in the pipe's cross-section moves less with the slot's length.
         length = sizes_at(start, point)[1]
-        reach = np.clip(_HALF_WIDTHS * found.half_width / (-1.6 * point[1]), *_LENGTH_REACH)
+        reach = np.clip(_HALF_WIDTHS * found.half_width / (-1.6 * point[1]), *_LENGTH_REACH) + 0.05 * spread
         lengths = lengths or (max(ratable[0], length / (1 + reach)), min(ratable[1], length * (1 + reach)))
     for gap, length in zip(gaps, lengths, strict=True):
         _check(case, gap, length, layers)
