@@ -10,7 +10,6 @@ from slotcoax.antenna.layers import Frequencies, Layers
 from slotcoax.antenna.schedule import Schedule, ring_of, wavenumber
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Phasors
-from slotcoax.solver.wave.band import lagrange, resonant, smooth
 
 _FEWEST_STEPS, _MOST_STEPS = 8, 1024
 _TURN_IN_A_STEP = 0.125  # radians, of the delay from the feed to the farthest layer
@@ -58,11 +57,3 @@ def turn_across_a_band(case: Case, distance: float) -> float:
 
 def _interpolation_error(values: np.ndarray) -> float:
     return float(np.abs(values[:, 1::2] - (values[:, :-1:2] + values[:, 2::2]) / 2).max())
-
-
-def resampled(samples: Phasors, layers: Layers, frequencies: Frequencies) -> Phasors:
-    """From the frequencies at which ``layers`` samples."""
-    weights = lagrange(np.linspace(0, 1, layers.frequencies.count), np.linspace(0, 1, frequencies.count))
-    smoothed = smooth(samples)
-    bands = weights @ smoothed[:, :-1].reshape(4, -1, layers.frequencies.count, samples.shape[-1])
-    return resonant(np.concatenate([bands.reshape(4, -1, samples.shape[-1]), smoothed[:, -1:]], axis=1))

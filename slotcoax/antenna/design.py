@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.antenna.band import resampled, turn_across_a_band
+from slotcoax.antenna.band import turn_across_a_band
 from slotcoax.antenna.circuit import Feed
 from slotcoax.antenna.fit import FIXED, Candidate, Fit
-from slotcoax.antenna.layers import Frequencies, Layers, smooth
+from slotcoax.antenna.layers import Frequencies, Layers
 from slotcoax.antenna.objective import objective
 from slotcoax.antenna.performance import ArrayModel
 from slotcoax.antenna.schedule import Schedule, ring_of
@@ -17,7 +17,8 @@ from slotcoax.antenna.start import first_guesses, radiated_fractions
 from slotcoax.antenna.table import LayerTable, design_ranges
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Reals
-from slotcoax.optimize.resonance import wavelength_of
+from slotcoax.optimize.resonance import slot_lengths, wavelength_of
+from slotcoax.solver.wave.band import smooth
 
 _GLANCE, _POLISH = 8, 25  # steps for a fit that starts near its end, and for a fit that is to converge
 _GOOD_COST = 0.015  # for each first guess that was tried; no other follows one that meets every limit within it
@@ -25,6 +26,7 @@ _HARMLESS = (1.25, 0.003)  # the factor on the cost, and the addition to it, tha
 _USUAL_BAR_HEIGHTS = (4, 8)
 _DIFFERENT_LAYERS = 12
 _LENIENCE, _STRICTNESS = 0.1, (3.0, 10.0)  # on the constraints' weights: at first, and while a limit is still missed
+_TIGHT = 0.25  # of the annulus; a coupler that needs a smaller gap is too weak
 _ROUNDS = 3  # of solving the schedule's own layers
 
 
@@ -117,7 +119,9 @@ class _Designer:
         gaps, lengths = free.sizes[fit.gaps], free.sizes[fit.lengths]
         for gap in np.unique(gaps):
             own = np.flatnonzero(gaps == gap)
-            ties[fit.count + own] = fit.count + own[clusters(lengths[own], max(2, round(_DIFFERENT_LAYERS * len(own) / fit.count)))]
+            ties[fit.count + own] = (
+                fit.count + own[clusters(lengths[own], max(2, round(_DIFFERENT_LAYERS * len(own) / fit.count)))]
+            )
         if len(set(ties[fit.lengths])) > 0.8 * fit.count:
             return free
         return tied if self._is_harmless(tied := self._solve(free._replace(ties=ties), _GLANCE), free) else free
@@ -148,18 +152,21 @@ class _Designer:
     def _corrected(self, candidate: Candidate) -> Candidate:
         """Spaced for its layers' own solves, which the analysis then uses too."""
         own = candidate.sizes[self._fit.gaps], candidate.sizes[self._fit.lengths]
-        corrections = smooth(
-            resampled(self._layers.samples(*own), self._layers, self._frequencies)
-        ) - self._fit.table.smoothed(*own)
+        corrections = smooth(self._layers.samples(*own, self._frequencies)) - self._fit.table.smoothed(*own)
         return self._solve(candidate._replace(corrections=corrections), _GLANCE)
 
     def _ranges_reached(self, candidate: Candidate) -> list[str]:
-        sizes = {"antenna.gap": self._fit.gaps, "antenna.slot_length": self._fit.lengths}
-        return [
-            key
-            for (key, part), ends in zip(sizes.items(), self._fit.table.ranges, strict=True)
-            if np.abs(candidate.sizes[part, None] - ends).min() < self._step + 0.005 * np.ptp(ends)
-        ]
+        """The case's own ranges, and the limits of the hardware, that some layer has run into."""
+        ranges, case = self._fit.table.ranges, self._layers.case
+        sizes = candidate.sizes[: 2 * self._fit.count].reshape(2, -1, 1)
+        reached = np.abs(sizes - ranges[:, None]).min(axis=1) < self._step + 0.005 * np.diff(ranges)
+        found = {
+            "antenna.gap": self._antenna.gap and reached[0].any(),
+            "antenna.slot_length": self._antenna.slot_length and reached[1].any(),
+            "coupler.length": not self._antenna.gap and reached[0, 0] and ranges[0, 0] < _TIGHT * case.line.annulus,
+            "slot.width": reached[1, 1] and ranges[1, 1] > 0.99 * slot_lengths(case)[1],
+        }
+        return [key for key, is_reached in found.items() if is_reached]
 
 
 def _fitted_frequencies(layers: Layers, in_a_row: int) -> Frequencies:

@@ -9,7 +9,6 @@ from slotcoax.analytic import to_db
 from slotcoax.antenna.beam import main_lobe, null_spacing, vertex
 from slotcoax.antenna.circuit import Circuit, Feed, Waves
 from slotcoax.antenna.gauss_newton import minimise
-from slotcoax.antenna.layers import resonant
 from slotcoax.antenna.objective import Term, Trial
 from slotcoax.antenna.performance import ArrayModel, illumination_errors, radiated_power
 from slotcoax.antenna.schedule import CLEAR_OF_A_SHORT, Schedule, feed_clearance, mutual_at, ring_of
@@ -18,6 +17,7 @@ from slotcoax.antenna.table import LayerTable
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.solid.placing import bar_length
+from slotcoax.solver.wave.band import resonant
 
 FIXED = -1
 _STEP = 1e-4  # mm, for the Jacobian
@@ -96,7 +96,10 @@ class Fit:
         """The best candidate near ``start``, after at most so many steps."""
         moves = (np.unique(start.ties[start.ties != FIXED])[:, None] == start.ties).astype(float)  # [unknown, size]
         first, fixed = moves.argmax(axis=1), np.where(start.ties == FIXED, start.sizes, 0.0)
-        scales = np.append(np.repeat(np.ptp(self.table.ranges, axis=1), self.count), np.full(self.count + 2, _STRETCH * self.wavelength))[first]
+        scales = np.append(
+            np.repeat(np.ptp(self.table.ranges, axis=1), self.count),
+            np.full(self.count + 2, _STRETCH * self.wavelength),
+        )[first]
         bounds = self.bounds(start)[:, first] / scales
 
         def sizes_at(unknowns: Reals) -> Reals:
@@ -116,7 +119,9 @@ class Fit:
 
         unknowns = (moves @ start.sizes / moves.sum(axis=1) / scales).clip(*bounds)
         is_one_sided = np.repeat([term.kind != "equal" for term in terms], list(map(len, solved(*unknowns)[1])))
-        unknowns, cost = minimise(lambda at: np.concatenate(solved(*at)[1]), jacobian, is_one_sided, unknowns, bounds, steps)
+        unknowns, cost = minimise(
+            lambda at: np.concatenate(solved(*at)[1]), jacobian, is_one_sided, unknowns, bounds, steps
+        )
         return start._replace(sizes=sizes_at(unknowns), cost=cost)
 
     def checks(self, candidate: Candidate) -> list[Check]:

@@ -24,7 +24,7 @@ def minimise(
     bounds: Reals,
     steps: int,
 ) -> tuple[Reals, float]:
-    """The unknowns, and their sum of squares, after at most so many steps. A change of 1 in any should be a large one."""
+    """The unknowns, and the sum of squares, after at most so many steps. A change of 1 should be a large one."""
     point, values, damping, slopes = start, residuals(start), _FIRST_DAMPING, None
     cost, walls = _cost(values, is_one_sided), _BOUND_WEIGHT * np.vstack([-np.eye(len(start)), np.eye(len(start))])
     with_walls = np.append(is_one_sided, np.ones(len(walls), bool))
@@ -34,7 +34,8 @@ def minimise(
         step = _step(np.append(values, outside), np.vstack([slopes, walls]), with_walls, damping)
         trial = (point + step).clip(*bounds)
         expected = cost - _cost(values + slopes @ (trial - point), is_one_sided)
-        if 0 <= expected < _CONVERGED[0] * cost + _CONVERGED[1] and damping <= _FIRST_DAMPING or damping > _MOST_DAMPING:
+        is_flat = 0 <= expected < _CONVERGED[0] * cost + _CONVERGED[1]
+        if (is_flat and damping <= _FIRST_DAMPING) or damping > _MOST_DAMPING:
             break
         fall = cost - _cost(found := residuals(trial), is_one_sided)
         if fall > 0:

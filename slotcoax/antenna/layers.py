@@ -14,8 +14,6 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.layer import Layer, solve_layer
 from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.wave import centre_frequency, station_band
-from slotcoax.solver.wave.band import resonant as resonant
-from slotcoax.solver.wave.band import smooth as smooth
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +50,7 @@ class Layers:
 
     def __init__(self, case: Case, accuracy: Accuracy, pool: Pool, progress: Progress | None) -> None:
         self.case, self.accuracy, self._pool, self._progress = case, accuracy, pool, progress
-        self.frequencies, self.solves = Frequencies.of(case, 9), 0
+        self._steps = 0
         self._waves: dict[tuple[float, float], LayerResponse] = {}
         self._fields: dict[float, Layer] = {}
 
@@ -66,10 +64,9 @@ class Layers:
             self._waves |= zip(own, solved, strict=True)
         return [self._waves[sizes] for sizes in wanted]
 
-    def samples(self, gaps: Reals, lengths: Reals, frequencies: Frequencies | None = None) -> Phasors:
+    def samples(self, gaps: Reals, lengths: Reals, frequencies: Frequencies) -> Phasors:
         """As ``LayerResponse.samples``, with the layer last."""
-        values = (frequencies or self.frequencies).values
-        return np.stack([one.samples(values) for one in self.waves(gaps, lengths)], axis=-1)
+        return np.stack([one.samples(frequencies.values) for one in self.waves(gaps, lengths)], axis=-1)
 
     def fields(self, gaps: Reals, length: float) -> list[Layer]:
         wanted = [round(float(gap), 9) for gap in gaps]
@@ -85,6 +82,6 @@ class Layers:
         return self._pool.map(_solve_with_its_end, [(case.design, self.accuracy) for case in cases], self.tick)
 
     def tick(self) -> None:
-        self.solves += 1
+        self._steps += 1
         if self._progress:
-            self._progress(self.solves, None)
+            self._progress(self._steps, None)

@@ -107,7 +107,7 @@ def objective(specification: Specification, strictness: float = 1.0) -> list[Ter
     ]
 
 
-def _either_way(values: Reals) -> Reals:
+def _either_way(values: np.ndarray) -> Reals:
     """For a limit on the size, with no kink at zero."""
     return np.stack([values, -values], axis=-1)
 

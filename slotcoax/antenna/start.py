@@ -7,10 +7,10 @@ import numpy as np
 
 from slotcoax.antenna.circuit import Feed
 from slotcoax.antenna.fit import Candidate, Fit
-from slotcoax.antenna.layers import resonant
 from slotcoax.antenna.specification import Specification
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.optimize.resonance import radiated_by
+from slotcoax.solver.wave.band import resonant
 
 _DETUNINGS = (0.0, -0.6, 0.6)  # radians, of the slot voltage's phase from that at resonance
 _FEED_PHASES = (0.5, 0.0, 1.0)  # of the tilt's phase between the halves' middles, given by the feed's place
@@ -20,7 +20,7 @@ _GRID = 40
 
 
 def first_guesses(fit: Fit, radiated: Reals) -> Iterator[Candidate]:
-    """The likeliest first. In each, the layers radiate those fractions of what reaches them, and are spaced for the tilt."""
+    """The likeliest first. In each, the layers radiate those fractions, and are spaced to give the tilt."""
     specification = fit.model.specification
     signs = (-1, 1) if specification.antenna.null_fills else (1,)
     is_steered = fit.feed.below and (specification.tilt or specification.illumination is not None)

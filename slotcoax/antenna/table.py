@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from slotcoax.antenna.band import resampled
-from slotcoax.antenna.layers import Frequencies, Layers, smooth
+from slotcoax.antenna.layers import Frequencies, Layers
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
@@ -23,6 +22,7 @@ from slotcoax.optimize.resonance import (
     wavelength_of,
 )
 from slotcoax.rating.wave import check_ratable
+from slotcoax.solver.wave.band import smooth
 
 # The default ranges reach this far from the tuned layer: in the log of the bar's height over its gap, and in half
 # widths of the resonance, which are kept within the two fractions of the slot's length.
@@ -48,7 +48,7 @@ class LayerTable:
             for ends, count in zip(self._ends, counts, strict=True)
         )
         sizes = np.repeat(self._annulus - heights, len(lengths)), np.tile(lengths, len(heights))
-        values = smooth(resampled(layers.samples(*sizes), layers, frequencies)) * self._scale(*sizes)
+        values = smooth(layers.samples(*sizes, frequencies)) * self._scale(*sizes)
         self._degrees = [count - 1 for count in counts]
         self._coefficients: Phasors = values @ np.linalg.inv(self._basis(*sizes))
 
@@ -74,7 +74,9 @@ def design_ranges(layers: Layers, radiated: Reals) -> Reals:
     gaps, lengths = case.antenna.gap, case.antenna.slot_length
     if not (gaps and lengths):
         start, middle = _starting_layer(case), math.sqrt(radiated.min() * radiated.max())
-        spread = min(max(math.log(radiated.max() / middle) / 2 - 0.2, 0.0), 1.0)  # the fraction goes as about its square
+        spread = min(
+            max(math.log(radiated.max() / middle) / 2 - 0.2, 0.0), 1.0
+        )  # the fraction goes as about its square
         fitting, ratable = gaps or fitting_gaps(start), lengths or slot_lengths(start)
         for gap, length in zip(fitting, ratable, strict=True):
             _check(case, gap, length, layers)

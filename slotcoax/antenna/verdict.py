@@ -11,6 +11,14 @@ from slotcoax.rating import cautions
 MIN_YIELD = 0.5
 _STEEP_DEG = 10.0  # the most tilt that can be asked for
 _NOTABLE_LOSS = 0.02  # of the input
+_FAR_APART, _FEW_LAYERS = 1.04, 8  # a ratio of frequencies; and so few layers that each loads the line heavily
+_RELAXED = {
+    "antenna.bar_heights": "more antenna.bar_heights",
+    "antenna.gap": "a wider antenna.gap",
+    "antenna.slot_length": "a wider antenna.slot_length",
+    "coupler.length": "a longer bar",
+    "slot.width": "a narrower slot or a larger line, so that the slot resonates at a shorter length",
+}
 
 
 def judged(result: AntennaResult, in_the_way: list[str]) -> AntennaResult:
@@ -104,34 +112,24 @@ def _missed(result: AntennaResult, limits: list[Limit]) -> str:
 
 
 def _remedies(result: AntennaResult, keys: set[str], in_the_way: list[str]) -> list[str]:
+    """For the limits that those ``keys`` set."""
     assert result.case.antenna
-    antenna, remedies = result.case.antenna, []
-    for key in in_the_way:
-        if key == "antenna.bar_heights":
-            remedies.append("more antenna.bar_heights")
-        elif getattr(antenna, key.removeprefix("antenna.")):
-            remedies.append(f"a wider {key}")
-        else:
-            remedies.append("a longer bar" if key == "antenna.gap" else "a narrower slot or a larger line")
-    if antenna.feed == "end" and antenna.layers > 3:
-        remedies.append('feed = "centre"')
+    antenna, centres = result.case.antenna, [station.centre.frequency_hz for station in result.stations]
     if keys == {"antenna.min_gain"}:
         return ["more layers"]
-    centres = [station.centre.frequency_hz for station in result.stations]
-    if len(set(centres)) > 1:
-        remedies.append(
-            "an antenna for each station"
-            if max(centres) > 1.04 * min(centres)
-            else "a lower edge_fill_ratio"
-            if "antenna.edge_fill_ratio" in keys
-            else "a larger tilt_tolerance"
-        )
-    remedies.append("more layers" if "antenna.min_gain" in keys or antenna.layers < 6 else "fewer layers")
-    if antenna.null_fills:
-        remedies.append("less null fill")
-    elif antenna.tilt:
-        remedies.append("less tilt")
-    return [*dict.fromkeys(remedies), "a higher max_vswr"]
+    over_the_band = bool(keys & {"antenna.max_edge_loss", "antenna.edge_fill_ratio"}) or len(set(centres)) > 1
+    helpful = {
+        "an antenna for each station": max(centres) > _FAR_APART * min(centres),
+        'termination = "short"': antenna.termination == "load"
+        and bool(keys & {"antenna.max_gain_loss", "antenna.min_gain"}),
+        'feed = "centre"': antenna.feed == "end" and antenna.layers > 3,
+        "more layers": "antenna.min_gain" in keys or (antenna.layers < _FEW_LAYERS and not over_the_band),
+        "fewer layers": "antenna.min_gain" not in keys and antenna.layers >= _FEW_LAYERS and over_the_band,
+        "less null fill": bool(antenna.null_fills),
+        "less tilt": bool(antenna.tilt) and antenna.feed == "centre",
+        "a higher max_vswr": True,
+    }
+    return [*(_RELAXED[key] for key in in_the_way), *(remedy for remedy, helps in helpful.items() if helps)]
 
 
 def _remarks(result: AntennaResult) -> list[str]:
