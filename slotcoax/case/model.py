@@ -44,6 +44,14 @@ class Design(NamedTuple):
         """Whether the slot's own field is to be solved."""
         return bool(self.slot and self.slot.length)
 
+    @property
+    def endless(self) -> "Design":
+        """Without the sizes along the line, on which the section's fields do not depend."""
+        return self._replace(
+            slot=self.slot and self.slot.model_copy(update={"length": None, "ends": None}),
+            coupler=self.coupler and self.coupler.model_copy(update={"length": None, "end_radius": None}),
+        )
+
     def show(self, millimetres: float, digits: int = 5) -> str:
         return units.show_length(millimetres, self.units, digits)
 
