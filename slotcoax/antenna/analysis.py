@@ -46,6 +46,7 @@ def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_
 
     parts, voltages = _parts(case, schedule), waves.slot_volts[first]
     envelope = check_envelope(case, beams.pattern.tilt_deg)
+    caveats = _caveats(results, limiting)
     part_of = {at: part for part in parts for at in part.layers}
     return AntennaResult(
         case=case,
@@ -84,12 +85,24 @@ def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_
         tolerances=None,
         designed=False,
         shortfalls=(),
-        caveats=results[limiting].caveats,
-        warnings=(*results[limiting].warnings, *_warnings(case, band), *(envelope.warnings if envelope else ())),
+        caveats=caveats,
+        warnings=(
+            *dict.fromkeys([*results[limiting].warnings, *caveats]),
+            *_warnings(case, band),
+            *(envelope.warnings if envelope else ()),
+        ),
         notes=(*case.antenna.remarks, *results[limiting].notes),
         not_modelled=f"the tower and the pipe's ends, the feed's own metal, {results[limiting].not_modelled}",
         _far_fields=beams.far_fields,
     )
+
+
+def _caveats(results: list[Result], limiting: int) -> tuple[str, ...]:
+    """The limiting layer's, and the lowest resonance that any other layer's bar traps."""
+    traps = {one.wave.trapped_resonance_hz: one for one in results if one.wave and one.wave.trapped_resonance_hz}
+    if not traps or ((own := results[limiting].wave) and own.trapped_resonance_hz):
+        return results[limiting].caveats
+    return tuple(dict.fromkeys([*results[limiting].caveats, *traps[min(traps)].caveats]))
 
 
 def _input(band: SampledBand) -> tuple[InputPoint, ...]:

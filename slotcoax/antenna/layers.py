@@ -1,5 +1,6 @@
 """Solving many layers, on all the cores."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,8 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.layer import Layer, solve_layer
 from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.wave import centre_frequency, station_band
+
+_LARGEST_BATCH = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ def _solve_with_its_end(design: Design, accuracy: Accuracy) -> Layer:
 
 
 class Layers:
-    """Each solve is made once. Layers with one gap go to one worker, since they share their section."""
+    """Each solve is made once."""
 
     def __init__(self, case: Case, accuracy: Accuracy, pool: Pool, progress: Progress | None) -> None:
         self.case, self.accuracy, self._pool, self._progress = case, accuracy, pool, progress
@@ -56,12 +59,8 @@ class Layers:
 
     def waves(self, gaps: Sequence[float] | Reals, lengths: Sequence[float] | Reals) -> list[LayerResponse]:
         wanted = [(round(float(gap), 9), round(float(length), 9)) for gap, length in zip(gaps, lengths, strict=True)]
-        by_gap: dict[float, list[tuple[float, float]]] = {}
-        for sizes in dict.fromkeys(sizes for sizes in wanted if sizes not in self._waves):
-            by_gap.setdefault(sizes[0], []).append(sizes)
-        cases = [[layer_case(self.case, *sizes) for sizes in own] for own in by_gap.values()]
-        for own, solved in zip(by_gap.values(), self.waves_of(cases), strict=True):
-            self._waves |= zip(own, solved, strict=True)
+        new = sorted(set(wanted) - self._waves.keys())
+        self._waves |= zip(new, self.waves_of([layer_case(self.case, *sizes) for sizes in new]), strict=True)
         return [self._waves[sizes] for sizes in wanted]
 
     def samples(self, gaps: Reals, lengths: Reals, frequencies: Frequencies) -> Phasors:
@@ -74,9 +73,12 @@ class Layers:
         self._fields |= zip(new, self.fields_of([layer_case(self.case, gap, length) for gap in new]), strict=True)
         return [self._fields[gap] for gap in wanted]
 
-    def waves_of(self, batches: list[list[Case]]) -> list[list[LayerResponse]]:
-        calls = [(cases, self.accuracy.wave_tolerance) for cases in batches]
-        return self._pool.map(_solve_responses, calls, self.tick)
+    def waves_of(self, cases: list[Case]) -> list[LayerResponse]:
+        """In equal batches of neighbours in the list, since those with one gap share their section."""
+        count = min(len(cases), len(self._pool) * math.ceil(len(cases) / len(self._pool) / _LARGEST_BATCH))
+        batches = [cases[at * len(cases) // count : (at + 1) * len(cases) // count] for at in range(count)]
+        calls = [(batch, self.accuracy.wave_tolerance) for batch in batches]
+        return [one for solved in self._pool.map(_solve_responses, calls, self.tick) for one in solved]
 
     def fields_of(self, cases: list[Case]) -> list[Layer]:
         return self._pool.map(_solve_with_its_end, [(case.design, self.accuracy) for case in cases], self.tick)

@@ -58,6 +58,7 @@ def solve_antenna(
         if case.antenna.schedule:
             check_fit(case, Schedule.of(case), accuracy)
             return _analysed(case, Layers(case, accuracy, pool, progress), None)
+        pool.start(Layers.__module__)
         layers = Layers(case := stated_for_a_design(case), accuracy, pool, progress)
         schedule, in_the_way = design_schedule(layers)
         return _analysed(schedule.into(case), layers, in_the_way)

@@ -1,7 +1,8 @@
 """Antennas built within tolerance, and how many of them meet every limit.
 
-Each tolerance's effect is solved at its two ends, on the limiting layer and on the one least like it, and is taken as
-linear in the quantities that do not resonate. Every antenna that is drawn is then a solve of the whole circuit.
+A tolerance's effect on the response is solved at its upper end, on the limiting layer and on the one least like it, and
+is taken as linear in the quantities that do not resonate. Every antenna that is drawn is then a solve of the whole
+circuit. The effect on the metal's own fields is solved at both ends.
 """
 
 from collections import defaultdict
@@ -79,9 +80,9 @@ def study_antenna_tolerances(
 
 def _slopes(layers: Layers, band: SampledBand, chosen: list[int], deviated: list[list[Case]]) -> Phasors:
     """[quantity, frequency, layer, key]: the change in ``smooth`` for a whole tolerance, taken as linear in the gap."""
-    solved = layers.waves_of([[one] for own in deviated for one in own])
-    values = smooth(np.stack([one.samples(band.frequencies.values) for (one,) in solved], -1))
-    known = np.diff(values.reshape(*values.shape[:2], len(chosen), -1, 2))[..., 0] / 2
+    solved = layers.waves_of([one for own in deviated for one in own[1::2]])
+    values = smooth(np.stack([one.samples(band.frequencies.values) for one in solved], -1))
+    known = values.reshape(*values.shape[:2], len(chosen), -1) - smooth(band.samples)[..., chosen, None]
     gaps = band.schedule.gaps
     weights = np.vander(gaps, len(chosen)) @ np.linalg.inv(np.vander(gaps[chosen]))
     return np.einsum("qfck,lc->qflk", known, weights)
