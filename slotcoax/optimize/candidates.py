@@ -10,14 +10,16 @@ import numpy as np
 from slotcoax.case.model import Case, value_of
 from slotcoax.case.plans import SearchPlan, full_key
 from slotcoax.common.errors import CaseError, SolveError
+from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.optimize.estimates import Estimates
+from slotcoax.optimize.full_wave import learn_across_the_box, refine, search_in_full_wave
 from slotcoax.optimize.objective import SHARE_SLACK, LevelsOnly, Objective
 from slotcoax.optimize.problem import Levels, Problem, Scenario, Trial, learn_ends, levels_in, levels_of
 from slotcoax.optimize.ranges import check_plan, stating, with_its_levels
 from slotcoax.optimize.rounding import grid_steps, on_the_grid
 from slotcoax.optimize.space import DesignSpace, Values
-from slotcoax.optimize.strategy import learn_waves, polish, scan, search_layers, search_sections
+from slotcoax.optimize.strategy import polish, scan, search_layers, search_sections
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.field import solve_field
@@ -46,17 +48,19 @@ class Winner:
 
 
 class Search:
-    def __init__(self, case: Case, accuracy: Accuracy, progress: Progress | None, held: str = "") -> None:
+    def __init__(self, case: Case, accuracy: Accuracy, pool: Pool, progress: Progress | None, held: str = "") -> None:
         """``held`` names a level that the caller will set, in place of the plan's."""
         if not case.coupler:
             raise CaseError("coupler", "is missing; a search starts from the case's own [coupler] as its baseline")
-        self.case, self.accuracy, self._progress = case, accuracy, progress
+        self.case, self.accuracy, self.pool, self._progress = case, accuracy, pool, progress
         plan = case.optimize or SearchPlan()
         plan = replace(plan, levels={held: "keep"}) if held else plan
         self.plan = with_its_levels(case, plan, accuracy.wave and has_wave(case))
         self.shapes = self.plan.shapes or (case.coupler.shape,)
         self.solves = 1 if case.slot else 0  # the bare line
         check_plan(case, self.shapes, self.plan)
+        if accuracy.wave and has_wave(case):
+            pool.start(Problem.__module__)
         self.baseline = solve_and_assess(case, accuracy)
         self.own_levels, ends = levels_in(self.baseline), layer_of(self.baseline).ends
         self._bars = {ends.field} if ends else set()
@@ -70,7 +74,7 @@ class Search:
 
     @property
     def end_solves(self) -> int:
-        return len(self._bars)
+        return len(self._bars) + sum(one.solved_apart for one in self._estimates.values())
 
     def tick(self) -> None:
         self.solves += 1
@@ -89,6 +93,7 @@ class Search:
             space,
             NearbySolver(self.accuracy.tolerance, self.tick),
             estimates,
+            self.pool,
             scenarios,
             self.accuracy.wave_tolerance if self.baseline.wave else None,
             volts_for_share(self.case, share) if share else max(voltages_of(self.baseline).slot, 0.1),
@@ -98,12 +103,14 @@ class Search:
             reason = space.misfit and f" For one, {space.misfit.key}: {space.misfit.problem}"
             raise SolveError(f'no "{shape}" coupler within the ranges of [optimize] fits.{reason}')
         if problem.wave_tolerance and not estimates.wave:
-            learn_waves(problem)
+            learn_across_the_box(problem)
         return problem
 
     def improve(self, problem: Problem, least: Levels, brief: bool = False) -> tuple[Objective, bool]:
         """A ``brief`` search builds on earlier ones, so it needs fewer starts and fewer 3D solves."""
         objective, starts = Objective(problem, least), 1 if brief and problem.space.scenarios else 2 if brief else 3
+        if problem.wave_tolerance:
+            return search_in_full_wave(objective, min(starts, 2))
         if not (self.baseline.ends and problem.space.ranges):
             return search_sections(objective, starts)
 
@@ -123,7 +130,7 @@ class Search:
         if (wanted := self.least.get("radiated")) is None or objective.best():
             return self.winner(objective, converged)
         nearest = LevelsOnly(problem, objective.least)
-        polish(nearest)
+        refine(nearest)
         reached = nearest.levels(nearest.nearest())["radiated"]
         if problem.space.ranges:  # a little short of the edge, so that the search has room
             reached *= 1 - 0.01 * np.sign(wanted - reached)
@@ -142,7 +149,10 @@ class Search:
     def winner(self, objective: Objective, converged: bool, wanted: float | None = None) -> Winner:
         """The best design that holds the levels on a new mesh, fully solved. Raises SolveError if there is none."""
         space, final = objective.problem.space, replace(objective, share_slack=SHARE_SLACK)
-        values, trial = self._recheck(objective)
+        if self.plan.round_to and space.ranges and objective.problem.wave_tolerance and (trial := objective.best()):
+            values = space.values(trial.point)  # only the rounded design needs checking
+        else:
+            values, trial = self._recheck(objective)
         if self.plan.round_to and space.ranges:
             made = space.cases(values)[0]
             start = {key: value_of(made, full_key(key)) for key in values}
@@ -177,7 +187,11 @@ class Search:
                     return values, trial
             problem.reject(trial)
             aim = replace(aim, least={name: least * (1 + 3e-4) for name, least in aim.least.items()})
-            polish(aim)
+            if problem.wave_tolerance:
+                problem.learn([trial])
+                refine(aim)
+            else:
+                polish(aim)
         most = {
             name: max(objective.levels(trial)[name] for trial in problem.trials.values())
             for name in objective.least
@@ -199,7 +213,7 @@ class Search:
             case = space.cases(values)[0]
             levels = levels_of(*solve_field(case.design, self.accuracy.tolerance))
             if "radiated" in self.plan.levels:
-                levels["radiated"] = solve_response(case, self.accuracy.wave_tolerance).radiated
+                levels["radiated"] = solve_response(case, self.accuracy.wave_tolerance, True).radiated
             return levels
         return dict.fromkeys(self.own_levels, 0.0)
 

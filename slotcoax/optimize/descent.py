@@ -18,6 +18,7 @@ from slotcoax.optimize.problem import Trial
 _STEP = 2e-3  # of the unit cube, for slopes; the change that it makes is well above the solver's noise
 _PRECISION = 5e-5  # of the log peak, which is about that noise
 _PATIENCE = 10  # steps with no gain, after which a descent has stalled
+_IN_FULL_WAVE = (6e-4, 3)  # the same two, where the estimates of the full-wave solution are far less sure
 _MOST_FIT_LIMITS = 16
 
 
@@ -57,13 +58,14 @@ class _Watch:
 
     def __init__(self, objective: Objective) -> None:
         self.objective, self._record, self._set_at = objective, math.inf, objective.problem.evaluations
+        self.precision, self._patience = _IN_FULL_WAVE if objective.problem.wave_tolerance else (_PRECISION, _PATIENCE)
 
     def __call__(self, point: Reals, probe: bool = False) -> Reals:
         objective, problem = self.objective, self.objective.problem
         trial = problem.evaluate(point, probe)
-        if (merit := objective.merit(trial)) < self._record - _PRECISION:
+        if (merit := objective.merit(trial)) < self._record - self.precision:
             self._record, self._set_at = merit, problem.evaluations
-        if problem.evaluations >= self._set_at + _PATIENCE * (len(point) + 1):
+        if problem.evaluations >= self._set_at + self._patience * (len(point) + 1):
             raise _Stalled
         return np.concatenate([*(peaks for _, peaks in objective.terms(trial)), objective.shortfalls(trial)])
 
@@ -113,7 +115,7 @@ def _slsqp(watch: _Watch, start: Reals, box: Reals, limits: list[FitLimit]) -> t
             method="SLSQP",
             bounds=[*box.tolist(), *[(None, None)] * len(terms)],
             constraints={"type": "ineq", "fun": slack, "jac": slopes},
-            options={"ftol": _PRECISION * cost[size:].min() ** 0.5, "maxiter": 30},
+            options={"ftol": watch.precision * cost[size:].min() ** 0.5, "maxiter": 30},
         )
     values(outcome.x[:size])
     return outcome.x[:size].clip(0, 1), bool(outcome.success)

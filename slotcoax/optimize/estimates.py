@@ -37,11 +37,15 @@ class Estimates:
 
     def __init__(self) -> None:
         self.ends, self.wave, self.optimism = Surrogate[float](_ENDS), ResponseModel(_WAVE, 0.5), 0.0
+        self.solved_apart = 0  # ends that were solved with no rating
 
     @property
     def state(self) -> tuple[int, int, float]:
         """Changes whenever any estimate may."""
         return len(self.ends.known), len(self.wave), self.optimism
+
+    def learn_ends(self, bar: Reals, factor: float) -> None:
+        self.ends.learn(bar[1:], math.log(factor) - bar[0])
 
     def log_factor(self, bar: Reals) -> float:
         if not self.ends.known:

@@ -1,18 +1,27 @@
 """What a search knows of each design that it has tried."""
 
 import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from slotcoax.case.model import Case
+from slotcoax.common.defaults import WAVE_TOLERANCE
+from slotcoax.common.errors import CaseError, SolveError
+from slotcoax.common.pool import Pool
 from slotcoax.geometry.curves import Reals
-from slotcoax.geometry.section import Surface
+from slotcoax.geometry.section import Surface, build_section
 from slotcoax.optimize.estimates import Estimates, describe_bar
 from slotcoax.optimize.space import DesignSpace
+from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.ends import EndSurface, solve_ends
 from slotcoax.rating.field import Field
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.response import solve_response
+from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.result import Result, layer_of, loading_of, stress_of, voltages_of
 from slotcoax.rating.slot import stated_volts, volts_for_share
 from slotcoax.rating.surface_peaks import surface_peaks
@@ -23,6 +32,7 @@ from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import line_volts_ratio
 
 Levels = dict[str, float]  # the coupling, the drive if the slot's field is solved, and "radiated" if the wave is
+_LEARNING_TOLERANCE = 0.1  # the first mesh is far better than this, and the winner is solved again in full
 _BLEND = 16  # the norm that joins a coupler's crests under the end factor, which leaves that no kink to learn
 _AROUND = np.array([0.6, 1.0, 1.6])  # times the usual slot volts; the peaks are found there, and are smooth between
 
@@ -66,38 +76,49 @@ class Problem:
         space: DesignSpace,
         solver: NearbySolver,
         estimates: Estimates,
+        pool: Pool,
         scenarios: tuple[Scenario, ...] = (),
         wave_tolerance: float | None = None,
         usual_volts: float = 0.0,
     ) -> None:
         self.space, self.estimates, self.wave_tolerance, self._solver = space, estimates, wave_tolerance, solver
+        self._pool = pool
         self._scenarios, self._volts = (Scenario({}), *scenarios), usual_volts * _AROUND
         self.trials: dict[bytes, Trial] = {}
         self.solved_in_3d: list[Trial] = []
         self.solved_in_full_wave: list[Trial] = []
         self._solved: dict[bytes, Trial] = {}
+        self._sections: dict[object, tuple[Reals, Levels]] = {}
         self._kinds = np.array([], int)
         self.hotspots, self._in_3d = np.array([], str), np.array([], bool)  # of each crest
 
     def evaluate(self, point: Reals, probe: bool = False) -> Trial:
         """Raises CaseError where the design does not fit. A ``probe`` only serves a slope, and cannot win."""
         if not (trial := self._solved.get(name := point.round(12).tobytes())):
-            nominal, *deviated = cases = self.space.cases(self.space.values(point))
-            section, solution = self._solver.field(nominal.design)
-            solutions = [solution, *(self._solver.solution(case.design) for case in deviated)]
-            bars = [describe_bar(case, one.section) for case, one in zip(cases, solutions, strict=True)]
-            peaks = []
-            for case, one in zip(cases, solutions, strict=True):
-                volts = self._volts.tolist() if self.wave_tolerance else [stated_volts(case)]
-                found = [find_crests(one, Voltages(1.0, slot), bars[0] is not None) for slot in volts]
-                peaks.append(np.array([own.heights for own in found]) * line_volts_ratio(case, nominal))
-            self.hotspots, self._in_3d = np.array(found[0].hotspots), np.array(found[0].in_3d)
-            self._kinds = np.array([list(KINDS).index(name) for name in found[0].hotspots])
-            levels, unit = levels_of(section, solution), volts_for_share(nominal, 1.0)
-            trial = self._solved[name] = Trial(point.copy(), np.stack(peaks, axis=1), levels, bars[0], unit)
+            cases = self.space.cases(self.space.values(point))
+            sections = [build_section(case.design) for case in cases]
+            bars = [describe_bar(*own) for own in zip(cases, sections, strict=True)]
+            peaks, levels = self._section_of(cases, has_ends=bars[0] is not None)
+            unit = volts_for_share(cases[0], 1.0)
+            trial = self._solved[name] = Trial(point.copy(), peaks, levels, bars[0], unit)
         if not probe:
             self.trials[name] = trial
         return trial
+
+    def _section_of(self, cases: list[Case], has_ends: bool) -> tuple[Reals, Levels]:
+        """A trial's peaks and levels. Designs that differ only in lengths along the line share them."""
+        voltages = [self._volts.tolist() if self.wave_tolerance else [stated_volts(case)] for case in cases]
+        key = tuple((case.design.endless, *own) for case, own in zip(cases, voltages, strict=True))
+        if key not in self._sections:
+            field, solution = self._solver.field(cases[0].design)
+            solutions, peaks = [solution, *(self._solver.solution(case.design) for case in cases[1:])], []
+            for case, one, own in zip(cases, solutions, voltages, strict=True):
+                found = [find_crests(one, Voltages(1.0, slot), has_ends) for slot in own]
+                peaks.append(np.array([crests.heights for crests in found]) * line_volts_ratio(case, cases[0]))
+            self.hotspots, self._in_3d = np.array(found[0].hotspots), np.array(found[0].in_3d)
+            self._kinds = np.array([list(KINDS).index(name) for name in found[0].hotspots])
+            self._sections[key] = np.stack(peaks, axis=1), levels_of(field, solution)
+        return self._sections[key]
 
     def estimate(self, trial: Trial, stated: float) -> tuple[Reals, Levels]:
         """The log peaks and the levels, as they are now believed to be, in a case that states that share."""
@@ -142,19 +163,36 @@ class Problem:
     def _features(trial: Trial) -> Reals:
         return np.append(trial.point, 0.5 * math.log(trial.levels["drive"]))
 
-    def learn_wave(self, trial: Trial) -> None:
-        """Raises SolveError or CaseError if the design's wave cannot be solved."""
-        assert self.wave_tolerance
-        case = self.space.cases(self.space.values(trial.point))[0]
+    def learn(self, trials: Sequence[Trial], with_ends: bool = False) -> None:
+        """Solve these designs in full wave, on all the cores, and the first one's ends. One that fails is rejected."""
+        cases = [self.space.cases(self.space.values(trial.point))[0] for trial in trials]
+        tolerance = _LEARNING_TOLERANCE if self.wave_tolerance == WAVE_TOLERANCE else self.wave_tolerance
+        calls: list[tuple] = [(_end_surface, cases[0], self.space.accuracy)] if with_ends else []
+        calls += [(solve_response, case, tolerance) for case in cases]
+        answers = self._pool.map(_unless_it_fails, calls, self._solver.tick)
+        for trial, case, response in zip(trials, cases, answers[with_ends:], strict=True):
+            if not response:
+                self.reject(trial)
+                continue
+            static = partial(self._static_hotspots, trial)
+            self.estimates.wave.learn(self._features(trial), case, response, static, trial.levels["drive"])
+            self.solved_in_full_wave.append(trial)
+            if with_ends and trial is trials[0]:
+                self._learn_ends(trial, case, response, answers[0])
 
-        def static(voltages: Voltages) -> dict[str, float]:
-            peaks = self._static(trial, 0, voltages)
-            return {name: peaks[self.hotspots == name].max() for name in set(self.hotspots.tolist())}
+    def _learn_ends(self, trial: Trial, case: Case, response: LayerResponse, surface: EndSurface | None) -> None:
+        """The factor is over the field that needs no three-dimensional solve."""
+        if surface is None or trial.bar is None:
+            return self.reject(trial)
+        self.estimates.solved_apart += 1
+        true, endless = (surface_peaks(case, response, response.alone(), own)["ends"].field for own in (surface, None))
+        static = self._static_hotspots(trial, response.voltages(case, response.alone()))
+        self.estimates.learn_ends(trial.bar, true / endless * static["coupler"] / static["ends"])
+        return None
 
-        response = solve_response(case, self.wave_tolerance)
-        self.estimates.wave.learn(self._features(trial), case, response, static, trial.levels["drive"])
-        self.solved_in_full_wave.append(trial)
-        self._solver.tick()
+    def _static_hotspots(self, trial: Trial, voltages: Voltages) -> dict[str, float]:
+        peaks = self._static(trial, 0, voltages)
+        return {name: peaks[self.hotspots == name].max() for name in set(self.hotspots.tolist())}
 
     def reject(self, trial: Trial) -> None:
         self.trials = {name: other for name, other in self.trials.items() if other is not trial}
@@ -162,6 +200,18 @@ class Problem:
     @property
     def evaluations(self) -> int:
         return len(self._solved)
+
+
+def _unless_it_fails(solve: Callable[..., Any], *arguments: Any) -> Any:
+    """None if it does, since another design may still solve."""
+    with suppress(SolveError, CaseError):
+        return solve(*arguments)
+    return None
+
+
+def _end_surface(case: Case, accuracy: Accuracy) -> EndSurface | None:
+    ends = solve_ends(section := build_section(case.design), accuracy)
+    return ends.surface(section) if ends else None
 
 
 def learn_ends(estimates: Estimates, result: Result) -> None:
@@ -172,7 +222,7 @@ def learn_ends(estimates: Estimates, result: Result) -> None:
         if loading := loading_of(result):  # the factor is then over the field that needs no three-dimensional solve
             factor = stress_of(result).peaks["ends"].field / surface_peaks(result.case, *loading)["ends"].field
         plain = max(peak for peak, name in zip(crests.heights, crests.hotspots, strict=True) if name == "coupler")
-        estimates.ends.learn(bar[1:], math.log(factor * plain / crests.heights[crests.in_3d.index(True)]) - bar[0])
+        estimates.learn_ends(bar, factor * plain / crests.heights[crests.in_3d.index(True)])
 
 
 def levels_of(section: Field, solution: Solution) -> Levels:

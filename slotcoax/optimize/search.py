@@ -1,13 +1,14 @@
 """The coupler that allows the most PAPR at a given share, drive or coupling."""
 
 import math
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import CaseError, SolveError, naming_file
+from slotcoax.common.pool import Pool
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.solid.placing import bar_length
@@ -21,6 +22,7 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result, largest_peak
+from slotcoax.rating.wave import centre_frequency
 from slotcoax.study.deviations import DIRECTION, Deviation
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import Parts
@@ -29,6 +31,7 @@ from slotcoax.study.worst_case import CornerSearch, WorstCase, first_misfit
 
 _LEVEL = 3e-3  # hotspots this close to the largest, beyond their own error, share the limit
 _OVERDRIVEN = 0.08  # the drive compares couplers no better than this
+_DETUNED = 0.015  # of the frequency
 _MOST_ROUNDS = 5  # of a robust search; it usually needs two
 UNCONVERGED = (
     "The search had not converged when it stopped, so a better design may exist. "
@@ -105,8 +108,8 @@ def optimize_coupler(
         SolveError: No shape fits its ranges, or reaches the drive or coupling to hold.
     """
     case = as_case(case)
-    with naming_file(case.source), one_blas_thread():
-        search = Search(case, Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave), progress)
+    with naming_file(case.source), one_blas_thread(), closing(Pool()) as pool:
+        search = Search(case, Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave), pool, progress)
         baseline, least = search.baseline, search.least
         baseline_worst = _tried_corners(search, case, baseline).worst() if robust else None
         found: list[tuple[Winner, WorstCase | None]] = []
@@ -250,6 +253,12 @@ def _warnings(baseline: Result, winner: Winner, baseline_worst: WorstCase | None
         )
     if gain_db(_stress(baseline, baseline_worst), _stress(best, worst)) < -0.01 and radiate_alike(baseline, best):
         warnings.append("Nothing in range beats the baseline.")
+    if (wave := best.wave) and abs((wave.resonance_hz or 0) / centre_frequency(best.case) - 1) > _DETUNED:
+        where = f"at {wave.resonance_hz / 1e6:.0f} MHz" if wave.resonance_hz else "far from the band"
+        warnings.append(
+            f"The winner's slot resonates {where}. Off resonance, its radiated fraction changes faster with frequency "
+            "and with the slot's length than a tuned layer's does. Check its tolerances, or tune it."
+        )
     if worst and worst.misfits:
         warnings.append("Some corners of the tolerances do not fit, and the worst case leaves them out.")
     if not worst and (misfit := first_misfit(winner.case, best)):

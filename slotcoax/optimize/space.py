@@ -26,7 +26,7 @@ class DesignSpace:
     def __init__(
         self, case: Case, shape: str, plan: SearchPlan, accuracy: Accuracy, scenarios: tuple[Deviation, ...] = ()
     ) -> None:
-        self._accuracy = accuracy
+        self.accuracy = accuracy
         self.case, self.shape, self.scenarios = case.without_plans(), shape, scenarios
         self.ranges, self._fixed = searched_ranges(case, shape, plan), fixed_values(case, shape, plan)
         self.misfit: CaseError | None = None  # the first that was met
@@ -72,7 +72,7 @@ class DesignSpace:
         if "end_radius" in self.ranges:
             fitted = with_fitting_ends(nominal)
             nominal = fitted if value_of(fitted, "coupler.end_radius") >= self.ranges["end_radius"][0] else nominal
-        check_ratable(nominal, self._accuracy)
+        check_ratable(nominal, self.accuracy)
         return [nominal, *(deviate(nominal, scenario) for scenario in self.scenarios)]
 
     def admits(self, values: Values) -> bool:

@@ -12,14 +12,13 @@ from slotcoax.optimize.descent import descend
 from slotcoax.optimize.objective import LevelsOnly, Objective
 from slotcoax.optimize.problem import Problem, Trial
 
-_SCANNED = 12  # designs for each searched key
+_SCANNED, _SCANNED_IN_FULL_WAVE = 12, 5  # designs for each searched key
 _STARTS, _APART = 3, 0.3  # descents, and the least distance between their starts in the unit cube
 _RADII = (0.3, 0.05, 0.008)  # of the restarts; a smaller box keeps SLSQP off a nearby jump or misfit
 _GAIN = 2e-4  # of the log peak, 0.002 dB; less is no improvement
-_MOST_RESTARTS, _MOST_CORRECTIONS = 12, 8
-_BESIDE = 0.06  # of the unit cube, for the slopes of the wave
+_MOST_RESTARTS = 12
 # How much the largest hotspot may give up so that the others fall: 0.005 dB, and 0.06 dB for a model good to 1 dB.
-_SECTION_ALLOWANCE, _LAYER_ALLOWANCE = 6e-4, 7e-3
+_SECTION_ALLOWANCE, LAYER_ALLOWANCE = 6e-4, 7e-3
 _SETTLED = (3e-3, 1.5e-2)  # what optimism may still promise, in the largest hotspot and in the others
 
 
@@ -30,7 +29,7 @@ def scan(problem: Problem, hints: Sequence[Reals], brief: bool = False) -> None:
     size = len(problem.space.ranges)
     corners = itertools.product((0.0, 1.0), repeat=size) if 0 < size <= 4 and not brief else ()
     points, failure = [*hints, *map(np.array, corners)], None
-    wanted = len(points) + (2 if brief else _SCANNED) * size
+    wanted = len(points) + (2 if brief else _SCANNED_IN_FULL_WAVE if problem.wave_tolerance else _SCANNED) * size
     for tried, point in enumerate([*points, *(qmc.Sobol(size, rng=1).random_base2(11) if size else ())]):
         if len(problem.trials) >= wanted or (problem.trials and tried > 512):
             return
@@ -50,16 +49,13 @@ def search_sections(objective: Objective, starts: int = _STARTS) -> tuple[Object
     problem = objective.problem
     if not problem.space.ranges:
         return objective, True
-    _descend_from_several(objective, starts)
-    if problem.wave_tolerance:  # the wave is now learnt where it matters, which may favour another valley
-        _correct_the_wave(objective)
-        _descend_from_several(objective, starts)
+    descend_from_several(objective, starts)
     if not objective.best():
-        _descend_from_several(LevelsOnly(problem, objective.least), starts)
+        descend_from_several(LevelsOnly(problem, objective.least), starts)
     converged = polish(objective)
     layer = any(trial.bar is not None or "drive" in trial.levels for trial in problem.trials.values())
     wider = objective.lowering_the_others(
-        *(_LAYER_ALLOWANCE, 0.75 * _LAYER_ALLOWANCE) if layer else (_SECTION_ALLOWANCE,)
+        *(LAYER_ALLOWANCE, 0.75 * LAYER_ALLOWANCE) if layer else (_SECTION_ALLOWANCE,)
     )
     if (
         (best := wider.best())
@@ -89,7 +85,7 @@ def search_layers(
             solve_in_3d(best)
             surrogate.optimism = 1.0 if left > 2 else 0.0
         if left == budget - 4:  # the shape of the end factor is now roughly known
-            _descend_from_several(objective, starts)
+            descend_from_several(objective, starts)
         converged = polish(objective)
     surrogate.optimism = 0.0
     known, best = objective.best(problem.solved_in_3d), objective.best()
@@ -104,62 +100,16 @@ def _is_settled(objective: Objective, known: Trial, best: Trial, leeway: float =
     return all(gap < leeway * settled for gap, settled in zip(gaps, _SETTLED, strict=False))
 
 
-def _descend_from_several(objective: Objective, count: int) -> None:
-    visited: list[Reals] = []
+def descend_from_several(objective: Objective, count: int, apart_from: Reals | None = None) -> None:
+    visited = [] if apart_from is None else [apart_from]
+    most = len(visited) + 2 * count
     for start in sorted(objective.problem.trials.values(), key=objective.merit):
-        if len(visited) < 2 * count and all(np.abs(start.point - point).max() > _APART for point in visited):
+        if len(visited) < most and all(np.abs(start.point - point).max() > _APART for point in visited):
             descend(objective, start)
             visited += [start.point, min(objective.problem.trials.values(), key=objective.merit).point]
 
 
-def learn_waves(problem: Problem) -> None:
-    """Solve the wave of a few trials that lie far apart, for a first estimate of it everywhere."""
-    trials, chosen = list(problem.trials.values()), list[Reals]()
-    for _ in range(min(len(trials), 3 + 3 * len(problem.space.ranges))):
-        trial = max(trials, key=lambda one: min((np.linalg.norm(one.point - point) for point in chosen), default=0))
-        chosen.append(trial.point)
-        _learn_wave(problem, trial)
-    if not problem.estimates.wave:
-        raise SolveError(f'the wave of no "{problem.space.shape}" coupler in range could be solved')
-
-
-def _learn_wave(problem: Problem, trial: Trial) -> None:
-    try:
-        problem.learn_wave(trial)
-    except (SolveError, CaseError):  # another design may still solve
-        problem.reject(trial)
-
-
-def _correct_the_wave(objective: Objective) -> None:
-    """Solve the wave at the best design and beside it, and descend again, until the estimate there was right."""
-    problem = objective.problem
-    for _ in range(_MOST_CORRECTIONS):
-        if (trial := objective.nearest()) in problem.solved_in_full_wave:
-            return
-        before, known = objective.levels(trial)["radiated"], [one.point for one in problem.solved_in_full_wave]
-        _learn_wave(problem, trial)
-        if abs(objective.levels(trial)["radiated"] / before - 1) < objective.share_slack and objective.best():
-            return
-        # Without slopes of its own, the estimate could hold the search at a design that is not the best.
-        if sum(np.abs(point - trial.point).max() < 2.5 * _BESIDE for point in known) < len(trial.point):
-            for step in _BESIDE * np.diag(np.where(trial.point < 0.5, 1, -1)):
-                with suppress(CaseError, SolveError):
-                    _learn_wave(problem, problem.evaluate(trial.point + step))
-        descend(objective, objective.nearest(), _RADII[0])
-
-
 def polish(objective: Objective) -> bool:
-    """As ``_restart``, and with the wave solved wherever that ends."""
-    for _ in range(_MOST_CORRECTIONS):
-        converged, solves = _restart(objective), len(objective.problem.solved_in_full_wave)
-        if objective.problem.wave_tolerance:
-            _correct_the_wave(objective)
-        if len(objective.problem.solved_in_full_wave) <= solves + 1:
-            return converged
-    return False
-
-
-def _restart(objective: Objective) -> bool:
     """Restart from the best until nothing improves. False if it was still improving when the restarts ran out."""
     radii = list(_RADII)
     for _ in range(_MOST_RESTARTS):

@@ -1,6 +1,7 @@
 """The best allowable PAPR against the radiated share, the drive or the coupling."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.plans import SearchPlan
 from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SolveError, naming_file
+from slotcoax.common.pool import Pool
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.optimize.candidates import Search, level_text
@@ -93,14 +95,14 @@ def trade_off(
         raise ArgumentError("drives", "needs slot.length, which gives the slot's field; add it, or give `couplings=`")
     if shares is not None and not (wave and has_wave(case)):
         raise ArgumentError("shares", "needs the wave, and so slot.length, coupler.length and the stations' channels")
-    with naming_file(case.source), one_blas_thread():
+    with naming_file(case.source), one_blas_thread(), closing(Pool()) as pool:
         plan = with_its_levels(case, case.optimize or SearchPlan(), wave and has_wave(case))
         usual = with_its_levels(case, SearchPlan(), wave and has_wave(case))
         held = next(iter(given), None) or max(plan.levels or usual.levels, key=list(lists).index)
         (name, levels), most = lists[held], 1 if held == "radiated" else 100
         if levels is not None and not (len(levels) and all(0 < level < most for level in levels)):
             raise ArgumentError(name, f"each must be above 0 and under {most}, like 0.03, 0.05 and 0.08")
-        search, middle = Search(case, accuracy, progress, held), (usual.levels | plan.levels).get(held)
+        search, middle = Search(case, accuracy, pool, progress, held), (usual.levels | plan.levels).get(held)
         middle = middle if held == "radiated" and isinstance(middle, float) else search.own_levels[held]
         levels = sorted(set(map(float, middle * np.geomspace(0.5, 2, 7) if levels is None else levels)))
         problems, failures = [], []

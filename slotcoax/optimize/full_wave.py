@@ -1,0 +1,110 @@
+"""The search of a whole layer: descend on the estimates, solve the best design in full, learn from it, and repeat.
+
+A full-wave solve costs as much as thirty sections, and its fields change by some tenths of a percent from one mesh to
+the next. So each descent is short and coarse, and the search stops once the estimates promise no more than that.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from slotcoax.common.errors import CaseError, SolveError
+from slotcoax.geometry.curves import Reals
+from slotcoax.optimize.descent import descend
+from slotcoax.optimize.objective import SHARE_SLACK, LevelsOnly, Objective
+from slotcoax.optimize.problem import Problem, Trial
+from slotcoax.optimize.strategy import LAYER_ALLOWANCE, descend_from_several
+
+_MOST_ROUNDS = 14
+_RADII = (0.5, 0.35, 0.25, 0.15)  # of the unit cube, within which each round's descent stays; the last repeats
+_BESIDE = 0.15  # of the unit cube, for the design that is solved beside the best
+_SETTLED = (4e-3, 3e-2)  # what the estimates may still promise, in the log of the largest hotspot and of the others
+_ENDS_MATTER = 0.3  # of the log peak; ends that are surely this far under the largest hotspot are not solved
+
+
+def learn_across_the_box(problem: Problem) -> None:
+    """Solve a few designs that lie far apart, for a first estimate everywhere."""
+    trials, chosen = list(problem.trials.values()), list[Trial]()
+    for _ in range(min(len(trials), 3 + len(problem.space.ranges))):
+        distances = [min((np.linalg.norm(one.point - own.point) for own in chosen), default=0) for one in trials]
+        chosen.append(trials[int(np.array(distances).argmax())])
+    problem.learn(chosen)
+    if not problem.estimates.wave:
+        raise SolveError(f'no "{problem.space.shape}" coupler in range could be solved in full wave')
+
+
+def search_in_full_wave(objective: Objective, starts: int) -> tuple[Objective, bool]:
+    """Returns the objective that picks the best design, and whether the search converged."""
+    if not objective.problem.space.ranges:
+        return objective, True
+    descend_from_several(objective, starts)
+    if not objective.best():
+        descend_from_several(LevelsOnly(objective.problem, objective.least), 1)
+
+    def widened() -> Objective:
+        return objective.lowering_the_others(LAYER_ALLOWANCE, 0.75 * LAYER_ALLOWANCE)
+
+    converged = refine(objective, widened, starts)
+    return widened(), converged
+
+
+def refine(objective: Objective, current: Callable[[], Objective] | None = None, starts: int = 0) -> bool:
+    """``current`` gives each round's objective, if that changes with the estimates. True if the search converged."""
+    problem, solved = objective.problem, list[Trial]()
+    for done in range(_MOST_ROUNDS):
+        aim = current() if current else objective
+        if done == 2 and starts > 1:  # the estimates are now fair where it matters, which may favour another valley
+            descend_from_several(aim, starts - 1, apart_from=solved[-1].point)
+        if done:
+            descend(aim, aim.nearest(), _RADII[min(done, len(_RADII)) - 1])
+        trial = aim.nearest()
+        if trial in solved or (done > 1 and _is_settled(aim, solved, trial)):
+            return True
+        solved.append(trial)
+        problem.learn([trial, *_beside(problem, trial)], with_ends=_needs_its_ends(aim, trial))
+    return False
+
+
+def _is_settled(objective: Objective, solved: list[Trial], trial: Trial) -> bool:
+    """Whether a design that was solved is near the best estimate, and nearly as good."""
+    near = [one for one in solved if np.abs(one.point - trial.point).max() < _RADII[-1] + 1e-9]
+    if not objective.best():
+        return any(objective.merit(one) < objective.merit(trial) + _SETTLED[0] for one in near)
+    # The solved design may miss its radiated fraction a little; the estimate's last step puts that right.
+    held = [one for one in near if replace(objective, share_slack=SHARE_SLACK).holds(objective.levels(one))]
+    return any(
+        all(
+            abs(own.max() - other.max()) < settled + abs(objective.shortfalls(one).max(initial=0)) / 2
+            for (_, own), (_, other), settled in zip(
+                objective.terms(one), objective.terms(trial), _SETTLED, strict=False
+            )
+        )
+        for one in held
+    )
+
+
+def _beside(problem: Problem, trial: Trial) -> list[Trial]:
+    """The nearby design of which least is known. Without slopes of their own, the estimates could stall the search."""
+    known = np.array([one.point for one in problem.solved_in_full_wave] or [trial.point]) - trial.point
+    nearby = known * np.exp(-(known**2).sum(axis=1) / (4 * _BESIDE**2))[:, None]
+    unexplored: Reals = np.linalg.eigh(nearby.T @ nearby)[1][:, 0]
+    steps = sorted(
+        ((trial.point + sign * _BESIDE * unexplored).clip(0, 1) for sign in (1, -1)),
+        key=lambda point: -round(float(np.linalg.norm(point - trial.point)), 6),
+    )
+    for point in steps:
+        with suppress(CaseError, SolveError):
+            return [problem.evaluate(point)]
+    return []
+
+
+def _needs_its_ends(objective: Objective, trial: Trial) -> bool:
+    problem = objective.problem
+    if trial.bar is None or isinstance(objective, LevelsOnly):
+        return False
+    doubt = problem.estimates.ends.doubt(trial.bar[1:]) if problem.estimates.ends.known else 1.0
+    peaks = objective.log_peaks(trial)
+    under = peaks.max() - peaks[:, problem.hotspots == "ends"].max()
+    return bool(under - 2 * doubt < _ENDS_MATTER and doubt > max(_SETTLED[0], under / 4))
