@@ -20,15 +20,16 @@ def fin_outline(fin: Fin, radius: float, slot_bearing: float = 0.0) -> Loop:
     return moved(outline, cmath.rect(1, -slot_bearing - math.radians(fin.angle)))
 
 
-def fin_outlines(case: Case) -> list[Loop]:
-    """Every fin round the pipe."""
+def exterior_parts(case: Case) -> dict[str, list[Loop]]:
+    """Closed outlines of every fin round the pipe, and of the radome's two faces. What the case lacks is left out."""
     radius, count = case.line.bore_radius + (case.line.wall or 0.0), case.design.sectors
-    return [fin_outline(fin, radius, math.tau * slot / count) for slot in range(count) for fin in case.exterior.fins]
-
-
-def radome_outlines(case: Case) -> list[Loop]:
-    """The radome's inside and outside, if there is one."""
-    if not (radome := case.radome):
-        return []
-    inner = radome.inner_diameter / 2
-    return [(Arc(0j, radius, 0.0, math.tau),) for radius in (inner, inner + radome.thickness)]
+    fins = [fin_outline(fin, radius, math.tau * slot / count) for slot in range(count) for fin in case.exterior.fins]
+    parts: dict[str, list[Loop]] = {
+        "fins": [
+            (*own, Arc(0j, radius, cmath.phase(own[-1].end), cmath.phase(own[0].start / own[-1].end))) for own in fins
+        ]
+    }
+    if radome := case.radome:
+        faces = radome.inner_diameter / 2 + radome.thickness, radome.inner_diameter / 2
+        parts["radome"] = [(Arc(0j, face, 0.0, turn),) for face, turn in zip(faces, (math.tau, -math.tau), strict=True)]
+    return {name: loops for name, loops in parts.items() if loops}

@@ -14,6 +14,7 @@ from slotcoax.geometry.placement import Placement, inner_centre
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.result import resolved
 from slotcoax.report.plots.dimensioning import COUPLER_COLOUR, Dimensioner
+from slotcoax.report.plots.exterior import draw_exterior, has_exterior
 from slotcoax.report.plots.metal import draw_metal
 from slotcoax.report.plots.side import draw_side_view, has_side_view
 from slotcoax.report.plots.style import axes_or_new
@@ -21,6 +22,8 @@ from slotcoax.report.plots.style import axes_or_new
 
 def plot_section(case: CaseLike, ax: Axes | None = None) -> Axes:
     """The cross-section with each dimension under its key, and the side view of a whole layer. It needs no solve.
+
+    Fins and a radome are drawn beside it.
 
     Raises CaseError if the metal does not fit.
     """
@@ -58,7 +61,13 @@ def plot_section(case: CaseLike, ax: Axes | None = None) -> Axes:
         draw_side_view(
             ax.inset_axes((-1.3 * radius, low, 3.5 * radius, 1.2 * radius), transform=ax.transData), case, section
         )
-    ax.set(xlim=(-1.35 * radius, 2.25 * radius), ylim=(low, 1.28 * radius))
+    right = 2.25 * radius
+    if has_exterior(case):  # beside the section, and at a smaller scale
+        right += 3.3 * radius
+        draw_exterior(
+            ax.inset_axes((2.45 * radius, low, 3.1 * radius, 1.28 * radius - low), transform=ax.transData), case
+        )
+    ax.set(xlim=(-1.35 * radius, right), ylim=(low, 1.28 * radius))
     ax.set_axis_off()
     return ax
 

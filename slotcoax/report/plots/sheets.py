@@ -11,6 +11,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from slotcoax.antenna.azimuth import AzimuthPattern
+from slotcoax.antenna.fin_fit import FinFit
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.case.load import as_case
 from slotcoax.case.model import Case
@@ -22,7 +24,9 @@ from slotcoax.optimize.tune import Tuning
 from slotcoax.rating.result import Result, largest_peak
 from slotcoax.report.plots import studies, system
 from slotcoax.report.plots.antenna import VIEWS, plot_antenna
+from slotcoax.report.plots.azimuth import plot_azimuth
 from slotcoax.report.plots.ends import plot_ends
+from slotcoax.report.plots.exterior import draw_exterior, has_exterior
 from slotcoax.report.plots.field import plot_field, plot_surface_field
 from slotcoax.report.plots.section import plot_section
 from slotcoax.report.plots.side import has_side_view
@@ -47,7 +51,9 @@ def sheet(size: tuple[float, float], *rows: list[Panel]) -> Figure:
 
 
 def drawing(case: Case) -> Figure:
-    return sheet((7.6, 8 if has_side_view(case) else 5.4), [partial(plot_section, case)])
+    return sheet(
+        (13.5 if has_exterior(case) else 7.6, 8 if has_side_view(case) else 5.4), [partial(plot_section, case)]
+    )
 
 
 def figure_of(subject: Any) -> Figure | None:
@@ -75,6 +81,10 @@ def figure_of(subject: Any) -> Figure | None:
         case AntennaResult():
             views: list[Panel] = [partial(plot_antenna, subject, show=name) for name in VIEWS]
             return sheet((17, 8.6), views[:3], views[3:])
+        case FinFit():
+            return figure_of(subject.pattern)
+        case AzimuthPattern():
+            return sheet((12, 6), [partial(plot_azimuth, subject), partial(draw_exterior, case=subject.case)])
         case Tradeoff():
             return sheet((8, 5), each(studies.plot_tradeoff))
         case ToleranceStudy():

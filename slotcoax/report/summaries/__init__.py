@@ -5,6 +5,7 @@ from functools import singledispatch
 from slotcoax.report.blocks import Block
 from slotcoax.report.summaries import (
     antenna,
+    azimuth,
     case,
     design,
     figure7,
@@ -27,6 +28,7 @@ def summarise(subject: object) -> list[Block]:
 
 for _module in (
     antenna,
+    azimuth,
     case,
     design,
     figure7,
@@ -41,3 +43,4 @@ for _module in (
     wave,
 ):
     summarise.register(_module.summary)  # by the type that its argument is annotated with
+summarise.register(azimuth.fit_summary)

@@ -6,6 +6,7 @@ from slotcoax.antenna.verdict import figure
 from slotcoax.case.units import LENGTH
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, warnings
+from slotcoax.report.summaries.azimuth import figures_text
 from slotcoax.report.summaries.case import inputs, site_text, title
 from slotcoax.report.summaries.result import limits
 
@@ -126,6 +127,7 @@ def beam(antenna: AntennaResult) -> list[Block]:
     load = f", {power.in_the_load:.1%} goes to the load" if power.in_the_load else ""
     return [
         Table("Match and beam", headings, "r" * 7, rows),
+        Paragraph(figures_text(antenna.pattern, antenna.envelope)),
         Paragraph(f"Of the input, {power.radiated:.1%} is radiated{load} and {power.reflected:.2%} is reflected."),
     ]
 
