@@ -19,6 +19,8 @@ from slotcoax.geometry.curves import Phasors, Reals
 _MARGIN = 0.8  # how much of an upper limit the fit may use
 _FILL_MARGIN = 0.005  # of the beam's peak, above a null's limit, with a twentieth of that limit
 _GAIN_MARGIN_DB = 0.05
+# A circle of s11 is taken as a polygon, since the fit's linear model would not see the circle's curvature.
+_ROUND = np.exp(2j * np.pi * np.arange(16) / 16)
 Kind = Literal["equal", "at most", "at least"]
 
 
@@ -74,7 +76,7 @@ def objective(specification: Specification, strictness: float = 1.0) -> list[Ter
     reflection = ((antenna.max_vswr or math.inf) - 1) / ((antenna.max_vswr or 1) + 1)
     constraints: list[tuple[str, Callable[[Trial], np.ndarray], Kind, float | Reals, float]] = [
         ("room", lambda trial: trial.room, "at least", 0.002, 100.0),
-        ("VSWR", lambda trial: np.abs(trial.reflection), "at most", _MARGIN * reflection, 40.0),
+        ("VSWR", lambda trial: (trial.reflection[..., None] * _ROUND).real, "at most", _MARGIN * reflection, 120.0),
         ("edge loss", lambda trial: trial.edge_loss_db, "at most", _within(specification.max_edge_loss), 2.0),
         ("gain loss", lambda trial: trial.gain_loss_db, "at most", _within(antenna.max_gain_loss), 2.0),
     ]

@@ -1,0 +1,66 @@
+"""Antennas built within tolerance, against fresh solves at the tolerances' ends."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.stats import kstest, truncnorm, uniform
+
+from slotcoax import solve_antenna
+from slotcoax.antenna.errors import draw_errors
+from slotcoax.case.plans import TolerancePlan
+from slotcoax.report.summaries.antenna import verdicts
+from tests.support.cases import four_layers
+
+
+def analysed(values=None, others=None, **limits):
+    tolerance = {"tolerance": {key.replace("_", ".", 1): limit for key, limit in limits.items()} | {"samples": 150}}
+    changes = {"system.stations.power": "0.2 kW"} | (others or {}) | (tolerance if limits else {})
+    return solve_antenna(four_layers(values).replace(changes), jobs=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "distribution"), [("uniform", uniform(-1, 2)), ("normal", truncnorm(-3, 3, 0, 1 / 3))]
+)
+def test_the_pipes_and_cutters_errors_are_common_and_the_others_partly_so(name, distribution):
+    plan = TolerancePlan({"line.outer_id": 0.2, "slot.width": 0.1, "slot.length": 0.2}, distribution=name)
+    errors = draw_errors(four_layers(), plan, 3000)
+    assert not np.ptp(errors[..., :2], axis=1).any()
+    assert np.corrcoef(errors[:, :2, 2].T)[0, 1] == approx(0.5, abs=0.05)
+    assert all(kstest(errors[:, 0, key], distribution.cdf).pvalue > 0.01 for key in range(3))
+    independent = draw_errors(four_layers({"error_correlation": 0}), plan, 3000)
+    assert np.corrcoef(independent[:, :2, 2].T)[0, 1] == approx(0, abs=0.05)
+
+
+@pytest.mark.slow
+def test_a_common_error_spreads_as_far_as_fresh_solves_at_its_ends():
+    study = analysed({"error_correlation": 1}, coupler_gap=0.6).tolerances
+    rows = [[{"height": 535 * row, "gap": gap, "slot_length": 250} for row in range(4)] for gap in (30.4, 31.6)]
+    ends = [analysed({"schedule": own}) for own in rows]
+    for spread, values in (
+        (study.tilt_deg, [one.pattern.tilt_deg for one in ends]),
+        (study.vswr, [one.largest_vswr for one in ends]),
+    ):
+        assert [spread.least, spread.most] == approx(sorted(values), abs=0.1 * np.ptp(values))
+    spread, values = study.safety_factor, sorted(one.rating.safety_factor for one in ends)
+    assert [spread.least, spread.most] == approx(values, rel=0.02) and values[1] > 1.1 * values[0]
+
+
+@pytest.mark.slow
+def test_a_sharper_end_within_tolerance_fails_the_verdict():
+    """The end's radius hardly changes the waves, so this is the metal's own field."""
+    drawn, sharp = (analysed({}, {"coupler.end_radius": radius}) for radius in (1.5, 0.8))
+    required = {"system.safety_factor": (drawn.rating.safety_factor + sharp.rating.safety_factor) / 2}
+    antenna = analysed({}, required | {"coupler.end_radius": 1.5}, coupler_end_radius=0.7)
+    assert antenna.tolerances.safety_factor.least == approx(sharp.rating.safety_factor, rel=0.03)
+    assert antenna.rating.passes and antenna.verdict == "NOT MET" and "Within tolerance" in antenna.shortfalls[0]
+    assert 0.1 < antenna.tolerances.failures["safety factor"] < 0.4 and "safe as drawn" not in verdicts(antenna)[0].text
+
+
+def test_the_yield_counts_the_tilt_and_stands_in_the_verdict():
+    tilt = {"tilt": analysed().pattern.tilt_deg}
+    antenna = analysed(tilt, slot_length=3)
+    study = antenna.tolerances
+    assert study.yield_fraction < 0.3 and study.failures == approx({"tilt error": 1 - study.yield_fraction})
+    assert antenna.verdict == "NOT MET" and f"The yield is {study.yield_fraction:.0%}" in verdicts(antenna)[0].text
+    assert analysed(tilt | {"min_yield": 0}, slot_length=3).passes
+    assert analysed(tilt | {"tilt_tolerance": 2}, slot_length=3).tolerances.yield_fraction == 1
