@@ -17,6 +17,7 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating import limits
 from slotcoax.rating.wave import centre_frequency, solve_band, station_band
+from slotcoax.solver.wave.adaptive import SolvedWave
 
 MOST_RADIATED = 0.5  # by a lumped load on a matched line, which scatters as much forward as back
 _BESIDE = 0.005  # of the frequency, for the slope of the resonance
@@ -67,10 +68,15 @@ def radiated_by(conductance: float) -> float:
     return 4 * conductance / (2 + conductance) ** 2
 
 
+def solve_near_the_centre(case: Case, tolerance: float) -> SolvedWave:
+    """A narrow band round the middle of all the stations' band."""
+    return solve_band(case, *(centre_frequency(case) * (1 + _BESIDE * np.array([-1, 1]))).tolist(), tolerance)
+
+
 def find_resonance(case: Case, tolerance: float) -> Resonance:
     """From the slopes of the slot voltage and the radiated fraction with frequency."""
     frequencies = centre_frequency(case) * (1 + _BESIDE * np.array([-1, 0, 1]))
-    low, middle, high = solve_band(case, frequencies[0], frequencies[-1], tolerance).band.at(frequencies)
+    low, middle, high = solve_near_the_centre(case, tolerance).band.at(frequencies)
     if not low.radiated * middle.radiated * high.radiated * abs(middle.volts):
         raise SolveError("the coupler does not drive the slot; move it nearer, or leave coupler.angle out")
     growth = math.log(high.radiated / low.radiated * abs(low.volts / high.volts) ** 2)

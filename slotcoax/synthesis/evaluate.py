@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.case.model import Case
-from slotcoax.optimize.resonance import radiated_by
+from slotcoax.optimize.resonance import radiated_by, solve_near_the_centre
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.layer import solve_layer
+from slotcoax.rating.response import LayerResponse
 from slotcoax.rating.result import assess
-from slotcoax.rating.voltages import Voltages
-from slotcoax.rating.wave import centre_frequency, solve_band
+from slotcoax.rating.stress import Loading
+from slotcoax.rating.voltages import Excitation
+from slotcoax.rating.wave import centre_frequency
 
 QUICK = Accuracy(tolerance=0.01, end_tolerance=0.05, wave_tolerance=0.05)
 
@@ -20,36 +22,41 @@ QUICK = Accuracy(tolerance=0.01, end_tolerance=0.05, wave_tolerance=0.05)
 class Duty:
     """What one layer must do, in fractions of the input power.
 
-    It is tuned to radiate ``tuned_to`` when alone on a matched line. At work it radiates ``radiated``, from a line that
-    carries ``carried``.
+    It is tuned to radiate ``tuned_to`` when alone on a matched line. At work it radiates ``radiated``.
+    ``from_above`` has the part of its drive that comes from above: none near the feed, and half beside a short.
     """
 
     tuned_to: float
     radiated: float
-    carried: float
+    from_above: tuple[float, ...]
 
     @classmethod
     def of(cls, case: Case) -> "Duty":
         assert case.system
         if not (antenna := case.antenna):
-            return cls(case.system.share or 0.0, case.system.share or 0.0, 1.0)
+            return cls(case.system.share or 0.0, case.system.share or 0.0, (0.0,))
         halves = 2 if antenna.feed == "centre" else 1
         powers = np.array([row.amplitude**2 for row in antenna.illumination or ()] or [1.0] * antenna.layers)
         # Shunt loads a wavelength apart match the line when their conductances add up to its own. Along a line into a
         # load, each layer takes more of what is left.
         conductance = (1 if antenna.termination == "short" else 1.6) * halves / antenna.layers
-        return cls(radiated_by(min(conductance, 1.0)), float(powers.max() / powers.sum()), 1 / halves)
+        return cls(radiated_by(min(conductance, 1.0)), float(powers.max() / powers.sum()), (0.0, 0.5))
 
 
 def margins(case: Case, duty: Duty) -> dict[str, float]:
     """Each hotspot's safety factor over the required one, in dB.
 
-    The line and slot voltages are those of the duty, whatever the layer's tuning, so the margins vary smoothly.
+    The waves and the slot voltage are those of the duty, whatever the layer's tuning, so the margins vary smoothly.
     """
     assert case.system
-    centre = centre_frequency(case)
-    found = solve_band(case, 0.995 * centre, 1.005 * centre, QUICK.wave_tolerance).band.at([centre])[0]
-    voltages = Voltages(math.sqrt(duty.carried), found.crest * math.sqrt(duty.radiated / found.radiated))
-    hotspots = assess(case, solve_layer(case.design, QUICK), None, voltages).hotspots
+    centre, count = centre_frequency(case), len(case.system.stations)
+    solved = solve_near_the_centre(case, QUICK.wave_tolerance)
+    found, arriving = solved.band.at([centre])[0], math.sqrt(duty.radiated / duty.tuned_to)
+    from_above = arriving * np.array(duty.from_above, complex)
+    ones = np.ones(len(from_above))
+    slot_voltage = found.volts * math.sqrt(duty.radiated / found.radiated)
+    excitation = Excitation(centre * ones, arriving - from_above, from_above, slot_voltage * ones, arriving * ones)
+    response = LayerResponse((solved,) * count, solved.band, centre, np.ones((count, 2)))
+    hotspots = assess(case, solve_layer(case.design, QUICK), None, Loading(response, [excitation] * count)).hotspots
     required = case.system.safety_factor
     return {name: 20 * math.log10((spot.safety_factor or 0) / required) for name, spot in hotspots.items()}
