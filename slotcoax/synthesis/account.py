@@ -42,6 +42,11 @@ def _chosen(best: Attempt) -> tuple[str, ...]:
     keys += ["coupler.shape", *_search(best).space.ranges(best.layer.point), *(() if case.antenna else TUNED_KEYS)]
     if case.line.size:
         keys.remove("line.inner_od")
+    keys += (
+        [key for key, value in best.ladder.fin_fits[best.pipe].values.items() if value and key not in keys]
+        if best.pipe in best.ladder.fin_fits
+        else []
+    )
     fixed = spec.given | {full_key(name) for name in spec.plan.fixed}
     return (
         *(key for key in keys if key in searched or key not in fixed),

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from slotcoax.antenna.fin_fit import adjust_fins
 from slotcoax.antenna.solve import solve_antenna
 from slotcoax.case.model import Case
 from slotcoax.case.specification import Specification, SpecificationLike, as_specification
@@ -15,11 +16,12 @@ from slotcoax.rating.result import solve_and_assess
 from slotcoax.synthesis import account
 from slotcoax.synthesis.attempt import Attempt
 from slotcoax.synthesis.ladder import Ladder
-from slotcoax.synthesis.pipes import Pipe, cutoff_ratio, lines
+from slotcoax.synthesis.pipes import Pipe, cutoff_ratio, fractional_band, lines
 from slotcoax.synthesis.result import DesignedAntenna, DesignedLayer
 from slotcoax.synthesis.search import Trial
 
-_MOST_ATTEMPTS, _MOST_MISSES = 5, 3  # whole designs, and those of them that miss their beam or match
+_MOST_ATTEMPTS, _MOST_MISSES = 6, 3  # whole designs, and pipes in which they miss their beam or match
+_NARROW = 3.0  # a resonance that is under this many times as wide as the stations' band is what spoils a design
 _LONGEST_END_FED = 12  # layers; a longer antenna's beam steers too far across the channel
 _WORTH_ANOTHER = 0.5  # dB that a second whole design in the same pipe must promise
 _OF_A_SCHEDULE = ("schedule", "short", "lower_short", "feed_height")
@@ -67,36 +69,30 @@ class _Designer:
 
     def attempts(self) -> list[Attempt]:
         """Each corrects the estimates by which the next pipe is chosen, until the choice is one that was solved."""
-        spec, found = self._spec, list[Attempt]()
-        ladders = [Ladder(spec, feed, self._tick) for feed in self._feeds()]
-        passed_over: dict[Ladder, set[Pipe]] = {ladder: set() for ladder in ladders}
-        if not ladders[0].families:
-            raise _no_line(spec)
-        while len(found) < _MOST_ATTEMPTS and (misses := sum(not one.meets_the_rest for one in found)) < _MOST_MISSES:
-            # A beam or match that is missed is tried with the other feed, and then in a larger pipe.
-            ladder = ladders[misses % len(ladders)]
-            pipe = ladder.choose(passed_over[ladder])
-            if not pipe or (pipe in ladder.solved and not _is_worth_refining(ladder, pipe, found)):
+        ladder, *other_feeds = (Ladder(self._spec, feed, self._tick) for feed in self._feeds())
+        if not ladder.families:
+            raise _no_line(self._spec)
+        found, passed_over = list[Attempt](), set[Pipe]()
+        while len(found) < _MOST_ATTEMPTS and len(passed_over) < _MOST_MISSES and (pipe := ladder.choose(passed_over)):
+            if pipe in ladder.solved and not _is_worth_refining(ladder, pipe, found):
                 break
-            if found and not found[-1].meets_the_rest and not _is_worth_trying(ladder, pipe, found[0]):
+            if found and not found[-1].meets_the_rest and not _is_worth_trying(ladder, pipe, found[-1]):
                 break
-            try:
-                found.append(attempt := self._attempt(ladder, pipe))
-            except (CaseError, SolveError) as refusal:
-                ladder.refusals[pipe] = refusal
-                passed_over[ladder].add(pipe)
-                if len(passed_over[ladder]) >= _MOST_MISSES:
-                    break
+            found += (made := self._attempt(ladder, pipe))
+            if made and made[0].meets_the_rest:
+                ladder.allowances.update(made[0].allowances)
                 continue
-            ladder.solved[pipe] = max(attempt.margin, ladder.solved.get(pipe, -math.inf))
-            if attempt.meets_the_rest:
-                ladder.allowances.update(attempt.allowances)
-            else:
-                passed_over[ladder].update(
-                    one for family in ladder.families if pipe in family for one in family[: family.index(pipe) + 1]
-                )
+            if made and not _is_narrow(made[0]) and other_feeds:  # a larger pipe would hardly help
+                ladder, other_feeds = other_feeds[0], []
+            elif not any(one.pipe == pipe and one.meets_the_rest for one in found):
+                passed_over.add(pipe)
+            if made:
+                family = next(family for family in ladder.families if pipe in family)
+                ladder.too_small.update(family[: family.index(pipe)])
         if not found:
-            raise _first_refusal(ladders[0])
+            raise _first_refusal(ladder)
+        if other_feeds and not any(one.meets_the_rest for one in found):
+            found += self._attempt(other_feeds[0], min(found, key=lambda one: one.rank).pipe)
         return found
 
     def _feeds(self) -> list[str | None]:
@@ -105,17 +101,29 @@ class _Designer:
             return [None]
         return ["centre", "end"] if antenna.layers > _LONGEST_END_FED else ["end", "centre"]
 
-    def _attempt(self, ladder: Ladder, pipe: Pipe) -> Attempt:
-        search = ladder.search(pipe, improved=True)
-        assert search
-        layer = search.finished()
+    def _attempt(self, ladder: Ladder, pipe: Pipe) -> list[Attempt]:
+        """One, or none if the pipe is refused."""
+        try:
+            search = ladder.search(pipe, improved=True)
+            made = [self._solved(ladder, pipe, search.finished())] if search else []
+        except (CaseError, SolveError) as refusal:
+            ladder.refusals[pipe] = refusal
+            return []
+        for one in made:
+            ladder.solved[pipe] = max(one.margin, ladder.solved.get(pipe, -math.inf))
+        return made
+
+    def _solved(self, ladder: Ladder, pipe: Pipe, layer: Trial) -> Attempt:
         parts = {"slot": layer.case.slot, "coupler": layer.case.coupler, "optimize": None}
         case = ladder.base(pipe).model_copy(update=parts)
+        if pipe in ladder.fin_fits:  # the slot's width has moved the pattern a little
+            turns = "antenna.bearing" in ladder.fin_fits[pipe].values
+            case = case.replace(adjust_fins(case, turns).values)
         if not case.antenna:
             return Attempt(ladder, pipe, layer, solve_and_assess(case, self._accuracy))
         before, accuracy = self._solves, self._accuracy
         result = solve_antenna(
-            case.replace(self._antenna_keys(case, layer)),
+            case.replace(self._antenna_keys(case)),
             tolerance=accuracy.tolerance,
             end_tolerance=accuracy.end_tolerance,
             wave_tolerance=accuracy.wave_tolerance,
@@ -124,7 +132,7 @@ class _Designer:
         )
         return Attempt(ladder, pipe, layer, result)
 
-    def _antenna_keys(self, case: Case, layer: Trial) -> dict[str, Any]:
+    def _antenna_keys(self, case: Case) -> dict[str, Any]:
         """No old schedule, and for each layer the ranges and the grid of [optimize], unless [antenna] has its own."""
         plan = self._spec.plan
         own = {"gap": plan.ranges.get("gap"), "slot_length": plan.ranges.get("slot.length"), "round_to": plan.round_to}
@@ -144,9 +152,13 @@ def _is_worth_refining(ladder: Ladder, pipe: Pipe, found: list[Attempt]) -> bool
     return bool(search and once and search.best.margin > ladder.solved[pipe] + _WORTH_ANOTHER)
 
 
-def _is_worth_trying(ladder: Ladder, pipe: Pipe, first: Attempt) -> bool:
+def _is_narrow(attempt: Attempt) -> bool:
+    return 2 * attempt.layer.resonance.half_width < _NARROW * fractional_band(attempt.result.case)
+
+
+def _is_worth_trying(ladder: Ladder, pipe: Pipe, missed: Attempt) -> bool:
     """For the sake of the beam or the match, the azimuth pattern is not changed, nor the safety factor given up."""
-    return pipe.slots == first.pipe.slots and (ladder.margin(pipe) or -math.inf) > 0
+    return pipe.slots == missed.pipe.slots and (ladder.margin(pipe) or -math.inf) > 0
 
 
 def _no_line(spec: Specification) -> CaseError:

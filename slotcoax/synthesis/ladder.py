@@ -1,8 +1,9 @@
 """Each pipe's best layer, found only as closely as the choice among the pipes needs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
+from slotcoax.antenna.fin_fit import FinFit, fit_fins
 from slotcoax.case.hardware import SHAPES, shape_keys
 from slotcoax.case.model import Case
 from slotcoax.case.plans import full_key
@@ -34,14 +35,14 @@ class Ladder:
         self.families = families(spec)
         self.refusals: dict[Pipe, SlotcoaxError] = {}
         self.solved: dict[Pipe, float] = {}  # margins of whole designs
-        self.notes: dict[Pipe, Sequence[str]] = {}
-        self._bases: dict[Pipe, Case] = {}
+        self.too_small: set[Pipe] = set()  # smaller than one whose design missed its beam or match
+        self.fin_fits: dict[Pipe, FinFit] = {}
         self._searches: dict[Pipe, list[LayerSearch]] = {}
 
     def choose(self, passed_over: set[Pipe]) -> Pipe | None:
         """The first that should pass with its spare, or else without, family by family. If none does, the best."""
         spare = 0.0 if self.spec.has_line else self.spec.limits.spare
-        left = [[pipe for pipe in family if pipe not in passed_over] for family in self.families]
+        left = [[pipe for pipe in family if pipe not in passed_over | self.too_small] for family in self.families]
         for family in left:
             for needed in dict.fromkeys((spare, 0.0)):
                 if passing := self._first_with(family, needed):
@@ -67,12 +68,17 @@ class Ladder:
         return self._best(pipe) if self._searches[pipe] else None
 
     def base(self, pipe: Pipe) -> Case:
-        """The specification in the pipe. Raises CaseError if its radome or fins do not fit that."""
-        if pipe not in self._bases:
-            self._bases[pipe] = self.spec.with_values(
-                pipe.values() | ({"antenna.feed": self.feed} if self.feed else {})
-            )
-        return self._bases[pipe]
+        """The specification in the pipe, with fins for any wanted pattern. Raises CaseError if it does not fit."""
+        case = self.spec.with_values(pipe.values() | ({"antenna.feed": self.feed} if self.feed else {}))
+        if not (case.antenna and case.antenna.pattern) or "fins" in self.spec.given:
+            return case
+        if pipe not in self.fin_fits:
+            width = (self.spec.range_of("slot.width") or (case.line.outer_id / 6,))[0]
+            slot = {"slot.width": width, "slot.lip_radius": (case.line.wall or 0) / 2}
+            bare = case.replace({"coupler": None, "slot.length": wavelength_of(case) / 2} | slot)
+            counts = [pipe.slots] if pipe.slots else range(1, self.spec.limits.max_slots + 1)
+            self.fin_fits[pipe] = fit_fins(bare, counts, lambda *_: self._tick())
+        return case.replace(self.fin_fits[pipe].values)
 
     def can_resonate(self, pipe: Pipe) -> bool:
         """False only where the closed form leaves no doubt, so that no solve is spent there."""
@@ -92,6 +98,8 @@ class Ladder:
                 break
             scaled = self._best(largest).best.margin + 20 * math.log10(pipe.line.outer_id / largest.line.outer_id)
             if scaled + 2 * _SEARCH_GAIN < needed or not (search := self.search(pipe)):
+                continue
+            if pipe in self.fin_fits and not self.fin_fits[pipe].passes:
                 continue
             start = search.best
             if start.margin + _SEARCH_GAIN < needed or abs(start.resonance.detuning) > _HOPELESS_DETUNING:

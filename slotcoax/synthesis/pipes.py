@@ -8,7 +8,7 @@ from slotcoax.analytic.fields import mode_cutoff
 from slotcoax.case.hardware import LINE_SIZES, Line
 from slotcoax.case.model import Case
 from slotcoax.case.specification import Specification
-from slotcoax.rating.wave import station_band
+from slotcoax.rating.wave import centre_frequency, station_band
 
 _INCH = 25.4
 _LARGER_BORES = (10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 24.0, 30.0, 36.0, 42.0, 48.0)  # inches, for 75 Ω
@@ -42,6 +42,13 @@ def cutoff_ratio(case: Case, line: Line) -> float:
     return highest / mode_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3, 1)
 
 
+def fractional_band(case: Case) -> float:
+    """From the lowest station's lower edge to the highest's upper one, over the centre."""
+    assert case.system
+    edges = [edge for station in case.system.stations for edge in station_band(station)]
+    return (max(edges) - min(edges)) / centre_frequency(case)
+
+
 def lines(spec: Specification) -> list[Line]:
     """The given line, or else every size from the smallest, whatever the limits."""
     if spec.has_line:
@@ -70,7 +77,7 @@ def families(spec: Specification) -> list[list[Pipe]]:
     if spec.given & {"slot.count", "fins"}:
         counts = [spec.case.slot.count]
     elif "antenna.pattern" in spec.given:
-        counts = [None]
+        counts = [None, *counts]
     allowed = [line for line in lines(spec) if not limit_on(spec, line)]
     kinds = [line for line in allowed if line.size], [line for line in allowed if not line.size]
     return [[Pipe(line, count) for line in kind] for count in counts for kind in kinds if kind]

@@ -5,9 +5,9 @@ import math
 from slotcoax.case.antenna import MOST_LAYERS
 from slotcoax.case.hardware import Line
 from slotcoax.rating.cautions import percent
-from slotcoax.rating.wave import centre_frequency, station_band
+from slotcoax.rating.wave import centre_frequency
 from slotcoax.synthesis.attempt import Attempt
-from slotcoax.synthesis.pipes import cutoff_ratio
+from slotcoax.synthesis.pipes import cutoff_ratio, fractional_band
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 
@@ -25,7 +25,13 @@ def why_not(best: Attempt) -> str:
 def departures(best: Attempt) -> list[str]:
     """Where the design is not what a designer would take for granted."""
     spec, case, said = best.ladder.spec, best.result.case, []
-    if case.design.sectors > 1 and "slot.count" not in spec.given and best.pipe.slots:
+    is_forced = best.pipe.slots and not spec.given & {"slot.count", "fins"}
+    if is_forced and "antenna.pattern" in spec.given:
+        said.append(
+            "The slots per layer that fill the azimuth pattern best cannot do this, so each layer has "
+            f"{_slots(case.design.sectors)}."
+        )
+    elif is_forced and case.design.sectors > 1:
         said.append(
             f"One slot per layer cannot do this in {'this pipe' if spec.has_line else 'any pipe allowed'}, so each "
             f"layer has {_slots(case.design.sectors)}. That changes the azimuth pattern and the peak gain: check "
@@ -45,7 +51,9 @@ def departures(best: Attempt) -> list[str]:
 
 
 def notes(best: Attempt) -> list[str]:
-    spec, said = best.ladder.spec, list(best.ladder.notes.get(best.pipe, ()))
+    spec, said = best.ladder.spec, list[str]()
+    if fit := best.ladder.fin_fits.get(best.pipe):
+        said += fit.notes
     if antenna := spec.case.antenna:
         if antenna.schedule:
             said.append("The case's own schedule is replaced by a new one.")
@@ -111,8 +119,7 @@ def _overloaded(best: Attempt) -> list[str]:
 def _unmet(best: Attempt) -> str:
     case = best.result.case
     assert case.system and case.antenna
-    edges = [edge for station in case.system.stations for edge in station_band(station)]
-    band, resonance = (max(edges) - min(edges)) / centre_frequency(case), 2 * best.layer.resonance.half_width
+    band, resonance = fractional_band(case), 2 * best.layer.resonance.half_width
     return (
         f"No schedule of {case.antenna.layers} layers was found that holds the beam and the match across the stations' "
         f"band. That is {percent(band)} wide, and a layer's resonance is {percent(resonance)}."

@@ -244,5 +244,6 @@ class LayerSearch:
 
 
 def _sized(case: Case, tuning: Reals) -> Case:
-    gap, length = sizes_at(case, tuning)
-    return case.replace({"coupler.gap": round(gap, 4), "slot.length": round(length, 4)})
+    step = 0.00254 if case.display_units == "in" else 0.01
+    gap, length = (round(round(size / step) * step, 9) for size in sizes_at(case, tuning))
+    return case.replace({"coupler.gap": gap, "slot.length": length})
