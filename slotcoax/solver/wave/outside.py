@@ -6,7 +6,6 @@ The bare pipe and the radome are exact in cylindrical harmonics (``rings.py``). 
 import numpy as np
 
 from slotcoax.case.exterior import Exterior
-from slotcoax.case.hardware import Radome
 from slotcoax.geometry.curves import Points, Reals
 from slotcoax.solver.element import edge_functions
 from slotcoax.solver.quadrature import gauss_rule
@@ -67,9 +66,8 @@ class Outside:
         ]
         self._on_ports = harmonics.on_ports(potentials), harmonics.on_ports(values)
 
-    def blocks(self, beta: Points, k: float, exterior: Exterior | Radome | None) -> tuple[Points, ...]:
+    def blocks(self, beta: Points, k: float, exterior: Exterior) -> tuple[Points, ...]:
         """As ``Response.blocks``, for complex β."""
-        exterior = exterior if isinstance(exterior, Exterior) else Exterior(exterior)
         energy, harmonics = energy_beyond(self.radius, self.orders, beta, k, exterior.radome), self._harmonics
         entries = energy[..., 0, 0], energy[..., 0, 1], energy[..., 1, 1]
         blocks = tuple(

@@ -18,7 +18,7 @@ from slotcoax.solver.wave.rings import energy_beyond, open_air_radius, seen_from
 
 _STEP, _LEAST_STEPS = 1 / 32, 10  # of a wavelength; along the longest fin
 _ANGLES = 720  # in the tables, round one slot's sector
-_PAST_THE_NODE = 0.6  # of a step: how far past its last free node a fin seems to end
+_PAST_THE_NODE = 0.9  # of a step: how far past its last free node a fin seems to end
 
 
 class ThinFins:
