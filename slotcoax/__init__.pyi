@@ -1,5 +1,9 @@
 # The public names. Type checkers read this file, and lazy_loader imports each name from it on first use.
 from . import analytic as analytic
+from .antenna.azimuth import AzimuthPattern as AzimuthPattern
+from .antenna.azimuth import azimuth_pattern as azimuth_pattern
+from .antenna.fin_fit import FinFit as FinFit
+from .antenna.fin_fit import fit_fins as fit_fins
 from .antenna.result import AntennaResult as AntennaResult
 from .antenna.solve import solve_antenna as solve_antenna
 from .case.load import load_case as load_case
@@ -38,6 +42,7 @@ from .report.maps import end_map as end_map
 from .report.page import Report as Report
 from .report.page import write_report as write_report
 from .report.plots.antenna import plot_antenna as plot_antenna
+from .report.plots.azimuth import plot_azimuth as plot_azimuth
 from .report.plots.ends import plot_ends as plot_ends
 from .report.plots.field import plot_field as plot_field
 from .report.plots.field import plot_surface_field as plot_surface_field

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from slotcoax.cli import antenna, design, serve, studies
+from slotcoax.cli import antenna, design, pattern, serve, studies
 from slotcoax.cli.streams import in_flags, tell, tolerate_any_encoding
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.common.version import __version__
@@ -28,6 +28,7 @@ for command in (
     design.tune,
     design.optimize,
     antenna.antenna,
+    pattern.pattern,
     studies.tradeoff,
     design.tolerance,
     studies.sweep,

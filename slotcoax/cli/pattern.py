@@ -1,0 +1,38 @@
+"""The command for the azimuth pattern."""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+import slotcoax
+from slotcoax.cli import steps
+from slotcoax.cli.options import CaseFile, Json, Plot, Save, Settings
+from slotcoax.cli.streams import progress
+from slotcoax.common.errors import ArgumentError, CaseError, SolveError
+
+
+def pattern(
+    case_file: CaseFile,
+    fit: Annotated[bool, Option("--fit", help="Choose the slots per layer and the fins for antenna.pattern.")] = False,
+    slots: Annotated[list[int] | None, Option(metavar="N", help="With --fit, try so many slots. Repeatable.")] = None,
+    settings: Settings = None,
+    save: Save = None,
+    check: Annotated[bool, Option("--check", help="Exit with 1 if the pattern exceeds antenna.pattern.")] = False,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Give the azimuth pattern with the fins and the radome, or fit the fins to a wanted one."""
+    case = slotcoax.load_case(case_file, steps.settings_of(settings))
+    if slots and not fit:
+        raise ArgumentError("slots", "limits a fit; add --fit, or use --set slot.count=N")
+    if check and not (case.antenna and case.antenna.pattern):
+        raise CaseError("antenna.pattern", "is missing, so --check has nothing to check; add it", str(case_file))
+    steps.check_outputs(case, plot, [(save, ())], *(case.antenna.files if case.antenna else ()))
+    result: slotcoax.FinFit | slotcoax.AzimuthPattern
+    with progress("layouts") as update:
+        result = slotcoax.fit_fins(case, slots or None, update) if fit else slotcoax.azimuth_pattern(case)
+    steps.present(result, as_json, plot, steps.saving(save, result.case))
+    if check and not result.passes:
+        raise Exit(1)
+    if isinstance(result, slotcoax.FinFit) and result.shortfall:
+        raise SolveError(result.shortfall)
