@@ -9,6 +9,7 @@ from slotcoax.case.model import Case
 from slotcoax.common.defaults import TOLERANCE
 from slotcoax.common.errors import naming_file
 from slotcoax.geometry.curves import Reals, pairs, trace
+from slotcoax.geometry.exterior import exterior_parts
 from slotcoax.geometry.parts import metal_parts
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
@@ -25,7 +26,10 @@ from slotcoax.study.nearby import NearbySolver
 
 @dataclass(frozen=True, eq=False)
 class Preview:
-    """The section without the bar's ends, and so with no verdict. ``metal_mm`` holds each surface's closed outlines."""
+    """The section without the bar's ends, and so with no verdict.
+
+    ``metal_mm`` holds each surface's closed outlines, and ``exterior_mm`` those of any fins and radome.
+    """
 
     case: Case
     hotspots: dict[str, Hotspot]
@@ -33,6 +37,7 @@ class Preview:
     coupling: float
     map: FieldMap
     metal_mm: dict[str, list[Reals]]
+    exterior_mm: dict[str, list[Reals]]
     _solver: NearbySolver = field(repr=False)
 
     def __reduce__(self) -> tuple[object, tuple[Case]]:
@@ -80,6 +85,9 @@ def preview(
         metal_mm={
             name.name.lower(): [pairs(trace(loop, 0.03)) for loop in loops]
             for name, loops in metal_parts(solution.section).items()
+        },
+        exterior_mm={
+            name: [pairs(trace(loop, 0.03)) for loop in loops] for name, loops in exterior_parts(case).items()
         },
         _solver=solver,
     )

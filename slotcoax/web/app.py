@@ -26,6 +26,7 @@ _IDLE_JOBS = 3  # lanes kept warm for tabs that may ask again
 _STATIC = {file.name: file.read_bytes() for file in files(__package__).joinpath("static").iterdir()}
 _MEDIA = {"js": "text/javascript", "css": "text/css"}
 _SHARED_LANES = {tasks.preview: "preview", tasks.rate: "rate", tasks.band: "rate"}
+_JOBS = (tasks.optimise, tasks.tune, tasks.antenna, tasks.design, tasks.afresh, tasks.fit_fins, tasks.pattern_table)
 
 
 class Page:
@@ -57,7 +58,7 @@ class Page:
             Route("/api/download/{name}", self._download, methods=["POST"]),
             *(
                 Route(f"/api/{task.__name__}", self._solving(task), methods=["POST"])
-                for task in (*_SHARED_LANES, tasks.optimise, tasks.tune, tasks.antenna, tasks.design, tasks.afresh)
+                for task in (*_SHARED_LANES, *_JOBS)
             ),
         ]
         handlers = dict.fromkeys((slotcoax.SlotcoaxError, Cancelled, HTTPException, ClientDisconnect), _explain)

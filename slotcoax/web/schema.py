@@ -9,6 +9,7 @@ from slotcoax.case import units
 from slotcoax.case.antenna import Antenna
 from slotcoax.case.hardware import LINE_SIZES, SHAPES, shape_keys
 from slotcoax.case.keys import DISPLACES, FIELDS, changes_the_section
+from slotcoax.case.licence import NAMED_PATTERNS
 from slotcoax.case.plans import SEARCHED_SLOT_KEYS
 from slotcoax.case.values import Quantity
 from slotcoax.rating.hotspots import KINDS
@@ -104,6 +105,7 @@ _LABELS = {
     "air.hipot_altitude": "Test's altitude",
     "air.hipot_pressure": "Test's pressure",
     "air.hipot_temperature": "Test's temperature",
+    "antenna.max_fin_length": "Longest fin",
     "antenna.max_vswr": "Most VSWR",
     "antenna.round_to": "Machining grid",
 }
@@ -126,6 +128,8 @@ _SLIDERS = {
     "line.outer_id": ("one", 20, 360),
     "line.inner_od": ("one", 8, 160),
     "line.wall": ("one", 1, 15),
+    "fins.angle": ("one", -180, 180),
+    "fins.length": ("slot", 0, 1.2),
     "line.offset": ("room", 0, 0.2),
 }
 # Each shape's name, its first sizes as shares of the annulus, and the sliders that it has of its own.
@@ -139,11 +143,12 @@ _SHAPES: dict[str, tuple[str, dict[str, float], dict[str, Any]]] = {
 _RARE = """coupler.clearance line.offset line.offset_angle slot.ends system.layers system.cophased_stations air.pressure
 air.hipot_voltage system.stations.name system.stations.bandwidth system.stations.frequency radome.inner_diameter
 antenna.max_gain_loss antenna.tilt_tolerance antenna.edge_fill_ratio antenna.max_edge_loss antenna.min_yield
-antenna.error_correlation antenna.feed_clearance
+antenna.pattern_rotation antenna.max_fin_length antenna.error_correlation antenna.feed_clearance
 air.hipot_altitude air.hipot_pressure air.hipot_temperature
 radome.thickness radome.permittivity"""
 _SHOWN_IN = {units.LENGTH: "length", units.POWER: "kW", units.FREQUENCY: "MHz", units.VOLTAGE: "kV"}
 _CHOICES = {
+    "antenna.pattern": NAMED_PATTERNS,
     "line.size": tuple(LINE_SIZES),
     "coupler.file_units": ("mm", "in"),
     "system.pulse_credit": ("true", "false"),

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 import slotcoax
+from slotcoax.case.licence import read_pattern
 from slotcoax.case.specification import read_specification
 from slotcoax.common.worker import tell_parent
 
@@ -104,6 +105,7 @@ def _look(case: slotcoax.Case, tested: slotcoax.Case | None, volts: tuple[float,
         "coupling": look.coupling,
         "map": _packed(look.map),
         "metal": {name: [loop.round(3).tolist() for loop in loops] for name, loops in look.metal_mm.items()},
+        "exterior": {name: [loop.round(3).tolist() for loop in loops] for name, loops in look.exterior_mm.items()},
     }
 
 
@@ -114,8 +116,28 @@ def rate(request: Json, files: Files) -> Json:
     return document | {
         "map": _packed(slotcoax.end_map(result)) if result.ends else None,
         "look": _look(case, tested, None),
+        "azimuth": _azimuth(case),
         "hipot_voltage_v": result.case.air.hipot_voltage,
     }
+
+
+def _azimuth(case: slotcoax.Case) -> Json | None:
+    """None for a case that has no pattern, such as a closed pipe."""
+    with suppress(slotcoax.CaseError):
+        return {key: value for key, value in slotcoax.azimuth_pattern(case).to_dict().items() if key != "case"}
+    return None
+
+
+def pattern_table(request: Json, files: Files) -> Json:
+    """The rows of an uploaded table, read as a case file's ``antenna.pattern`` would be."""
+    table: Json = {"pattern": str(request.get("name"))}
+    read_pattern(table, {"files": files.get(str(request.get("upload")), {})})
+    return {"rows": table["pattern"], "remarks": table.get("remarks", ())}
+
+
+def fit_fins(request: Json, files: Files) -> Json:
+    fit = slotcoax.fit_fins(_case(request, files), progress=_tell)
+    return fit.to_dict() | {"case": for_the_form(fit.case)[0]}
 
 
 def band(request: Json, files: Files) -> Json:
@@ -159,11 +181,11 @@ def design(request: Json, files: Files) -> Json:
 
 def _for_the_view(result: slotcoax.AntennaResult) -> Json:
     reach = min(max(300 / len(result.layers), 10), 90)
-    depressions, azimuths = np.linspace(-reach / 2, reach, 301), np.linspace(0, 360, 121)
+    depressions = np.linspace(-reach / 2, reach, 301)
     return result.to_dict() | {
         "case": for_the_form(result.case)[0],
         "elevation": np.column_stack([depressions, result.elevation(depressions)]).tolist(),
-        "azimuth": np.column_stack([azimuths, result.azimuth(azimuths)]).tolist(),
+        "azimuth": _azimuth(result.case),
     }
 
 

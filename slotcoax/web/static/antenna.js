@@ -46,6 +46,7 @@ function showAntenna() {
   for (const button of document.querySelectorAll(".antenna[data-download]")) button.disabled = !isCurrent || Boolean(waits.job);
   for (const id of ["antenna-charts", "antenna-results"]) byId(id).classList.toggle("stale", !isCurrent);
   if (isCurrent) {
+    showAzimuth(result.azimuth);
     const { rating, layers, limiting_layer: limiting } = result, said = [...result.shortfalls, ...result.caveats];
     setVerdict(result.passes ? "pass" : "fail", headline(result.passes, rating), [
       `Safety factor ${rating.safety_factor.toFixed(3)} against ${rating.required_safety_factor}, set by the ${schema.hotspots[layers[limiting].limiting_hotspot]} of layer ${limiting + 1}.`,
@@ -61,7 +62,7 @@ function showAntenna() {
 }
 
 function clearAntenna() {
-  for (const id of ["elevation", "azimuth", "vswr", "margins"]) chart(id, "", null);
+  for (const id of ["elevation", "vswr", "margins"]) chart(id, "", null);
   for (const id of ["beam", "schedule", "stubs", "antenna-messages"]) byId(id).replaceChildren();
 }
 
@@ -69,7 +70,6 @@ function drawAntenna(result) {
   const { layers, pattern, rating, tolerances, case: { antenna } } = result, unit = inInches() ? "in" : "mm";
   const margins = layers.map((layer, at) => [at + 1, marginDb(layer.safety_factor, rating.required_safety_factor)]);
   plot("elevation", { title: "Elevation, relative field", unit: "degrees below the horizon", points: result.elevation, floor: 0 });
-  polar("azimuth", "Azimuth; the first slot is up", result.azimuth);
   plot("vswr", { title: "VSWR at the input", unit: "MHz", points: result.input.map(point => [point.frequency_hz / 1e6, point.vswr]), floor: 1, limit: antenna.max_vswr });
   plot("margins", { title: "Margin of each layer, dB", unit: "layer, from the bottom", points: margins, floor: 0, bars: true });
   const figures = { VSWR: result.largest_vswr.toFixed(3), Tilt: `${pattern.tilt_deg.toFixed(2)}°`, "Null fill": `${(100 * pattern.null_fill).toFixed(1)} %`, Gain: `${pattern.gain_dbd.toFixed(2)} dBd` };

@@ -45,12 +45,14 @@ function plot(id, { title, unit, points, floor, limit, shaded = [], bars, small 
   });
 }
 
-function polar(id, title, points) {
+function polar(id, title, points, envelope, caption) {
   chart(id, title, (width, height) => {
-    const radius = Math.min(width, height - 24) / 2 - 8, [cx, cy] = [width / 2, height / 2 + 12];
+    const radius = Math.min(width, height - 28) / 2 - 6, [cx, cy] = [width / 2, height / 2 + 1];
     const place = ([degrees, field]) => `${cx + radius * field * Math.sin(degrees * Math.PI / 180)},${cy - radius * field * Math.cos(degrees * Math.PI / 180)}`;
     return [
       ...[0.25, 0.5, 0.75, 1].map(share => drawn("circle", { class: "grid", cx, cy, r: radius * share })),
+      ...envelope ? [drawn("polyline", { class: "limit", fill: "none", points: envelope.map(place).join(" ") })] : [],
+      drawn("text", { x: cx, y: height - 3, "text-anchor": "middle" }, caption),
       drawn("polyline", { class: "curve", points: points.map(place).join(" ") }),
       drawn("text", { class: "title", x: cx, y: 13, "text-anchor": "middle" }, title),
     ];

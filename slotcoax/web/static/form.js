@@ -59,8 +59,10 @@ function buildForm() {
   const wanted = fieldOf("system.radiated"), isTested = !state.tested || state.design.air?.model !== "hipot";
   byId("wanted").replaceChildren(...stations.length ? [buildRow(wanted)] : []);
   byId("form").replaceChildren(
-    ...state.view === "antenna" ? group("Antenna", fieldsOf("antenna")) : [],
+    ...state.view === "antenna" ? [...group("Antenna", fieldsOf("antenna").filter(field => !ofThePattern(field))), ...group("Azimuth", fieldsOf("antenna").filter(ofThePattern)), patternTools()] : [],
     ...["Coupler", "Slot", "Line", "Radome"].flatMap(title => group(title, fieldsOf(title.toLowerCase()).sort((one, other) => rank(one) - rank(other)))),
+    ...(state.design.fins ?? []).flatMap((_, index) => group(`Fin ${index}`, finFields(index), link(`remove-fin-${index}`, "Remove", () => removeFin(index)))),
+    ...state.design.slot ? group("Fins", [], link("add-fin", "Add a fin", addFin)) : [],
     ...group("System", stations.length ? fieldsOf("system").filter(field => field !== wanted) : [], link("add-station", "Add a station", addStation)),
     ...stations.flatMap((station, index) => group(station.name ?? `Station ${index + 1}`, stationFields(index),
       ...stations.length > 1 ? [link(`remove-${index}`, "Remove", () => stations.splice(index, 1))] : [])),
@@ -74,6 +76,7 @@ function buildForm() {
   if (focused) byId(focused)?.focus();
 }
 
+const ofThePattern = ({ key }) => /^antenna\.(pattern|pattern_rotation|bearing|max_fin_length)$/.test(key);
 const rank = field => field.choices ? 0 : 1;
 const markTested = () => { state.tested = state.design.air?.model === "hipot" ? metalAlone() : null; };
 
@@ -118,7 +121,7 @@ function options(field) {
   const current = String(getKey(state.design, field.key) ?? "");
   if (field.key !== "coupler.shape") {
     const blank = field.blank ?? (field.key === "line.size" ? "custom" : "not given");
-    return [...new Set([...field.optional ? [""] : [], ...field.choices, ...current ? [current] : []])].map(value => element("option", { value }, value || blank));
+    return [...new Set([...field.optional ? [""] : [], ...field.choices, ...current ? [current] : []])].map(value => element("option", { value }, value === current && Array.isArray(getKey(state.design, field.key)) ? "a table" : value || blank));
   }
   const couplerOf = name => name === current ? state.design.coupler : state.shelved[name]?.coupler;
   const offered = field.choices.filter(name => Object.keys(schema.shapes[name].sizes).length || couplerOf(name));
@@ -148,7 +151,7 @@ function choose(field, value) {
 function followFrom(key) {
   if (key.startsWith("line.")) Object.assign(state, { baseline: null, hold: false });
   if (["air.model", "air.hipot_voltage"].includes(key)) markTested();
-  if (key.startsWith("antenna.")) dropSchedule(state.design);
+  if (key.startsWith("antenna.") && !ofThePattern({ key })) dropSchedule(state.design);
 }
 
 // The state with another coupler. The old one is shelved with its plans, and one that was shelved comes back as it was.

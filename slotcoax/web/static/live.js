@@ -13,6 +13,7 @@ function withdrawVerdict() {
   live.result = sectionView.rejected = null;
   clearTimeout(live.timer);
   showPending();
+  withdrawAzimuth();
   waitForVerdict(true);
 }
 
@@ -90,6 +91,7 @@ async function rate() {
     showVerdict(result);
     sectionView.show(result.look, true);
     endView.show(result);
+    showAzimuth(result.azimuth);
     showComparison();
   } catch (error) {
     if (serial === live.serial) refused(error);

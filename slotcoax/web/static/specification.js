@@ -25,6 +25,8 @@ function specification() {
   design.system = { ...design.system, stations, radiated: undefined, layers: undefined };
   design.antenna = { ...design.antenna, feed: specText("feed") || undefined, gap: undefined, slot_length: undefined };
   for (const name of ["layers", "tilt", "null_fill"]) design.antenna[name] = specValue(name, `antenna.${name}`) ?? design.antenna[name];
+  if (specText("pattern")) Object.assign(design.antenna, { pattern: specText("pattern"), pattern_rotation: undefined });
+  if (design.antenna.pattern && (specText("pattern") || dropped.some(name => name !== "coupler"))) delete design.fins; // they are fitted again
   dropSchedule(design);
   for (const name of [...dropped, "optimize", "sweep"]) delete design[name];
   for (const key of Object.keys(dropped.includes("coupler") ? design.tolerance ?? {} : {})) {
@@ -40,7 +42,7 @@ async function designFromSpecification() {
     const result = await asJob("Designing", true, () => ask("design", { case: specification(), upload: state.upload }));
     Object.assign(state, { design: result.case, shelved: {}, baseline: null, hold: false, tested: null });
     state.antenna = { result, key: antennaKey() };
-    for (const box of document.querySelectorAll("#specification [type=text]")) box.value = "";
+    for (const box of document.querySelectorAll("#specification [type=text], #spec-pattern")) box.value = "";
     take({});
     setView("antenna");
   } catch (error) {

@@ -53,7 +53,9 @@ const sectionView = {
   look: null, isFinal: false, refused: null, rejected: null, centre: [0, 0], zoom: 1, perMm: 1, locked: 0, top: 0,
 
   show(look, isFinal) {
+    const outside = one => Object.keys(one?.exterior ?? {}).join(), isNew = outside(look) !== outside(this.look);
     Object.assign(this, { look: { ...look, map: unpackMap(look.map) }, isFinal, refused: null });
+    if (isNew) Object.assign(this, { centre: [0, 0], zoom: this.whole() });
     byId("section-figure").classList.remove("stale");
     this.draw();
   },
@@ -96,6 +98,12 @@ const sectionView = {
       if (name !== "outer" || line.wall) context.fill(path, "evenodd");
       context.stroke(path);
     }
+    for (const [name, loops] of Object.entries(this.look.exterior)) {
+      context.fillStyle = context.strokeStyle = name === "radome" ? "#7fc8a4" : "#c9ccd1";
+      context.fill(traced(loops), "evenodd");
+      context.stroke(traced(loops));
+    }
+    byId("zoom-whole").hidden = !Object.keys(this.look.exterior).length;
     for (const [name, { point_mm: { x, y }, peak_per_m }] of spots) {
       mark(context, across(x), down(y), `${hotspotLabel(name)} ${units.show(peak_per_m)}`, ratio, name !== "outer" || x < 0, taken);
     }
@@ -112,8 +120,14 @@ const sectionView = {
 
   // The point that is `from` pixels off the middle stays where it is.
   magnify(factor, from = [0, 0]) {
-    const zoom = Math.min(300, Math.max(0.7, this.zoom * factor)), shift = (1 - this.zoom / zoom) / this.perMm;
+    const zoom = Math.min(300, Math.max(0.7 * this.whole(), this.zoom * factor)), shift = (1 - this.zoom / zoom) / this.perMm;
     this.goTo([this.centre[0] + from[0] * shift, this.centre[1] - from[1] * shift], zoom);
+  },
+
+  // The zoom that shows the fins and the radome whole.
+  whole() {
+    const reach = loops => Math.max(0, ...loops.flat().map(point => Math.hypot(...point)));
+    return this.look ? Math.min(1, 1.1 * reach(this.look.metal.outer) / reach(Object.values(this.look.exterior).flat())) : 1;
   },
 
   goTo(centre, zoom) {
@@ -180,6 +194,7 @@ function wireViews() {
   byId("zoom-in").onclick = () => sectionView.magnify(1.5);
   byId("zoom-out").onclick = () => sectionView.magnify(1 / 1.5);
   byId("zoom-fit").onclick = () => sectionView.goTo([0, 0], 1);
+  byId("zoom-whole").onclick = () => sectionView.goTo([0, 0], sectionView.whole());
   new ResizeObserver(() => sectionView.draw()).observe(canvas);
   new ResizeObserver(() => endView.draw()).observe(byId("end"));
   paintLegend(byId("colours"));
