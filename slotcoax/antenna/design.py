@@ -62,24 +62,25 @@ class _Designer:
 
     def design(self) -> Designed:
         fit, free = self._fit, self._best_start()
-        candidate = self._with_few_parts(free)
-        in_the_way = (
-            ["antenna.bar_heights"]
-            if self._antenna.bar_heights and self._misses(free) < self._misses(candidate)
-            else []
-        )
-        candidate, finished = self._rounded(self._insisting(candidate), fit.gaps), []
+        candidate = self._insisting(self._with_few_parts(free))
+        lacks_parts = self._antenna.bar_heights and self._misses(free) < self._misses(candidate)
+        candidate, finished = self._solve(self._rounded(candidate, fit.gaps), _GLANCE), []
         for _ in range(_ROUNDS):
-            candidate = self._corrected(self._rounded(self._with_few_slot_lengths(candidate), fit.lengths, False))
-            expected = self._misses(candidate._replace(corrections=0.0))
-            finished.append(self._rounded(self._insisting(candidate), fit.stretches))
-            if not self._misses(finished[-1]) or expected:
+            candidate = self._with_few_slot_lengths(candidate)
+            is_in_reach = not self._misses(candidate)
+            candidate = self._insisting(self._corrected(self._rounded(candidate, fit.lengths)))
+            half_rounded = self._solve(self._rounded(candidate, slice(2 * fit.count, None, 2)), _GLANCE)
+            finished.append(self._rounded(half_rounded, fit.stretches))
+            if not (self._misses(finished[-1]) and is_in_reach):
                 break
             # The table was too far from these layers' own solves for the spacings alone to make up.
             ties = np.where(np.arange(len(candidate.ties)) < fit.count, FIXED, fit.untied())
             candidate = self._insisting(self._solve(candidate._replace(ties=ties)))
         best = min(finished, key=self._misses)
-        return Designed(fit.schedule(best.sizes), in_the_way + self._ranges_reached(best))
+        causes = {"antenna.bar_heights": lacks_parts, "antenna.round_to": is_in_reach and self._antenna.round_to}
+        return Designed(
+            fit.schedule(best.sizes), [key for key, is_one in (causes | self._ends_reached(best)).items() if is_one]
+        )
 
     def _solve(self, start: Candidate, steps: int = _POLISH) -> Candidate:
         self._layers.tick()
@@ -100,10 +101,8 @@ class _Designer:
 
     def _with_few_parts(self, free: Candidate) -> Candidate:
         """As many bar heights as are allowed, or else as few as do no harm."""
-        allowed, heights = (
-            self._antenna.bar_heights,
-            np.log(self._layers.case.line.annulus - free.sizes[self._fit.gaps]),
-        )
+        allowed = self._antenna.bar_heights
+        heights = np.log(self._layers.case.line.annulus - free.sizes[self._fit.gaps])
         for count in (allowed,) if allowed else _USUAL_BAR_HEIGHTS:
             if count >= self._fit.count:
                 break
@@ -119,9 +118,8 @@ class _Designer:
         gaps, lengths = free.sizes[fit.gaps], free.sizes[fit.lengths]
         for gap in np.unique(gaps):
             own = np.flatnonzero(gaps == gap)
-            ties[fit.count + own] = (
-                fit.count + own[clusters(lengths[own], max(2, round(_DIFFERENT_LAYERS * len(own) / fit.count)))]
-            )
+            count = max(2, round(_DIFFERENT_LAYERS * len(own) / fit.count))
+            ties[fit.count + own] = fit.count + own[clusters(lengths[own], count)]
         if len(set(ties[fit.lengths])) > 0.8 * fit.count:
             return free
         return tied if self._is_harmless(tied := self._solve(free._replace(ties=ties), _GLANCE), free) else free
@@ -141,13 +139,12 @@ class _Designer:
                 best, fewest, self._terms = candidate, misses, terms
         return best
 
-    def _rounded(self, candidate: Candidate, part: slice, refit: bool = True) -> Candidate:
-        """With that part of the sizes fixed on the grid. What is still free makes up for it."""
+    def _rounded(self, candidate: Candidate, part: slice) -> Candidate:
+        """With that part of the sizes fixed on the grid."""
         sizes, ties, (least, most) = candidate.sizes.copy(), candidate.ties.copy(), self._fit.bounds(candidate)
         grid = np.ceil(least / self._step - 1e-9), np.floor(most / self._step + 1e-9)
         sizes[part], ties[part] = (self._step * np.round(sizes / self._step).clip(*grid))[part], FIXED
-        rounded = candidate._replace(sizes=sizes, ties=ties)
-        return self._solve(rounded, _GLANCE) if refit else rounded
+        return candidate._replace(sizes=sizes, ties=ties)
 
     def _corrected(self, candidate: Candidate) -> Candidate:
         """Spaced for its layers' own solves, which the analysis then uses too."""
@@ -155,18 +152,17 @@ class _Designer:
         corrections = smooth(self._layers.samples(*own, self._frequencies)) - self._fit.table.smoothed(*own)
         return self._solve(candidate._replace(corrections=corrections), _GLANCE)
 
-    def _ranges_reached(self, candidate: Candidate) -> list[str]:
-        """The case's own ranges, and the limits of the hardware, that some layer has run into."""
+    def _ends_reached(self, candidate: Candidate) -> dict[str, object]:
+        """By key: whether some layer has run into the end of the case's own range, or of what the hardware allows."""
         ranges, case = self._fit.table.ranges, self._layers.case
         sizes = candidate.sizes[: 2 * self._fit.count].reshape(2, -1, 1)
         reached = np.abs(sizes - ranges[:, None]).min(axis=1) < self._step + 0.005 * np.diff(ranges)
-        found = {
+        return {
             "antenna.gap": self._antenna.gap and reached[0].any(),
             "antenna.slot_length": self._antenna.slot_length and reached[1].any(),
             "coupler.length": not self._antenna.gap and reached[0, 0] and ranges[0, 0] < _TIGHT * case.line.annulus,
             "slot.width": reached[1, 1] and ranges[1, 1] > 0.99 * slot_lengths(case)[1],
         }
-        return [key for key, is_reached in found.items() if is_reached]
 
 
 def _fitted_frequencies(layers: Layers, in_a_row: int) -> Frequencies:

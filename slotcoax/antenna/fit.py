@@ -203,7 +203,7 @@ class Fit:
             efficiency=efficiency[..., middle],
             room=room[:, self._is_used] / self.wavelength,
             roughness=self._roughness(schedule),
-            tilt_error=(tilts - tilt) / specification.tilt_tolerance(self._beamwidths(here.schedule)),
+            tilt_error=specification.tilt_errors(tilts) / specification.tilt_tolerance(self._beamwidths(here.schedule)),
             gain_dbd=to_db(gain),
             gain_loss_db=to_db(model.ideal_gain(schedule.heights) / gain),
             edge_loss_db=toward[..., middle, None] - toward,

@@ -80,7 +80,7 @@ def objective(specification: Specification, strictness: float = 1.0) -> list[Ter
         ("edge loss", lambda trial: trial.edge_loss_db, "at most", _within(specification.max_edge_loss), 2.0),
         ("gain loss", lambda trial: trial.gain_loss_db, "at most", _within(antenna.max_gain_loss), 2.0),
     ]
-    if specification.tilt is not None:
+    if specification.judges_the_tilt:
         preferences.append(Term("tilt", lambda trial: trial.tilt_error, "equal", 0, 0.1))
         used = 0.9 if specification.has_several_channels else 0.1  # several stations must share the tolerance
         constraints.append(("tilt limit", lambda trial: _either_way(trial.tilt_error), "at most", used, 1.0))

@@ -53,9 +53,9 @@ class Check(NamedTuple):
 def stated_for_a_design(case: Case) -> Case:
     """The case with the limits that only a design assumes written in, so that it is judged alike when given back."""
     assert case.antenna
-    defaults = {"max_vswr": MAX_VSWR}
-    if not case.antenna.illumination:
-        defaults |= {"tilt": 0.0, "max_gain_loss": MAX_GAIN_LOSS_DB}
+    defaults = {"max_vswr": MAX_VSWR, "max_gain_loss": MAX_GAIN_LOSS_DB} | (
+        {} if case.antenna.illumination else {"tilt": 0.0}
+    )
     missing = {key: value for key, value in defaults.items() if getattr(case.antenna, key) is None}
     return case.model_copy(update={"antenna": case.antenna.model_copy(update=missing)})
 
@@ -104,10 +104,21 @@ class Specification:
             return np.full_like(beamwidths_deg, self.antenna.tilt_tolerance or TILT_TOLERANCE_DEG)
         return TILT_TOLERANCE_IN_BEAMWIDTHS * beamwidths_deg
 
+    @property
+    def judges_the_tilt(self) -> bool:
+        is_shared_table = self.has_several_channels and self.antenna.layers > 1 and bool(self.antenna.illumination)
+        return self.tilt is not None or is_shared_table
+
+    def tilt_errors(self, tilts_deg: Reals) -> Reals:
+        """[..., station]. An illumination table states no tilt, so the errors are from the middle of the stations'."""
+        if self.tilt is not None:
+            return tilts_deg - self.tilt
+        return tilts_deg - (tilts_deg.min(axis=-1, keepdims=True) + tilts_deg.max(axis=-1, keepdims=True)) / 2
+
     def checks(self, figures: Figures, beamwidths_deg: Reals) -> list[Check]:
         antenna, found = self.antenna, []
-        if self.tilt is not None:
-            error = np.abs(figures.tilt_deg - self.tilt)
+        if self.judges_the_tilt:
+            error = np.abs(self.tilt_errors(figures.tilt_deg))
             found.append(Check("antenna.tilt", "tilt error", error, self.tilt_tolerance(beamwidths_deg), "°"))
         for null in np.flatnonzero(self.null_fills):
             name = f"fill of the {ORDINALS[null]} null"

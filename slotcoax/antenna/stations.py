@@ -7,12 +7,13 @@ import numpy as np
 from slotcoax.analytic import to_db
 from slotcoax.antenna.band import SampledBand
 from slotcoax.antenna.circuit import Waves
-from slotcoax.antenna.pattern import FarField
+from slotcoax.antenna.pattern import FarField, Pattern
 from slotcoax.antenna.performance import ArrayModel
 from slotcoax.antenna.result import StationBeam
 from slotcoax.antenna.schedule import ring_of
 from slotcoax.antenna.specification import Check, Figures, Specification
 from slotcoax.case.model import Case
+from slotcoax.case.service import Station
 
 
 class Beams:
@@ -35,28 +36,17 @@ class Beams:
 
         self._tilts, self._beamwidths = np.array([(own[1].tilt_deg, own[1].beamwidth_deg) for own in patterns]).T
         self._modelled = self._figures_of(Waves(*(one[None] for one in band.waves)))
-        fills, wanted = np.array([[one.null_fills for one in own] for own in patterns]), self._specification.tilt
-        toward = np.array(
-            [
-                [
-                    one.gain_dbd
-                    + 2 * to_db(self._field(one.frequency_hz, own[1].tilt_deg if wanted is None else wanted))
-                    for one in own
-                ]
-                for own in patterns
-            ]
-        )
+        fills = np.array([[one.null_fills for one in own] for own in patterns])
         self._figures = figures = self._modelled._replace(
             tilt_deg=self._tilts[None],
             gain_dbd=np.array([[own[1].gain_dbd for own in patterns]]),
             null_fills=fills[None, :, 1],
             band_null_fills=np.minimum(self._modelled.band_null_fills, fills.min(axis=1)),
-            edge_loss_db=np.maximum(self._modelled.edge_loss_db, toward[:, 1] - toward.min(axis=1)),
+            edge_loss_db=np.maximum(self._modelled.edge_loss_db, list(map(self._edge_loss, patterns))),
         )
         self.stations = tuple(
             StationBeam(
-                name=station.name
-                or (f"channel {station.channel}" if station.channel else f"{centre.frequency_hz / 1e6:g} MHz"),
+                name=station.name or _label(station),
                 centre=centre,
                 edges=(low, high),
                 gain_loss_db=float(figures.gain_loss_db[0, at]),
@@ -80,5 +70,13 @@ class Beams:
     def _figures_of(self, waves: Waves) -> Figures:
         return self._model.figures(self._band.schedule, waves, self._band.mutual, self._tilts)
 
-    def _field(self, frequency: float, depression: float) -> float:
-        return max(float(self.far_fields[frequency].elevation(np.array([depression]))[0]), 1e-6)
+    def _edge_loss(self, patterns: list[Pattern]) -> float:
+        """How far the gain toward the wanted tilt falls from a band's centre to its worse edge, in dB."""
+        tilt = np.array([patterns[1].tilt_deg if self._specification.tilt is None else self._specification.tilt])
+        fields = np.concatenate([self.far_fields[one.frequency_hz].elevation(tilt) for one in patterns])
+        gains = np.array([one.gain_dbd for one in patterns]) + 2 * to_db(fields.clip(1e-6))
+        return float(gains[1] - gains.min())
+
+
+def _label(station: Station) -> str:
+    return f"channel {station.channel}" if station.channel else f"{(station.centre_frequency or 0) / 1e6:g} MHz"

@@ -14,6 +14,7 @@ _NOTABLE_LOSS = 0.02  # of the input
 _FAR_APART, _FEW_LAYERS = 1.04, 8  # a ratio of frequencies; and so few layers that each loads the line heavily
 _RELAXED = {
     "antenna.bar_heights": "more antenna.bar_heights",
+    "antenna.round_to": "a finer antenna.round_to",
     "antenna.gap": "a wider antenna.gap",
     "antenna.slot_length": "a wider antenna.slot_length",
     "coupler.length": "a longer bar",
@@ -105,7 +106,8 @@ def _missed(result: AntennaResult, limits: list[Limit]) -> str:
         values.append(f"{value} on {station.name}" if station and len(result.stations) > 1 else value)
     found, allowed = " and ".join(values), figure(first.limit, first.unit)
     if is_tilt:
-        return f"The tilt is {found}, not within {first.limit:.2f}° of {result.case.antenna.tilt:g}°."
+        wanted = "the illumination's" if result.case.antenna.illumination else f"{result.case.antenna.tilt:g}°"
+        return f"The tilt is {found}, not within {first.limit:.2f}° of {wanted}."
     verb = "reaches" if first.key == "antenna.max_vswr" else "is"
     side = f"under the {allowed} required" if first.is_minimum else f"over the {allowed} allowed"
     return f"The {first.name} {verb} {found}, {side} ({first.key})."

@@ -86,6 +86,9 @@ def test_the_tilt_is_judged_for_each_station_and_not_between_them():
     limits = [limit.limit for limit in antenna.limits if limit.key == "antenna.tilt"]
     assert limits == approx([station.centre.beamwidth_deg / 10 for station in antenna.stations])
 
+    table = [{"amplitude": 1, "phase": 0}] * 4
+    assert {("antenna.tilt", 0), ("antenna.tilt", 1)} <= missed(analysed({"illumination": table}, stations))
+
 
 def test_a_steep_beam_and_one_above_the_horizon_are_found_and_remarked_on():
     steep, raised = (analysed({"schedule": evenly(8, spacing)}) for spacing in (326, 560))

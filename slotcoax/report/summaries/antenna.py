@@ -153,7 +153,9 @@ def verdicts(antenna: AntennaResult) -> list[Block]:
         f"{antenna.limiting_layer + 1}. Gain {gains}, tilt {tilts}, VSWR at most {antenna.largest_vswr:.3f}."
     )
     if study := antenna.tolerances:
-        causes = ", ".join(f"{_percent(fraction)} miss the {name}" for name, fraction in study.failures.items())
+        causes = ", ".join(
+            f"{_percent(fraction)} miss the limit on the {name}" for name, fraction in study.failures.items()
+        )
         text += f" The yield is {_percent(study.yield_fraction)}{f' ({causes})' if causes else ''}."
     said = [*antenna.shortfalls, *antenna.caveats]
     return [
