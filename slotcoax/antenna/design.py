@@ -18,7 +18,7 @@ from slotcoax.antenna.table import LayerTable, design_ranges
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.resonance import slot_lengths, wavelength_of
-from slotcoax.solver.wave.band import smooth
+from slotcoax.solver.wave.band import remove_resonance
 
 _GLANCE, _POLISH = 8, 25  # steps for a fit that starts near its end, and for a fit that is to converge
 _GOOD_COST = 0.015  # for each first guess that was tried; no other follows one that meets every limit within it
@@ -149,7 +149,7 @@ class _Designer:
     def _corrected(self, candidate: Candidate) -> Candidate:
         """Spaced for its layers' own solves, which the analysis then uses too."""
         own = candidate.sizes[self._fit.gaps], candidate.sizes[self._fit.lengths]
-        corrections = smooth(self._layers.samples(*own, self._frequencies)) - self._fit.table.smoothed(*own)
+        corrections = remove_resonance(self._layers.samples(*own, self._frequencies)) - self._fit.table.smoothed(*own)
         return self._solve(candidate._replace(corrections=corrections), _GLANCE)
 
     def _ends_reached(self, candidate: Candidate) -> dict[str, object]:

@@ -17,7 +17,7 @@ from slotcoax.antenna.table import LayerTable
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.solver.wave.band import resonant
+from slotcoax.solver.wave.band import restore_resonance
 
 FIXED = -1
 _STEP = 1e-4  # mm, for the Jacobian
@@ -136,7 +136,7 @@ class Fit:
         return np.degrees([_BEAMWIDTH * null_spacing(schedule.heights, k) for k in self.model.k[self.model.centres]])
 
     def _layers(self, candidate: Candidate, gaps: Reals, lengths: Reals) -> Phasors:
-        return resonant(self.table.smoothed(gaps, lengths) + candidate.corrections)
+        return restore_resonance(self.table.smoothed(gaps, lengths) + candidate.corrections)
 
     def _mutual(self, distances: Reals) -> Phasors:
         return mutual_at(self._ring, self._length, self._frequencies, distances)

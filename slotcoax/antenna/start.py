@@ -10,7 +10,7 @@ from slotcoax.antenna.fit import Candidate, Fit
 from slotcoax.antenna.specification import Specification
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.optimize.resonance import radiated_by
-from slotcoax.solver.wave.band import resonant
+from slotcoax.solver.wave.band import restore_resonance
 
 _DETUNINGS = (0.0, -0.6, 0.6)  # radians, of the slot voltage's phase from that at resonance
 _FEED_PHASES = (0.5, 0.0, 1.0)  # of the tilt's phase between the halves' middles, given by the feed's place
@@ -67,7 +67,9 @@ def wanted_illumination(specification: Specification, sign: float = 1) -> Phasor
 def _sizes(fit: Fit, wanted: Phasors, radiated: Reals, detuning: float, feed_phase: float) -> Reals:
     count, below = fit.count, fit.feed.below
     gaps, lengths = np.meshgrid(*(np.linspace(low, high, _GRID) for low, high in fit.table.ranges))
-    s11, s21, voltage = resonant(fit.table.smoothed(gaps.ravel(), lengths.ravel())[:, -1])[:3].reshape(3, _GRID, _GRID)
+    s11, s21, voltage = restore_resonance(fit.table.smoothed(gaps.ravel(), lengths.ravel())[:, -1])[:3].reshape(
+        3, _GRID, _GRID
+    )
     fractions = (1 - np.abs(s11) ** 2 - np.abs(s21) ** 2).clip(1e-9)
     phases = np.angle(voltage / voltage[np.abs(voltage).argmax(axis=0), np.arange(_GRID)])  # from each gap's resonance
     best = (np.log(fractions.ravel() / radiated[:, None]) ** 2 + 4 * (phases.ravel() - detuning) ** 2).argmin(axis=1)

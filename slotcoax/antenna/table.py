@@ -22,7 +22,7 @@ from slotcoax.optimize.resonance import (
     wavelength_of,
 )
 from slotcoax.rating.wave import check_ratable
-from slotcoax.solver.wave.band import smooth
+from slotcoax.solver.wave.band import remove_resonance
 
 # The default ranges reach this far from the tuned layer: in the log of the bar's height over its gap, and in half
 # widths of the resonance, which are kept within the two fractions of the slot's length.
@@ -48,12 +48,12 @@ class LayerTable:
             for ends, count in zip(self._ends, counts, strict=True)
         )
         sizes = np.repeat(self._annulus - heights, len(lengths)), np.tile(lengths, len(heights))
-        values = smooth(layers.samples(*sizes, frequencies)) * self._scale(*sizes)
+        values = remove_resonance(layers.samples(*sizes, frequencies)) * self._scale(*sizes)
         self._degrees = [count - 1 for count in counts]
         self._coefficients: Phasors = values @ np.linalg.inv(self._basis(*sizes))
 
     def smoothed(self, gaps: Reals, lengths: Reals) -> Phasors:
-        """As ``layers.smooth``: [quantity, frequency, layer]."""
+        """As ``remove_resonance``: [quantity, frequency, layer]."""
         return np.asarray(self._coefficients @ self._basis(gaps, lengths) / self._scale(gaps, lengths), complex)
 
     def _basis(self, gaps: Reals, lengths: Reals) -> Reals:

@@ -29,7 +29,7 @@ from slotcoax.rating.layer import Layer
 from slotcoax.rating.result import resolved
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
-from slotcoax.solver.wave.band import resonant, smooth
+from slotcoax.solver.wave.band import remove_resonance, restore_resonance
 from slotcoax.study.deviations import DIRECTION, OFFSET, deviate, tolerance_plan
 from slotcoax.study.parts import line_volts_ratio
 
@@ -52,7 +52,7 @@ def study_antenna_tolerances(
     count, found, met = min(plan.samples, _MOST_SAMPLES), [], defaultdict[str, list[Any]](list)
     batches = 1 + count * len(band.frequencies.values) // _POINTS_IN_A_BATCH
     for errors in np.array_split(draw_errors(case, plan, count), min(batches, count)):
-        built = resonant(smooth(band.samples)[:, None] + np.einsum("qflk,alk->qafl", slopes, errors))
+        built = restore_resonance(remove_resonance(band.samples)[:, None] + np.einsum("qflk,alk->qafl", slopes, errors))
         networks = (schedule.network(one, band.frequencies.values) for one in built.swapaxes(0, 1))
         solved = [solve_circuit(network, schedule.feed, band.mutual) for network in networks]
         waves = Waves(*map(np.stack, zip(*solved, strict=True)))
@@ -79,10 +79,10 @@ def study_antenna_tolerances(
 
 
 def _slopes(layers: Layers, band: SampledBand, chosen: list[int], deviated: list[list[Case]]) -> Phasors:
-    """[quantity, frequency, layer, key]: the change in ``smooth`` for a whole tolerance, taken as linear in the gap."""
+    """[quantity, frequency, layer, key]: the change in ``remove_resonance`` for a tolerance, linear in the gap."""
     solved = layers.waves_of([one for own in deviated for one in own[1::2]])
-    values = smooth(np.stack([one.samples(band.frequencies.values) for one in solved], -1))
-    known = values.reshape(*values.shape[:2], len(chosen), -1) - smooth(band.samples)[..., chosen, None]
+    values = remove_resonance(np.stack([one.samples(band.frequencies.values) for one in solved], -1))
+    known = values.reshape(*values.shape[:2], len(chosen), -1) - remove_resonance(band.samples)[..., chosen, None]
     gaps = band.schedule.gaps
     weights = np.vander(gaps, len(chosen)) @ np.linalg.inv(np.vander(gaps[chosen]))
     return np.einsum("qfck,lc->qflk", known, weights)

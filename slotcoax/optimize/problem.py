@@ -254,7 +254,7 @@ def _face_and_sides(solution: Solution, mix: tuple[float, float]) -> Reals:
     """The crests on the coupler's face and on either side of it, over the largest."""
     edges = solution.mesh.edges
     own = edges.first_coupler
-    heights = solution.surface.crest_heights(own, mix)
+    heights = solution.surface.edge_maxima(own, mix)
     nearest = np.abs(edges.along(own[:, None], np.linspace(0, 1, 9))).min(axis=1).argmin()
     side = np.sign(edges.curve[own] - edges.curve[own[nearest]])
     return np.array([heights[side == which].max(initial=0.1 * heights.max()) for which in (-1, 0, 1)]) / heights.max()

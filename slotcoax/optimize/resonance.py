@@ -77,13 +77,13 @@ def find_resonance(case: Case, tolerance: float) -> Resonance:
     """From the slopes of the slot voltage and the radiated fraction with frequency."""
     frequencies = centre_frequency(case) * (1 + _BESIDE * np.array([-1, 0, 1]))
     low, middle, high = solve_near_the_centre(case, tolerance).band.at(frequencies)
-    if not low.radiated * middle.radiated * high.radiated * abs(middle.volts):
+    if not low.radiated * middle.radiated * high.radiated * abs(middle.slot_voltage):
         raise SolveError("the coupler does not drive the slot; move it nearer, or leave coupler.angle out")
-    growth = math.log(high.radiated / low.radiated * abs(low.volts / high.volts) ** 2)
-    turn = (1 / high.volts - 1 / low.volts) * middle.volts
+    growth = math.log(high.radiated / low.radiated * abs(low.slot_voltage / high.slot_voltage) ** 2)
+    turn = (1 / high.slot_voltage - 1 / low.slot_voltage) * middle.slot_voltage
     pole = 2 * _BESIDE / complex(turn.real - growth / 2, -abs(turn.imag))
     # The even reflection's zero crosses the real axis at critical coupling. That shows only near the resonance.
-    zero = (high.s11 + high.s21) / high.volts * low.volts / (low.s11 + low.s21)
+    zero = (high.s11 + high.s21) / high.slot_voltage * low.slot_voltage / (low.s11 + low.s21)
     return Resonance(middle.radiated, pole.real, pole.imag, middle.radiated > 0.15 and zero.imag * turn.imag < 0)
 
 

@@ -10,7 +10,7 @@ from slotcoax.geometry.curves import Indices, Phasors, Reals
 from slotcoax.rating.voltages import Excitation, Voltages, over_stations
 from slotcoax.rating.wave import LayerWave, centre_frequency, solve_band, station_band, wave_point
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, SolvedWave, cutoff
-from slotcoax.solver.wave.band import Band
+from slotcoax.solver.wave.band import BandSolution
 
 # Where slabs cannot follow a solid, its resonance may lie anywhere this near, and its slot voltage be this much higher.
 _DETUNING, _CAUTION = 0.08, 1.2
@@ -25,7 +25,7 @@ class LayerResponse:
     """
 
     stations: tuple[SolvedWave, ...]
-    centre: Band
+    centre: BandSolution
     centre_hz: float
     caution: Reals
 
@@ -97,11 +97,11 @@ def solve_response(case: Case, tolerance: float, find_resonance: bool = False) -
     )
 
 
-def _alone(band: Band) -> Excitation:
+def _alone(band: BandSolution) -> Excitation:
     return Excitation.alone(frequencies := band.frequencies(), band.rows_at(frequencies))
 
 
-def _caution(case: Case, band: Band, tolerance: float) -> Reals:
+def _caution(case: Case, band: BandSolution, tolerance: float) -> Reals:
     low, high = band.nodes[0] * (1 - _DETUNING), band.nodes[-1] * (1 + _DETUNING)
     wide = solve_band(case, float(low), min(float(high), NEAREST_CUTOFF * cutoff(case.design)), tolerance).band
     (line, slot), own = (_alone(one).worst_voltages(one.rows_at(one.frequencies())) for one in (wide, band))

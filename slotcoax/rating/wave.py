@@ -44,7 +44,7 @@ class LayerWave(WavePoint):
 
 
 def wave_point(frequency: float, found: Scattering, error: float) -> WavePoint:
-    return WavePoint(frequency, Phasor.of(found.s11), Phasor.of(found.s21), found.radiated, found.middle, error)
+    return WavePoint(frequency, Phasor.of(found.s11), Phasor.of(found.s21), found.radiated, found.max_at_middle, error)
 
 
 def has_wave(case: Case) -> bool:

@@ -11,10 +11,10 @@ from slotcoax.geometry.section import Section
 from slotcoax.geometry.sizing import divide
 from slotcoax.solver.assembly import LEAST_DISTORTION, Assembly
 from slotcoax.solver.solution import Solution, solve_assembled
-from slotcoax.solver.space import Space
+from slotcoax.solver.space import SectionSpace
 
 # Element order and mesh scale. The error falls fastest with the order, which needs no new mesh.
-_LADDER = ((4, 1.0), (5, 1.0), (6, 1.0), (6, 0.7), (7, 0.7), (7, 0.45), (8, 0.3), (8, 0.2))
+_LEVELS = ((4, 1.0), (5, 1.0), (6, 1.0), (6, 0.7), (7, 0.7), (7, 0.45), (8, 0.3), (8, 0.2))
 _MOST_ENTRIES = 20_000_000  # in the element matrices; about 2 GB at the peak
 _LEAST_COUPLING = 1e-5  # a weaker coupling is held to the absolute error of this one
 _LEAST_DRIVE = 1e-3  # likewise; the drive changes sign round the pipe, so it can be zero
@@ -46,7 +46,7 @@ def solve_section(section: Section, goal: Goal) -> Solution:
     first = int(goal.peaks < 2e-4 or goal.capacitance < 1e-5) + int(goal.peaks < 3e-5)
     meshes: dict[float, Mesh] = {}
     solution, failure = None, SolveError("no mesh could be made")
-    for order, scale in _LADDER[first:]:
+    for order, scale in _LEVELS[first:]:
         try:
             assembly = assemble(section, order, scale, meshes.get(scale))
         except SolveError as error:  # another rung's mesh may still work
@@ -70,7 +70,7 @@ def assemble(section: Section, order: int, scale: float, mesh: Mesh | None = Non
     for _ in range(8):
         if len(mesh.triangles) * ((order + 1) * (order + 2) // 2) ** 2 > 2 * _MOST_ENTRIES:
             raise SolveError("the mesh is too large to solve; remove the section's finest detail")
-        assembly = Assembly(mesh, Space(mesh, order))
+        assembly = Assembly(mesh, SectionSpace(mesh, order))
         bad = mesh.triangles[assembly.space.boundary_triangles[~(assembly.distortion() >= LEAST_DISTORTION)]]
         if not len(bad):
             return assembly

@@ -12,17 +12,17 @@ import numpy as np
 from slotcoax.geometry.curves import Points, Reals
 from slotcoax.geometry.mesh import Mesh
 from slotcoax.solver.slot_source import SlotSource
-from slotcoax.solver.space import Space
+from slotcoax.solver.space import SectionSpace
 
 LEAST_DISTORTION = 0.2  # below this the quadrature of a curved triangle is not to be trusted
 
 
 class Assembly:
-    def __init__(self, mesh: Mesh, space: Space) -> None:
+    def __init__(self, mesh: Mesh, space: SectionSpace) -> None:
         self.mesh, self.space = mesh, space
         reference = space.reference
         # The mapping from the reference triangle is itself a function of the space, with complex coefficients.
-        self.edge_map = mesh.edges.at(reference.map_nodes) @ reference.map_fit
+        self.edge_map = mesh.edges.at(reference.map_nodes) @ reference.map_coefficients
         self.positions: Points = np.zeros(space.size, complex)
         self.positions[space.edge_dofs] = self.edge_map * space.edge_signs
         self.positions[: len(mesh.vertices)] = mesh.vertices

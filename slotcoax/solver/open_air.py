@@ -22,9 +22,9 @@ def open_air_terms(edges: Edges, far: Indices, unknowns: Indices, signs: Reals) 
         return np.zeros((0, 0)), np.zeros(0)
     fractions, weights = gauss_rule(_GAUSS_POINTS)
     points = edges.along(far[:, None], fractions)
-    waves = np.ones((len(_MODES), *points.shape), complex)
-    waves[1:] = points / np.abs(points)
+    harmonics = np.ones((len(_MODES), *points.shape), complex)
+    harmonics[1:] = points / np.abs(points)
     angles = 2 * np.pi * (edges.last - edges.first)[far, None]
-    by_edge = waves.cumprod(axis=0) * (angles * weights) @ edge_functions(signs.shape[1] - 1, fractions).T * signs
+    by_edge = harmonics.cumprod(axis=0) * (angles * weights) @ edge_functions(signs.shape[1] - 1, fractions).T * signs
     modes = by_edge.reshape(len(_MODES), -1) @ np.eye(unknowns.max() + 1)[unknowns.ravel()]
     return ((modes.conj().T * _MODES / np.pi) @ modes).real, modes[0].real / (2 * np.pi)

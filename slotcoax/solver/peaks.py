@@ -22,7 +22,7 @@ SHIELDED = 1e-4
 LEAST_ERROR = 2e-7  # what the quadrature of the recovery may leave
 _RIVAL = 1.005  # an edge this close to the top, by the rough field, may hold the peak between two samples
 _RIPPLE_SQUARED = 0.3  # the recovery's error over the square of the ripple
-Mix = tuple[float, float]  # volts on the line and across each slot
+Weights = tuple[float, float]  # volts on the line and across each slot
 LINE, SLOT = (1.0, 0.0), (0.0, 1.0)
 
 
@@ -40,41 +40,41 @@ class SurfaceField:
         self.charge, self._rough, self._tolerance = charge, rough, tolerance
         self._surface = charge.edges.surface[charge.metal]
         self._samples = np.full((*rough.shape[:3], len(_STEPS)), np.nan)
-        self._found: dict[Mix, dict[Surface, Peak]] = {}
+        self._found: dict[Weights, dict[Surface, Peak]] = {}
         if len(rough) > 1:  # one batch for the edges that are likely to be wanted is quicker than several
             self._whole_edges(
-                np.unique(np.concatenate([self._near_the_peak(mix)[0] for mix in (LINE, SLOT, (1, 0.7))])), LINE
+                np.unique(np.concatenate([self._near_the_peak(weights)[0] for weights in (LINE, SLOT, (1, 0.7))])), LINE
             )
 
-    def peaks(self, mix: Mix) -> dict[Surface, Peak]:
-        if not (found := self._found.get(mix)):
+    def peaks(self, weights: Weights) -> dict[Surface, Peak]:
+        if not (found := self._found.get(weights)):
             if len(self._found) > 8:
                 self._found.clear()
-            found = self._found[mix] = self._find(mix)
+            found = self._found[weights] = self._find(weights)
         return found
 
-    def crest_heights(self, edge: Indices, mix: Mix) -> Reals:
+    def edge_maxima(self, edge: Indices, weights: Weights) -> Reals:
         """The largest field on each of some edges, to a few parts in 1e4."""
-        return _crests(self._whole_edges(np.searchsorted(self.charge.metal, edge), mix)[0])[0]
+        return _row_maxima(self._whole_edges(np.searchsorted(self.charge.metal, edge), weights)[0])[0]
 
-    def _near_the_peak(self, mix: Mix) -> tuple[Indices, Reals, Reals]:
+    def _near_the_peak(self, weights: Weights) -> tuple[Indices, Reals, Reals]:
         """The metal edges that may hold their surface's peak, and each edge's rough field and its ripple."""
-        field, lower = _mixed(self._rough, mix)
+        field, lower = _combined(self._rough, weights)
         rough, ripple = field.max(axis=1), np.abs(field - lower).max(axis=1)
         assured = np.zeros(len(METAL))
         np.maximum.at(assured, self._surface, rough - ripple)
         return np.flatnonzero(_RIVAL * rough + ripple >= assured[self._surface]), rough, ripple
 
-    def _find(self, mix: Mix) -> dict[Surface, Peak]:
-        chosen, rough, ripple = self._near_the_peak(mix)
+    def _find(self, weights: Weights) -> dict[Surface, Peak]:
+        chosen, rough, ripple = self._near_the_peak(weights)
         edge, surface, floor = self.charge.metal[chosen], self._surface[chosen], SHIELDED * rough.max()
 
         # Comparing with the lower order over a whole edge keeps a chance agreement from passing for accuracy. The
         # recovery's error goes as the square of the ripple, so that term is a second, independent guard.
-        field, lower = self._whole_edges(chosen, mix)
+        field, lower = self._whole_edges(chosen, weights)
         doubt = np.abs(field - lower).max(axis=1)
         doubt += _RIPPLE_SQUARED * ripple[chosen] ** 2 / np.maximum(rough[chosen], floor)
-        heights, places, slack = _crests(field)
+        heights, places, slack = _row_maxima(field)
         for width in (1 / 4, 1 / 16):  # close in on crests that a parabola does not yet fit
             best = np.zeros(len(METAL))
             np.maximum.at(best, surface, heights - slack)
@@ -82,7 +82,9 @@ class SurfaceField:
             if not len(again):
                 break
             start = (np.round(places[again] * 16 / width) * width / 16 - width / 2).clip(0, 1 - width)
-            heights[again], within, slack[again] = _crests(_mixed(self._sample(edge[again], start, width), mix)[0])
+            heights[again], within, slack[again] = _row_maxima(
+                _combined(self._sample(edge[again], start, width), weights)[0]
+            )
             places[again] = start + width * within
 
         ceilings, points, peaks = heights + doubt + slack, self.charge.edges.along(edge, places), {}
@@ -93,10 +95,10 @@ class SurfaceField:
                 peaks[name] = Peak(float(heights[top]), complex(points[top]), float(error))
         return peaks
 
-    def _whole_edges(self, chosen: Indices, mix: Mix) -> Reals:
+    def _whole_edges(self, chosen: Indices, weights: Weights) -> Reals:
         if len(new := chosen[np.isnan(self._samples[0, 0, chosen, 0])]):
             self._samples[:, :, new] = self._sample(self.charge.metal[new], np.zeros(len(new)), 1.0)
-        return _mixed(self._samples[:, :, chosen], mix)
+        return _combined(self._samples[:, :, chosen], weights)
 
     def _sample(self, edge: Indices, start: Reals, width: float) -> Reals:
         """The fields at even steps over a part of each edge. In a concave corner the identity fails, but they are 0."""
@@ -106,12 +108,12 @@ class SurfaceField:
         return field
 
 
-def _mixed(fields: Reals, mix: Sequence[float]) -> Reals:
+def _combined(fields: Reals, weights: Sequence[float]) -> Reals:
     """The two fields can meet at any phase, so their magnitudes add."""
-    return mix[0] * fields[0] + mix[1] * fields[1] if mix[1] else fields[0]
+    return weights[0] * fields[0] + weights[1] * fields[1] if weights[1] else fields[0]
 
 
-def _crests(field: Reals) -> tuple[Reals, Reals, Reals]:
+def _row_maxima(field: Reals) -> tuple[Reals, Reals, Reals]:
     """Each row's largest value and its place, from a parabola, and a bound on the parabola's error."""
     rows, last = np.arange(len(field)), len(_STEPS) - 1
     middle = field.argmax(axis=1).clip(1, last - 1)

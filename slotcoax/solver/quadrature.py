@@ -19,8 +19,8 @@ def simplex_rule(dimension: int, count: int) -> tuple[Reals, Reals]:
     """Points (axis, point) and weights that are exact to degree 2·count − 1: Stroud's conical product rule."""
     points, weights = np.zeros((0, 1)), np.ones(1)
     for power in range(dimension):
-        nodes, shares = roots_jacobi(count, power, 0)
+        nodes, node_weights = roots_jacobi(count, power, 0)
         heights = (nodes + 1) / 2
         points = np.vstack([np.kron(points, 1 - heights), np.tile(heights, len(weights))])
-        weights = np.kron(weights, shares / 2 ** (power + 1))
+        weights = np.kron(weights, node_weights / 2 ** (power + 1))
     return points, weights

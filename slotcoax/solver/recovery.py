@@ -123,11 +123,11 @@ class Charge:
         stretched = low[:, None] + (high - low)[:, None] * nodes
         t = nearest[:, None] + distance[:, None] * (sinh := np.sinh(stretched))
         kernel = normals[:, None] / (points[:, None] - self.edges.along(edge[:, None], t))
-        shares = (kernel if self._source else kernel.real) * (
+        terms = (kernel if self._source else kernel.real) * (
             np.sqrt(1 + sinh * sinh) * ((high - low) * distance)[:, None]
         )
-        moments, t = np.empty((len(edge), count), shares.dtype), t - 0.5
+        moments, t = np.empty((len(edge), count), terms.dtype), t - 0.5
         for power in range(count):
-            moments[:, power] = shares @ weights
-            shares *= t
+            moments[:, power] = terms @ weights
+            terms *= t
         return np.einsum("lki,ki->kl", self._density[:, source], moments @ to_powers(count)).astype(complex)

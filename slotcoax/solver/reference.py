@@ -43,7 +43,7 @@ class Reference:
         )
         # Through Gauss–Lobatto points, an edge encloses the true curve's area to twice the order.
         self.map_nodes = np.array([0, *(roots_jacobi(order - 1, 1, 1)[0] + 1) / 2, 1])
-        self.map_fit = np.linalg.inv(edge_functions(order, self.map_nodes))
+        self.map_coefficients = np.linalg.inv(edge_functions(order, self.map_nodes))
 
         # An even count, so that no Gauss point falls where the recovery looks for a peak.
         points, self.line_weights = gauss_rule(6 if order <= 4 else 10)

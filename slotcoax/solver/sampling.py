@@ -23,9 +23,9 @@ class AirSamples:
     field: Points  # Ex + i·Ey per line volt, 1/m
     slot_field: Points  # the same per slot volt; 0 if it was not solved
 
-    def combined(self, volts: tuple[float, float]) -> Reals:
+    def combined(self, voltages: tuple[float, float]) -> Reals:
         """With these volts on the line and across the slots."""
-        return volts[0] * np.abs(self.field) + volts[1] * np.abs(self.slot_field)
+        return voltages[0] * np.abs(self.field) + voltages[1] * np.abs(self.slot_field)
 
 
 @dataclass(frozen=True)

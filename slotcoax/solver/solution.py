@@ -14,7 +14,7 @@ from slotcoax.solver.assembly import Assembly
 from slotcoax.solver.peaks import LINE, SLOT, Peak, SurfaceField
 from slotcoax.solver.recovery import Charge
 from slotcoax.solver.slot_source import SlotSource
-from slotcoax.solver.space import Space
+from slotcoax.solver.space import SectionSpace
 
 ENGINES = {"fast": accelerated.solve, "skfem": stock.solve}
 
@@ -34,7 +34,7 @@ class SlotSolution:
 @dataclass(frozen=True, eq=False)
 class Solution:
     mesh: Mesh
-    space: Space
+    space: SectionSpace
     potential: Reals  # the skeleton unknowns
     surface: SurfaceField
     peaks: dict[Surface, Peak]  # of the line's field

@@ -15,7 +15,7 @@ from slotcoax.solver.open_air import open_air_terms
 from slotcoax.solver.reference import reference
 
 
-class Space:
+class SectionSpace:
     """The skeleton: vertex and edge unknowns, numbered by scikit-fem. Interior ones are condensed away."""
 
     def __init__(self, mesh: Mesh, order: int) -> None:

@@ -17,7 +17,7 @@ from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.response import LayerResponse
 from slotcoax.rating.surface_peaks import surface_peaks
 from slotcoax.rating.voltages import Excitation, Voltages, over_stations
-from slotcoax.solver.wave.band import lagrange, resonant, smooth
+from slotcoax.solver.wave.band import lagrange, remove_resonance, restore_resonance
 from slotcoax.study.surrogate import Prior, Surrogate
 
 _ACROSS = np.linspace(-1, 1, 17)
@@ -79,7 +79,7 @@ def _summary(response: LayerResponse) -> Reals:
     samples = response.samples(np.append(bands, response.centre_hz))
     samples[2] = np.where(np.abs(samples[2]) > 1e-4, samples[2], 1e-4)  # finite, where nothing drives the slot
     conductance = math.log(max(response.radiated, 1e-12) / abs(samples[2, -1]) ** 2)
-    return np.append(np.ascontiguousarray(smooth(samples)).view(float), conductance)
+    return np.append(np.ascontiguousarray(remove_resonance(samples)).view(float), conductance)
 
 
 def rescaled(summary: Reals, scale: float) -> Reals:
@@ -90,6 +90,6 @@ def rescaled(summary: Reals, scale: float) -> Reals:
 def _unpacked(case: Case, summary: Reals, scale: float) -> tuple[Voltages, float, complex]:
     """The voltages, and at the centre the radiated fraction and the slot voltage."""
     rows = summary[:-1].view(complex).reshape(4, -1) / np.array([[scale], [1], [scale], [1]])
-    samples, voltage = resonant(rows[:, :-1].reshape(4, -1, 3) @ _PARABOLA), 1 / complex(rows[2, -1])
+    samples, voltage = restore_resonance(rows[:, :-1].reshape(4, -1, 3) @ _PARABOLA), 1 / complex(rows[2, -1])
     worst = Excitation.alone(_ACROSS, samples).worst_voltages(samples)
     return Voltages(*over_stations(case, worst).tolist()), math.exp(summary[-1]) * abs(voltage) ** 2, voltage

@@ -54,7 +54,7 @@ def margins(case: Case, duty: Duty) -> dict[str, float]:
     found, arriving = solved.band.at([centre])[0], math.sqrt(duty.radiated / duty.tuned_to)
     from_above = arriving * np.array(duty.from_above, complex)
     ones = np.ones(len(from_above))
-    slot_voltage = found.volts * math.sqrt(duty.radiated / found.radiated)
+    slot_voltage = found.slot_voltage * math.sqrt(duty.radiated / found.radiated)
     excitation = Excitation(centre * ones, arriving - from_above, from_above, slot_voltage * ones, arriving * ones)
     response = LayerResponse((solved,) * count, solved.band, centre, np.ones((count, 2)))
     hotspots = assess(case, solve_layer(case.design, QUICK), None, Loading(response, [excitation] * count)).hotspots

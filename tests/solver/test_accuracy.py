@@ -91,7 +91,7 @@ def test_the_open_air_does_not_depend_on_where_the_mesh_ends(monkeypatch):
 
 
 def test_a_tolerance_that_is_not_met_is_never_passed_off(monkeypatch):
-    monkeypatch.setattr(adaptive, "_LADDER", ((3, 1.5),) * 3)
+    monkeypatch.setattr(adaptive, "_LEVELS", ((3, 1.5),) * 3)
     with pytest.raises(SolveError, match="was not met"):
         rate(example(), tolerance=1e-5)
 

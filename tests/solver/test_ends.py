@@ -61,7 +61,7 @@ def test_an_outline_and_a_hair_of_offset_give_the_symmetric_bars_factor():
 
 
 def test_a_tolerance_that_is_not_met_is_never_passed_off(monkeypatch):
-    monkeypatch.setattr(peak, "_LADDER", ((1.0, 3, 1e-4),) * 3)
+    monkeypatch.setattr(peak, "_LEVELS", ((1.0, 3, 1e-4),) * 3)
     with pytest.raises(SolveError, match="was not met"):
         rate(layer("d-cut", {"coupler.gap": 26.5}), end_tolerance=0.002)
 

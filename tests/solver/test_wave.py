@@ -22,7 +22,7 @@ def point(case, **closely):
 
 def system_of(case, low=551e6, high=551e6):
     return adaptive.build_system(
-        adaptive.WaveModel(case.design, case.exterior, low, high, 0.02), adaptive._LADDER[0].resolution
+        adaptive.WaveModel(case.design, case.exterior, low, high, 0.02), adaptive._LEVELS[0].resolution
     )[0]
 
 
@@ -56,7 +56,7 @@ def test_a_bar_in_a_closed_pipe_loses_nothing_and_loads_the_line_with_its_capaci
     assert complex(low[1].s11) - complex(low[0].s11) == approx(expected, rel=0.05) and low[0].radiated < 1e-9
 
 
-@pytest.mark.parametrize(("name", "factor"), [("_ABSORBER", 1.6), ("_ABSORBER_AT", 2.5), ("_DECAYS", 1.7)])
+@pytest.mark.parametrize(("name", "factor"), [("_PML_LENGTH", 1.6), ("_PML_DISTANCE", 2.5), ("_DECAYS", 1.7)])
 def test_the_answer_does_not_move_with_the_absorbing_layer_or_the_lines_length(monkeypatch, name, factor):
     before = system_of(tuned()).solve(551e6).scattering
     monkeypatch.setattr(layout, name, factor * getattr(layout, name))
@@ -105,8 +105,8 @@ def test_a_nearby_frequency_is_right_where_the_meshed_line_itself_resonates():
     pole = min(poles, key=lambda one: abs(one - 551e6)) * (1 + 1e-6)
     for first, then in ((1.01 * pole, pole), (pole, 1.01 * pole)):
         system.solve_and_check(first)
-        assert system.solve(then).scattering.volts == approx(
-            system.solve_and_check(then).fine.scattering.volts, rel=3e-4
+        assert system.solve(then).scattering.slot_voltage == approx(
+            system.solve_and_check(then).fine.scattering.slot_voltage, rel=3e-4
         )
 
 

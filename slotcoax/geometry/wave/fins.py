@@ -1,4 +1,4 @@
-"""The air between the finned pipe and a circle round the fins, as one more zone."""
+"""The air between the finned pipe and a circle round the fins, as one more subdomain."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from slotcoax.geometry.curves import Curve, Loop
 from slotcoax.geometry.exterior import fin_outline
 from slotcoax.geometry.pipe import pipe_arc
 from slotcoax.geometry.trim import bearing
-from slotcoax.geometry.wave.zones import Role, Run, Zone
+from slotcoax.geometry.wave.subdomains import Role, Run, Subdomain
 
 _DEEPEST_FOLD = 1e-3  # the pipe's radius over the circle's, after folding
 _THINNEST = 2e-3  # of the pipe's radius; a thinner fin acts the same, and would only cost triangles
@@ -18,7 +18,7 @@ _ACROSS_AN_APERTURE = 7  # edges
 
 
 class FinnedPipe(NamedTuple):
-    """``aperture`` is the half angle of each slot's opening, in radians, and ``circle`` the radius of the zone."""
+    """``aperture`` is half the angle that each slot spans, in radians, and ``circle`` the subdomain's radius."""
 
     radius: float
     slots: int
@@ -28,12 +28,12 @@ class FinnedPipe(NamedTuple):
 
 
 class FinLayout(NamedTuple):
-    """``apertures`` run clockwise from the first slot. ``spots`` are places, each with the size of edge it needs."""
+    """``apertures`` run clockwise from the first slot. ``refinements`` are places, each with its length of edge."""
 
-    zone: Zone
+    subdomain: Subdomain
     apertures: list[Run]
     circle: Run
-    spots: list[tuple[complex, float]]
+    refinements: list[tuple[complex, float]]
 
 
 def fin_layout(pipe: FinnedPipe, fold: int, edge_angle: float) -> FinLayout:
@@ -49,17 +49,17 @@ def fin_layout(pipe: FinnedPipe, fold: int, edge_angle: float) -> FinLayout:
     fins.sort(key=lambda fin: fin.angle)
     runs = list[Run]()
     for centre in pitch * np.arange(pipe.slots // fold):
-        runs.append(Run((pipe_arc(radius, centre - pipe.aperture, centre + pipe.aperture),), Role.OUTER_MOUTH))
+        runs.append(Run((pipe_arc(radius, centre - pipe.aperture, centre + pipe.aperture),), Role.OUTER_APERTURE))
         outlines = [fin_outline(fin, radius, centre) for fin in fins]
         runs.append(Run(_wall(outlines, radius, centre + pipe.aperture, centre + pitch - pipe.aperture), Role.METAL))
     circle = Run((pipe_arc(pipe.circle, 0, math.tau / fold),), Role.METAL)
     edge_angle = min(edge_angle, 0.8 / fold)
     round_the_circle = circle.curves[0].at(np.linspace(0, 1, math.ceil(2 * math.tau / fold / edge_angle)))
-    spots = [(place, 0.8 * edge_angle * pipe.circle) for place in round_the_circle.tolist()]
+    refinements = [(place, 0.8 * edge_angle * pipe.circle) for place in round_the_circle.tolist()]
     for run in runs[::2]:
         size = 0.9 * run.curves[0].length / _ACROSS_AN_APERTURE
-        spots += [(place, size) for place in run.curves[0].at(np.linspace(0, 1, 17)).tolist()]
-    return FinLayout(Zone((((circle, 1),), tuple((run, 1) for run in runs)), fold), runs[::2], circle, spots)
+        refinements += [(place, size) for place in run.curves[0].at(np.linspace(0, 1, 17)).tolist()]
+    return FinLayout(Subdomain((((circle, 1),), tuple((run, 1) for run in runs)), fold), runs[::2], circle, refinements)
 
 
 def _wall(outlines: list[Loop], radius: float, first: float, last: float) -> Loop:

@@ -1,4 +1,4 @@
-"""Curved triangles in each zone. Two zones that share a run share its edges."""
+"""Curved triangles in each subdomain. Two subdomains that share a run share its edges."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,23 +9,23 @@ from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Indices, Points, Reals, pairs, turn
 from slotcoax.geometry.curveset import CurveSet
 from slotcoax.geometry.mesh import fill
-from slotcoax.geometry.wave.zones import Role, Run, Zone
+from slotcoax.geometry.wave.subdomains import Role, Run, Subdomain
 
 _TURN = 0.85  # radians that an edge may turn
 _GROWTH = 1.1  # of an edge's length, with distance from a finer one
 _KINK = 0.1  # radians
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2  # along each curve; sizes change fastest near its ends
-_ACROSS_A_RUN = {Role.INNER_MOUTH: 3.0, Role.OUTER_MOUTH: 3.0, Role.BAR: 1.0}  # the fewest edges
+_ACROSS_A_RUN = {Role.INNER_APERTURE: 3.0, Role.OUTER_APERTURE: 3.0, Role.BAR: 1.0}  # the fewest edges
 
 
 @dataclass(frozen=True, eq=False)
-class ZoneMesh:
-    """In the zone's folded plane. Boundary edge k runs through ``edges[k]``, from vertex k to vertex ``ends[k]``.
+class SubdomainMesh:
+    """In the subdomain's folded plane. Boundary edge k runs through ``edges[k]``, from vertex k to vertex ``ends[k]``.
 
     ``sides`` gives the boundary edges of each run, in the run's own order, and the sign with which it is traced.
     """
 
-    zone: Zone
+    subdomain: Subdomain
     vertices: Points
     triangles: Indices
     edges: Points
@@ -34,22 +34,24 @@ class ZoneMesh:
 
 
 class Boundary:
-    """The edges of every run. ``spots`` are extra places, each with the size of edge that it asks for."""
+    """The edges of every run. ``refinements`` are extra places, each with the size of edge that it asks for."""
 
-    def __init__(self, zones: list[Zone], bore: float, scale: float, spots: list[tuple[complex, float]]) -> None:
-        self.bore, self._fold, self._growth = bore, zones[0].fold, _GROWTH * scale**0.5
-        runs = list(dict.fromkeys(run for zone in zones for loop in zone.loops for run, _ in loop))
+    def __init__(
+        self, subdomains: list[Subdomain], bore: float, scale: float, refinements: list[tuple[complex, float]]
+    ) -> None:
+        self.bore, self._fold, self._growth = bore, subdomains[0].fold, _GROWTH * scale**0.5
+        runs = list(dict.fromkeys(run for subdomain in subdomains for loop in subdomain.loops for run, _ in loop))
         self._curves = {run: CurveSet(run.curves) for run in runs}
         sampled = {run: self._sample(run, scale) for run in runs}
         places, sizes = (np.concatenate([own[part].ravel() for own in sampled.values()]) for part in (0, 1))
         places, sizes = (
-            np.append(places[::2], [place for place, _ in spots]),
-            np.append(sizes[::2], [size for _, size in spots]),
+            np.append(places[::2], [place for place, _ in refinements]),
+            np.append(sizes[::2], [size for _, size in refinements]),
         )
         self._breaks = {}
         for run, (points, own) in sampled.items():
             graded = (sizes + self._growth * self._distances(points.ravel(), places)).min(axis=1).reshape(own.shape)
-            self._breaks[run] = _share_out(run, points, np.minimum(own, graded))
+            self._breaks[run] = _place_breaks(run, points, np.minimum(own, graded))
 
     def nodes(self, run: Run, fractions: Reals) -> Points:
         """A row for each edge of the run: its points at ``fractions`` of its length."""
@@ -81,7 +83,7 @@ class Boundary:
         return np.abs(points[:, None] - places)
 
 
-def _share_out(run: Run, points: Points, sizes: Reals) -> tuple[Reals, Reals, Reals]:
+def _place_breaks(run: Run, points: Points, sizes: Reals) -> tuple[Reals, Reals, Reals]:
     """The length and position (curve number plus t) of each sample, and the lengths at which edges meet."""
     steps = np.abs(np.diff(points, axis=1))
     lengths = np.append(0, steps.cumsum())
@@ -89,26 +91,28 @@ def _share_out(run: Run, points: Points, sizes: Reals) -> tuple[Reals, Reals, Re
     needed = np.append(0, (2 * steps / (sizes[:, 1:] + sizes[:, :-1])).cumsum())
     kinks = [at for at, joint in enumerate(pairwise(run.curves), 1) if abs(turn(*joint)) > _KINK]
     stops = needed[np.array([0, *kinks, len(points)]) * steps.shape[1]]
-    shares = [np.linspace(low, high, max(1, int(np.ceil(high - low - 0.15))) + 1)[1:] for low, high in pairwise(stops)]
-    return lengths, positions, np.interp(np.concatenate([[0], *shares]), needed, lengths)
+    divisions = [
+        np.linspace(low, high, max(1, int(np.ceil(high - low - 0.15))) + 1)[1:] for low, high in pairwise(stops)
+    ]
+    return lengths, positions, np.interp(np.concatenate([[0], *divisions]), needed, lengths)
 
 
-def mesh_zone(zone: Zone, boundary: Boundary, fractions: Reals, growth: float) -> ZoneMesh:
+def mesh_subdomain(subdomain: Subdomain, boundary: Boundary, fractions: Reals, growth: float) -> SubdomainMesh:
     """``fractions`` are where each edge is sampled, and are symmetric about a half."""
     parts, sides, loop_starts = list[Points](), {}, [0]
-    for loop in zone.loops:
+    for loop in subdomain.loops:
         for run, sign in loop:
             first, own = sum(map(len, parts)), boundary.nodes(run, fractions)[::sign, ::sign]
             sides[run] = (first + np.arange(len(own))[::sign], sign)
             parts.append(own)
         loop_starts.append(sum(map(len, parts)))
-    edges = boundary.bore / zone.fold * (np.concatenate(parts) / boundary.bore) ** zone.fold
+    edges = boundary.bore / subdomain.fold * (np.concatenate(parts) / boundary.bore) ** subdomain.fold
     starts, ends = np.array(loop_starts), np.arange(1, len(edges) + 1)
     ends[starts[1:] - 1] = starts[:-1]
     chords = edges[:, -1] - edges[:, 0]
     _check_simple(np.split(edges[:, 0], starts[1:-1]))
     vertices, triangles = fill(edges[:, 0], starts, edges[:, 0] + chords / 2, np.abs(chords), ends, growth)
-    return ZoneMesh(zone, vertices, triangles, edges, ends, sides)
+    return SubdomainMesh(subdomain, vertices, triangles, edges, ends, sides)
 
 
 def _check_simple(loops: list[Points]) -> None:

@@ -8,7 +8,7 @@ from slotcoax.geometry.curves import Loop, Reals
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import make_bar
 from slotcoax.geometry.solid.seated import Seated, seat
-from slotcoax.geometry.wave.slabs import Slabs, Stretch, bar_slabs, profile_grid, slice_by_height
+from slotcoax.geometry.wave.slabs import Interval, Slabs, bar_slabs, profile_grid, slice_by_height
 
 _PLAIN = 0.03  # the share of a solid's volume that may lie otherwise than the slabs assume
 _NARROW = 0.3  # of the part's height
@@ -39,21 +39,21 @@ def _solid_slabs(seated: Seated, chains: tuple[Loop, ...], bore: float, most: in
     heights, setbacks = slice_by_height(chains, points, inside, half - filled, most)
 
     z = (np.arange(_STATIONS) + 0.5) / _STATIONS * half
-    slab, metal, astray = np.searchsorted(heights, points.imag), list[tuple[Stretch, ...]](), 0.0
+    slab, metal, astray = np.searchsorted(heights, points.imag), list[tuple[Interval, ...]](), 0.0
     for index, setback in enumerate(setbacks):
         own = inside & (slab == index)
         sides = [((enters[own, :, None] < at) & (at < leaves[own, :, None])).any(axis=1) for at in (z, -z)]
-        stretches = _stretches(mostly := np.mean(sides, axis=(0, 1)) >= 0.5, half)
-        is_plain = len(stretches) == 1 and not stretches[0][0]
+        intervals = _intervals(mostly := np.mean(sides, axis=(0, 1)) >= 0.5, half)
+        is_plain = len(intervals) == 1 and not intervals[0][0]
         assumed = z < filled[own, None] if is_plain else mostly
         astray += sum((side != assumed).mean(axis=1).sum() for side in sides) * half / 2
-        metal.append(((0.0, max(half - setback, stretches[0][1] / 2)),) if is_plain else stretches)
+        metal.append(((0.0, max(half - setback, intervals[0][1] / 2)),) if is_plain else intervals)
 
     # What stands outside the section is missed altogether.
     across = skin.across
-    shares = (np.arange(60) + 0.5) / 60
+    fractions = (np.arange(60) + 0.5) / 60
     low = across.imag.min()
-    whole = across.real.min() + np.ptp(across.real) * shares + 1j * (low + (bore - low) * shares[:, None])
+    whole = across.real.min() + np.ptp(across.real) * fractions + 1j * (low + (bore - low) * fractions[:, None])
     found = skin.crossings(whole)
     volume = np.nansum(found[..., 1::2] - found[..., ::2], axis=2)[np.abs(whole) < bore].sum() * _cell(whole) / 2
     missed = max(0.0, volume - filled[inside].sum() * _cell(points))
@@ -64,6 +64,6 @@ def _cell(grid: np.ndarray) -> float:
     return float((grid[0, 1] - grid[0, 0]).real * (grid[1, 0] - grid[0, 0]).imag)
 
 
-def _stretches(is_metal: np.ndarray, half: float) -> tuple[Stretch, ...]:
+def _intervals(is_metal: np.ndarray, half: float) -> tuple[Interval, ...]:
     ends: Reals = np.flatnonzero(np.diff(is_metal, prepend=False, append=False)) / len(is_metal) * half
     return tuple(zip(ends[::2].tolist(), ends[1::2].tolist(), strict=True))

@@ -15,7 +15,7 @@ import numpy as np
 from slotcoax.geometry.curves import Arc, Loop, Points, Reals, Segment, pairs, trace, turn
 from slotcoax.geometry.solid.bar import Bar
 
-Stretch = tuple[float, float]  # from and to, in mm along the line from the slot's middle
+Interval = tuple[float, float]  # from and to, in mm along the line from the slot's middle
 # Of the standard deviation of a slab's half length. A thick plate's half-round end acts as a square one 0.16 of the
 # thickness shorter: its mean is 0.107 shorter, and its standard deviation is 0.11.
 _EDGE_REACH = 0.45
@@ -32,7 +32,7 @@ class Slabs:
     """``heights`` are the values of y, with the coupler on +y, that part the slabs. The tip's slab is first."""
 
     heights: tuple[float, ...]
-    metal: tuple[tuple[Stretch, ...], ...]
+    metal: tuple[tuple[Interval, ...], ...]
     is_estimate: bool = False  # the part's cuts differ along it in a way that slabs cannot follow
 
 
@@ -53,9 +53,9 @@ def profile_grid(chains: tuple[Loop, ...], bore: float) -> tuple[Points, np.ndar
     import shapely
 
     outlines = [trace(chain, 0.03) for chain in chains]
-    every, shares = np.concatenate(outlines), (np.arange(_ROWS) + 0.5) / _ROWS
+    every, fractions = np.concatenate(outlines), (np.arange(_ROWS) + 0.5) / _ROWS
     low, top = every.imag.min(), bore if every.real.min() < 0 < every.real.max() else every.imag.max()
-    points = every.real.min() + np.ptp(every.real) * shares + 1j * (low + (top - low) * shares[:, None])
+    points = every.real.min() + np.ptp(every.real) * fractions + 1j * (low + (top - low) * fractions[:, None])
     behind = [np.append(outline, [3 * outline[-1], 3 * outline[0]]) for outline in outlines]
     metal = shapely.union_all([shapely.make_valid(shapely.Polygon(pairs(outline))) for outline in behind])
     return points, shapely.contains_xy(metal, points.real, points.imag) & (np.abs(points) < bore)

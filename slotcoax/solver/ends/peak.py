@@ -24,7 +24,7 @@ from slotcoax.solver.ends.space import SolidSpace
 
 # The turn of an edge at the peak, the order, and the error that both orders share and so cannot show: from coarse
 # edges nearby, the ends of the mesh and the recovery's quadrature. benchmarks/bars.py checks the sum.
-_LADDER = (
+_LEVELS = (
     (0.6, 4, 3e-3),
     (0.52, 4, 2.5e-3),
     (0.5, 5, 1.5e-3),
@@ -64,8 +64,8 @@ def solve_end(model: Model, tolerance: float, seated: Seated | None = None) -> E
     deadline = Deadline(TIME_LIMIT * max(1.0, END_TOLERANCE / 2 / tolerance))
     suspects: tuple[tuple[float, float, float], ...] = ()
     failure, losses = SolveError("no mesh could be made round the bar's end"), 0
-    rungs = [rung for rung in _LADDER if rung[2] <= max(0.4 * tolerance, _LADDER[-3][2])]
-    for attempt, (turn, order, shared) in enumerate(rungs):
+    levels = [level for level in _LEVELS if level[2] <= max(0.4 * tolerance, _LEVELS[-3][2])]
+    for attempt, (turn, order, shared) in enumerate(levels):
         try:
             field, doubtful = solve_on(model, Fineness(turn, order, suspects, attempt), shared, seated, deadline)
         except SolveError as error:  # another rung's mesh may still work
@@ -127,10 +127,10 @@ def solve_on(
     ceiling = max(ceilings.max(), raw[unresolved].max(initial=0) / _FAR_UNDER)
     point = places[:, top, spot]
     error = float(ceiling - peak + charge.flattening_error(point)) / peak + shared_error
-    crests = places[:, np.arange(len(triangles)), field.argmax(axis=1)][:, ceilings > peak]
+    maxima = places[:, np.arange(len(triangles)), field.argmax(axis=1)][:, ceilings > peak]
     return EndField(
         peak, point, error, mesh, charge, np.flatnonzero(mesh.turns <= _UNRESOLVED * fineness.turn)
-    ), np.hstack([crests, charge.place(unresolved, _GRID).mean(axis=2)]).T
+    ), np.hstack([maxima, charge.place(unresolved, _GRID).mean(axis=2)]).T
 
 
 def _near_the_peak(charge: SurfaceCharge, searched: Indices, deadline: Deadline) -> tuple[Indices, Reals]:

@@ -52,8 +52,11 @@ class SurfaceCharge:
         self._dipoles = np.abs((lumps[0] * shifts).sum(axis=1))
         # From afar, a triangle's charge is six lumps that share its moments up to the second.
         nodes = np.array([(4, 1), (1, 4), (1, 1), (2.5, 0.6), (2.9, 2.9), (0.6, 2.5)]).T / 6
-        shares = monomials(points, 2) @ np.linalg.inv(monomials(nodes, 2))
-        self._far_places, self._far_lumps = self._exact @ element(self._order).tabulate_face(nodes)[0], lumps @ shares
+        fractions = monomials(points, 2) @ np.linalg.inv(monomials(nodes, 2))
+        self._far_places, self._far_lumps = (
+            self._exact @ element(self._order).tabulate_face(nodes)[0],
+            lumps @ fractions,
+        )
 
     def place(self, triangles: Indices, points: Reals) -> Reals:
         """[axis, triangle, point] at reference ``points``."""
@@ -161,9 +164,9 @@ class SurfaceCharge:
         spread = bore**2 + offset**2 - inner**2
         pole = pipe.centre * 2 * bore**2 / (spread + math.sqrt(spread**2 - 4 * (offset * bore) ** 2))
         lines = np.array([pipe.centre + inner * ring, bore * ring])
-        shares = 1 / np.abs(lines - pole) ** 2
+        fractions = 1 / np.abs(lines - pole) ** 2
         charge = 2 * np.pi / math.acosh((bore**2 + inner**2 - offset**2) / (2 * bore * inner))
-        lumps = (charge * shares / shares.sum(axis=1, keepdims=True) * [[1], [-1]]).ravel()
+        lumps = (charge * fractions / fractions.sum(axis=1, keepdims=True) * [[1], [-1]]).ravel()
         across = (points[0] + 1j * points[1])[..., None] - lines.ravel()
         facing = (across * (normals[0] - 1j * normals[1])[..., None]).real
         low, total = 2 * symmetry.low - symmetry.high if symmetry.mirrored_at_low else symmetry.low, 0.0

@@ -15,15 +15,15 @@ from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.wave.parts import coupler_slabs
 from slotcoax.geometry.wave.slabs import Slabs
-from slotcoax.solver.wave.band import LEAST_SHARE, Band, difference, interpolate, resonance
-from slotcoax.solver.wave.layout import Layout, Lengths
+from slotcoax.solver.wave.band import LEAST_FRACTION, BandSolution, difference, interpolate, resonance
+from slotcoax.solver.wave.layout import AxialLayout, Lengths
 from slotcoax.solver.wave.probes import Probes
 from slotcoax.solver.wave.section import Resolution, SectionKey, cross_section
-from slotcoax.solver.wave.system import Outcome, Solved, WaveSystem
+from slotcoax.solver.wave.system import CheckedSolution, LayerSolution, WaveSystem
 from slotcoax.solver.wave.trapped import trapped_resonance
 
 
-class Rung(NamedTuple):
+class Level(NamedTuple):
     """The errors are those that both orders share, and so cannot show. benchmarks/wave_errors.py checks them."""
 
     resolution: Resolution
@@ -31,10 +31,10 @@ class Rung(NamedTuple):
     field_error: float
 
 
-_LADDER = (
-    Rung(Resolution(3, 1.0, 0), 4e-3, 2.5e-2),
-    Rung(Resolution(4, 0.9, 1), 1e-3, 1.5e-2),
-    Rung(Resolution(5, 0.7, 2), 2e-4, 1e-2),
+_LEVELS = (
+    Level(Resolution(3, 1.0, 0), 4e-3, 2.5e-2),
+    Level(Resolution(4, 0.9, 1), 1e-3, 1.5e-2),
+    Level(Resolution(5, 0.7, 2), 2e-4, 1e-2),
 )
 MOST_SLABS = 3
 FINEST_TOLERANCE = 1e-3
@@ -63,7 +63,7 @@ class SolvedWave:
     a resonance of the line's first higher mode.
     """
 
-    band: Band
+    band: BandSolution
     imbalance: float
     slabs: Slabs
     resonance_hz: float | None
@@ -78,8 +78,8 @@ def cutoff(design: Design) -> float:
 
 
 @lru_cache(maxsize=64)
-def _cutoff(inner: float, bore: float, turns: int) -> float:
-    return mode_cutoff(inner * 1e-3, bore * 1e-3, turns)
+def _cutoff(inner: float, bore: float, azimuthal_order: int) -> float:
+    return mode_cutoff(inner * 1e-3, bore * 1e-3, azimuthal_order)
 
 
 @lru_cache(maxsize=256)
@@ -87,13 +87,13 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
     """The first solution on the ladder that meets the tolerance. Raises SolveError if none does."""
     allowed, error = model.tolerance * (1 - _FOR_INTERPOLATION), 0.0
     with one_blas_thread():
-        for rung in (rung for rung in _LADDER if rung.fraction_error < 0.5 * allowed):
-            system, slabs = build_system(model, rung.resolution)
+        for level in (level for level in _LEVELS if level.fraction_error < 0.5 * allowed):
+            system, slabs = build_system(model, level.resolution)
             checked = {one: system.solve_and_check(one) for one in _checked_at(model)}
             pairs = [(one.fine.scattering, one.coarse.scattering, one.leaving) for one in checked.values()]
-            imbalance = max(abs(fine.radiated - left) / max(fine.radiated, LEAST_SHARE) for fine, _, left in pairs)
+            imbalance = max(abs(fine.radiated - left) / max(fine.radiated, LEAST_FRACTION) for fine, _, left in pairs)
             error = _HIGHER_ORDER * max(difference(fine, coarse) for fine, coarse, _ in pairs)
-            if (error := error + rung.fraction_error * (_STEPPED if slabs.heights else 1) + imbalance) <= allowed:
+            if (error := error + level.fraction_error * (_STEPPED if slabs.heights else 1) + imbalance) <= allowed:
                 break
         else:
             raise SolveError(
@@ -101,8 +101,8 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
             )
 
         @cache
-        def solve(frequency: float) -> Solved:
-            near = (outcome.fine for at, outcome in checked.items() if abs(frequency / at - 1) < 1e-12)
+        def solve(frequency: float) -> LayerSolution:
+            near = (solution.fine for at, solution in checked.items() if abs(frequency / at - 1) < 1e-12)
             return next(near, None) or system.solve(frequency)
 
         band = interpolate(solve, model.low, model.high, _FOR_INTERPOLATION * model.tolerance)
@@ -111,16 +111,16 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
         probes = system.probes()
     band = replace(band, error=error + band.error)
     errors = {
-        name: max(_field_difference(one, probes, name) for one in checked.values()) + rung.field_error + band.error / 2
+        name: max(_field_difference(one, probes, name) for one in checked.values()) + level.field_error + band.error / 2
         for name in probes.rows
     }
     trapped = trapped_resonance(system.section, slabs, cutoff(model.design))
     return SolvedWave(band, imbalance, slabs, peak, probes, errors, trapped)
 
 
-def _field_difference(outcome: Outcome, probes: Probes, name: str) -> float:
+def _field_difference(solution: CheckedSolution, probes: Probes, name: str) -> float:
     """Between the two orders, wherever the field is near its largest. Beside a square end only its mean counts."""
-    fields = np.array([one.fields[:, probes.rows[name]] for one in (outcome.fine, outcome.coarse)])
+    fields = np.array([one.fields[:, probes.rows[name]] for one in (solution.fine, solution.coarse)])
     if name == "ends":
         fields = fields @ (probes.areas[probes.rows[name]] * probes.static**3)[:, None]
     fine, coarse = np.abs(np.array([[1, 1], [1, -1]]) @ fields)
@@ -133,7 +133,7 @@ def _checked_at(model: WaveModel) -> list[float]:
     return [middle] if model.high < 1.2 * model.low else [model.low, middle, model.high]
 
 
-def build_system(model: WaveModel, fineness: Resolution, most_slabs: int = MOST_SLABS) -> tuple[WaveSystem, Slabs]:
+def build_system(model: WaveModel, resolution: Resolution, most_slabs: int = MOST_SLABS) -> tuple[WaveSystem, Slabs]:
     design, section = model.design, build_section(model.design)
     line, slot, coupler, _ = design
     slabs = coupler_slabs(section, most_slabs)
@@ -149,5 +149,5 @@ def build_system(model: WaveModel, fineness: Resolution, most_slabs: int = MOST_
         decay=1e3 * LIGHT_SPEED / math.tau / (cutoff(design) ** 2 - model.high**2) ** 0.5,
         wavelengths=(1e3 * LIGHT_SPEED / model.high, 1e3 * LIGHT_SPEED / model.low),
     )
-    solved = cross_section(SectionKey(endless, slabs.heights, fineness, section))
-    return WaveSystem(solved, Layout(lengths, fineness.extra), model.exterior), slabs
+    solved = cross_section(SectionKey(endless, slabs.heights, resolution, section))
+    return WaveSystem(solved, AxialLayout(lengths, resolution.extra), model.exterior), slabs

@@ -1,4 +1,4 @@
-"""The two forms on one zone's curved triangles, for all pairs of functions at once."""
+"""The two forms on one subdomain's curved triangles, for all pairs of functions at once."""
 
 from functools import cache
 from types import SimpleNamespace
@@ -12,19 +12,19 @@ from skfem.quadrature import get_quadrature_tri
 
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Points, Reals
-from slotcoax.geometry.wave.mesh import ZoneMesh
-from slotcoax.geometry.wave.zones import Run
+from slotcoax.geometry.wave.mesh import SubdomainMesh
+from slotcoax.geometry.wave.subdomains import Run
 from slotcoax.solver.assembly import cross
 from slotcoax.solver.reference import reference
 from slotcoax.solver.wave.forms import laplace, mass
 
-_LEAST_DISTORTION = 0.002  # low, since a slot's zone ends in cusps where its lips meet the pipe's surface
+_LEAST_DISTORTION = 0.002  # low, since a slot's subdomain ends in cusps where its lips meet the pipe's surface
 
 
-class ZoneMatrices:
-    """``crooked`` holds the middle and size of each boundary edge whose triangle it turns inside out."""
+class SubdomainMatrices:
+    """``inverted`` holds the middle and size of each boundary edge whose triangle it turns inside out."""
 
-    def __init__(self, mesh: ZoneMesh, order: int, bore: float) -> None:
+    def __init__(self, mesh: SubdomainMesh, order: int, bore: float) -> None:
         self.mesh, tables = mesh, reference(order)
         grid = MeshTri(np.array([mesh.vertices.real, mesh.vertices.imag]), mesh.triangles.T.copy(), validate=False)
         dofs = Dofs(grid, tables.element)
@@ -41,20 +41,20 @@ class ZoneMatrices:
         self.edge_signs[end < start, 3::2] = -1  # an edge against its facet's direction flips the odd functions
 
         positions: Points = np.zeros(self.size, complex)
-        positions[self.edge_dofs] = mesh.edges @ tables.map_fit * self.edge_signs
+        positions[self.edge_dofs] = mesh.edges @ tables.map_coefficients * self.edge_signs
         positions[: len(mesh.vertices)] = mesh.vertices
         weights, values, slopes = _tabulated(order)
         local = positions[self._triangle_dofs].T
         self._along = local @ slopes[0], local @ slopes[1]
         self._jacobian, corners = cross(*self._along), mesh.vertices[mesh.triangles.T]
         bad = ~((self._jacobian / cross(*corners[1:] - corners[0])[:, None]).min(axis=1) > _LEAST_DISTORTION)
-        fold = mesh.zone.fold
+        fold = mesh.subdomain.fold
         self._area = np.abs(fold * (local @ values) / bore) ** (2 / fold - 2) if fold > 1 else 1.0
         self._weights, self._order = weights * np.abs(self._jacobian), order
         folded = mesh.edges[np.isin(facets, grid.t2f[:, bad])][:, [0, -1]]
         middles, chords = fold * folded.mean(axis=1) / bore, np.abs(folded[:, 1] - folded[:, 0])
         sizes = chords * np.abs(middles) ** (1 / fold - 1)
-        self.crooked = list(zip((bore * middles ** (1 / fold)).tolist(), sizes.tolist(), strict=True))
+        self.inverted = list(zip((bore * middles ** (1 / fold)).tolist(), sizes.tolist(), strict=True))
 
     def assemble(self) -> tuple[csc_array, csc_array]:
         """The matrices of laplace and mass."""

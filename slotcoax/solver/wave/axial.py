@@ -1,7 +1,8 @@
-"""Polynomials along the line, for z > 0, and the waves that they make in each zone.
+"""Piecewise polynomials along the line, for z > 0, and the axial modes that they give each subdomain.
 
-The field across the line takes continuous functions φ, and the field along it their slopes ψ. The zones use every cell
-at one high order. An interface uses fewer cells and lower orders, closing in on the edges where its own metal ends.
+The transverse field uses continuous functions φ, and the axial field uses their derivatives ψ. The subdomains use
+every cell at one high order. An interface uses fewer cells and lower orders, graded toward the edges where its own
+metal ends.
 """
 
 from collections.abc import Iterable
@@ -16,17 +17,21 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.solver.quadrature import gauss_rule
 
 Mask = np.ndarray
-_STRETCH = 1 - 1.5j
+_PML_STRETCH = 1 - 1.5j
 _GROWTH = 1.6  # of a cell's length with distance, so that each is about five times the one before
 
 
 @dataclass(frozen=True, eq=False)
-class Waves:
-    """``across[wave]`` and ``along[wave]`` take a function's coefficients in φ and in ψ to that wave's amplitude."""
+class AxialModes:
+    """The modes of one subdomain along the line, with their wavenumbers ``beta``.
+
+    ``transverse[mode]`` takes the values of a transverse field at the Gauss points to its amplitude in that mode, and
+    ``axial[mode]`` does the same for an axial field.
+    """
 
     beta: np.ndarray
-    across: np.ndarray
-    along: np.ndarray
+    transverse: np.ndarray
+    axial: np.ndarray
     at_the_end: np.ndarray  # each wave's φ
     shapes: np.ndarray | None = None  # each wave's coefficients in all the line's φ
 
@@ -75,12 +80,12 @@ class Cells:
         top = (self.degree == self.orders[self.cell] - 1) & (self.degree > 0)
         return np.append(np.zeros(len(self.breaks), bool), top[self.bubbles]), top
 
-    def within(self, stretches: Iterable[tuple[float, float]]) -> Mask:
-        return np.any([(low < self.middles) & (self.middles < high) for low, high in [(0, 0), *stretches]], axis=0)
+    def within(self, intervals: Iterable[tuple[float, float]]) -> Mask:
+        return np.any([(low < self.middles) & (self.middles < high) for low, high in [(0, 0), *intervals]], axis=0)
 
 
-class Line(Cells):
-    """The zones' own space, in which each interface's lies."""
+class AxialSpace(Cells):
+    """The subdomains' own space, in which each interface's lies."""
 
     def __init__(self, breaks: Reals, order: int) -> None:
         super().__init__(breaks, np.full(len(breaks) - 1, order))
@@ -89,44 +94,46 @@ class Line(Cells):
         self.weights = (self.lengths[:, None] * weights).ravel()
         self.phi, self.psi = self.at(self.points)
 
-    def waves(self, air: Mask, even: bool) -> Waves:
-        """Of a zone that is air in the cells ``air``. Their β are the singular values of the slope."""
-        across, along = self.free(air, even)
-        weighed = self.phi[across] * self.weights
-        root = np.linalg.cholesky(weighed @ self.phi[across].T)
-        left, beta, right = np.linalg.svd(solve_triangular(root, self.slopes[np.ix_(across, along)], lower=True))
+    def modes(self, air: Mask, even: bool) -> AxialModes:
+        """Of a subdomain that is air in the cells ``air``. Their β are the singular values of the slope."""
+        transverse, axial = self.free(air, even)
+        weighted = self.phi[transverse] * self.weights
+        root = np.linalg.cholesky(weighted @ self.phi[transverse].T)
+        left, beta, right = np.linalg.svd(solve_triangular(root, self.slopes[np.ix_(transverse, axial)], lower=True))
         count = max(len(left), len(right))  # a constant φ has no ψ, and a constant ψ between two walls has no φ
         shapes = np.pad(solve_triangular(root.T, left), ((0, 0), (0, count - len(left)))).T
-        whole = np.zeros((count, len(across)))
-        whole[:, across] = shapes
-        return Waves(
+        whole = np.zeros((count, len(transverse)))
+        whole[:, transverse] = shapes
+        return AxialModes(
             beta=np.pad(beta, (0, count - len(beta))),
-            across=shapes @ weighed,
-            along=np.pad(right, ((0, count - len(right)), (0, 0))) @ (self.psi[along] * self.weights),
-            at_the_end=shapes @ self.at(self.breaks[-1:])[0][across, 0],
+            transverse=shapes @ weighted,
+            axial=np.pad(right, ((0, count - len(right)), (0, 0))) @ (self.psi[axial] * self.weights),
+            at_the_end=shapes @ self.at(self.breaks[-1:])[0][transverse, 0],
             shapes=whole,
         )
 
-    def absorbed_waves(self, absorbing: Mask, even: bool) -> Waves:
-        """Of the outside, whose z is stretched into the complex plane in the cells ``absorbing`` (Bérenger, 1994)."""
-        stretch = np.where(absorbing, _STRETCH, 1)
-        across = self.free(np.ones(len(stretch), bool), even)[0]
-        across[len(stretch)] = not even  # which leaves as many φ as ψ
-        weighed = self.phi[across] * self.weights * np.repeat(stretch, self.orders + 1)
-        mass, slopes = weighed @ self.phi[across].T, self.slopes[across] / np.sqrt(stretch[self.cell])
+    def pml_modes(self, in_pml: Mask, even: bool) -> AxialModes:
+        """Of the outside, whose z is stretched into the complex plane in the cells ``in_pml`` (Bérenger, 1994)."""
+        stretch = np.where(in_pml, _PML_STRETCH, 1)
+        transverse = self.free(np.ones(len(stretch), bool), even)[0]
+        transverse[len(stretch)] = not even  # which leaves as many φ as ψ
+        weighted = self.phi[transverse] * self.weights * np.repeat(stretch, self.orders + 1)
+        mass, slopes = weighted @ self.phi[transverse].T, self.slopes[transverse] / np.sqrt(stretch[self.cell])
         squares, shapes = np.linalg.eig(np.linalg.solve(mass, slopes @ slopes.T))
         shapes = (shapes / np.sqrt(np.einsum("ij,ij->j", shapes, mass @ shapes))).T
         beta = np.sqrt(squares)
-        return Waves(beta, shapes @ weighed, shapes @ slopes / beta[:, None] @ (self.psi * self.weights), beta[:0])
+        return AxialModes(
+            beta, shapes @ weighted, shapes @ slopes / beta[:, None] @ (self.psi * self.weights), beta[:0]
+        )
 
 
 def graded(start: float, stop: float, first: float, last: float, longest: float) -> Reals:
     """Breaks from ``start`` to ``stop``, whose cells are about ``first`` and ``last`` long at the two ends."""
     length = stop - start
-    shares = _clustered() * length
-    sizes = np.minimum(np.minimum(first + _GROWTH * shares, last + _GROWTH * (length - shares)), longest)
-    needed = np.append(0, (2 * np.diff(shares) / (sizes[1:] + sizes[:-1])).cumsum())
-    return start + np.interp(np.linspace(0, needed[-1], max(1, round(needed[-1] + 0.2)) + 1), needed, shares)
+    distances = _clustered() * length
+    sizes = np.minimum(np.minimum(first + _GROWTH * distances, last + _GROWTH * (length - distances)), longest)
+    needed = np.append(0, (2 * np.diff(distances) / (sizes[1:] + sizes[:-1])).cumsum())
+    return start + np.interp(np.linspace(0, needed[-1], max(1, round(needed[-1] + 0.2)) + 1), needed, distances)
 
 
 @cache

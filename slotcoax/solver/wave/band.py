@@ -11,10 +11,10 @@ import numpy as np
 
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Indices, Phasors, Reals
-from slotcoax.solver.wave.system import Scattering, Solved
+from slotcoax.solver.wave.system import LayerSolution, Scattering
 
 # A weaker layer is held to the absolute error of this one.
-LEAST_VOLTS, LEAST_SHARE = 0.04, 1e-4
+LEAST_VOLTAGE, LEAST_FRACTION = 0.04, 1e-4
 _NO_VOLTAGE = 1e-12  # stands for that of a closed pipe, so that 1 ÷ V is finite
 _MOST_NODES, _MOST_SAMPLES = 33, 1000
 _STEP = 0.06  # of the slot voltage's maximum, which the samples then miss by under 0.05%
@@ -28,7 +28,7 @@ def lagrange(nodes: Sequence[float] | Reals, points: Sequence[float] | Reals) ->
     return np.where(others, np.subtract.outer(points, nodes)[:, None] / spans, 1.0).prod(axis=2)
 
 
-def smooth(samples: Phasors) -> Phasors:
+def remove_resonance(samples: Phasors) -> Phasors:
     """From the rows s11, s21 and V to (s11 + s21) ÷ V, s21 − s11 and 1 ÷ V. Further rows pass through.
 
     These have no resonance in them, so they may be interpolated or added, in frequency or in the dimensions.
@@ -37,8 +37,8 @@ def smooth(samples: Phasors) -> Phasors:
     return np.array([(s11 + s21) / voltage, s21 - s11, 1 / voltage, *others])
 
 
-def resonant(smoothed: Phasors) -> Phasors:
-    """The inverse of ``smooth``."""
+def restore_resonance(smoothed: Phasors) -> Phasors:
+    """The inverse of ``remove_resonance``."""
     even, odd, inverse, *others = smoothed
     return np.array([(even / inverse - odd) / 2, (even / inverse + odd) / 2, 1 / inverse, *others])
 
@@ -51,7 +51,7 @@ def as_rows(samples: Sequence[Scattering]) -> Phasors:
 
 
 def _blend(rows: Phasors, weights: Reals, resonates: bool) -> Phasors:
-    return resonant(smooth(rows) @ weights.T) if resonates else rows @ weights.T
+    return restore_resonance(remove_resonance(rows) @ weights.T) if resonates else rows @ weights.T
 
 
 def _as_samples(rows: Phasors) -> list[Scattering]:
@@ -63,15 +63,15 @@ def _as_samples(rows: Phasors) -> list[Scattering]:
 def difference(one: Scattering, other: Scattering) -> float:
     """As a relative error of the share. The volts' phase counts, since at resonance only that shows a detuning."""
     return max(
-        2 * abs(one.volts - other.volts) / max(abs(one.volts), LEAST_VOLTS),
-        abs(one.radiated - other.radiated) / max(one.radiated, LEAST_SHARE),
+        2 * abs(one.slot_voltage - other.slot_voltage) / max(abs(one.slot_voltage), LEAST_VOLTAGE),
+        abs(one.radiated - other.radiated) / max(one.radiated, LEAST_FRACTION),
         2 * abs(one.s11 - other.s11),
         2 * abs(one.s21 - other.s21),
     )
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class BandSolution:
     """``error`` is that of the radiated fraction, anywhere between the ``nodes`` (Hz).
 
     ``fields`` is [node, even or odd, probe]. A layer that hardly drives its slot does not ``resonate``.
@@ -101,32 +101,32 @@ class Band:
         count = 4 * len(self.nodes) - 3
         while count < _MOST_SAMPLES:
             voltage = self.rows_at(np.linspace(self.nodes[0], self.nodes[-1], count))[2]
-            if np.abs(np.diff(voltage)).max(initial=0) <= _STEP * max(np.abs(voltage).max(), LEAST_VOLTS):
+            if np.abs(np.diff(voltage)).max(initial=0) <= _STEP * max(np.abs(voltage).max(), LEAST_VOLTAGE):
                 break
             count = 2 * count - 1
         return np.linspace(self.nodes[0], self.nodes[-1], count)
 
 
-def interpolate(solve: Callable[[float], Solved], low: float, high: float, tolerance: float) -> Band:
+def interpolate(solve: Callable[[float], LayerSolution], low: float, high: float, tolerance: float) -> BandSolution:
     """Chebyshev points, doubled until those that are new agree with the interpolation through the others."""
     count = 1 if low == high else 3
     while count <= _MOST_NODES:
         nodes = (low + high) / 2 + (high - low) / 2 * np.sin(np.pi * (np.arange(count) / max(count - 1, 1) - 0.5))
         samples, fields = zip(*map(solve, nodes.tolist()), strict=True)
         rows, weights = as_rows(samples)[:, ::2], lagrange(nodes[::2], nodes[1::2])
-        miss, plain = min(
+        error, plain = min(
             (max(map(difference, samples[1::2], _as_samples(_blend(rows, weights, not plain))), default=0.0), plain)
             for plain in (False, True)
         )
-        if miss / 2 <= tolerance:  # with the new points it is far better than half of that
-            return Band(nodes, samples, np.array(fields, np.complex64), miss / 2, not plain)
+        if error / 2 <= tolerance:  # with the new points it is far better than half of that
+            return BandSolution(nodes, samples, np.array(fields, np.complex64), error / 2, not plain)
         count = 2 * count - 1
     raise SolveError("the full-wave solution changes too fast across this band to be interpolated; narrow the band")
 
 
-def resonance(solve: Callable[[float], Scattering], band: Band, highest: float) -> float | None:
+def resonance(solve: Callable[[float], Scattering], band: BandSolution, highest: float) -> float | None:
     """The frequency (Hz) at which the share peaks, if one is near the band and under ``highest``."""
-    if max(abs(sample.volts) for sample in band.samples) < LEAST_VOLTS / 10:
+    if max(abs(sample.slot_voltage) for sample in band.samples) < LEAST_VOLTAGE / 10:
         return None
     known = dict(zip(band.nodes.tolist(), band.samples, strict=True))
     if len(known) == 1:
@@ -139,13 +139,15 @@ def resonance(solve: Callable[[float], Scattering], band: Band, highest: float) 
         values = np.array([known[node] for node in nodes])
         # The share is |V|² times a conductance that is nearly a power of the frequency.
         slope = np.polyfit(
-            np.log(nodes), [math.log(known[node].radiated / abs(known[node].volts) ** 2 + 1e-30) for node in nodes], 1
+            np.log(nodes),
+            [math.log(known[node].radiated / abs(known[node].slot_voltage) ** 2 + 1e-30) for node in nodes],
+            1,
         )[0]
-        shares = slope * np.log(grid) - 2 * np.log(np.abs(lagrange(nodes, grid) @ (1 / values[:, 2])))
-        top = int(shares.argmax())
+        log_fractions = slope * np.log(grid) - 2 * np.log(np.abs(lagrange(nodes, grid) @ (1 / values[:, 2])))
+        top = int(log_fractions.argmax())
         if top in (0, len(grid) - 1):
             return None
-        before, at, after = shares[top - 1 : top + 2]
+        before, at, after = log_fractions[top - 1 : top + 2]
         peak = float(grid[top] * (grid[1] / grid[0]) ** ((after - before) / (2 * (2 * at - before - after))))
         if min(abs(peak / node - 1) for node in nodes) < 0.015:
             return peak

@@ -1,4 +1,4 @@
-"""The matrix on the interfaces: a sum, over each zone's waves, of a matrix across the line times one along it."""
+"""The matrix on the interfaces: a sum, over each subdomain's waves, of a matrix across the line times one along it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from slotcoax.geometry.curves import Indices, Points, Reals
 class Group:
     """Unknowns that are every product of some functions across the line with some along it, ``first`` onward."""
 
-    is_along: bool
+    is_axial: bool
     functions: Indices
     shapes: Reals  # at the line's Gauss points
     finest: np.ndarray
@@ -25,40 +25,45 @@ class Group:
 
 
 class Member(NamedTuple):
-    """A group in one zone: its functions' places among the zone's, and its shapes' amplitudes in the zone's waves."""
+    """A group as one subdomain sees it.
+
+    ``places`` numbers its functions among the subdomain's, and ``amplitudes`` expands its shapes in the axial modes.
+    """
 
     group: Group
     places: Indices
     amplitudes: np.ndarray
 
 
-Term = tuple[tuple[np.ndarray, ...], list[Member]]  # a zone's three blocks for each wave, and its members
+Term = tuple[tuple[np.ndarray, ...], list[Member]]  # a subdomain's three blocks for each wave, and its members
 
 
 def add_term(matrix: np.ndarray, blocks: tuple[np.ndarray, ...], members: list[Member], start: int = 0) -> None:
     """``matrix`` holds the unknowns from ``start`` onward."""
     for index, (one, rows, left) in enumerate(members):
         for other, columns, right in members[index:]:
-            block = blocks[one.is_along + other.is_along]
-            block = (block.swapaxes(1, 2) if one.is_along > other.is_along else block)[:, rows[:, None], columns]
+            block = blocks[one.is_axial + other.is_axial]
+            block = (block.swapaxes(1, 2) if one.is_axial > other.is_axial else block)[:, rows[:, None], columns]
             sums = block.reshape(len(left), -1).T @ (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
             sums = sums.reshape(len(rows), len(columns), left.shape[1], right.shape[1]).swapaxes(1, 2)
-            down, along = (slice(own.place.start - start, own.place.stop - start) for own in (one, other))
-            matrix[down, along] += (sums := sums.reshape(down.stop - down.start, along.stop - along.start))
+            own_rows, own_columns = (slice(own.place.start - start, own.place.stop - start) for own in (one, other))
+            matrix[own_rows, own_columns] += (
+                sums := sums.reshape(own_rows.stop - own_rows.start, own_columns.stop - own_columns.start)
+            )
             if other is not one:
-                matrix[along, down] += sums.T
+                matrix[own_columns, own_rows] += sums.T
 
 
 def apply_terms(terms: list[Term], field: Points) -> Points:
     """The whole matrix times ``field``."""
     result = np.zeros(len(field), complex)
-    for (across, mixed, along), members in terms:
-        e, u = waves = [np.zeros((*own.shape[:2], 1), complex) for own in (across, along)]
+    for (transverse, mixed, axial), members in terms:
+        e, u = modes = [np.zeros((*own.shape[:2], 1), complex) for own in (transverse, axial)]
         for group, places, amplitudes in members:
-            waves[group.is_along][:, places, 0] = amplitudes @ field[group.place].reshape(len(places), -1).T
-        answers = _times(across, e) + _times(mixed, u), _times(mixed.swapaxes(1, 2), e) + _times(along, u)
+            modes[group.is_axial][:, places, 0] = amplitudes @ field[group.place].reshape(len(places), -1).T
+        products = _times(transverse, e) + _times(mixed, u), _times(mixed.swapaxes(1, 2), e) + _times(axial, u)
         for group, places, amplitudes in members:
-            result[group.place] += (answers[group.is_along][:, places, 0].T @ amplitudes).ravel()
+            result[group.place] += (products[group.is_axial][:, places, 0].T @ amplitudes).ravel()
     return result
 
 

@@ -17,14 +17,14 @@ from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.curves import Points, Reals
 from slotcoax.geometry.trim import bearing
 from slotcoax.geometry.wave.fins import FinLayout, FinnedPipe, fin_layout
-from slotcoax.geometry.wave.mesh import Boundary, mesh_zone
-from slotcoax.geometry.wave.zones import Run
+from slotcoax.geometry.wave.mesh import Boundary, mesh_subdomain
+from slotcoax.geometry.wave.subdomains import Run
 from slotcoax.solver.element import edge_functions
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.reference import reference
-from slotcoax.solver.wave.assembly import ZoneMatrices
+from slotcoax.solver.wave.assembly import SubdomainMatrices
+from slotcoax.solver.wave.cylindrical import harmonic_norms
 from slotcoax.solver.wave.ports import PORTS, has_u, port_potentials, port_shapes
-from slotcoax.solver.wave.rings import harmonic_norms
 
 _EDGE_ANGLE = 0.42  # radians that an edge spans on the circle
 _GROWTH = 0.75  # of a triangle's size, with distance from the boundary
@@ -75,7 +75,7 @@ class FinSpectra:
         self._pipe, self._fold, self._order, self._reduction = pipe, fold, order, reduction
         self._ports, self._layout = PORTS * pipe.slots // fold, fin_layout(pipe, fold, _EDGE_ANGLE)
         self._boundary, self._matrices = _meshed(self._layout, pipe.circle, order)
-        self._weight = self._layout.zone.fold / fold  # the mesh may span several sectors
+        self._weight = self._layout.subdomain.fold / fold  # the mesh may span several sectors
         laplace, mass = self._matrices.assemble()
         self._stiffness, self._mass = (self._weight * laplace + self._static_air()).tocsc(), self._weight * mass
 
@@ -108,8 +108,8 @@ class FinSpectra:
         for run, own, centre in self._apertures():
             values = port_potentials((self._bearings(run, tables.map_nodes) - centre) / self._pipe.aperture)
             dofs, signs = matrices.on(run)
-            static[dofs, own] = np.moveaxis(values @ tables.map_fit * signs, 0, 2)
-        fixed = np.concatenate([matrices.on(run)[0].ravel() for run, _ in self._layout.zone.loops[1]])
+            static[dofs, own] = np.moveaxis(values @ tables.map_coefficients * signs, 0, 2)
+        fixed = np.concatenate([matrices.on(run)[0].ravel() for run, _ in self._layout.subdomain.loops[1]])
         free, static = np.setdiff1d(np.arange(matrices.size), fixed), static[:, has_u(self._ports)]
         own_stiffness, own_mass = (matrix[free][:, free].tocsc() for matrix in (stiffness, self._mass))
         static[free] = -_factorised(own_stiffness).solve((stiffness @ static)[free])
@@ -161,18 +161,18 @@ def _factorised(matrix: csc_array) -> Any:
     return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
 
-def _meshed(layout: FinLayout, circle: float, order: int) -> tuple[Boundary, ZoneMatrices]:
-    """With no crooked triangle: the boundary is refined beside any such, and the zone is meshed again."""
-    spots, scale = layout.spots, 1.0
+def _meshed(layout: FinLayout, circle: float, order: int) -> tuple[Boundary, SubdomainMatrices]:
+    """With no crooked triangle: the boundary is refined beside any such, and the subdomain is meshed again."""
+    refinements, scale = layout.refinements, 1.0
     for _ in range(12):
-        boundary = Boundary([layout.zone], circle, scale, spots)
+        boundary = Boundary([layout.subdomain], circle, scale, refinements)
         try:
-            mesh = mesh_zone(layout.zone, boundary, reference(order).map_nodes, _GROWTH * scale**0.5)
-            matrices = ZoneMatrices(mesh, order, circle)
+            mesh = mesh_subdomain(layout.subdomain, boundary, reference(order).map_nodes, _GROWTH * scale**0.5)
+            matrices = SubdomainMatrices(mesh, order, circle)
         except SolveError:  # the chords of two surfaces may cross
             scale *= 0.7
             continue
-        if not matrices.crooked:
+        if not matrices.inverted:
             return boundary, matrices
-        spots = spots + [(place, 0.3 * size) for place, size in matrices.crooked]
+        refinements = refinements + [(place, 0.3 * size) for place, size in matrices.inverted]
     raise SolveError("no valid mesh was found round the fins; move them further from each other and from the radome")

@@ -1,7 +1,7 @@
 """What fins add to the outside of the pipe, for any wave along it. ``docs/fins.md`` derives the method.
 
-The air between the pipe and a circle round the fins is one more zone (``fin_spectra.py``). Here it is joined to the
-cylindrical harmonics beyond the circle (``rings.py``), whose g, h and u it shares.
+The air between the pipe and a circle round the fins is one more subdomain (``fin_spectra.py``). Here it is joined to
+the cylindrical harmonics beyond the circle (``cylindrical.py``), whose g, h and u it shares.
 """
 
 import math
@@ -15,9 +15,9 @@ from slotcoax.case.hardware import Radome
 from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.wave.fins import FinnedPipe
 from slotcoax.solver.quadrature import gauss_rule
+from slotcoax.solver.wave.cylindrical import decay, decoupled, energy_beyond, harmonic_norms
 from slotcoax.solver.wave.fin_spectra import FinSpectra, Reduction
 from slotcoax.solver.wave.ports import PORTS, has_u, port_potentials, port_shapes
-from slotcoax.solver.wave.rings import decay, decoupled, energy_beyond, harmonic_norms
 
 _PAST_THE_TIPS, _PAST_THE_PIPE = 1.25, 1.6  # the circle's radius over theirs, where no radome is nearer
 _SHORTEST = 1e-3  # of the pipe's radius; a shorter fin changes nothing that the solution resolves
@@ -37,7 +37,7 @@ class Response(NamedTuple):
     on_the_circle: Points
 
 
-class FinZone:
+class FinSubdomain:
     """For a field that repeats ``fold`` times round the pipe, up to a ``size`` of k times the circle's radius."""
 
     def __init__(self, pipe: FinnedPipe, fold: int, order: int, size: float, steps: int) -> None:
@@ -108,7 +108,7 @@ class FinZone:
         return Response(energy, np.array([e, u]))
 
     def _without_fins(self, beta: Points, k: float, radome: Radome | None) -> Points:
-        """The ports' exact energy on the bare pipe. Like the zone, it sees the radome in the joined orders only."""
+        """The ports' exact energy on the bare pipe. Like the subdomain, only its joined orders see the radome."""
         (orders, products), radius, joined = self._bare, self._pipe.radius, self.orders(k)
         energy = energy_beyond(radius, orders, beta, k, None)
         if radome:
@@ -135,13 +135,13 @@ class FinZone:
         return orders, np.array([gg, gu + gu.mT, uu])
 
 
-_fin_zone = lru_cache(maxsize=16)(FinZone)
+_fin_subdomain = lru_cache(maxsize=16)(FinSubdomain)
 
 
-def fin_zone(
+def fin_subdomain(
     radius: float, slots: int, aperture: float, exterior: Exterior, k: float, fold: int, order: int
-) -> FinZone | None:
-    """The zone round a pipe of this outside ``radius``, in triangles of this ``order``; or None if it has no fins."""
+) -> FinSubdomain | None:
+    """The subdomain round a pipe of this outside ``radius``, in triangles of this ``order``; None with no fins."""
     if not (fins := tuple(fin for fin in exterior.fins if fin.length > _SHORTEST * radius)):
         return None
     radius = round(radius, 9)
@@ -149,4 +149,4 @@ def fin_zone(
     if exterior.radome:
         circle = min(circle, exterior.radome.inner_diameter / 2)
     size, steps = next(row for row in _SIZES if k * circle <= row[0])
-    return _fin_zone(FinnedPipe(radius, slots, aperture, fins, circle), fold, order, size, steps)
+    return _fin_subdomain(FinnedPipe(radius, slots, aperture, fins, circle), fold, order, size, steps)

@@ -1,27 +1,28 @@
-"""The physics of the full wave, as weak forms.
+"""The physics of the full-wave solution, as weak forms. ``docs/theory.md`` derives each step.
 
-Find E, with no tangential part on any metal, such that for every such F
+Time goes as exp(jωt). Find E, with no tangential part on any metal, such that for every such F
 
     ∫ curl E · curl F − k² E · F = ∫ J · F,
 
-where J is a sheet of current across the line, shaped as its TEM mode. The layer is symmetric about the slot's middle,
-so this is solved for z > 0 twice: even and odd.
+where J is a sheet of current across the line, shaped like its TEM mode. The layer is symmetric about the slot's middle,
+so the problem is solved for z > 0 twice: once for the even field and once for the odd field.
 
-**Along the line** each zone of the section is a prism, so its field is a sum of waves in z (``axial.py``). Write one as
-E = (e cos βz, −u sin βz), with e across the line and u along it, and let s = β² − k². Its share of the integral is
+**Along the line** each subdomain is a prism, so its field is a sum of axial modes (``axial.py``). Write one mode as
+E = (e cos βz, −u sin βz), with e transverse and u axial, and let s = β² − k². Its part of the integral is
 
     ∫ |curl e|² + |βe − ∇u|² − k² (|e|² + u²).
 
-**Across the line** that parts into a TM wave, u, and a TE wave, h = curl e. Both obey
+**Across the line** that separates into a TM problem for u and a TE problem for h = curl e. Both have the form
 
-    laplace(w, v) + s · mass(w, v) = what crosses the zone's interfaces,
+    laplace(w, v) + s · mass(w, v) = the load from the subdomain's interfaces.
 
-u with its own values there, and h with the tangential e as its flux. Neither form holds the frequency or a length, so
-one pair of spectra for each zone serves them all (``zone.py``).
+The interfaces give u its boundary values, and their tangential e gives h its flux. Neither form depends on the
+frequency or on any length along the line, so each subdomain is reduced once, to two spectra (``subdomain.py``).
 
-**Outside the pipe** the same two waves are cylindrical harmonics, and need no mesh (``outside.py``).
+**Outside the pipe** the TE and TM fields are cylindrical harmonics, which need no mesh (``outside.py``).
 
-What is left to solve for is the tangential E on the interfaces between zones (``traces.py``, ``system.py``).
+The only unknown that remains is the tangential E on the interfaces between subdomains (``interfaces.py``,
+``system.py``).
 """
 
 from typing import Any

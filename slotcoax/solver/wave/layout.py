@@ -1,4 +1,4 @@
-"""Where the cells lie along the line, and which of them each zone and each interface has."""
+"""Where the cells lie along the line, and which of them each subdomain and each interface has."""
 
 import math
 from collections.abc import Iterator
@@ -9,15 +9,15 @@ from itertools import pairwise
 import numpy as np
 
 from slotcoax.geometry.curves import Indices, Reals
-from slotcoax.geometry.wave.slabs import Stretch
-from slotcoax.geometry.wave.zones import Zone
-from slotcoax.solver.wave.axial import Cells, Line, Mask, Waves, graded
+from slotcoax.geometry.wave.slabs import Interval
+from slotcoax.geometry.wave.subdomains import Subdomain
+from slotcoax.solver.wave.axial import AxialModes, AxialSpace, Cells, Mask, graded
 from slotcoax.solver.wave.section import CrossSection
 
 _DECAYS = 3.0  # e-folds of the slowest higher mode between the layer and the line's end
 _AT_THE_SLOTS_END, _AT_A_SLABS_END = 0.03, 0.025  # the shortest cell, over the slot's width and over the annulus
 _LONGEST = 0.3  # of a wavelength
-_ABSORBER_AT, _ABSORBER = 0.25, 0.7  # of a wavelength: from the slot's end, and its own length
+_PML_DISTANCE, _PML_LENGTH = 0.25, 0.7  # of a wavelength: from the slot's end, and its own length
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,13 @@ class Lengths:
 
     slot: float
     slot_width: float
-    metal: tuple[tuple[Stretch, ...], ...]
+    metal: tuple[tuple[Interval, ...], ...]
     annulus: float
     decay: float
     wavelengths: tuple[float, float]
 
 
-class Layout:
+class AxialLayout:
     def __init__(self, lengths: Lengths, extra: int) -> None:
         self.lengths, self._extra, shrink = lengths, extra, 0.35**extra
         slot, longest = lengths.slot, _LONGEST * lengths.wavelengths[0]
@@ -50,7 +50,9 @@ class Layout:
         self._bar = self._cells(on_bar, self.end) if ends else None
         past = graded(slot, self.end, tip if slot else longest, longest, longest)
         self._order = 4 + extra
-        self.line = Line(_merged(past, [0], *(cells.breaks for cells in (self._slot, self._bar) if cells)), self._order)
+        self.space = AxialSpace(
+            _merged(past, [0], *(cells.breaks for cells in (self._slot, self._bar) if cells)), self._order
+        )
         self._tip, self._shapes = tip, dict[Cells, tuple[Reals, Reals]]()
 
     def _cells(self, sizes: dict[float, float], stop: float) -> Cells:
@@ -59,63 +61,63 @@ class Layout:
         breaks = _merged(
             *(graded(low, high, first, last, self._longest) for (low, first), (high, last) in pairwise(places))
         )
-        shares = np.diff(breaks) / self.lengths.annulus
-        return Cells(breaks, 2 + self._extra + (shares > 0.15) + (np.diff(breaks) > 0.45 * self._longest))
+        relative = np.diff(breaks) / self.lengths.annulus
+        return Cells(breaks, 2 + self._extra + (relative > 0.15) + (np.diff(breaks) > 0.45 * self._longest))
 
     def shapes(self, cells: Cells) -> tuple[Reals, Reals]:
         """φ and ψ of an interface at the line's Gauss points."""
         if cells not in self._shapes:
-            phi, psi = cells.at(self.line.points)
-            self._shapes[cells] = phi * (own := self.line.points < cells.breaks[-1]), psi * own
+            phi, psi = cells.at(self.space.points)
+            self._shapes[cells] = phi * (own := self.space.points < cells.breaks[-1]), psi * own
         return self._shapes[cells]
 
-    def air_of(self, zone: Zone) -> tuple[Stretch, ...]:
-        """The stretches on which a zone is metal, which name its waves."""
-        if zone.is_slot:
+    def metal_of(self, subdomain: Subdomain) -> tuple[Interval, ...]:
+        """The stretches on which a subdomain is metal, which name its waves."""
+        if subdomain.is_slot:
             return ((self.lengths.slot, math.inf),)
-        return () if zone.slab is None else self.lengths.metal[zone.slab]
+        return () if subdomain.slab is None else self.lengths.metal[subdomain.slab]
 
-    def airs(self, section: CrossSection) -> dict[tuple[Stretch, ...], Mask]:
-        return {metal: ~self.line.within(metal) for metal in map(self.air_of, section.zones)}
+    def air_cells(self, section: CrossSection) -> dict[tuple[Interval, ...], Mask]:
+        return {metal: ~self.space.within(metal) for metal in map(self.metal_of, section.subdomains)}
 
     def families(self, section: CrossSection) -> Iterator[tuple[bool, Indices, Cells, Mask]]:
-        """Functions across the line that touch the same zones, with their cells and which of those are air."""
-        traces, found = section.traces, dict[tuple[bool, bool, tuple[int, ...]], list[int]]()
-        for is_along in (False, True):
-            touched = [set((one.along if is_along else one.across).tolist()) for one in section.operators]
-            for function in range(traces.derivative.shape[is_along]):
-                zones = tuple(index for index, own in enumerate(touched) if function in own)
-                found.setdefault((function in section.outer[is_along], is_along, zones), []).append(function)
-        for (_, is_along, zones), functions in sorted(found.items()):
-            in_a_slot = any(section.zones[zone].is_slot for zone in zones)
-            cells = self._mouth if in_a_slot else self._bar
+        """Functions across the line that touch the same subdomains, with their cells and which of those are air."""
+        interfaces, found = section.interfaces, dict[tuple[bool, bool, tuple[int, ...]], list[int]]()
+        for is_axial in (False, True):
+            touched = [set((one.axial if is_axial else one.transverse).tolist()) for one in section.operators]
+            for function in range(interfaces.derivative.shape[is_axial]):
+                subdomains = tuple(index for index, own in enumerate(touched) if function in own)
+                found.setdefault((function in section.outer[is_axial], is_axial, subdomains), []).append(function)
+        for (_, is_axial, subdomains), functions in sorted(found.items()):
+            in_a_slot = any(section.subdomains[subdomain].is_slot for subdomain in subdomains)
+            cells = self._aperture if in_a_slot else self._bar
             assert cells
             yield (
-                is_along,
+                is_axial,
                 np.array(functions),
                 cells,
-                ~cells.within(z for zone in zones for z in self.air_of(section.zones[zone])),
+                ~cells.within(z for subdomain in subdomains for z in self.metal_of(section.subdomains[subdomain])),
             )
 
     @cached_property
-    def _mouth(self) -> Cells:
+    def _aperture(self) -> Cells:
         """With a cell of metal past the slot's end."""
         assert self._slot
         return Cells(np.append(self._slot.breaks, self.end), np.append(self._slot.orders, 1))
 
-    def outside_waves(self, even: bool) -> Waves:
-        """They are given on the Gauss points of ``line``, though the outside has cells of its own."""
+    def outside_modes(self, even: bool) -> AxialModes:
+        """They are given on the Gauss points of ``space``, though the outside has cells of its own."""
         assert self._slot
         slot, (shortest, longest) = self.lengths.slot, self.lengths.wavelengths
-        start = slot + _ABSORBER_AT * longest
-        absorber = np.linspace(start, start + _ABSORBER * longest, 2 + round(2 * _ABSORBER * longest / shortest))
+        start = slot + _PML_DISTANCE * longest
+        pml = np.linspace(start, start + _PML_LENGTH * longest, 2 + round(2 * _PML_LENGTH * longest / shortest))
         past = graded(slot, start, self._tip, self._longest, self._longest)
-        outside = Line(_merged(self._slot.breaks, past, absorber), self._order)
-        waves = outside.absorbed_waves(outside.middles > start, even)
-        own = self.line.points < slot
+        outside = AxialSpace(_merged(self._slot.breaks, past, pml), self._order)
+        modes = outside.pml_modes(outside.middles > start, even)
+        own = self.space.points < slot
         richer = Cells(outside.breaks, outside.orders + 1)  # its ψ span every φ, and so carry one between the points
-        carry = richer.at(outside.points)[1].T @ (richer.at(self.line.points)[1] * own * self.line.weights)
-        return Waves(waves.beta, waves.across @ carry, waves.along @ carry, waves.at_the_end)
+        carry = richer.at(outside.points)[1].T @ (richer.at(self.space.points)[1] * own * self.space.weights)
+        return AxialModes(modes.beta, modes.transverse @ carry, modes.axial @ carry, modes.at_the_end)
 
 
 def _merged(*breaks: Reals | list[float]) -> Reals:

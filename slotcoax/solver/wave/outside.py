@@ -1,6 +1,7 @@
 """The outside of the pipe, as the slots' outer apertures see it.
 
-The bare pipe and the radome are exact in cylindrical harmonics (``rings.py``). Fins add a correction (``fins.py``).
+The bare pipe and the radome are solved exactly in cylindrical harmonics (``cylindrical.py``). Fins add a correction
+(``fins.py``).
 """
 
 import numpy as np
@@ -9,21 +10,21 @@ from slotcoax.case.exterior import Exterior
 from slotcoax.geometry.curves import Points, Reals
 from slotcoax.solver.element import edge_functions
 from slotcoax.solver.quadrature import gauss_rule
-from slotcoax.solver.wave.fins import fin_zone
+from slotcoax.solver.wave.cylindrical import energy_beyond, harmonic_norms
+from slotcoax.solver.wave.fins import fin_subdomain
 from slotcoax.solver.wave.ports import PORTS, port_weights
-from slotcoax.solver.wave.rings import energy_beyond, harmonic_norms
 
-_TURNS_PER_EDGE = 2.5  # radians that the highest harmonic turns over the shortest edge of a mouth
+_PHASE_PER_EDGE = 2.5  # radians that the highest harmonic turns over the shortest edge of an aperture
 _MOST_ORDERS = 1500
 
 
 class Harmonics:
-    """The harmonics of functions on the slots' outer mouths, whose edges pass through ``nodes``."""
+    """The harmonics of functions on the slots' outer apertures, whose edges pass through ``nodes``."""
 
     def __init__(self, nodes: Points, fold: int) -> None:
         self.radius, self.order = float(np.abs(nodes[0, 0])), nodes.shape[1] - 1
-        starts, sweeps = -np.angle(nodes[:, 0]), np.angle(nodes[:, 0] / nodes[:, -1])  # clockwise, as the mouths run
-        self.orders = np.arange(0, min(_TURNS_PER_EDGE / sweeps.min(), _MOST_ORDERS) + 8 * fold, fold).astype(np.intp)
+        starts, sweeps = -np.angle(nodes[:, 0]), np.angle(nodes[:, 0] / nodes[:, -1])  # clockwise, as the apertures run
+        self.orders = np.arange(0, min(_PHASE_PER_EDGE / sweeps.min(), _MOST_ORDERS) + 8 * fold, fold).astype(np.intp)
         fractions, weights = gauss_rule(self.order + 4 + int(self.orders[-1] * sweeps.max() / 3))
         scale = harmonic_norms(self.orders, fold, self.radius)
         angles = self.orders[:, None, None] * (starts[:, None] + sweeps[:, None] * fractions)
@@ -45,13 +46,13 @@ class Harmonics:
         """[port, function]: the slopes of ``potentials``, in the ports through which the fins are seen."""
         return self._of_ports @ potentials.reshape(-1, potentials.shape[-1])
 
-    def across(self, potentials: Reals) -> Reals:
+    def transverse(self, potentials: Reals) -> Reals:
         """[cosine or sine, order, function] of the slopes of ``potentials``."""
         return self._of_slopes @ potentials.reshape(-1, potentials.shape[-1])
 
-    def along(self, values: Reals) -> Reals:
+    def axial(self, values: Reals) -> Reals:
         """Turned by a quarter period, so that a function's slope has m times its own harmonic."""
-        harmonics = self.across(values) * self.radius / self.orders.clip(1)[:, None]
+        harmonics = self.transverse(values) * self.radius / self.orders.clip(1)[:, None]
         harmonics[0, 0] = 0
         harmonics[1, 0] = np.tensordot(self._of_values, values, 2)
         return harmonics
@@ -60,9 +61,9 @@ class Harmonics:
 class Outside:
     def __init__(self, harmonics: Harmonics, potentials: Reals, values: Reals) -> None:
         self.orders, self.radius, self._harmonics = harmonics.orders, harmonics.radius, harmonics
-        across, along = harmonics.across(potentials), harmonics.along(values)
+        transverse, axial = harmonics.transverse(potentials), harmonics.axial(values)
         self._products = [
-            np.einsum("pni,pnj->nij", *pair) for pair in ((across, across), (across, along), (along, along))
+            np.einsum("pni,pnj->nij", *pair) for pair in ((transverse, transverse), (transverse, axial), (axial, axial))
         ]
         self._on_ports = harmonics.on_ports(potentials), harmonics.on_ports(values)
 
@@ -74,10 +75,10 @@ class Outside:
             np.tensordot(entry.real, products, (0, 0)) + 1j * np.tensordot(entry.imag, products, (0, 0))
             for entry, products in zip(entries, self._products, strict=True)
         )
-        if zone := fin_zone(
+        if subdomain := fin_subdomain(
             self.radius, harmonics.slots, harmonics.aperture, exterior, k, harmonics.fold, harmonics.order
         ):
-            felt, added = zone.correction(beta, k, exterior.radome, *self._on_ports)
+            felt, added = subdomain.correction(beta, k, exterior.radome, *self._on_ports)
             count = blocks[0].shape[1]
             for block, own in zip(
                 blocks, (added[:, :count, :count], added[:, :count, count:], added[:, count:, count:]), strict=True

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.geometry.curves import Indices, Points, Reals
-from slotcoax.geometry.wave.zones import Role
+from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.layout import Lengths
 from slotcoax.solver.wave.section import CrossSection
 
@@ -26,7 +26,7 @@ class Strip(NamedTuple):
     """Some points of one subdomain's boundary, at each of some heights ``z``."""
 
     name: str
-    zone: int
+    subdomain: int
     points: Indices
     z: Reals
     smoothing: float
@@ -50,8 +50,8 @@ class Probes:
     @classmethod
     def of(cls, section: CrossSection, strips: list[Strip], static: Reals) -> "Probes":
         columns, rows, count = list[tuple[np.ndarray, ...]](), dict[str, slice](), 0
-        for name, zone, points, z, _ in strips:
-            boundary, surface = section.points[zone], section.operators[zone].surface
+        for name, subdomain, points, z, _ in strips:
+            boundary, surface = section.points[subdomain], section.operators[subdomain].surface
             assert boundary and surface
             across = boundary.places[points], boundary.widths[points], 1e3 * surface.static[points]
             places, widths, endless = (np.tile(one, len(z)) for one in across)
@@ -77,19 +77,24 @@ def choose_strips(section: CrossSection, lengths: Lengths) -> list[Strip]:
         Strip("inner", 0, inner, z, _OF_THE_GAP * bore.gap),
         Strip("outer", 0, wall[::2], along_the_slot[::2], max(smooth, _OF_THE_GAP * annulus / 2)),
     ]
-    for index, (zone, boundary) in enumerate(zip(section.zones, section.points, strict=True)):
-        if zone.is_slot and boundary:
+    for index, (subdomain, boundary) in enumerate(zip(section.subdomains, section.points, strict=True)):
+        if subdomain.is_slot and boundary:
             strips.append(Strip("outer", index, np.flatnonzero(boundary.trusted), along_the_slot, smooth))
 
-    slab_of = {run: zone.slab for zone in section.zones if zone.slab is not None for run, _ in zone.loops[0]}
+    slab_of = {
+        run: subdomain.slab
+        for subdomain in section.subdomains
+        if subdomain.slab is not None
+        for run, _ in subdomain.loops[0]
+    }
     slabs = np.array([slab_of[bore.runs[point]] for point in bar.tolist()])
     plain = min((slab[0][1] if slab and not slab[0][0] else 0.0 for slab in lengths.metal), default=0.0)
     middle = np.linspace(0, plain - _CLEAR_OF_AN_END * annulus, 5) if plain > _CLEAR_OF_AN_END * annulus else [0.0]
     smooth = _OF_THE_ANNULUS * annulus
     if len(bar):
         strips.append(Strip("coupler", 0, bar, np.array(middle), min(3 * smooth, max(plain / 6, smooth))))
-    for slab, stretches in enumerate(lengths.metal):
-        for low, high in stretches:
+    for slab, intervals in enumerate(lengths.metal):
+        for low, high in intervals:
             z = np.concatenate([high - annulus * _BESIDE_AN_END, low + annulus * _BESIDE_AN_END if low else []])
             z = np.unique(z.clip(low + min(smooth, (high - low) / 2) * bool(low), high - min(smooth, high - low) / 2))
             strips.append(Strip("ends", 0, bar[slabs == slab][2::2], z, smooth))

@@ -19,9 +19,9 @@ from slotcoax.case.model import Case
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.solver.quadrature import gauss_rule
-from slotcoax.solver.wave.fins import FinZone, fin_zone
+from slotcoax.solver.wave.cylindrical import energy_beyond, open_air_radius, seen_from
+from slotcoax.solver.wave.fins import FinSubdomain, fin_subdomain
 from slotcoax.solver.wave.ports import port_weights
-from slotcoax.solver.wave.rings import energy_beyond, open_air_radius, seen_from
 
 _ORDER = 3  # of the fins' triangles
 _STEEPEST = math.radians(89)  # nearer the axis, the element's pattern keeps its value at this depression
@@ -82,12 +82,12 @@ def far_harmonics(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
     On a bare pipe the horizontal terms are jⁿ sinc(nα) ÷ Hₙ⁽²⁾′(kR cos θ), twice over for n > 0.
     """
     beta, radome = (k * np.sin(depression)).astype(complex), ring.exterior.radome
-    if zone := _zone(ring, k):
-        radius, orders = zone.circle, zone.orders(k)
+    if subdomain := _subdomain(ring, k):
+        radius, orders = subdomain.circle, subdomain.orders(k)
         with one_blas_thread():
-            on_the_circle = zone.respond(beta, k, radome, False).on_the_circle[..., : len(_uniform())] @ _uniform()
+            on_the_circle = subdomain.respond(beta, k, radome, False).on_the_circle[..., : len(_uniform())] @ _uniform()
         (e_cos, u_sin), (e_sin, u_cos) = (np.insert(on_the_circle, 1, 0, 2)[..., at::2].mT for at in (0, 1))
-        # The zone's harmonics have unit norm, and its u are turned by a quarter period except in order 0.
+        # The subdomain's harmonics have unit norm, and its u are turned by a quarter period except in order 0.
         scale = np.sqrt(np.where(orders, 2, 1) * 2 * np.pi / (ring.slots * radius))[:, None] * ring.radius
         fields = scale * np.array([[e_cos, u_sin], [e_sin, u_cos]])
     else:
@@ -172,15 +172,15 @@ def _energy(ring: Ring, beta: Points, k: float) -> Points:
     orders = np.arange(0, 12 + 2 * k * ring.radius, ring.slots).astype(np.intp)
     weights = np.where(orders, 2, 1) * np.sinc(orders * ring.aperture / np.pi) ** 2 * ring.slots / (2 * np.pi)
     energy = weights / ring.radius @ energy_beyond(ring.radius, orders, beta, k, ring.exterior.radome)[..., 0, 0]
-    if zone := _zone(ring, k):
+    if subdomain := _subdomain(ring, k):
         ports = _uniform()[:, None]
-        felt, added = zone.correction(beta, k, ring.exterior.radome, ports, ports[:, :0])
+        felt, added = subdomain.correction(beta, k, ring.exterior.radome, ports, ports[:, :0])
         energy[felt] += added[:, 0, 0]
     return energy
 
 
-def _zone(ring: Ring, k: float) -> FinZone | None:
-    return fin_zone(ring.radius, ring.slots, ring.aperture, ring.exterior, k, ring.slots, _ORDER)
+def _subdomain(ring: Ring, k: float) -> FinSubdomain | None:
+    return fin_subdomain(ring.radius, ring.slots, ring.aperture, ring.exterior, k, ring.slots, _ORDER)
 
 
 @cache

@@ -1,7 +1,7 @@
 """The normal field on one subdomain's boundary, for any axial mode and any frequency.
 
-In the notation of ``zone.py``, Maxwell's equations give s eₙ = β ∂u/∂n − ∂h/∂t on the boundary. The poles of the two
-terms at s = 0 cancel, apart from the TEM mode's, and what is left is
+In the notation of ``subdomain.py``, Maxwell's equations give s eₙ = β ∂u/∂n − ∂h/∂t on the boundary. The poles of the
+two terms at s = 0 cancel, apart from the TEM mode's, and what is left is
 
     eₙ = −Σ (∂w/∂t) r·(e + βDu ÷ λ) ÷ (λ + s)  +  β ∂(u′ ÷ s)/∂n  +  (β t·u ÷ s) (∂Φ/∂n) ÷ √C.
 
@@ -16,10 +16,10 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from slotcoax.geometry.curves import Arc, Points, Reals
-from slotcoax.geometry.wave.zones import Role, Run
+from slotcoax.geometry.wave.subdomains import Role, Run
 from slotcoax.solver.element import edge_functions
 from slotcoax.solver.reference import reference
-from slotcoax.solver.wave.assembly import ZoneMatrices
+from slotcoax.solver.wave.assembly import SubdomainMatrices
 
 _MAY_BE_METAL = (Role.METAL, Role.INNER_CONDUCTOR, Role.BAR)
 _FADED = 0.004  # a harmonic that falls to this on its way across the gap is not on the inner conductor
@@ -32,12 +32,12 @@ class BoundaryPoints:
     conductor to other metal. ``trusted`` is False where a slot's subdomain ends in a cusp, whose triangle is too thin.
     """
 
-    def __init__(self, matrices: ZoneMatrices, nodes: dict[Run, Points], order: int) -> None:
+    def __init__(self, matrices: SubdomainMatrices, nodes: dict[Run, Points], order: int) -> None:
         self._matrices, mesh, tables = matrices, matrices.mesh, reference(order)
         shapes = np.zeros(mesh.edges.shape, complex)  # each edge's coefficients in the true plane, not the folded one
         runs = np.empty(len(shapes), object)
         for run, (edges, sign) in mesh.sides.items():
-            shapes[edges], runs[edges] = nodes[run][:, ::sign] @ tables.map_fit, run
+            shapes[edges], runs[edges] = nodes[run][:, ::sign] @ tables.map_coefficients, run
         self._kept = np.flatnonzero([run.role in _MAY_BE_METAL for run in runs])
         fractions = (np.arange(count := order + 2) + 0.5) / count
         self._values = edge_functions(order, fractions)
@@ -46,13 +46,13 @@ class BoundaryPoints:
         self.places: np.ndarray = (shapes[self._kept] @ self._values).ravel()
         self.runs: list[Run] = np.repeat(runs[self._kept], count).tolist()
         self.widths: Reals = self._speeds / count
-        at_a_mouth = np.ones(len(runs), bool)
-        at_a_mouth[self._kept] = False
-        first, last = (np.roll(at_a_mouth, step)[self._kept, None] & mesh.zone.is_slot for step in (1, -1))
+        at_an_aperture = np.ones(len(runs), bool)
+        at_an_aperture[self._kept] = False
+        first, last = (np.roll(at_an_aperture, step)[self._kept, None] & mesh.subdomain.is_slot for step in (1, -1))
         self.trusted = ~((first & (fractions < 0.8)) | (last & (fractions > 0.2))).ravel()
         self._inner = np.array([run.role == Role.INNER_CONDUCTOR for run in self.runs])
         self.gap = float(np.abs(self.places[self._inner, None] - self.places[~self._inner]).min(initial=np.inf))
-        self._smoother = self._harmonic_fit(mesh.zone.fold) if self._inner.any() else np.zeros((0, 0))
+        self._smoother = self._harmonic_projection(mesh.subdomain.fold) if self._inner.any() else np.zeros((0, 0))
 
         signed = matrices.edge_signs[..., None] * tables.line_values
         masses = signed * (np.abs(shapes @ tables.line_slopes) * tables.line_weights)[:, None] @ signed.swapaxes(1, 2)
@@ -75,7 +75,7 @@ class BoundaryPoints:
         values[:, self._inner] = values[:, self._inner] @ self._smoother
         return values
 
-    def _harmonic_fit(self, fold: int) -> Reals:
+    def _harmonic_projection(self, fold: int) -> Reals:
         """The true field round the inner conductor has few harmonics, so fitting those takes out the mesh's ripple."""
         circle, count = self.runs[self._inner.argmax()].curves[0], self._inner.sum()
         assert isinstance(circle, Arc)

@@ -13,8 +13,8 @@ from scipy.special import h2vp
 
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.solver.quadrature import gauss_rule
+from slotcoax.solver.wave.cylindrical import energy_beyond, open_air_radius, seen_from
 from slotcoax.solver.wave.radiation import Ring
-from slotcoax.solver.wave.rings import energy_beyond, open_air_radius, seen_from
 
 _STEP, _LEAST_STEPS = 1 / 32, 10  # of a wavelength; along the longest fin
 _ANGLES = 720  # in the tables, round one slot's sector

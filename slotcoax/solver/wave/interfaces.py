@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import eval_jacobi
 
 from slotcoax.geometry.curves import Indices, Points, Reals
-from slotcoax.geometry.wave.zones import Run
+from slotcoax.geometry.wave.subdomains import Run
 from slotcoax.solver.reference import reference
-from slotcoax.solver.wave.assembly import ZoneMatrices
+from slotcoax.solver.wave.assembly import SubdomainMatrices
 
 _STRAIGHT = 0.2  # how far a panel may stray from its chord, over the chord's length
 
@@ -30,15 +30,15 @@ class Panel:
     ends: tuple[complex, complex]
 
 
-class Traces:
-    """``across[run]`` and ``along[run]`` hold [edge, edge function, layer's function]; the first are potentials.
+class InterfaceBasis:
+    """``transverse[run]`` and ``axial[run]`` hold [edge, edge function, layer's function]; the first are potentials.
 
     ``derivative`` takes each function along the line to its slope, and ``finest_*`` marks those that the coarser solve
     leaves out.
     """
 
     def __init__(self, panels: list[Panel], metal: Points, order: int, near: float) -> None:
-        fit = reference(order).map_fit
+        to_coefficients = reference(order).map_coefficients
         joints: list[complex] = []
         for point in (end for panel in panels for end in panel.ends):
             if np.abs(np.append(metal, joints) - point).min() > near:
@@ -46,48 +46,51 @@ class Traces:
         degrees = [min(panel.degree + 1, (order - 1) * len(panel.coordinate)) for panel in panels]
         count, nodal = sum(degrees), len(joints) + sum(degrees) - len(panels)
         edges = {panel.run: panel.edges.stop for panel in panels}
-        self.across = {run: np.zeros((size, order + 1, count)) for run, size in edges.items()}
-        self.along = {run: np.zeros((size, order + 1, nodal)) for run, size in edges.items()}
-        self.derivative, self.finest_across = np.zeros((count, nodal)), np.zeros(count, bool)
-        self.finest_along = np.zeros(nodal, bool)
+        self.transverse = {run: np.zeros((size, order + 1, count)) for run, size in edges.items()}
+        self.axial = {run: np.zeros((size, order + 1, nodal)) for run, size in edges.items()}
+        self.derivative, self.finest_transverse = np.zeros((count, nodal)), np.zeros(count, bool)
+        self.finest_axial = np.zeros(nodal, bool)
         first, bubble = 0, len(joints)
         for panel, degree in zip(panels, degrees, strict=True):
-            t, across, along = panel.coordinate, self.across[panel.run], self.along[panel.run]
+            t, transverse, axial = panel.coordinate, self.transverse[panel.run], self.axial[panel.run]
             bubbles = [t * (1 - t) * eval_jacobi(rank, 1, 1, 2 * t - 1) for rank in range(degree - 1)]
-            across[panel.edges, :, first : first + degree] = own = np.moveaxis(np.array([t, *bubbles]) @ fit, 0, 2)
-            along[panel.edges, :, bubble : bubble + degree - 1] = own[..., 1:]
+            transverse[panel.edges, :, first : first + degree] = own = np.moveaxis(
+                np.array([t, *bubbles]) @ to_coefficients, 0, 2
+            )
+            axial[panel.edges, :, bubble : bubble + degree - 1] = own[..., 1:]
             self.derivative[first + 1 : first + degree, bubble : bubble + degree - 1] = np.eye(degree - 1)
             for end, sign, ramp in zip(panel.ends, (-1, 1), (1 - t, t), strict=True):
                 for joint in np.flatnonzero(np.abs(np.array(joints, complex) - end) <= near):
-                    along[panel.edges, :, joint], self.derivative[first, joint] = ramp @ fit, sign
+                    axial[panel.edges, :, joint], self.derivative[first, joint] = ramp @ to_coefficients, sign
             first, bubble = first + degree, bubble + degree - 1
             if degree > panel.degree:
-                self.finest_across[first - 1] = self.finest_along[bubble - 1] = True
-        self.on_across = {run: own.any(axis=(0, 1)) for run, own in self.across.items()}
-        self.on_along = {run: own.any(axis=(0, 1)) for run, own in self.along.items()}
+                self.finest_transverse[first - 1] = self.finest_axial[bubble - 1] = True
+        self.on_transverse = {run: own.any(axis=(0, 1)) for run, own in self.transverse.items()}
+        self.on_axial = {run: own.any(axis=(0, 1)) for run, own in self.axial.items()}
 
     def living_on(self, runs: list[Run]) -> tuple[Indices, Indices]:
         """The functions across and along the line that are not zero on these runs."""
-        shared = [run for run in runs if run in self.across]
-        across, along = (
-            np.flatnonzero(np.any([table[run] for run in shared], axis=0)) for table in (self.on_across, self.on_along)
+        shared = [run for run in runs if run in self.transverse]
+        transverse, axial = (
+            np.flatnonzero(np.any([table[run] for run in shared], axis=0))
+            for table in (self.on_transverse, self.on_axial)
         )
-        return across, along
+        return transverse, axial
 
-    def in_zone(self, matrices: ZoneMatrices) -> tuple[Indices, Indices, Reals, Reals, Reals]:
-        """The arguments of ``ZoneProblem.response``."""
-        across, along = self.living_on(list(matrices.mesh.sides))
-        runs = [run for run in matrices.mesh.sides if run in self.across]
-        values = np.zeros((matrices.size, len(along)))
+    def in_subdomain(self, matrices: SubdomainMatrices) -> tuple[Indices, Indices, Reals, Reals, Reals]:
+        """The arguments of ``SubdomainProblem.response``."""
+        transverse, axial = self.living_on(list(matrices.mesh.sides))
+        runs = [run for run in matrices.mesh.sides if run in self.transverse]
+        values = np.zeros((matrices.size, len(axial)))
         for run in runs:
             dofs, signs = matrices.on(run)
-            values[dofs] = signs[..., None] * self.along[run][..., along]
-        fluxes = flux_loads(matrices, {run: self.across[run][..., across] for run in runs}, len(across))
-        return across, along, self.derivative[np.ix_(across, along)], fluxes, values
+            values[dofs] = signs[..., None] * self.axial[run][..., axial]
+        fluxes = flux_loads(matrices, {run: self.transverse[run][..., transverse] for run in runs}, len(transverse))
+        return transverse, axial, self.derivative[np.ix_(transverse, axial)], fluxes, values
 
 
-def flux_loads(matrices: ZoneMatrices, potentials: dict[Run, Reals], count: int) -> Reals:
-    """∫ v df round the zone, for each of its functions v and each potential f."""
+def flux_loads(matrices: SubdomainMatrices, potentials: dict[Run, Reals], count: int) -> Reals:
+    """∫ v df round the subdomain, for each of its functions v and each potential f."""
     loads = np.zeros((matrices.size, count))
     for run, own in potentials.items():
         tables, (dofs, signs) = reference(own.shape[1] - 1), matrices.on(run)

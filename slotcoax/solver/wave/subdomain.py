@@ -1,14 +1,16 @@
-"""One zone's answer to the field on its interfaces, for any wave along the line and any frequency.
+"""One subdomain's energy in terms of the field on its interfaces, for any axial mode and any frequency.
 
-The TE and TM problems of ``forms.py`` are each reduced to a short spectrum, by Rayleigh–Ritz on their solutions at a
-few values of s (a rational Krylov space: Ruhe, 1984) and, in the bore, on their lowest eigenfunctions. With e and u
-the coefficients on the interfaces, D their derivative along an interface and s = β² − k², the zone's energy is then
+The TE and TM problems of ``forms.py`` are each reduced to a short spectrum. The Rayleigh–Ritz method is applied to
+their solutions at a few values of s (a rational Krylov space: Ruhe, 1984) and, in the bore, to their lowest
+eigenfunctions as well. Let e and u be the coefficients of the transverse and the axial field on the interfaces, D the
+derivative along an interface, and s = β² − k². The subdomain's energy is then
 
-    (c·e)² + (βe − Du)ᵀ B (βe − Du) − k² eᵀBe − (se − βDu)ᵀ P (se − βDu) − k² uᵀ(C − sQ)u − k² (t·u)² ÷ s
+    (c·e)² + (βe − Du)ᵀ B (βe − Du) − k² eᵀBe − (se − βDu)ᵀ P (se − βDu) − k² uᵀ(C − sQ)u − k² (t·u)² ÷ s.
 
-with B = Σ r rᵀ ÷ λ and P = Σ r rᵀ ÷ λ(λ + s) over the TE spectrum, Q = Σ q qᵀ ÷ (μ + s) over the TM one, c for the
-uniform h, C the mass of the static u, and t for the TEM wave of a zone that holds the inner conductor. Written so, the
-TE and TM waves' poles at s = 0, which cancel, never appear.
+Here B = Σ r rᵀ ÷ λ and P = Σ r rᵀ ÷ λ(λ + s) are sums over the TE spectrum, and Q = Σ q qᵀ ÷ (μ + s) is a sum over the
+TM spectrum. c belongs to the uniform h, C is the mass matrix of the static u, and t belongs to the TEM mode of the
+subdomain that holds the inner conductor. The TE and TM energies each have a pole at s = 0. Those poles cancel, and in
+this form they never appear.
 """
 
 from dataclasses import dataclass
@@ -20,22 +22,22 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from slotcoax.geometry.curves import Indices, Points, Reals
-from slotcoax.geometry.wave.zones import Role
-from slotcoax.solver.wave.assembly import ZoneMatrices
+from slotcoax.geometry.wave.subdomains import Role
+from slotcoax.solver.wave.assembly import SubdomainMatrices
 from slotcoax.solver.wave.surface import BoundaryPoints, SurfaceTerms
 
-_DECAY_LENGTHS = (0.16, 0.025)  # 1 ÷ √s at which the problems are solved besides s = 0, over the zone's reach
+_DECAY_LENGTHS = (0.16, 0.025)  # 1 ÷ √s at which the problems are solved besides s = 0, over the subdomain's reach
 # Near the line's cut-off the answer hangs on the bore's lowest eigenvalues, which the Krylov space leaves 0.4% off.
 _LOWEST_MODES = 5
 _INDEPENDENT = 1e-11  # of the squared norm; what a solution adds to the space below this is rounding
 
 
 @dataclass(frozen=True, eq=False)
-class ZoneOperator:
-    """The terms above, for the layer's functions ``across`` (e) and ``along`` (u)."""
+class SubdomainOperator:
+    """The terms above, for the layer's functions ``transverse`` (e) and ``axial`` (u)."""
 
-    across: Indices
-    along: Indices
+    transverse: Indices
+    axial: Indices
     derivative: Reals
     circulation: Reals
     te: tuple[Reals, Reals]  # λ, and r ÷ √λ as rows
@@ -53,36 +55,36 @@ class ZoneOperator:
         """For each β, the matrices between e and e, e and u, and u and u."""
         s, derivative = (beta**2 - k**2)[:, None, None], self.derivative
         beta, static, dynamic = beta[:, None, None], self.static, _resolvent(*self.te, s)
-        yielding = static - s * dynamic
-        along = derivative.T @ (static - beta**2 * dynamic) @ derivative
-        along -= k**2 * (self.static_mass - s * _resolvent(*self.tm, s))
+        reduced = static - s * dynamic
+        axial = derivative.T @ (static - beta**2 * dynamic) @ derivative
+        axial -= k**2 * (self.static_mass - s * _resolvent(*self.tm, s))
         if self.capacitance:
-            along -= k**2 * np.outer(self.tem, self.tem) / s
-        return np.outer(self.circulation, self.circulation) + s * yielding, -beta * yielding @ derivative, along
+            axial -= k**2 * np.outer(self.tem, self.tem) / s
+        return np.outer(self.circulation, self.circulation) + s * reduced, -beta * reduced @ derivative, axial
 
     def feed(self, beta: Reals, k: float, potential: Reals) -> tuple[Reals, Reals, Reals]:
         """For each β, the loads on e and u of a current ∇φ, and its own reaction. φ is the line's TEM mode."""
-        s, (values, rows), own = (beta**2 - k**2)[:, None], self.te, potential[self.along]
+        s, (values, rows), own = (beta**2 - k**2)[:, None], self.te, potential[self.axial]
         moments = rows @ self.derivative @ own
         dynamic = moments / (values + s)
-        across, along = (moments - s * dynamic) @ rows, beta[:, None] * dynamic @ rows @ self.derivative
+        transverse, axial = (moments - s * dynamic) @ rows, beta[:, None] * dynamic @ rows @ self.derivative
         if not self.capacitance:
-            return across, along, dynamic @ moments
-        share = self.capacitance**0.5 + self.tem @ own
-        return across, along + beta[:, None] * share * self.tem / s, dynamic @ moments + share**2 / s[:, 0]
+            return transverse, axial, dynamic @ moments
+        charge = self.capacitance**0.5 + self.tem @ own
+        return transverse, axial + beta[:, None] * charge * self.tem / s, dynamic @ moments + charge**2 / s[:, 0]
 
     def normal_field(self, beta: Reals, k: float, e: Points, u: Points, current: Reals, potential: Reals) -> Points:
         """[β, point], by ``surface.py``. ``e`` and ``u`` are [β, function]; ``current`` multiplies the feed's ∇φ."""
         assert self.surface
         terms, beta, s = self.surface, beta[:, None], (beta**2 - k**2)[:, None]
         (te_values, te_rows), (tm_values, tm_rows) = self.te, self.tm
-        axial = beta * u + np.outer(current, potential[self.along])
-        te = (e @ te_rows.T + axial @ (te_rows @ self.derivative).T / te_values) / (te_values + s)
+        gradient_source = beta * u + np.outer(current, potential[self.axial])
+        te = (e @ te_rows.T + gradient_source @ (te_rows @ self.derivative).T / te_values) / (te_values + s)
         tm = beta * (u @ tm_rows.T) / (tm_values + s)
         field = beta * u @ terms.extension_flux - te @ terms.te_slopes
         field -= tm @ terms.tm_fluxes[0] + s * tm @ terms.tm_fluxes[1]
         if self.capacitance:
-            field += np.outer((axial @ self.tem / self.capacitance**0.5 + current) / s[:, 0], terms.static)
+            field += np.outer((gradient_source @ self.tem / self.capacitance**0.5 + current) / s[:, 0], terms.static)
         return field
 
 
@@ -92,24 +94,24 @@ def _resolvent(values: Reals, rows: Reals, s: Reals) -> Reals:
     return (1 / (values + s[:, 0]) @ products).reshape(len(s), size, size)
 
 
-class ZoneProblem:
-    """``reach`` is about the zone's size, in mm."""
+class SubdomainProblem:
+    """``extent`` is about the subdomain's size, in mm."""
 
-    def __init__(self, matrices: ZoneMatrices, reach: float) -> None:
-        self.matrices, self._shifts = matrices, [(reach * length) ** -2 for length in _DECAY_LENGTHS]
+    def __init__(self, matrices: SubdomainMatrices, extent: float) -> None:
+        self.matrices, self._shifts = matrices, [(extent * length) ** -2 for length in _DECAY_LENGTHS]
         self._laplace, self._mass = matrices.assemble()
         # A flux alone leaves h free by a constant, so s is not quite 0 here.
-        self.nearly_static = _factorised(self._laplace + 0.1 / reach**2 * self._mass)
+        self.nearly_static = _factorised(self._laplace + 0.1 / extent**2 * self._mass)
 
     def reduced(
         self,
         points: BoundaryPoints | None,
-        across: Indices,
-        along: Indices,
+        transverse: Indices,
+        axial: Indices,
         derivative: Reals,
         fluxes: Reals,
         values: Reals,
-    ) -> ZoneOperator:
+    ) -> SubdomainOperator:
         """``fluxes`` has the load of each function across the line, and ``values`` the unknowns of each along it."""
         laplace, mass, matrices = self._laplace, self._mass, self.matrices
         one = (np.arange(matrices.size) < matrices.vertex_count).astype(float)
@@ -121,16 +123,16 @@ class ZoneProblem:
         uniform = te_values < 1e-6 * self._shifts[0]
         te_values, te_modes = te_values[~uniform], te_modes[:, ~uniform]
 
-        live = np.zeros(matrices.size)
+        on_inner = np.zeros(matrices.size)
         for run in matrices.mesh.sides:
-            live[matrices.on(run)[0][:, 0]] += run.role == Role.INNER_CONDUCTOR
+            on_inner[matrices.on(run)[0][:, 0]] += run.role == Role.INNER_CONDUCTOR
         inside = np.setdiff1d(np.arange(matrices.size), matrices.edge_dofs)
         own_laplace, own_mass = (matrix[inside][:, inside].tocsc() for matrix in (laplace, mass))
-        static, factors = np.column_stack([live, values]), _factorised(own_laplace)
+        static, factors = np.column_stack([on_inner, values]), _factorised(own_laplace)
         static[inside] = -factors.solve((laplace @ static)[inside])
-        charges, weighed = static.T @ (laplace @ static[:, 0]), mass @ static[:, 1:]
+        charges, weighted = static.T @ (laplace @ static[:, 0]), mass @ static[:, 1:]
         tm_values, own_modes = _spectrum(
-            own_laplace, own_mass, weighed[inside], factors, self._shifts[-1:], lowest // 2
+            own_laplace, own_mass, weighted[inside], factors, self._shifts[-1:], lowest // 2
         )
         tm_modes = np.zeros((matrices.size, len(tm_values)))
         tm_modes[inside] = own_modes
@@ -139,19 +141,19 @@ class ZoneProblem:
             if points is None
             else SurfaceTerms(
                 te_slopes=points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5,
-                extension_flux=points.flux(weighed),
+                extension_flux=points.flux(weighted),
                 tm_fluxes=(points.flux(laplace @ tm_modes), points.flux(mass @ tm_modes)),
                 static=points.flux(laplace @ static[:, :1])[0],
             )
         )
-        return ZoneOperator(
-            across=across,
-            along=along,
+        return SubdomainOperator(
+            transverse=transverse,
+            axial=axial,
             derivative=derivative,
             circulation=circulation / area**0.5,
             te=(te_values, te_modes.T @ balanced / te_values[:, None] ** 0.5),
-            tm=(tm_values, own_modes.T @ weighed[inside]),
-            static_mass=static[:, 1:].T @ weighed,
+            tm=(tm_values, own_modes.T @ weighted[inside]),
+            static_mass=static[:, 1:].T @ weighted,
             tem=charges[1:] / (charges[0] ** 0.5 or 1),
             capacitance=float(charges[0]),
             surface=surface,
@@ -176,11 +178,11 @@ def _spectrum(
         inverse, start = LinearOperator(mass.shape, static.solve, dtype=float), np.cos(np.arange(len(loads)) ** 2.0)
         others.append(eigsh(laplace, lowest, mass, sigma=0, OPinv=inverse, v0=start, tol=1e-4)[1])
     space = np.hstack([first, static.solve(mass @ first), *others])
-    stiff, heavy = space.T @ (laplace @ space), space.T @ (mass @ space)
-    norm = stiff + shifts[0] * heavy
+    stiff, massive = space.T @ (laplace @ space), space.T @ (mass @ space)
+    norm = stiff + shifts[0] * massive
     scale = np.diag(norm) ** -0.5
     sizes, directions = np.linalg.eigh(norm * scale * scale[:, None])
     basis = scale[:, None] * directions[:, sizes > _INDEPENDENT] / sizes[sizes > _INDEPENDENT] ** 0.5
-    weights, vectors = np.linalg.eigh(basis.T @ heavy @ basis)
+    weights, vectors = np.linalg.eigh(basis.T @ massive @ basis)
     vectors = basis @ vectors[:, weights > 0] / weights[weights > 0] ** 0.5
     return np.einsum("ij,ij->j", vectors, stiff @ vectors), space @ vectors

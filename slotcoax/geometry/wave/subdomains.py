@@ -1,6 +1,6 @@
-"""The section's air in zones: the bore, each slot, and the shadow of each slab of each bar.
+"""The section's air in subdomains: the bore, each slot, and the shadow of each slab of each bar.
 
-Zones meet on interfaces. A slot meets the bore and the outside on the pipe's own two circles.
+Subdomains meet on interfaces. A slot meets the bore and the outside on the pipe's own two circles.
 """
 
 import cmath
@@ -24,8 +24,8 @@ _DEEPEST_FOLD = 1e-5  # the inner conductor's radius over the bore's, after fold
 class Role(Enum):
     METAL = auto()
     INNER_CONDUCTOR = auto()
-    INNER_MOUTH = auto()  # of a slot
-    OUTER_MOUTH = auto()
+    INNER_APERTURE = auto()  # of a slot
+    OUTER_APERTURE = auto()
     BAR = auto()  # an interface that is air only past the end of a slab
 
 
@@ -41,11 +41,12 @@ Side = tuple[Run, int]  # with 1 if it is traced forward, and −1 if backward
 
 
 @dataclass(frozen=True)
-class Zone:
-    """``loops[0]`` encloses the zone. ``slab`` numbers the slab whose shadow it is.
+class Subdomain:
+    """``loops[0]`` encloses the subdomain. ``slab`` numbers the slab of the bar whose cross-section it has.
 
-    A zone that is one of ``fold`` equal sectors is solved in the plane of z to the power ``fold``, where the sector
-    closes on itself. Laplace's operator is the same there, so that needs no cut and no periodic boundary.
+    A subdomain that is one of ``fold`` equal sectors is solved after the conformal map x + iy → (x + iy) to the power
+    ``fold``, which opens the sector into a whole ring. Laplace's operator is unchanged by the map, so the ring needs no
+    cut and no periodic boundary condition.
     """
 
     loops: tuple[tuple[Side, ...], ...]
@@ -61,29 +62,31 @@ def symmetry(section: Section) -> int:
     return 1 if line.offset else max(n for n in range(1, count + 1) if count % n == 0 and depth**n > _DEEPEST_FOLD)
 
 
-def make_zones(section: Section, heights: tuple[float, ...]) -> list[Zone]:
-    """The bore's zone is first. ``heights`` part the bar's slabs."""
+def make_subdomains(section: Section, heights: tuple[float, ...]) -> list[Subdomain]:
+    """The bore's subdomain is first. ``heights`` part the bar's slabs."""
     design, placement, fold = section.design, section.placement, symmetry(section)
     line, pitch = design.line, math.tau / design.sectors
     edge = slot_edge(design.slot, design) if design.slot else ()
-    zones, round_the_bore = list[Zone](), list[Run]()
+    subdomains, round_the_bore = list[Subdomain](), list[Run]()
     for index in range(design.sectors // fold):
         turn = cmath.rect(1, -index * pitch)
         if edge:
-            lip, mouth = lip_bearing(edge), bearing(edge[0].start)
-            inner = Run(moved([pipe_arc(line.bore_radius, -lip, lip)], turn), Role.INNER_MOUTH)
-            outer = Run(moved([pipe_arc(line.bore_radius + (line.wall or 0), -mouth, mouth)], turn), Role.OUTER_MOUTH)
+            lip, aperture = lip_bearing(edge), bearing(edge[0].start)
+            inner = Run(moved([pipe_arc(line.bore_radius, -lip, lip)], turn), Role.INNER_APERTURE)
+            outer = Run(
+                moved([pipe_arc(line.bore_radius + (line.wall or 0), -aperture, aperture)], turn), Role.OUTER_APERTURE
+            )
             right, left = (Run(moved(side, turn), Role.METAL) for side in (edge, reflected(edge)))
-            zones.append(Zone((((inner, 1), (right, -1), (outer, -1), (left, -1)),), is_slot=True))
+            subdomains.append(Subdomain((((inner, 1), (right, -1), (outer, -1), (left, -1)),), is_slot=True))
             round_the_bore.append(inner)
         for chain in placement.exposed.chains if placement else ():
             assert placement
             shadows, surface = _shadows(chain, heights, turn * cmath.rect(1, -(placement.bearing % pitch)))
-            zones += shadows
+            subdomains += shadows
             round_the_bore += surface
     sides = [(run, 1) for run in _joined_by_wall(round_the_bore, line.bore_radius, math.tau / fold)]
     conductor = Run((Arc(inner_centre(design), line.inner_radius, math.pi / 2, math.tau / fold),), Role.INNER_CONDUCTOR)
-    return [Zone((tuple(sides), ((conductor, 1),)), fold), *zones]
+    return [Subdomain((tuple(sides), ((conductor, 1),)), fold), *subdomains]
 
 
 def _joined_by_wall(runs: list[Run], bore: float, sector: float) -> list[Run]:
@@ -99,8 +102,8 @@ def _joined_by_wall(runs: list[Run], bore: float, sector: float) -> list[Run]:
     return joined
 
 
-def _shadows(chain: Loop, heights: tuple[float, ...], turn: complex) -> tuple[list[Zone], list[Run]]:
-    """A zone for each slab, and the runs of the bar's surface from left to right."""
+def _shadows(chain: Loop, heights: tuple[float, ...], turn: complex) -> tuple[list[Subdomain], list[Run]]:
+    """A subdomain for each slab, and the runs of the bar's surface from left to right."""
     lefts, rights, rest = list[Loop](), list[Loop](), chain
     for height in reversed(heights):
         left, rest = _parted(rest, height)
@@ -116,7 +119,7 @@ def _shadows(chain: Loop, heights: tuple[float, ...], turn: complex) -> tuple[li
     loops: list[tuple[Side, ...]] = [((tip, 1), (tops[0], 1))]
     for first, last, (below, above) in zip(on_left, on_right, pairwise(tops), strict=True):
         loops.append(((first, 1), (below, -1), (last, 1), (above, 1)))
-    return [Zone((loop,), slab=slab) for slab, loop in enumerate(loops)], [*reversed(on_left), tip, *on_right]
+    return [Subdomain((loop,), slab=slab) for slab, loop in enumerate(loops)], [*reversed(on_left), tip, *on_right]
 
 
 def _steps_inward(curve: Curve, far_end: complex, near: float) -> bool:
@@ -126,13 +129,13 @@ def _steps_inward(curve: Curve, far_end: complex, near: float) -> bool:
 
 def _parted(chain: Loop, height: float) -> tuple[Loop, Loop]:
     """The chain before and after it first comes down to ``height``."""
-    shares, near = np.linspace(0, 1, 65), 2e-3 * abs(chain[0].start.imag - height)
+    fractions, near = np.linspace(0, 1, 65), 2e-3 * abs(chain[0].start.imag - height)
     for index, curve in enumerate(chain):
         if abs(curve.end.imag - height) < near and curve.at(0.9).imag > curve.end.imag:  # leave no crumb of a curve
             while _steps_inward(chain[index + 1], chain[-1].end, near):  # such a ledge belongs to the slab behind it
                 index += 1
             return chain[: index + 1], chain[index + 1 :]
-        if len(under := np.flatnonzero(curve.at(shares).imag < height)):
-            t = brentq(lambda t, curve=curve: curve.at(t).imag - height, shares[under[0] - 1], shares[under[0]])
+        if len(under := np.flatnonzero(curve.at(fractions).imag < height)):
+            t = brentq(lambda t, curve=curve: curve.at(t).imag - height, fractions[under[0] - 1], fractions[under[0]])
             return (*chain[:index], curve.part(0, t)), (curve.part(t, 1), *chain[index + 1 :])
     raise AssertionError("the height does not cross the profile")
