@@ -5,7 +5,7 @@ The field is taken as uniform across each slot, and as a half cosine along it.
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -110,10 +110,18 @@ def far_harmonics(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
 def element(ring: Ring, k: float) -> Callable[[Reals], FarHarmonics]:
     """``far_harmonics`` as a quick function of the depression. The vertical terms' sign above the horizon is lost."""
     if ring.is_bare:
-        return lambda depression: far_harmonics(ring, k, np.abs(depression).clip(max=np.pi / 2 - 1e-9))
+        return partial(_bare_element, ring, k)  # not a lambda, since a result holds it and must pickle
     orders = far_harmonics(ring, k, np.zeros(1)).orders
     terms = _spline(lambda own: far_harmonics(ring, k, own).terms, _STEEPEST * np.sin(np.linspace(0, np.pi / 2, 17)))
-    return lambda depression: FarHarmonics(orders, terms(np.abs(depression).clip(max=_STEEPEST)))
+    return partial(_interpolated_element, orders, terms)
+
+
+def _bare_element(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
+    return far_harmonics(ring, k, np.abs(depression).clip(max=np.pi / 2 - 1e-9))
+
+
+def _interpolated_element(orders: np.ndarray, terms: CubicSpline, depression: Reals) -> FarHarmonics:
+    return FarHarmonics(orders, terms(np.abs(depression).clip(max=_STEEPEST)))
 
 
 @cache
