@@ -29,7 +29,9 @@ class Frequencies:
     @classmethod
     def of(cls, case: Case, count: int) -> "Frequencies":
         assert case.system
-        bands = [np.linspace(*station_band(station), count) for station in case.system.stations]
+        # The edges are rounded to a millihertz, so that two adjacent bands meet at exactly one frequency.
+        edges = np.round([station_band(station) for station in case.system.stations], 3)
+        bands = [np.linspace(low, high, count) for low, high in edges]
         return cls(np.append(bands, centre_frequency(case)), count)
 
     def by_station(self, values: np.ndarray) -> np.ndarray:
