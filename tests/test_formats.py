@@ -4,9 +4,10 @@ import csv
 import json
 import shutil
 
+import pytest
 from pytest import approx
 
-from slotcoax import load_case, rate, sweep
+from slotcoax import load_case, rate, solve_antenna, sweep
 from slotcoax.case.keys import flatten
 from tests.support.cases import ROOT
 
@@ -52,3 +53,27 @@ def test_a_whole_layer_that_was_rated_on_its_stated_share_opens_and_is_rated_ane
     assert (
         result.resumed == 0 and "solved again" in result.notes[0] and all(row["wave.radiated"] for row in result.rows())
     )
+
+
+@pytest.mark.slow
+def test_a_format_1_antenna_opens_whole_from_its_case_its_result_and_its_schedule():
+    folder = SAVED.with_name("1-antenna")
+    saved = json.loads((folder / "antenna.json").read_text())
+    no_schedule = {f"antenna.{key}": None for key in ("short", "lower_short", "feed_height")}
+    cases = [load_case(folder / name) for name in ("antenna.json", "case.toml")]
+    cases.append(load_case(folder / "case.toml", no_schedule | {"antenna.schedule": "schedule.csv"}))
+    before = leaves(saved["case"])
+    for case in cases:
+        assert {key: leaves(case.to_dict())[key] for key in before} == approx(before)
+    now = solve_antenna(cases[0], jobs=1).to_dict()
+    assert leaves(saved).keys() <= leaves(now).keys()
+    assert now["pattern"]["gain_dbd"] == approx(saved["pattern"]["gain_dbd"], abs=0.05)
+    assert [one["radiated"] for one in now["layers"]] == approx([one["radiated"] for one in saved["layers"]], rel=0.03)
+
+
+def leaves(data, path=""):
+    """Every value by its path. Lists of sentences are left out, since their length is no part of the format."""
+    if not isinstance(data, dict | list):
+        return {path: data}
+    items = data.items() if isinstance(data, dict) else [one for one in enumerate(data) if not isinstance(one[1], str)]
+    return {key: value for name, item in items for key, value in leaves(item, f"{path}/{name}").items()}
