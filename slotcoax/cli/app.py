@@ -1,5 +1,7 @@
 """The ``slotcoax`` command: its subcommands, and how errors become exit statuses."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -9,6 +11,7 @@ import typer
 from slotcoax.cli import antenna, design, pattern, serve, studies
 from slotcoax.cli.streams import in_flags, tell, tolerate_any_encoding
 from slotcoax.common.errors import CaseError, SolveError
+from slotcoax.common.process import take_over
 from slotcoax.common.version import __version__
 
 app = typer.Typer(
@@ -56,6 +59,9 @@ def _root(
 
 
 def main() -> None:
+    if "numpy" not in sys.modules:  # or else this is the process of another program, which has called us
+        take_over()
+        atexit.register(gc.freeze)  # which spares Python's exit a scan of every object
     tolerate_any_encoding()
     try:
         app(prog_name="slotcoax")

@@ -1,111 +1,105 @@
-"""Work shared among worker processes, one for each core."""
+"""Work shared among the cores: this process takes one, and a worker process each of the others."""
 
 import os
 import queue
 import threading
-import time
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from functools import partial
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from slotcoax.common.errors import SlotcoaxError
-from slotcoax.common.worker import Worker
+from slotcoax.common.process import may_fork
+from slotcoax.common.worker import WAKE, Worker
 
-# Waking for each result takes time from the workers, and on Windows Ctrl-C does not end a wait on a queue.
-_COLLECT_EVERY = 0.05  # s
-_TIME_LIMIT = 600.0  # s for one call
-_DONE = object()
-Task = TypeVar("Task")
+_TIME_LIMIT = 600.0  # s for one call in a worker
+_MOST_PROCESSES = 8  # by default
 Answer = TypeVar("Answer")
-AnyWorker = TypeVar("AnyWorker", bound=Worker)
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def share_out(
-    workers: Sequence[AnyWorker], run: Callable[[AnyWorker, Task], Iterable[Answer]], tasks: Iterator[Task]
-) -> Generator[Answer, None, None]:
-    """A thread minds each worker, and answers are yielded as they come. If that ends early, the workers are closed."""
-    answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    taking, running = threading.Lock(), len(workers)
+class _Call(NamedTuple):
+    future: Future
+    function: Callable[..., Any]
+    arguments: tuple
 
-    def take() -> Any:
-        with taking:
-            return next(tasks, _DONE)
-
-    def mind(worker: AnyWorker) -> None:
+    def run(self, through: Callable[..., Any]) -> None:
         try:
-            while not worker.closed and (task := take()) is not _DONE:
-                for answer in run(worker, task):
-                    answers.put(answer)
-            answers.put(_DONE)
+            self.future.set_result(through(self.function, *self.arguments))
         except Exception as error:
-            answers.put(error)
-
-    try:
-        for worker in workers:
-            threading.Thread(target=mind, args=(worker,), daemon=True).start()
-        while running:
-            if answers.empty():
-                time.sleep(_COLLECT_EVERY)
-            elif isinstance(answer := answers.get(), Exception):
-                raise answer
-            elif answer is _DONE:
-                running -= 1
-            else:
-                yield answer
-    finally:
-        for worker in workers if running else ():
-            worker.close()
-
-
-def _import(module: str) -> None:
-    import_module(module)
+            self.future.set_exception(error)
 
 
 class Pool:
-    """Workers that start when first needed, and keep their caches from one ``map`` to the next."""
+    """Calls are taken in order by whichever process is free, so a worker that is still starting delays nothing.
+
+    The workers start when first needed, and keep their caches from one call to the next. ``jobs`` counts this process.
+    """
 
     def __init__(self, jobs: int | None = None) -> None:
-        self._workers = [Worker(tuple) for _ in range(jobs or min(available_cores(), 8))]
-        self._starting: dict[Worker, threading.Thread] = {}
+        self._jobs = jobs or min(available_cores(), _MOST_PROCESSES)
+        self._workers: list[Worker] = []
+        self._waiting: queue.SimpleQueue[_Call | None] = queue.SimpleQueue()
 
     def __len__(self) -> int:
-        return len(self._workers)
+        return self._jobs
 
     def start(self, module: str) -> None:
-        """Have the workers import ``module`` now, while the caller does something else."""
+        """Have new processes import ``module`` while the caller does something else. Forks need no such notice."""
+        if not may_fork():
+            self._start(module)
 
-        def load(worker: Worker) -> None:
-            with suppress(SlotcoaxError):  # the worker's first call reports it
-                worker.call(_TIME_LIMIT, _import, module)
-
-        for worker in self._workers if len(self) > 1 else ():
-            self._starting[worker] = threading.Thread(target=load, args=(worker,), daemon=True)
-            self._starting[worker].start()
+    def submit(self, function: Callable[..., Answer], *arguments: Any) -> Callable[[], Answer]:
+        """Queue a call. What is returned waits for its answer, and meanwhile runs queued calls in this process."""
+        self._start(function.__module__)
+        self._waiting.put(call := _Call(Future(), function, arguments))
+        return partial(self._answer, call.future)
 
     def map(
         self, function: Callable[..., Answer], calls: Sequence[tuple], finished: Callable[[], None]
     ) -> list[Answer]:
         """The answers in the calls' order. ``finished`` is called after each."""
-
-        def run(worker: Worker | None, index: int) -> Iterator[tuple[int, Answer]]:
-            if worker in self._starting:
-                self._starting[worker].join()
-            yield index, worker.call(_TIME_LIMIT, function, *calls[index]) if worker else function(*calls[index])
-
-        alone = (answer for index in range(len(calls)) for answer in run(None, index))
-        shared, found = share_out(self._workers, run, iter(range(len(calls)))), {}
-        with closing(shared):
-            is_worth_sharing = len(self) > 1 and len(calls) > (1 if self._starting else 2)
-            for index, answer in shared if is_worth_sharing else alone:
-                found[index] = answer
-                finished()
-        return [found[index] for index in range(len(calls))]
+        alone = len(calls) == 1  # this process's caches then keep the work
+        answers = []
+        for answer in [partial(function, *own) if alone else self.submit(function, *own) for own in calls]:
+            answers.append(answer())
+            finished()
+        return answers
 
     def close(self) -> None:
         for worker in self._workers:
             worker.close()
+            self._waiting.put(None)
+
+    def _start(self, module: str) -> None:
+        if self._workers:
+            return
+        self._workers = [Worker(_import, module) for _ in range(self._jobs - 1)]
+        for worker in self._workers if may_fork() else ():  # before any thread of the pool runs
+            worker.start()
+        for worker in self._workers:
+            threading.Thread(target=self._feed, args=(worker,), daemon=True).start()
+
+    def _feed(self, worker: Worker) -> None:
+        with suppress(SlotcoaxError, OSError):  # if the worker cannot start, the other processes do its work
+            worker.start()
+            while call := self._waiting.get():
+                call.run(partial(worker.call, _TIME_LIMIT))
+
+    def _answer(self, future: Future[Answer]) -> Answer:
+        while not future.done():
+            try:
+                if call := self._waiting.get_nowait():
+                    call.run(lambda function, *arguments: function(*arguments))
+            except queue.Empty:
+                wait([future], WAKE)
+        return future.result()
+
+
+def _import(module: str) -> None:
+    import_module(module)

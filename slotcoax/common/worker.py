@@ -1,7 +1,7 @@
 """A process that runs our functions, and may crash or hang without taking its parent with it.
 
 A plain subprocess also works inside a Dask worker, which may not have multiprocessing children, and it does not
-import the caller's main script again.
+import the caller's main script again. Where it is safe, the worker is a fork, which has everything imported already.
 """
 
 import json
@@ -17,6 +17,7 @@ from contextlib import suppress
 from typing import IO, Any
 
 from slotcoax.common.errors import SlotcoaxError, SolveError
+from slotcoax.common.process import ONE_THREAD, Fork, may_fork, take_over
 
 # Ctrl-C is the parent's to handle. The pipes are moved off the standard streams, where a stray print would land
 # among the pickles and where, on Windows, a waiting read can stall the loading of a library.
@@ -30,11 +31,8 @@ for stream in (0, 1):
 from slotcoax.common.worker import serve
 serve(orders, replies)
 """
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 _START_LIMIT = 300  # s; imports can be slow on a shared disk
-_WAKE = 0.2  # s; on Windows, Ctrl-C does not end a wait on a queue
+WAKE = 0.2  # s; on Windows, Ctrl-C does not end a wait on a queue
 _replies: list[IO[bytes]] = []  # in a worker, the pipe to its parent
 
 
@@ -51,7 +49,7 @@ class Worker:
 
     def __init__(self, prepare: Callable[..., object], *arguments: Any) -> None:
         self._preparation = (prepare, *arguments)
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: subprocess.Popen[bytes] | Fork | None = None
         self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self.closed, self._lock = False, threading.Lock()
 
@@ -82,13 +80,7 @@ class Worker:
                     raise WorkerLost("was stopped")
                 if self._process and self._process.poll() is None:
                     return
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _BOOT, json.dumps([os.path.abspath(path) for path in sys.path])],  # noqa: PTH100
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    env=os.environ | _ONE_THREAD,
-                )
+                self._process = Fork(serve) if may_fork() else _new_interpreter()
                 self._replies = queue.SimpleQueue()
                 threading.Thread(target=_relay, args=(self._process.stdout, self._replies), daemon=True).start()
             try:
@@ -135,11 +127,21 @@ class Worker:
         raise content
 
 
+def _new_interpreter() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _BOOT, json.dumps([os.path.abspath(path) for path in sys.path])],  # noqa: PTH100
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | ONE_THREAD,
+    )
+
+
 def _wait(replies: queue.SimpleQueue[tuple[str, Any]], limit: float) -> tuple[str, Any]:
     deadline = time.monotonic() + limit
     while (left := deadline - time.monotonic()) > 0:
         with suppress(queue.Empty):
-            return replies.get(timeout=min(left, _WAKE))
+            return replies.get(timeout=min(left, WAKE))
     return "lost", WorkerLost(f"ran past the time limit of {limit:g} s", timed_out=True)
 
 
@@ -157,7 +159,8 @@ def tell_parent(message: Any, kind: str = "message") -> None:
 
 def serve(orders: IO[bytes], replies: IO[bytes]) -> None:
     """The program in each worker process."""
-    _replies.append(replies)
+    take_over()
+    _replies[:] = [replies]
     waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, waiting), daemon=True).start()
     while True:

@@ -6,6 +6,8 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 from slotcoax.common.errors import SlotcoaxError, SolveError
@@ -43,7 +45,10 @@ def _prepare() -> None:
         import resource
 
         given = [own for own in resource.getrlimit(resource.RLIMIT_DATA) if own != resource.RLIM_INFINITY]
-        resource.setrlimit(resource.RLIMIT_DATA, (min([_MOST_BYTES, *given]),) * 2)
+        inherited = 0  # a fork starts with its parent's data
+        with suppress(OSError):
+            inherited = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_DATA, (min([inherited + _MOST_BYTES, *given]),) * 2)
     os.chdir(tempfile.gettempdir())  # Gmsh writes debugging files where it stands
 
 

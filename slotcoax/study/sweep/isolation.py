@@ -1,12 +1,18 @@
 """Running a sweep's job in a process that may crash or hang without taking the sweep with it."""
 
+import queue
+import threading
+import time
 from collections.abc import Generator, Iterator
+from typing import Any
 
-from slotcoax.common.pool import share_out
 from slotcoax.common.worker import Worker, WorkerLost, tell_parent
 from slotcoax.geometry.session import load_gmsh
 from slotcoax.study.sweep.job import Cells, Group, Job, error_cells
 
+# Waking for each result takes time from the workers, and on Windows Ctrl-C does not end a wait on a queue.
+_COLLECT_EVERY = 0.05  # s
+_DONE = object()
 _JOB: list[Job] = []  # in a worker
 
 
@@ -35,9 +41,36 @@ class Isolated(Worker):
 def run_locally(
     job: Job, batches: Iterator[list[Group]], jobs: int, time_limit: float
 ) -> Generator[tuple[Group, list[Cells]], None, None]:
+    """A thread feeds each worker, and rows are yielded as they come. The workers are closed however that ends."""
     workers = [Isolated(job, time_limit) for _ in range(jobs)]
+    answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    taking, running = threading.Lock(), len(workers)
+
+    def take() -> Any:
+        with taking:
+            return next(batches, _DONE)
+
+    def feed(worker: Isolated) -> None:
+        try:
+            while not worker.closed and (batch := take()) is not _DONE:
+                for answer in worker.run(batch):
+                    answers.put(answer)
+            answers.put(_DONE)
+        except Exception as error:
+            answers.put(error)
+
     try:
-        yield from share_out(workers, Isolated.run, batches)
+        for worker in workers:
+            threading.Thread(target=feed, args=(worker,), daemon=True).start()
+        while running:
+            if answers.empty():
+                time.sleep(_COLLECT_EVERY)
+            elif isinstance(answer := answers.get(), Exception):
+                raise answer
+            elif answer is _DONE:
+                running -= 1
+            else:
+                yield answer
     finally:
         for worker in workers:
             worker.close()
