@@ -25,8 +25,9 @@ from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.hotspots import static_peaks
-from slotcoax.rating.layer import Layer
+from slotcoax.rating.layer import Layer, dc_peak
 from slotcoax.rating.result import resolved
+from slotcoax.rating.strength import strength_of
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
 from slotcoax.solver.wave.band import remove_resonance, restore_resonance
@@ -99,8 +100,10 @@ class _Stress:
         ]
         self._layers = [QuickStress(case, *own) for own in zip(fields, loadings, strict=True)]
         voltages = loadings[worst].response.voltages(case, loadings[worst].excitations)
+        tested_peak = dc_peak(case.design, layers.accuracy) if case.air.model == "hipot" else None
+        nominal = _weighted_peaks(case, fields[worst], voltages, tested_peak)
         changes = [
-            _peaks(one, voltages) * line_volts_ratio(part, case) / _peaks(fields[worst], voltages)
+            _weighted_peaks(case, one, voltages, tested_peak) * line_volts_ratio(part, case) / nominal
             for part, one in zip(deviated, layers.fields_of(deviated), strict=True)
         ]
         self._minus, self._plus = np.log(changes).reshape(len(deviated) // 2, 2, -1).swapaxes(0, 1)
@@ -130,5 +133,6 @@ def _at_the_ends(case: Case, limits: dict[str, float], layers: Layers) -> list[C
     return parts
 
 
-def _peaks(layer: Layer, voltages: Voltages) -> Reals:
-    return np.array(list(static_peaks(layer.solution, voltages, layer.end_record).values()))
+def _weighted_peaks(case: Case, layer: Layer, voltages: Voltages, tested_peak: float | None) -> Reals:
+    strength = strength_of(case, layer.solution, layer.ends, tested_peak)
+    return np.array(list(strength.weigh(static_peaks(layer.solution, voltages, layer.end_record)).values()))

@@ -9,7 +9,7 @@ from slotcoax.case.channels import ATSC_SIGNAL, PLANS, Band, channel_centre, pla
 from slotcoax.case.values import CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError
 
-AIR_MODELS = ("paper", "eq10", "dc", "hipot")
+AIR_MODELS = ("paper", "eq10", "dc", "hipot", "ionisation")
 
 
 class Station(CaseTable):

@@ -97,6 +97,7 @@ class Search:
             scenarios,
             self.accuracy.wave_tolerance if self.baseline.wave else None,
             volts_for_share(self.case, share) if share else max(voltages_of(self.baseline).slot, 0.1),
+            layer_of(self.baseline).dc_peak,
         )
         scan(problem, [space.point_near(start or self.baseline.case)], brief=bool(start))
         if not problem.trials:

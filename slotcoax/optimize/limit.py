@@ -7,6 +7,7 @@ from slotcoax.case.model import Case
 from slotcoax.case.plans import SearchPlan
 from slotcoax.common.errors import CaseError
 from slotcoax.rating.field import bare_capacitance
+from slotcoax.rating.result import Result, weighted_peaks
 
 
 def least_peak(case: Case, plan: SearchPlan, coupling: float) -> float:
@@ -16,6 +17,11 @@ def least_peak(case: Case, plan: SearchPlan, coupling: float) -> float:
     """
     capacitance = _least_bare_capacitance(case, plan) * (1 + case.design.sectors * coupling)
     return float(gauss_limit(capacitance, case.line.inner_radius * 1e-3))
+
+
+def inner_weight(*results: Result) -> float:
+    """What turns ``least_peak`` into a weighted peak. The inner conductor's radius sets it, and the coupler hardly."""
+    return min(weighted_peaks(one)["inner"] / one.hotspots["inner"].peak_per_m for one in results)
 
 
 def _least_bare_capacitance(case: Case, plan: SearchPlan) -> float:

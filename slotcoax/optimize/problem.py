@@ -21,9 +21,11 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.ends import EndSurface, solve_ends
 from slotcoax.rating.field import Field
 from slotcoax.rating.hotspots import KINDS
+from slotcoax.rating.layer import solve_layer
 from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.result import Result, layer_of, loading_of, stress_of, voltages_of
 from slotcoax.rating.slot import stated_volts, volts_for_share
+from slotcoax.rating.strength import end_weight, section_weights, uses_onsets
 from slotcoax.rating.surface_peaks import surface_peaks
 from slotcoax.rating.voltages import Voltages
 from slotcoax.solver.solution import Solution
@@ -57,11 +59,13 @@ class Crests(NamedTuple):
 class Trial:
     """``peaks`` is [slot volts, scenario, crest], with the nominal design first. A 3D hotspot's lack the end factor.
 
+    ``weights`` is [scenario, peak], and allows for the strength of the air beside each.
     ``levels`` are the section's, and ``volts_per_root_share`` is what a stated share asks of the slot.
     """
 
     point: Reals
     peaks: Reals
+    weights: Reals
     levels: Levels
     bar: Reals | None
     volts_per_root_share: float
@@ -69,7 +73,10 @@ class Trial:
 
 
 class Problem:
-    """With a ``wave_tolerance`` the slot's volts come from solves of the wave, and lie near ``usual_volts``."""
+    """With a ``wave_tolerance`` the slot's volts come from solves of the wave, and lie near ``usual_volts``.
+
+    ``tested_peak`` is the DC peak of the part that took any hi-pot test.
+    """
 
     def __init__(
         self,
@@ -80,15 +87,16 @@ class Problem:
         scenarios: tuple[Scenario, ...] = (),
         wave_tolerance: float | None = None,
         usual_volts: float = 0.0,
+        tested_peak: float | None = None,
     ) -> None:
         self.space, self.estimates, self.wave_tolerance, self._solver = space, estimates, wave_tolerance, solver
-        self._pool = pool
+        self._pool, self._tested_peak = pool, tested_peak
         self._scenarios, self._volts = (Scenario({}), *scenarios), usual_volts * _AROUND
         self.trials: dict[bytes, Trial] = {}
         self.solved_in_3d: list[Trial] = []
         self.solved_in_full_wave: list[Trial] = []
         self._solved: dict[bytes, Trial] = {}
-        self._sections: dict[object, tuple[Reals, Levels]] = {}
+        self._sections: dict[object, tuple[Reals, Reals, Levels]] = {}
         self._kinds = np.array([], int)
         self.hotspots, self._in_3d = np.array([], str), np.array([], bool)  # of each crest
 
@@ -98,15 +106,15 @@ class Problem:
             cases = self.space.cases(self.space.values(point))
             sections = [build_section(case.design) for case in cases]
             bars = [describe_bar(*own) for own in zip(cases, sections, strict=True)]
-            peaks, levels = self._section_of(cases, has_ends=bars[0] is not None)
+            peaks, weights, levels = self._section_of(cases, has_ends=bars[0] is not None)
             unit = volts_for_share(cases[0], 1.0)
-            trial = self._solved[name] = Trial(point.copy(), peaks, levels, bars[0], unit)
+            trial = self._solved[name] = Trial(point.copy(), peaks, weights, levels, bars[0], unit)
         if not probe:
             self.trials[name] = trial
         return trial
 
-    def _section_of(self, cases: list[Case], has_ends: bool) -> tuple[Reals, Levels]:
-        """A trial's peaks and levels. Designs that differ only in lengths along the line share them."""
+    def _section_of(self, cases: list[Case], has_ends: bool) -> tuple[Reals, Reals, Levels]:
+        """A trial's peaks, weights and levels. Designs that differ only in lengths along the line share them."""
         voltages = [self._volts.tolist() if self.wave_tolerance else [stated_volts(case)] for case in cases]
         key = tuple((case.design.endless, *own) for case, own in zip(cases, voltages, strict=True))
         if key not in self._sections:
@@ -117,7 +125,9 @@ class Problem:
                 peaks.append(np.array([crests.heights for crests in found]) * line_volts_ratio(case, cases[0]))
             self.hotspots, self._in_3d = np.array(found[0].hotspots), np.array(found[0].in_3d)
             self._kinds = np.array([list(KINDS).index(name) for name in found[0].hotspots])
-            self._sections[key] = np.stack(peaks, axis=1), levels_of(field, solution)
+            by_name = [section_weights(*own, self._tested_peak) for own in zip(cases, solutions, strict=True)]
+            weights = np.array([[own[name] for name in found[0].hotspots] for own in by_name])
+            self._sections[key] = np.stack(peaks, axis=1), weights, levels_of(field, solution)
         return self._sections[key]
 
     def estimate(self, trial: Trial, stated: float) -> tuple[Reals, Levels]:
@@ -136,7 +146,7 @@ class Problem:
                     rated = Voltages(solved.line, max(solved.slot, floor))
                     own = self._static(trial, at, solved)
                     peaks[at] = own * (ratios[self._kinds] - 1) + self._static(trial, at, rated)
-            log_peaks = np.log(peaks)
+            log_peaks = np.log(peaks * trial.weights)
             if trial.bar is not None:
                 ratios = np.log([one.end_ratio for one in self._scenarios])[:, None]
                 log_peaks += self._in_3d * (self.estimates.log_factor(trial.bar) + ratios)
@@ -167,7 +177,7 @@ class Problem:
         """Solve these designs in full wave, on all the cores, and the first one's ends. One that fails is rejected."""
         cases = [self.space.cases(self.space.values(trial.point))[0] for trial in trials]
         tolerance = _LEARNING_TOLERANCE if self.wave_tolerance == WAVE_TOLERANCE else self.wave_tolerance
-        calls: list[tuple] = [(_end_surface, cases[0], self.space.accuracy)] if with_ends else []
+        calls: list[tuple] = [(_solve_end, cases[0], self.space.accuracy, self._tested_peak)] if with_ends else []
         calls += [(solve_response, case, tolerance) for case in cases]
         answers = self._pool.map(_unless_it_fails, calls, self._solver.tick)
         for trial, case, response in zip(trials, cases, answers[with_ends:], strict=True):
@@ -180,14 +190,17 @@ class Problem:
             if with_ends and trial is trials[0]:
                 self._learn_ends(trial, case, response, answers[0])
 
-    def _learn_ends(self, trial: Trial, case: Case, response: LayerResponse, surface: EndSurface | None) -> None:
+    def _learn_ends(
+        self, trial: Trial, case: Case, response: LayerResponse, end: tuple[EndSurface, float] | None
+    ) -> None:
         """The factor is over the field that needs no three-dimensional solve."""
-        if surface is None or trial.bar is None:
+        if end is None or trial.bar is None:
             return self.reject(trial)
+        surface, weight = end
         self.estimates.solved_apart += 1
         true, endless = (surface_peaks(case, response, response.alone(), own)["ends"].field for own in (surface, None))
         static = self._static_hotspots(trial, response.voltages(case, response.alone()))
-        self.estimates.learn_ends(trial.bar, true / endless * static["coupler"] / static["ends"])
+        self.estimates.learn_ends(trial.bar, weight * true / endless * static["coupler"] / static["ends"])
         return None
 
     def _static_hotspots(self, trial: Trial, voltages: Voltages) -> dict[str, float]:
@@ -209,18 +222,23 @@ def _unless_it_fails(solve: Callable[..., Any], *arguments: Any) -> Any:
     return None
 
 
-def _end_surface(case: Case, accuracy: Accuracy) -> EndSurface | None:
-    ends = solve_ends(section := build_section(case.design), accuracy)
-    return ends.surface(section) if ends else None
+def _solve_end(case: Case, accuracy: Accuracy, tested_peak: float | None) -> tuple[EndSurface, float] | None:
+    """The end's surface, and its weight over the coupler's."""
+    if not (ends := solve_ends(section := build_section(case.design), accuracy)):
+        return None
+    if not uses_onsets(case):
+        return ends.surface(section), 1.0
+    return ends.surface(section), end_weight(case, solve_layer(case.design, accuracy).solution, ends, tested_peak)
 
 
 def learn_ends(estimates: Estimates, result: Result) -> None:
-    solution = layer_of(result).solution
+    solution = (layer := layer_of(result)).solution
     if result.ends and (bar := describe_bar(result.case, solution.section)) is not None:
         crests = find_crests(solution, voltages_of(result), has_ends=True)
         factor = result.ends.factor
         if loading := loading_of(result):  # the factor is then over the field that needs no three-dimensional solve
             factor = stress_of(result).peaks["ends"].field / surface_peaks(result.case, *loading)["ends"].field
+        factor *= end_weight(result.case, solution, layer.ends, layer.dc_peak)
         plain = max(peak for peak, name in zip(crests.heights, crests.hotspots, strict=True) if name == "coupler")
         estimates.learn_ends(bar, factor * plain / crests.heights[crests.in_3d.index(True)])
 

@@ -14,14 +14,16 @@ from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.optimize.candidates import Search, Winner
 from slotcoax.optimize.hold import hold_share
-from slotcoax.optimize.limit import least_peak
+from slotcoax.optimize.limit import inner_weight, least_peak
 from slotcoax.optimize.objective import SHARE_SLACK
 from slotcoax.optimize.problem import Levels, Scenario, levels_in
 from slotcoax.optimize.ranges import stating
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import SURFACES, gain_db
+from slotcoax.rating.hipot import level_warnings
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Result, largest_peak
+from slotcoax.rating.result import Result, layer_of, limiting_peak, weighted_peaks
+from slotcoax.rating.strength import rf_onset_voltage
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.study.deviations import DIRECTION, Deviation
 from slotcoax.study.nearby import NearbySolver
@@ -80,6 +82,22 @@ class Optimum(Document):
     baseline_at_share: Result | None
     gain_at_share_db: float | None
     shortfall: str
+    derived = ("onset_gain_db", "onset_gain_at_share_db")
+
+    @property
+    def onset_gain_db(self) -> float | None:
+        """The gain as ``air.model = "ionisation"`` rates it. It is None outside the range of that model."""
+        return _onset_gain(self.baseline, self.best)
+
+    @property
+    def onset_gain_at_share_db(self) -> float | None:
+        """The same over ``baseline_at_share``."""
+        return _onset_gain(self.baseline_at_share, self.best) if self.baseline_at_share else None
+
+
+def _onset_gain(*pair: Result) -> float | None:
+    before, after = (rf_onset_voltage(one.case, layer_of(one), one.hotspots)[0] for one in pair)
+    return gain_db(after, before) if before and after else None
 
 
 def optimize_coupler(
@@ -125,24 +143,30 @@ def optimize_coupler(
     if not found:
         raise SolveError("\n".join(entry.message for entry in failed))
     found.sort(key=lambda entry: (_miss(entry[0], least), _stress(entry[0].result, entry[1])))
-    before = largest_peak(baseline)
+    before = limiting_peak(baseline)
     ranking = [
-        Ranked(winner.case.coupler.shape, winner.result, gain_db(before, largest_peak(winner.result)), winner.shortfall)
+        Ranked(
+            winner.case.coupler.shape, winner.result, gain_db(before, limiting_peak(winner.result)), winner.shortfall
+        )
         for winner, _ in found
         if winner.case.coupler
     ]
     (winner, worst), converged = found[0], all(one.converged for one, _ in found)
-    best, after = winner.result, largest_peak(winner.result)
+    best, after = winner.result, limiting_peak(winner.result)
     alike = _at_the_winners_share(search, best)
     active = [
-        name for name, spot in best.hotspots.items() if spot.peak_per_m > (1 - _LEVEL - spot.relative_error) * after
+        name
+        for name, peak in weighted_peaks(best).items()
+        if peak > (1 - _LEVEL - best.hotspots[name].relative_error) * after
     ]
     return Optimum(
         baseline=baseline,
         best=best,
         best_case=winner.case,
         gain_db=gain_db(before, after),
-        limit_db=gain_db(before, least_peak(case, search.plan, least.get("coupling", 0.0))),
+        limit_db=gain_db(
+            before, least_peak(case, search.plan, least.get("coupling", 0.0)) * inner_weight(baseline, best)
+        ),
         solves=search.solves,
         required_coupling=least.get("coupling"),
         active_bounds=winner.active_bounds,
@@ -162,7 +186,7 @@ def optimize_coupler(
         converged=converged,
         required_radiated=least.get("radiated"),
         baseline_at_share=alike,
-        gain_at_share_db=gain_db(largest_peak(alike), after) if alike else None,
+        gain_at_share_db=gain_db(limiting_peak(alike), after) if alike else None,
         shortfall=winner.shortfall,
     )
 
@@ -173,7 +197,7 @@ def _miss(winner: Winner, least: Levels) -> float:
 
 
 def _stress(result: Result, worst: WorstCase | None) -> float:
-    return largest_peak(result) * 10 ** (-worst.change_db / 20 if worst else 0)
+    return limiting_peak(result) * 10 ** (-worst.change_db / 20 if worst else 0)
 
 
 def radiate_alike(one: Result, other: Result) -> bool:
@@ -244,6 +268,8 @@ def _overdriven(best: Result, least: dict[str, float]) -> list[str]:
 
 def _warnings(baseline: Result, winner: Winner, baseline_worst: WorstCase | None, worst: WorstCase | None) -> list[str]:
     warnings, best = [], winner.result
+    if baseline.case.air.model == "hipot":
+        warnings += [f"For the baseline: {text}" for text in level_warnings(baseline.case, layer_of(baseline))]
     rating = worst.rating if worst else best.rating
     if rating and not rating.passes:
         warnings.append(

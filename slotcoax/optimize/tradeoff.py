@@ -14,14 +14,14 @@ from slotcoax.common.pool import Pool
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.optimize.candidates import Search, level_text
-from slotcoax.optimize.limit import least_peak
+from slotcoax.optimize.limit import inner_weight, least_peak
 from slotcoax.optimize.objective import Objective
 from slotcoax.optimize.problem import Levels, levels_in
 from slotcoax.optimize.ranges import with_its_levels
 from slotcoax.optimize.search import UNCONVERGED
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import gain_db
-from slotcoax.rating.result import Result, largest_peak, layer_of, rate_peak
+from slotcoax.rating.result import Result, layer_of, limiting_peak, rate_peak
 from slotcoax.rating.wave import has_wave
 
 _OVERSHOOT = 1.01
@@ -131,7 +131,7 @@ def _row(search: Search, outcomes: list[tuple[Objective, bool]], least: Levels) 
             winners.append(search.winner(*outcome))
         except SolveError as error:
             messages.append(str(error))
-    winner, reached = min(winners, key=lambda one: largest_peak(one.result), default=None), None
+    winner, reached = min(winners, key=lambda one: limiting_peak(one.result), default=None), None
     best = winner.result if winner else None
     if winner and best:
         ((held, level),), messages = least.items(), [] if winner.converged else [UNCONVERGED]
@@ -141,12 +141,13 @@ def _row(search: Search, outcomes: list[tuple[Objective, bool]], least: Levels) 
             messages.append(
                 f"Asked for {level_text(held, level)}, the best overshoots to {reached:.4g}, because {cause}."
             )
-    before, limit = largest_peak(search.baseline), least_peak(search.case, search.plan, least.get("coupling", 0.0))
+    before, limit = limiting_peak(search.baseline), least_peak(search.case, search.plan, least.get("coupling", 0.0))
+    limit *= inner_weight(search.baseline, best or search.baseline)
     at_limit = rate_peak(search.baseline.case, layer_of(search.baseline).dc_peak, limit)
     return TradeoffRow(
         coupling=least.get("coupling"),
         best=best,
-        gain_db=gain_db(before, largest_peak(best)) if best else None,
+        gain_db=gain_db(before, limiting_peak(best)) if best else None,
         limit_db=gain_db(before, limit),
         allowable_papr_db=best.rating.allowable_papr_db if best and best.rating else None,
         limit_papr_db=at_limit.allowable_papr_db if at_limit else None,

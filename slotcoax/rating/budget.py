@@ -11,6 +11,7 @@ from slotcoax.case.hardware import Line
 from slotcoax.case.service import Air, Station, System
 
 UHF = 600e6  # Hz, for stations with no channel; eq. 10 hardly depends on it
+_BY_EQ_10 = ("eq10", "ionisation")  # eq. 10 holds the pulse term already, so F_v is 1
 
 
 class AirState(NamedTuple):
@@ -26,6 +27,9 @@ class AirState(NamedTuple):
         pressure = air.hipot_pressure or float(breakdown.pressure_at_altitude(air.hipot_altitude or 0.0))
         return cls(pressure, 20.0 if air.hipot_temperature is None else air.hipot_temperature)
 
+    def __str__(self) -> str:
+        return f"{self.pressure:.0f} torr and {self.temperature:.0f} °C"
+
     @property
     def out_of_range(self) -> str:
         """Why the fits give no onset in this air; nothing if they do."""
@@ -33,8 +37,8 @@ class AirState(NamedTuple):
         if low <= density <= high:
             return ""
         return (
-            f"air at {self.pressure:.0f} torr and {self.temperature:.0f} °C has {density:.2g} times the density of air "
-            f"at sea level, and the fits for ionisation are used only from {low:g} to {high:g} times"
+            f"air at {self} has {density:.2g} times the density of air at sea level, and the fits for ionisation are "
+            f"used only from {low:g} to {high:g} times"
         )
 
 
@@ -69,10 +73,10 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
     pressure = AirState.at_site(air).pressure
     pulse = float(breakdown.pulse_length(sum(station.bandwidth for station in stations)))
     improvement = 1.0
-    if system.pulse_credit and air.model != "eq10":  # eq. 10 holds the pulse term already
+    if system.pulse_credit and air.model not in _BY_EQ_10:
         improvement = max(1.0, float(breakdown.voltage_improvement(breakdown.pulse_breakdown_field(pulse))))
     site = site_factor(frequency, pressure, air.temperature)
-    warnings = [*_channel_warnings(line, system), *_air_warnings(air, pressure, site)]
+    warnings = [*_channel_warnings(line, system), *_air_warnings(air, pressure, frequency)]
     if len(counted) < len(stations):
         events = coincidences([stations[index] for index in counted])
         warnings.append(
@@ -102,11 +106,16 @@ def site_factor(frequency: float, pressure: float, temperature: float) -> float:
     return float(breakdown.ionisation_field(frequency, pressure, temperature) / breakdown.ionisation_field(frequency))
 
 
+def hipot_scale(air: Air, frequency: float) -> float:
+    """The strength of the site's air over that of the hi-pot test's. Stronger air at the site earns no credit."""
+    return min(1.0, site_factor(frequency, *AirState.at_site(air)) / site_factor(frequency, *AirState.in_test(air)))
+
+
 def _air_field(air: Air, frequency: float, pressure: float, pulse: float, site: float) -> float | None:
-    """Peak breakdown field (V/m) under ``air.model``."""
+    """Peak breakdown field (V/m) under ``air.model``. Under "ionisation" it is that beside a flat surface."""
     if air.model == "hipot":
         return None
-    if air.model == "eq10":
+    if air.model in _BY_EQ_10:
         return math.sqrt(2) * float(breakdown.ionisation_field(frequency, pressure, air.temperature, pulse))
     standard = breakdown.CW_FIELD if air.model == "paper" else float(breakdown.rf_from_dc(breakdown.DC_FIELD))
     return standard * site
@@ -145,14 +154,15 @@ def _channel_warnings(line: Line, system: System) -> list[str]:
     return warnings
 
 
-def _air_warnings(air: Air, pressure: float, site: float) -> list[str]:
-    if air.model == "hipot":
-        if math.isclose(site, 1):
-            return []
-        return [
-            f"The hi-pot level is taken as tested and is not scaled to the site, whose air has {site:.2f} times the "
-            "strength of air at 760 torr and 0 °C. If the test was made in denser air, lower air.hipot_voltage."
-        ]
-    if 0.5 <= pressure / breakdown.ATMOSPHERE <= 1.5:
-        return []
-    return [f"Eq. 10 is used at {pressure:.0f} torr, far from the atmospheric pressure at which the paper checks it."]
+def _air_warnings(air: Air, pressure: float, frequency: float) -> list[str]:
+    warnings = []
+    if air.model == "hipot" and (scale := hipot_scale(air, frequency)) < 0.995:
+        warnings.append(
+            f"The hi-pot level is scaled by {scale:.2f}, from the test's air ({AirState.in_test(air)}) to the site's. "
+            "If the test was made in other air, give air.hipot_altitude and air.hipot_temperature."
+        )
+    if not 0.5 <= pressure / breakdown.ATMOSPHERE <= 1.5:
+        warnings.append(
+            f"Eq. 10 is used at {pressure:.0f} torr, far from the atmospheric pressure at which the paper checks it."
+        )
+    return warnings

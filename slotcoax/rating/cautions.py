@@ -122,15 +122,18 @@ def too_close_to_call(hotspots: Mapping[str, Hotspot], required: float, in_full_
 
 def air_warnings(case: Case, breakdown_field: float) -> list[str]:
     air, warnings = case.air, []
-    if air.model == "hipot":
-        if breakdown_field > breakdown.CW_FIELD:
-            warnings.append(
-                f"The hi-pot level implies an RF breakdown field of {breakdown_field / 1e5:.1f} kV/cm, "
-                "above the 22.8 kV/cm of plain air. Check it, and do not count on it for a blunter shape."
-            )
-        return warnings
-    if air.hipot_voltage:
-        warnings.append('air.hipot_voltage is not used, because air.model is not "hipot".')
+    if air.model == "ionisation":
+        warnings.append(
+            f"The rating rests on an RF onset of {breakdown_field / 1e5:.1f} kV/cm, predicted for clean, smooth metal. "
+            "That prediction has not been compared with a measurement at UHF."
+        )
+    if air.model == "hipot" and breakdown_field > breakdown.CW_FIELD:
+        warnings.append(
+            f"The hi-pot level is credited with an RF breakdown field of {breakdown_field / 1e5:.1f} kV/cm, above the "
+            "22.8 kV/cm that the paper gives for plain air. Check the level."
+        )
+    if air.model != "hipot" and air.hipot_voltage:
+        warnings.append('air.hipot_voltage is not used in the rating, because air.model is not "hipot".')
     assumed = {"sea level": "air.altitude"} if air.altitude is None and air.pressure is None else {}
     assumed |= {} if air.has_temperature else {"0 °C": "air.temperature"}
     if assumed:

@@ -1,4 +1,6 @@
-"""The places where a layer may arc. The largest sets the rating. To add a hotspot, add a row to ``KINDS``.
+"""The places where a layer may arc. The one with the lowest safety factor sets the rating.
+
+To add a hotspot, add a row to ``KINDS``.
 
 Where the layer is solved in full wave, each is the largest field of that solution on one surface. Elsewhere, and as a
 search's quick model, the **static rule** takes the maximum of  factor × (w·e + v·s).  Here e is the line's static field
@@ -41,6 +43,7 @@ class Hotspot(Record):
     """``peak_per_m`` is per volt that arrives. The next two, at the stations' summed peak, need a [system].
 
     ``z_mm`` is where along the line the full-wave solution has it, from the slot's middle toward the load.
+    ``breakdown_field_v_per_m`` is its own, and is given only where the air model rates hotspots on different fields.
     """
 
     peak_per_m: float
@@ -49,6 +52,7 @@ class Hotspot(Record):
     point_mm: Point | Point3
     relative_error: float
     z_mm: float | None = None
+    breakdown_field_v_per_m: float | None = None
 
 
 def static_hotspots(solution: Solution, voltages: Voltages, ends: Ends | None) -> dict[str, Hotspot]:

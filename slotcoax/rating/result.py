@@ -1,9 +1,11 @@
 """From a layer's hotspots and the voltage budget to the rating."""
 
+import math
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
+from functools import cached_property
 
-from slotcoax.analytic import breakdown, to_db, voltage
+from slotcoax.analytic import to_db, voltage
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
@@ -17,13 +19,17 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
+from slotcoax.rating.hipot import Hipot, level_warnings, predict_hipot
 from slotcoax.rating.hotspots import Hotspot, static_hotspots
 from slotcoax.rating.layer import Layer, dc_peak, solve_layer
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.slot import SlotField, describe_slot, stated_share_warnings, stated_volts
+from slotcoax.rating.strength import Strength, reference_field, strength_of
 from slotcoax.rating.stress import Loading, Stress, full_wave_stress, keeps_the_static_rule
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import LayerWave, check_ratable, has_wave
+
+_SAME_SHAPE = 2e-3  # two solves of one shape give DC peaks at least this close
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,7 @@ class Result(Document):
     """A rated case.
 
     ``case`` has its automatic angle, gap and end radius filled in. ``field`` is the line's field in the section alone;
-    the largest of ``hotspots`` sets ``rating``, which is None with no [system]. ``wave`` is None where the share was
+    the limiting hotspot sets ``rating``, which is None with no [system]. ``wave`` is None where the share was
     not solved. ``caveats`` are those of ``warnings`` that belong beside the verdict.
     """
 
@@ -66,7 +72,13 @@ class Result(Document):
     _layer: Layer = attribute(repr=False, metadata=NOT_IN_JSON)
     _stress: Stress = attribute(repr=False, metadata=NOT_IN_JSON)
     _loading: Loading | None = attribute(repr=False, metadata=NOT_IN_JSON)
-    derived = ("not_modelled", "advice")
+    _strength: Strength = attribute(repr=False, metadata=NOT_IN_JSON)
+    derived = ("not_modelled", "advice", "hipot")
+
+    @cached_property
+    def hipot(self) -> Hipot:
+        """The DC onset, and the hi-pot level that eq. 9 asks for. It is worked out when first read."""
+        return predict_hipot(self.case, self._layer, largest_peak(self))
 
     @property
     def advice(self) -> str:
@@ -95,7 +107,21 @@ def loading_of(result: Result) -> Loading | None:
 
 
 def largest_peak(result: Result) -> float:
-    return result.hotspots[result.limiting_hotspot].peak_per_m
+    return max(spot.peak_per_m for spot in result.hotspots.values())
+
+
+def weighted_peaks(result: Result) -> dict[str, float]:
+    """Each hotspot's peak, weighted for the strength of its air. Designs and parts are compared by these."""
+    return result._strength.weigh({name: spot.peak_per_m for name, spot in result.hotspots.items()})
+
+
+def limiting_peak(result: Result) -> float:
+    """The largest weighted peak. The safety factor is inversely proportional to it."""
+    return weighted_peaks(result)[result.limiting_hotspot]
+
+
+def air_caveats(result: Result) -> tuple[str, ...]:
+    return result._strength.caveats
 
 
 def rate(
@@ -108,7 +134,7 @@ def rate(
     wave_tolerance: float = WAVE_TOLERANCE,
     tested: CaseLike | None = None,
 ) -> Result:
-    """Solve the fields of a layer, find its hotspots, and rate it by the largest.
+    """Solve the fields of a layer, find its hotspots, and rate it by the one that breaks down first.
 
     Args:
         case: A case, or the path of one.
@@ -154,24 +180,36 @@ def assess(
     else:
         layer, stress = _static_within_tolerance(case, layer, loading)
     hotspots = stress.hotspots
-    limiting = max(hotspots, key=lambda name: hotspots[name].peak_per_m)
     notes = section_notes(layer.solution.section)
-    if tested_peak and case.air.model == "hipot" and case.air.hipot_voltage:
-        level = case.air.hipot_voltage * tested_peak / layer.dc_peak
+    own_peak = layer.dc_peak if case.air.model == "hipot" else None
+    if own_peak and math.isclose(tested_peak or own_peak, own_peak, rel_tol=_SAME_SHAPE):
+        notes += [Note(text, warns=True) for text in level_warnings(case, layer)]
+    if tested_peak and own_peak and case.air.hipot_voltage:
+        level = case.air.hipot_voltage * tested_peak / own_peak
         case = case.model_copy(update={"air": case.air.model_copy(update={"hipot_voltage": level})})
         notes.append(
             Note("air.hipot_voltage is the level at which this shape has the field that the tested one withstood.")
         )
     if isinstance(loading, Loading) and keeps_the_static_rule(loading.response, layer.end_record):
         notes.append(Note(cautions.DRAWN_DETAIL))
-    largest, caveats = hotspots[limiting].peak_per_m, []
-    rating, warnings = (
-        rate_peak(case, layer.dc_peak if case.air.model == "hipot" else None, largest),
-        [note.text for note in notes if note.warns],
-    )
+    strength = strength_of(case, layer.solution, layer.ends, own_peak)
+    weighted = strength.weigh({name: spot.peak_per_m for name, spot in hotspots.items()})
+    limiting, caveats = max(weighted, key=weighted.__getitem__), []
+    rating = rate_peak(case, own_peak, hotspots[limiting].peak_per_m, strength.weights.get(limiting, 1.0))
+    warnings = [note.text for note in notes if note.warns]
+    if strength.weights:
+        fields = {name: reference_field(case, own_peak) / strength.weights.get(name, 1.0) for name in hotspots}
+        hotspots = {name: replace(spot, breakdown_field_v_per_m=fields[name]) for name, spot in hotspots.items()}
     if rating and case.system:
-        hotspots = {name: _rated(spot, rating, largest) for name, spot in hotspots.items()}
-        caveats = cautions.verdict_caveats(case, wave, rating.safety_factor)
+        hotspots = {
+            name: replace(
+                spot,
+                field_v_per_m=spot.peak_per_m * rating.summed_peak_v,
+                safety_factor=rating.safety_factor * (weighted[limiting] / weighted[name]),
+            )
+            for name, spot in hotspots.items()
+        }
+        caveats = [*strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
         warnings += [
             *make_budget(case.line, case.system, case.air).warnings,
             *([] if wave else stated_share_warnings(case)),
@@ -194,6 +232,7 @@ def assess(
         _layer=layer,
         _stress=stress,
         _loading=loading if isinstance(loading, Loading) else None,
+        _strength=strength,
     )
 
 
@@ -217,19 +256,15 @@ def _static_within_tolerance(case: Case, layer: Layer, voltages: Voltages) -> tu
     raise SolveError("the tolerance was not met where the line's field and the slot's add; raise `tolerance=`")
 
 
-def _rated(spot: Hotspot, rating: Rating, largest: float) -> Hotspot:
-    field, safety = spot.peak_per_m * rating.summed_peak_v, rating.safety_factor * (largest / spot.peak_per_m)
-    return replace(spot, field_v_per_m=field, safety_factor=safety)
+def rate_peak(case: Case, tested_peak: float | None, peak: float, weight: float = 1.0) -> Rating | None:
+    """Every rating comes from here. ``peak`` is the limiting hotspot's (1/m), and ``tested_peak`` a hi-pot test's.
 
-
-def rate_peak(case: Case, tested_peak: float | None, peak: float) -> Rating | None:
-    """Every rating comes from here. ``peak`` is the largest hotspot (1/m), ``tested_peak`` a hi-pot test's."""
+    ``weight`` allows for the strength of that hotspot's air. Leave it at 1 for a peak that is weighted already.
+    """
     if not (system := case.system):
         return None
     budget = make_budget(case.line, system, case.air)
-    breakdown_field = budget.air_field_v_per_m or float(breakdown.rf_from_dc(case.air.hipot_voltage or 0)) * (
-        tested_peak or 0
-    )
+    breakdown_field = reference_field(case, tested_peak) / weight
     strength, improvement = breakdown_field / peak, budget.voltage_improvement
     safety, carrier_safety = voltage.safety_factor(
         strength, [budget.summed_peak_v, budget.summed_carrier_v], system.vswr, improvement

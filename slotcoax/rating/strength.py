@@ -1,14 +1,81 @@
-"""The breakdown field of each hotspot, where the air model gives them different ones."""
+"""The breakdown field of each hotspot, where the air model gives them different ones.
+
+Hotspots are compared by their weighted peaks: the field per volt times the case's reference breakdown field over the
+hotspot's own. The reference does not depend on the shape, so weighted peaks also compare one design with another.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
-from slotcoax.analytic import onset
+from slotcoax.analytic import breakdown, onset
 from slotcoax.case.model import Case
-from slotcoax.rating.budget import UHF, AirState, make_budget
+from slotcoax.rating.budget import UHF, AirState, hipot_scale, make_budget
+from slotcoax.rating.ends import SolvedEnds
 from slotcoax.rating.hotspots import KINDS, Hotspot
 from slotcoax.rating.layer import Layer
 from slotcoax.rating.onset import rf_onsets
+from slotcoax.solver.solution import Solution
+
+
+class Strength(NamedTuple):
+    """``weights`` leaves out each hotspot that is rated on the reference field. ``caveats`` go beside the verdict."""
+
+    weights: Mapping[str, float] = {}
+    caveats: tuple[str, ...] = ()
+
+    def weigh(self, peaks: Mapping[str, float]) -> dict[str, float]:
+        return {name: peak * self.weights.get(name, 1.0) for name, peak in peaks.items()}
+
+
+class _Signal(NamedTuple):
+    frequency: float  # Hz
+    pulse: float  # s
+    improvement: float  # F_v
+
+
+def reference_field(case: Case, tested_peak: float | None) -> float:
+    """The breakdown field (V/m) that weighted peaks are rated against. ``tested_peak`` is a hi-pot test's, in 1/m."""
+    air = case.air
+    if air.model == "hipot":
+        tested = float(breakdown.rf_from_dc(air.hipot_voltage or 0)) * (tested_peak or 0)
+        return tested * hipot_scale(air, _signal(case).frequency)
+    return (case.system and make_budget(case.line, case.system, air).air_field_v_per_m) or _uniform_onset(case)
+
+
+def uses_onsets(case: Case) -> bool:
+    return case.air.model in ("ionisation", "hipot")
+
+
+def strength_of(case: Case, solution: Solution, ends: SolvedEnds | None, tested_peak: float | None) -> Strength:
+    """``tested_peak`` is the DC peak (1/m) of the part that took the hi-pot test. Only that model needs it."""
+    if not uses_onsets(case):
+        return Strength()
+    onsets, caveats = _trusted_onsets(case, solution, ends)
+    if case.air.model == "ionisation":
+        return Strength({name: reference_field(case, None) / field for name, field in onsets.items()}, caveats)
+    # The onset holds the pulse already, and eq. 19 multiplies the test's field by F_v.
+    credited, improvement = reference_field(case, tested_peak), _signal(case).improvement
+    capped = {name: field / improvement for name, field in onsets.items() if field / improvement < credited}
+    if not capped:
+        return Strength()
+    said = (
+        f"By eq. 9 the hi-pot level implies an RF breakdown field of {credited / 1e5:.1f} kV/cm, which is more than "
+        f"air holds beside the {_labels(capped)}. There the credit is capped at the RF onset."
+    )
+    return Strength({name: credited / field for name, field in capped.items()}, (said, *caveats))
+
+
+def section_weights(case: Case, solution: Solution, tested_peak: float | None) -> dict[str, float]:
+    """Every hotspot's weight from the section alone. The bar's ends take the coupler's, and need ``end_weight`` too."""
+    weights = strength_of(case, solution, None, tested_peak).weights
+    return {name: weights.get("coupler" if kind.in_3d else name, 1.0) for name, kind in KINDS.items()}
+
+
+def end_weight(case: Case, solution: Solution, ends: SolvedEnds | None, tested_peak: float | None) -> float:
+    """The true weight of the bar's ends over that in ``section_weights``. Searches fold it into the end factor."""
+    own = strength_of(case, solution, ends, tested_peak).weights.get("ends", 1.0)
+    return own / section_weights(case, solution, tested_peak)["ends"] if ends else 1.0
 
 
 def rf_onset_voltage(case: Case, layer: Layer, hotspots: Mapping[str, Hotspot]) -> tuple[float | None, tuple[str, ...]]:
@@ -16,23 +83,53 @@ def rf_onset_voltage(case: Case, layer: Layer, hotspots: Mapping[str, Hotspot]) 
     site = AirState.at_site(case.air)
     if site.out_of_range:
         return None, (f"No RF onset is given: {site.out_of_range}.",)
-    fields, highest = rf_onsets(layer.solution, layer.ends, site, *_signal(case)), onset.highest_rf_field(*site)
-    first = min(hotspots, key=lambda name: min(fields[name], highest) / hotspots[name].peak_per_m)
-    if fields[first] > highest:
-        return None, (f"No RF onset is given: {_too_sharp(first, highest)}.",)
-    return fields[first] / hotspots[first].peak_per_m, ()
+    onsets, highest = _trusted_onsets(case, layer.solution, layer.ends)[0], onset.highest_rf_field(*site)
+    first = min(hotspots, key=lambda name: onsets[name] / hotspots[name].peak_per_m)
+    if onsets[first] >= highest:
+        return None, (f"No RF onset is given: {_too_sharp([first], highest)}.",)
+    return onsets[first] / hotspots[first].peak_per_m, ()
 
 
-def _signal(case: Case) -> tuple[float, float]:
-    """The frequency (Hz) and the pulse's length (s). With no stations, a continuous wave at UHF."""
+def _trusted_onsets(
+    case: Case, solution: Solution, ends: SolvedEnds | None
+) -> tuple[dict[str, float], tuple[str, ...]]:
+    """Each hotspot's RF onset (V/m). Outside the fits' range a lower field stands in, and a caveat says so."""
+    site, signal = AirState.at_site(case.air), _signal(case)
+    if site.out_of_range:
+        names = [name for name, kind in KINDS.items() if kind.surface in solution.peaks]
+        return dict.fromkeys([name for name in names if ends or not KINDS[name].in_3d], _uniform_onset(case)), (
+            f"No RF onset is given: {site.out_of_range}. Eq. 10 for a uniform field stands in for it.",
+        )
+    fields = rf_onsets(solution, ends, site, signal.frequency, signal.pulse)
+    highest = onset.highest_rf_field(*site)
+    if not (beyond := [name for name, field in fields.items() if field > highest]):
+        return fields, ()
+    return fields | dict.fromkeys(beyond, highest), (
+        f"No RF onset is given where {_too_sharp(beyond, highest)}. That field stands in for it.",
+    )
+
+
+def _uniform_onset(case: Case) -> float:
+    frequency, pulse, _ = _signal(case)
+    return math.sqrt(2) * float(breakdown.ionisation_field(frequency, *AirState.at_site(case.air), pulse))
+
+
+def _signal(case: Case) -> _Signal:
+    """With no stations, a continuous wave at UHF."""
     if not case.system:
-        return UHF, math.inf
+        return _Signal(UHF, math.inf, 1.0)
     budget = make_budget(case.line, case.system, case.air)
-    return budget.frequency_hz, budget.pulse_length_s if case.system.pulse_credit else math.inf
+    pulse = budget.pulse_length_s if case.system.pulse_credit else math.inf
+    return _Signal(budget.frequency_hz, pulse, budget.voltage_improvement)
 
 
-def _too_sharp(name: str, highest: float) -> str:
+def _labels(names: Iterable[str]) -> str:
+    *others, last = (KINDS[name].label for name in names)
+    return " and the ".join(filter(None, [", the ".join(others), last]))
+
+
+def _too_sharp(names: Iterable[str], highest: float) -> str:
     return (
-        f"the air beside the {KINDS[name].label} would break down only above {highest / 1e5:.0f} kV/cm, which is "
+        f"the air beside the {_labels(names)} would break down only above {highest / 1e5:.0f} kV/cm, which is "
         "outside the range of the fits for ionisation"
     )

@@ -8,8 +8,9 @@ from slotcoax.analytic.fields import coax_impedance
 from slotcoax.case.model import Case
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.hotspots import KINDS, static_peaks
-from slotcoax.rating.result import Result, layer_of, solve_and_assess
+from slotcoax.rating.result import Result, layer_of, solve_and_assess, weighted_peaks
 from slotcoax.rating.slot import stated_volts
+from slotcoax.rating.strength import section_weights
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
 from slotcoax.solver.solution import Solution
@@ -17,7 +18,7 @@ from slotcoax.study.deviations import Deviation, deviate, tolerance_plan
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.trend import Trend
 
-# For each hotspot, in 1/m per volt of the nominal line. A part whose Z0 is higher carries more volts at the same power.
+# Each hotspot's weighted peak, in 1/m per volt on the nominal line. At one power, a higher Z0 means a higher voltage.
 Peaks = dict[str, float]
 
 
@@ -32,19 +33,23 @@ class Parts:
     def __init__(self, case: Case, nominal: Result, solver: NearbySolver) -> None:
         self.nominal, self.limits = nominal, tolerance_plan(case).limits
         self._case, self._solver, self._layer = case.without_plans(), solver, layer_of(nominal)
+        self._tested_peak = self._layer.dc_peak
         self.trend = Trend(self._case, nominal, self.limits, solver) if nominal.ends or nominal.wave else None
         # The estimates are scaled to agree with the nominal part's own solve, which also has the true end.
         estimated = self._estimated(self._case, {}, self._layer.solution).peaks
-        self._scales = {name: spot.peak_per_m / estimated[name] for name, spot in nominal.hotspots.items()}
+        weights = section_weights(self._case, self._layer.solution, self._tested_peak)
+        self._scales = {
+            name: peak / (estimated[name] * weights[name]) for name, peak in weighted_peaks(nominal).items()
+        }
 
     def estimate(self, deviation: Deviation, fresh: bool = False) -> Part:
         """With the section solved, on a new mesh if ``fresh``, and the rest from its trend."""
         check_ratable(case := deviate(self._case, deviation), self._layer.accuracy)
         solution = (NearbySolver(self._solver.tolerance) if fresh else self._solver).solution(case.design)
         peaks, radiated = self._estimated(case, deviation, solution)
-        return Part(
-            self._on_the_nominal_line(case, {name: self._scales[name] * peaks[name] for name in peaks}), radiated
-        )
+        weights = section_weights(case, solution, self._tested_peak)
+        weighted = {name: self._scales[name] * weights[name] * peak for name, peak in peaks.items()}
+        return Part(self._on_the_nominal_line(case, weighted), radiated)
 
     def _estimated(self, case: Case, deviation: Deviation, solution: Solution) -> Part:
         ends, stated = self.nominal.ends, stated_volts(case)
@@ -61,12 +66,12 @@ class Parts:
         return Part({name: rated[name] + own[name] * (ratio[name] - 1) for name in own}, radiated)
 
     def solve(self, deviation: Deviation) -> Result:
-        result = solve_and_assess(deviate(self._case, deviation), self._layer.accuracy, self._layer.dc_peak)
+        result = solve_and_assess(deviate(self._case, deviation), self._layer.accuracy, self._tested_peak)
         self._solver.tick()
         return result
 
     def peaks_of(self, result: Result) -> Peaks:
-        return self._on_the_nominal_line(result.case, {name: spot.peak_per_m for name, spot in result.hotspots.items()})
+        return self._on_the_nominal_line(result.case, weighted_peaks(result))
 
     def _on_the_nominal_line(self, case: Case, peaks: Peaks) -> Peaks:
         ratio = line_volts_ratio(case, self._case)

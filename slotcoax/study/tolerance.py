@@ -10,7 +10,7 @@ from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import naming_file
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.field import gain_db
-from slotcoax.rating.result import Result, largest_peak, layer_of, rate, rate_peak
+from slotcoax.rating.result import Result, layer_of, limiting_peak, rate, rate_peak
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, tolerance_plan
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import Parts
@@ -96,7 +96,7 @@ def study_tolerances(
         misfits=plan.samples - len(built),
         yield_fraction=passed / plan.samples if nominal.rating else None,
         yield_interval=_clopper_pearson(passed, plan.samples) if nominal.rating else None,
-        changes_db=tuple(gain_db(largest_peak(nominal), peak) for _, peak in built),
+        changes_db=tuple(gain_db(limiting_peak(nominal), peak) for _, peak in built),
         recheck_error_db=max(rechecks, default=0.0),
         radiated=tuple(share for deviation, _ in built if (share := corners.share(deviation))),
     )

@@ -18,6 +18,7 @@ from slotcoax.rating.ends import solve_ends
 from slotcoax.rating.hotspots import static_peaks
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.result import Result, layer_of
+from slotcoax.rating.strength import end_weight, uses_onsets
 from slotcoax.rating.wave import check_ratable
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, deviate
 from slotcoax.study.nearby import NearbySolver
@@ -40,7 +41,10 @@ class Trend:
                 across = deviation.get(DIRECTION, self._bearing) % 180 != self._bearing % 180
                 if nominal.ends and all(map(changes_the_bar, deviation)) and not across:
                     solved = solve_ends(build_section(part.design), accuracy)
-                    self._ends.learn(self._for_the_bar(features), math.log(solved.record.factor if solved else 1))
+                    factor = solved.record.factor if solved else 1.0
+                    if uses_onsets(case):
+                        factor *= end_weight(part, solver.solution(part.design), solved, layer_of(nominal).dc_peak)
+                    self._ends.learn(self._for_the_bar(features), math.log(factor))
                 if nominal.wave:
                     static = partial(static_peaks, solver.solution(part.design), ends=None)
                     self._wave.learn(features, part, solve_response(part, accuracy.wave_tolerance), static)

@@ -61,7 +61,8 @@ HELP = {
     "system.stations.channel": "A television channel of the system's channel plan.",
     "system.stations.frequency": "The centre, in place of a channel.",
     "system.stations.bandwidth": "Of the signal. Left empty, that of the channel plan's usual signal.",
-    "air.model": "How the air's strength is found. With hipot it comes from a DC test.",
+    "air.model": "How the air's strength is found. With hipot it comes from a DC test, and with ionisation from the "
+    "onset of breakdown beside each hotspot.",
     "air.altitude": "Of the antenna; thin air arcs sooner. Type a unit, like ft, to change it.",
     "air.pressure": "Absolute, in place of an altitude.",
     "air.temperature": "Of the air in the pipe; hot air arcs sooner. Type a unit, like °F, to change it.",

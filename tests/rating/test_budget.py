@@ -88,8 +88,8 @@ def test_the_strongest_stations_are_the_ones_counted():
         (stations(("1 kW", 9, 4), ("1 kW", 9, 5)), "pulse_credit = false"),
         (stations(("1 kW", 9, 20), ("1 kW", 9, 21)), None),
         ({"air.pressure": "2 atm"}, "far from the atmospheric"),
-        ({"air": {"model": "hipot", "hipot_voltage": "40 kV", "altitude": "2 km"}}, "not scaled to the site"),
-        ({"air": {"model": "hipot", "hipot_voltage": "90 kV"}}, "above the 22.8"),
+        ({"air": {"model": "hipot", "hipot_voltage": "40 kV", "altitude": "2 km"}}, "scaled by 0.84"),
+        ({"air": {"model": "hipot", "hipot_voltage": "60 kV"}}, "above the 22.8"),
         ({"system.safety_factor": 7.14}, "within the solver's error"),
     ],
 )

@@ -42,7 +42,7 @@ def test_a_fail_needs_no_caveat():
         ({"altitude": 0}, "(0 °C)"),
         ({"temperature": "0 degC"}, "(sea level)"),
         ({"pressure": "1 atm", "temperature": "0 degC"}, ""),
-        ({"model": "hipot", "hipot_voltage": "20 kV"}, ""),
+        ({"model": "hipot", "hipot_voltage": "20 kV"}, "(sea level, 0 °C)"),
     ],
 )
 def test_the_default_air_is_warned_of_even_after_a_copy_or_a_save(tmp_path, air, missing):

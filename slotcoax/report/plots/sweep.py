@@ -10,7 +10,7 @@ from slotcoax.case import units
 from slotcoax.case.keys import quantity_of
 from slotcoax.common.errors import CaseError
 from slotcoax.report.plots.style import ORANGE, axes_or_new, finish
-from slotcoax.study.sweep.columns import largest_peak_of
+from slotcoax.study.sweep.columns import limiting_peak_of
 from slotcoax.study.sweep.run import Sweep
 from slotcoax.study.sweep.table import HELD_COLUMNS
 
@@ -64,7 +64,7 @@ def _held(sweep: Sweep) -> str:
 
 
 def _enhancement(row: dict[str, str]) -> str:
-    return str(largest_peak_of(row) / float(row["field.eq21_per_m"])) if row["status"] == "ok" else ""
+    return str(limiting_peak_of(row) / float(row["field.eq21_per_m"])) if row["status"] == "ok" else ""
 
 
 def _column(rows: Rows, key: str) -> np.ndarray:

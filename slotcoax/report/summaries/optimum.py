@@ -73,7 +73,17 @@ def gain(optimum: Optimum) -> str:
             text += (
                 f" Like for like, with its gap moved to the same share, the gain is {optimum.gain_at_share_db:+.3f} dB."
             )
-    return f"{text} By Gauss's law no coupler gains more than {optimum.limit_db:+.3f} dB."
+    return f"{text} By Gauss's law no coupler gains more than {optimum.limit_db:+.3f} dB.{_gain_by_onset(optimum)}"
+
+
+def _gain_by_onset(optimum: Optimum) -> str:
+    if optimum.best.case.air.model == "ionisation":
+        return ""
+    if (found := optimum.onset_gain_db) is None:
+        return " No gain by the RF onset of breakdown is given, because it is outside the range of the fits."
+    alike = optimum.onset_gain_at_share_db
+    like_for_like = "" if alike is None else f", or {alike:+.3f} dB like for like"
+    return f' By the RF onset of breakdown (air.model = "ionisation") the gain is {found:+.3f} dB{like_for_like}.'
 
 
 def coupler_text(result: Result) -> str:

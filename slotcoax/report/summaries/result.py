@@ -26,6 +26,7 @@ def summary(result: Result) -> list[Block]:
         *ingredients(result),
         formulas(result),
         *rating(result),
+        hipot(result),
         verdict(result),
         advice(result),
         *other_warnings(result.warnings, result),
@@ -78,21 +79,27 @@ def advice(result: Result) -> Paragraph:
     return Paragraph(result.advice)
 
 
+def hipot(result: Result) -> Paragraph:
+    return Paragraph(" ".join(result.hipot.remarks))
+
+
 def hotspots(result: Result) -> Table:
+    own = slice(None if result.hotspots[result.limiting_hotspot].breakdown_field_v_per_m else 0)
     rated = slice(None if result.rating else 0)  # the two columns that need a [system]
     rows = [
         (
             KINDS[name].label,
             f"{spot.peak_per_m:#.{4 if spot.relative_error > 1e-3 else 5}g}",
             *(number(spot.field_v_per_m and spot.field_v_per_m / 1e5, ".2f"), number(spot.safety_factor, ".3f"))[rated],
+            *[per_cm(spot.breakdown_field_v_per_m)][own],
             place(result, name),
             f"{spot.relative_error:.1e}",
             "limits" if name == result.limiting_hotspot else "",
         )
         for name, spot in result.hotspots.items()
     ]
-    headings = ("", "per volt, 1/m", *("at the peak, kV/cm", "safety factor")[rated], "at", "error", "")
-    return Table("Hotspots", headings, f"lr{'rr'[rated]}lrl", rows)
+    headings = ("", "per volt, 1/m", *("at the peak, kV/cm", "safety factor")[rated], *["breakdown field"][own])
+    return Table("Hotspots", (*headings, "at", "error", ""), f"lr{'rr'[rated]}{'r'[own]}lrl", rows)
 
 
 def radiation(result: Result) -> list[Block]:
@@ -186,7 +193,7 @@ def rating(result: Result, by_station: bool = False) -> list[Block]:
             per_cm(found.breakdown_field_v_per_m),
             site_text(case, found.pressure_torr, found.temperature_c),
         ),
-        ("breakdown voltage", kilo(found.breakdown_voltage_v, "V"), "breakdown field ÷ largest hotspot"),
+        ("breakdown voltage", kilo(found.breakdown_voltage_v, "V"), "breakdown field ÷ limiting hotspot"),
         ("pulse credit F_v", f"{found.voltage_improvement:.4f}", "eq. 8, 11 and 12"),
         ("safety factor", f"{found.safety_factor:.3f}", "eq. 19"),
         ("allowable PAPR", f"{found.allowable_papr_db:.3f} dB", "eq. 23, at these powers"),

@@ -3,7 +3,7 @@
 from slotcoax.optimize.candidates import level_text
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
 from slotcoax.report.summaries.result import limits
-from slotcoax.study.sweep.columns import largest_peak_of
+from slotcoax.study.sweep.columns import limiting_peak_of
 from slotcoax.study.sweep.job import Cells
 from slotcoax.study.sweep.run import Sweep
 from slotcoax.study.sweep.table import HELD_COLUMNS
@@ -41,7 +41,7 @@ def _best_rows(sweep: Sweep, shown: tuple[Cells, ...]) -> Table:
     rows = [
         (
             *(f"{row[key]:.5g}" if isinstance(row.get(key), float) else str(row.get(key, "–")) for key in given),
-            number(largest_peak_of(row), "#.5g"),
+            number(limiting_peak_of(row), "#.5g"),
             row["limiting_hotspot"],
             *(number(row.get(column), "#.4g") for column in levels.values()),
             number(row.get("rating.safety_factor"), ".3f"),

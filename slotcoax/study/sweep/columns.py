@@ -52,5 +52,5 @@ def with_hotspots(cells: Cells) -> Cells:
     return {key: value for key, value in cells.items() if value is not None} | added
 
 
-def largest_peak_of(row: Cells) -> float:
+def limiting_peak_of(row: Cells) -> float:
     return float(row[f"hotspots.{row['limiting_hotspot']}.peak_per_m"])

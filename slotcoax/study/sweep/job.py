@@ -25,9 +25,8 @@ from slotcoax.solver.moving import MovableMesh
 Group = list[tuple[int, DesignRow]]  # points that share their geometry
 Cells = dict[str, Any]
 
-_IN_CELLS = [
-    key for key in json_keys(Result) if key not in ("case", "warnings", "notes", "caveats", "not_modelled", "advice")
-]
+_NOT_IN_CELLS = ("case", "warnings", "notes", "caveats", "not_modelled", "advice", "hipot")
+_IN_CELLS = [key for key in json_keys(Result) if key not in _NOT_IN_CELLS]
 MODEL = "3"
 _ANCHOR_RATIOS = {"line.inner_od": 1.1, "line.outer_id": 1.1, "coupler.gap": 1.2}
 _ANCHOR_RATIO = 1.35

@@ -63,10 +63,15 @@ class Journal:
 
 
 def _is_current(cells: Cells, model: str) -> bool:
-    """A row that names no model is of the first, which rated a section alone as every later one does."""
+    """Whether this release would give the same row.
+
+    A row that names no model comes from the first release. It still holds for a section alone, unless it has a warning
+    about its hi-pot level: such a level is now scaled to the site and capped.
+    """
     if "model" in cells:
         return cells["model"] == model
-    return cells["status"] == "ok" and not {"ends.factor", "slot_field.relative_error"} & cells.keys()
+    is_a_section = not {"ends.factor", "slot_field.relative_error"} & cells.keys()
+    return cells["status"] == "ok" and is_a_section and "hi-pot level" not in cells.get("warnings", "")
 
 
 def _entry(line: bytes) -> tuple[int, Cells] | None:

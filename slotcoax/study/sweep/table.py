@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from slotcoax.analytic.breakdown import CW_FIELD
 from slotcoax.case import units
 from slotcoax.case.keys import quantity_of
 from slotcoax.case.tables import is_label
 from slotcoax.common.spreadsheet import write_csv
 from slotcoax.rating.cautions import Omissions
-from slotcoax.study.sweep.columns import largest_peak_of, result_columns
+from slotcoax.study.sweep.columns import limiting_peak_of, result_columns
 from slotcoax.study.sweep.job import Cells
 from slotcoax.study.sweep.journal import Journal
 from slotcoax.study.sweep.points import SweepPoints
@@ -73,11 +74,17 @@ class Tally:
         if row["warnings"] and len(self.warnings) < 3:
             kind = re.sub(r"[\d.]+", "", row["warnings"])  # one row stands for all that differ only in their figures
             self.warnings.setdefault(kind, f"In row {self._seen}: {row['warnings']}")
-        entry = (row.get("rating.allowable_papr_db", -largest_peak_of(row)), -self._seen, row)
+        entry = (_merit(row), -self._seen, row)
         self.best.offer(entry)
         if all(row.get(HELD_COLUMNS[name], 0) >= least * (1 - _SAME[name]) for name, least in self._least.items()):
             self.best_held.offer(entry)
         return row
+
+
+def _merit(row: Cells) -> float:
+    """The allowable PAPR, or with no [system] the voltage at which the limiting hotspot breaks down."""
+    field = row.get(f"hotspots.{row['limiting_hotspot']}.breakdown_field_v_per_m", CW_FIELD)
+    return float(row.get("rating.allowable_papr_db", field / limiting_peak_of(row)))
 
 
 class _Best:

@@ -41,7 +41,7 @@ function showVerdict(result) {
   const carried = state.tested && result.hipot_voltage_v ? [`For this shape the hi-pot test is worth ${digits(result.hipot_voltage_v / 1e3, 4)} kV, which the downloaded case states.`] : [];
   showMessages([
     ...warnings.filter(text => !caveats.includes(text)).map(text => ["warning", `Warning: ${text}`]),
-    ...[...carried, result.advice, ...result.notes, `Not modelled: ${result.not_modelled}.`].map(text => ["", text]),
+    ...[...carried, result.advice, result.hipot.remarks.join(" "), ...result.notes, `Not modelled: ${result.not_modelled}.`].map(text => ["", text]),
   ]);
 }
 
