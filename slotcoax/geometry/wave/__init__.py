@@ -1,1 +1,1 @@
-"""The layer as prisms: subdomains of the section, each of which is air along its own stretches of the line."""
+"""The layer as prisms: subdomains of the cross-section, each of which is air along its own intervals of the line."""

@@ -1,4 +1,4 @@
-"""Curved triangles in each subdomain. Two subdomains that share a run share its edges."""
+"""Curved triangles in each subdomain. Two subdomains that share a run also share its edges."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,7 +12,7 @@ from slotcoax.geometry.mesh import fill
 from slotcoax.geometry.wave.subdomains import Role, Run, Subdomain
 
 _TURN = 0.85  # radians that an edge may turn
-_GROWTH = 1.1  # of an edge's length, with distance from a finer one
+_GROWTH = 1.1  # how fast an edge's length grows with its distance from a shorter edge
 _KINK = 0.1  # radians
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2  # along each curve; sizes change fastest near its ends
 _ACROSS_A_RUN = {Role.INNER_APERTURE: 3.0, Role.OUTER_APERTURE: 3.0, Role.BAR: 1.0}  # the fewest edges
@@ -20,9 +20,10 @@ _ACROSS_A_RUN = {Role.INNER_APERTURE: 3.0, Role.OUTER_APERTURE: 3.0, Role.BAR: 1
 
 @dataclass(frozen=True, eq=False)
 class SubdomainMesh:
-    """In the subdomain's folded plane. Boundary edge k runs through ``edges[k]``, from vertex k to vertex ``ends[k]``.
+    """A subdomain's mesh, in its mapped plane.
 
-    ``sides`` gives the boundary edges of each run, in the run's own order, and the sign with which it is traced.
+    Boundary edge k passes through the points ``edges[k]``, from vertex k to vertex ``ends[k]``. ``sides`` gives the
+    boundary edges of each run, in the run's own order, and the direction in which the subdomain traces the run.
     """
 
     subdomain: Subdomain
@@ -34,7 +35,7 @@ class SubdomainMesh:
 
 
 class Boundary:
-    """The edges of every run. ``refinements`` are extra places, each with the size of edge that it asks for."""
+    """The division of every run into edges. Each of ``refinements`` is a place and the edge length wanted there."""
 
     def __init__(
         self, subdomains: list[Subdomain], bore: float, scale: float, refinements: list[tuple[complex, float]]
@@ -62,7 +63,7 @@ class Boundary:
         return self._curves[run].at(curve, position - curve)
 
     def _sample(self, run: Run, scale: float) -> tuple[Points, Reals]:
-        """Points on each curve, and the size of edge that the curve itself asks for there."""
+        """Points on each curve of the run, and the edge length that the curve's own shape calls for at each."""
         index = np.arange(len(run.curves))[:, None]
         points = self._curves[run].at(index, _SAMPLES)
         chords = np.diff(points, axis=1)
@@ -75,7 +76,7 @@ class Boundary:
         return points, scale * np.minimum(_TURN * radii, longest)
 
     def _distances(self, points: Points, places: np.ndarray) -> Reals:
-        """To the nearest of each place's images in the other sectors."""
+        """The distance from each point to each place, or to that place's nearest image in another sector."""
         if self._fold > 1:
             pitch = 2 * np.pi / self._fold
             steps = np.round((np.angle(points)[:, None] - np.angle(places)) / pitch).astype(np.intp) % self._fold
@@ -84,7 +85,7 @@ class Boundary:
 
 
 def _place_breaks(run: Run, points: Points, sizes: Reals) -> tuple[Reals, Reals, Reals]:
-    """The length and position (curve number plus t) of each sample, and the lengths at which edges meet."""
+    """The arc length and the position (curve number plus t) of each sample, and the arc lengths where edges meet."""
     steps = np.abs(np.diff(points, axis=1))
     lengths = np.append(0, steps.cumsum())
     positions = np.append(0, np.arange(len(points))[:, None] + _SAMPLES[1:])
@@ -98,7 +99,7 @@ def _place_breaks(run: Run, points: Points, sizes: Reals) -> tuple[Reals, Reals,
 
 
 def mesh_subdomain(subdomain: Subdomain, boundary: Boundary, fractions: Reals, growth: float) -> SubdomainMesh:
-    """``fractions`` are where each edge is sampled, and are symmetric about a half."""
+    """Mesh one subdomain. Each edge is sampled at ``fractions`` of its length, which must be symmetric about ½."""
     parts, sides, loop_starts = list[Points](), {}, [0]
     for loop in subdomain.loops:
         for run, sign in loop:
@@ -116,8 +117,8 @@ def mesh_subdomain(subdomain: Subdomain, boundary: Boundary, fractions: Reals, g
 
 
 def _check_simple(loops: list[Points]) -> None:
-    """Gmsh may never return from a boundary that crosses itself."""
+    """Refuse a boundary that crosses itself, because Gmsh may never return from meshing it."""
     import shapely
 
     if min(map(len, loops)) < 3 or not shapely.Polygon(pairs(loops[0]), [pairs(hole) for hole in loops[1:]]).is_valid:
-        raise SolveError("no valid mesh was found for the wave; two surfaces may nearly touch")
+        raise SolveError("no valid full-wave mesh was found; two surfaces may nearly touch")

@@ -1,4 +1,8 @@
-"""The slabs of any coupler: a built bar's from its ends' own shape, and a drawn solid's from lines through it."""
+"""The slabs of any coupler.
+
+Those of a built bar follow from the shape of its ends. Those of a drawn solid are measured along lines that run through
+it, parallel to the pipe.
+"""
 
 from functools import lru_cache
 
@@ -10,9 +14,9 @@ from slotcoax.geometry.solid.bar import make_bar
 from slotcoax.geometry.solid.seated import Seated, seat
 from slotcoax.geometry.wave.slabs import Interval, Slabs, bar_slabs, profile_grid, slice_by_height
 
-_PLAIN = 0.03  # the share of a solid's volume that may lie otherwise than the slabs assume
-_NARROW = 0.3  # of the part's height
-_STATIONS = 400  # along half a solid
+_PLAIN = 0.03  # if the slabs misplace more than this fraction of a solid's volume, the solution is an estimate
+_NARROW = 0.3  # a hole narrower than this fraction of the part's height is filled
+_STATIONS = 400  # samples along half a solid
 
 
 def coupler_slabs(section: Section, most: int) -> Slabs:
@@ -31,11 +35,11 @@ def _solid_slabs(seated: Seated, chains: tuple[Loop, ...], bore: float, most: in
     points, inside = profile_grid(chains, bore)
     crossings = skin.crossings(points)
     enters, leaves = crossings[..., ::2], crossings[..., 1::2]
-    # A hole or slit this narrow holds next to no field, so the wave sees metal.
+    # A hole or slit this narrow holds almost no field, so it is treated as metal.
     narrow = enters[..., 1:] - leaves[..., :-1] < _NARROW * (bore - seated.tip)
     leaves[..., :-1][narrow] = enters[..., 1:][narrow]
     filled = np.nansum(leaves - enters, axis=2) / 2
-    inside &= filled > 0  # the facets lie a hair inside the true surface
+    inside &= filled > 0  # the facets lie just inside the true surface
     heights, setbacks = slice_by_height(chains, points, inside, half - filled, most)
 
     z = (np.arange(_STATIONS) + 0.5) / _STATIONS * half
@@ -49,7 +53,7 @@ def _solid_slabs(seated: Seated, chains: tuple[Loop, ...], bore: float, most: in
         astray += sum((side != assumed).mean(axis=1).sum() for side in sides) * half / 2
         metal.append(((0.0, max(half - setback, intervals[0][1] / 2)),) if is_plain else intervals)
 
-    # What stands outside the section is missed altogether.
+    # The slabs leave out any metal that stands outside the section's profile.
     across = skin.across
     fractions = (np.arange(60) + 0.5) / 60
     low = across.imag.min()

@@ -1,8 +1,9 @@
-"""A bar with real ends, as a stack of square-ended slabs.
+"""A bar with rounded ends, modelled as a stack of square-ended slabs.
 
-The bar is sliced by height above its tip, and each slab gets the length that is electrically its own. A surface that
-wanders about a mean plane acts as the mean, but a square edge in place of a round one reaches further than its volume
-says, so a slab is shortened by a share of how much its true length varies. docs/method.md gives the checks.
+The bar is sliced by height above its tip. The true length of the metal varies within a slice, and the slab that
+replaces it starts from the mean length. But a square edge disturbs the field more than a rounded end of the same volume
+does. So each end of the slab is set back further, by a multiple of the standard deviation of the true end's position.
+``docs/theory.md`` gives the formula.
 """
 
 import itertools
@@ -16,20 +17,26 @@ from slotcoax.geometry.curves import Arc, Loop, Points, Reals, Segment, pairs, t
 from slotcoax.geometry.solid.bar import Bar
 
 Interval = tuple[float, float]  # from and to, in mm along the line from the slot's middle
-# Of the standard deviation of a slab's half length. A thick plate's half-round end acts as a square one 0.16 of the
-# thickness shorter: its mean is 0.107 shorter, and its standard deviation is 0.11.
+# The extra setback, in standard deviations of the end's position across a slab. A thick plate's half-round end acts
+# like a square end that is 0.16 thicknesses shorter. Its mean is 0.107 shorter, and its standard deviation is 0.11.
 _EDGE_REACH = 0.45
-# The same for how it varies with height. A staircase on a 45° slope acts about one standard deviation beyond its mean.
-# The field crowds toward each slab's tip too, and with this value three slabs agree with nine within 2% of the share.
+# The same for the variation with height. A staircase on a 45° slope acts about one standard deviation beyond its mean,
+# and the field also crowds toward each slab's tip. This value was chosen so that three slabs give the same radiated
+# fraction as nine, within 2%.
 _STEP_REACH = 1.5
 _ROWS = 60
-_THINNEST = 3  # rows of a slab
-_WORTH_A_SLAB = 0.005  # of the bar's height and width: the r.m.s. misfit of its end that one more slab must take away
+_THINNEST = 3  # the fewest rows in a slab
+# One more slab must reduce the RMS misfit of the end by this fraction of the bar's height plus its width.
+_WORTH_A_SLAB = 0.005
 
 
 @dataclass(frozen=True)
 class Slabs:
-    """``heights`` are the values of y, with the coupler on +y, that part the slabs. The tip's slab is first."""
+    """The slabs of one bar, starting with the one at its tip.
+
+    ``heights`` are the values of y that separate them, with the coupler on +y. ``metal`` lists the intervals of z > 0
+    on which each is metal.
+    """
 
     heights: tuple[float, ...]
     metal: tuple[tuple[Interval, ...], ...]
@@ -37,7 +44,7 @@ class Slabs:
 
 
 def bar_slabs(bar: Bar, chains: tuple[Loop, ...], bore: float, most: int) -> Slabs:
-    """``chains`` is the bar's exposed profile."""
+    """At most ``most`` slabs for a built bar, whose exposed profile is ``chains``."""
     heights, setbacks = _sliced(bar.with_length(1.0), chains, bore, most)
     return Slabs(heights, tuple(((0.0, max(bar.length / 2 - setback, bar.length / 20)),) for setback in setbacks))
 
@@ -49,7 +56,7 @@ def _sliced(bar: Bar, chains: tuple[Loop, ...], bore: float, most: int) -> tuple
 
 
 def profile_grid(chains: tuple[Loop, ...], bore: float) -> tuple[Points, np.ndarray]:
-    """The middles of a grid of cells over the exposed profile, a row for each height, and which are in the metal."""
+    """The centres of a grid of cells over the exposed profile, a row for each height, and which lie in the metal."""
     import shapely
 
     outlines = [trace(chain, 0.03) for chain in chains]
@@ -62,7 +69,7 @@ def profile_grid(chains: tuple[Loop, ...], bore: float) -> tuple[Points, np.ndar
 
 
 def _setback(bar: Bar, points: Points) -> Reals:
-    """How far short of the bar's end the metal stops, above each point of the section."""
+    """How far short of the bar's end the metal stops, at each point of the section."""
     import shapely
 
     radius = bar.end_radius
@@ -83,9 +90,9 @@ def _setback(bar: Bar, points: Points) -> Reals:
 def slice_by_height(
     chains: tuple[Loop, ...], points: Points, inside: np.ndarray, setback: Reals, most: int
 ) -> tuple[tuple[float, ...], list[float]]:
-    """The heights that fit the end best with up to ``most`` slabs, and each slab's equivalent setback."""
+    """The heights that approximate the end best with up to ``most`` slabs, and each slab's equivalent setback."""
     levels, count = points[:, 0].imag, len(points)
-    # A row counts for its height above the wall, as the line's field on it does, whatever its width.
+    # Whatever its width, a row is weighted by its height above the wall, because the line's field on it grows so.
     weights = inside * (np.linspace(1, 0.15, count) / inside.sum(axis=1).clip(1))[:, None]
     moments = [(weights * setback**power).sum(axis=1) for power in range(3)]
     sums = np.pad(np.cumsum([*moments, moments[1] ** 2 / moments[0].clip(1e-12)], axis=1), ((0, 0), (1, 0)))
@@ -124,7 +131,7 @@ def _is_a_ledge(side: Segment, above: float) -> bool:
 
 
 def crossing(chain: Loop, height: float) -> bool:
-    """Whether a level line cuts the profile once on each side, and so parts it in two."""
+    """Whether a level line cuts the profile once on each side, and so divides it in two."""
     above = _traced(chain).imag > height
     return bool(above[0] and above[-1] and np.count_nonzero(np.diff(above)) == 2)
 

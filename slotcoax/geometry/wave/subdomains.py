@@ -1,6 +1,7 @@
-"""The section's air in subdomains: the bore, each slot, and the shadow of each slab of each bar.
+"""The cross-section divided into subdomains: the bore, each slot, and each slab of each bar.
 
-Subdomains meet on interfaces. A slot meets the bore and the outside on the pipe's own two circles.
+A slab's subdomain is metal along the slab and air beyond its ends. Subdomains meet on interfaces. A slot's interfaces
+are its two apertures, which lie on the inner and the outer circle of the pipe. ``docs/theory.md`` has a figure.
 """
 
 import cmath
@@ -18,7 +19,7 @@ from slotcoax.geometry.placement import inner_centre
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.trim import bearing
 
-_DEEPEST_FOLD = 1e-5  # the inner conductor's radius over the bore's, after folding; Gmsh meshes no finer
+_DEEPEST_FOLD = 1e-5  # the least ratio of the inner conductor's radius to the bore's, after mapping, that Gmsh meshes
 
 
 class Role(Enum):
@@ -26,12 +27,12 @@ class Role(Enum):
     INNER_CONDUCTOR = auto()
     INNER_APERTURE = auto()  # of a slot
     OUTER_APERTURE = auto()
-    BAR = auto()  # an interface that is air only past the end of a slab
+    BAR = auto()  # metal along a slab, and an interface beyond its end
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A stretch of boundary with one role."""
+    """A connected part of a boundary that has one role throughout."""
 
     curves: Loop
     role: Role
@@ -56,14 +57,14 @@ class Subdomain:
 
 
 def symmetry(section: Section) -> int:
-    """How many equal sectors the layer is solved in."""
+    """The number of equal sectors into which the layer is divided. Only one of them is solved."""
     line, count = section.design.line, section.design.sectors
     depth = line.inner_radius / line.bore_radius
     return 1 if line.offset else max(n for n in range(1, count + 1) if count % n == 0 and depth**n > _DEEPEST_FOLD)
 
 
 def make_subdomains(section: Section, heights: tuple[float, ...]) -> list[Subdomain]:
-    """The bore's subdomain is first. ``heights`` part the bar's slabs."""
+    """The subdomains of one sector, with the bore first. ``heights`` separate the bar's slabs."""
     design, placement, fold = section.design, section.placement, symmetry(section)
     line, pitch = design.line, math.tau / design.sectors
     edge = slot_edge(design.slot, design) if design.slot else ()
@@ -81,8 +82,8 @@ def make_subdomains(section: Section, heights: tuple[float, ...]) -> list[Subdom
             round_the_bore.append(inner)
         for chain in placement.exposed.chains if placement else ():
             assert placement
-            shadows, surface = _shadows(chain, heights, turn * cmath.rect(1, -(placement.bearing % pitch)))
-            subdomains += shadows
+            slabs, surface = _slab_subdomains(chain, heights, turn * cmath.rect(1, -(placement.bearing % pitch)))
+            subdomains += slabs
             round_the_bore += surface
     sides = [(run, 1) for run in _joined_by_wall(round_the_bore, line.bore_radius, math.tau / fold)]
     conductor = Run((Arc(inner_centre(design), line.inner_radius, math.pi / 2, math.tau / fold),), Role.INNER_CONDUCTOR)
@@ -102,7 +103,7 @@ def _joined_by_wall(runs: list[Run], bore: float, sector: float) -> list[Run]:
     return joined
 
 
-def _shadows(chain: Loop, heights: tuple[float, ...], turn: complex) -> tuple[list[Subdomain], list[Run]]:
+def _slab_subdomains(chain: Loop, heights: tuple[float, ...], turn: complex) -> tuple[list[Subdomain], list[Run]]:
     """A subdomain for each slab, and the runs of the bar's surface from left to right."""
     lefts, rights, rest = list[Loop](), list[Loop](), chain
     for height in reversed(heights):
@@ -128,10 +129,12 @@ def _steps_inward(curve: Curve, far_end: complex, near: float) -> bool:
 
 
 def _parted(chain: Loop, height: float) -> tuple[Loop, Loop]:
-    """The chain before and after it first comes down to ``height``."""
+    """Split the chain where it first comes down to ``height``."""
     fractions, near = np.linspace(0, 1, 65), 2e-3 * abs(chain[0].start.imag - height)
     for index, curve in enumerate(chain):
-        if abs(curve.end.imag - height) < near and curve.at(0.9).imag > curve.end.imag:  # leave no crumb of a curve
+        if (
+            abs(curve.end.imag - height) < near and curve.at(0.9).imag > curve.end.imag
+        ):  # split at the joint, to leave no sliver
             while _steps_inward(chain[index + 1], chain[-1].end, near):  # such a ledge belongs to the slab behind it
                 index += 1
             return chain[: index + 1], chain[index + 1 :]

@@ -1,1 +1,1 @@
-"""Maxwell's equations for one layer on an endless line. ``forms.py`` states the problem and the method."""
+"""The full-wave solution: Maxwell's equations for one layer on an endless line. Start with ``forms.py``."""

@@ -1,4 +1,4 @@
-"""The wave of one layer, refined until its estimated error meets the tolerance."""
+"""The full-wave solution of one layer over a band, refined until its estimated error meets the tolerance."""
 
 import math
 from dataclasses import dataclass, replace
@@ -24,7 +24,10 @@ from slotcoax.solver.wave.trapped import trapped_resonance
 
 
 class Level(NamedTuple):
-    """The errors are those that both orders share, and so cannot show. benchmarks/wave_errors.py checks them."""
+    """One level of refinement, with allowances for the errors that comparing two orders cannot reveal.
+
+    benchmarks/wave_errors.py checks the estimate of the radiated fraction's error.
+    """
 
     resolution: Resolution
     fraction_error: float
@@ -38,15 +41,15 @@ _LEVELS = (
 )
 MOST_SLABS = 3
 FINEST_TOLERANCE = 1e-3
-_HIGHER_ORDER = 0.6  # its error is at most about this share of its difference from the order below
-_STEPPED = 2.5  # times the shared error, for the many edges of a stepped end
-_FOR_INTERPOLATION = 0.1  # of the tolerance
-NEAREST_CUTOFF = 0.97  # nearer than this, a higher mode reaches too far along the line
+_HIGHER_ORDER = 0.6  # the higher order's error is at most about this fraction of the difference between the orders
+_STEPPED = 2.5  # a stepped end has many edges, so its allowance is this many times larger
+_FOR_INTERPOLATION = 0.1  # the fraction of the tolerance that the band's interpolation may use
+NEAREST_CUTOFF = 0.97  # above this fraction of its cut-off, a higher mode reaches too far along the line
 
 
 @dataclass(frozen=True)
 class WaveModel:
-    """The key of a wave's solve: all that it depends on. The band is in Hz."""
+    """Everything that a full-wave solution depends on, and so its cache key. The band's edges are in Hz."""
 
     design: Design
     exterior: Exterior
@@ -57,10 +60,11 @@ class WaveModel:
 
 @dataclass(frozen=True, eq=False)
 class SolvedWave:
-    """``imbalance`` is the power that the waves lose, less that which leaves through the slots, over the first.
+    """The full-wave solution over a band.
 
-    ``field_errors`` is the relative error of each surface's largest field. ``trapped_hz`` is about where the bar traps
-    a resonance of the line's first higher mode.
+    ``imbalance`` is the relative difference between the power that the line loses and the power that leaves through the
+    slots. ``field_errors`` has the relative error of each surface's largest field. ``trapped_hz`` is the approximate
+    frequency at which the bar traps a resonance of the line's first higher mode.
     """
 
     band: BandSolution
@@ -73,7 +77,10 @@ class SolvedWave:
 
 
 def cutoff(design: Design) -> float:
-    """Of the first higher mode that the layer can excite, in Hz. Equal slots round a centred line excite few."""
+    """The cut-off of the first higher mode that the layer can excite, in Hz.
+
+    N equal slots round a centred line excite only the modes whose azimuthal order is a multiple of N.
+    """
     return _cutoff(design.line.inner_radius, design.line.bore_radius, 1 if design.line.offset else design.sectors)
 
 
@@ -84,7 +91,7 @@ def _cutoff(inner: float, bore: float, azimuthal_order: int) -> float:
 
 @lru_cache(maxsize=256)
 def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWave:
-    """The first solution on the ladder that meets the tolerance. Raises SolveError if none does."""
+    """Solve at each level in turn until the tolerance is met. Raises SolveError if no level meets it."""
     allowed, error = model.tolerance * (1 - _FOR_INTERPOLATION), 0.0
     with one_blas_thread():
         for level in (level for level in _LEVELS if level.fraction_error < 0.5 * allowed):
@@ -97,7 +104,7 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
                 break
         else:
             raise SolveError(
-                f"the wave's tolerance was not met: its estimated error is still {error:.1e}; raise `wave_tolerance=`"
+                f"the full-wave tolerance was not met: the error estimate is {error:.1e}; raise `wave_tolerance=`"
             )
 
         @cache
@@ -119,7 +126,10 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
 
 
 def _field_difference(solution: CheckedSolution, probes: Probes, name: str) -> float:
-    """Between the two orders, wherever the field is near its largest. Beside a square end only its mean counts."""
+    """The relative difference between the two orders, wherever a surface's field is near its maximum.
+
+    Beside a square end the field is singular, so only a weighted mean is compared there.
+    """
     fields = np.array([one.fields[:, probes.rows[name]] for one in (solution.fine, solution.coarse)])
     if name == "ends":
         fields = fields @ (probes.areas[probes.rows[name]] * probes.static**3)[:, None]
@@ -128,7 +138,7 @@ def _field_difference(solution: CheckedSolution, probes: Probes, name: str) -> f
 
 
 def _checked_at(model: WaveModel) -> list[float]:
-    """The error follows the resonance, so a wide band is checked at its ends too."""
+    """The frequencies at which the error is estimated. It varies through the resonance, so a wide band has three."""
     middle = (model.low + model.high) / 2
     return [middle] if model.high < 1.2 * model.low else [model.low, middle, model.high]
 

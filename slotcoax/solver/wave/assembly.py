@@ -1,4 +1,4 @@
-"""The two forms on one subdomain's curved triangles, for all pairs of functions at once."""
+"""The stiffness and mass matrices on one subdomain's curved triangles, for all pairs of functions at once."""
 
 from functools import cache
 from types import SimpleNamespace
@@ -22,7 +22,10 @@ _LEAST_DISTORTION = 0.002  # low, since a slot's subdomain ends in cusps where i
 
 
 class SubdomainMatrices:
-    """``inverted`` holds the middle and size of each boundary edge whose triangle it turns inside out."""
+    """The unknowns of one subdomain's mesh, and its matrices.
+
+    ``inverted`` holds the middle and the length of each boundary edge whose curvature turns its triangle inside out.
+    """
 
     def __init__(self, mesh: SubdomainMesh, order: int, bore: float) -> None:
         self.mesh, tables = mesh, reference(order)
@@ -35,7 +38,7 @@ class SubdomainMatrices:
         wanted = np.minimum(start, end) * len(mesh.vertices) + np.maximum(start, end)
         facets = np.searchsorted(names, wanted).clip(max=len(names) - 1)
         if (names[facets] != wanted).any():
-            raise SolveError("the wave's mesh does not follow the section's boundary")
+            raise SolveError("the full-wave mesh does not follow the section's boundary")
         self.edge_dofs = np.column_stack([start, end, dofs.facet_dofs[:, facets].T])
         self.edge_signs = np.ones(self.edge_dofs.shape)
         self.edge_signs[end < start, 3::2] = -1  # an edge against its facet's direction flips the odd functions
@@ -57,7 +60,7 @@ class SubdomainMatrices:
         self.inverted = list(zip((bore * middles ** (1 / fold)).tolist(), sizes.tolist(), strict=True))
 
     def assemble(self) -> tuple[csc_array, csc_array]:
-        """The matrices of laplace and mass."""
+        """The matrices of the forms ``laplace`` and ``mass``."""
         _, values, slopes = _tabulated(self._order)
         first, second = (one / self._jacobian for one in self._along)
         gradient = -1j * (second * slopes[0][:, None] - first * slopes[1][:, None])  # [function, triangle, point]
@@ -74,7 +77,7 @@ class SubdomainMatrices:
         return matrices[0], matrices[1]
 
     def on(self, run: Run) -> tuple[np.ndarray, Reals]:
-        """The unknowns of each of the run's edges, and their signs, for functions that run its way."""
+        """The unknowns on each edge of a run, and the signs that orient their functions along the run."""
         edges, sign = self.mesh.sides[run]
         dofs, signs = self.edge_dofs[edges], self.edge_signs[edges]
         if sign < 0:

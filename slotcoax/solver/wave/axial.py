@@ -18,7 +18,7 @@ from slotcoax.solver.quadrature import gauss_rule
 
 Mask = np.ndarray
 _PML_STRETCH = 1 - 1.5j
-_GROWTH = 1.6  # of a cell's length with distance, so that each is about five times the one before
+_GROWTH = 1.6  # how fast a cell's length grows with distance; each is about five times as long as the one before
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +32,26 @@ class AxialModes:
     beta: np.ndarray
     transverse: np.ndarray
     axial: np.ndarray
-    at_the_end: np.ndarray  # each wave's φ
-    shapes: np.ndarray | None = None  # each wave's coefficients in all the line's φ
+    at_the_end: np.ndarray  # each mode's value at the port
+    shapes: np.ndarray | None = None  # each mode's coefficients in all the φ of the space
 
 
 class Cells:
-    """φ is numbered by vertex and then by cell and degree. ψ is orthonormal, by cell and degree."""
+    """The functions φ and ψ on a row of cells, each of which has its own order.
+
+    The φ are numbered first by vertex, and then by cell and degree. The ψ are orthonormal, and are numbered by cell and
+    degree.
+    """
 
     def __init__(self, breaks: Reals, orders: np.ndarray) -> None:
         self.breaks, self.orders, self.lengths = breaks, orders, np.diff(breaks)
         self.middles = breaks[:-1] + self.lengths / 2
         self.cell = np.repeat(np.arange(len(orders)), orders)  # of each ψ
         self.degree = np.arange(len(self.cell)) - (orders.cumsum() - orders)[self.cell]
-        self.bubbles = np.flatnonzero(self.degree)  # the ψ that are slopes of one φ
+        self.bubbles = np.flatnonzero(self.degree)  # the ψ that are each the derivative of a single φ
 
     def at(self, z: Reals) -> tuple[Reals, Reals]:
-        """φ and ψ as [function, point]."""
+        """The values of φ and of ψ, each as [function, point]."""
         cell = (np.searchsorted(self.breaks, z, "right") - 1).clip(0, len(self.orders) - 1)
         t, points = (z - self.breaks[cell]) / self.lengths[cell], np.arange(len(z))
         polynomials, own = legendre.legvander(2 * t - 1, self.orders.max()).T, self.cell[:, None] == cell
@@ -60,7 +64,7 @@ class Cells:
 
     @property
     def slopes(self) -> Reals:
-        """[φ, ψ]: the slope of each φ."""
+        """The derivative of each φ in terms of the ψ, as [φ, ψ]."""
         count, flat = len(self.breaks), np.flatnonzero(self.degree == 0)
         matrix = np.zeros((count + len(self.bubbles), len(self.cell)))
         matrix[np.arange(count - 1), flat], matrix[np.arange(1, count), flat] = (
@@ -71,21 +75,22 @@ class Cells:
         return matrix
 
     def free(self, air: Mask, even: bool) -> tuple[Mask, Mask]:
-        """The φ and ψ that may live in the cells ``air``. φ vanishes on metal, and at z = 0 in the odd problem."""
+        """Which φ and ψ are allowed in the cells ``air``. φ vanishes on metal, and at z = 0 in the odd problem."""
         vertices = np.append(air, True) & np.append(even, air)
         return np.append(vertices, air[self.cell[self.bubbles]]), air[self.cell]
 
     def finest(self) -> tuple[Mask, Mask]:
-        """The φ and ψ of each cell's highest order."""
+        """Which φ and ψ are of their cell's highest order."""
         top = (self.degree == self.orders[self.cell] - 1) & (self.degree > 0)
         return np.append(np.zeros(len(self.breaks), bool), top[self.bubbles]), top
 
     def within(self, intervals: Iterable[tuple[float, float]]) -> Mask:
+        """Which cells lie in any of the intervals."""
         return np.any([(low < self.middles) & (self.middles < high) for low, high in [(0, 0), *intervals]], axis=0)
 
 
 class AxialSpace(Cells):
-    """The subdomains' own space, in which each interface's lies."""
+    """The functions along the line that the subdomains use. They include those of every interface."""
 
     def __init__(self, breaks: Reals, order: int) -> None:
         super().__init__(breaks, np.full(len(breaks) - 1, order))
@@ -95,7 +100,7 @@ class AxialSpace(Cells):
         self.phi, self.psi = self.at(self.points)
 
     def modes(self, air: Mask, even: bool) -> AxialModes:
-        """Of a subdomain that is air in the cells ``air``. Their β are the singular values of the slope."""
+        """The modes of a subdomain that is air in the cells ``air``. Their β are the singular values of d/dz."""
         transverse, axial = self.free(air, even)
         weighted = self.phi[transverse] * self.weights
         root = np.linalg.cholesky(weighted @ self.phi[transverse].T)
@@ -113,10 +118,10 @@ class AxialSpace(Cells):
         )
 
     def pml_modes(self, in_pml: Mask, even: bool) -> AxialModes:
-        """Of the outside, whose z is stretched into the complex plane in the cells ``in_pml`` (Bérenger, 1994)."""
+        """The modes outside the pipe, with a perfectly matched layer in the cells ``in_pml`` (Bérenger, 1994)."""
         stretch = np.where(in_pml, _PML_STRETCH, 1)
         transverse = self.free(np.ones(len(stretch), bool), even)[0]
-        transverse[len(stretch)] = not even  # which leaves as many φ as ψ
+        transverse[len(stretch)] = not even  # this leaves as many φ as ψ
         weighted = self.phi[transverse] * self.weights * np.repeat(stretch, self.orders + 1)
         mass, slopes = weighted @ self.phi[transverse].T, self.slopes[transverse] / np.sqrt(stretch[self.cell])
         squares, shapes = np.linalg.eig(np.linalg.solve(mass, slopes @ slopes.T))
@@ -128,7 +133,7 @@ class AxialSpace(Cells):
 
 
 def graded(start: float, stop: float, first: float, last: float, longest: float) -> Reals:
-    """Breaks from ``start`` to ``stop``, whose cells are about ``first`` and ``last`` long at the two ends."""
+    """Breaks from ``start`` to ``stop``. The cells at the two ends are about ``first`` and ``last`` long."""
     length = stop - start
     distances = _clustered() * length
     sizes = np.minimum(np.minimum(first + _GROWTH * distances, last + _GROWTH * (length - distances)), longest)

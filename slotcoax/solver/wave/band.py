@@ -1,6 +1,7 @@
-"""The layer across a band, from a few solves.
+"""The layer's response across a band, interpolated from a few solves.
 
-The slot voltage V resonates, but 1 ÷ V and the other quantities over V do not, so those are interpolated.
+The slot voltage V resonates. Neither 1 ÷ V nor the other resonant quantities divided by V do, so those are
+interpolated.
 """
 
 import math
@@ -13,25 +14,25 @@ from slotcoax.common.errors import SolveError
 from slotcoax.geometry.curves import Indices, Phasors, Reals
 from slotcoax.solver.wave.system import LayerSolution, Scattering
 
-# A weaker layer is held to the absolute error of this one.
+# Below this slot voltage or this radiated fraction, errors are taken relative to these values.
 LEAST_VOLTAGE, LEAST_FRACTION = 0.04, 1e-4
-_NO_VOLTAGE = 1e-12  # stands for that of a closed pipe, so that 1 ÷ V is finite
+_NO_VOLTAGE = 1e-12  # replaces the zero slot voltage of a closed pipe, so that 1 ÷ V is finite
 _MOST_NODES, _MOST_SAMPLES = 33, 1000
-_STEP = 0.06  # of the slot voltage's maximum, which the samples then miss by under 0.05%
+_STEP = 0.06  # a fraction of the slot voltage's maximum; the samples then miss that maximum by under 0.05%
 _REACH = 0.25  # how far from the band, in the logarithm of the frequency, a resonance is sought
 
 
 def lagrange(nodes: Sequence[float] | Reals, points: Sequence[float] | Reals) -> Reals:
-    """[point, node]: the weights of the polynomial through ``nodes``."""
+    """The Lagrange weights that interpolate from ``nodes`` to ``points``, as [point, node]."""
     others = ~np.eye(len(nodes), dtype=bool)
     spans = np.where(others, np.subtract.outer(nodes, nodes), 1.0)
     return np.where(others, np.subtract.outer(points, nodes)[:, None] / spans, 1.0).prod(axis=2)
 
 
 def remove_resonance(samples: Phasors) -> Phasors:
-    """From the rows s11, s21 and V to (s11 + s21) ÷ V, s21 − s11 and 1 ÷ V. Further rows pass through.
+    """Change the rows s11, s21 and V to (s11 + s21) ÷ V, s21 − s11 and 1 ÷ V. Any further rows are kept.
 
-    These have no resonance in them, so they may be interpolated or added, in frequency or in the dimensions.
+    The new rows do not resonate, so they can be interpolated in the frequency or in the dimensions.
     """
     s11, s21, voltage, *others = samples
     return np.array([(s11 + s21) / voltage, s21 - s11, 1 / voltage, *others])
@@ -44,7 +45,7 @@ def restore_resonance(smoothed: Phasors) -> Phasors:
 
 
 def as_rows(samples: Sequence[Scattering]) -> Phasors:
-    """[s11, s21, V, maximum ÷ |V| or middle ÷ |V|, sample]."""
+    """A column for each sample, with the rows s11, s21, V, ``max_along_slot`` ÷ |V| and ``max_at_middle`` ÷ |V|."""
     s11, s21, voltage, middle, maximum = np.array(samples, complex).T
     size = np.abs(voltage := np.where(voltage, voltage, _NO_VOLTAGE))
     return np.array([s11, s21, voltage, (maximum.real / size).clip(1), (middle.real / size).clip(1)])
@@ -61,7 +62,10 @@ def _as_samples(rows: Phasors) -> list[Scattering]:
 
 
 def difference(one: Scattering, other: Scattering) -> float:
-    """As a relative error of the share. The volts' phase counts, since at resonance only that shows a detuning."""
+    """How much two solutions differ, expressed as a relative error of the radiated fraction.
+
+    The phase of the slot voltage counts too, because at resonance only the phase reveals a detuning.
+    """
     return max(
         2 * abs(one.slot_voltage - other.slot_voltage) / max(abs(one.slot_voltage), LEAST_VOLTAGE),
         abs(one.radiated - other.radiated) / max(one.radiated, LEAST_FRACTION),
@@ -72,9 +76,11 @@ def difference(one: Scattering, other: Scattering) -> float:
 
 @dataclass(frozen=True, eq=False)
 class BandSolution:
-    """``error`` is that of the radiated fraction, anywhere between the ``nodes`` (Hz).
+    """The solutions at the frequencies ``nodes`` (Hz), and their interpolation.
 
-    ``fields`` is [node, even or odd, probe]. A layer that hardly drives its slot does not ``resonate``.
+    ``fields`` is the surface field as [node, even or odd, probe]. ``error`` is the estimated relative error of the
+    radiated fraction anywhere in the band. If ``resonates`` is False, as for a layer that hardly drives its slot, the
+    quantities are interpolated as they stand.
     """
 
     nodes: Reals
@@ -84,20 +90,20 @@ class BandSolution:
     resonates: bool = True
 
     def rows_at(self, frequencies: Sequence[float] | Reals) -> Phasors:
-        """As ``as_rows``."""
+        """The rows of ``as_rows``, interpolated to these frequencies."""
         return _blend(as_rows(self.samples), lagrange(self.nodes, frequencies), self.resonates)
 
     def at(self, frequencies: Sequence[float] | Reals) -> list[Scattering]:
         return _as_samples(self.rows_at(frequencies))
 
     def fields_at(self, frequencies: Reals, probes: slice | Indices = slice(None)) -> tuple[Phasors, Phasors]:
-        """The even and the odd surface field, as [frequency, probe]. The even one resonates with V."""
+        """The even and the odd surface field, each as [frequency, probe]. The even field resonates as V does."""
         weights = lagrange(self.nodes, frequencies)
         ratios = self.rows_at(frequencies)[2, :, None] / as_rows(self.samples)[2] if self.resonates else 1.0
         return (weights * ratios) @ self.fields[:, 0, probes], weights @ self.fields[:, 1, probes]
 
     def frequencies(self) -> Reals:
-        """Even steps, so close that the slot voltage changes by no more than _STEP from one to the next."""
+        """Evenly spaced frequencies, so close that the slot voltage changes by at most _STEP between neighbours."""
         count = 4 * len(self.nodes) - 3
         while count < _MOST_SAMPLES:
             voltage = self.rows_at(np.linspace(self.nodes[0], self.nodes[-1], count))[2]
@@ -108,7 +114,7 @@ class BandSolution:
 
 
 def interpolate(solve: Callable[[float], LayerSolution], low: float, high: float, tolerance: float) -> BandSolution:
-    """Chebyshev points, doubled until those that are new agree with the interpolation through the others."""
+    """Solve at Chebyshev points, and double them until the new points agree with the interpolation of the old."""
     count = 1 if low == high else 3
     while count <= _MOST_NODES:
         nodes = (low + high) / 2 + (high - low) / 2 * np.sin(np.pi * (np.arange(count) / max(count - 1, 1) - 0.5))
@@ -118,14 +124,14 @@ def interpolate(solve: Callable[[float], LayerSolution], low: float, high: float
             (max(map(difference, samples[1::2], _as_samples(_blend(rows, weights, not plain))), default=0.0), plain)
             for plain in (False, True)
         )
-        if error / 2 <= tolerance:  # with the new points it is far better than half of that
+        if error / 2 <= tolerance:  # with the new points included, the error is far less than half
             return BandSolution(nodes, samples, np.array(fields, np.complex64), error / 2, not plain)
         count = 2 * count - 1
     raise SolveError("the full-wave solution changes too fast across this band to be interpolated; narrow the band")
 
 
 def resonance(solve: Callable[[float], Scattering], band: BandSolution, highest: float) -> float | None:
-    """The frequency (Hz) at which the share peaks, if one is near the band and under ``highest``."""
+    """The frequency (Hz) at which the radiated fraction peaks, if that is near the band and below ``highest``."""
     if max(abs(sample.slot_voltage) for sample in band.samples) < LEAST_VOLTAGE / 10:
         return None
     known = dict(zip(band.nodes.tolist(), band.samples, strict=True))
@@ -137,7 +143,7 @@ def resonance(solve: Callable[[float], Scattering], band: BandSolution, highest:
     for _ in range(4):
         nodes = sorted(known, key=lambda node: abs(node - peak))[:3]
         values = np.array([known[node] for node in nodes])
-        # The share is |V|² times a conductance that is nearly a power of the frequency.
+        # The radiated fraction is |V|² times a conductance that is nearly a power of the frequency.
         slope = np.polyfit(
             np.log(nodes),
             [math.log(known[node].radiated / abs(known[node].slot_voltage) ** 2 + 1e-30) for node in nodes],

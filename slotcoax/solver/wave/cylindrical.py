@@ -1,9 +1,9 @@
-"""The air and the radome beyond a circle, by exact cylindrical harmonics.
+"""The air and the radome beyond a circle, solved exactly in cylindrical harmonics.
 
-For harmonic n and a wave β along the line, let s = β² − εk², m = n ÷ r and g = e − βmu ÷ s. A ring of dielectric then
-stores s gᵀΛ⁻¹g − (εk² ÷ s) uᵀΛu on its circles, where Λ takes the values of a solution of ∇²w = sw to its fluxes
-(Harrington, *Time-Harmonic Electromagnetic Fields*, chapter 5). Bessel functions enter only as ratios, which are found
-by recurrence and cannot overflow.
+For azimuthal order n and axial wavenumber β, let s = β² − εk², m = n ÷ r and g = e − βmu ÷ s. The energy in an annulus
+of dielectric is then s gᵀΛ⁻¹g − (εk² ÷ s) uᵀΛu, in terms of the fields on its two circles. Λ is the
+Dirichlet-to-Neumann map of ∇²w = sw (Harrington, *Time-Harmonic Electromagnetic Fields*, chapter 5). Bessel functions
+appear only as ratios, which are found by recurrence and cannot overflow.
 """
 
 from typing import NamedTuple
@@ -14,14 +14,15 @@ from scipy.special import ive, kve
 from slotcoax.case.hardware import Radome
 from slotcoax.geometry.curves import Indices, Points, Reals
 
-_BY_RECURRENCE = 24  # orders; past them Debye's expansion is good to 1e-6
-_NEGLIGIBLE = 9.0  # e-folds by which a harmonic falls on its way to the radome and back
+_BY_RECURRENCE = 24  # azimuthal orders; for higher ones Debye's expansion is accurate to 1e-6
+_NEGLIGIBLE = 9.0  # nepers by which a harmonic decays on its way to the radome and back
 
 
 class Seen(NamedTuple):
-    """From a circle, as [order, β, 2, 2] in terms of e and u on it.
+    """What lies beyond a circle, as matrices [order, β, 2, 2] that act on e and u on the circle.
 
-    ``energy`` is that beyond the circle per unit of arc, and ``transfer`` gives e and u where the open air begins.
+    ``energy`` is the energy beyond the circle for each unit of arc. ``transfer`` gives e and u where the open air
+    begins.
     """
 
     energy: Points
@@ -29,20 +30,22 @@ class Seen(NamedTuple):
 
 
 def seen_from(radius: float, orders: Indices, beta: Points, k: float, radome: Radome | None) -> Seen:
-    """The air and the radome beyond ``radius``, for every one of ``orders``."""
+    """The air and the radome beyond ``radius``, for each of the azimuthal ``orders``."""
     energy = _open_air(orders, beta, k, open_air_radius(radius, radome))
     transfer = np.broadcast_to(np.eye(2, dtype=complex), energy.shape)
     if radome:
         inner = radome.inner_diameter / 2
-        energy, transfer = _through_ring(energy, orders, beta, k, radome.permittivity, inner, inner + radome.thickness)
+        energy, transfer = _through_annulus(
+            energy, orders, beta, k, radome.permittivity, inner, inner + radome.thickness
+        )
         if inner > radius * (1 + 1e-6):
-            energy, across_the_air = _through_ring(energy, orders, beta, k, 1.0, radius, inner)
+            energy, across_the_air = _through_annulus(energy, orders, beta, k, 1.0, radius, inner)
             transfer = _product(transfer, across_the_air)
     return Seen(energy, transfer)
 
 
 def energy_beyond(radius: float, orders: Indices, beta: Points, k: float, radome: Radome | None) -> Points:
-    """As ``seen_from``, but quicker: an order that dies before it reaches the radome sees only air."""
+    """The energy of ``seen_from``, found faster: an order that decays before it reaches the radome sees only air."""
     energy = _open_air(orders, beta, k, radius)
     if radome:
         felt = orders * 2 * np.log(radome.inner_diameter / 2 / radius) < _NEGLIGIBLE
@@ -61,30 +64,30 @@ def open_air_radius(radius: float, radome: Radome | None) -> float:
 
 
 def decoupled(energy: Points, orders: Indices, beta: Points, k: float, radius: float) -> tuple[Points, Points, Points]:
-    """The terms of ``energy`` in g and g, g and u, and u and u. Only a dielectric gives it the middle one."""
+    """Rewrite ``energy`` in g and u, as its gg, gu and uu terms. The gu term is zero unless there is a dielectric."""
     slope = beta * orders[:, None] / radius / (beta**2 - k**2)
     mixed = energy[..., 0, 1] + slope * energy[..., 0, 0]
     return energy[..., 0, 0], mixed, energy[..., 1, 1] + slope * (energy[..., 0, 1] + mixed)
 
 
 def _product(left: Points, right: Points) -> Points:
-    """Of stacks of small matrices, for which ``@`` is slow."""
+    """Multiply stacks of small matrices, for which ``@`` is slow."""
     return sum(left[..., :, at, None] * right[..., None, at, :] for at in range(left.shape[-1]))  # type: ignore[return-value]
 
 
 def _inverse(matrices: Points) -> Points:
-    """Of a stack of 2 × 2 matrices."""
+    """Invert a stack of 2 × 2 matrices."""
     (a, b), (c, d) = np.moveaxis(matrices, (2, 3), (0, 1))
     return np.moveaxis(np.array([[d, -b], [-c, a]]) / (a * d - b * c), (0, 1), (2, 3))
 
 
 def decay(s: Points) -> Points:
-    """√s, on the branch that travels outward as exp(jωt − √s r)."""
+    """√s, on the branch for which exp(jωt − √s r) decays or travels outward."""
     return np.sqrt(s * -1j) * np.sqrt(1j)
 
 
 def _open_air(orders: np.ndarray, beta: Points, k: float, radius: float) -> Points:
-    """[order, β, 2, 2]: the energy per unit of arc beyond ``radius``, in terms of e and u there."""
+    """The energy in open air beyond ``radius``, for each unit of arc, as matrices [order, β, 2, 2] on e and u."""
     s, n = beta**2 - k**2, orders[:, None]
     x = decay(s) * radius
     exact = orders <= _BY_RECURRENCE + 2 * k * radius
@@ -98,26 +101,26 @@ def _open_air(orders: np.ndarray, beta: Points, k: float, radius: float) -> Poin
     return np.moveaxis(np.array(entries), (0, 1), (2, 3))
 
 
-def _through_ring(
+def _through_annulus(
     beyond: Points, orders: np.ndarray, beta: Points, k: float, permittivity: float, inner: float, outer: float
 ) -> Seen:
-    """A ring from its inside, given the energy beyond it."""
+    """An annulus of dielectric as seen from its inner circle, given the energy ``beyond`` its outer one."""
     s, n, top = beta**2 - permittivity * k**2, orders[:, None], int(orders[-1])
     near, far = decay(s) * inner, decay(s) * outer
     (k_near, k_far), (i_near, i_far) = ([ratios(top, x) for x in (near, far)] for ratios in (_k_ratios, _i_ratios))
     falls = np.cumprod([kve(0, far) / kve(0, near) * np.exp(near - far), *(k_far / k_near)[:-1]], axis=0)[orders]
     rises = np.cumprod([ive(0, near) / ive(0, far) * np.exp(abs(near.real) - abs(far.real)), *(i_near / i_far)[:-1]], 0)
     rises, one = rises[orders], np.ones(falls.shape)
-    values = np.array([[one, rises], [falls, one]])  # of K and I, each over its largest, on the two circles
+    values = np.array([[one, rises], [falls, one]])  # K and I on the two circles, each scaled to its larger value
     fluxes = values * [
         [near * k_near[orders] - n, -near * i_near[orders] - n],
         [n - far * k_far[orders], far * i_far[orders] + n],
     ]
     values, fluxes = (np.moveaxis(one, (0, 1), (2, 3)) for one in (values, fluxes))
-    turning = np.zeros((*falls.shape, 2, 4), complex)  # the flux of h on each circle, from e and u on both
-    turning[..., 0, 0], turning[..., 0, 1] = -inner, beta * n / s
-    turning[..., 1, 2], turning[..., 1, 3] = outer, -beta * n / s
-    energy = s[:, None, None] * _product(turning.swapaxes(2, 3), _product(_product(values, _inverse(fluxes)), turning))
+    to_flux = np.zeros((*falls.shape, 2, 4), complex)  # the flux of h on each circle, from e and u on both
+    to_flux[..., 0, 0], to_flux[..., 0, 1] = -inner, beta * n / s
+    to_flux[..., 1, 2], to_flux[..., 1, 3] = outer, -beta * n / s
+    energy = s[:, None, None] * _product(to_flux.swapaxes(2, 3), _product(_product(values, _inverse(fluxes)), to_flux))
     energy[..., 1::2, 1::2] -= (permittivity * k**2 / s)[:, None, None] * _product(fluxes, _inverse(values))
     transfer = -_product(_inverse(energy[..., 2:, 2:] + outer * beyond), energy[..., 2:, :2])
     return Seen((energy[..., :2, :2] + _product(energy[..., :2, 2:], transfer)) / inner, transfer)
@@ -132,7 +135,7 @@ def _k_ratios(top: int, x: Points) -> Points:
 
 
 def _i_ratios(top: int, x: Points) -> Points:
-    """Iₙ₊₁(x) ÷ Iₙ(x). This recurrence is stable downward, from Amos's (1974) estimate."""
+    """Iₙ₊₁(x) ÷ Iₙ(x) for n up to ``top``. The recurrence is stable downward, from Amos's (1974) estimate."""
     start = top + 30
     ratios = [x / (start + 0.5 + np.sqrt((start + 1) ** 2 + x**2))]
     for n in range(start, 0, -1):

@@ -1,4 +1,7 @@
-"""The matrix on the interfaces: a sum, over each subdomain's waves, of a matrix across the line times one along it."""
+"""The dense matrix on the interfaces.
+
+Each axial mode of each subdomain adds the Kronecker product of a matrix across the line and a matrix along it.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,11 +14,14 @@ from slotcoax.geometry.curves import Indices, Points, Reals
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Unknowns that are every product of some functions across the line with some along it, ``first`` onward."""
+    """A block of unknowns that starts at ``first``: every product of its ``functions`` with its ``shapes``.
+
+    The functions vary across the line and the shapes along it. ``finest`` marks the products of highest order.
+    """
 
     is_axial: bool
     functions: Indices
-    shapes: Reals  # at the line's Gauss points
+    shapes: Reals  # their values at the Gauss points along the line
     finest: np.ndarray
     first: int
 
@@ -35,11 +41,11 @@ class Member(NamedTuple):
     amplitudes: np.ndarray
 
 
-Term = tuple[tuple[np.ndarray, ...], list[Member]]  # a subdomain's three blocks for each wave, and its members
+Term = tuple[tuple[np.ndarray, ...], list[Member]]  # a subdomain's three blocks for each axial mode, and its members
 
 
 def add_term(matrix: np.ndarray, blocks: tuple[np.ndarray, ...], members: list[Member], start: int = 0) -> None:
-    """``matrix`` holds the unknowns from ``start`` onward."""
+    """Add one subdomain's term to ``matrix``, which holds the unknowns from ``start`` onward."""
     for index, (one, rows, left) in enumerate(members):
         for other, columns, right in members[index:]:
             block = blocks[one.is_axial + other.is_axial]
@@ -47,15 +53,14 @@ def add_term(matrix: np.ndarray, blocks: tuple[np.ndarray, ...], members: list[M
             sums = block.reshape(len(left), -1).T @ (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
             sums = sums.reshape(len(rows), len(columns), left.shape[1], right.shape[1]).swapaxes(1, 2)
             own_rows, own_columns = (slice(own.place.start - start, own.place.stop - start) for own in (one, other))
-            matrix[own_rows, own_columns] += (
-                sums := sums.reshape(own_rows.stop - own_rows.start, own_columns.stop - own_columns.start)
-            )
+            sums = sums.reshape(own_rows.stop - own_rows.start, own_columns.stop - own_columns.start)
+            matrix[own_rows, own_columns] += sums
             if other is not one:
                 matrix[own_columns, own_rows] += sums.T
 
 
 def apply_terms(terms: list[Term], field: Points) -> Points:
-    """The whole matrix times ``field``."""
+    """Multiply ``field`` by the whole matrix, without assembling it."""
     result = np.zeros(len(field), complex)
     for (transverse, mixed, axial), members in terms:
         e, u = modes = [np.zeros((*own.shape[:2], 1), complex) for own in (transverse, axial)]
@@ -68,14 +73,14 @@ def apply_terms(terms: list[Term], field: Points) -> Points:
 
 
 def _times(matrices: np.ndarray, vectors: Points) -> Points:
-    """Without making a real matrix complex."""
+    """Multiply matrices by complex vectors, without converting real matrices to complex ones."""
     return matrices @ vectors if np.iscomplexobj(matrices) else (matrices @ vectors.view(float)).view(complex)
 
 
 class Factors:
-    """Of a real ``matrix`` plus the complex ``outside`` in its last rows and columns.
+    """The LU factors of a real ``matrix`` with the complex block ``outside`` added to its last rows and columns.
 
-    The unknowns inside the pipe are eliminated in real arithmetic, which is four times as quick.
+    The unknowns inside the pipe are eliminated in real arithmetic, which is four times as fast.
     """
 
     def __init__(self, matrix: Reals, outside: Points) -> None:

@@ -36,4 +36,4 @@ __all__ = ["laplace", "mass"]
 
 @BilinearForm
 def mass(u: Any, v: Any, given: Any) -> Any:
-    return given.area * u * v  # the true area for a unit of the folded plane's
+    return given.area * u * v  # the true area for each unit of area in the mapped plane

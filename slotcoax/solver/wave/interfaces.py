@@ -1,8 +1,8 @@
-"""The functions, across the line, in which the tangential field on the interfaces is sought.
+"""The basis functions, across the line, for the tangential field on the interfaces between subdomains.
 
-An interface is cut into panels, each with a coordinate t from 0 to 1. The field along the line takes polynomials in t
-that are continuous from panel to panel and vanish on metal; the field across it takes their slopes. So every gradient
-is in the space, as with Nédélec's elements. A panel spans many edges of the mesh, which keeps the system small.
+An interface is cut into panels, and each panel has a coordinate t from 0 to 1. The axial field uses polynomials in t
+that are continuous from panel to panel and vanish on metal. The transverse field uses their derivatives. So the space
+holds every gradient, as Nédélec's elements do. A panel spans many edges of the mesh, which keeps the system small.
 """
 
 from collections.abc import Iterator
@@ -16,12 +16,15 @@ from slotcoax.geometry.wave.subdomains import Run
 from slotcoax.solver.reference import reference
 from slotcoax.solver.wave.assembly import SubdomainMatrices
 
-_STRAIGHT = 0.2  # how far a panel may stray from its chord, over the chord's length
+_STRAIGHT = 0.2  # how far a panel may stray from its chord, as a fraction of the chord's length
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """``coordinate`` is t at the nodes of the run's edges ``edges``. ``degree`` is that of the coarser solve."""
+    """A part of an interface, made of the run's edges ``edges``.
+
+    ``coordinate`` is t at the nodes of those edges. ``degree`` is the degree of the polynomials in the coarser solve.
+    """
 
     run: Run
     edges: slice
@@ -31,10 +34,11 @@ class Panel:
 
 
 class InterfaceBasis:
-    """``transverse[run]`` and ``axial[run]`` hold [edge, edge function, layer's function]; the first are potentials.
+    """All the interface functions, expanded in the mesh's own edge functions.
 
-    ``derivative`` takes each function along the line to its slope, and ``finest_*`` marks those that the coarser solve
-    leaves out.
+    ``transverse[run]`` and ``axial[run]`` are [edge, edge function, interface function]. A transverse function is
+    stored as the potential whose derivative it is. ``derivative`` takes each axial function to its derivative along the
+    interface. ``finest_transverse`` and ``finest_axial`` mark the functions that the coarser solve leaves out.
     """
 
     def __init__(self, panels: list[Panel], metal: Points, order: int, near: float) -> None:
@@ -69,7 +73,7 @@ class InterfaceBasis:
         self.on_axial = {run: own.any(axis=(0, 1)) for run, own in self.axial.items()}
 
     def living_on(self, runs: list[Run]) -> tuple[Indices, Indices]:
-        """The functions across and along the line that are not zero on these runs."""
+        """The transverse and the axial functions that are not zero on these runs."""
         shared = [run for run in runs if run in self.transverse]
         transverse, axial = (
             np.flatnonzero(np.any([table[run] for run in shared], axis=0))
@@ -78,7 +82,7 @@ class InterfaceBasis:
         return transverse, axial
 
     def in_subdomain(self, matrices: SubdomainMatrices) -> tuple[Indices, Indices, Reals, Reals, Reals]:
-        """The arguments of ``SubdomainProblem.response``."""
+        """The functions as one subdomain sees them: the last five arguments of ``SubdomainProblem.reduced``."""
         transverse, axial = self.living_on(list(matrices.mesh.sides))
         runs = [run for run in matrices.mesh.sides if run in self.transverse]
         values = np.zeros((matrices.size, len(axial)))
@@ -90,7 +94,7 @@ class InterfaceBasis:
 
 
 def flux_loads(matrices: SubdomainMatrices, potentials: dict[Run, Reals], count: int) -> Reals:
-    """∫ v df round the subdomain, for each of its functions v and each potential f."""
+    """∮ v df round the subdomain, for each of its finite-element functions v and each potential f."""
     loads = np.zeros((matrices.size, count))
     for run, own in potentials.items():
         tables, (dofs, signs) = reference(own.shape[1] - 1), matrices.on(run)
@@ -100,7 +104,7 @@ def flux_loads(matrices: SubdomainMatrices, potentials: dict[Run, Reals], count:
 
 
 def bar_panels(run: Run, nodes: Points, fractions: Reals, degree: int, bore: float) -> Iterator[Panel]:
-    """Panels that meet at the corners of a bar, with t going as the length."""
+    """Cut a bar's interface into panels that meet at its corners. On each, t is proportional to arc length."""
     vertices = np.append(nodes[:, 0], nodes[-1, -1])
     lengths = np.abs(np.diff(nodes, axis=1)).sum(axis=1)
     reached = np.append(0, lengths.cumsum())

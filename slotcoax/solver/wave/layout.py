@@ -1,4 +1,4 @@
-"""Where the cells lie along the line, and which of them each subdomain and each interface has."""
+"""The mesh along the line: where its cells lie, and which of them belong to each subdomain and each interface."""
 
 import math
 from collections.abc import Iterator
@@ -14,15 +14,20 @@ from slotcoax.geometry.wave.subdomains import Subdomain
 from slotcoax.solver.wave.axial import AxialModes, AxialSpace, Cells, Mask, graded
 from slotcoax.solver.wave.section import CrossSection
 
-_DECAYS = 3.0  # e-folds of the slowest higher mode between the layer and the line's end
-_AT_THE_SLOTS_END, _AT_A_SLABS_END = 0.03, 0.025  # the shortest cell, over the slot's width and over the annulus
-_LONGEST = 0.3  # of a wavelength
-_PML_DISTANCE, _PML_LENGTH = 0.25, 0.7  # of a wavelength: from the slot's end, and its own length
+_DECAYS = 3.0  # decay lengths of the line's first higher mode, between the layer and the port
+_AT_THE_SLOTS_END, _AT_A_SLABS_END = 0.03, 0.025  # the shortest cell, in slot widths and in annuli
+_LONGEST = 0.3  # the longest cell, in wavelengths
+_PML_DISTANCE, _PML_LENGTH = 0.25, 0.7  # in wavelengths; the distance is from the slot's end
 
 
 @dataclass(frozen=True)
 class Lengths:
-    """In mm. ``slot`` is half the slot's length, ``metal`` each slab's stretches, and ``decay`` the slowest mode's."""
+    """The lengths that set the mesh along the line, in mm.
+
+    ``slot`` is half the slot's length, and ``metal`` lists the intervals on which each slab is metal. ``annulus`` is
+    the distance from the inner conductor to the wall. ``decay`` is the decay length of the line's first higher mode,
+    and ``wavelengths`` are the shortest and the longest in the band.
+    """
 
     slot: float
     slot_width: float
@@ -33,12 +38,14 @@ class Lengths:
 
 
 class AxialLayout:
+    """The cells from the slot's middle to the port at ``end``. ``extra`` raises their orders and refines them."""
+
     def __init__(self, lengths: Lengths, extra: int) -> None:
         self.lengths, self._extra, shrink = lengths, extra, 0.35**extra
         slot, longest = lengths.slot, _LONGEST * lengths.wavelengths[0]
         self._longest, ends = longest, sorted({z for slab in lengths.metal for own in slab for z in own} - {0.0})
         self.end = max([slot, *ends]) + _DECAYS * lengths.decay
-        # Each slab of a stepped end stands for a smooth surface, whose field has no edge to close in on.
+        # The slabs of a stepped end stand for a smooth surface, so their edges need less refinement.
         tip = _AT_THE_SLOTS_END * lengths.slot_width * shrink
         edge = _AT_A_SLABS_END * lengths.annulus * shrink * (2 if len(ends) > 1 else 1)
         near_the_slot = 0.7 * lengths.annulus
@@ -56,7 +63,7 @@ class AxialLayout:
         self._tip, self._shapes = tip, dict[Cells, tuple[Reals, Reals]]()
 
     def _cells(self, sizes: dict[float, float], stop: float) -> Cells:
-        """Cells that close in on each of ``sizes``. The longer a cell, the higher its order."""
+        """Cells that shrink to the length ``sizes[z]`` at each z. A longer cell has a higher order."""
         places = sorted(({0.0: self._longest, stop: self._longest} | sizes).items())
         breaks = _merged(
             *(graded(low, high, first, last, self._longest) for (low, first), (high, last) in pairwise(places))
@@ -65,14 +72,14 @@ class AxialLayout:
         return Cells(breaks, 2 + self._extra + (relative > 0.15) + (np.diff(breaks) > 0.45 * self._longest))
 
     def shapes(self, cells: Cells) -> tuple[Reals, Reals]:
-        """φ and ψ of an interface at the line's Gauss points."""
+        """The functions φ and ψ of an interface, at the Gauss points of ``space``."""
         if cells not in self._shapes:
             phi, psi = cells.at(self.space.points)
             self._shapes[cells] = phi * (own := self.space.points < cells.breaks[-1]), psi * own
         return self._shapes[cells]
 
     def metal_of(self, subdomain: Subdomain) -> tuple[Interval, ...]:
-        """The stretches on which a subdomain is metal, which name its waves."""
+        """The intervals on which a subdomain is metal. Subdomains with the same ones share their axial modes."""
         if subdomain.is_slot:
             return ((self.lengths.slot, math.inf),)
         return () if subdomain.slab is None else self.lengths.metal[subdomain.slab]
@@ -81,7 +88,10 @@ class AxialLayout:
         return {metal: ~self.space.within(metal) for metal in map(self.metal_of, section.subdomains)}
 
     def families(self, section: CrossSection) -> Iterator[tuple[bool, Indices, Cells, Mask]]:
-        """Functions across the line that touch the same subdomains, with their cells and which of those are air."""
+        """Group the interface functions by the subdomains that they touch.
+
+        Yields whether a group is axial, its functions, its cells along the line, and which of those cells are air.
+        """
         interfaces, found = section.interfaces, dict[tuple[bool, bool, tuple[int, ...]], list[int]]()
         for is_axial in (False, True):
             touched = [set((one.axial if is_axial else one.transverse).tolist()) for one in section.operators]
@@ -101,12 +111,12 @@ class AxialLayout:
 
     @cached_property
     def _aperture(self) -> Cells:
-        """With a cell of metal past the slot's end."""
+        """The cells of a slot's apertures, with one more cell for the metal beyond the slot's end."""
         assert self._slot
         return Cells(np.append(self._slot.breaks, self.end), np.append(self._slot.orders, 1))
 
     def outside_modes(self, even: bool) -> AxialModes:
-        """They are given on the Gauss points of ``space``, though the outside has cells of its own."""
+        """The axial modes outside the pipe. They have their own cells, but act on the Gauss points of ``space``."""
         assert self._slot
         slot, (shortest, longest) = self.lengths.slot, self.lengths.wavelengths
         start = slot + _PML_DISTANCE * longest
@@ -115,12 +125,13 @@ class AxialLayout:
         outside = AxialSpace(_merged(self._slot.breaks, past, pml), self._order)
         modes = outside.pml_modes(outside.middles > start, even)
         own = self.space.points < slot
-        richer = Cells(outside.breaks, outside.orders + 1)  # its ψ span every φ, and so carry one between the points
+        # The ψ of one order higher span every φ, so they carry a function from one set of Gauss points to the other.
+        richer = Cells(outside.breaks, outside.orders + 1)
         carry = richer.at(outside.points)[1].T @ (richer.at(self.space.points)[1] * own * self.space.weights)
         return AxialModes(modes.beta, modes.transverse @ carry, modes.axial @ carry, modes.at_the_end)
 
 
 def _merged(*breaks: Reals | list[float]) -> Reals:
-    """Breaks that differ only by rounding are one."""
+    """The union of some sets of breaks. Breaks that differ only by rounding count as one."""
     merged = np.sort(np.concatenate(breaks))
     return merged[np.append(True, np.diff(merged) > 1e-4)]

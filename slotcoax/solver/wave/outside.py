@@ -14,12 +14,12 @@ from slotcoax.solver.wave.cylindrical import energy_beyond, harmonic_norms
 from slotcoax.solver.wave.fins import fin_subdomain
 from slotcoax.solver.wave.ports import PORTS, port_weights
 
-_PHASE_PER_EDGE = 2.5  # radians that the highest harmonic turns over the shortest edge of an aperture
+_PHASE_PER_EDGE = 2.5  # radians of the highest harmonic that fit in the shortest edge of an aperture
 _MOST_ORDERS = 1500
 
 
 class Harmonics:
-    """The harmonics of functions on the slots' outer apertures, whose edges pass through ``nodes``."""
+    """Expands functions on the slots' outer apertures in azimuthal harmonics. ``nodes`` lie on their edges."""
 
     def __init__(self, nodes: Points, fold: int) -> None:
         self.radius, self.order = float(np.abs(nodes[0, 0])), nodes.shape[1] - 1
@@ -43,15 +43,18 @@ class Harmonics:
         self._of_ports = (moments * own[..., None]).reshape(PORTS * len(own), -1)
 
     def on_ports(self, potentials: Reals) -> Reals:
-        """[port, function]: the slopes of ``potentials``, in the ports through which the fins are seen."""
+        """The derivatives of ``potentials`` in the functions of ``ports.py``, as [port, function]."""
         return self._of_ports @ potentials.reshape(-1, potentials.shape[-1])
 
     def transverse(self, potentials: Reals) -> Reals:
-        """[cosine or sine, order, function] of the slopes of ``potentials``."""
+        """The harmonics of the derivatives of ``potentials``, as [cosine or sine, order, function]."""
         return self._of_slopes @ potentials.reshape(-1, potentials.shape[-1])
 
     def axial(self, values: Reals) -> Reals:
-        """Turned by a quarter period, so that a function's slope has m times its own harmonic."""
+        """The harmonics of axial functions, laid out like those of ``transverse``.
+
+        They are shifted by a quarter period, so that the derivative along the circle is a multiplication by n ÷ r.
+        """
         harmonics = self.transverse(values) * self.radius / self.orders.clip(1)[:, None]
         harmonics[0, 0] = 0
         harmonics[1, 0] = np.tensordot(self._of_values, values, 2)
@@ -59,6 +62,8 @@ class Harmonics:
 
 
 class Outside:
+    """The energy outside the pipe, in terms of the interface functions on the outer apertures."""
+
     def __init__(self, harmonics: Harmonics, potentials: Reals, values: Reals) -> None:
         self.orders, self.radius, self._harmonics = harmonics.orders, harmonics.radius, harmonics
         transverse, axial = harmonics.transverse(potentials), harmonics.axial(values)
@@ -68,7 +73,7 @@ class Outside:
         self._on_ports = harmonics.on_ports(potentials), harmonics.on_ports(values)
 
     def blocks(self, beta: Points, k: float, exterior: Exterior) -> tuple[Points, ...]:
-        """As ``Response.blocks``, for complex β."""
+        """The same three blocks as ``SubdomainOperator.blocks`` gives, for complex β."""
         energy, harmonics = energy_beyond(self.radius, self.orders, beta, k, exterior.radome), self._harmonics
         entries = energy[..., 0, 0], energy[..., 0, 1], energy[..., 1, 1]
         blocks = tuple(

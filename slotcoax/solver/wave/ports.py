@@ -1,8 +1,8 @@
-"""The smooth functions through which the fins see the field on an aperture.
+"""The ports of an aperture: the few smooth functions through which the fins see its field.
 
-The fins' reflection varies slowly across an aperture, so only the field's first few moments matter. A port is
-(1 − x²) times one of Gegenbauer's polynomials, with x running from −1 to 1 across the aperture. The ports are dual to
-those polynomials, so a field's moments are its coefficients.
+The field that the fins reflect varies slowly across an aperture, so only the first few moments of the aperture's field
+matter. Each port is (1 − x²) times a Gegenbauer polynomial, where x runs from −1 to 1 across the aperture. The ports
+are dual to those polynomials, so a field's moments are its coefficients. They are unrelated to the line's two ports.
 """
 
 import numpy as np
@@ -16,20 +16,20 @@ _SHAPES = (np.eye(PORTS + 2, PORTS) - np.eye(PORTS + 2, PORTS, -2)) / 2
 
 
 def port_weights(x: Reals) -> Reals:
-    """[port, ...]: a field's coefficient on a port is its integral against this."""
+    """The dual functions, as [port, ...]. A field's coefficient on a port is its integral against that port's."""
     return np.asarray(legendre.legval(x, _WEIGHTS), float)
 
 
 def port_shapes(x: Reals) -> Reals:
-    """[port, ...]: the field of each port, for each unit of x."""
+    """The field of each port for each unit of x, as [port, ...]."""
     return np.asarray(legendre.legval(x, _SHAPES), float)
 
 
 def port_potentials(x: Reals) -> Reals:
-    """[port, ...]: the integrals of the shapes. All but the first vanish at both ends, and so can stand for u."""
+    """The integrals of the shapes, as [port, ...]. All but the first vanish at both ends, so they can represent u."""
     return np.asarray(legendre.legval(x, legendre.legint(_SHAPES, lbnd=-1)), float)
 
 
 def has_u(count: int) -> np.ndarray:
-    """Which of ``count`` ports, listed by aperture, have a potential that can stand for u."""
+    """Which of ``count`` ports, listed aperture by aperture, have a potential that can represent u."""
     return np.arange(count) % PORTS > 0

@@ -1,8 +1,8 @@
-"""The places on the metal at which the full-wave solution's field is taken.
+"""The probes: the points on the metal at which the full-wave solution's field is evaluated.
 
-The model's ends are square, so their field is singular and is not the real part's. The probes for ``coupler`` and
-``outer`` keep away from them. Those named ``ends`` lie right beside the bar's, but are only ever divided by the static
-field of the same square end, which has the same singularity.
+In the model, the slot and the bar have square ends. The field there is singular, which the real part's is not, so the
+probes for ``coupler`` and ``outer`` keep away from those ends. The probes named ``ends`` do lie beside the bar's square
+end. Their field is used only as a ratio to the static field of the same end, which has the same singularity.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.layout import Lengths
 from slotcoax.solver.wave.section import CrossSection
 
-_OF_THE_SLOT = 0.8  # of its length, over which the lips are probed
+_OF_THE_SLOT = 0.8  # the fraction of the slot's length over which the lips are probed
 _CLEAR_OF_AN_END = 0.5  # annuli; the three-dimensional solve of the true end covers more than this
 _BESIDE_AN_END = np.array([0.02, 0.06, 0.12, 0.22, 0.36, 0.55, 0.8])  # annuli from a slab's end
 # The field is smoothed along the line over these lengths, since the triangles cannot follow the finest axial modes.
@@ -23,7 +23,10 @@ _OF_THE_GAP, _OF_THE_ANNULUS, _OF_THE_WIDTH = 0.2, 0.025, 0.25
 
 
 class Strip(NamedTuple):
-    """Some points of one subdomain's boundary, at each of some heights ``z``."""
+    """A grid of probes: some points of one subdomain's boundary, at each of the positions ``z`` along the line.
+
+    ``name`` is that of their hotspot, and ``smoothing`` is the length (mm) over which their field is smoothed along z.
+    """
 
     name: str
     subdomain: int
@@ -34,10 +37,10 @@ class Strip(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Probes:
-    """A row for each probe, in mm. The last axis of every surface field is laid out like this.
+    """The position (mm) and the area (mm²) of every probe. The last axis of every surface field has this order.
 
-    ``endless`` is the static field of an endless bar in the closed pipe, and ``static`` that of the square-ended one,
-    which only the probes of ``ends`` have. Both are per volt, in 1/m.
+    ``rows`` selects each hotspot's probes. ``endless`` is the static field for an endless bar in the closed pipe.
+    ``static`` is the static field for the square-ended bar, at the probes of ``ends`` only. Both are per volt, in 1/m.
     """
 
     rows: dict[str, slice]
@@ -63,7 +66,7 @@ class Probes:
 
 
 def choose_strips(section: CrossSection, lengths: Lengths) -> list[Strip]:
-    """Those of one name are consecutive, and ``ends`` come last."""
+    """All the strips of a layer. Strips of the same name are consecutive, and those of ``ends`` come last."""
     bore, annulus = section.points[0], lengths.annulus
     assert bore
     roles = np.array([run.role for run in bore.runs])

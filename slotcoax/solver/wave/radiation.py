@@ -62,24 +62,25 @@ class FarHarmonics(NamedTuple):
     terms: Points
 
     def horizontal(self, azimuth: Reals) -> Points:
-        """[azimuth, depression]. The azimuth is in radians, clockwise from the first slot."""
+        """The horizontal field as [azimuth, depression]. The azimuth is in radians, clockwise from the first slot."""
         angles = azimuth[:, None] * self.orders
         return np.cos(angles) @ self.terms[0, 0] + np.sin(angles) @ self.terms[0, 1]
 
     def mean_square(self) -> Reals:
-        """Of both polarisations, round the cone of each depression."""
+        """The mean square of both polarisations together, round the cone of each depression."""
         return np.where(self.orders, 0.5, 1.0) @ (np.abs(self.terms) ** 2).sum(axis=(0, 1))
 
 
 def wavenumber_of(frequency: float) -> float:
-    """In 1/mm."""
+    """The free-space wavenumber in 1/mm, for a frequency in Hz."""
     return 2e-3 * math.pi * frequency / LIGHT_SPEED
 
 
 def far_harmonics(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
-    """Of an endless ring of slots, for the wave along the pipe that leaves at each ``depression`` (radians).
+    """The far field of a ring of endless slots, for the axial wavenumber that radiates at each ``depression``.
 
-    On a bare pipe the horizontal terms are jⁿ sinc(nα) ÷ Hₙ⁽²⁾′(kR cos θ), twice over for n > 0.
+    Depressions are in radians. On a bare pipe the horizontal terms are jⁿ sinc(nα) ÷ Hₙ⁽²⁾′(kR cos θ), doubled for n >
+    0.
     """
     beta, radome = (k * np.sin(depression)).astype(complex), ring.exterior.radome
     if subdomain := _subdomain(ring, k):
@@ -108,7 +109,7 @@ def far_harmonics(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
 
 @lru_cache(maxsize=64)
 def element(ring: Ring, k: float) -> Callable[[Reals], FarHarmonics]:
-    """``far_harmonics`` as a quick function of the depression. The vertical terms' sign above the horizon is lost."""
+    """Interpolates ``far_harmonics`` in the depression. Above the horizon the vertical terms lose their sign."""
     if ring.is_bare:
         return partial(_bare_element, ring, k)  # not a lambda, since a result holds it and must pickle
     orders = far_harmonics(ring, k, np.zeros(1)).orders
@@ -126,7 +127,7 @@ def _interpolated_element(orders: np.ndarray, terms: CubicSpline, depression: Re
 
 @cache
 def path() -> tuple[Points, Points]:
-    """Axial wavenumbers over k, and their weights, for an integral from 0 to infinity.
+    """The path of an integral over β from 0 to infinity: its points as β ÷ k, and their weights.
 
     The path passes just above the branch point at k, and above the pole of any wave that the radome guides.
     """
@@ -140,9 +141,9 @@ def _on_the_path(along: Reals) -> Points:
 
 
 def admittance_spectrum(ring: Ring, length: float, k: float) -> Points:
-    """The terms on ``path`` whose sum is one slot's own admittance in S, for the voltage at its middle.
+    """The terms on ``path`` whose sum is one slot's self-admittance in S, referred to the voltage at its middle.
 
-    With each term times cos(βd), the sum is the mutual admittance with a like ring at a distance d.
+    If each term is multiplied by cos(βd), the sum is the mutual admittance with an equal ring at a distance d.
     """
     beta, weights = path()
     along = 2 * length / np.pi * half_cosine_spectrum(beta * k * length / np.pi)
@@ -150,21 +151,21 @@ def admittance_spectrum(ring: Ring, length: float, k: float) -> Points:
 
 
 def conductance(ring: Ring, length: float, k: float) -> float:
-    """Of one slot, in S. It includes the power of any wave that the radome guides along the pipe."""
+    """The radiation conductance of one slot, in S. It includes the power of any wave that the radome guides."""
     return float(admittance_spectrum(ring, length, k).sum().real)
 
 
 def pattern_conductance(ring: Ring, length: float, mean_square: float) -> float:
-    """The conductance, in S, that the power in a pattern accounts for.
+    """The conductance, in S, that accounts for the power in a pattern.
 
-    ``mean_square`` is over the sphere, of ``far_harmonics`` times the half cosine's spectrum.
+    ``mean_square`` is the mean over the sphere of the square of ``far_harmonics`` times the half cosine's spectrum.
     """
     return 4 * ring.slots * length**2 * EPSILON_0 * LIGHT_SPEED / (np.pi**5 * ring.radius**2) * mean_square
 
 
 @lru_cache(maxsize=64)
 def _energy_on_the_path(ring: Ring, k: float) -> Points:
-    """It is sampled in a variable that spreads out the branch point, and more finely where a pole is near."""
+    """``_energy`` on the path. It is interpolated from samples that crowd round the branch point and any pole."""
     spread = np.arcsinh((path()[0].real - 1) / _ABOVE)
     with one_blas_thread():
         energy = _spline(
@@ -176,7 +177,7 @@ def _energy_on_the_path(ring: Ring, k: float) -> Points:
 
 
 def _energy(ring: Ring, beta: Points, k: float) -> Points:
-    """Outside the pipe, for each slot and 1 V across it."""
+    """The energy outside the pipe for each slot, with 1 V across it."""
     orders = np.arange(0, 12 + 2 * k * ring.radius, ring.slots).astype(np.intp)
     weights = np.where(orders, 2, 1) * np.sinc(orders * ring.aperture / np.pi) ** 2 * ring.slots / (2 * np.pi)
     energy = weights / ring.radius @ energy_beyond(ring.radius, orders, beta, k, ring.exterior.radome)[..., 0, 0]
@@ -193,15 +194,15 @@ def _subdomain(ring: Ring, k: float) -> FinSubdomain | None:
 
 @cache
 def _uniform() -> Reals:
-    """1 V, spread evenly across an aperture, on its ports."""
+    """The coefficients, on an aperture's ports, of a uniform field that puts 1 V across it."""
     fractions, weights = gauss_rule(8)
     return port_weights(2 * fractions - 1) @ weights
 
 
 def _spline(function: Callable[[Reals], Points], places: Reals, relative: bool = False) -> CubicSpline:
-    """Through a function's last axis. Each interval is halved until the spline foretells the value at its middle.
+    """A spline along a function's last axis. Each interval is halved until the spline predicts its middle value.
 
-    The error is measured against the largest value or, if ``relative``, against the first value plus the one there.
+    The error is measured against the largest value or, if ``relative``, against the first value plus the local one.
     """
     values, unsure = function(places), np.ones(len(places) - 1, bool)
     for _ in range(_MOST_HALVINGS):

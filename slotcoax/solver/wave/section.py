@@ -1,4 +1,7 @@
-"""All that the wave needs of the cross-section. It holds no frequency and no length along the line."""
+"""Everything that the full-wave solution needs from the cross-section.
+
+None of it depends on the frequency or on a length along the line, so a new band or slot length reuses it.
+"""
 
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -20,14 +23,14 @@ from slotcoax.solver.wave.subdomain import SubdomainProblem
 from slotcoax.solver.wave.surface import BoundaryPoints
 
 _APERTURES = (Role.INNER_APERTURE, Role.OUTER_APERTURE)
-_GROWTH = 0.9  # of a triangle's size, with distance from the boundary
-_AT_A_CUSP = 0.17  # of the lip's arc
+_GROWTH = 0.9  # how fast a triangle's size grows with its distance from the boundary
+_AT_A_CUSP = 0.17  # the length of the edge at a cusp, as a fraction of the lip's arc
 _MOST_UNKNOWNS = 60_000  # in one subdomain's mesh
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """The triangles' order and scale, and how many orders the interfaces get beyond the least."""
+    """The order of the triangles, a factor on their size, and the number of extra orders on the interfaces."""
 
     order: int
     scale: float
@@ -36,7 +39,7 @@ class Resolution:
 
 @dataclass(frozen=True)
 class SectionKey:
-    """The key of a cross-section's solve. ``design`` has no lengths along the line, and ``heights`` part its slabs."""
+    """The cache key of a cross-section. ``design`` has no lengths along the line; ``heights`` separate the slabs."""
 
     design: Design
     heights: tuple[float, ...]
@@ -45,7 +48,11 @@ class SectionKey:
 
 
 class CrossSection:
-    """``potential`` is the plain line's TEM mode on the interfaces, and ``capacitance`` one sector's, over ε0."""
+    """The subdomains, the functions on their interfaces, each one's reduced operator, and the outside.
+
+    ``potential`` is the TEM mode of the plain line on the interfaces. ``capacitance`` is that of one sector of the
+    plain line, divided by ε0.
+    """
 
     def __init__(self, key: SectionKey) -> None:
         line, resolution = key.design.line, key.resolution
@@ -67,7 +74,7 @@ class CrossSection:
                 panels += bar_panels(run, nodes[run], fractions, 1 + resolution.extra, bore)
         metal = [own[at] for run, own in nodes.items() if run.role == Role.METAL for at in ((0, 0), (-1, -1))]
         self.interfaces = interfaces = InterfaceBasis(panels, np.array(metal), resolution.order, 1e-6 * bore)
-        # A bar's shadow has no metal of its own but the wall and the square end, whose field is not the real part's.
+        # A slab's subdomain is not probed. Its only metal is the wall and a square end that the real bar does not have.
         self.points = [
             BoundaryPoints(own, nodes, resolution.order) if subdomain.slab is None else None
             for subdomain, own in zip(self.subdomains, meshes, strict=True)
@@ -89,7 +96,7 @@ class CrossSection:
         self.potential, self.capacitance = self._plain_line()
 
     def _plain_line(self) -> tuple[Reals, float]:
-        """Past the bar and the slot, the potential is free on the bar's interfaces, and takes the least energy."""
+        """The TEM mode beyond the bar and the slot. Its potential on the bar's interfaces minimises the energy."""
         size, bore = self.interfaces.derivative.shape[1], self.operators[0]
         energy, charge = np.zeros((size, size)), np.zeros(size)
         for one in self.operators:
@@ -108,7 +115,7 @@ cross_section = lru_cache(maxsize=16)(CrossSection)
 def _meshed(
     subdomains: list[Subdomain], bore: float, resolution: Resolution
 ) -> tuple[Boundary, list[SubdomainMatrices]]:
-    """Meshes with no crooked triangle: the boundary is refined beside any such, and the subdomains are meshed again."""
+    """Mesh the subdomains. If a curved triangle is inverted, refine the boundary beside it and mesh them again."""
     refinements = _at_the_lips(subdomains, resolution.scale)
     fractions, scale, failure = reference(resolution.order).map_nodes, resolution.scale, None
     for attempt in range(12):
@@ -120,15 +127,18 @@ def _meshed(
             scale, failure = 0.7 * scale, error
             continue
         if max(own.size for own in matrices) > _MOST_UNKNOWNS:
-            raise SolveError("the wave's mesh is too large to solve; remove the section's finest detail")
+            raise SolveError("the full-wave mesh is too large to solve; remove the section's finest detail")
         if not (inverted := [(place, 0.3 * size) for own in matrices for place, size in own.inverted]):
             return boundary, matrices
         refinements, scale = refinements + inverted, scale * (0.9 if attempt > 1 else 1.0)
-    raise failure or SolveError("no valid mesh was found for the wave; two surfaces may nearly touch")
+    raise failure or SolveError("no valid full-wave mesh was found; two surfaces may nearly touch")
 
 
 def _at_the_lips(subdomains: list[Subdomain], scale: float) -> list[tuple[complex, float]]:
-    """A short edge where each lip meets the bore, so that the cusp's poor triangle ends before the field's maximum."""
+    """Ask for a short edge where each lip meets the bore.
+
+    The slot's subdomain ends in a cusp there. The cusp's thin triangle must end before the field's maximum on the lip.
+    """
     sides = [
         run.curves
         for subdomain in subdomains
@@ -142,6 +152,7 @@ def _at_the_lips(subdomains: list[Subdomain], scale: float) -> list[tuple[comple
 
 
 def _extent(matrices: SubdomainMatrices, annulus: float) -> float:
+    """About how far a subdomain reaches across, in mm."""
     corners = matrices.mesh.vertices
     return min(annulus, float(np.abs(corners - corners[0]).max()))
 
@@ -149,12 +160,13 @@ def _extent(matrices: SubdomainMatrices, annulus: float) -> float:
 def _static_potentials(
     apertures: dict[Run, Points], problems: list[SubdomainProblem], harmonics: Harmonics
 ) -> dict[Run, Reals]:
-    """The potential across each aperture of an endless slot that holds 1 V, at the nodes of the aperture's edges.
+    """The potential along each aperture of an endless slot that has 1 V across it, at the nodes of its edges.
 
-    As an aperture's coordinate, it puts the field's sharp rise at the lips into the very first function.
+    This potential serves as the aperture's coordinate. The first basis function then already has the field's sharp rise
+    at the lips.
     """
     order = next(iter(apertures.values())).shape[1] - 1
-    own = np.delete(np.eye(order + 1), [0, order], axis=1)  # an edge's ramp, and its bubbles but the last
+    own = np.delete(np.eye(order + 1), [0, order], axis=1)  # an edge's ramp, and all but the last of its bubbles
     stops = np.cumsum([len(nodes) for nodes in apertures.values()])
     every = np.kron(np.eye(stops[-1]), own).reshape(stops[-1], order + 1, -1)
     basis = dict(zip(apertures, np.split(every, stops[:-1]), strict=True))

@@ -26,15 +26,17 @@ from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.assembly import SubdomainMatrices
 from slotcoax.solver.wave.surface import BoundaryPoints, SurfaceTerms
 
-_DECAY_LENGTHS = (0.16, 0.025)  # 1 ÷ √s at which the problems are solved besides s = 0, over the subdomain's reach
-# Near the line's cut-off the answer hangs on the bore's lowest eigenvalues, which the Krylov space leaves 0.4% off.
+# Besides s = 0, the problems are solved where 1 ÷ √s is these fractions of the subdomain's extent.
+_DECAY_LENGTHS = (0.16, 0.025)
+# Near the line's cut-off the result depends on the bore's lowest eigenvalues. The Krylov space alone leaves the lowest
+# 0.4% high, so this many eigenfunctions are added to it.
 _LOWEST_MODES = 5
-_INDEPENDENT = 1e-11  # of the squared norm; what a solution adds to the space below this is rounding
+_INDEPENDENT = 1e-11  # a solution that adds less than this fraction of its squared norm to the space is dropped
 
 
 @dataclass(frozen=True, eq=False)
 class SubdomainOperator:
-    """The terms above, for the layer's functions ``transverse`` (e) and ``axial`` (u)."""
+    """The terms of the formula above. ``transverse`` and ``axial`` number the interface functions of e and of u."""
 
     transverse: Indices
     axial: Indices
@@ -44,15 +46,16 @@ class SubdomainOperator:
     tm: tuple[Reals, Reals]
     static_mass: Reals
     tem: Reals
-    capacitance: float  # over ε0, with every interface closed by metal
+    capacitance: float  # divided by ε0, with every interface replaced by metal
     surface: SurfaceTerms | None
 
     @property
     def static(self) -> Reals:
+        """The matrix B."""
         return self.te[1].T @ self.te[1]
 
     def blocks(self, beta: Reals, k: float) -> tuple[Reals, Reals, Reals]:
-        """For each β, the matrices between e and e, e and u, and u and u."""
+        """For each β, the blocks of the energy's matrix that couple e with e, e with u, and u with u."""
         s, derivative = (beta**2 - k**2)[:, None, None], self.derivative
         beta, static, dynamic = beta[:, None, None], self.static, _resolvent(*self.te, s)
         reduced = static - s * dynamic
@@ -63,7 +66,10 @@ class SubdomainOperator:
         return np.outer(self.circulation, self.circulation) + s * reduced, -beta * reduced @ derivative, axial
 
     def feed(self, beta: Reals, k: float, potential: Reals) -> tuple[Reals, Reals, Reals]:
-        """For each β, the loads on e and u of a current ∇φ, and its own reaction. φ is the line's TEM mode."""
+        """For each β, the loads that the port's current ∇φ puts on e and on u, and the current's self-reaction.
+
+        φ is the potential of the plain line's TEM mode.
+        """
         s, (values, rows), own = (beta**2 - k**2)[:, None], self.te, potential[self.axial]
         moments = rows @ self.derivative @ own
         dynamic = moments / (values + s)
@@ -74,7 +80,10 @@ class SubdomainOperator:
         return transverse, axial + beta[:, None] * charge * self.tem / s, dynamic @ moments + charge**2 / s[:, 0]
 
     def normal_field(self, beta: Reals, k: float, e: Points, u: Points, current: Reals, potential: Reals) -> Points:
-        """[β, point], by ``surface.py``. ``e`` and ``u`` are [β, function]; ``current`` multiplies the feed's ∇φ."""
+        """The normal field as [β, point], by the formula in ``surface.py``.
+
+        ``e`` and ``u`` are [β, function]. ``current`` is each axial mode's multiple of the port's current ∇φ.
+        """
         assert self.surface
         terms, beta, s = self.surface, beta[:, None], (beta**2 - k**2)[:, None]
         (te_values, te_rows), (tm_values, tm_rows) = self.te, self.tm
@@ -89,18 +98,19 @@ class SubdomainOperator:
 
 
 def _resolvent(values: Reals, rows: Reals, s: Reals) -> Reals:
+    """For each s, the sum of r rᵀ ÷ (λ + s) over the ``rows`` r and the ``values`` λ."""
     size = rows.shape[1]
     products = (rows[:, :, None] * rows[:, None, :]).reshape(len(rows), size**2)
     return (1 / (values + s[:, 0]) @ products).reshape(len(s), size, size)
 
 
 class SubdomainProblem:
-    """``extent`` is about the subdomain's size, in mm."""
+    """The finite-element matrices of one subdomain, before reduction. ``extent`` is about its size, in mm."""
 
     def __init__(self, matrices: SubdomainMatrices, extent: float) -> None:
         self.matrices, self._shifts = matrices, [(extent * length) ** -2 for length in _DECAY_LENGTHS]
         self._laplace, self._mass = matrices.assemble()
-        # A flux alone leaves h free by a constant, so s is not quite 0 here.
+        # At s = 0 a flux fixes h only up to a constant, so a small s is used in its place.
         self.nearly_static = _factorised(self._laplace + 0.1 / extent**2 * self._mass)
 
     def reduced(
@@ -112,7 +122,11 @@ class SubdomainProblem:
         fluxes: Reals,
         values: Reals,
     ) -> SubdomainOperator:
-        """``fluxes`` has the load of each function across the line, and ``values`` the unknowns of each along it."""
+        """Reduce the TE and the TM problem to their spectra.
+
+        ``fluxes`` has the load of each transverse interface function, and ``values`` has the boundary values of each
+        axial one. The surface field's terms are kept only if there are ``points``.
+        """
         laplace, mass, matrices = self._laplace, self._mass, self.matrices
         one = (np.arange(matrices.size) < matrices.vertex_count).astype(float)
         areas = mass @ one
@@ -167,7 +181,10 @@ def _factorised(matrix: csc_array) -> Any:
 def _spectrum(
     laplace: csc_array, mass: csc_array, loads: Reals, static: Any, shifts: list[float], lowest: int
 ) -> tuple[Reals, Reals]:
-    """Eigenvalues λ and functions w (columns), such that (laplace + s·mass)⁻¹ is Σ w wᵀ ÷ (λ + s) on these loads."""
+    """Eigenvalues λ and functions w (as columns) such that (laplace + s·mass)⁻¹ ≈ Σ w wᵀ ÷ (λ + s) on these loads.
+
+    ``static`` is the factorisation at or near s = 0. The ``lowest`` eigenfunctions are added to the Krylov space.
+    """
     if not loads.size:
         return np.zeros(0), np.zeros((len(loads), 0))
     if len(loads) <= (len(shifts) + 2) * loads.shape[1] + 3 * lowest:  # the space would be no smaller than the mesh's

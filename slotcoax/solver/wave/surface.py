@@ -22,14 +22,14 @@ from slotcoax.solver.reference import reference
 from slotcoax.solver.wave.assembly import SubdomainMatrices
 
 _MAY_BE_METAL = (Role.METAL, Role.INNER_CONDUCTOR, Role.BAR)
-_FADED = 0.004  # a harmonic that falls to this on its way across the gap is not on the inner conductor
+_FADED = 0.004  # a harmonic that decays to this fraction across the gap is left out on the inner conductor
 
 
 class BoundaryPoints:
-    """Evenly spaced points on every edge of the boundary that is metal somewhere along the line.
+    """Evenly spaced points on every boundary edge that is metal somewhere along the line.
 
-    ``widths`` is the length of boundary that each point stands for, in mm. ``gap`` is the least distance from the inner
-    conductor to other metal. ``trusted`` is False where a slot's subdomain ends in a cusp, whose triangle is too thin.
+    ``widths`` is the length of boundary that each point represents, in mm. ``gap`` is the least distance from the inner
+    conductor to other metal. ``trusted`` is False in the cusps of a slot's subdomain, where the triangles are too thin.
     """
 
     def __init__(self, matrices: SubdomainMatrices, nodes: dict[Run, Points], order: int) -> None:
@@ -62,11 +62,11 @@ class BoundaryPoints:
         self._mass = splu(csc_array((masses.ravel(), (rows.ravel(), columns.ravel()))))
 
     def tangential_derivative(self, functions: Reals) -> Reals:
-        """[function, point], of functions whose unknowns are columns."""
+        """The derivative along the boundary as [function, point]. Each column of ``functions`` is one function."""
         return self._sampled(functions[self._dofs], self._slopes, self._speeds)
 
     def flux(self, residuals: Reals) -> Reals:
-        """[function, point]: the normal derivative that leaves these residuals on the boundary."""
+        """The normal derivative that corresponds to these residuals on the boundary, as [function, point]."""
         return self._sampled(self._mass.solve(np.ascontiguousarray(residuals[self._dofs])), self._values)
 
     def _sampled(self, unknowns: Reals, table: Reals, divisors: Reals | float = 1.0) -> Reals:
@@ -76,7 +76,10 @@ class BoundaryPoints:
         return values
 
     def _harmonic_projection(self, fold: int) -> Reals:
-        """The true field round the inner conductor has few harmonics, so fitting those takes out the mesh's ripple."""
+        """The matrix that projects values round the inner conductor on a few azimuthal harmonics.
+
+        The true field there has only those harmonics, so the projection removes the mesh's ripple.
+        """
         circle, count = self.runs[self._inner.argmax()].curves[0], self._inner.sum()
         assert isinstance(circle, Arc)
         orders = np.arange(0, np.log(_FADED) / -np.log1p(self.gap / circle.radius) + fold, fold)
@@ -94,7 +97,7 @@ def _slopes(order: int, fractions: Reals) -> Reals:
 
 @dataclass(frozen=True, eq=False)
 class SurfaceTerms:
-    """The factors of the formula above that hold neither β nor the frequency. Each has a column for each point."""
+    """The factors of the formula above that depend on neither β nor the frequency. Each has a column for each point."""
 
     te_slopes: Reals  # ∂w/∂t √λ, since the spectrum's rows are r ÷ √λ
     extension_flux: Reals  # of the mass times the harmonic extension of each axial interface function

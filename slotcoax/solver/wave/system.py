@@ -1,4 +1,4 @@
-"""The layer's waves at one frequency, from the system on the interfaces."""
+"""The layer at one frequency: the system of equations on the interfaces, the port, and the S-parameters."""
 
 from typing import NamedTuple
 
@@ -19,13 +19,14 @@ from slotcoax.solver.wave.section import CrossSection
 
 MOST_UNKNOWNS = 9000  # 650 MB
 _RESIDUAL, _MOST_STEPS, _POLE_RATIO = 3e-5, 20, 4
-_NEARLY_STATIC = 0.15  # radians along the whole meshed line
+_NEARLY_STATIC = 0.15  # k times the length of the meshed line, for the static solve
 
 
 class Scattering(NamedTuple):
-    """For 1 V arriving from one side. ``voltage`` is the mean across the slots' middles.
+    """The layer's response to a wave of 1 V that arrives from one side, with the line beyond it matched.
 
-    ``middle`` is the most that any slot holds there, and ``crest`` the most anywhere along it.
+    ``slot_voltage`` is the phasor across the middle of a slot, averaged over the slots. ``max_at_middle`` is the
+    largest magnitude across the middle of any slot, and ``max_along_slot`` is the largest anywhere along any slot.
     """
 
     s11: complex
@@ -36,11 +37,16 @@ class Scattering(NamedTuple):
 
     @property
     def radiated(self) -> float:
+        """The radiated fraction: the power that is neither reflected nor passed on."""
         return max(0.0, 1 - abs(self.s11) ** 2 - abs(self.s21) ** 2)
 
 
 class HalfSolution(NamedTuple):
-    """The reflection at z = 0, and the unknowns for each volt that arrives there."""
+    """The even or the odd solution for z > 0, scaled so that 1 V arrives from the port at the top of the mesh.
+
+    ``reflection`` refers to z = 0. ``field`` holds the unknowns on the interfaces, and ``current`` is the strength of
+    the port's sheet of current.
+    """
 
     reflection: complex
     field: Points
@@ -48,7 +54,7 @@ class HalfSolution(NamedTuple):
 
 
 class HalfProblem:
-    """The even or the odd problem. The unknowns of the outer apertures come last, since only they are complex."""
+    """The even or the odd problem. The outer apertures' unknowns come last, as only their block is complex."""
 
     def __init__(self, section: CrossSection, layout: AxialLayout, even: bool) -> None:
         self._section, self._layout, self._even = section, layout, even
@@ -62,8 +68,8 @@ class HalfProblem:
             self.size += len(finest)
         if self.size > MOST_UNKNOWNS:
             raise SolveError(
-                f"the wave needs {self.size:,} unknowns, over the limit of {MOST_UNKNOWNS:,}; raise `wave_tolerance=`, "
-                "or centre the inner conductor, so that one slot stands for all"
+                f"the full-wave solution needs {self.size:,} unknowns, over the limit of {MOST_UNKNOWNS:,}; raise "
+                "`wave_tolerance=`, or centre the inner conductor, so that only one slot has to be solved"
             )
         self._finest = np.concatenate([np.zeros(0, bool), *(group.finest for group in self._groups)])
         modes = {intervals: space.modes(air, even) for intervals, air in layout.air_cells(section).items()}
@@ -92,7 +98,7 @@ class HalfProblem:
         ]
 
     def solve(self, k: float, exterior: Exterior) -> tuple[HalfSolution, HalfSolution]:
-        """Directly: the coarser solve, and the full one."""
+        """Factorise the system and solve it twice: without the functions of highest order, and then with them."""
         (terms, load, reaction), real = self._terms(k, exterior), self._real
         matrix, outside = np.zeros((self.size, self.size)), np.zeros((self.size - real,) * 2, complex)
         for blocks, members in terms[: len(self._parts)]:
@@ -106,10 +112,11 @@ class HalfProblem:
         return self._solution(k, load, reaction, coarse), self._solution(k, load, reaction, self._factors.solve(load))
 
     def solve_nearby(self, k: float, exterior: Exterior) -> HalfSolution:
-        """By a few steps of GMRES on the last direct solve's factors, with no matrix assembled."""
+        """Solve by GMRES, preconditioned with the factors of the last direct solve. No matrix is assembled."""
         if not ((factors := self._factors) and self.size):
             return self.solve(k, exterior)[1]
-        # The bore's matrix has poles where its length resonates. Near one, a small residual need not be a small error.
+        # The bore's matrix has a pole wherever the meshed length of line resonates. Near such a pole, a small residual
+        # does not imply a small error.
         here, there = (np.abs(self._modes[0].beta - own).min() for own in (k, self._factored_at))
         if max(here, there) > _POLE_RATIO * min(here, there):
             return self.solve(k, exterior)[1]
@@ -120,11 +127,11 @@ class HalfProblem:
         field, failed = gmres(operator, factors.solve(load), rtol=_RESIDUAL, restart=_MOST_STEPS, maxiter=1)
         if failed:
             return self.solve(k, exterior)[1]
-        # The reaction is stationary, so this form of it has the square of the field's error.
+        # The reaction is stationary, so with this correction its error is the square of the field's.
         return self._solution(k, load, reaction + field @ (load - apply_terms(terms, field)), field)
 
     def solve_static(self) -> tuple[HalfSolution, float]:
-        """In the closed pipe, at so low a frequency that the field is the electrostatic one; and that k."""
+        """Solve with the slots closed, at a frequency so low that the field is electrostatic. Also returns that k."""
         k, subdomains = _NEARLY_STATIC / self._layout.end, self._section.subdomains
         closed = {
             one.group
@@ -142,7 +149,7 @@ class HalfProblem:
         return self._solution(k, load, reaction, field), k
 
     def _terms(self, k: float, exterior: Exterior | None) -> tuple[list[Term], Reals, float]:
-        """Each subdomain's and then the outside's, the load of the sheet of current, and that sheet's own reaction."""
+        """The matrix terms of each subdomain and then of the outside, the port's load, and its self-reaction."""
         section, terms, load, reaction = self._section, list[Term](), np.zeros(self.size), 0.0
         for subdomain, (operator, modes), members in zip(
             section.subdomains, self._subdomains(), self._parts, strict=True
@@ -158,17 +165,18 @@ class HalfProblem:
         return terms, load, reaction
 
     def _solution(self, k: float, load: Reals, reaction: complex, field: Points) -> HalfSolution:
-        """The sheet of current sets dV/dz = 1 at the line's end, where V = a exp(jkz) + b exp(−jkz)."""
+        """Split the line voltage at the port into the arriving and the leaving wave.
+
+        The sheet of current sets dV/dz = 1 at the port, where V = a exp(jkz) + b exp(−jkz).
+        """
         voltage, phase = (load @ field + reaction) / self._section.capacitance, np.exp(1j * k * self._layout.end)
         arriving, leaving = (voltage + 1 / (1j * k)) / (2 * phase), (voltage - 1 / (1j * k)) * phase / 2
         return HalfSolution(complex(leaving / arriving), field / arriving, 1 / arriving)
 
     def surface_field(self, solution: HalfSolution, k: float, strips: list[Strip]) -> Points:
-        """At each probe, in 1/m."""
-        fields, found = (
-            {subdomain: self._normal_field(solution, k, subdomain) for subdomain in {one.subdomain for one in strips}},
-            [],
-        )
+        """The normal field at each probe, in 1/m. Axial modes that the triangles cannot resolve are filtered out."""
+        fields = {index: self._normal_field(solution, k, index) for index in {one.subdomain for one in strips}}
+        found = []
         for _, subdomain, points, z, smoothing in strips:
             if (name := (subdomain, smoothing, z.tobytes())) not in self._profiles:
                 modes = self._modes[subdomain]
@@ -180,7 +188,7 @@ class HalfProblem:
         return 1e3 * np.concatenate(found)
 
     def _normal_field(self, solution: HalfSolution, k: float, subdomain: int) -> Points:
-        """[axial mode, boundary point] in one subdomain."""
+        """The normal field on one subdomain's boundary, as [axial mode, boundary point]."""
         operator, modes = self._section.operators[subdomain], self._modes[subdomain]
         e, u = both = [np.zeros((len(modes.beta), len(own)), complex) for own in (operator.transverse, operator.axial)]
         for group, places, amplitudes in self._parts[subdomain]:
@@ -188,11 +196,9 @@ class HalfProblem:
         return operator.normal_field(modes.beta, k, e, u, solution.current * modes.at_the_end, self._section.potential)
 
     def slot_voltages(self, field: Points) -> Points:
-        """[slot, Gauss point of the line]: the mean of the volts across its two apertures."""
-        interfaces, voltage = (
-            self._section.interfaces,
-            np.zeros((len(self._section.apertures), len(self._layout.space.points)), complex),
-        )
+        """The slot voltage as [slot, Gauss point along the line]. It is the mean of the slot's two apertures."""
+        interfaces = self._section.interfaces
+        voltage = np.zeros((len(self._section.apertures), len(self._layout.space.points)), complex)
         rises = np.array([(own := interfaces.transverse[run])[-1, 1] - own[0, 0] for run in self._section.apertures])
         for group in self._groups:
             if not group.is_axial and len(voltage):
@@ -203,9 +209,9 @@ class HalfProblem:
         return (voltage[inner] + voltage[~inner]) / 2
 
     def fraction_leaving(self, field: Points, k: float, exterior: Exterior) -> float:
-        """Of the power that arrives, from the apertures' own spectrum and with no absorbing layer.
+        """The radiated fraction, from the Fourier transform of the outer apertures' field. It does not use the PML.
 
-        The integral over β passes above the real axis, so it also counts any wave that the radome guides.
+        The path of the integral over β passes above the real axis, so any wave that the radome guides is counted too.
         """
         section, space = self._section, self._layout.space
         if not section.outside:
@@ -214,7 +220,7 @@ class HalfProblem:
         top = 1.3 * k * exterior.permittivity**0.5
         beta = top * fractions + 0.3j * k * np.sin(np.pi * fractions)
         steps = weights * (top + 0.3j * np.pi * k * np.cos(np.pi * fractions)) * 2 / np.pi
-        cosines, sines = (wave(np.outer(beta, space.points)) * space.weights for wave in (np.cos, np.sin))
+        cosines, sines = (trig(np.outer(beta, space.points)) * space.weights for trig in (np.cos, np.sin))
         modes = AxialModes(beta, *((cosines, -sines) if self._even else (sines, cosines)), beta[:0])
         blocks = tuple(block * steps[:, None, None] for block in section.outside.blocks(beta, k, exterior))
         matrix, own = np.zeros((self.size - self._real,) * 2, complex), field[self._real :]
@@ -223,25 +229,30 @@ class HalfProblem:
 
 
 class LayerSolution(NamedTuple):
-    """``fields`` is [even or odd, probe]: the surface field (1/m) with 1 V arriving from each side."""
+    """``fields`` is the surface field (1/m) as [even or odd, probe], with 1 V arriving from each side."""
 
     scattering: Scattering
     fields: Points
 
 
 class CheckedSolution(NamedTuple):
+    """A solution, with the two other results from which its error is estimated."""
+
     fine: LayerSolution
-    coarse: LayerSolution  # with each interface function's highest order left out
-    leaving: float  # the fraction of the power that leaves through the slots
+    coarse: LayerSolution  # without the interface functions of highest order
+    leaving: float  # the radiated fraction, found from the field on the outer apertures
 
 
 class WaveSystem:
+    """The even and the odd problem of one layer, which can be solved at any frequency in its band."""
+
     def __init__(self, section: CrossSection, layout: AxialLayout, exterior: Exterior) -> None:
         self._halves, self._exterior = [HalfProblem(section, layout, even) for even in (True, False)], exterior
         self.section, self._strips, space = section, choose_strips(section, layout.lengths), layout.space
         self._at_the_middle = np.linalg.pinv(space.phi[:, : space.orders[0] + 1]) @ space.at(np.zeros(1))[0][:, 0]
 
     def probes(self) -> Probes:
+        """The probes, with the static field at those that lie beside the bar's square ends."""
         ends, static = [strip for strip in self._strips if strip.name == "ends"], np.zeros(0)
         if ends:
             solution, k = self._halves[0].solve_static()

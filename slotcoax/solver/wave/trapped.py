@@ -1,8 +1,8 @@
 """The resonance that a bar traps.
 
-A bar lowers the cut-off of the line's first higher mode where it stands, as a ridge does in a waveguide. Between that
-cut-off and the plain line's, the mode travels along the bar and dies away past its ends, so it resonates like a
-particle in a square well: q tan(qL ÷ 2) = κ, with q its wavenumber along the bar and κ its decay rate beyond.
+A bar lowers the cut-off of the line's first higher mode, as a ridge does in a waveguide. Between that lowered cut-off
+and the plain line's, the mode travels along the bar but decays beyond its ends. It resonates when q tan(qL ÷ 2) = κ,
+where L is the bar's length, q is the mode's wavenumber along the bar and κ is its decay rate beyond the bar.
 """
 
 import math
@@ -15,7 +15,10 @@ from slotcoax.solver.wave.section import CrossSection
 
 
 def trapped_resonance(section: CrossSection, slabs: Slabs, cutoff: float) -> float | None:
-    """In Hz, as is the plain line's ``cutoff``. It leaves out the slot and the bar's ends, so it is only a guide."""
+    """The resonance in Hz, given the plain line's ``cutoff`` in Hz.
+
+    It is only a guide, because it ignores the slot and the fringing field at the bar's ends.
+    """
     eigenvalues, per_hertz = section.operators[0].te[0], 2e-3 * math.pi / LIGHT_SPEED
     half = max((high for slab in slabs.metal for _, high in slab), default=0.0)
     if not (half and len(eigenvalues) and (depth := (cutoff * per_hertz) ** 2 - eigenvalues.min()) > 0):
