@@ -42,6 +42,7 @@ from .report.maps import end_map as end_map
 from .report.page import Report as Report
 from .report.page import write_report as write_report
 from .report.plots.antenna import plot_antenna as plot_antenna
+from .report.plots.axial import plot_axial_field as plot_axial_field
 from .report.plots.azimuth import plot_azimuth as plot_azimuth
 from .report.plots.ends import plot_ends as plot_ends
 from .report.plots.field import plot_field as plot_field

@@ -68,12 +68,15 @@ class SolvedEnds:
     shift: float
 
     def surface(self, section: Section) -> EndSurface:
-        """On the coupler that follows the first slot, or with an offset on the one that has the static peak."""
+        """The points that have a fair part of the peak."""
         from slotcoax.solver.ends.sampling import strongest_points
 
+        return self.placed(section, *strongest_points(self.field, section.design.sectors))
+
+    def placed(self, section: Section, points: Reals, static: Reals) -> EndSurface:
+        """On the coupler that follows the first slot, or with an offset on the one that has the static peak."""
         assert section.placement
         design, bearing = section.design, section.placement.bearing
-        points, static = strongest_points(self.field, design.sectors)
         turn = cmath.rect(1, -(bearing if design.line.offset else bearing % (math.tau / design.sectors)))
         return EndSurface(points[:, :2] @ np.array([1, 1j]) * turn, np.abs(points[:, 2]) + self.shift, static)
 

@@ -61,7 +61,7 @@ def surface_fields(
     found = {name: SurfaceFields(probes.places[at], probes.z[at], unit[..., at]) for name, at in probes.rows.items()}
     if "ends" in found:
         ends = ends or _endless(probes)
-        found["ends"] = SurfaceFields(ends.places, ends.z, found["ends"].unit @ _end_weights(case, probes, ends).T)
+        found["ends"] = SurfaceFields(ends.places, ends.z, found["ends"].unit @ end_weights(case, probes, ends).T)
     return found
 
 
@@ -101,7 +101,7 @@ def _endless(probes: Probes) -> EndSurface:
     return EndSurface(probes.places[chosen], probes.z[chosen], np.abs(probes.endless[chosen]))
 
 
-def _end_weights(case: Case, probes: Probes, ends: EndSurface) -> Reals:
+def end_weights(case: Case, probes: Probes, ends: EndSurface) -> Reals:
     """[point of the true end, probe]. The ratio is a least-squares fit to the probes, weighted by their nearness."""
     rows = probes.rows["ends"]
     squares = np.abs(ends.places[:, None] - probes.places[rows]) ** 2 + (ends.z[:, None] - probes.z[rows]) ** 2

@@ -15,6 +15,7 @@ from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.field import SURFACES
 from slotcoax.rating.result import Result, layer_of, voltages_of
 from slotcoax.report.maps import end_map
+from slotcoax.report.rated_field import in_the_air, on_the_metal
 from slotcoax.report.touchstone import write_touchstone
 from slotcoax.solver.sampling import sample_air, sample_surface
 from slotcoax.study.wave import Wave
@@ -151,6 +152,7 @@ def _write_vtu(result: Result, path: Path) -> None:
         values |= {
             "slot_field_per_m": in_space(air.slot_field),
             "combined_per_m": air.combined(voltages_of(result)),
+            "rated_per_m": in_the_air(result, air),
         }
     mesh = meshio.Mesh(
         in_space(air.points), [("triangle", air.triangles)], point_data=values, cell_data={"element": [air.element]}
@@ -170,6 +172,7 @@ def _write_surface(result: Result, path: Path) -> None:
     if result.slot_field:
         columns["slot_field_per_m"] = samples.slot_field
         columns["combined_per_m"] = np.dot(voltages_of(result), [samples.field, samples.slot_field])
+        columns["rated_per_m"] = on_the_metal(result, samples)
     rows = (
         {"surface": SURFACES[samples.surface[at]]} | {name: float(values[at]) for name, values in columns.items()}
         for at in np.argsort(samples.surface, kind="stable")

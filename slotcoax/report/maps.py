@@ -9,11 +9,12 @@ import numpy as np
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.rating.result import Result, layer_of
+from slotcoax.report.rated_field import on_the_end
 
 
 @dataclass(frozen=True, eq=False)
 class FieldMap:
-    """``points_mm`` has a row of coordinates for each point, and ``field_per_m`` is per line volt there."""
+    """``points_mm`` has a row of coordinates for each point, and ``field_per_m`` is per incident volt there."""
 
     points_mm: Reals
     triangles: Indices
@@ -27,7 +28,7 @@ def end_map(result: Result) -> FieldMap:
         result: Of a coupler with ends.
 
     Returns:
-        The line's field in 3D, scaled so that its peak is the ``ends`` hotspot. Only the peak is held to the tolerance.
+        The rated field on the end that is stressed more. Only its peak, the ``ends`` hotspot, is held to the tolerance.
 
     Raises:
         CaseError: The coupler has no ends.
@@ -38,5 +39,7 @@ def end_map(result: Result) -> FieldMap:
         raise CaseError("coupler.length", "is missing, so the bar has no ends to show; add it", result.case.source)
     samples = sample_end(ends.field, result.case.design.sectors)
     across = samples.points[:, :2] @ np.array([1, 1j]) * cmath.rect(1, -math.radians(result.case.coupler.angle or 0))
-    points = np.column_stack([across.real, across.imag, samples.points[:, 2] + ends.shift])
-    return FieldMap(points, samples.triangles, samples.field * result.hotspots["ends"].peak_per_m / ends.field.peak)
+    side = math.copysign(1, result.hotspots["ends"].z_mm or 1)
+    points = np.column_stack([across.real, across.imag, side * (samples.points[:, 2] + ends.shift)])
+    end = ends.placed(layer_of(result).solution.section, samples.points, samples.field)
+    return FieldMap(points, samples.triangles, on_the_end(result, end))

@@ -21,6 +21,7 @@ from slotcoax.rating.cautions import MODEL_DB, percent
 from slotcoax.rating.result import Result, largest_peak, layer_of, rate
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo
 from slotcoax.report.markup import TEMPLATES, Picture
+from slotcoax.report.plots.axial import plot_axial_field
 from slotcoax.report.plots.ends import plot_ends
 from slotcoax.report.plots.field import plot_field, plot_surface_field
 from slotcoax.report.plots.sheets import data_uri, drawing, figure_of, sheet
@@ -202,10 +203,16 @@ def _ends(result: Result) -> list[Picture]:
     )
 
 
+def _along_the_layer(result: Result) -> list[Picture]:
+    if not result.wave:
+        return []
+    return [Picture(data_uri(sheet((8, 3.8), [partial(plot_axial_field, result)])), "The field along the layer", 88)]
+
+
 def _layer(result: Result) -> Sections:
     field = Picture(data_uri(sheet((6.8, 5.6), [partial(plot_field, result)])), "Field strength and equipotentials", 72)
     surface = Picture(
-        data_uri(sheet((8, 3.8), [partial(plot_surface_field, result)])), "The field along each conductor", 88
+        data_uri(sheet((8, 3.8), [partial(plot_surface_field, result)])), "The field round each conductor", 88
     )
     sections: Sections = [
         ("Cross-section", [_drawing(result), inputs(result.case), *result_summary.notes(result)]),
@@ -214,6 +221,7 @@ def _layer(result: Result) -> Sections:
             "Surface fields",
             [
                 surface,
+                *_along_the_layer(result),
                 result_summary.hotspots(result),
                 *result_summary.ingredients(result),
                 result_summary.advice(result),
@@ -288,8 +296,8 @@ def _trust(result: Result, tolerance: float) -> Sections:
     limits = [
         Paragraph(f"The air is dry. The rating leaves out {result.not_modelled}."),
         Paragraph(
-            f"For a whole layer, the hotspots are at most about {MODEL_DB} dB optimistic against full-wave fields, "
-            "and up to 2 dB pessimistic. They have not been compared with a measured breakdown."
+            f"Against independent full-wave solutions, a whole layer's hotspots are at most about {MODEL_DB} dB "
+            "optimistic. No rating has been compared with a breakdown measured at RF."
         ),
         Paragraph(
             "Equation numbers are those of J. L. Schadler, “ATSC 3.0 Ready – Designing Antennas for Higher OFDM PAPR”.",

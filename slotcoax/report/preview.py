@@ -15,11 +15,12 @@ from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.layer import Layer, dc_peak
-from slotcoax.rating.result import assess, voltages_of
+from slotcoax.rating.result import assess
 from slotcoax.rating.slot import stated_volts
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
 from slotcoax.report.maps import FieldMap
+from slotcoax.report.rated_field import in_the_air
 from slotcoax.solver.sampling import sample_air
 from slotcoax.study.nearby import NearbySolver
 
@@ -57,10 +58,11 @@ def preview(
         case: A case, or the path of one.
         near: An earlier preview, whose mesh is moved if that meets the tolerance.
         tested: As for ``rate``. The tested layer's ends are solved, once.
-        volts: On the line and across the slot, for each volt that arrives. Giving them saves the solve of the wave.
+        volts: The line and slot voltages for each incident volt. Giving them saves the full-wave solve, and the
+            hotspots are then those of the static rule, which can be a few dB from the rating's.
 
     Returns:
-        The case with what was automatic filled in, and the combined field per line volt (1/m).
+        The case with what was automatic filled in, and the field per incident volt (1/m).
 
     Raises:
         CaseError: The metal or the bar's ends do not fit.
@@ -81,7 +83,7 @@ def preview(
         hotspots=result.hotspots,
         drive=result.slot_field.drive if result.slot_field else None,
         coupling=solved.coupling,
-        map=FieldMap(pairs(air.points), air.triangles, np.nan_to_num(air.combined(voltages_of(result)))),
+        map=FieldMap(pairs(air.points), air.triangles, np.nan_to_num(in_the_air(result, air))),
         metal_mm={
             name.name.lower(): [pairs(trace(loop, 0.03)) for loop in loops]
             for name, loops in metal_parts(solution.section).items()

@@ -98,7 +98,7 @@ def study_tolerances(
         yield_interval=_clopper_pearson(passed, plan.samples) if nominal.rating else None,
         changes_db=tuple(gain_db(limiting_peak(nominal), peak) for _, peak in built),
         recheck_error_db=max(rechecks, default=0.0),
-        radiated=tuple(share for deviation, _ in built if (share := corners.share(deviation))),
+        radiated=tuple(one for deviation, _ in built if (one := corners.radiated(deviation))),
     )
     warnings = [
         *nominal.warnings,
@@ -117,7 +117,7 @@ def study_tolerances(
             "parts, so the yield is only a guide. The worst case itself is a full solve. Narrow the widest "
             "tolerances."
         )
-    shares = [share for share in corners.shares.values() if share]
+    shares = [share for share in corners.fractions.values() if share]
     spread = (min(shares), max(shares)) if shares else None
     return ToleranceStudy(nominal, sensitivities, worst, monte_carlo, tuple(warnings), spread)
 

@@ -88,6 +88,16 @@ def reference_rounded() -> list[Known]:
     return _stored("reference_rounded.json")
 
 
+def reference_surfaces() -> list[Known]:
+    """The largest field on some surfaces of a layer, at one frequency, by NGSolve. Each is good to about 3%."""
+    return _stored("reference_surfaces.json")
+
+
+def at_one_frequency(known: Known) -> Case:
+    """A reference layer with next to no bandwidth, since a rating takes the worst over the band."""
+    return Case.from_dict(known["case"]).replace({"system.stations.bandwidth": "1 kHz"})
+
+
 def _stored(name: str) -> list[Known]:
     return json.loads(files(__package__).joinpath(name).read_text(encoding="utf-8"))
 
@@ -115,7 +125,8 @@ def validate(
         compare: Callable[[Known, Result], Iterator[Row]], wave: bool = False
     ) -> Callable[[Known], Iterator[Row]]:
         closely: Known = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave_tolerance": wave_tolerance}
-        return lambda known: compare(known, rate(Case.from_dict(known["case"]), engine=engine, wave=wave, **closely))
+        read = at_one_frequency if wave else lambda known: Case.from_dict(known["case"])
+        return lambda known: compare(known, rate(read(known), engine=engine, wave=wave, **closely))
 
     cases: list[tuple[Known, Callable[[Known], Iterator[Row]]]] = [
         *((known, rated(partial(_section_rows, doubt=0.0))) for known in _closed_forms()),
@@ -124,6 +135,7 @@ def validate(
         *((known, rated(_layer_rows)) for known in reference_layers()),
         *((known, partial(_wave_rows, tolerance=wave_tolerance)) for known in reference_waves()),
         *((known, rated(_rounded_rows, wave=True)) for known in reference_rounded()),
+        *((known, rated(_surface_rows, wave=True)) for known in reference_surfaces()),
         *((known, _sphere_gap_rows) for known in _sphere_gaps()),
         *((known, rated(_corona_rows)) for known in _wires()),
     ]
@@ -157,6 +169,16 @@ def _rounded_rows(known: Known, result: Result) -> Iterator[Row]:
     )
     short = 20 * math.log10(known["ends_peak_per_m"] / result.hotspots["ends"].peak_per_m)
     yield "ends too low by, dB", 0.0, max(short, 0.0), None, MODEL_DB
+
+
+def _surface_rows(known: Known, result: Result) -> Iterator[Row]:
+    """The known field on the coupler is that of its middle alone, and the ends are meant to err high."""
+    for name, peak in known["peak_per_m"].items():
+        spot = result.hotspots[name]
+        if name in ("coupler", "ends"):
+            yield f"{name} too low by, dB", 0.0, max(20 * math.log10(peak / spot.peak_per_m), 0.0), None, MODEL_DB
+        else:
+            yield f"{name} in full wave, 1/m", peak, spot.peak_per_m, spot.relative_error, 10 ** (MODEL_DB / 20) - 1
 
 
 def _section_rows(known: Known, result: Result, doubt: float) -> Iterator[Row]:

@@ -1,13 +1,16 @@
-"""Sensitivities to each tolerance, and the worst corner of them all."""
+"""Sensitivities to each tolerance, and the worst part within them all."""
 
 import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Record
+from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating import cautions
@@ -19,6 +22,7 @@ from slotcoax.study.parts import Parts, Peaks
 
 _Name = tuple[tuple[str, float], ...]
 _ALL_CORNERS_UP_TO = 8  # dimensions; past that, only the corners that the sensitivities point to
+_STEPS_INSIDE, _MOST_LINES = 5, 3
 _NEAR_THE_WORST = 0.9  # of the worst peak; a hotspot's own worst corner counts as critical above this
 
 
@@ -55,15 +59,15 @@ class CornerSearch:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.nominal = parts, parts.nominal
         self._rated: dict[_Name, Peaks] = {(): parts.peaks_of(self.nominal)}
-        self.shares: dict[_Name, float | None] = {}
+        self.fractions: dict[_Name, float | None] = {}
         self.misfits: dict[_Name, str] = {}
 
     def rate(self, deviation: Deviation) -> Peaks:
         """No peaks where the part does not fit."""
-        name = tuple(sorted(deviation.items()))
+        name = _name(deviation)
         if name not in self._rated and name not in self.misfits:
             try:
-                self._rated[name], self.shares[name] = self.parts.estimate(deviation)
+                self._rated[name], self.fractions[name] = self.parts.estimate(deviation)
             except CaseError as error:
                 self.misfits[name] = f"{error.key}: {error.problem}"
         return self._rated.get(name, {})
@@ -72,8 +76,8 @@ class CornerSearch:
         peaks = self.rate(deviation)
         return peaks.get(hotspot, 0.0) if hotspot else max(peaks.values(), default=0.0)
 
-    def share(self, deviation: Deviation) -> float | None:
-        return self.shares.get(tuple(sorted(deviation.items())))
+    def radiated(self, deviation: Deviation) -> float | None:
+        return self.fractions.get(_name(deviation))
 
     def change(self, deviation: Deviation) -> float | None:
         return gain_db(largest_peak(self.nominal), self.peak(deviation)) if self.rate(deviation) else None
@@ -93,7 +97,34 @@ class CornerSearch:
         if len(limits) <= _ALL_CORNERS_UP_TO:
             for corner in itertools.product(*corners):
                 self.rate(_merged(corner))
+        self._try_inside()
         return tuple(sensitivities)
+
+    def _try_inside(self) -> None:
+        """A part that resonates is worse than its neighbours on either side, so the worst need not be a corner.
+
+        The search runs along the key that detunes the layer most, from the worst corner and from those that would be
+        worse still if their field rose as much as their slot voltage does on the way.
+        """
+        trend, limits = self.parts.trend, {key: limit for key, limit in self.parts.limits.items() if key != OFFSET}
+        if not (trend and self.nominal.wave and limits):
+            return
+        key = max(limits, key=lambda key: float(np.linalg.norm(trend.change({key: limits[key]}))))
+        steps, case = np.linspace(-limits[key], limits[key], _STEPS_INSIDE), self.nominal.case
+        corners = sorted(map(dict, self._rated), key=self.peak, reverse=True)
+        lines = list({_name(one | {key: 0.0}): one for one in reversed(corners)}.values())  # the worst on each
+
+        def bound(corner: Deviation) -> float:
+            own, *along = (trend.estimate(case, one).voltages.slot for one in (corner, *_along(corner, key, steps)))
+            return self.peak(corner) * max(along[1:-1]) / own if np.argmax(along) not in (0, len(along) - 1) else 0.0
+
+        bounds = sorted(((bound(one), index) for index, one in enumerate(lines)), reverse=True)[:_MOST_LINES]
+        for start in [corners[0], *(lines[index] for most, index in bounds if most > self.peak(corners[0]))]:
+            peaks = [self.peak(one) for one in _along(start, key, steps)]
+            at = int(np.clip(np.argmax(peaks), 1, len(steps) - 2))
+            before, middle, after = peaks[at - 1 : at + 2]
+            if min(before, after) and abs(after - before) < 2 * (bend := 2 * middle - before - after):
+                self.rate(start | {key: float(steps[at] + (steps[1] - steps[0]) * (after - before) / (2 * bend))})
 
     def contenders(self) -> list[Deviation]:
         """Each hotspot's worst part, if it is near the worst of all."""
@@ -111,7 +142,7 @@ class CornerSearch:
         return self.contenders() + [dict(name) for name in sorted(self.misfits, key=len)[-2:]]
 
     def worst(self) -> WorstCase:
-        """Never by a trend: the worst part and its contenders get a full solve, each with its own budget."""
+        """The worst part and its contenders each get a full solve, so the answer does not rest on the trend."""
         parts, error = self.parts, None
         solved = [(deviation, parts.solve(deviation)) for deviation in self.contenders() if deviation]
         if parts.trend:
@@ -133,7 +164,7 @@ class CornerSearch:
 
 
 def _caveats(result: Result) -> tuple[str, ...]:
-    """Those of any verdict, but for a missed share: every part within tolerance has its own."""
+    """Those of any verdict, except that on the stated radiated fraction, from which every real part differs."""
     if not (rating := result.rating):
         return ()
     close = cautions.too_close_to_call(result.hotspots, rating.required_safety_factor, bool(result.wave))
@@ -162,6 +193,14 @@ def _ends(nominal: Result, key: str, limit: float) -> list[Deviation]:
     toward_peaks = [math.degrees(math.atan2(*spot.point_mm[:2])) for spot in nominal.hotspots.values()]
     directions = dict.fromkeys(float(round(angle) % 360) for angle in [*toward_peaks, *range(0, 360, 45)])
     return [{OFFSET: limit, DIRECTION: direction} for direction in directions]
+
+
+def _along(deviation: Deviation, key: str, changes: Reals) -> list[Deviation]:
+    return [deviation | {key: change} for change in changes.tolist()]
+
+
+def _name(deviation: Deviation) -> _Name:
+    return tuple(sorted(deviation.items()))
 
 
 def _merged(deviations: Iterable[Deviation]) -> Deviation:

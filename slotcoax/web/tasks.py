@@ -5,6 +5,7 @@ import json
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -88,25 +89,44 @@ def _tell(done: int, total: int | None) -> None:
 
 
 def preview(request: Json, files: Files) -> Json:
-    """On the last verdict's volts, so that it keeps up with a drag."""
+    """To keep up with a drag, this is the static rule, scaled to agree with the last verdict."""
     case = _case(request, files)
     if drive := request.get("hold"):
         case = slotcoax.hold_drive(case, float(drive))
     line, slot = request.get("volts") or (1.0, 0.5)
-    return _look(case, _tested(request, files), (float(line), float(slot)))
+    return _look(case, _tested(request, files), (float(line), float(slot)), request.get("ratios") or {})
 
 
-def _look(case: slotcoax.Case, tested: slotcoax.Case | None, volts: tuple[float, float] | None) -> Json:
-    _LATEST[:] = [look := slotcoax.preview(case, *_LATEST, tested=tested, volts=volts)]
+def _look(
+    case: slotcoax.Case, tested: slotcoax.Case | None, voltages: tuple[float, float] | None, ratios: Json
+) -> Json:
+    _LATEST[:] = [look := slotcoax.preview(case, *_LATEST, tested=tested, volts=voltages)]
+    hotspots = {name: _scaled(spot, float(ratios.get(name, 1))) for name, spot in look.hotspots.items()}
+    after, before = (max(spot.peak_per_m for spot in spots.values()) for spots in (hotspots, look.hotspots))
     return {
         "case": for_the_form(look.case)[0],
-        "hotspots": {name: spot.to_dict() for name, spot in look.hotspots.items()},
+        "hotspots": {name: spot.to_dict() for name, spot in hotspots.items()},
         "drive": look.drive,
         "coupling": look.coupling,
-        "map": _packed(look.map),
+        "map": _packed(replace(look.map, field_per_m=look.map.field_per_m * after / before)),
         "metal": {name: [loop.round(3).tolist() for loop in loops] for name, loops in look.metal_mm.items()},
         "exterior": {name: [loop.round(3).tolist() for loop in loops] for name, loops in look.exterior_mm.items()},
     }
+
+
+def _scaled(spot: slotcoax.Hotspot, ratio: float) -> slotcoax.Hotspot:
+    field, safety = spot.field_v_per_m and spot.field_v_per_m * ratio, spot.safety_factor and spot.safety_factor / ratio
+    return replace(spot, peak_per_m=spot.peak_per_m * ratio, field_v_per_m=field, safety_factor=safety)
+
+
+def _for_previews(case: slotcoax.Case, result: slotcoax.Result) -> Json:
+    """The voltages of this verdict, and each of its hotspots over the static rule's for those voltages."""
+    if not (slot := result.slot_field and result.slot_field.volts_per_line_volt):
+        return {}
+    voltages = (result.wave.line_volts if result.wave else 1.0, slot)
+    by_rule = slotcoax.preview(case, *_LATEST, volts=voltages).hotspots
+    ratios = {name: result.hotspots[name].peak_per_m / spot.peak_per_m for name, spot in by_rule.items()}
+    return {"volts": voltages, "ratios": ratios}
 
 
 def rate(request: Json, files: Files) -> Json:
@@ -115,7 +135,8 @@ def rate(request: Json, files: Files) -> Json:
     document = {key: value for key, value in result.to_dict().items() if key != "case"}
     return document | {
         "map": _packed(slotcoax.end_map(result)) if result.ends else None,
-        "look": _look(case, tested, None),
+        "look": _look(case, tested, None, {}),
+        "for_previews": _for_previews(case, result),
         "azimuth": _azimuth(case),
         "hipot_voltage_v": result.case.air.hipot_voltage,
     }

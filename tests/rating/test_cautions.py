@@ -58,12 +58,15 @@ def test_a_stated_share_on_a_short_slot(wavelengths, warned):
     assert any(f"{wavelengths} wavelengths" in text for text in warnings) == warned
 
 
-@pytest.mark.parametrize(("errors", "warned"), [(-4, False), (-1.5, True), (1.5, True), (4, False)])
-def test_a_verdict_within_the_ends_error(errors, warned):
-    first = rate(layer("rod-domed"))
+@pytest.mark.parametrize("wave", [False, True])
+@pytest.mark.parametrize(("errors", "warned"), [(-4, False), (-0.8, True), (0.8, True), (4, False)])
+def test_a_verdict_within_the_ends_error(errors, warned, wave):
+    first = rate(layer("rod-domed"), wave=wave)
     required = first.rating.safety_factor * (1 + errors * first.hotspots["ends"].relative_error)
-    result = rate(layer("rod-domed", {"system.safety_factor": required}))
-    assert any("lower the end tolerance" in text for text in result.warnings) == warned
+    result = rate(layer("rod-domed", {"system.safety_factor": required}), wave=wave)
+    assert (
+        any(("leave more margin" if wave else "lower the end tolerance") in text for text in result.warnings) == warned
+    )
     assert result.rating.passes == (errors < 0)
 
 

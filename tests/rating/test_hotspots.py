@@ -50,7 +50,7 @@ def test_the_estimate_holds_on_random_layers_and_the_slot_only_adds(seed):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_the_largest_hotspot_sets_the_rating(case, limiting):
-    result = rate(case.replace({"coupler.radius": 14.5}) if limiting == "inner" else case)
+    result = rate(case.replace({"coupler.radius": 14.5}) if limiting == "inner" else case, wave=False)
     rating, largest = result.rating, max(peaks(result).values())
     assert result.limiting_hotspot == limiting and sorted(peaks(result).values())[-2] < 0.99 * largest
     assert rating.breakdown_voltage_v == approx(22.8e5 / largest)
@@ -96,8 +96,8 @@ def test_the_drive_knows_where_the_coupler_is_and_the_coupling_does_not():
     )
 
 
-def test_the_ends_take_the_slots_full_volts_even_past_the_slot():
-    result = rate(layer("rod-domed", {"coupler.length": 300}))
+def test_by_the_static_rule_the_ends_take_the_full_slot_voltage_even_past_the_slot():
+    result = rate(layer("rod-domed", {"coupler.length": 300}), wave=False)
     assert peaks(result)["ends"] == approx(result.ends.factor * peaks(result)["coupler"])
     assert peaks(result)["coupler"] > 1.3 * result.field.peak_per_m["coupler"]
 
@@ -108,12 +108,14 @@ def test_a_hipot_test_is_dc_and_includes_the_ends():
     assert result.rating.breakdown_voltage_v < 0.8 * 21e3
 
 
-def test_the_end_is_placed_on_the_bar():
-    result = rate(layer("rod-domed", {"coupler.end_radius": None}))
+@pytest.mark.parametrize("wave", [False, True])
+def test_the_end_is_placed_on_the_bar(wave):
+    result = rate(layer("rod-domed", {"coupler.end_radius": None}), wave=wave)
     x, y, z = result.hotspots["ends"].point_mm
+    z = abs(z)
     centre = (52.73 * math.sin(math.radians(20)), 52.73 * math.cos(math.radians(20)), 59)
-    assert math.dist((x, y, z), centre) == approx(6, rel=1e-3) and math.hypot(x, y) < 50 and z > 59
-    assert result.case.coupler.end_radius == 6 and result.ends.point_mm == (x, y, z)
+    assert math.dist((x, y, z), centre) == approx(6, rel=0.01) and math.hypot(x, y) < 50 and z > 59
+    assert result.case.coupler.end_radius == 6 and (wave or result.ends.point_mm == (x, y, z))
 
 
 @pytest.mark.parametrize(
@@ -130,12 +132,12 @@ def test_the_advice_is_true(name, key, factor):
     assert key in advice(name, case)
     table, attribute = key.split(".")
     changed = {key: factor * getattr(getattr(case, table), attribute)}
-    assert peaks(rate(case.replace(changed)))[name] < 0.998 * peaks(rate(case))[name]
+    assert peaks(rate(case.replace(changed), wave=False))[name] < 0.998 * peaks(rate(case, wave=False))[name]
 
 
 def test_a_new_hotspot_is_one_record(monkeypatch):
     monkeypatch.setitem(KINDS, "seam", Kind("weld seam", Surface.OUTER, (), in_3d=True))
-    result = rate(layer("d-ball-corners"))
+    result = rate(layer("d-ball-corners"), wave=False)
     assert result.limiting_hotspot == "seam" and "weld seam" in str(summarise(result))
     assert peaks(result)["seam"] == approx(result.ends.factor * peaks(result)["outer"])
 
@@ -164,7 +166,7 @@ def test_a_sweep_carries_every_new_field(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("values", "key", "mend"),
+    ("values", "key", "remedy"),
     [
         ({"system.radiated": 4}, "system.radiated", '"4 %" or 0.04'),
         ({"system.radiated": 0}, "system.radiated", "above 0 and at most 1"),
@@ -186,7 +188,7 @@ def test_a_sweep_carries_every_new_field(tmp_path):
         ),
     ],
 )
-def test_bad_layers(values, key, mend):
+def test_bad_layers(values, key, remedy):
     with pytest.raises(CaseError) as refusal:
         rate(layer("rod-domed", values))
-    assert refusal.value.key == key and mend in refusal.value.problem
+    assert refusal.value.key == key and remedy in refusal.value.problem

@@ -10,7 +10,7 @@ from unittest import mock
 
 import slotcoax
 from slotcoax.cli.app import main
-from slotcoax.study.validation import reference_layers, reference_sections, reference_waves
+from slotcoax.study.validation import reference_layers, reference_sections, reference_surfaces, reference_waves
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"  # sections alone, with none of a whole layer's keys
@@ -19,6 +19,7 @@ EXAMPLE = CASES / "round.toml"
 REFERENCES = {section["name"]: section for section in reference_sections()}
 LAYERS = {layer["name"]: layer for layer in reference_layers()}
 WAVES = {layer["name"]: layer for layer in reference_waves()}
+SURFACES = {layer["name"]: layer for layer in reference_surfaces()}
 SHARED = ROOT.parent / "shared"
 COMMAND = [sys.executable, "-m", "slotcoax"]
 

@@ -8,6 +8,7 @@ from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.wave import check_ratable
+from slotcoax.solver.wave.adaptive import cutoff
 
 
 def random_layer(seed, counts=(1, 1, 2, 3, 4)):
@@ -15,6 +16,22 @@ def random_layer(seed, counts=(1, 1, 2, 3, 4)):
     while True:
         try:
             check_ratable(case := Case.from_dict(_draw(random, counts)), Accuracy())
+            end_model(build_section(case.design))
+        except CaseError:
+            continue
+        return case
+
+
+def layer_near_cutoff(seed):
+    """One slot, with the band's top at 0.9 to 0.96 of the cut-off of the first higher mode."""
+    random = np.random.default_rng(seed)
+    while True:
+        case = random_layer(int(random.integers(10**6)), counts=(1,))
+        old, new = case.system.stations[0].centre_frequency, random.uniform(0.9, 0.96) * cutoff(case.design) - 3e6
+        lengths = {"slot.length": case.slot.length * old / new, "coupler.length": case.coupler.length * old / new}
+        try:
+            case = case.replace(lengths | {"system.stations": [{"power": "10 kW", "frequency": f"{new} Hz"}]})
+            check_ratable(case, Accuracy())
             end_model(build_section(case.design))
         except CaseError:
             continue

@@ -33,5 +33,5 @@ def plot_ends(result: Result, ax: Axes | None = None, *, top: float | None = Non
     ax.set_title(f"Peak {spot.peak_per_m:#.4g} /m on the bar's ends")
     ax.margins(0.08)
     ax.set_facecolor("#eef0f3")
-    ax.figure.colorbar(colours, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="field per line volt, 1/m")
+    ax.figure.colorbar(colours, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="field per incident volt, 1/m")
     return ax

@@ -24,6 +24,7 @@ from slotcoax.optimize.tune import Tuning
 from slotcoax.rating.result import Result, largest_peak
 from slotcoax.report.plots import studies, system
 from slotcoax.report.plots.antenna import VIEWS, plot_antenna
+from slotcoax.report.plots.axial import plot_axial_field
 from slotcoax.report.plots.azimuth import plot_azimuth
 from slotcoax.report.plots.ends import plot_ends
 from slotcoax.report.plots.exterior import draw_exterior, has_exterior
@@ -63,11 +64,11 @@ def figure_of(subject: Any) -> Figure | None:
     match subject:
         case Case():
             return drawing(subject)
+        case Result() if subject.wave and subject.ends:
+            return sheet((12, 9.6), each(plot_field, plot_ends), each(plot_surface_field, plot_axial_field))
         case Result():
-            return sheet(
-                (17 if subject.ends else 12, 5.2),
-                each(plot_field, *([plot_ends] if subject.ends else []), plot_surface_field),
-            )
+            third = [plot_ends] if subject.ends else [plot_axial_field] if subject.wave else []
+            return sheet((12 + 5 * len(third), 5.2), each(plot_field, *third, plot_surface_field))
         case Optimum():
             return _before_and_after(subject)
         case Wave():

@@ -4,7 +4,7 @@
 // asked for under the serial number that still stands.
 "use strict";
 
-const live = { serial: 0, previewed: -1, rated: -1, previewing: false, suspended: false, timer: 0, look: null, result: null, volts: null };
+const live = { serial: 0, previewed: -1, rated: -1, previewing: false, suspended: false, timer: 0, look: null, result: null, fromVerdict: {} };
 const REST = 150; // ms with no edit, after which the wave and the ends are solved
 let dragging = false, dragStart = 0;
 
@@ -34,7 +34,7 @@ async function preview() {
   const serial = live.serial, hold = state.hold ? state.baseline?.drive : null;
   live.previewing = true;
   try {
-    const look = await ask("preview", { ...request(), hold, volts: live.volts });
+    const look = await ask("preview", { ...request(), hold, ...live.fromVerdict });
     if (!live.suspended) {
       sectionView.show(look, false);
       if (serial === live.serial) accept(look, hold);
@@ -86,7 +86,7 @@ async function rate() {
     const result = await ask("rate", request());
     if (serial !== live.serial) return;
     live.result = result;
-    if (result.slot_field?.volts_per_line_volt) live.volts = [result.wave?.line_volts ?? 1, result.slot_field.volts_per_line_volt];
+    live.fromVerdict = result.for_previews;
     waitForVerdict(false);
     showVerdict(result);
     sectionView.show(result.look, true);

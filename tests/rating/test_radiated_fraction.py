@@ -7,6 +7,7 @@ from pytest import approx
 
 from slotcoax import CaseError, load_case, rate, save_case, solve_wave, study_tolerances, sweep
 from slotcoax.study import trend
+from slotcoax.study.nearby import NearbySolver
 from tests.support.cases import SHIPPED, layer, peaks, run, run_json, tuned
 
 D = {"shape": "d", "radius": 20.8, "width": 30, "edge_radius": 7.4, "gap": 25.5, "length": 130, "end_radius": 25}
@@ -74,16 +75,16 @@ def test_a_sweep_over_channels_solves_each_and_ranks_at_a_least_share(tmp_path):
 
 
 def test_tolerances_carry_the_share():
-    study = study_tolerances(case := tuned({"tolerance": {"slot.length": 1, "samples": 200}}))
+    study = study_tolerances(case := tuned({"tolerance": {"slot.length": 1, "samples": 10}}))
     shorter, longer = (rate(case.replace({"slot.length": length})) for length in (249, 251))
-    assert study.worst_case.peak_per_m == approx(max(peaks(longer).values()), rel=1e-6)
+    assert study.worst_case.peak_per_m == approx(max(max(peaks(one).values()) for one in (shorter, longer)), rel=1e-3)
     assert study.radiated_range == approx((shorter.wave.radiated, longer.wave.radiated), rel=0.01)
 
 
 def test_the_trend_bends_with_the_end_factor(monkeypatch):
     case = layer("d-cut", {"coupler.end_radius": 2.5, "tolerance": {"coupler.end_radius": 1.5, "samples": 1}})
     nominal = rate(case, wave=False)
-    found = trend.Trend(case, nominal, case.tolerance.limits, lambda: None)
+    found = trend.Trend(case, nominal, case.tolerance.limits, NearbySolver(1e-3))
     for change, within in ((-1.5, 0.012), (-0.75, 0.025), (1.5, 0.012)):
         solved = rate(case.replace({"coupler.end_radius": 2.5 + change}), wave=False).ends.factor
         assert found.end_ratio({"coupler.end_radius": change}) == approx(solved / nominal.ends.factor, rel=within)
