@@ -70,7 +70,8 @@ class LayerResponse:
         if np.abs(voltage).min() > 1e-4:  # with less, rounding would set the field, and nothing drives the slot anyway
             reflection = (s11 + s21).conj()
             slot = (even.conj() - reflection * even) / (2 * (voltage.conj() - reflection * voltage))
-        return np.array([(even + odd) / 2 - voltage * slot, (even - odd) / 2 - voltage * slot, slot])
+        # The probes lie at z > 0, where the odd solution has +1 V arriving from above.
+        return np.array([(even - odd) / 2 - voltage * slot, (even + odd) / 2 - voltage * slot, slot])
 
     def describe(self, case: Case, line_voltage: float) -> LayerWave:
         assert case.system
