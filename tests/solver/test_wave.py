@@ -116,6 +116,17 @@ def test_round_slot_ends_act_shorter_and_rolled_bar_ends_drive_less():
     assert point(layer("d-cut", {"coupler.end_radius": 25})).radiated < 0.9 * point(layer("d-cut")).radiated
 
 
+@pytest.mark.slow
+def test_few_slabs_give_a_rolled_end_the_radiated_fraction_of_many():
+    # Slabs of the mean length, with no allowance for the steps, are 19% and 5% too high.
+    case, resolution = tuned({"coupler.end_radius": 25}), adaptive._LEVELS[0].resolution
+    model = adaptive.WaveModel(case.design, case.exterior, 551e6, 551e6, 0.02)
+    one, three, many = (
+        adaptive.build_system(model, resolution, count)[0].solve(551e6).scattering.radiated for count in (1, 3, 7)
+    )
+    assert (one, three) == approx((many, many), rel=0.025)
+
+
 def test_a_boundary_that_crosses_itself_never_reaches_gmsh():
     with pytest.raises(SolveError):
         mesh._check_simple([np.array([0, 1 + 1j, 1, 1j])])

@@ -4,15 +4,20 @@ Those of a built bar follow from the shape of its ends. Those of a drawn solid a
 it, parallel to the pipe.
 """
 
+from __future__ import annotations
+
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from slotcoax.geometry.curves import Loop, Reals
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import make_bar
-from slotcoax.geometry.solid.seated import Seated, seat
 from slotcoax.geometry.wave.slabs import Interval, Slabs, bar_slabs, profile_grid, slice_by_height
+
+if TYPE_CHECKING:
+    from slotcoax.geometry.solid.seated import Seated
 
 _PLAIN = 0.03  # if the slabs misplace more than this fraction of a solid's volume, the solution is an estimate
 _NARROW = 0.3  # a hole narrower than this fraction of the part's height is filled
@@ -26,6 +31,8 @@ def coupler_slabs(section: Section, most: int) -> Slabs:
     chains, bore = placement.exposed.chains, design.line.bore_radius
     if design.coupler.length:
         return bar_slabs(make_bar(design, placement), chains, bore, most)
+    from slotcoax.geometry.solid.seated import seat  # only a drawn solid needs this slow import
+
     return _solid_slabs(seat(design), chains, bore, most)
 
 

@@ -11,6 +11,8 @@ from scipy.linalg import lu_factor, lu_solve
 
 from slotcoax.geometry.curves import Indices, Points, Reals
 
+_RESIDUAL, _MOST_STEPS = 3e-5, 20  # of an iterative solve
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -101,5 +103,27 @@ class Factors:
             return np.zeros(0, complex)
         own = load[: self._real, None].astype(complex).view(float)
         outer = lu_solve(self._outer, load[self._real :] - (self._coupling.T @ own) @ [1, 1j], check_finite=False)
-        inside = self._within(own) - self._coupling @ outer[:, None].astype(complex).view(float)
+        # LAPACK takes three times as long over two columns together as over each alone.
+        inside = np.hstack([self._within(own[:, :1]), self._within(own[:, 1:])])
+        inside -= self._coupling @ outer[:, None].astype(complex).view(float)
         return np.append(inside @ [1, 1j], outer)
+
+
+def solve_iteratively(terms: list[Term], load: Reals, factors: Factors) -> tuple[Points, Points] | None:
+    """The field and its residual, preconditioned by a nearby matrix's ``factors``. None if it does not converge.
+
+    This is the generalised conjugate residual method (Eisenstat, Elman and Schultz, 1983). Its iterates are those of
+    GMRES, but it carries the residual along, which saves two of the four or five products that SciPy's takes here.
+    """
+    state = np.array([np.zeros(len(load)), -load, -factors.solve(load)])  # x, Ax − b, and that preconditioned
+    goal, steps = _RESIDUAL * np.linalg.norm(state[2]), list[Points]()
+    while not np.linalg.norm(state[2]) <= goal:
+        if len(steps) == _MOST_STEPS:
+            return None
+        product = apply_terms(terms, state[2])
+        step = np.array([state[2], product, factors.solve(product)])
+        for earlier in steps:
+            step -= np.vdot(earlier[2], step[2]) * earlier
+        steps.append(step := step / np.linalg.norm(step[2]))
+        state -= np.vdot(step[2], state[2]) * step
+    return state[0], -state[1]

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.exterior import Exterior
@@ -12,13 +11,13 @@ from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.axial import AxialModes
-from slotcoax.solver.wave.dense import Factors, Group, Member, Term, add_term, apply_terms
+from slotcoax.solver.wave.dense import Factors, Group, Member, Term, add_term, solve_iteratively
 from slotcoax.solver.wave.layout import AxialLayout
 from slotcoax.solver.wave.probes import Probes, Strip, choose_strips
 from slotcoax.solver.wave.section import CrossSection
 
 MOST_UNKNOWNS = 9000  # 650 MB
-_RESIDUAL, _MOST_STEPS, _POLE_RATIO = 3e-5, 20, 4
+_POLE_RATIO = 4
 _NEARLY_STATIC = 0.15  # k times the length of the meshed line, for the static solve
 
 
@@ -112,7 +111,7 @@ class HalfProblem:
         return self._solution(k, load, reaction, coarse), self._solution(k, load, reaction, self._factors.solve(load))
 
     def solve_nearby(self, k: float, exterior: Exterior) -> HalfSolution:
-        """Solve by GMRES, preconditioned with the factors of the last direct solve. No matrix is assembled."""
+        """Solve iteratively, preconditioned with the factors of the last direct solve. No matrix is assembled."""
         if not ((factors := self._factors) and self.size):
             return self.solve(k, exterior)[1]
         # The bore's matrix has a pole wherever the meshed length of line resonates. Near such a pole, a small residual
@@ -121,14 +120,11 @@ class HalfProblem:
         if max(here, there) > _POLE_RATIO * min(here, there):
             return self.solve(k, exterior)[1]
         terms, load, reaction = self._terms(k, exterior)
-        operator = LinearOperator(
-            (self.size,) * 2, lambda field: factors.solve(apply_terms(terms, field)), dtype=complex
-        )
-        field, failed = gmres(operator, factors.solve(load), rtol=_RESIDUAL, restart=_MOST_STEPS, maxiter=1)
-        if failed:
+        if not (found := solve_iteratively(terms, load, factors)):
             return self.solve(k, exterior)[1]
+        field, residual = found
         # The reaction is stationary, so with this correction its error is the square of the field's.
-        return self._solution(k, load, reaction + field @ (load - apply_terms(terms, field)), field)
+        return self._solution(k, load, reaction + field @ residual, field)
 
     def solve_static(self) -> tuple[HalfSolution, float]:
         """Solve with the slots closed, at a frequency so low that the field is electrostatic. Also returns that k."""
