@@ -69,6 +69,6 @@ if __name__ == "__main__":
     for checkout in sys.argv[1:]:
         pairs = [(plain_sections(common.ROOT), plain_sections(checkout)) for _ in range(5)]
         for column, name in enumerate(("a new plain section", "a plain sweep's point")):
-            low, *_, high = shares = sorted(here[column] / there[column] for here, there in pairs)
-            print(f"{name}, here over {checkout}: {statistics.median(shares):.2f}, from {low:.2f} to {high:.2f}")
+            low, *_, high = ratios = sorted(here[column] / there[column] for here, there in pairs)
+            print(f"{name}, here over {checkout}: {statistics.median(ratios):.2f}, from {low:.2f} to {high:.2f}")
     sys.exit(0 if max(ratios) <= 1.8 else 1)

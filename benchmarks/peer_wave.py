@@ -1,4 +1,4 @@
-"""A layer's share in NGSolve: Nédélec elements on curved tetrahedra, on half the length, once even and once odd."""
+"""A layer's radiated fraction in NGSolve: Nédélec elements on curved tetrahedra, even and odd, on half the length."""
 
 import math
 from dataclasses import dataclass
@@ -104,7 +104,7 @@ def solve(shape, settings, fields=None):
     form += -1j * k * u.Trace() * v.Trace() * ng.ds(port)
     load = ng.LinearForm(tem * v.Trace() * ng.ds(port, bonus_intorder=2)).Assemble().vec
     form.Assemble()
-    norm, even, share = ng.Integrate(tem * tem, mesh, definedon=port, order=8), space.FreeDofs(True), 0.0
+    norm, even, radiated = ng.Integrate(tem * tem, mesh, definedon=port, order=8), space.FreeDofs(True), 0.0
     on_the_port = (
         ng.BilinearForm(u.Trace() * v.Trace() * ng.ds(port), symmetric=True, check_unused=False).Assemble().mat
     )
@@ -114,5 +114,5 @@ def solve(shape, settings, fields=None):
             fields.append(whole := ng.GridFunction(space))
             whole.vec.data = field + form.harmonic_extension * field
         # What goes in and does not come back out, in a form that the discrete problem conserves exactly.
-        share += (2 * field.InnerProduct(load) - field.InnerProduct(on_the_port * field)).real / norm / 2
-    return share, even.NumSet()
+        radiated += (2 * field.InnerProduct(load) - field.InnerProduct(on_the_port * field)).real / norm / 2
+    return radiated, even.NumSet()

@@ -1,4 +1,4 @@
-"""The full wave on one thread: beside NGSolve at 3% of the share, and what a nearby layer and a band cost."""
+"""The full-wave solve on one thread: against NGSolve at 3% of the radiated fraction, and for nearby layers."""
 
 import statistics
 import sys
@@ -30,7 +30,7 @@ def ours(case, frequencies=None, after=None):
 
 
 def peer(case, known):
-    """The time and the miss of the cheapest settings that come within 3%, or else of the last."""
+    """The time and the error of the cheapest settings that come within 3%, or else of the last."""
     shape, found = peer_wave.air(case, 551e6), []
     for settings in SETTINGS:
         try:
@@ -47,12 +47,12 @@ if __name__ == "__main__":
     ratios = []
     for name, known in WAVES.items():
         case = tuned(known["case"])
-        miss, time = solve_wave(case).points[0].radiated / known["radiated"] - 1, ours(case)
-        line = f"{name:12} slotcoax {time:.3f} s, {miss:+.1%}"
+        error, time = solve_wave(case).points[0].radiated / known["radiated"] - 1, ours(case)
+        line = f"{name:12} slotcoax {time:.3f} s, {error:+.1%}"
         if case.slot.count == 1 and not case.radome:  # the peer's script has no periodic boundary or dielectric
-            other, its_miss = peer(case, known["radiated"])
+            other, its_error = peer(case, known["radiated"])
             ratios.append(other / time)
-            line += f"; NGSolve {other:.1f} s, {its_miss:+.1%}; ratio {ratios[-1]:.0f}"
+            line += f"; NGSolve {other:.1f} s, {its_error:+.1%}; ratio {ratios[-1]:.0f}"
         print(line, flush=True)
     print(f"ratio: median {statistics.median(ratios):.0f}, least {min(ratios):.0f}")
 

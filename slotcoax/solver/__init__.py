@@ -1,1 +1,1 @@
-"""Mesh in, surface fields and their error estimate out. Nothing here knows a coupler's shape."""
+"""The field solvers. Each takes a mesh and gives surface fields with an error estimate, for any shape of coupler."""

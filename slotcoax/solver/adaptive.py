@@ -1,4 +1,4 @@
-"""Refining until the estimated error meets the tolerance."""
+"""The static fields of a section, refined until their estimated error meets the tolerance."""
 
 import math
 from dataclasses import dataclass
@@ -16,13 +16,17 @@ from slotcoax.solver.space import SectionSpace
 # Element order and mesh scale. The error falls fastest with the order, which needs no new mesh.
 _LEVELS = ((4, 1.0), (5, 1.0), (6, 1.0), (6, 0.7), (7, 0.7), (7, 0.45), (8, 0.3), (8, 0.2))
 _MOST_ENTRIES = 20_000_000  # in the element matrices; about 2 GB at the peak
-_LEAST_COUPLING = 1e-5  # a weaker coupling is held to the absolute error of this one
+_LEAST_COUPLING = 1e-5  # the error of a weaker coupling is taken relative to this value
 _LEAST_DRIVE = 1e-3  # likewise; the drive changes sign round the pipe, so it can be zero
 
 
 @dataclass(frozen=True)
 class Goal:
-    """The relative error allowed in each peak, and in the drive and the capacitance beyond ``base`` (F/m)."""
+    """The relative errors allowed.
+
+    ``peaks`` applies to each peak. ``capacitance`` applies to the drive, and to the capacitance in excess of ``base``
+    (F/m).
+    """
 
     peaks: float
     capacitance: float = math.inf
@@ -42,14 +46,14 @@ class Goal:
 
 
 def solve_section(section: Section, goal: Goal) -> Solution:
-    """The first solution on the ladder that meets ``goal``. Raises SolveError if none does."""
+    """Solve at each level of refinement in turn until ``goal`` is met. Raises SolveError if no level meets it."""
     first = int(goal.peaks < 2e-4 or goal.capacitance < 1e-5) + int(goal.peaks < 3e-5)
     meshes: dict[float, Mesh] = {}
     solution, failure = None, SolveError("no mesh could be made")
     for order, scale in _LEVELS[first:]:
         try:
             assembly = assemble(section, order, scale, meshes.get(scale))
-        except SolveError as error:  # another rung's mesh may still work
+        except SolveError as error:  # another level's mesh may still work
             failure = error
             continue
         meshes[scale] = assembly.mesh
@@ -65,7 +69,7 @@ def solve_section(section: Section, goal: Goal) -> Solution:
 
 
 def assemble(section: Section, order: int, scale: float, mesh: Mesh | None = None) -> Assembly:
-    """A mesh with no badly curved triangle: the edges of any such are halved and the air meshed again."""
+    """Mesh and assemble. If a curved triangle is badly distorted, halve its edges and mesh the air again."""
     mesh = mesh or build_mesh(divide(section, scale), scale)
     for _ in range(8):
         if len(mesh.triangles) * ((order + 1) * (order + 2) // 2) ** 2 > 2 * _MOST_ENTRIES:

@@ -31,8 +31,8 @@ class Starts(NamedTuple):
 def trace(starts: Starts, field_at: Callable[[Reals], Reals], growth: float, last_drop: float) -> FieldLines:
     """Follow a field of 1 V from each start, in steps that lengthen by ``growth``.
 
-    ``field_at`` gives its vectors (1/m) at points. A line reaches the other conductor when it has crossed the whole
-    volt. It is followed for ``last_drop`` of that, and keeps its last field for the rest of the way.
+    ``field_at`` gives its vectors (1/m) at points. A field line reaches the other conductor when the potential along it
+    has dropped by 1 V. It is followed until the drop is ``last_drop``, and keeps its last field from there on.
     """
     places, heading, step = starts.places.copy(), starts.normals.copy(), starts.first_step.copy()
     field, distance, drop = 1e-3 * starts.field, np.zeros(len(step)), np.zeros(len(step))
@@ -57,9 +57,9 @@ def trace(starts: Starts, field_at: Callable[[Reals], Reals], growth: float, las
 
 
 def section_lines(charge: Charge, edge: Indices, fractions: Reals, field: Reals, of_slot: bool = False) -> FieldLines:
-    """The lines of the line's field, or of the slot's, from points of a section's metal where it is ``field``.
+    """Field lines of the TEM field, or of the slot's field, from points of a section's metal where it is ``field``.
 
-    The slot's field has no potential, so its lines may run on into the metal: use only their first, falling stretch.
+    The slot's field has no potential, so its lines may run on into the metal: use only their first, falling part.
     """
     edges = charge.edges
     places, normals = (_as_pairs(points(edge, fractions)) for points in (edges.along, edges.normals))

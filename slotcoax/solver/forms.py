@@ -1,30 +1,31 @@
-"""The physics, as weak forms. Every solve in slotcoax is one of these three problems.
+"""The physics of the static fields, as three weak forms. ``docs/theory.md`` derives them.
 
-**The line's field.** A TEM wave's transverse field is the electrostatic one, −∇φ. Find φ, 1 V on the inner conductor
-and 0 on all other metal, such that for every v that vanishes on the metal
+**The line's field.** The transverse field of a TEM wave is the electrostatic field −∇φ. Find φ, equal to 1 V on the
+inner conductor and to 0 on all other metal, such that for every v that vanishes on the metal
 
     laplace(φ, v) + open_air(φ, v) = 0.
 
 The bar's ends pose the same problem in three dimensions, in a closed pipe.
 
-**The surface charge.** On the metal the field is the charge q = ∂φ/∂ν, with ν pointing out of the air. By Green's
-identity it is what the equation above leaves over for each v that does not vanish there:
+**The surface charge.** The field on the metal is q = ∂φ/∂ν, where ν is the normal out of the air. By Green's identity,
+q follows from the residual of the equation above, for each v that does not vanish on the metal:
 
     surface_mass(q, v) = laplace(φ, v).
 
-This "consistent flux" has far better integrals than a gradient has (Babuška and Miller, 1984; Carey, Chow and Seager,
-1985), and ``recovery.py`` turns that into point values.
+Integrals of this "consistent flux" are far more accurate than those of a gradient (Babuška and Miller, 1984; Carey,
+Chow and Seager, 1985). ``recovery.py`` turns that accuracy into point values.
 
-**The slot's field** is z × ∇h, where −∇²h is the changing magnetic flux in the bore and ∂h/∂ν = 0 on all metal.
-Write h = u + p, with p the known radial solution of ``slot_source.py``. Then u is harmonic, and for every v
+**The slot's field** is z × ∇h. Here −∇²h is proportional to the changing magnetic flux density in the bore, and ∂h/∂ν =
+0 on all metal. Write h = u + p, where p is the known radial solution of ``slot_source.py``. Then u is harmonic, and for
+every v
 
-    laplace(u, v) + open_air(u, v) = inflow(v),
+    laplace(u, v) + open_air(u, v) = inflow(v).
 
-where the inflow is −∂p/∂ν on the metal, and the same total leaves evenly through the far circle. The field on the
-metal is |dh/ds|.
+The inflow is −∂p/∂ν on the metal, and the same total leaves evenly through the far circle. The field on the metal is
+|dh/ds|.
 
-``open_air`` is the energy beyond the mesh: see ``open_air.py``. ``stock.py`` hands these forms to scikit-fem, and
-``accelerated.py`` forms the same matrices faster.
+``open_air`` is the energy beyond the mesh (``open_air.py``). ``stock.py`` passes these forms to scikit-fem, and
+``accelerated.py`` builds the same matrices faster.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""Solving a nearby shape on a moved mesh, which spares the meshing and the symbolic factorisation."""
+"""Solving a nearby shape on a moved mesh, which saves the meshing and the symbolic factorisation."""
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -11,7 +11,7 @@ from slotcoax.solver.adaptive import Goal, solve_section
 from slotcoax.solver.assembly import LEAST_DISTORTION, Assembly, cross
 from slotcoax.solver.solution import Solution, solve_assembled
 
-_LEAST_QUALITY_KEPT = 0.45  # of any triangle; a mesh squeezed further seldom meets the goal, so it is not tried
+_LEAST_QUALITY_KEPT = 0.45  # a mesh in which any triangle keeps less of its quality seldom meets the goal
 
 
 class MovableMesh:
@@ -31,10 +31,11 @@ class MovableMesh:
         self._pull, self._inside = matrix[:, :count], splu(matrix[:, count:].tocsc().astype(complex))
 
     def gave(self, solution: Solution) -> bool:
+        """Whether ``solution`` was found on this mesh, moved or not."""
         return solution.space is self._space
 
     def solve(self, section: Section, goal: Goal) -> Solution | None:
-        """The solution, held to the same goal as any other; None if this mesh cannot deliver it."""
+        """The solution on the moved mesh, or None if that does not meet the same goal as a new mesh must."""
         old = self._mesh
         if section.pattern != old.edges.section.pattern:
             return None

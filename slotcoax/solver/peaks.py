@@ -1,8 +1,8 @@
-"""Finding the peak of e + v·s on each surface, and estimating its error.
+"""The largest static field on each surface, and an estimate of its error.
 
-e is the line's surface field and s the slot's. The estimate is hierarchical (Bank and Smith, 1993): it compares the
-solution with the one whose edge functions are one order lower. The true error on random sections, and so the evidence
-for the constants here, is in docs/accuracy-and-speed.md.
+The field is a weighted sum of the magnitudes of the line's surface field and the slot's. The estimate is hierarchical
+(Bank and Smith, 1993): it compares the solution with the one whose edge functions are one order lower. The constants
+here are supported by the true errors on random sections, in docs/accuracy-and-speed.md.
 """
 
 from collections.abc import Sequence
@@ -15,14 +15,14 @@ from slotcoax.geometry.edges import CORNER
 from slotcoax.geometry.section import METAL, Surface
 from slotcoax.solver.recovery import Charge
 
-_STEPS = np.linspace(0, 1, 17)  # a parabola through three of these finds a crest to a few parts in 1e4
-# Metal can shield a surface until its field is lost in rounding. Below this share of the largest peak, a peak's
-# error is taken relative to that share.
+_STEPS = np.linspace(0, 1, 17)  # a parabola through three of these finds a maximum to a few parts in 1e4
+# Metal can shield a surface until its field is lost in rounding. The error of a peak that is below this fraction of the
+# largest peak is taken relative to that fraction.
 SHIELDED = 1e-4
 LEAST_ERROR = 2e-7  # what the quadrature of the recovery may leave
-_RIVAL = 1.005  # an edge this close to the top, by the rough field, may hold the peak between two samples
-_RIPPLE_SQUARED = 0.3  # the recovery's error over the square of the ripple
-Weights = tuple[float, float]  # volts on the line and across each slot
+_RIVAL = 1.005  # an edge whose raw field is within this ratio of the largest may hold the peak between two samples
+_RIPPLE_SQUARED = 0.3  # the ratio of the recovery's error to the square of the raw field's ripple
+Weights = tuple[float, float]  # the line voltage and the slot voltage
 LINE, SLOT = (1.0, 0.0), (0.0, 1.0)
 
 
@@ -34,14 +34,18 @@ class Peak:
 
 
 class SurfaceField:
-    """``rough[line or slot, level, k]`` samples the raw field along metal edge k; it only says where to look."""
+    """The static fields on the metal, and the search for their peaks.
+
+    ``rough[line or slot, level, k]`` samples the raw finite-element field along metal edge k. It is used only to decide
+    which edges to search.
+    """
 
     def __init__(self, charge: Charge, rough: Reals, tolerance: float) -> None:
         self.charge, self._rough, self._tolerance = charge, rough, tolerance
         self._surface = charge.edges.surface[charge.metal]
         self._samples = np.full((*rough.shape[:3], len(_STEPS)), np.nan)
         self._found: dict[Weights, dict[Surface, Peak]] = {}
-        if len(rough) > 1:  # one batch for the edges that are likely to be wanted is quicker than several
+        if len(rough) > 1:  # one batch for the edges that are likely to be wanted is faster than several
             self._whole_edges(
                 np.unique(np.concatenate([self._near_the_peak(weights)[0] for weights in (LINE, SLOT, (1, 0.7))])), LINE
             )
@@ -75,7 +79,7 @@ class SurfaceField:
         doubt = np.abs(field - lower).max(axis=1)
         doubt += _RIPPLE_SQUARED * ripple[chosen] ** 2 / np.maximum(rough[chosen], floor)
         heights, places, slack = _row_maxima(field)
-        for width in (1 / 4, 1 / 16):  # close in on crests that a parabola does not yet fit
+        for width in (1 / 4, 1 / 16):  # sample more finely where a parabola does not yet describe the maximum
             best = np.zeros(len(METAL))
             np.maximum.at(best, surface, heights - slack)
             again = np.flatnonzero((heights + slack >= best[surface]) & (slack > 0.1 * self._tolerance * heights))
@@ -101,7 +105,7 @@ class SurfaceField:
         return _combined(self._samples[:, :, chosen], weights)
 
     def _sample(self, edge: Indices, start: Reals, width: float) -> Reals:
-        """The fields at even steps over a part of each edge. In a concave corner the identity fails, but they are 0."""
+        """The fields at even steps over part of each edge. Recovery fails in a concave corner, where they are 0."""
         field, edges = self.charge.field(edge, start[:, None] + width * _STEPS), self.charge.edges
         field[:, :, (edges.turns[edge] > CORNER) & (start == 0), 0] = 0
         field[:, :, (edges.turns[edges.following[edge]] > CORNER) & (start + width == 1), -1] = 0
@@ -114,7 +118,7 @@ def _combined(fields: Reals, weights: Sequence[float]) -> Reals:
 
 
 def _row_maxima(field: Reals) -> tuple[Reals, Reals, Reals]:
-    """Each row's largest value and its place, from a parabola, and a bound on the parabola's error."""
+    """Each row's maximum and its position, from a parabola, and a bound on the parabola's error."""
     rows, last = np.arange(len(field)), len(_STEPS) - 1
     middle = field.argmax(axis=1).clip(1, last - 1)
     before, at, after = field[rows, middle - 1], field[rows, middle], field[rows, middle + 1]

@@ -25,7 +25,7 @@ from slotcoax.geometry.edges import Edges
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.slot_source import SlotSource
 
-_MOST_PAIRS = 200_000  # of a point and a charge worked on at once, to bound memory
+_MOST_PAIRS = 200_000  # pairs of a point and a charge that are handled at once, to bound the memory
 _NEAR = 1.25  # edge lengths from an edge's middle; beyond this its plain Gauss rule is good to about 1e-7
 _NEAR_POINTS = 20  # enough for that accuracy down to the least distance below
 _LEAST_DISTANCE = 2e-3  # of an edge's length; nearer than this the point is on a joint, where the kernel is bounded
@@ -34,12 +34,16 @@ _PER_METRE = 1e3
 
 @cache
 def to_powers(count: int) -> Reals:
-    """From values at the Gauss points to the coefficients of (t − ½)ᵏ."""
+    """The matrix that takes values at the Gauss points to the coefficients of (t − ½)ᵏ."""
     return np.linalg.inv(np.vander(gauss_rule(count)[0] - 0.5, increasing=True)).astype(float)
 
 
 class Charge:
-    """``line[level, k, i]`` is q ds/dt on edge ``metal[k]`` at its i-th Gauss point, at full order and one below."""
+    """The charge on the metal of a section, from which the field can be recovered anywhere.
+
+    ``line[level, k, i]`` is q ds/dt at Gauss point i of edge ``metal[k]``. Level 0 is the full order, and level 1 is
+    the order below.
+    """
 
     def __init__(self, edges: Edges, metal: Indices, line: Reals) -> None:
         self.edges, self.metal = edges, metal
@@ -59,7 +63,7 @@ class Charge:
         self._lumps = (density * gauss_rule(density.shape[-1])[1]).reshape(len(density), -1).T.copy()
 
     def field(self, edge: Indices, fractions: Reals) -> Reals:
-        """Per volt (1/m), at a row of ``fractions`` along each edge: [line or slot, level, edge, fraction]."""
+        """The field per volt (1/m) at ``fractions`` along each edge, as [line or slot, level, edge, fraction]."""
         edge, fractions = np.broadcast_arrays(edge[:, None], fractions)
         flat_edge, flat, step = edge.ravel(), fractions.ravel(), max(1, _MOST_PAIRS // self._places.size)
         parts = [self._field(flat_edge[at : at + step], flat[at : at + step]) for at in range(0, len(flat), step)]
@@ -106,13 +110,13 @@ class Charge:
         inverse_square.reshape(len(points), len(metal), -1)[point, source] = 0
         across *= inverse_square
         up *= inverse_square
-        lumps, kind = self._lumps.view(float), self._lumps.dtype  # real products are four times quicker
+        lumps, kind = self._lumps.view(float), self._lumps.dtype  # real products are four times as fast
         total = normals[:, None] * ((across @ lumps).view(kind) - 1j * (up @ lumps).view(kind))
         np.add.at(total, point, self._nearby(points[point], normals[point], source))
         return total
 
     def _nearby(self, points: Points, normals: Points, source: Indices) -> Points:
-        """Each source edge's share, by a Gauss rule drawn toward the nearest point (Johnston and Elliott, 2005)."""
+        """Each near edge's term, by a Gauss rule clustered at its nearest point (Johnston and Elliott, 2005)."""
         edge, count = self.metal[source], self._density.shape[-1]
         start, end = self.edges.corners[0][edge], self.edges.corners[2][edge]
         nearest = ((points - start) / (end - start)).real.clip(0, 1)

@@ -24,7 +24,7 @@ class AirSamples:
     slot_field: Points  # the same per slot volt; 0 if it was not solved
 
     def combined(self, voltages: tuple[float, float]) -> Reals:
-        """With these volts on the line and across the slots."""
+        """The sum of the two fields' magnitudes, for this line voltage and slot voltage."""
         return voltages[0] * np.abs(self.field) + voltages[1] * np.abs(self.slot_field)
 
 

@@ -1,7 +1,8 @@
 """The source of the slot's field, and the radial part p of the field that it makes.
 
-By Faraday's law the voltage across the slots equals the changing magnetic flux inside the pipe. The pipe is small
-beside the wavelength, so that flux is taken as even over the bore, fading linearly through the wall's thickness.
+By Faraday's law, the voltage across the slots equals the rate of change of the axial magnetic flux inside the pipe. The
+pipe is small compared with the wavelength, so the flux density is taken as uniform over the bore. It falls linearly to
+zero through the wall's thickness.
 """
 
 from dataclasses import dataclass
@@ -13,13 +14,13 @@ from slotcoax.geometry.curves import Points, Reals
 
 @dataclass(frozen=True)
 class SlotSource:
-    """−∇²p = 1 in the bore, and falls to 0 at ``outside``. Radii are in mm."""
+    """The source −∇²p, which is 1 in the bore and falls to 0 at the radius ``outside``. Radii are in mm."""
 
     bore: float
     outside: float
 
     def enclosed(self, radius: Reals | float) -> Reals:
-        """The source within ``radius``, metal included, over 2π."""
+        """The integral of the source within ``radius``, metal included, divided by 2π."""
         bore, outside = self.bore, self.outside
         wall = np.clip(radius, bore, outside)
         fading = (outside * (wall**2 - bore**2) / 2 - (wall**3 - bore**3) / 3) / (outside - bore)

@@ -33,6 +33,8 @@ class SlotSolution:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The static fields of a section on one mesh. Each error is an estimate."""
+
     mesh: Mesh
     space: SectionSpace
     potential: Reals  # the skeleton unknowns
@@ -56,12 +58,13 @@ class Solution:
 
 
 def solve_assembled(assembly: Assembly, tolerance: float, engine: str = "fast") -> Solution:
-    """Solve at the space's order and at the one below. ``tolerance`` sets how closely the crests are located."""
+    """Solve at the space's order and at the order below. ``tolerance`` sets how closely the maxima are located."""
     space, reference, edges = assembly.space, assembly.space.reference, assembly.mesh.edges
     design, slot = edges.section.design, None
     bore = design.line.bore_radius
     source = SlotSource(bore, bore + (design.line.wall or 0.0)) if design.radiates else None
-    # Order 4 is many times better than order 3. Above that, shallow corners can leave little gain from each order.
+    # Order 4 is many times more accurate than order 3. Above that, a shallow corner can make each order gain little, so
+    # the difference between two orders may understate the error.
     caution = 0.5 if reference.order <= 4 else 10
     with one_blas_thread():
         levels = ENGINES[engine](assembly, source)

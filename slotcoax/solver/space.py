@@ -16,7 +16,7 @@ from slotcoax.solver.reference import reference
 
 
 class SectionSpace:
-    """The skeleton: vertex and edge unknowns, numbered by scikit-fem. Interior ones are condensed away."""
+    """The skeleton: the vertex and edge unknowns, numbered by scikit-fem. Interior unknowns are eliminated."""
 
     def __init__(self, mesh: Mesh, order: int) -> None:
         self.reference = reference(order)
@@ -69,7 +69,7 @@ class SectionSpace:
 
     @cached_property
     def slot_matrices(self) -> list[SymmetricMatrix]:
-        """Nothing is fixed on the metal. The solution is known but for a constant, so one vertex is held at 0."""
+        """No value is given on the metal. The solution is fixed only up to a constant, so one vertex is held at 0."""
         return self._both_orders(SymmetricMatrix.of(self._rows, self._columns, np.arange(self.size) > 0))
 
     def on_metal(self, unknowns: Reals) -> Reals:

@@ -37,7 +37,7 @@ def solve(assembly: Assembly, source: SlotSource | None) -> list[Unknowns]:
         potential = solve_linear(*condense(laplace, x=potential, D=np.union1d(fixed, dropped)))
         left_over = laplace @ potential
         charge = solve_linear(*condense(mass, left_over, I=np.setdiff1d(fixed, dropped)))
-        # u is known but for a constant, so one vertex is held at 0.
+        # u is fixed only up to a constant, so one vertex is held at 0.
         harmonic = solve_linear(*condense(laplace, inflow, D=np.append(dropped, 0)))[: space.size] if source else None
         levels.append(Unknowns(potential[: space.size], charge[: space.size], left_over[space.live].sum(), harmonic))
     return levels

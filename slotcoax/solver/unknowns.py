@@ -1,4 +1,4 @@
-"""What an engine gives: the solved unknowns, at the space's order and at the order below."""
+"""What an engine returns: the solved unknowns, once at the space's order and once at the order below."""
 
 from typing import NamedTuple
 
@@ -10,5 +10,5 @@ class Unknowns(NamedTuple):
 
     potential: Reals  # φ
     charge: Reals  # q
-    capacitance: float  # the inner conductor's total charge, over ε0
+    capacitance: float  # the inner conductor's total charge, divided by ε0
     harmonic: Reals | None  # u, if the slot's field was asked for

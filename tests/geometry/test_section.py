@@ -37,7 +37,7 @@ def test_automatic_placement(clearance):
 
 
 @pytest.mark.parametrize(
-    ("values", "key", "mend"),
+    ("values", "key", "remedy"),
     [
         ({"coupler.radius": 15}, "coupler.radius", 'shape = "d"'),
         ({"coupler.stem_width": 13}, "coupler.stem_width", "12 mm"),
@@ -57,11 +57,11 @@ def test_automatic_placement(clearance):
         (D | {"slot.count": 10}, "coupler.width", "between slots"),
     ],
 )
-def test_misfits_are_refused_before_meshing(monkeypatch, values, key, mend):
+def test_misfits_are_refused_before_meshing(monkeypatch, values, key, remedy):
     monkeypatch.setattr(session, "load_gmsh", None)
     with pytest.raises(CaseError) as refusal:
         rate(example(values))
-    assert refusal.value.key == key and mend in refusal.value.problem and "round.toml" in refusal.value.source
+    assert refusal.value.key == key and remedy in refusal.value.problem and "round.toml" in refusal.value.source
 
 
 def peaks(values):

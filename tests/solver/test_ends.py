@@ -40,9 +40,9 @@ def test_the_estimate_holds_on_random_bars(seed):
 )
 def test_a_sliver_of_a_face_makes_no_false_peak(name, key, limit, side):
     """Just short of each limit the solid has a face far smaller than its elements. The factor must pass smoothly."""
-    shares = np.array([0, 0.004, 0.03, 0.07, 0.1])
-    factors = [rate(layer(name, {f"coupler.{key}": limit * (1 + side * share)})).ends.factor for share in shares]
-    assert factors == approx(np.polyval(np.polyfit(shares, factors, 2), shares), rel=0.006)
+    offsets = np.array([0, 0.004, 0.03, 0.07, 0.1])
+    factors = [rate(layer(name, {f"coupler.{key}": limit * (1 + side * offset)})).ends.factor for offset in offsets]
+    assert factors == approx(np.polyval(np.polyfit(offsets, factors, 2), offsets), rel=0.006)
     assert np.ptp(factors) < 0.06 * factors[0]
 
 

@@ -47,7 +47,7 @@ def test_the_power_that_the_line_loses_is_in_the_pattern(name):
     nodes, weights = np.polynomial.legendre.leggauss(200)
     angles, squares = np.pi / 4 * (nodes + 1), 0
     for half, wave in zip(system._halves, (np.cos, np.sin), strict=True):
-        voltage = half.slot_volts(half.solve(K, case.exterior)[1].field)[0] / 2
+        voltage = half.slot_voltages(half.solve(K, case.exterior)[1].field)[0] / 2
         squares += np.abs(2 * wave(K * np.outer(np.sin(angles), line.points)) @ (voltage * line.weights)) ** 2
     mean_square = np.pi / 4 * weights @ (squares * element(ring, K)(angles).mean_square() * np.cos(angles))
     siemens = pattern_conductance(ring, np.pi / 2, mean_square)  # a half cosine so long has a spectrum of 1

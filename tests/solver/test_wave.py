@@ -1,4 +1,4 @@
-"""The full wave against closed forms, conservation, independent solves and its own finer settings."""
+"""The full-wave solution against closed forms, power balance, independent solvers and its own finer settings."""
 
 import math
 
@@ -57,7 +57,7 @@ def test_a_bar_in_a_closed_pipe_loses_nothing_and_loads_the_line_with_its_capaci
 
 
 @pytest.mark.parametrize(("name", "factor"), [("_PML_LENGTH", 1.6), ("_PML_DISTANCE", 2.5), ("_DECAYS", 1.7)])
-def test_the_answer_does_not_move_with_the_absorbing_layer_or_the_lines_length(monkeypatch, name, factor):
+def test_the_answer_does_not_move_with_the_pml_or_the_lines_length(monkeypatch, name, factor):
     before = system_of(tuned()).solve(551e6).scattering
     monkeypatch.setattr(layout, name, factor * getattr(layout, name))
     after = system_of(tuned()).solve(551e6).scattering
@@ -69,7 +69,7 @@ def test_a_radome_of_air_changes_nothing():
     assert point(tuned(radome)).radiated == approx(point(tuned()).radiated, rel=1e-3)
 
 
-def test_a_mirror_image_and_a_hair_of_offset_give_the_same_wave():
+def test_a_mirror_image_and_a_tiny_offset_give_the_same_radiated_fraction():
     two = WAVES["two-slots"]["case"]
     assert point(tuned({"coupler.angle": -23})).radiated == approx(point(tuned()).radiated, rel=3e-3)
     assert point(tuned(two).replace({"line.offset": 1e-3})).radiated == approx(point(tuned(two)).radiated, rel=0.01)

@@ -1,1 +1,1 @@
-"""The line's field in three dimensions, round the end of a bar."""
+"""The electrostatic field in three dimensions, round the true end of a bar."""

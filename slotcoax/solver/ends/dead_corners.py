@@ -1,4 +1,4 @@
-"""Whether a drawn solid's sharp edges lie where the field is dead, so that they cannot set the rating."""
+"""Checks that a drawn solid's sharp edges lie where the field is too weak for them to set the rating."""
 
 import numpy as np
 from scipy.spatial import KDTree

@@ -22,8 +22,9 @@ from slotcoax.solver.ends.potential import solve_charge
 from slotcoax.solver.ends.recovery import SurfaceCharge
 from slotcoax.solver.ends.space import SolidSpace
 
-# The turn of an edge at the peak, the order, and the error that both orders share and so cannot show: from coarse
-# edges nearby, the ends of the mesh and the recovery's quadrature. benchmarks/bars.py checks the sum.
+# Each level has the angle through which an edge turns at the peak, the order, and an allowance for the error that
+# comparing two orders cannot reveal. That error comes from coarse edges nearby, the ends of the mesh and the recovery's
+# quadrature. benchmarks/bars.py checks the whole estimate.
 _LEVELS = (
     (0.6, 4, 3e-3),
     (0.52, 4, 2.5e-3),
@@ -33,20 +34,23 @@ _LEVELS = (
     (0.28, 6, 6e-4),
     (0.22, 6, 6e-4),
 )
-_HIGHER_ORDER = 0.6  # its error is at most about this share of its difference from the order below
+_HIGHER_ORDER = 0.6  # the higher order's error is at most about this fraction of the difference between the orders
 _MOST_ENTRIES = 80_000_000  # in the element matrices; about 1.6 GB at the peak
-TIME_LIMIT = 120.0  # s for the whole ladder, at the default tolerance; a usual bar takes 1
-_UNRESOLVED = 2.5  # times the intended turn
+TIME_LIMIT = 120.0  # s for all the levels, at the default tolerance; a usual bar takes 1
+_UNRESOLVED = 2.5  # a triangle that turns through this many times the intended angle is unresolved
 _MAY_HOLD_IT = 0.93  # of the peak; a triangle whose raw charge is under this cannot hold it
 _FAR_UNDER = 0.85  # of the peak; an unresolved place above this is meshed again
-_RIPPLE_SQUARED = 0.3  # recovery squares the raw charge's error; this share of the square is added as a guard
+_RIPPLE_SQUARED = 0.3  # recovery squares the raw charge's error; this fraction of the square is added as a guard
 _STEEP = 0.45  # of the peak; a field that falls by more over one triangle is not resolved
 _GRID = MeshTri.init_refdom().refined(3).p
 
 
 @dataclass(frozen=True, eq=False)
 class EndField:
-    """Per volt, in 1/m, with the first coupler on +y. ``charge`` gives the field anywhere else on the metal."""
+    """The static field on a finite bar, per volt in 1/m, with the first coupler on +y.
+
+    ``charge`` gives the field anywhere else on the metal.
+    """
 
     peak: float
     point: Reals  # mm
@@ -57,9 +61,10 @@ class EndField:
 
 
 def solve_end(model: Model, tolerance: float, seated: Seated | None = None) -> EndField:
-    """The first solution on the ladder that meets ``tolerance``. Raises SolveError if none does, or none in time.
+    """Solve at each level of refinement in turn until ``tolerance`` is met.
 
-    ``seated`` is the drawn solid, if the model is of one. Raises CaseError if a sharp edge of it stands in the field.
+    Raises SolveError if no level meets it within the time limit. ``seated`` is the drawn solid, if the model is of one.
+    Raises CaseError if a sharp edge of that solid stands in the field.
     """
     deadline = Deadline(TIME_LIMIT * max(1.0, END_TOLERANCE / 2 / tolerance))
     suspects: tuple[tuple[float, float, float], ...] = ()
@@ -68,7 +73,7 @@ def solve_end(model: Model, tolerance: float, seated: Seated | None = None) -> E
     for attempt, (turn, order, shared) in enumerate(levels):
         try:
             field, doubtful = solve_on(model, Fineness(turn, order, suspects, attempt), shared, seated, deadline)
-        except SolveError as error:  # another rung's mesh may still work
+        except SolveError as error:  # another level's mesh may still work
             deadline.check()
             failure, losses = error, losses + isinstance(error, WorkerLost)
             if losses > 1 or (isinstance(error, WorkerLost) and error.timed_out):
@@ -108,7 +113,7 @@ def solve_on(
         if coarse.all():
             raise SolveError("the mesh round the bar's end is too coarse")
         triangles, (field, lower) = _near_the_peak(charge, searched[~coarse], deadline)
-        # On a long, thin triangle both the raw charge and its recovery can err far too high, so either may clear it.
+        # On a long, thin triangle both the raw charge and its recovery can err far too high, so the lower one decides.
         raw, unresolved = charge.rough.mean(axis=1), searched[coarse]
         if len(unresolved := unresolved[raw[unresolved] > _FAR_UNDER * field.max()]):
             unresolved = unresolved[charge.field(unresolved, _GRID)[0].mean(axis=1) > _FAR_UNDER * field.max()]
@@ -122,7 +127,7 @@ def solve_on(
     heights = field.max(axis=1)
     ceilings = heights + _HIGHER_ORDER * np.where(field > 0.98 * heights[:, None], np.abs(field - lower), 0).max(axis=1)
     ceilings += _RIPPLE_SQUARED * (raw[triangles] - field.mean(axis=1)) ** 2 / peak * (heights > _MAY_HOLD_IT * peak)
-    # The peak's own triangle gets no benefit of the doubt.
+    # If the field falls steeply across the peak's own triangle, the excess counts as error.
     ceilings[top] += max(0.0, np.ptp(field[top]) - _STEEP * peak)
     ceiling = max(ceilings.max(), raw[unresolved].max(initial=0) / _FAR_UNDER)
     point = places[:, top, spot]

@@ -1,9 +1,9 @@
-"""The field on the bar, from the charge on all the metal: the section's pass through Coulomb's law, in space.
+"""The field on the bar, recovered from the charge on all the metal by Coulomb's law, as in the section.
 
     q(x) = (1 / 2π) ∮ q(y) (x − y)·n(x) / |x − y|³ dA(y)
 
-The finite-element charge is noisy, and its largest value errs high by tens of percent. The integral averages that
-away. It runs over the mesh, its mirror images, and the plain line beyond the mesh's ends.
+The finite-element charge is noisy, and its largest value is too high by tens of percent. The integral averages that
+noise away. It runs over the mesh, its mirror images, and the plain line beyond the mesh's ends.
 """
 
 import math
@@ -22,7 +22,7 @@ _MARGIN = 0.08
 TARGETS = np.array([(i, j) for i in range(5) for j in range(5 - i)]).T / 4 * (1 - 3 * _MARGIN) + _MARGIN
 # Gauss points to a side of a source triangle whose middle is within so many of its radii. Each rule leaves about 1e-4.
 _RULES = ((1.5, 14), (3.0, 6))
-_LINES = 64  # of charge on each conductor, that stand for the plain line
+_LINES = 64  # line charges on each conductor, which represent the plain line
 _BATCH = 8  # target triangles worked on at once, which keeps the tables in the processor's cache
 _PER_METRE = 1e3
 
@@ -50,7 +50,7 @@ class SurfaceCharge:
         self.rough = _PER_METRE * np.abs(lumps[0] / (areas * weights**0.5) @ plane.T)
         shifts = np.linalg.norm((self._exact - self._solved) @ values, axis=0)
         self._dipoles = np.abs((lumps[0] * shifts).sum(axis=1))
-        # From afar, a triangle's charge is six lumps that share its moments up to the second.
+        # From afar, a triangle's charge is six point charges with the same moments up to the second.
         nodes = np.array([(4, 1), (1, 4), (1, 1), (2.5, 0.6), (2.9, 2.9), (0.6, 2.5)]).T / 6
         fractions = monomials(points, 2) @ np.linalg.inv(monomials(nodes, 2))
         self._far_places, self._far_lumps = (
@@ -153,12 +153,12 @@ class SurfaceCharge:
         return total
 
     def _lumps(self, triangles: Indices, values: Reals, slopes: Reals, weights: Reals) -> tuple[Reals, Reals]:
-        """The charge as points. That of a flattened triangle goes back on the true surface."""
+        """The charge as point charges. The charge of a flattened triangle is put back on the true surface."""
         areas = np.linalg.norm(cross(*self._solved[:, triangles] @ slopes[:, None]), axis=0)
         return self._exact[:, triangles] @ values, self._charge[:, triangles] @ values * areas * weights
 
     def _plain_line(self, points: Reals, normals: Reals) -> Reals:
-        """The share of the endless coax past each end of the mesh, whose charge is known exactly."""
+        """The contribution of the endless coax beyond each end of the mesh, whose charge is known exactly."""
         pipe, symmetry, ring = self._pipe, self._symmetry, np.exp(2j * np.pi * np.arange(_LINES) / _LINES)
         inner, bore, offset = pipe.inner, pipe.bore, abs(pipe.centre)
         spread = bore**2 + offset**2 - inner**2

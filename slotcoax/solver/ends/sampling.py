@@ -77,7 +77,7 @@ def _of_the_peaks_coupler(solved: EndField, count: int) -> Indices:
 
 
 def _with_its_image(solved: EndField, points: Reals, field: Reals, corners: Reals) -> tuple[Reals, Reals]:
-    """In the plane of symmetry that cuts the coupler, if one does: some of its triangles' ``corners`` lie on it."""
+    """Add the mirror image, if a plane of symmetry cuts the coupler. Some of its ``corners`` then lie on that plane."""
     for normal, _ in solved.mesh.symmetry.planes()[:-2]:
         if (np.abs(corners @ normal) < 1e-6).any():
             return np.vstack([points, points - 2 * np.outer(points @ normal, normal)]), np.tile(field, 2)

@@ -19,7 +19,7 @@ from slotcoax.solver.quadrature import simplex_rule
 
 _LEAST_DISTORTION = 0.1  # a curved element's least Jacobian over its mean, at its Gauss points
 _GIVE_WAY = 5  # rounds
-_MOST_TANGLED = 400  # elements; the solve that would mend more has no bound on its time or memory
+_MOST_TANGLED = 400  # elements; the solve that would untangle more has no bound on its time or memory
 _FLATTEN = 0.6  # what is left of the bulge of a bad element's faces, after each round
 
 

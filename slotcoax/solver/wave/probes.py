@@ -71,7 +71,7 @@ def choose_strips(section: CrossSection, lengths: Lengths) -> list[Strip]:
     assert bore
     roles = np.array([run.role for run in bore.runs])
     inner, wall, bar = (np.flatnonzero(roles == role) for role in (Role.INNER_CONDUCTOR, Role.METAL, Role.BAR))
-    ends = sorted({z for slab in lengths.metal for stretch in slab for z in stretch} - {0.0})
+    ends = sorted({z for slab in lengths.metal for interval in slab for z in interval} - {0.0})
     reach, along_the_slot = max([lengths.slot, *ends]) + annulus, np.linspace(0, _OF_THE_SLOT * lengths.slot, 9)
     beside = np.outer([1], ends[-1:]).T - bore.gap * np.array([0, 0.3, 0.6, 1.0, 1.5, 2.2])
     z = np.unique(np.append(np.linspace(0, reach, 17), beside).clip(0).round(6))

@@ -20,7 +20,7 @@ JUNK = ["nan", "inf", "-1", "0", "1e308", "1e-300", "1e9", "", "x", "3.5", "9999
 
 
 def rated_or_refused(case):
-    """A refusal names its key and a mend. A rating must agree with a finer solve, and obey Gauss's law."""
+    """A refusal names its key and a remedy. A rating must agree with a finer solve, and obey Gauss's law."""
     try:
         field = rate(case).field
     except CaseError as error:
@@ -61,11 +61,11 @@ def test_the_undamaged_drawing_is_rated():
 @given(
     st.lists(st.tuples(st.sampled_from(GEOMETRY), st.sampled_from(JUNK)), max_size=3), st.sampled_from([1, 1, 1, 0.7])
 )
-def test_damaged_dxf(edits, share):
+def test_damaged_dxf(edits, fraction):
     lines = list(LINES)
     for index, junk in edits:
         lines[index | 1] = junk
-    drawing = Drawing("part.dxf", "\n".join(lines[: int(share * len(lines))]).encode())
+    drawing = Drawing("part.dxf", "\n".join(lines[: int(fraction * len(lines))]).encode())
     rated_or_refused(replace_with_drawings(BASE, {"coupler.file": "part.dxf"}, {"part.dxf": drawing}))
 
 
