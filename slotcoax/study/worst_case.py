@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating import cautions
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Rating, Result, largest_peak
+from slotcoax.rating.result import Rating, Result, largest_peak, limiting_peak
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, deviate
 from slotcoax.study.parts import Parts, Peaks
 
@@ -61,6 +62,7 @@ class CornerSearch:
         self._rated: dict[_Name, Peaks] = {(): parts.peaks_of(self.nominal)}
         self.fractions: dict[_Name, float | None] = {}
         self.misfits: dict[_Name, str] = {}
+        self._detuning = ""  # the key that moves the resonance most
 
     def rate(self, deviation: Deviation) -> Peaks:
         """No peaks where the part does not fit."""
@@ -80,7 +82,7 @@ class CornerSearch:
         return self.fractions.get(_name(deviation))
 
     def change(self, deviation: Deviation) -> float | None:
-        return gain_db(largest_peak(self.nominal), self.peak(deviation)) if self.rate(deviation) else None
+        return gain_db(limiting_peak(self.nominal), self.peak(deviation)) if self.rate(deviation) else None
 
     def try_corners(self) -> tuple[Sensitivity, ...]:
         limits = self.parts.limits
@@ -109,7 +111,7 @@ class CornerSearch:
         trend, limits = self.parts.trend, {key: limit for key, limit in self.parts.limits.items() if key != OFFSET}
         if not (trend and self.nominal.wave and limits):
             return
-        key = max(limits, key=lambda key: float(np.linalg.norm(trend.change({key: limits[key]}))))
+        self._detuning = key = max(limits, key=lambda key: float(np.linalg.norm(trend.change({key: limits[key]}))))
         steps, case = np.linspace(-limits[key], limits[key], _STEPS_INSIDE), self.nominal.case
         corners = sorted(map(dict, self._rated), key=self.peak, reverse=True)
         lines = list({_name(one | {key: 0.0}): one for one in reversed(corners)}.values())  # the worst on each
@@ -120,11 +122,8 @@ class CornerSearch:
 
         bounds = sorted(((bound(one), index) for index, one in enumerate(lines)), reverse=True)[:_MOST_LINES]
         for start in [corners[0], *(lines[index] for most, index in bounds if most > self.peak(corners[0]))]:
-            peaks = [self.peak(one) for one in _along(start, key, steps)]
-            at = int(np.clip(np.argmax(peaks), 1, len(steps) - 2))
-            before, middle, after = peaks[at - 1 : at + 2]
-            if min(before, after) and abs(after - before) < 2 * (bend := 2 * middle - before - after):
-                self.rate(start | {key: float(steps[at] + (steps[1] - steps[0]) * (after - before) / (2 * bend))})
+            if (top := _top_between(steps, [self.peak(one) for one in _along(start, key, steps)])) is not None:
+                self.rate(start | {key: top})
 
     def contenders(self) -> list[Deviation]:
         """Each hotspot's worst part, if it is near the worst of all."""
@@ -147,13 +146,19 @@ class CornerSearch:
         solved = [(deviation, parts.solve(deviation)) for deviation in self.contenders() if deviation]
         if parts.trend:
             pairs = [(self.rate(deviation), parts.peaks_of(result)) for deviation, result in solved]
-            error = max((abs(gain_db(guess[name], full[name])) for guess, full in pairs for name in full), default=0.0)
-        deviation, result = max([*solved, ({}, self.nominal)], key=lambda one: max(parts.peaks_of(one[1]).values()))
+            misses = [
+                abs(gain_db(guess[name], full[name]))
+                for guess, full in pairs
+                for name in full
+                if max(guess[name], full[name]) > _NEAR_THE_WORST * max(full.values())
+            ]
+            error = max(misses, default=0.0)
+        deviation, result = self._polished(*max([*solved, ({}, self.nominal)], key=lambda one: self._solved(one[1])))
         return WorstCase(
             deviations=deviation,
             peak_per_m=largest_peak(result),
             limiting_surface=SURFACES[KINDS[result.limiting_hotspot].surface],
-            change_db=gain_db(largest_peak(self.nominal), max(parts.peaks_of(result).values())),
+            change_db=gain_db(limiting_peak(self.nominal), self._solved(result)),
             rating=result.rating,
             misfits=len(self.misfits),
             limiting_hotspot=result.limiting_hotspot,
@@ -161,6 +166,32 @@ class CornerSearch:
             radiated=result.wave.radiated_at_centre if result.wave else None,
             caveats=_caveats(result),
         )
+
+    def _solved(self, result: Result) -> float:
+        return max(self.parts.peaks_of(result).values())
+
+    def _polished(self, deviation: Deviation, result: Result) -> tuple[Deviation, Result]:
+        """The top of a resonance is flat, so the trend places it poorly. A few full solves place it again."""
+        key, limit = self._detuning, self.parts.limits.get(self._detuning, 0.0)
+        if abs(change := deviation.get(key, 0.0)) >= limit:
+            return deviation, result
+        steps = np.clip(change, -limit / 2, limit / 2) + limit * np.array([-0.5, 0, 0.5])
+        solved = [(deviation, result)]
+        with suppress(CaseError):
+            for one in _along(deviation, key, steps):
+                solved.append((one, result if one == deviation else self.parts.solve(one)))
+            if (top := _top_between(steps, [self._solved(one) for _, one in solved[1:]])) is not None:
+                solved.append((deviation | {key: top}, self.parts.solve(deviation | {key: top})))
+        return max(solved, key=lambda one: self._solved(one[1]))
+
+
+def _top_between(steps: Reals, peaks: list[float]) -> float | None:
+    """Where the parabola through the largest peak and its neighbours has its top, if that is between them."""
+    at = int(np.clip(np.argmax(peaks), 1, len(steps) - 2))
+    before, middle, after = peaks[at - 1 : at + 2]
+    if not (min(before, after) and abs(after - before) < 2 * (bend := 2 * middle - before - after)):
+        return None
+    return float(steps[at] + (steps[1] - steps[0]) * (after - before) / (2 * bend))
 
 
 def _caveats(result: Result) -> tuple[str, ...]:
