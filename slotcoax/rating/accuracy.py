@@ -13,7 +13,10 @@ _FINEST_END_TOLERANCE = 1.5e-3  # a little over the error that the finest 3D mes
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Relative errors allowed in the section's peaks, the end factor and the share. Without ``wave`` that is stated."""
+    """The relative errors allowed in the section's peaks, the end factor and the radiated fraction.
+
+    Without ``wave`` there is no full-wave solve, and the layer is rated on the radiated fraction that the case states.
+    """
 
     tolerance: float = TOLERANCE
     end_tolerance: float = END_TOLERANCE

@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     from slotcoax.rating.wave import LayerWave
 
 MODEL_DB = 0.5  # how optimistic the model can be, against full-wave fields
-SHARES_DIFFER = 0.1
+FRACTIONS_DIFFER = 0.1  # a true radiated fraction this far from the stated one is remarked on
 ESTIMATED = (
-    "The solid's cuts differ too much along it for the wave to follow, so its share is an estimate, and the rating "
-    "takes a cautious one."
+    "The solid's cross-section changes too much along its length for the full-wave solution to follow. Its radiated "
+    "fraction is therefore an estimate, and it is rated on higher voltages to allow for that."
 )
 DRAWN_DETAIL = (
     "The full-wave solution leaves out some of the solid's detail, so each hotspot is the larger of that solution's "
@@ -27,32 +27,32 @@ _SLOT_KEYS = "slot.length and each station's channel"
 
 
 class Omissions(NamedTuple):
-    """What a rating was made without: the bar's ends, the slot's voltage, or a solve of the share that it took."""
+    """What a rating lacks: the bar's ends, the slot voltage, or a full-wave check of the stated radiated fraction."""
 
     ends: bool = False
-    volts: bool = False
+    slot_voltage: bool = False
     wave: bool = False
 
     @classmethod
-    def of(cls, case: Case, solved_the_wave: bool) -> Omissions:
+    def of(cls, case: Case, in_full_wave: bool) -> Omissions:
         stated = bool(case.system and case.system.share)
         no_ends = bool(case.coupler and not case.coupler.has_ends)
-        return cls(no_ends, not (stated or solved_the_wave), stated and not solved_the_wave)
+        return cls(no_ends, not (stated or in_full_wave), stated and not in_full_wave)
 
     @property
     def not_modelled(self) -> str:
-        names = ("the ends of the bar (3D)", "the RF voltage across the slot", "the slot's tuning and true share")
+        names = ("the ends of the bar (3D)", "the RF voltage across the slot", "the slot's tuning and true radiation")
         return ", ".join([*(name for name, omitted in zip(names, self, strict=True) if omitted), _NEVER_MODELLED])
 
     @property
     def caveat(self) -> str:
         """What any PASS must say of itself; nothing for a whole layer. The 6 dB is against full-wave solutions."""
-        if self.volts and self.ends:
+        if self.slot_voltage and self.ends:
             return (
                 "This is for the section alone, and a real layer is typically about 6 dB worse: "
                 f"add coupler.length, {_SLOT_KEYS}."
             )
-        if self.volts:
+        if self.slot_voltage:
             return (
                 "This leaves out the slot's own voltage, and a real layer is typically up to about 6 dB worse: "
                 f"add {_SLOT_KEYS}."
@@ -60,10 +60,13 @@ class Omissions(NamedTuple):
         if self.ends:
             return (
                 "This is for the section alone, without the bar's ends, which typically cost 3 to 6 dB, and the stated "
-                "share was not checked: add coupler.length."
+                "radiated fraction was not checked: add coupler.length."
             )
         if self.wave:
-            return "The stated share was not checked in full wave, and the hardware may radiate several times as much."
+            return (
+                "The stated radiated fraction was not checked in full wave, and the hardware may radiate several times "
+                "as much."
+            )
         return ""
 
 
@@ -71,12 +74,12 @@ def verdict_caveats(case: Case, wave: LayerWave | None, safety_factor: float) ->
     """What is said on the verdict's own line."""
     assert case.system
     said = []
-    if wave and (stated := case.system.share) and abs(wave.radiated_at_centre / stated - 1) > SHARES_DIFFER:
+    if wave and (stated := case.system.share) and abs(wave.radiated_at_centre / stated - 1) > FRACTIONS_DIFFER:
         key = "system.layers" if case.system.layers else "system.radiated"
         where = "" if wave.radiated == wave.radiated_at_centre else " at the stations' centre"
         said.append(
             f"The layer radiates {percent(wave.radiated_at_centre)}{where}, not the {percent(stated)} of {key}, and is "
-            "rated on the larger. Run slotcoax tune to find the gap and slot length that give that share."
+            "rated on the larger. Tune it to find the gap and slot length that give the stated fraction."
         )
     if case.antenna:
         said.append(
@@ -97,13 +100,13 @@ def pass_caveats(case: Case, wave: LayerWave | None, safety_factor: float) -> li
         )
     if (margin := 2 * float(to_db(safety_factor / case.system.safety_factor))) >= 0:
         said += [omitted.caveat] if omitted.caveat else []
-        if margin < MODEL_DB and not (omitted.ends or omitted.volts):
+        if margin < MODEL_DB and not (omitted.ends or omitted.slot_voltage):
             said.append(f"The margin is under the {MODEL_DB} dB by which the model can be optimistic.")
     return said
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.3g} %" if share >= 1e-5 else "almost nothing"
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.3g} %" if fraction >= 1e-5 else "almost nothing"
 
 
 def too_close_to_call(hotspots: Mapping[str, Hotspot], required: float, in_full_wave: bool) -> list[str]:
@@ -144,12 +147,12 @@ def air_warnings(case: Case, breakdown_field: float) -> list[str]:
     return warnings
 
 
-def advice(name: str, case: Case, solved_the_wave: bool = False) -> str:
+def advice(name: str, case: Case, in_full_wave: bool = False) -> str:
     options = [f"a {option}" for option in KINDS[name].remedies if value_of(case, option.split()[-1])] or [
         "a larger line"
     ]
-    if solved_the_wave and name == "outer":  # the hardware sets the share, whatever is stated
-        options = [*(option for option in options if "system." not in option), "a layer tuned to a smaller share"]
+    if in_full_wave and name == "outer":  # the hardware sets the radiated fraction, whatever is stated
+        options = [*(option for option in options if "system." not in option), "a layer tuned to radiate less"]
     if "a larger coupler.edge_radius" in options and "a larger coupler.radius" in options:
         options.remove("a larger coupler.radius")  # a flatter face loads a D's shoulders more
     if case.coupler and case.coupler.file and KINDS[name].surface == KINDS["coupler"].surface:
@@ -157,4 +160,5 @@ def advice(name: str, case: Case, solved_the_wave: bool = False) -> str:
     if "a larger slot.lip_radius" in options and case.slot and case.slot.lip_radius > 0.499 * (case.line.wall or 0):
         options[0] += " on a thicker line.wall"
     listed = " or ".join(filter(None, [", ".join(options[:-1]), options[-1]]))
-    return f"To lower the field on the {KINDS[name].label}, try {listed}."
+    retune = " Any such change moves the resonance, so tune the layer again afterwards." if in_full_wave else ""
+    return f"To lower the field on the {KINDS[name].label}, try {listed}.{retune}"

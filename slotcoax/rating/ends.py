@@ -27,14 +27,14 @@ if TYPE_CHECKING:
     from slotcoax.solver.ends.peak import EndField
 
 _LARGEST_USUAL_FACTOR = 2.5
-_SECTION_SHARE = 0.05  # of the tolerance, which the endless bar's peak may use
+_FOR_THE_SECTION = 0.05  # of the tolerance, which the endless bar's peak may use
 
 
 class OtherCut(NamedTuple):
-    """A cut of a drawn solid that differs from its section. ``share`` is its end factor over the section's."""
+    """A cut of a drawn solid that differs from its section. ``ratio`` is its end factor over the section's."""
 
     solution: Solution
-    share: float
+    ratio: float
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class _Bar:
 
 
 def _endless_peak(section: Section, tolerance: float) -> Peak:
-    return solve_section(closed_section(section), Goal(_SECTION_SHARE * tolerance)).peaks[Surface.COUPLER]
+    return solve_section(closed_section(section), Goal(_FOR_THE_SECTION * tolerance)).peaks[Surface.COUPLER]
 
 
 @cached_with_refusals

@@ -6,8 +6,8 @@ from slotcoax.common.errors import CaseError
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
 
-# Slot lengths in wavelengths. A rating takes the slot's field to be that of a section, with one crest along the slot.
-# A stated share also takes the crest to be a half cosine's.
+# Slot lengths in wavelengths. A rating assumes that the slot voltage has one maximum along the slot. A rating on a
+# stated radiated fraction also assumes that the voltage is a half cosine.
 SOLVED, RATED, RATED_ON_A_STATED_SHARE = (0.1, 1.2), (0.2, 0.75), (0.3, 0.75)
 LONGEST_BAR = 1.5  # times the slot's length; with no slot, times half a wavelength
 MOST_SLOTS = 12
@@ -23,12 +23,12 @@ def check_range(case: Case, low: float, high: float, slots: tuple[float, float])
     length = (case.slot and case.slot.length) or 0.0
     if length and not least * longest <= length <= most * shortest:
         frequency = high if length > most * shortest else low
-        share = length * frequency / (1e3 * LIGHT_SPEED)
-        mend = f"use {show(least * longest, 3)} to {show(most * shortest, 3)}, and check its unit"
+        wavelengths = length * frequency / (1e3 * LIGHT_SPEED)
+        remedy = f"use {show(least * longest, 3)} to {show(most * shortest, 3)}, and check its unit"
         raise CaseError(
             "slot.length",
-            f"{show(length)} is {share:.3g} wavelengths at {frequency / 1e6:.4g} MHz, and the model holds from {least} "
-            f"to {most}; {mend if least * longest < most * shortest else 'narrow the band'}",
+            f"{show(length)} is {wavelengths:.3g} wavelengths at {frequency / 1e6:.4g} MHz, and the model holds "
+            f"from {least} to {most}; {remedy if least * longest < most * shortest else 'narrow the band'}",
         )
     if case.coupler and case.coupler.has_ends:
         bar, limit = bar_length(design), LONGEST_BAR * (length or longest / 2)
@@ -40,21 +40,21 @@ def check_range(case: Case, low: float, high: float, slots: tuple[float, float])
                 f"check its unit, or keep it under {show(limit)}",
             )
     if high > NEAREST_CUTOFF * (first := cutoff(design)):
-        mend = "centre the inner conductor, " if case.line.offset and design.sectors > 1 else ""
+        remedy = "centre the inner conductor, " if case.line.offset and design.sectors > 1 else ""
         raise CaseError(
             "line.outer_id",
             f"the band reaches {high / 1e6:.4g} MHz, and this layer excites a higher mode of the line that travels "
-            f"from {first / 1e6:.4g} MHz, where the model no longer holds; {mend}use a smaller line or more slots, or "
-            f"stay under {NEAREST_CUTOFF * first / 1e6:.4g} MHz",
+            f"from {first / 1e6:.4g} MHz, where the model no longer holds; {remedy}use a smaller line or more "
+            f"slots, or stay under {NEAREST_CUTOFF * first / 1e6:.4g} MHz",
         )
 
 
 def check_size(case: Case, high: float) -> None:
-    """Raises CaseError if the wave of the layer is too large to solve up to ``high`` (Hz)."""
+    """Raises CaseError if the layer is too large to solve in full wave up to ``high`` (Hz)."""
     wavelength, show = 1e3 * LIGHT_SPEED / high, case.design.show
     if case.design.sectors > MOST_SLOTS:
-        problem = f"is over the {MOST_SLOTS} that the wave is solved for"
-        raise CaseError("slot.count", f"{problem}; use fewer, or rate on a stated share with `wave=False`")
+        problem = f"is over the {MOST_SLOTS} that the full-wave solver takes"
+        raise CaseError("slot.count", f"{problem}; use fewer, or rate on a stated radiated fraction with `wave=False`")
     if case.slot and (case.line.wall or 0) > _THICKEST_WALL * wavelength:
         limit = show(_THICKEST_WALL * wavelength, 3)
         raise CaseError("line.wall", f"is over {_THICKEST_WALL} wavelengths; check its unit, or keep it under {limit}")

@@ -1,4 +1,4 @@
-"""The slot's field per slot volt, and how many volts the slot holds."""
+"""The slot's field per slot volt, and the slot voltage that a stated radiated fraction needs."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,7 +17,7 @@ _SHORTEST = 0.4  # wavelengths; along a shorter slot the voltage is more pointed
 
 @dataclass(frozen=True)
 class SlotField(Record):
-    """Peaks are per slot volt, in 1/m. The conductance and the volts need a [system]."""
+    """Peaks are per slot volt, in 1/m. The conductance and the slot voltage need a [system]."""
 
     peak_per_m: dict[str, float | None]
     drive: float | None
@@ -26,7 +26,7 @@ class SlotField(Record):
     relative_error: float
 
 
-def describe_slot(case: Case, solution: Solution, volts: float) -> SlotField | None:
+def describe_slot(case: Case, solution: Solution, voltage: float) -> SlotField | None:
     if not (slot := solution.slot):
         return None
     return SlotField(
@@ -36,13 +36,13 @@ def describe_slot(case: Case, solution: Solution, volts: float) -> SlotField | N
         },
         drive=slot.drive if case.coupler else None,
         conductance_s=least_conductance(case),
-        volts_per_line_volt=volts if case.system else None,
+        volts_per_line_volt=voltage if case.system else None,
         relative_error=solution.slot_error,
     )
 
 
 def least_conductance(case: Case) -> float | None:
-    """Of one slot, in S, at the station that needs the most volts to radiate its share."""
+    """Of one slot, in S, at the station that needs the highest slot voltage to radiate a given power."""
     slot, line = case.slot, case.line
     if not (slot and slot.length and case.system):
         return None
@@ -60,15 +60,15 @@ def _conductance(millimetres: tuple[float, float, float], frequency: float, coun
 
 
 def stated_volts(case: Case) -> float:
-    """The slot's volts per line volt, if it radiated the stated share. It is 0 without the keys that give it."""
+    """The slot voltage per line volt at which the layer radiates the stated fraction, or 0 if none is stated."""
     return volts_for_share(case, (case.system and case.system.share) or 0.0)
 
 
-def volts_for_share(case: Case, share: float) -> float:
-    if not (share and (conductance := least_conductance(case))):
+def volts_for_share(case: Case, fraction: float) -> float:
+    if not (fraction and (conductance := least_conductance(case))):
         return 0.0
     impedance = coax_impedance(case.line.inner_radius, case.line.bore_radius)
-    return float(slot_voltage_ratio(share, case.design.sectors, conductance, impedance))
+    return float(slot_voltage_ratio(fraction, case.design.sectors, conductance, impedance))
 
 
 def stated_share_warnings(case: Case) -> list[str]:
@@ -79,5 +79,5 @@ def stated_share_warnings(case: Case) -> list[str]:
         return []
     return [
         f"slot.length is {min(lengths):.2f} wavelengths. Under about {_SHORTEST} the slot may need up to 15% more "
-        "volts for the stated share than this rating takes."
+        "voltage to radiate the stated fraction than this rating assumes."
     ]

@@ -29,7 +29,7 @@ class WavePoint(Record):
 
 @dataclass(frozen=True)
 class LayerWave(WavePoint):
-    """At the first station's centre. ``resonance_hz`` is where the share peaks, if that is near.
+    """At the first station's centre. ``resonance_hz`` is where the radiated fraction peaks, if that is near.
 
     ``radiated_at_centre`` is at the middle of all the stations' band. ``line_volts`` is 1 + |s11| at its largest over
     their bands. ``is_estimate`` marks a solid whose shape the solution only approximates.
@@ -48,7 +48,7 @@ def wave_point(frequency: float, found: Scattering, error: float) -> WavePoint:
 
 
 def has_wave(case: Case) -> bool:
-    """Whether a rating can solve the share. A slot with no coupler is rated on the stated one, if there is one."""
+    """Whether the layer is rated in full wave. A slot with no coupler is not, if a radiated fraction is stated."""
     if not (case.system and case.design.radiates):
         return False
     return case.coupler.has_ends if case.coupler else not case.system.share

@@ -11,4 +11,4 @@ TEMPLATES = Environment(loader=PackageLoader("slotcoax.report"), autoescape=True
 class Picture:
     source: str
     description: str
-    share: int = 100  # of the page's width, in percent
+    width: int = 100  # in percent of the page's

@@ -32,7 +32,7 @@ class MonteCarlo(Record):
     yield_interval: tuple[float, float] | None  # 95%, Clopper–Pearson
     changes_db: tuple[float, ...]
     recheck_error_db: float  # the largest difference when some samples are solved again on new meshes
-    radiated: tuple[float, ...]  # each rated sample's share at the stations' centre, if the wave was solved
+    radiated: tuple[float, ...]  # each rated sample's radiated fraction at the stations' centre, if solved
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,12 +113,12 @@ def study_tolerances(
         )
     if (worst.end_trend_error_db or 0) > _TREND_DOUBT:
         warnings.append(
-            f"The trend of the end factor and the wave is off by {worst.end_trend_error_db:.2f} dB at the worst "
+            f"The trend that estimates each sample's hotspots is off by {worst.end_trend_error_db:.2f} dB at the worst "
             "parts, so the yield is only a guide. The worst case itself is a full solve. Narrow the widest "
             "tolerances."
         )
-    shares = [share for share in corners.fractions.values() if share]
-    spread = (min(shares), max(shares)) if shares else None
+    fractions = [one for one in corners.fractions.values() if one]
+    spread = (min(fractions), max(fractions)) if fractions else None
     return ToleranceStudy(nominal, sensitivities, worst, monte_carlo, tuple(warnings), spread)
 
 
@@ -126,22 +126,22 @@ def draw_parts(plan: TolerancePlan) -> list[Deviation]:
     """Uniform over ±, or normal with ± at three sigma and cut off there. The offset takes any direction."""
     from scipy.stats import truncnorm
 
-    shares = np.random.default_rng(plan.seed).random((plan.samples, len(plan.limits) + 1))
+    quantiles = np.random.default_rng(plan.seed).random((plan.samples, len(plan.limits) + 1))
     columns = {}
-    for (key, limit), share in zip(sorted(plan.limits.items()), shares.T[1:], strict=True):
+    for (key, limit), quantile in zip(sorted(plan.limits.items()), quantiles.T[1:], strict=True):
         if key == OFFSET:
-            rayleigh = np.sqrt(-2 * np.log1p(share * np.expm1(-4.5))) / 3
-            columns[key] = limit * (np.sqrt(share) if plan.distribution == "uniform" else rayleigh)
-            columns[DIRECTION] = 360 * shares[:, 0]
+            rayleigh = np.sqrt(-2 * np.log1p(quantile * np.expm1(-4.5))) / 3
+            columns[key] = limit * (np.sqrt(quantile) if plan.distribution == "uniform" else rayleigh)
+            columns[DIRECTION] = 360 * quantiles[:, 0]
         else:
             columns[key] = limit * (
-                2 * share - 1 if plan.distribution == "uniform" else truncnorm.ppf(share, -3, 3) / 3
+                2 * quantile - 1 if plan.distribution == "uniform" else truncnorm.ppf(quantile, -3, 3) / 3
             )
     return [dict(zip(columns, row, strict=True)) for row in np.column_stack(list(columns.values())).tolist()]
 
 
 def _clopper_pearson(passed: int, samples: int) -> tuple[float, float]:
-    """The exact 95% interval of a share."""
+    """The exact 95% interval of a proportion."""
     from scipy.stats import binomtest
 
     low, high = binomtest(passed, samples).proportion_ci()

@@ -25,7 +25,7 @@ from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.response_model import Estimate, ResponseModel
 from slotcoax.study.surrogate import Prior, Surrogate
 
-# A feature is a share of its tolerance. The nominal solve's own error must not pass for a bend in every key.
+# A feature is a deviation over its tolerance. The nominal solve's own error must not pass for a bend in every key.
 _ENDS, _WAVE = Prior(1.0, 0.1, 0.05, 2.5, 2e-3), Prior(30.0, 1.0, 0.3, 2.5, 2e-3)
 
 
@@ -53,17 +53,15 @@ class Trend:
     def _ends_of(self, key: str, limit: float) -> list[Deviation]:
         if key != OFFSET:
             return [{key: -limit}, {key: limit}]
-        turns = (0,) if self._sectors > 1 else (0, 180, 90, 270)  # with several couplers, an offset always nears one
-        return [{key: limit, DIRECTION: self._bearing + turn} for turn in turns]
+        bearings = (0,) if self._sectors > 1 else (0, 180, 90, 270)  # with several couplers, an offset always nears one
+        return [{key: limit, DIRECTION: self._bearing + bearing} for bearing in bearings]
 
     def _features(self, deviation: Deviation) -> Reals:
-        """Each key's share of its tolerance. An offset's is toward the nearest coupler, and last comes that across."""
-        shares = {key: deviation.get(key, 0.0) / limit for key, limit in self._limits.items()}
+        """Each deviation over its tolerance. An offset gives two: toward the nearest coupler, and last, across it."""
+        parts = {key: deviation.get(key, 0.0) / limit for key, limit in self._limits.items()}
         turn = math.radians(math.remainder(deviation.get(DIRECTION, 0.0) - self._bearing, 360 / self._sectors))
-        across = shares.get(OFFSET, 0.0) * math.sin(turn) if self._sectors == 1 else 0.0
-        return np.array(
-            [*(share * math.cos(turn) if key == OFFSET else share for key, share in shares.items()), across]
-        )
+        across = parts.get(OFFSET, 0.0) * math.sin(turn) if self._sectors == 1 else 0.0
+        return np.array([*(part * math.cos(turn) if key == OFFSET else part for key, part in parts.items()), across])
 
     def _for_the_bar(self, features: Reals) -> Reals:
         return features * [*map(changes_the_bar, self._limits), False]

@@ -28,9 +28,11 @@ _MARGIN = 0.06  # of the frequency, on each side of the stations
 
 @dataclass(frozen=True, eq=False)
 class Wave(Document):
-    """``resonance_hz`` is where the share peaks, if that is in or near the band. ``impedance_ohm`` is the plain line's.
+    """One layer's full-wave solution across a band.
 
-    ``power_imbalance`` is how far the power that leaves through the slots is from ``radiated``, relative to it.
+    ``resonance_hz`` is where the radiated fraction peaks, if that is in or near the band. ``impedance_ohm`` is the
+    plain line's. ``power_imbalance`` is the relative difference between ``radiated`` and the power that leaves
+    through the slots.
     """
 
     case: Case
@@ -66,7 +68,7 @@ def solve_wave(
     Args:
         case: A case, or the path of one. Its slot and its coupler need their lengths.
         frequencies: In Hz, or as text like "551 MHz". By default, each station's centre.
-        wave_tolerance: Relative accuracy of the radiated share.
+        wave_tolerance: Relative accuracy of the radiated fraction.
 
     Returns:
         A point for each frequency, in the order given. A few are solved, and the rest are interpolated.
@@ -137,8 +139,10 @@ def _frequencies(case: Case, given: Sequence[float | str] | None) -> list[float]
 
 def _check_complete(case: Case) -> None:
     if case.slot and not case.slot.length:
-        raise CaseError("slot.length", 'is missing, and the wave needs it; add it, like "250 mm"')
+        raise CaseError("slot.length", 'is missing, and a full-wave solve needs it; add it, like "250 mm"')
     if case.coupler and not case.coupler.has_ends:
-        raise CaseError("coupler.length", 'is missing, and the wave needs it; add it, like "130 mm"')
+        raise CaseError("coupler.length", 'is missing, and a full-wave solve needs it; add it, like "130 mm"')
     if (placement := build_section(case.design).placement) and placement.exposed.free:
-        raise CaseError("coupler.gap", "leaves the coupler standing free, and the wave needs it joined to the wall")
+        raise CaseError(
+            "coupler.gap", "leaves the coupler standing free, and a full-wave solve needs it joined to the wall"
+        )

@@ -91,13 +91,13 @@ def _coupler(draw: Dimensioner, case: Case, placement: Placement, outside: float
     if len(sides) > 1 and (coupler.width or coupler.stem_width):
         draw.span(sides[0].at(0.5), sides[-1].at(0.5))
         targets["width" if coupler.width else "stem_width"] = sides[-1].at(0.5)
-    for key, share in (("edge_radius", 0.5), ("radius", 0.75)):
+    for key, fraction in (("edge_radius", 0.5), ("radius", 0.75)):
         if arcs := [
             curve
             for curve in curves
             if isinstance(curve, Arc) and math.isclose(curve.radius, getattr(coupler, key) or 0)
         ]:
-            targets[key] = complex(arcs[-1].at(share))
+            targets[key] = complex(arcs[-1].at(fraction))
     targets["gap"] = tip * (inner / abs(tip) + 1) / 2
     column = outside * (1.15 + 1.16j)
     for key, target in targets.items():

@@ -119,8 +119,8 @@ def plot_tradeoff(tradeoff: Tradeoff, ax: Axes | None = None) -> Axes:
     ax.margins(0.16, 0.12)
     quantity = "allowable PAPR" if baseline.rating else "gain over the baseline"
     if tradeoff.held == "radiated":
-        ax.set_xticks(couplings, [f"{100 * share:.3g}" for share in couplings])
-        return finish(ax, "What it costs to radiate more", "radiated share, %", f"{quantity}, dB")
+        ax.set_xticks(couplings, [f"{100 * one:.3g}" for one in couplings])
+        return finish(ax, "What it costs to radiate more", "radiated fraction, %", f"{quantity}, dB")
     return finish(ax, "What it costs to couple harder", f"{tradeoff.held}, at least", f"{quantity}, dB")
 
 

@@ -1,4 +1,4 @@
-"""A layer's share, match and slot volts across a band."""
+"""A layer's radiated fraction, match and slot voltage across a band."""
 
 from __future__ import annotations
 
@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 
 
 def plot_wave(wave: Wave, ax: Axes | None = None, *, show: str = "radiated") -> Axes:
-    """The share against frequency, with the stations' bands shaded. ``show`` may also be "s11" or "slot_volts"."""
+    """The radiated fraction against frequency, with the stations shaded. ``show`` may also be "s11" or "slot_volts"."""
     ax, points = axes_or_new(ax), sorted(wave.points, key=lambda point: point.frequency_hz)
     megahertz = np.array([point.frequency_hz for point in points]) / 1e6
     title, label, values = {
-        "radiated": ("Radiated share", "of the power that arrives, %", [100 * one.radiated for one in points]),
+        "radiated": ("Radiated fraction", "of the incident power, %", [100 * one.radiated for one in points]),
         "s11": ("Match", "|s11|, dB", [20 * np.log10(max(abs(complex(one.s11)), 1e-5)) for one in points]),
-        "slot_volts": ("Slot's volts", "per volt that arrives", [one.slot_volts for one in points]),
+        "slot_volts": ("Slot voltage", "per incident volt", [one.slot_volts for one in points]),
     }[show]
     ax.plot(megahertz, values, "-o" if len(points) < 12 else "-", color=BLUE)
     shade_stations(ax, wave.case)

@@ -82,8 +82,8 @@ def inputs(case: Case) -> Table:
         rows.append(("radome", listed(dimensions("radome", case.radome, case.display_units))))
     if case.system:
         rows += [(station_name(*numbered), station_text(numbered[1])) for numbered in enumerate(case.system.stations)]
-        share = f", {100 * case.system.share:.4g} % to be radiated" if case.system.share else ""
+        stated = f", {100 * case.system.share:.4g} % to be radiated" if case.system.share else ""
         rows.append(
-            ("system", f"required safety factor {case.system.safety_factor:g}, VSWR {case.system.vswr:g}{share}")
+            ("system", f"required safety factor {case.system.safety_factor:g}, VSWR {case.system.vswr:g}{stated}")
         )
     return Table("Case", (), "ll", rows)

@@ -17,21 +17,35 @@ from slotcoax.study.worst_case import WorstCase
 
 
 def summary(result: Result) -> list[Block]:
+    """The verdict and what a designer acts on come first, and the working follows."""
     return [
         *title(result.case),
-        inputs(result.case),
+        verdict(result),
+        *allowance(result),
+        advice(result),
+        *other_warnings(result.warnings, result),
         *notes(result),
         hotspots(result),
         *radiation(result),
+        hipot(result),
+        inputs(result.case),
+        *rating(result),
         *ingredients(result),
         formulas(result),
-        *rating(result),
-        hipot(result),
-        verdict(result),
-        advice(result),
-        *other_warnings(result.warnings, result),
         limits(result.not_modelled),
     ]
+
+
+def allowance(result: Result) -> list[Block]:
+    if not (found := result.rating):
+        return []
+    power = kilo(found.allowable_power_w, "W", ".4g")
+    text = (
+        f"The layer allows {power} at the stations' PAPR, or a PAPR of {found.allowable_papr_db:.2f} dB at their power."
+    )
+    if result.wave:
+        text += f" It radiates {cautions.percent(result.wave.radiated_at_centre)} of the incident power."
+    return [Paragraph(text)]
 
 
 def limits(not_modelled: str) -> Paragraph:
@@ -99,7 +113,7 @@ def hotspots(result: Result) -> Table:
         for name, spot in result.hotspots.items()
     ]
     headings = ("", "per volt, 1/m", *("at the peak, kV/cm", "safety factor")[rated], *["breakdown field"][own])
-    return Table("Hotspots", (*headings, "at", "error", ""), f"lr{'rr'[rated]}{'r'[own]}lrl", rows)
+    return Table("Hotspots", (*headings, "at", "relative error", ""), f"lr{'rr'[rated]}{'r'[own]}lrl", rows)
 
 
 def radiation(result: Result) -> list[Block]:
@@ -112,11 +126,11 @@ def radiation(result: Result) -> list[Block]:
         tuning = (f"{peak / 1e6:.1f} MHz", f"{abs(off):.1%} {side}" if abs(off) >= 0.002 else "the slot is tuned")
     rows = [
         (
-            "radiated share",
+            "radiated fraction",
             cautions.percent(wave.radiated),
-            "an estimate" if wave.is_estimate else f"to {wave.relative_error:.1%} of itself",
+            "an estimate" if wave.is_estimate else f"with a relative error of {wave.relative_error:.1%}",
         ),
-        ("slot's volts", f"{wave.slot_volts:#.4g}", "per volt that arrives"),
+        ("slot voltage", f"{wave.slot_volts:#.4g}", "per incident volt"),
         ("reflection", f"{reflection:.4f}", f"|s11|; a return loss of {return_loss(reflection)} dB"),
         ("resonance", *tuning),
     ]
@@ -124,7 +138,7 @@ def radiation(result: Result) -> list[Block]:
 
 
 def ingredients(result: Result) -> list[Block]:
-    """What a whole layer's hotspots are made of."""
+    """The static fields and the voltages. Without a full-wave solution, the hotspots are made of these."""
     rows: list[tuple[str, str, str]] = []
     slot, ends = result.slot_field, result.ends
 
@@ -132,23 +146,22 @@ def ingredients(result: Result) -> list[Block]:
         return ", ".join(f"{name} {peak:#.4g}" for name, peak in peaks.items() if peak)
 
     if slot or ends:
-        rows.append(("line's field", "1/m per volt", by_surface(result.field.peak_per_m)))
+        rows.append(("line's static field", "1/m per volt", by_surface(result.field.peak_per_m)))
     if slot:
-        rows.append(("slot's field", "1/m per slot volt", by_surface(slot.peak_per_m)))
+        rows.append(("slot's static field", "1/m per slot volt", by_surface(slot.peak_per_m)))
         rows += [("drive", f"{slot.drive:#.4g}", "compares couplers of one length")] if slot.drive is not None else []
     if slot and slot.conductance_s and slot.volts_per_line_volt and result.rating:
-        volts = kilo(slot.volts_per_line_volt * result.rating.summed_peak_v, "V")
+        voltage = kilo(slot.volts_per_line_volt * result.rating.summed_peak_v, "V")
         rows.append(("slot's conductance", f"{1e3 * slot.conductance_s:#.4g} mS", "the least among the stations"))
         stated = slot.volts_per_line_volt == stated_volts(result.case)
-        source = "for the stated share" if stated else "the most over the stations' bands"
-        rows.append(
-            ("rated slot volts", volts, f"at the stations' peak; {slot.volts_per_line_volt:#.4g} per volt, {source}")
-        )
+        source = "for the stated radiated fraction" if stated else "the most over the stations' bands"
+        remark = f"at the stations' peak; {slot.volts_per_line_volt:#.4g} per incident volt, {source}"
+        rows.append(("rated slot voltage", voltage, remark))
     if result.wave:
-        rows.append(("line's volts", f"{result.wave.line_volts:#.4g}", "per volt that arrives: 1 + |s11|"))
+        rows.append(("line voltage", f"{result.wave.line_volts:#.4g}", "per incident volt: 1 + |s11|"))
     if ends:
         rows.append(("end factor", f"{ends.factor:.3f}", f"solved in 3D, to {ends.relative_error:.1%}"))
-    return [Table("What they are made of", (), "lrl", rows)] if rows else []
+    return [Table("Static fields and voltages", (), "lrl", rows)] if rows else []
 
 
 def formulas(result: Result) -> Table:

@@ -14,17 +14,18 @@ from slotcoax.study.worst_case import WorstCase
 
 def summary(study: ToleranceStudy) -> list[Block]:
     nominal = study.nominal
-    sensitivities, *outcome = findings(study)
+    sensitivities, *outcome, method = findings(study)
     as_drawn = verdict(nominal)
     return [
         *title(nominal.case),
-        inputs(nominal.case),
-        *notes(nominal),
-        sensitivities,
         Paragraph(f"As drawn: {as_drawn.text}", as_drawn.tone),
         *outcome,
-        *air(nominal),
         *other_warnings(study.warnings, nominal, study.worst_case),
+        sensitivities,
+        method,
+        inputs(nominal.case),
+        *notes(nominal),
+        *air(nominal),
         limits(nominal.not_modelled),
     ]
 
@@ -64,16 +65,17 @@ def findings(study: ToleranceStudy) -> list[Block]:
         for one in study.sensitivities
     ]
     spread = (
-        f"Monte Carlo: {sample.samples} {sample.distribution} samples, seed {sample.seed}, each a solve of its section."
+        f"The Monte Carlo study solved the sections of {sample.samples} {sample.distribution} samples, with seed "
+        f"{sample.seed}."
     )
     if sample.changes_db:
         low, high = np.percentile(sample.changes_db, [5, 95])
-        spread += f" 90% lie from {low:+.3f} to {high:+.3f} dB."
-        spread += f" Solved again on new meshes, a few agree to {sample.recheck_error_db:.4f} dB."
+        spread += f" In 90% of them the allowable PAPR changes by {low:+.3f} to {high:+.3f} dB."
+        spread += f" A few were solved again on new meshes, and agree to {sample.recheck_error_db:.4f} dB."
     if (error := study.worst_case.end_trend_error_db) is not None:
         spread += (
-            " Their end factors and waves follow a trend between solves at each tolerance's ends. The worst case is "
-            f"a full solve, and the trend is within {error:.3f} dB of it."
+            " Their end factors and full-wave responses are interpolated between full solves at the limits of each "
+            f"tolerance. The worst case is a full solve, and the interpolation is within {error:.3f} dB of it."
         )
     blocks: list[Block] = [
         Table(
@@ -87,7 +89,8 @@ def findings(study: ToleranceStudy) -> list[Block]:
     if study.radiated_range and sample.radiated:
         (least, most), (low, high) = study.radiated_range, np.percentile(sample.radiated, [5, 95])
         text = (
-            f"The share runs from {percent(least)} to {percent(most)}; 90% lie from {percent(low)} to {percent(high)}."
+            f"The radiated fraction runs from {percent(least)} to {percent(most)}, and 90% of the samples lie between "
+            f"{percent(low)} and {percent(high)}."
         )
         blocks.append(Paragraph(text))
     if sample.yield_interval:

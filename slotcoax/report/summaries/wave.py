@@ -22,18 +22,21 @@ def summary(wave: Wave) -> list[Block]:
         )
         for point in wave.points
     ]
-    headings = ("MHz", "radiated, %", "slot volts", "|s11|", "return loss, dB", "|s21|", "its phase, °")
-    peak = f"The share peaks at {wave.resonance_hz / 1e6:.1f} MHz." if wave.resonance_hz else "No resonance is near."
+    error = max(point.relative_error for point in wave.points)
+    headings = ("MHz", "radiated, %", "slot voltage, V", "|s11|", "return loss, dB", "|s21|", "its phase, °")
+    peak = "No resonance is near this band."
+    if wave.resonance_hz:
+        peak = f"The layer resonates at {wave.resonance_hz / 1e6:.1f} MHz, where its radiated fraction peaks."
     return [
         *title(wave.case),
-        inputs(wave.case),
-        Table(f"For 1 V arriving on the {wave.impedance_ohm:.2f} Ω line", headings, "r" * len(headings), rows),
         Paragraph(peak, "title"),
-        Paragraph(
-            f"The share's estimated error is {max(point.relative_error for point in wave.points):.1%} of itself. The "
-            f"power that leaves through the slots agrees with it to {wave.power_imbalance:.0e}."
-        ),
         *warnings(wave.warnings),
+        Table(f"For 1 V incident on the {wave.impedance_ohm:.2f} Ω line", headings, "r" * len(headings), rows),
+        Paragraph(
+            f"The radiated fraction has an estimated relative error of {error:.1%}. The power that leaves through the "
+            f"slots agrees with it to {wave.power_imbalance:.0e}."
+        ),
+        inputs(wave.case),
     ]
 
 
