@@ -1,7 +1,8 @@
 """Finding the gap and slot length at which a layer radiates a given fraction at resonance.
 
-Near its resonance a layer radiates  peak ÷ (1 + (offset ÷ half width)²).  The peak and the offset have no resonance in
-them, and are nearly linear in the two coordinates used here, so Broyden's method needs only a few full-wave solves.
+Near its resonance a layer radiates  peak ÷ (1 + (offset ÷ half width)²).  The peak and the offset do not themselves
+resonate. They are nearly linear in the two tuning coordinates (see ``coordinates``), so Broyden's method finds the gap
+and the slot length in a few full-wave solves.
 """
 
 import math
@@ -20,9 +21,9 @@ from slotcoax.rating.wave import centre_frequency, solve_band, station_band
 from slotcoax.solver.wave.adaptive import SolvedWave
 
 MOST_RADIATED = 0.5  # by a lumped load on a matched line, which scatters as much forward as back
-_BESIDE = 0.005  # of the frequency, for the slope of the resonance
+_FREQUENCY_STEP = 0.005  # relative; the resonance is found from solves this far on either side of the centre
 _SHORTEST_SLOT = 0.3  # wavelengths
-# Of the log conductance and the offset, by the two coordinates: that of a usual layer, from which the updates start.
+# A typical layer's Jacobian of (log conductance, offset) by the two tuning coordinates. Broyden's updates start here.
 _USUAL_JACOBIAN = np.array([[2.1, 0.5], [0.06, 0.8]])
 _LONGEST_STEP = np.array([0.9, 0.25])
 _MOST_SOLVES = 14
@@ -51,7 +52,7 @@ class Resonance:
 
     @property
     def log_conductance(self) -> float:
-        """Of the shunt load that radiates the peak, over the line's admittance. It rises on past a peak of a half."""
+        """The log of the normalised shunt conductance that radiates the peak. It still rises when overcoupled."""
         peak = min(self.peak, 0.49)
         log = math.log(conductance_of(peak) * self.peak / peak)
         return max(log, math.log(4) - log) if self.is_overcoupled else log
@@ -69,19 +70,19 @@ def radiated_by(conductance: float) -> float:
 
 
 def solve_near_the_centre(case: Case, tolerance: float) -> SolvedWave:
-    """A narrow band round the middle of all the stations' band."""
-    return solve_band(case, *(centre_frequency(case) * (1 + _BESIDE * np.array([-1, 1]))).tolist(), tolerance)
+    """The full-wave solution over a narrow band round the centre of all the stations' band."""
+    return solve_band(case, *(centre_frequency(case) * (1 + _FREQUENCY_STEP * np.array([-1, 1]))).tolist(), tolerance)
 
 
 def find_resonance(case: Case, tolerance: float) -> Resonance:
-    """From the slopes of the slot voltage and the radiated fraction with frequency."""
-    frequencies = centre_frequency(case) * (1 + _BESIDE * np.array([-1, 0, 1]))
+    """Fit a single pole to the way in which the slot voltage and the radiated fraction change with frequency."""
+    frequencies = centre_frequency(case) * (1 + _FREQUENCY_STEP * np.array([-1, 0, 1]))
     low, middle, high = solve_near_the_centre(case, tolerance).band.at(frequencies)
     if not low.radiated * middle.radiated * high.radiated * abs(middle.slot_voltage):
         raise SolveError("the coupler does not drive the slot; move it nearer, or leave coupler.angle out")
     growth = math.log(high.radiated / low.radiated * abs(low.slot_voltage / high.slot_voltage) ** 2)
     turn = (1 / high.slot_voltage - 1 / low.slot_voltage) * middle.slot_voltage
-    pole = 2 * _BESIDE / complex(turn.real - growth / 2, -abs(turn.imag))
+    pole = 2 * _FREQUENCY_STEP / complex(turn.real - growth / 2, -abs(turn.imag))
     # The even reflection's zero crosses the real axis at critical coupling. That shows only near the resonance.
     zero = (high.s11 + high.s21) / high.slot_voltage * low.slot_voltage / (low.s11 + low.s21)
     return Resonance(middle.radiated, pole.real, pole.imag, middle.radiated > 0.15 and zero.imag * turn.imag < 0)
@@ -102,7 +103,10 @@ def wavelength_of(case: Case) -> float:
 
 
 def coordinates(case: Case, gap: float, slot_length: float) -> Reals:
-    """The log of the bar's height over its gap, and the slot's axial wavenumber squared, negated and scaled."""
+    """The tuning coordinates: ln(bar height ÷ gap), and −(wavelength ÷ slot length)² ÷ 8.
+
+    The first mostly sets how strongly the layer couples, and the second where it resonates.
+    """
     return np.array([math.log(case.line.annulus / gap - 1), -((wavelength_of(case) / slot_length) ** 2) / 8])
 
 
@@ -114,9 +118,10 @@ def sizes_at(case: Case, point: Reals) -> tuple[float, float]:
 def approach(
     measure: Callable[[Reals], Resonance], start: Reals, bounds: Reals, radiated: float, closeness: float
 ) -> tuple[Reals, Resonance]:
-    """The point in ``bounds`` ([least or most, coordinate]) that radiates the fraction, as near resonance as it can.
+    """Find the tuning coordinates at which the layer radiates the fraction, as near to resonance as it can.
 
-    Where none radiates it, this is the nearest. ``closeness`` is relative in the fraction, and a tenth of the detuning.
+    ``bounds`` is [lower or upper, coordinate]. If no point within them radiates the fraction, the nearest is returned.
+    The search stops when the fraction's relative error is under ``closeness``, and the detuning under ten times that.
     """
     from scipy.optimize import least_squares
 
@@ -135,7 +140,7 @@ def approach(
     for count in range(_MOST_SOLVES - 1):
         if abs(math.log(here.radiated / wanted)) < closeness and abs(here.detuning) < 10 * closeness:
             break
-        # The model is matched to this solve, which matters where its peak is over a half.
+        # The model is shifted to agree with this solve. The two differ only where the peak is over a half.
         error = residuals(here) - predicted(point) if not here.is_overcoupled else 0.0
         tuned = point - np.linalg.solve(
             jacobian, [here.log_conductance - math.log(conductance_of(wanted)), here.offset]
@@ -151,7 +156,7 @@ def approach(
         change = np.array([there.log_conductance - here.log_conductance, there.offset - here.offset])
         scaled = step / _LONGEST_STEP**2
         jacobian += np.outer(change - jacobian @ step, scaled) / (step @ scaled)
-        # A taller bar couples more, and a longer slot resonates lower, whatever a long step has made of them.
+        # A long step can spoil the update, so keep what is known: a taller bar couples more, a longer slot tunes lower.
         jacobian[[0, 1], [0, 1]] = jacobian.diagonal().clip([0.7, 0.2])
         jacobian[[0, 1], [1, 0]] = jacobian[[0, 1], [1, 0]].clip(
             [-4, -0.1], [0.7 * jacobian.diagonal().prod() / 0.2, 0.2]

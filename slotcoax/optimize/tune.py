@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,18 +33,40 @@ from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result, layer_of, solve_and_assess
 from slotcoax.rating.wave import centre_frequency, check_ratable, has_wave
 
-_TUNED = 0.1  # half widths from the peak, where the layer radiates 1% less
-# What may help each limit: a key, the factor by which it is tried, and the words for that.
-_NARROWER, _WIDER = ("slot.width", 0.5, "a narrower slot"), ("slot.width", 1.5, "a wider slot")
-_LONGER, _SHORTER = ("coupler.length", 1.5, "a longer bar"), ("coupler.length", 0.67, "a shorter bar")
-_THICKER = ("line.wall", 2.0, "a thicker wall")
+_MAX_DETUNING = 0.1  # half widths of the resonance; a layer this far from its peak radiates 1% less
+
+
+class _Remedy(NamedTuple):
+    """A change that may help. It is tested by multiplying the value of ``key`` by ``factor``."""
+
+    key: str
+    factor: float
+    words: str
+
+
+_NARROWER, _WIDER = _Remedy("slot.width", 0.5, "a narrower slot"), _Remedy("slot.width", 1.5, "a wider slot")
+_LONGER, _SHORTER = _Remedy("coupler.length", 1.5, "a longer bar"), _Remedy("coupler.length", 0.67, "a shorter bar")
+_THICKER = _Remedy("line.wall", 2.0, "a thicker wall")
+
+
+class _Obstacle(NamedTuple):
+    """What stopped the tuning. ``remedies`` are suggested only if a solve confirms them, and ``last_resort`` always.
+
+    ``is_detuning`` says that the resonance is at the wrong frequency. Otherwise its peak has the wrong height.
+    """
+
+    cause: str
+    last_resort: str
+    remedies: tuple[_Remedy, ...] = ()
+    is_detuning: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Tuning(Document):
-    """``best`` is the tuned layer, fully rated, and ``best_case`` is ready to save. ``radiated`` is what was wanted.
+    """``best`` is the tuned layer, fully rated, and ``best_case`` is its case, ready to save.
 
-    If that cannot be had at resonance, ``best`` radiates the nearest to it, and ``shortfall`` says what is in the way.
+    ``radiated`` is the wanted fraction. If the layer cannot radiate that at resonance, ``best`` is the layer that comes
+    nearest to it, and ``shortfall`` names the limit that is in the way.
     """
 
     baseline: Result
@@ -69,7 +92,7 @@ def tune_layer(
         case: A whole layer, or the path of one. It is tuned to the centre of its stations' band.
         radiated: Like 0.04 or "4 %". By default it is the case's stated fraction, or else the layer's own.
         tolerance, end_tolerance, wave_tolerance: As for ``rate``.
-        progress: Called with the solves so far, and None.
+        progress: Called with the number of solves so far, and None for the unknown total.
 
     Raises:
         CaseError: The layer is not whole, or does not fit.
@@ -105,7 +128,10 @@ def check_whole(case: Case, task: str) -> None:
 def tuned_case(
     case: Case, radiated: float, tolerance: float, progress: Progress | None = None, *, remedies: bool = True
 ) -> tuple[Case, str]:
-    """And what kept it from radiating that fraction at resonance, if anything did. Finding remedies takes solves."""
+    """The tuned case, and a message that says what stopped the tuning. The message is empty if nothing did.
+
+    Testing the remedies for that message takes a few more solves, which ``remedies=False`` saves.
+    """
     assert case.slot and case.coupler
     solves, wavelength = 0, wavelength_of(case)
     gaps, lengths = fitting_gaps(case), slot_lengths(case)
@@ -135,71 +161,67 @@ def tuned_case(
     if _is_tuned(found, radiated):
         return tuned, ""
     reached = np.abs(point - bounds) < [0.02, 0.005]
-    return tuned, _shortfall(tuned, radiated, found, reached, tolerance if remedies else None)
+    obstacle = _obstacle(tuned, radiated, found, reached)
+    helpful = list(_confirmed_remedies(tuned, radiated, found, obstacle, tolerance)) if remedies else []
+    return tuned, (
+        f"This coupler could not be tuned to {percent(radiated)} at resonance, because {obstacle.cause}. The nearest "
+        f"radiates {percent(found.radiated)}{', off resonance' if abs(found.detuning) > _MAX_DETUNING else ''}. "
+        f"What helps: {'; '.join([*helpful, obstacle.last_resort])}."
+    )
 
 
 def _finest_step(case: Case) -> float:
-    """In mm: a round number in the case's own units."""
+    """The grid for the tuned sizes, in mm. It is a round number in the case's own units."""
     return (0.0254 if case.display_units == "in" else 0.01) * (0.1 if case.line.annulus < 30 else 1)
 
 
 def _is_tuned(found: Resonance, radiated: float) -> bool:
-    return abs(found.radiated / radiated - 1) <= SHARE_SLACK and abs(found.detuning) <= _TUNED
+    return abs(found.radiated / radiated - 1) <= SHARE_SLACK and abs(found.detuning) <= _MAX_DETUNING
 
 
-def _shortfall(case: Case, radiated: float, found: Resonance, reached: np.ndarray, tolerance: float | None) -> str:
-    """``reached`` is [least or most, bar's height or slot's length]: the limits at which the search ended."""
+def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray) -> _Obstacle:
+    """``reached`` marks the bounds at which the search ended, as [lower or upper, bar height or slot length]."""
     assert case.coupler and case.slot
     gap, length = (case.design.show(size or 0, 4) for size in (case.coupler.gap, case.slot.length))
-    tried, otherwise, of_the_offset = list[tuple[str, float, str]](), "", bool(reached[:, 1].any())
+    (is_lowest_bar, is_shortest_slot), (is_tallest_bar, is_longest_slot) = reached
+    less, more = "a smaller system.radiated", "a larger system.radiated"
     if radiated > found.radiated > 0.95 * MOST_RADIATED:
-        cause, otherwise = "one layer on a matched line radiates about half at most", "a smaller system.radiated"
-    elif reached[1, 1] and found.offset < 0:
-        cause = f"in this pipe the slot is still short of resonance at {length}, the longest that can be rated"
-        tried, otherwise = [_NARROWER, _LONGER, _THICKER], "a larger line"
-        otherwise += " or fewer slots per layer" if case.slot.count > 1 else ""
-    elif reached[1, 0]:
-        cause, of_the_offset = f"the gap is at the smallest that fits, {gap}", False
-        tried, otherwise = [_LONGER, _NARROWER], "a smaller system.radiated"
-    elif reached[0, 0]:
-        cause, of_the_offset = f"the gap is at the largest that fits, {gap}", False
-        tried, otherwise = [_SHORTER, _WIDER], "a larger system.radiated"
-    elif reached[0, 1]:
+        return _Obstacle("one layer on a matched line radiates about half at most", less)
+    if is_longest_slot and found.offset < 0:
+        return _Obstacle(
+            f"in this pipe the slot is still short of resonance at {length}, the longest that can be rated",
+            "a larger line" + (" or fewer slots per layer" if case.slot.count > 1 else ""),
+            (_NARROWER, _LONGER, _THICKER),
+            is_detuning=True,
+        )
+    if is_tallest_bar:
+        return _Obstacle(f"the gap is at the smallest that fits, {gap}", less, (_LONGER, _NARROWER))
+    if is_lowest_bar:
+        return _Obstacle(f"the gap is at the largest that fits, {gap}", more, (_SHORTER, _WIDER))
+    if is_shortest_slot:
         cause = f"the slot is still past resonance at {length}, the shortest that can be rated"
-        tried, otherwise = [_SHORTER, _WIDER], "a smaller system.radiated"
-    else:
-        cause, otherwise = "the layer has no single clear resonance near the channel", "a shorter bar or a smaller line"
-    helps = [*(_helpful(case, radiated, found, tried, of_the_offset, tolerance) if tolerance else ()), otherwise]
-    return (
-        f"This coupler was not tuned to {percent(radiated)} at resonance: {cause}. The nearest radiates "
-        f"{percent(found.radiated)}{', off resonance' if abs(found.detuning) > _TUNED else ''}. "
-        f"What helps: {'; '.join(helps)}."
-    )
+        return _Obstacle(cause, less, (_SHORTER, _WIDER), is_detuning=True)
+    return _Obstacle("the layer has no single clear resonance near the channel", "a shorter bar or a smaller line")
 
 
-def _helpful(
-    case: Case,
-    radiated: float,
-    found: Resonance,
-    tried: list[tuple[str, float, str]],
-    of_the_offset: bool,
-    tolerance: float,
+def _confirmed_remedies(
+    case: Case, radiated: float, found: Resonance, obstacle: _Obstacle, tolerance: float
 ) -> Iterator[str]:
-    """Those changes that fit, and that a solve shows to bring the resonance or its peak a tenth nearer."""
+    """The remedies that fit, and that remove at least a tenth of the error when the changed layer is solved."""
 
-    def distance(one: Resonance) -> float:
-        if of_the_offset:
-            return one.offset / found.offset
-        return math.log(one.peak / radiated) / math.log(found.peak / radiated)
+    def error_left(changed: Resonance) -> float:
+        if obstacle.is_detuning:
+            return changed.offset / found.offset
+        return math.log(changed.peak / radiated) / math.log(found.peak / radiated)
 
-    for key, factor, words in tried:
+    for key, factor, words in obstacle.remedies:
         if not (size := value_of(case, key)):
             continue
         try:
             trial = case.replace({key: factor * size})
             check_ratable(trial, Accuracy())
             end_model(build_section(trial.design))
-            if distance(find_resonance(trial, tolerance)) < 0.9:
+            if error_left(find_resonance(trial, tolerance)) < 0.9:
                 yield f"{words} ({key})"
         except (CaseError, SolveError):
             continue

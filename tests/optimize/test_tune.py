@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from slotcoax import load_case, rate, solve_wave, tune_layer
-from slotcoax.optimize.resonance import Resonance, approach, conductance_of, radiated_by
+from slotcoax.optimize import tune
+from slotcoax.optimize.resonance import Resonance, approach, conductance_of, coordinates, radiated_by
 from slotcoax.optimize.tune import tuned_case
 from tests.support.cases import CASES, SHIPPED, run, tuned
 
@@ -64,3 +65,40 @@ def test_a_poor_guess_at_vhf_is_tuned_in_a_few_solves():
 def test_the_limit_in_the_way_is_named(wanted, said):
     _, shortfall = tuned_case(load_case(SHIPPED / "round.toml"), wanted, 0.05, remedies=False)
     assert said in shortfall and ("gap" in shortfall) == ("gap" in said)
+
+
+def resonator(conductance, offset):
+    """Stands in for the full-wave solve. A longer bar couples more and tunes lower. Nothing else matters."""
+
+    def find_resonance(case, _):
+        height, length = coordinates(case, case.coupler.gap, case.slot.length)
+        bar = case.coupler.length / 130
+        load, away = conductance * np.exp(2 * height) * bar**3, offset(length) + 0.1 * (bar - 1)
+        return Resonance(radiated_by(load) / (1 + (away / 0.1) ** 2), away, 0.1, load > 2)
+
+    return find_resonance
+
+
+@pytest.mark.parametrize(
+    ("wanted", "conductance", "offset", "cause", "remedies"),
+    [
+        (0.6, 0.3, lambda x: x + 0.5, "radiates about half at most", "a smaller system.radiated"),
+        (0.03, 0.1, lambda x: x + 0.1, "still short of resonance", "a longer bar (coupler.length); a larger line"),
+        (
+            0.2,
+            1e-3,
+            lambda x: x + 0.5,
+            "smallest that fits",
+            "a longer bar (coupler.length); a smaller system.radiated",
+        ),
+        (1e-4, 1, lambda x: x + 0.5, "largest that fits", "a shorter bar (coupler.length); a larger system.radiated"),
+        (0.03, 0.1, lambda x: x + 1.5, "past resonance", "a shorter bar (coupler.length); a smaller system.radiated"),
+        (0.03, 0.1, lambda x: np.copysign(0.05, x + 0.5), "no single clear", "a shorter bar or a smaller line"),
+    ],
+)
+def test_each_obstacle_is_named_with_only_the_remedies_that_help(
+    monkeypatch, wanted, conductance, offset, cause, remedies
+):
+    monkeypatch.setattr(tune, "find_resonance", resonator(conductance, offset))
+    _, shortfall = tuned_case(load_case(SHIPPED / "round.toml", {"coupler.length": 130}), wanted, 0.05)
+    assert cause in shortfall and shortfall.endswith(f"What helps: {remedies}.")
