@@ -32,7 +32,6 @@ from .rating.slot import SlotField as SlotField
 from .rating.wave import LayerWave as LayerWave
 from .rating.wave import WavePoint as WavePoint
 from .report.antenna import export_antenna as export_antenna
-from .report.antenna import export_pattern as export_pattern
 from .report.export import export as export
 from .report.export import export_coupler as export_coupler
 from .report.export import export_figure7 as export_figure7
@@ -41,6 +40,7 @@ from .report.maps import FieldMap as FieldMap
 from .report.maps import end_map as end_map
 from .report.page import Report as Report
 from .report.page import write_report as write_report
+from .report.patterns import export_pattern as export_pattern
 from .report.plots.antenna import plot_antenna as plot_antenna
 from .report.plots.axial import plot_axial_field as plot_axial_field
 from .report.plots.azimuth import plot_azimuth as plot_azimuth
@@ -60,6 +60,7 @@ from .report.plots.system import plot_pulse as plot_pulse
 from .report.plots.wave import plot_wave as plot_wave
 from .report.preview import Preview as Preview
 from .report.preview import preview as preview
+from .report.shop import export_shop_package as export_shop_package
 from .study.figure7 import Figure7 as Figure7
 from .study.figure7 import figure7 as figure7
 from .study.sweep.run import Sweep as Sweep

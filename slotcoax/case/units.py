@@ -298,6 +298,11 @@ def show_length(millimetres: float, units: str, digits: int = 5) -> str:
     return f"{millimetres / LENGTH.scales[units]:.{digits}g} {units}"
 
 
+def unit_name(units: str) -> str:
+    """A length unit as a sentence names it, since "lengths are in in" does not read."""
+    return "inches" if units == "in" else units
+
+
 def places_for(units: str) -> int:
     """Decimal places that give a length to 0.01 mm or finer, as a drawing does."""
     return max(0, 2 + math.ceil(math.log10(LENGTH.scales[units])))

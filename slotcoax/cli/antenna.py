@@ -16,8 +16,16 @@ Out = Annotated[
     list[Path] | None,
     Option(metavar="FILE", help="Write the schedule (.csv), input (.s1p), report (.html) or .json. Repeatable."),
 ]
-Elevation = Annotated[Path | None, Option(metavar="FILE", help="Write the elevation pattern for TVStudy.")]
-Azimuth = Annotated[Path | None, Option(metavar="FILE", help="Write the azimuth pattern for TVStudy.")]
+Elevation = Annotated[
+    Path | None, Option(metavar="FILE", help="Write each station's elevation pattern, for TVStudy or SPLAT! (.el).")
+]
+Azimuth = Annotated[
+    Path | None, Option(metavar="FILE", help="Write each station's azimuth pattern, for TVStudy or SPLAT! (.az).")
+]
+Shop = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Write the shop package (.zip): a cut list, each part, and the slot layout."),
+]
 Check = Annotated[bool, Option("--check", help="Exit with 1 if the safety factor, match or beam is missed.")]
 
 
@@ -28,32 +36,50 @@ class _Files(NamedTuple):
     out: list[Path] | None
     elevation: Path | None
     azimuth: Path | None
+    shop: Path | None
 
     def check(self, case: "slotcoax.Case", plot: Path | None) -> None:
         from slotcoax.report.antenna import ANTENNA_EXPORTS
+        from slotcoax.report.shop import PACKAGES
 
         outputs = [
-            *((path, ()) for path in (self.save, self.elevation, self.azimuth)),
+            (self.save, ()),
+            (self.shop, PACKAGES),
+            *((path, ()) for path, _, _ in self._patterns(case)),
             *((path, ANTENNA_EXPORTS) for path in self.out or []),
         ]
         steps.check_outputs(case, plot, outputs, *(case.antenna.files if case.antenna else ()))
 
     def writes(self, result: "slotcoax.AntennaResult") -> steps.Writes:
-        patterns = {"elevation": self.elevation, "azimuth": self.azimuth}
         return [
             *steps.saving(self.save, result.case),
             *((path, partial(slotcoax.export_antenna, result)) for path in self.out or []),
-            *((path, partial(slotcoax.export_pattern, result, cut=cut)) for cut, path in patterns.items() if path),
+            *(
+                (path, partial(slotcoax.export_pattern, result, cut=cut, station=station))
+                for path, cut, station in self._patterns(result.case)
+            ),
+            *([(self.shop, partial(slotcoax.export_shop_package, result))] if self.shop else []),
+        ]
+
+    def _patterns(self, case: "slotcoax.Case") -> list[tuple[Path, str, int]]:
+        from slotcoax.report.patterns import check_pattern_file, station_files
+
+        return [
+            (path, cut, station)
+            for cut, given in (("elevation", self.elevation), ("azimuth", self.azimuth))
+            if given
+            for path, station in station_files(case, check_pattern_file(given, cut)).items()
         ]
 
 
 @with_accuracy(*TOLERANCES)
 def antenna(
     case_file: CaseFile,
-    schedule: Annotated[Path | None, Option(metavar="FILE", help="Analyse this CSV schedule.")] = None,
+    schedule: Annotated[Path | None, Option(metavar="FILE", help="Analyse this schedule (CSV or .xlsx).")] = None,
     out: Out = None,
     elevation: Elevation = None,
     azimuth: Azimuth = None,
+    shop: Shop = None,
     settings: Settings = None,
     save: Save = None,
     jobs: Jobs = None,
@@ -65,7 +91,7 @@ def antenna(
     """Design a whole antenna's schedule from its beam, or analyse one that is given."""
     given = {"antenna.schedule": str(schedule.absolute())} if schedule else {}
     case = slotcoax.load_case(case_file, steps.settings_of(settings) | given)
-    files = _Files(save, out, elevation, azimuth)
+    files = _Files(save, out, elevation, azimuth, shop)
     files.check(case, plot)
     with progress("solves") as update:
         result = slotcoax.solve_antenna(case, jobs=jobs, progress=update, **accuracy)
@@ -80,6 +106,7 @@ def design(
     out: Out = None,
     elevation: Elevation = None,
     azimuth: Azimuth = None,
+    shop: Shop = None,
     settings: Settings = None,
     save: Save = None,
     jobs: Jobs = None,
@@ -90,7 +117,7 @@ def design(
 ) -> None:
     """Choose the line, slot and coupler from the stations and the beam, and design the antenna."""
     spec = slotcoax.load_specification(case_file, steps.settings_of(settings))
-    files = _Files(save, out, elevation, azimuth)
+    files = _Files(save, out, elevation, azimuth, shop)
     if spec.case.antenna:
         files.check(spec.case, plot)
     elif given := [name for name, path in files._asdict().items() if path and name not in ("save", "out")]:

@@ -1,25 +1,26 @@
-"""An antenna's files: its schedule, its input, its patterns and its report."""
+"""An antenna's files: its schedule, its input and its report."""
 
+import math
 from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.units import LENGTH
-from slotcoax.common.errors import ArgumentError
 from slotcoax.common.files import PathLike, check_writable, write_text
 from slotcoax.common.spreadsheet import write_csv
-from slotcoax.report.blocks import Paragraph, kilo
+from slotcoax.report.blocks import Block, Paragraph, kilo
 from slotcoax.report.export import as_json
 from slotcoax.report.markup import Picture
 from slotcoax.report.page import PAGES, Sections, write_html
 from slotcoax.report.plots.antenna import plot_antenna
-from slotcoax.report.plots.sheets import data_uri, drawing, sheet
+from slotcoax.report.plots.sheets import Panel, data_uri, drawing, sheet
 from slotcoax.report.summaries import antenna as summary
+from slotcoax.report.summaries import customer
+from slotcoax.report.summaries.design import choice
 from slotcoax.report.summaries.result import limits
 from slotcoax.report.touchstone import write_touchstone
+from slotcoax.synthesis.result import DesignedAntenna
 
 ANTENNA_EXPORTS = (".csv", ".s1p", ".json", *PAGES)
 
@@ -36,7 +37,7 @@ def export_antenna(antenna: AntennaResult, path: PathLike) -> None:
     """
     target = check_writable(path, ANTENNA_EXPORTS)
     if (suffix := target.suffix.lower()) == ".csv":
-        _write_schedule(antenna, target)
+        write_schedule(antenna, target)
     elif suffix == ".s1p":
         waves = {point.frequency_hz: [complex(point.s11)] for point in antenna.input}
         write_touchstone(target, waves, antenna.impedance_ohm, "the antenna's input")
@@ -46,31 +47,7 @@ def export_antenna(antenna: AntennaResult, path: PathLike) -> None:
         _write_report(antenna, target)
 
 
-def export_pattern(antenna: AntennaResult, path: PathLike, cut: str = "elevation") -> None:
-    """Write a pattern as the FCC's TVStudy reads it: rows of angle and relative field.
-
-    Args:
-        antenna: From ``solve_antenna``.
-        path: The file to write.
-        cut: "elevation" or "azimuth".
-
-    Raises:
-        CaseError: The file cannot be written.
-    """
-    if cut == "elevation":
-        tilt = round(antenna.pattern.tilt_deg, 2)  # the peak itself, so that the largest value is 1
-        angles = np.unique(np.concatenate([np.arange(-90, 90.1, 0.5), np.arange(-10, 20, 0.1), [tilt]]).round(2)) + 0.0
-        field = antenna.elevation(angles)
-    elif cut == "azimuth":
-        field = antenna.azimuth(angles := np.arange(360.0))
-    else:
-        raise ArgumentError("cut", f'"{cut}" is not known; use elevation or azimuth')
-    write_text(
-        path, "".join(f"{angle:g},{value:.4f}\n" for angle, value in zip(angles, field / field.max(), strict=True))
-    )
-
-
-def _write_schedule(antenna: AntennaResult, path: Path) -> None:
+def write_schedule(antenna: AntennaResult, path: Path) -> None:
     plan, units = antenna.case.antenna, antenna.case.display_units
     assert plan and plan.schedule
     rows: list[dict[str, float | None]] = [row.model_dump() for row in plan.schedule]
@@ -81,30 +58,45 @@ def _write_schedule(antenna: AntennaResult, path: Path) -> None:
         | {f"{name} ({units})": _cell(size / LENGTH.scales[units]) for name, size in row.items() if size is not None}
         for number, row in enumerate(rows, 1)
     ]
-    write_csv(path, list(dict.fromkeys(name for row in cells for name in row)), cells)
+    columns = list(dict.fromkeys(name for row in cells for name in row))
+    parts = [
+        {"part": layer.part, f"bar_height ({units})": _cell(layer.bar_height_mm / LENGTH.scales[units], 7)}
+        for layer in antenna.layers
+    ]
+    write_csv(path, [*columns, *parts[0]], (row | part for row, part in zip(cells, parts, strict=True)))
 
 
-def _cell(size: float) -> float:
-    return float(f"{size:.12g}")
+def _cell(size: float, digits: int = 12) -> float:
+    return float(f"{size:.{digits}g}")
 
 
 def _write_report(antenna: AntennaResult, path: Path) -> None:
-    def picture(size: tuple[float, float], description: str, *views: str) -> Picture:
-        return Picture(
-            data_uri(sheet(size, [partial(plot_antenna, antenna, show=view) for view in views])), description
-        )
+    def picture(size: tuple[float, float], description: str, *views: str, station: int | None = None) -> Picture:
+        panels: list[Panel] = [partial(plot_antenna, antenna, show=view, station=station) for view in views]
+        return Picture(data_uri(sheet(size, panels)), description)
 
     rating, worst = antenna.rating, antenna.layers[antenna.limiting_layer]
     section = drawing(layer_case(antenna.case, worst.gap_mm, worst.slot_length_mm))
+    spread: list[Block | Picture] = []
+    if study := antenna.tolerances:
+        spread += [picture((10, 1.4 + 0.35 * len(study.failures)), "The yield", "yield")] if study.failures else []
+        spread.append(summary.spread(study))
+    chosen: Sections = []
+    if isinstance(antenna, DesignedAntenna):
+        chosen.append(("How the line and the layer were chosen", [*choice(antenna.choice, antenna.case)]))
     sections: Sections = [
-        ("The pipe", [picture((10, 3.4), "The pipe with its slots", "pipe"), *summary.schedule(antenna)]),
+        ("What is checked", [summary.checked(antenna), *spread]),
+        *chosen,
+        (
+            "The pipe",
+            [picture((10, 3), "The pipe with its slots", "pipe"), summary.parts(antenna), *summary.schedule(antenna)],
+        ),
         ("Beam and match", [picture((10, 3.8), "The patterns", "elevation", "azimuth"), *summary.beam(antenna)]),
         (
             "Each layer",
             [
                 picture((10, 3.8), "The match, and each layer's power and phase", "vswr", "illumination"),
                 picture((10, 3.6), "Each layer's safety factors", "margins"),
-                *([summary.spread(antenna.tolerances)] if antenna.tolerances else []),
             ],
         ),
         (
@@ -117,12 +109,26 @@ def _write_report(antenna: AntennaResult, path: Path) -> None:
             ],
         ),
     ]
+    sheets: Sections = [
+        (
+            f"Customer's sheet: {beam.name}",
+            [
+                *customer.figures(antenna, index),
+                picture((10, 3.8), "The station's patterns", "elevation", "azimuth", station=index),
+                *customer.patterns(antenna, index),
+            ],
+        )
+        for index, beam in enumerate(antenna.stations)
+    ]
+    centres = [beam.centre for beam in antenna.stations]
     figures = [
         ("safety factor", f"{rating.safety_factor:.2f}"),
         ("allowable input", kilo(rating.allowable_power_w, "W", ".4g")),
         ("VSWR", f"{antenna.largest_vswr:.3f}"),
-        ("tilt", f"{antenna.pattern.tilt_deg:.2f}°"),
-        ("gain", f"{antenna.pattern.gain_dbd:.2f} dBd"),
+        ("tilt", " / ".join(f"{one.tilt_deg:.2f}°" for one in centres)),
+        ("gain", " / ".join(f"{one.gain_dbd:.2f}" for one in centres) + " dBd"),
+        ("different couplers", str(len(antenna.parts))),
+        *([("yield", f"{math.floor(1000 * study.yield_fraction + 1e-9) / 10:g}%")] if study else []),
     ]
     verdict, *cautions = summary.verdicts(antenna)
     command = "slotcoax antenna case.toml --out report.html"
@@ -135,4 +141,5 @@ def _write_report(antenna: AntennaResult, path: Path) -> None:
         figures=figures,
         cautions=cautions,
         sections=sections,
+        sheets=sheets,
     )

@@ -43,7 +43,7 @@ def export(result: Result, path: PathLike) -> None:
             from slotcoax.report.dxf import write_section
 
             with replacing(target) as scratch:
-                write_section(layer_of(result).solution.section, scratch)
+                write_section(layer_of(result).solution.section, result.case, scratch)
         case ".vtu":
             _write_vtu(result, target)
         case ".csv":

@@ -15,33 +15,41 @@ from slotcoax.geometry.solid.step import import_solid
 _TENON = 1.0  # mm into the wall
 
 
-def step_bytes(model: Model) -> bytes:
+def step_bytes(model: Model, as_machined: bool = False) -> bytes:
+    """Unless ``as_machined``, the part may reach into the wall, so that the file reads back in the same place."""
     try:
-        return _written(model, merge_faces=True)
+        return _written(model, as_machined, merge_faces=True)
     except Exception:  # merging the two halves' faces is only tidier, and the kernel can fail at it
-        return _written(model, merge_faces=False)
+        return _written(model, as_machined, merge_faces=False)
 
 
-def _written(model: Model, merge_faces: bool) -> bytes:
+def _written(model: Model, as_machined: bool, merge_faces: bool) -> bytes:
     with own_model({"Geometry.OCCUnionUnify": merge_faces}) as gmsh, tempfile.TemporaryDirectory() as folder:
         occ, part, bore = gmsh.model.occ, model.part, model.pipe.bore
         if isinstance(part, Bar):
             half = build_bar(occ, part, bore, -1.0, part.length / 2)
-            if lopsided := not (part.closed or model.mirrored_in_x):
+            if lopsided := not (as_machined or part.closed or model.mirrored_in_x):
                 half, _ = occ.fuse(half, _tenon(occ, part, bore))
             radius = bore + 2 * model.contact + _TENON * lopsided  # a rod that rests on the wall stays whole
-            keep = [(3, occ.addCylinder(0, 0, 0, 0, 0, part.length, radius))]
-            occ.rotate(keep, 0, 0, 0, 0, 0, 1, -math.pi / 2)  # its seam, away from the bar
-            half, _ = occ.intersect(half, keep)
+            half = _within(occ, half, radius, 0, part.length)
             occ.mirror(other := occ.copy(half), 0, 0, 1, 0)
             occ.fuse(half, other)
         else:
-            occ.translate([import_solid(gmsh, part.part)], *part.shift)
+            occ.translate(solid := [import_solid(gmsh, part.part)], *part.shift)
+            if as_machined:
+                _within(occ, solid, bore, -3 * part.half_length, 3 * part.half_length)
         for dimension in (2, 1, 0):  # what construction left over; parts of the solid are spared
             occ.remove(occ.getEntities(dimension))
         occ.synchronize()
         gmsh.write(str(path := Path(folder) / "coupler.step"))
         return path.read_bytes()
+
+
+def _within(occ: Any, solid: list[tuple[int, int]], radius: float, low: float, high: float) -> list[tuple[int, int]]:
+    """The part of ``solid`` that lies inside a cylinder about the axis, from z = ``low`` to ``high``."""
+    cylinder = [(3, occ.addCylinder(0, 0, low, 0, 0, high - low, radius))]
+    occ.rotate(cylinder, 0, 0, 0, 0, 0, 1, -math.pi / 2)  # turns its seam away from the bar
+    return list(occ.intersect(solid, cylinder)[0])
 
 
 def _tenon(occ: Any, bar: Bar, bore: float) -> list[tuple[int, int]]:

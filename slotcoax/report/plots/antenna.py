@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
+from slotcoax.antenna.envelope import Envelope
 from slotcoax.case.units import LENGTH
 from slotcoax.common.errors import ArgumentError
 from slotcoax.report.plots.style import BLUE, GREEN, GREY, METAL, ORANGE, PINK, axes_or_new, finish
@@ -18,22 +22,71 @@ if TYPE_CHECKING:
     from slotcoax.antenna.result import AntennaResult
 
 
-def plot_antenna(antenna: AntennaResult, ax: Axes | None = None, *, show: str = "elevation") -> Axes:
-    """One view of an antenna: "elevation", "azimuth", "vswr", "illumination", "margins" or "pipe"."""
-    if show not in VIEWS:
-        raise ArgumentError("show", f'"{show}" is not known; use {", ".join(VIEWS)}')
-    return VIEWS[show](antenna, axes_or_new(ax))
+def plot_antenna(
+    antenna: AntennaResult, ax: Axes | None = None, *, show: str = "elevation", station: int | None = None
+) -> Axes:
+    """One view of an antenna: "elevation", "azimuth", "vswr", "illumination", "margins", "pipe" or "yield".
+
+    The two patterns are those of every station, or only of the one whose place in the case is ``station``.
+    """
+    views = VIEWS | {"yield": _yield}
+    if show not in views:
+        raise ArgumentError("show", f'"{show}" is not known; use {", ".join(views)}')
+    if station is not None:
+        if station not in range(len(antenna.stations)):
+            raise ArgumentError("station", f"must be from 0 to {len(antenna.stations) - 1}")
+        antenna = replace(antenna, stations=(antenna.stations[station],))
+    return views[show](antenna, axes_or_new(ax))
+
+
+def _beams(antenna: AntennaResult) -> Iterator[tuple[float, dict[str, Any]]]:
+    """Each frequency to draw, with its line's style. One station's edges have colours of their own."""
+    several = len(antenna.stations) > 1
+    for beam, colour in zip(antenna.stations, cycle((BLUE, ORANGE, GREEN, PINK, GREY)), strict=False):
+        label = f"{beam.centre.frequency_hz / 1e6:.1f} MHz"
+        name = beam.name.replace("$", r"\$").lstrip("_")  # or Matplotlib would take it for mathematics, or hide it
+        yield (
+            beam.centre.frequency_hz,
+            {"color": colour, "linewidth": 1.8, "zorder": 3, "label": f"{name}, {label}" if several else label},
+        )
+        for edge, own, dashes, side in zip(beam.edges, (ORANGE, PINK), ("--", ":"), ("lower", "upper"), strict=True):
+            label = f"{edge.frequency_hz / 1e6:.1f} MHz"
+            if several:
+                label = f"{side} edges" if beam is antenna.stations[-1] else ""
+            yield (
+                edge.frequency_hz,
+                {"color": colour if several else own, "linewidth": 0.9, "linestyle": dashes, "label": label},
+            )
 
 
 def _elevation(antenna: AntennaResult, ax: Axes) -> Axes:
-    reach, pattern = min(max(300 / len(antenna.layers), 10), 90), antenna.pattern
-    angles = np.linspace(-reach / 2, reach, 601)
-    for edge, colour in ((antenna.patterns[0], ORANGE), (antenna.patterns[-1], PINK), (pattern, BLUE)):
-        field, width = antenna.elevation(angles, edge.frequency_hz), 1.8 if edge is pattern else 0.8
-        ax.plot(angles, field, color=colour, linewidth=width, label=f"{edge.frequency_hz / 1e6:.1f} MHz")
-    ax.set_ylim(0, 1.03)
-    title = f"Elevation: tilt {pattern.tilt_deg:.2f}°, null fill {pattern.null_fill:.1%}"
+    plan, centres = antenna.case.antenna, [beam.centre for beam in antenna.stations]
+    assert plan
+    reach, tilts = max(300 / len(antenna.layers), 10), [centre.tilt_deg for centre in centres]
+    angles = np.linspace(max(min(0, *tilts) - reach / 2, -90), min(max(0, *tilts) + reach, 90), 601)
+    for frequency, style in _beams(antenna):
+        ax.plot(angles, antenna.elevation(angles, frequency), **style)
+    if plan.tilt is not None:
+        ax.axvline(
+            plan.tilt,
+            color=GREY,
+            linewidth=0.8,
+            linestyle="-.",
+            label="wanted tilt and fill" if plan.null_fills else "wanted tilt",
+        )
+    if plan.null_fills:
+        first_null = tilts[0] + 1.13 * centres[0].beamwidth_deg  # where a uniform array has it
+        width = centres[0].beamwidth_deg / 2
+        ax.hlines(plan.null_fills[0], first_null - width, first_null + width, GREY, "dashdot", linewidth=0.8)
+    ax.set(xlim=angles[[0, -1]], ylim=(0, 1.03))
+    title = (
+        f"Elevation: tilt {_span(tilts, '.2f')}°, null fill {_span([100 * one.null_fill for one in centres], '.1f')}%"
+    )
     return finish(ax, title, "below the horizon, °", "relative field")
+
+
+def _span(values: list[float], style: str) -> str:
+    return " to ".join(dict.fromkeys(f"{value:{style}}" for value in (min(values), max(values))))
 
 
 def _azimuth(antenna: AntennaResult, ax: Axes) -> Axes:
@@ -42,28 +95,64 @@ def _azimuth(antenna: AntennaResult, ax: Axes) -> Axes:
     for level in (0.25, 0.5, 0.75, 1.0):
         ax.plot(level * turn.real, level * turn.imag, color=METAL, linewidth=0.6)
         ax.text(level * 0.72, -level * 0.72, f"{level:g}", fontsize="x-small", color=GREY)
-    for edge, colour, width in (
-        (antenna.patterns[0], ORANGE, 0.8),
-        (antenna.patterns[-1], PINK, 0.8),
-        (antenna.pattern, BLUE, 1.8),
-    ):
-        curve = antenna.azimuth(angles, edge.frequency_hz) * turn
-        ax.plot(curve.real, curve.imag, color=colour, linewidth=width)
-    ax.text(0, 1.03, "first slot", ha="center", fontsize="small")
-    ax.set(aspect="equal", ylim=(-1.05, 1.15), title=f"Azimuth: peak gain {antenna.pattern.gain_dbd:.2f} dBd")
+    for bearing in range(0, 360, 30):
+        spoke = turn[bearing]
+        ax.plot([0, spoke.real], [0, spoke.imag], color=METAL, linewidth=0.4)
+        ax.text(
+            1.11 * spoke.real,
+            1.08 * spoke.imag,
+            f"{bearing}°",
+            ha="center",
+            va="center",
+            fontsize="x-small",
+            color=GREY,
+        )
+    for frequency, style in _beams(antenna):
+        curve = antenna.azimuth(angles, frequency) * turn
+        ax.plot(curve.real, curve.imag, **style | {"label": ""})
+    plan = antenna.case.antenna
+    assert plan
+    slot = np.exp(1j * np.radians(90 - (plan.bearing or 0)))
+    ax.plot([0, 0.2 * slot.real], [0, 0.2 * slot.imag], color="black", linewidth=2, label="first slot")
+    if plan.pattern:
+        allowed = Envelope(plan).at(angles) * turn
+        ax.plot(allowed.real, allowed.imag, color="black", linewidth=1, linestyle="-.", label="envelope")
+    ax.legend(fontsize="x-small", loc="lower left", bbox_to_anchor=(-0.12, -0.04), frameon=False)
+    gains = _span([beam.centre.gain_dbd for beam in antenna.stations], ".2f")
+    ax.set(aspect="equal", xlim=(-1.2, 1.2), ylim=(-1.15, 1.15), title=f"Azimuth: peak gain {gains} dBd")
     ax.set_axis_off()
     return ax
 
 
 def _vswr(antenna: AntennaResult, ax: Axes) -> Axes:
+    case = antenna.case
+    assert case.antenna and case.system
     megahertz, values = np.array([(point.frequency_hz / 1e6, point.vswr) for point in antenna.input]).T
-    breaks = np.flatnonzero(np.diff(megahertz) > 2.5 * np.median(np.diff(megahertz))) + 1  # between stations
-    ax.plot(np.insert(megahertz, breaks, np.nan), np.insert(values, breaks, np.nan), "-o", color=BLUE, markersize=3)
-    shade_stations(ax, antenna.case)
-    if antenna.case.antenna and (limit := antenna.case.antenna.max_vswr):
-        ax.axhline(limit, color=ORANGE, linestyle="--", label="allowed")
+    for beam in antenna.stations:
+        low, high = (edge.frequency_hz / 1e6 for edge in beam.edges)
+        inside = (megahertz > low - 1e-6) & (megahertz < high + 1e-6)
+        ax.plot(megahertz[inside], values[inside], "-o", color=BLUE, markersize=3)
+    shade_stations(ax, case)
+    allowed = next((limit.limit for limit in antenna.limits if limit.key == "antenna.max_vswr"), None)
+    if allowed:
+        ax.axhline(allowed, color=ORANGE, linestyle="--", label="allowed")
+    if antenna.largest_vswr > case.system.vswr and allowed != case.system.vswr:
+        ax.axhline(case.system.vswr, color=PINK, linestyle=":", label="system.vswr, exceeded")
     ax.set_ylim(bottom=1)
-    return finish(ax, "Match at the input", "frequency, MHz", "VSWR")
+    return finish(ax, f"Match at the input: VSWR up to {antenna.largest_vswr:.3f}", "frequency, MHz", "VSWR")
+
+
+def _yield(antenna: AntennaResult, ax: Axes) -> Axes:
+    if not (study := antenna.tolerances):
+        raise ArgumentError("show", '"yield" needs a case with a [tolerance] table')
+    fractions = {"meet every limit": study.yield_fraction} | {
+        f"miss the {name}": one for name, one in study.failures.items()
+    }
+    colours = [GREEN] + [ORANGE] * len(study.failures)
+    bars = ax.barh(list(fractions), [100 * one for one in fractions.values()], 0.6, color=colours)
+    ax.bar_label(bars, fmt="%.4g%%", padding=3)
+    ax.set(xlim=(0, 110), ylim=(len(fractions) - 0.4, -0.6))
+    return finish(ax, f"Of {study.samples} antennas built within tolerance", "%", "")
 
 
 def _illumination(antenna: AntennaResult, ax: Axes) -> Axes:
@@ -111,7 +200,7 @@ def _pipe(antenna: AntennaResult, ax: Axes) -> Axes:
         colour = ORANGE if number == antenna.limiting_layer + 1 else "#1b1f24"
         ax.add_patch(Rectangle((middle - length / 2, -0.2), length, 0.4, facecolor=colour))
         ax.text(middle, -1.25, str(number), ha="center", va="top", fontsize=size)
-        sizes = f"{length:.{digits}f} / {layer.gap_mm / scale:.{digits}f}"
+        sizes = f"{layer.part}  {length:.{digits}f}"
         ax.text(middle, 1.25, sizes, ha="center", va="bottom", rotation=90, fontsize=size)
     for end in (low, high) if plan.feed == "centre" else (high,):
         ax.plot([end, end], [-1, 1], color=BLUE, linewidth=4 if plan.short else 1)
@@ -122,10 +211,10 @@ def _pipe(antenna: AntennaResult, ax: Axes) -> Axes:
         "feed", (feed, -1), (feed, -2.9), ha="center", color=GREEN, arrowprops={"arrowstyle": "->", "color": GREEN}
     )
     margin = 0.04 * (high - low)
-    title = f"Slot length / gap in {case.display_units}; the layer that limits is orange"
+    title = f"Part and slot length ({case.display_units}); the limiting layer is orange"
     ax.set(
         xlim=(low - margin, high + margin),
-        ylim=(-3.3, 6),
+        ylim=(-3.3, 4.5),
         yticks=[],
         title=title,
         xlabel=f"height, {case.display_units}",

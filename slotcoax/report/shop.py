@@ -1,0 +1,225 @@
+"""The shop package: all that is needed to cut an antenna's pipe and its couplers, in one archive."""
+
+import tempfile
+import textwrap
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from slotcoax.antenna.result import AntennaResult, Part
+from slotcoax.antenna.schedule import layer_case
+from slotcoax.case.model import Case
+from slotcoax.case.save import case_text
+from slotcoax.case.units import LENGTH, places_for, unit_name
+from slotcoax.common.files import PathLike, check_writable, write_text, write_zip
+from slotcoax.common.spreadsheet import write_csv
+from slotcoax.common.version import __version__
+from slotcoax.geometry.kernel import in_kernel
+from slotcoax.geometry.outline.extent import bounds
+from slotcoax.geometry.parts import coupler_parts
+from slotcoax.geometry.section import Section, build_section
+from slotcoax.geometry.solid.placing import bar_length, end_model
+from slotcoax.geometry.solid.seated import seat
+from slotcoax.geometry.solid.write import step_bytes
+from slotcoax.report.antenna import write_schedule
+from slotcoax.report.blocks import Paragraph
+from slotcoax.report.dxf import size_text, write_loops, write_section
+from slotcoax.report.slot_layout import pipe_ends, shorts_and_feed, write_slot_layout
+from slotcoax.report.summaries import antenna as summary
+from slotcoax.report.summaries.case import value_text
+
+PACKAGES = (".zip",)
+_NOTED_SHORT = 0.01  # mm
+_CONTENTS = """\
+cut-list.csv     Each item to be made, how many, and its sizes.
+schedule.csv     Each layer's height, slot length and part.
+slot-layout.dxf  The pipe's outside, unrolled. The layer SLOTS holds only what is cut.
+section.dxf      A section through a layer, with any fins and radome.
+part-*.step      Each coupler as a solid, in mm, with its foot cut to the bore. +z is toward the top.
+part-*.dxf       Its profile, on the layer COUPLER. The origin is the pipe's axis.
+case.toml        The design. "slotcoax antenna case.toml" analyses it again."""
+
+
+def export_shop_package(antenna: AntennaResult, path: PathLike) -> None:
+    """Write a ZIP archive with a cut list, each distinct coupler as STEP and DXF, and the pipe's slot layout as DXF.
+
+    Args:
+        antenna: From ``solve_antenna``. Lengths are written in its case's units, and every drawing states its verdict.
+        path: The file to write, ending in .zip.
+
+    Raises:
+        CaseError: The suffix is another, or the file cannot be written.
+        SolveError: The CAD kernel failed.
+    """
+    target, case = check_writable(path, PACKAGES), antenna.case
+    sections = {
+        part.name: build_section(layer_case(case, part.gap_mm, antenna.layers[part.layers[0]].slot_length_mm).design)
+        for part in antenna.parts
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_text(folder / "README.txt", _read_me(antenna))
+        _write_cut_list(antenna, sections, folder / "cut-list.csv")
+        write_schedule(antenna, folder / "schedule.csv")
+        write_slot_layout(antenna, sections, [*_title(antenna), *_pipe_notes(antenna)], folder / "slot-layout.dxf")
+        write_section(sections[antenna.parts[0].name], case, folder / "section.dxf", _section_notes(antenna))
+        for part in antenna.parts:
+            _write_profile(antenna, part, sections[part.name], folder / f"part-{part.name}.dxf")
+            solid = in_kernel(step_bytes, end_model(sections[part.name], shortened=False), True)  # as machined
+            (folder / f"part-{part.name}.step").write_bytes(solid)
+        write_text(folder / "case.toml", case_text(_with_its_drawing(case), folder))
+        write_zip(target, {file.name: file.read_bytes() for file in sorted(folder.iterdir())})
+
+
+def _with_its_drawing(case: Case) -> Case:
+    """A coupler's file that is named without its folder is packed into the saved case."""
+    if not (case.coupler and case.coupler.drawing):
+        return case
+    return case.model_copy(update={"coupler": case.coupler.model_copy(update={"file": case.coupler.drawing.name})})
+
+
+def _title(antenna: AntennaResult) -> list[str]:
+    verdict = "PASS" if antenna.passes else f"{antenna.verdict}. Read README.txt before cutting"
+    case, units = antenna.case, unit_name(antenna.case.display_units)
+    name = " ".join((case.name or Path(case.source).stem or "Slotted coaxial antenna").split())
+    return [name, f"slotcoax {__version__}. Verdict: {verdict}. Lengths are in {units}."]
+
+
+def _pipe_notes(antenna: AntennaResult) -> list[str]:
+    case, slot = antenna.case, antenna.case.slot
+    assert slot and case.antenna
+    show, line = case.design.show, case.line
+    edges = f"rounded to {show(slot.lip_radius)}, inside and outside" if slot.lip_radius else "left sharp"
+    notes = [
+        f"The pipe has a bore of {show(line.outer_id)} and a wall of {show(line.wall or 0)}.",
+        "The layout is seen from outside, with the bottom at the left. Angles are measured from the first slot. They "
+        "run clockwise as seen from above, and so upward in the layout.",
+        f"Slots have parallel sides and {slot.ends or 'square'} ends, and are drawn at their true width and overall "
+        f"length. Their edges are {edges}.",
+        "Each coupler stands on the bore, centred along its slot. A cross in the layout marks its middle, its length and its foot.",
+        "A short's height is that of its face. Flanges, fasteners and the feed's own metal are not drawn.",
+    ]
+    if case.antenna.bearing is not None:
+        notes.append(f"On the tower, the first slot faces {case.antenna.bearing:g} deg true.")
+    if line.offset:
+        notes.append(f"The inner conductor is {show(line.offset)} off centre, toward {line.offset_angle or 0:g} deg.")
+    return notes
+
+
+def _read_me(antenna: AntennaResult) -> str:
+    case = antenna.case
+    places = [f"the {name} at {case.design.show(height, 7)}" for name, height in shorts_and_feed(antenna).items()]
+    allowed = case.tolerance.limits if case.tolerance else {}
+    tolerances = [f"{key} ±{value_text(key, size, case.display_units)}" for key, size in allowed.items()]
+    paragraphs = [
+        *(block.text for block in summary.verdicts(antenna) if isinstance(block, Paragraph)),
+        " ".join(_pipe_notes(antenna)),
+        f"Heights are those of schedule.csv: {', '.join(['each slot at its middle', *places])}. A bar's height is from "
+        "the bore's wall to its tip, on its axis. The gap is what that leaves to the inner conductor.",
+        f"The verdict allows for these tolerances: {'; '.join(tolerances)}."
+        if tolerances
+        else "The case gives no tolerances, so the verdict is for parts exactly as drawn.",
+        f"Not modelled: {antenna.not_modelled}.",
+    ]
+    filled = [textwrap.fill(text, 100) for text in paragraphs]
+    return "\n\n".join(["\n".join(_title(antenna)), _CONTENTS, *filled]) + "\n"
+
+
+def _write_cut_list(antenna: AntennaResult, sections: dict[str, Section], path: Path) -> None:
+    case, line, count = antenna.case, antenna.case.line, antenna.case.design.sectors
+    low, high = pipe_ends(antenna)
+    lengths = ("length", "width", "bar_height", "gap", "outside_diameter", "wall")
+    least = "The least length; add what the shorts, the flanges and the feed need."
+    rows: list[dict[str, Any]] = []
+    for part in antenna.parts:
+        section = sections[part.name]
+        assert section.placement
+        rows.append(
+            {"item": f"part {part.name}", "quantity": count * len(part.layers), "length": bar_length(section.design)}
+            | {"width": _width(section), "bar_height": part.bar_height_mm, "gap": part.gap_mm}
+            | {"angle_from_slot (deg)": round(section.placement.angle, 2), "layers": _layer_list(part)}
+            | {"files": f"part-{part.name}.step part-{part.name}.dxf", "note": _short_of_the_wall(section)}
+        )
+    whole = {"quantity": 1, "length": high - low, "note": least}
+    outside = line.outer_id + 2 * (line.wall or 0)
+    rows.append(whole | {"item": "pipe", "outside_diameter": outside, "wall": line.wall, "files": "slot-layout.dxf"})
+    rows.append(whole | {"item": "inner conductor", "outside_diameter": line.inner_od})
+    for number, fin in enumerate(case.exterior.fins, 1):
+        rows.append(
+            {
+                "item": f"fin {number}",
+                "quantity": count,
+                "length": high - low,
+                "width": fin.length,
+                "wall": fin.thickness,
+            }
+            | {
+                "angle_from_slot (deg)": fin.angle,
+                "files": "section.dxf",
+                "note": "A radial plate with a half-round tip.",
+            }
+        )
+    if radome := case.radome:
+        sizes = {"outside_diameter": radome.inner_diameter + 2 * radome.thickness, "wall": radome.thickness}
+        rows.append(whole | sizes | {"item": "radome", "note": f"Relative permittivity {radome.permittivity:g}."})
+    headed = {name: f"{name} ({case.display_units})" for name in lengths}
+    scale, places = LENGTH.scales[case.display_units], places_for(case.display_units)
+    write_csv(
+        path,
+        ["item", "quantity", *headed.values(), "angle_from_slot (deg)", "layers", "files", "note"],
+        (
+            {
+                headed.get(name, name): round(cell / scale, places) if name in headed else cell
+                for name, cell in row.items()
+            }
+            for row in rows
+        ),
+    )
+
+
+def _layer_list(part: Part) -> str:
+    """In words, since a spreadsheet would take "3 4" or "3, 4" for a date or a number."""
+    return f"{'layers' if part.layers[1:] else 'layer'} {' '.join(str(at + 1) for at in part.layers)}"
+
+
+def _write_profile(antenna: AntennaResult, part: Part, section: Section, path: Path) -> None:
+    design, units = section.design, antenna.case.display_units
+    size = partial(size_text, units=units)
+    notes = [
+        f"PART {part.name}: make {design.sectors * len(part.layers)}, for {_layer_list(part)}",
+        f"Height above the wall {size(part.bar_height_mm)}, width {size(_width(section))}, "
+        f"length {size(bar_length(design))}",
+        f"The foot has the bore's radius, {size(design.line.bore_radius)}. The ends are as in part-{part.name}.step.",
+        *filter(None, [_short_of_the_wall(section)]),
+        *_title(antenna),
+    ]
+    write_loops({"COUPLER": coupler_parts(section)}, units, path, notes)
+
+
+def _width(section: Section) -> float:
+    corner, opposite = bounds([curve for loop in coupler_parts(section) for curve in loop])
+    return (opposite - corner).real
+
+
+def _short_of_the_wall(section: Section) -> str:
+    """A user's solid that nearly reaches the wall is solved as if it did, so the shop must make up the difference."""
+    design = section.design
+    if not (design.coupler and design.coupler.shape == "solid") or (missing := seat(design).short_by) < _NOTED_SHORT:
+        return ""
+    return f"The STEP solid stops {design.show(missing, 3)} short of the wall; add that to its foot."
+
+
+def _section_notes(antenna: AntennaResult) -> list[str]:
+    case = antenna.case
+    assert case.antenna
+    size, count = partial(size_text, units=case.display_units), case.design.sectors
+    notes = [f"SECTION through part {antenna.parts[0].name}, seen from above. The first slot is on +y."]
+    for slot, (number, fin) in product(range(count), enumerate(case.exterior.fins, 1)):
+        angle = (360 * slot / count + fin.angle) % 360
+        bearing = "" if case.antenna.bearing is None else f" ({(angle + case.antenna.bearing) % 360:.2f} deg true)"
+        notes.append(
+            f"Fin {number} of slot {slot + 1}: {angle:.2f} deg clockwise from the first slot{bearing}, "
+            f"{size(fin.length)} from the pipe, {size(fin.thickness)} thick"
+        )
+    return [*notes, *_title(antenna)]
