@@ -201,11 +201,16 @@ def design(request: Json, files: Files) -> Json:
 
 
 def _for_the_view(result: slotcoax.AntennaResult) -> Json:
-    reach = min(max(300 / len(result.layers), 10), 90)
-    depressions = np.linspace(-reach / 2, reach, 301)
+    """The result with its curves. ``elevation`` has three for each station: its centre, and its band's two edges."""
+    reach, tilts = max(300 / len(result.layers), 10), [station.centre.tilt_deg for station in result.stations]
+    depressions = np.linspace(max(min(0, *tilts) - reach / 2, -90), min(max(0, *tilts) + reach, 90), 301)
+
+    def curve(frequency: float) -> list[list[float]]:
+        return np.column_stack([depressions, result.elevation(depressions, frequency)]).round(4).tolist()
+
     return result.to_dict() | {
         "case": for_the_form(result.case)[0],
-        "elevation": np.column_stack([depressions, result.elevation(depressions)]).tolist(),
+        "elevation": [[curve(at.frequency_hz) for at in (one.centre, *one.edges)] for one in result.stations],
         "azimuth": _azimuth(result.case),
     }
 
@@ -231,6 +236,8 @@ DOWNLOADS: dict[str, Callable[[slotcoax.Case, Path], object]] = {
     ),
     "elevation.csv": lambda case, path: slotcoax.export_pattern(_antenna(case), path, "elevation"),
     "azimuth.csv": lambda case, path: slotcoax.export_pattern(_antenna(case), path, "azimuth"),
+    "patterns.zip": lambda case, path: slotcoax.export_pattern(_antenna(case), path),
+    "shop.zip": lambda case, path: slotcoax.export_shop_package(_antenna(case), path),
 }
 
 

@@ -1,6 +1,7 @@
 """The live page in real Chromium."""
 
 import re
+import zipfile
 
 import pytest
 from pytest import approx
@@ -259,6 +260,12 @@ def test_an_antenna_is_designed_and_the_command_agrees(page, tmp_path):
     assert f"Safety factor {found['rating']['safety_factor']:.3f}" in said and not found["designed"]
     assert f"{found['largest_vswr']:.3f}" in page.inner_text("#beam") and page.locator("#margins .bar").count() == 6
     assert downloaded(page, "schedule.csv", tmp_path).read_text().count("\n") == 7
+    assert page.locator("#elevation polyline").count() == 3 and "upper edge" in page.text_content("#elevation")
+    assert page.locator("#checked tr").count() == 1 + len(found["limits"])
+    assert f"{found['parts'][0]['bar_height_mm']:.2f}" in page.inner_text("#parts")
+    package = zipfile.ZipFile(downloaded(page, "shop.zip", tmp_path)).namelist()
+    assert sum(name.endswith(".step") for name in package) == len(found["parts"]) and "slot-layout.dxf" in package
+    assert len(zipfile.ZipFile(downloaded(page, "patterns.zip", tmp_path)).namelist()) == 4
     field(page, "system.stations.0.power").fill("20")
     assert "No verdict" in page.inner_text("#antenna-verdict") and page.is_disabled('[data-download="schedule.csv"]')
 

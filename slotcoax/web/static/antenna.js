@@ -50,7 +50,7 @@ function showAntenna() {
     const { rating, layers, limiting_layer: limiting } = result, said = [...result.shortfalls, ...result.caveats];
     setVerdict(result.passes ? "pass" : "fail", headline(result.passes, rating), [
       `Safety factor ${rating.safety_factor.toFixed(3)} against ${rating.required_safety_factor}, set by the ${schema.hotspots[layers[limiting].limiting_hotspot]} of layer ${limiting + 1}.`,
-      allowance(rating), ...said,
+      allowance(rating), "That covers arcing in the layers only.", ...yieldText(result.tolerances), ...said,
     ].join(" "), box);
   } else if (waits.job) setVerdict("pending", "… Pending", "The verdict follows once every layer is solved.", box);
   else setVerdict("none", "No verdict", `${result ? "The case has changed since this was solved. " : ""}Press Design${hasSchedule ? ", or analyse the schedule" : ""}.`, box);
@@ -63,30 +63,73 @@ function showAntenna() {
 
 function clearAntenna() {
   for (const id of ["elevation", "vswr", "margins"]) chart(id, "", null);
-  for (const id of ["beam", "schedule", "stubs", "antenna-messages"]) byId(id).replaceChildren();
+  for (const id of ["beam", "checked", "parts", "schedule", "stubs", "antenna-messages"]) byId(id).replaceChildren();
+}
+
+// Rounded down, so that a yield short of all never reads 100 %.
+const yieldText = study => study ? [`Of ${study.samples} antennas built within tolerance, ${Math.floor(1000 * study.yield_fraction + 1e-9) / 10} % meet every limit.`] : [];
+const tableRow = (tag, cells, className = "") => element("tr", { className }, ...cells.map(text => element(tag, {}, text)));
+
+function drawElevation({ elevation, stations }) {
+  const colour = at => `station-${at % 4}`, megahertz = pattern => `${(pattern.frequency_hz / 1e6).toFixed(1)} MHz`;
+  const [main, ...others] = elevation.flatMap((curves, at) => curves.map((points, place) => ({ points, kind: `${colour(at)} ${["", "lower-edge", "upper-edge"][place]}` })));
+  const edges = ["lower", "upper"].map((side, at) => [`${side}-edge`, stations[1] ? `${side} edge of each band` : `${side} edge, ${megahertz(stations[0].edges[at])}`]);
+  const key = [...stations.map((station, at) => [colour(at), `centre, ${megahertz(station.centre)}`]), ...edges];
+  plot("elevation", { title: "Elevation, relative field", unit: "degrees below the horizon", points: main.points, others, key, floor: 0 });
+}
+
+function drawMatch({ input, stations, limits }) {
+  const inBand = ({ edges: [low, high] }) => input.filter(({ frequency_hz: at }) => at > low.frequency_hz - 1 && at < high.frequency_hz + 1);
+  const [points, ...others] = stations.map(station => inBand(station).map(point => [point.frequency_hz / 1e6, point.vswr]));
+  const limit = limits.find(one => one.key === "antenna.max_vswr")?.limit;
+  plot("vswr", { title: "VSWR at the input", unit: "MHz", points, others: others.map((own, at) => ({ points: own, kind: `station-${(at + 1) % 4}` })), floor: 1, limit });
+}
+
+// One row for each limit. Of several stations, it shows the one that is nearest to its limit or furthest past it.
+function showLimits({ limits }) {
+  const room = limit => (limit.is_minimum ? 1 : -1) * (limit.value - limit.limit);
+  const rows = [...new Set(limits.map(limit => limit.name))].map(name => {
+    const [worst] = limits.filter(limit => limit.name === name).sort((one, other) => one.met - other.met || room(one) - room(other));
+    const places = worst.key === "antenna.bar_heights" ? 0 : { "%": 1, "°": 3, "": 3 }[worst.unit] ?? 2;
+    const text = value => `${value.toFixed(places)}${/^\w/.test(worst.unit) ? " " : ""}${worst.unit}`;
+    return tableRow("td", [name, text(worst.value), `${worst.is_minimum ? "≥" : "≤"} ${text(worst.limit)}`, worst.met ? "✓" : "✗"], worst.met ? "" : "missed");
+  });
+  const found = limits.some(limit => limit.station > 0) ? "worst" : "found";
+  byId("checked").replaceChildren(tableRow("th", ["", found, "limit", "met"]), ...rows);
 }
 
 function drawAntenna(result) {
-  const { layers, pattern, rating, tolerances, case: { antenna } } = result, unit = inInches() ? "in" : "mm";
+  const { layers, stations, rating, case: { antenna, slot } } = result, unit = inInches() ? "in" : "mm";
   const margins = layers.map((layer, at) => [at + 1, marginDb(layer.safety_factor, rating.required_safety_factor)]);
-  plot("elevation", { title: "Elevation, relative field", unit: "degrees below the horizon", points: result.elevation, floor: 0 });
-  plot("vswr", { title: "VSWR at the input", unit: "MHz", points: result.input.map(point => [point.frequency_hz / 1e6, point.vswr]), floor: 1, limit: antenna.max_vswr });
+  drawElevation(result);
+  drawMatch(result);
   plot("margins", { title: "Margin of each layer, dB", unit: "layer, from the bottom", points: margins, floor: 0, bars: true });
-  const figures = { VSWR: result.largest_vswr.toFixed(3), Tilt: `${pattern.tilt_deg.toFixed(2)}°`, "Null fill": `${(100 * pattern.null_fill).toFixed(1)} %`, Gain: `${pattern.gain_dbd.toFixed(2)} dBd` };
+  const ofEach = text => stations.map(station => text(station.centre)).join(" / ");
+  const figures = {
+    VSWR: result.largest_vswr.toFixed(3), Tilt: `${ofEach(beam => beam.tilt_deg.toFixed(2))}°`,
+    "Null fill": `${ofEach(beam => (100 * beam.null_fill).toFixed(1))} %`, Gain: `${ofEach(beam => beam.gain_dbd.toFixed(2))} dBd`,
+  };
   byId("beam").replaceChildren(...Object.entries(figures).map(([name, text]) => element("div", {}, element("dt", {}, name), element("dd", {}, text))));
-  const line = (tag, cells, className = "") => element("tr", { className }, ...cells.map(text => element(tag, {}, text)));
+  showLimits(result);
+  byId("parts").replaceChildren(
+    tableRow("th", ["part", `bar height, ${unit}`, "gap", "quantity"]),
+    ...result.parts.map(part => tableRow("td", [part.name, ...[part.bar_height_mm, part.gap_mm].map(showLength), String(slot.count * part.layers.length)])),
+  );
   byId("schedule").replaceChildren(
-    line("th", ["", `height, ${unit}`, "gap", "slot", "power, %", "margin, dB"]),
-    ...layers.map((layer, at) => line("td", [
-      String(at + 1), ...[layer.height_mm, layer.gap_mm, layer.slot_length_mm].map(showLength), (100 * layer.radiated).toFixed(2), signed(margins[at][1], 2),
+    tableRow("th", ["layer", `height, ${unit}`, "part", "slot", "power, %", "margin, dB"]),
+    ...layers.map((layer, at) => tableRow("td", [
+      String(at + 1), showLength(layer.height_mm), layer.part, showLength(layer.slot_length_mm), (100 * layer.radiated).toFixed(2), signed(margins[at][1], 2),
     ], at === result.limiting_layer ? "limits" : "")),
   );
-  const places = { feed_height: "Feed at a height of", short: "Short above the top slot by", lower_short: "Short below the lowest by" };
-  byId("stubs").textContent = Object.entries(places).filter(([name]) => name in antenna).map(([name, text]) => `${text} ${showLength(antenna[name])} ${unit}.`).join(" ");
-  const spread = tolerances ? [`Of ${tolerances.samples} antennas built within tolerance, ${Math.round(100 * tolerances.yield_fraction)}% meet every limit.`] : [];
+  const places = {
+    feed_height: size => `The feed is at a height of ${size}.`,
+    short: size => `A short stands ${size} above the top slot's middle.`,
+    lower_short: size => `A short stands ${size} below the lowest slot's middle.`,
+  };
+  byId("stubs").textContent = Object.entries(places).filter(([name]) => name in antenna).map(([name, text]) => text(`${showLength(antenna[name])} ${unit}`)).join(" ");
   showMessages([
     ...result.warnings.filter(text => ![...result.shortfalls, ...result.caveats].includes(text)).map(text => ["warning", `Warning: ${text}`]),
-    ...[...spread, ...result.notes, `Not modelled: ${result.not_modelled}.`].map(text => ["", text]),
+    ...[...result.notes, `Not modelled: ${result.not_modelled}.`].map(text => ["", text]),
   ], "antenna-messages");
 }
 

@@ -25,19 +25,25 @@ function ticks(low, high, most) {
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, at) => Number(((first + at) * step).toPrecision(10)));
 }
 
-function plot(id, { title, unit, points, floor, limit, shaded = [], bars, small }) {
+// `points` is the main curve. Each of `others` has its own `points` and CSS `kind`, and `key` lists a kind with its label.
+function plot(id, { title, unit, points, others = [], key = [], floor, limit, shaded = [], bars, small }) {
   chart(id, title, (width, height) => {
-    const xs = points.map(([x]) => x), ys = [...points.map(([, y]) => y), floor, limit ?? floor], margin = bars ? 0.6 : 0;
+    const all = [points, ...others.map(other => other.points)].flat(), xs = all.map(([x]) => x), ys = [...all.map(([, y]) => y), floor, limit ?? floor], margin = bars ? 0.6 : 0;
     const [west, east, south] = [Math.min(...xs) - margin, Math.max(...xs) + margin, Math.min(...ys)], north = south + 1.08 * (Math.max(...ys) - south || 1);
     const [left, right, top, bottom] = [38, width - 14, small ? 6 : 24, height - (small ? 16 : 32)];
     const across = x => left + (right - left) * (x - west) / (east - west), down = y => bottom - (bottom - top) * (y - south) / (north - south);
     const level = (y, kind) => drawn("line", { class: kind, x1: left, x2: right, y1: down(y), y2: down(y) }), thick = 0.35 * (across(1) - across(0));
+    const curve = (own, kind) => drawn("polyline", { class: `curve ${kind}`, points: own.map(([x, y]) => `${across(x)},${down(y)}`).join(" ") });
     return [
       ...shaded.map(([from, to]) => drawn("rect", { class: "shade", x: across(from), width: across(to) - across(from), y: top, height: bottom - top })),
       ...ticks(south, north, (bottom - top) / 22).flatMap(y => [level(y, "grid"), drawn("text", { x: left - 4, y: down(y) + 4, "text-anchor": "end" }, `${y}${small ? "%" : ""}`)]),
       ...ticks(west, east, Math.min((right - left) / 45, bars ? points.length : 99)).map(x => drawn("text", { x: across(x), y: bottom + 13, "text-anchor": "middle" }, String(x))),
       ...bars ? points.map(([x, y]) => drawn("rect", { class: y < 0 ? "bar short" : "bar", x: across(x) - thick, width: 2 * thick, y: down(Math.max(y, 0)), height: Math.abs(down(y) - down(0)) }))
-        : [drawn("polyline", { class: "curve", points: points.map(([x, y]) => `${across(x)},${down(y)}`).join(" ") })],
+        : [...others.map(other => curve(other.points, other.kind)), curve(points, "")],
+      ...key.flatMap(([kind, label], at) => [
+        drawn("line", { class: `curve ${kind}`, x1: right - 20, x2: right, y1: top + 10 + 13 * at, y2: top + 10 + 13 * at }),
+        drawn("text", { x: right - 24, y: top + 14 + 13 * at, "text-anchor": "end" }, label),
+      ]),
       ...limit ? [level(limit, "limit")] : [],
       ...small ? [drawn("text", { x: right, y: bottom - 4, "text-anchor": "end" }, unit)]
         : [drawn("text", { class: "title", x: left, y: 13 }, title), drawn("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, unit)],
@@ -50,7 +56,7 @@ function polar(id, title, points, envelope, caption) {
     const radius = Math.min(width, height - 28) / 2 - 6, [cx, cy] = [width / 2, height / 2 + 1];
     const place = ([degrees, field]) => `${cx + radius * field * Math.sin(degrees * Math.PI / 180)},${cy - radius * field * Math.cos(degrees * Math.PI / 180)}`;
     return [
-      ...[0.25, 0.5, 0.75, 1].map(share => drawn("circle", { class: "grid", cx, cy, r: radius * share })),
+      ...[0.25, 0.5, 0.75, 1].map(level => drawn("circle", { class: "grid", cx, cy, r: radius * level })),
       ...envelope ? [drawn("polyline", { class: "limit", fill: "none", points: envelope.map(place).join(" ") })] : [],
       drawn("text", { x: cx, y: height - 3, "text-anchor": "middle" }, caption),
       drawn("polyline", { class: "curve", points: points.map(place).join(" ") }),

@@ -181,7 +181,8 @@ function refreshForm(source) {
       continue;
     }
     const inHand = [input, most].includes(document.activeElement), [first, last] = [value].flat();
-    if (!inHand) input.value = shown(field, first);
+    const isList = field.unit === "%" && Array.isArray(value); // a fill for each null
+    if (!inHand) input.value = isList ? value.map(one => `${shown(field, one)} %`).join(", ") : shown(field, first);
     if (!inHand && most) most.value = shown(field, last);
     input.placeholder = field.pair ? "least" : typeof automatic === "number" ? digits(automatic / scaleOf(field), 4) : "";
     if (most) most.placeholder = "most";

@@ -65,16 +65,15 @@ async function startAfresh() {
 }
 
 function showChoice(choice) {
-  const row = (tag, cells, className = "") => element("tr", { className }, ...cells.map(text => element(tag, {}, text)));
   const sizes = choice?.sizes.length > 1 ? choice.sizes : [], active = choice?.limits.filter(limit => limit.is_active) ?? [];
-  const size = one => row("td", [
+  const size = one => tableRow("td", [
     one.name + (one.slots_per_layer > 1 ? `, ${one.slots_per_layer} slots` : ""),
     one.margin_db === null ? "–" : one.is_solved ? signed(one.margin_db, 2) : `about ${signed(one.margin_db, 1)}`,
     one.is_chosen ? "chosen" : one.remark,
   ], one.is_chosen ? "limits" : "");
-  const limit = one => row("td", [one.key, ...[one.value, one.relaxed_to].map(value => limitText(one.key, value)), one.gain_db?.toFixed(1) ?? "–"]);
-  byId("sizes").replaceChildren(...sizes.length ? [row("th", ["line", "margin, dB", ""]), ...sizes.map(size)] : []);
-  byId("active-limits").replaceChildren(...active.length ? [row("th", ["active limit", "now", "if", "gains, dB"]), ...active.map(limit)] : []);
+  const limit = one => tableRow("td", [one.key, ...[one.value, one.relaxed_to].map(value => limitText(one.key, value)), one.gain_db?.toFixed(1) ?? "–"]);
+  byId("sizes").replaceChildren(...sizes.length ? [tableRow("th", ["line", "margin, dB", ""]), ...sizes.map(size)] : []);
+  byId("active-limits").replaceChildren(...active.length ? [tableRow("th", ["active limit", "now", "if", "gains, dB"]), ...active.map(limit)] : []);
   for (const id of ["sizes", "active-limits"]) byId(id).hidden = !byId(id).children.length;
 }
 
