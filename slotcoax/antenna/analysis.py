@@ -1,4 +1,4 @@
-"""A given schedule, from fresh solves of its own layers."""
+"""The analysis of a schedule: each layer's rating, the input match, and every limit beside its figure."""
 
 import math
 from string import ascii_uppercase
@@ -6,9 +6,9 @@ from string import ascii_uppercase
 import numpy as np
 
 from slotcoax.antenna.band import SampledBand
-from slotcoax.antenna.circuit import Waves, vswr
+from slotcoax.antenna.circuit import CircuitWaves, vswr
 from slotcoax.antenna.envelope import check_envelope
-from slotcoax.antenna.layers import Layers
+from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.result import AntennaLayer, AntennaResult, InputPoint, Limit, Part, PowerBalance
 from slotcoax.antenna.schedule import Schedule, feed_clearance, layer_case, wavenumber
 from slotcoax.antenna.stations import Beams
@@ -20,31 +20,36 @@ from slotcoax.rating.result import Rating, Result, assess
 from slotcoax.solver.wave.adaptive import cutoff
 from slotcoax.study.wave import line_impedance
 
-_LEAKS = 3.0  # e-folds of a higher mode between two layers; with fewer they also couple inside the pipe
+_LEAST_DECAY = 3.0  # nepers of a higher mode between two layers; with less, they also couple inside the pipe
 _SAME_PART = 1e-4  # mm; gaps closer than this differ only by the rounding of a unit
 
 
-def _rate_layers(case: Case, layers: Layers, band: SampledBand, tested_peak: float | None) -> list[Result]:
+def _rate_layers(case: Case, solver: LayerSolver, band: SampledBand, tested_peak: float | None) -> list[Result]:
     gaps, lengths = band.schedule.gaps, band.schedule.lengths
-    solved = zip(gaps, lengths, layers.fields(gaps, lengths[0]), layers.waves(gaps, lengths), strict=True)
+    solved = zip(gaps, lengths, solver.static_fields(gaps, lengths[0]), solver.responses(gaps, lengths), strict=True)
     return [
         assess(layer_case(case, gap, length), fields, tested_peak, loading(response, band.frequencies, band.waves, at))
         for at, (gap, length, fields, response) in enumerate(solved)
     ]
 
 
-def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_peak: float | None) -> AntennaResult:
-    """With no verdict or tolerances yet. ``tested_peak`` is the DC peak of the part that took any hi-pot test."""
+def analyse(
+    case: Case, solver: LayerSolver, band: SampledBand, beams: Beams, tested_peak: float | None
+) -> AntennaResult:
+    """The result, still without its verdict and its tolerances.
+
+    ``tested_peak`` is the largest DC field per volt on the part that took the hi-pot test, if there was a test.
+    """
     assert case.antenna and case.system
     schedule, waves, first = band.schedule, band.waves, band.frequencies.count // 2
     # Eq. 17 takes the larger of the feed line's VSWR and the antenna's own.
     mismatch = max(case.system.vswr, *(station.largest_vswr for station in beams.stations))
     mismatched = case.model_copy(update={"system": case.system.model_copy(update={"vswr": min(mismatch, 1000.0)})})
-    results = _rate_layers(mismatched, layers, band, tested_peak)
+    results = _rate_layers(mismatched, solver, band, tested_peak)
     ratings = [result.rating for result in results if result.rating]
     limiting = min(range(len(ratings)), key=lambda at: ratings[at].safety_factor)
 
-    parts, voltages = _parts(case, schedule), waves.slot_volts[first]
+    parts, voltages = _parts(case, schedule), waves.slot_voltage[first]
     envelope = check_envelope(case, beams.pattern.tilt_deg)
     caveats = _caveats(results, limiting)
     part_of = {at: part for part in parts for at in part.layers}
@@ -58,7 +63,7 @@ def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_
                 radiated=float(waves.radiated[first, at]),
                 slot_volts=float(abs(voltages[at])),
                 slot_phase_deg=float(np.angle(voltages[at] / voltages[0], deg=True)) if at else 0.0,
-                line_volts=float(waves.line_volts[first, at]),
+                line_volts=float(waves.line_voltage[first, at]),
                 hotspots=result.hotspots,
                 limiting_hotspot=result.limiting_hotspot,
                 safety_factor=ratings[at].safety_factor,
@@ -98,7 +103,7 @@ def analyse(case: Case, layers: Layers, band: SampledBand, beams: Beams, tested_
 
 
 def _caveats(results: list[Result], limiting: int) -> tuple[str, ...]:
-    """The limiting layer's, and the lowest resonance that any other layer's bar traps."""
+    """The limiting layer's caveats, and the one on the lowest resonance that any other layer's bar traps."""
     traps = {one.wave.trapped_resonance_hz: one for one in results if one.wave and one.wave.trapped_resonance_hz}
     if not traps or ((own := results[limiting].wave) and own.trapped_resonance_hz):
         return results[limiting].caveats
@@ -106,7 +111,7 @@ def _caveats(results: list[Result], limiting: int) -> tuple[str, ...]:
 
 
 def _input(band: SampledBand) -> tuple[InputPoint, ...]:
-    """At rising frequencies. Where two bands meet, the frequency that they share is given once."""
+    """The match at strictly rising frequencies. One at which two bands meet is given only once."""
     frequencies, reflection = band.frequencies.values[:-1], band.waves.reflection
     return tuple(
         InputPoint(float(frequencies[at]), Phasor.of(reflection[at]), float(vswr(reflection[at])))
@@ -115,7 +120,7 @@ def _input(band: SampledBand) -> tuple[InputPoint, ...]:
 
 
 def _parts(case: Case, schedule: Schedule) -> tuple[Part, ...]:
-    """Lettered from the tallest bar down."""
+    """The different couplers, lettered from the tallest bar down."""
     order = np.argsort(schedule.gaps, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(schedule.gaps[order]) > _SAME_PART) + 1)
     names = [first + second for first in ("", "A", "B") for second in ascii_uppercase]
@@ -151,7 +156,7 @@ def _limits(case: Case, beams: Beams, rating: Rating, parts: int) -> tuple[Limit
     return tuple(found)
 
 
-def _in_the_loads(waves: Waves, schedule: Schedule, at: int) -> float:
+def _in_the_loads(waves: CircuitWaves, schedule: Schedule, at: int) -> float:
     return float(abs(waves.upward[at, -1]) ** 2 + (abs(waves.downward[at, 0]) ** 2 if schedule.feed.below else 0))
 
 
@@ -159,10 +164,12 @@ def _warnings(case: Case, band: SampledBand) -> list[str]:
     assert case.antenna
     warnings, first, schedule, show = [], cutoff(case.design), band.schedule, case.design.show
     reach, highest = schedule.reaches(bar_length(case.design)), band.frequencies.values.max()
-    plain = np.diff(schedule.heights) - (reach[1:] + reach[:-1]) / 2  # from half way out along each
-    if len(plain) and plain.min() * float(wavenumber(np.array(math.sqrt(first**2 - highest**2)))) < _LEAKS:
+    plain = (
+        np.diff(schedule.heights) - (reach[1:] + reach[:-1]) / 2
+    )  # the plain line between the layers' outer quarters
+    if len(plain) and plain.min() * float(wavenumber(np.array(math.sqrt(first**2 - highest**2)))) < _LEAST_DECAY:
         warnings.append(
-            f"A higher mode of the line, which travels from {first / 1e6:.0f} MHz, dies slowly enough to couple the "
+            f"A higher mode of the line, which travels from {first / 1e6:.0f} MHz, decays slowly enough to couple the "
             "layers inside the pipe. The circuit leaves that out, so the beam, the match and the margins may be off."
         )
     if schedule.feed.below:

@@ -5,41 +5,41 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotcoax.antenna.circuit import Waves, solve_circuit
-from slotcoax.antenna.layers import Frequencies, Layers
+from slotcoax.antenna.circuit import CircuitWaves, solve_circuit
+from slotcoax.antenna.layers import Frequencies, LayerSolver
 from slotcoax.antenna.schedule import Schedule, ring_of, wavenumber
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Phasors
 
 _FEWEST_STEPS, _MOST_STEPS = 8, 1024
-_TURN_IN_A_STEP = 0.125  # radians, of the delay from the feed to the farthest layer
-# What a straight line through every second sample may miss: of the input's reflection, and of the largest slot voltage.
+_PHASE_STEP = 0.125  # radians; the most that the phase from the feed to the farthest layer may change in one step
+# The errors allowed in linear interpolation between every second sample: in s11, and relative in the slot voltages.
 _REFLECTION_ERROR, _VOLTAGE_ERROR = 0.004, 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class SampledBand:
-    """``samples`` are the layers' own responses. ``is_resolved`` is false if the finest sampling was not enough."""
+    """``samples`` are the responses of the layers alone. ``is_resolved`` is false if the finest grid was too coarse."""
 
     schedule: Schedule
     frequencies: Frequencies
     samples: Phasors
     mutual: Phasors
-    waves: Waves
+    waves: CircuitWaves
     is_resolved: bool
 
 
-def sample_band(case: Case, layers: Layers) -> SampledBand:
+def sample_band(case: Case, solver: LayerSolver) -> SampledBand:
     """The steps start short enough for the antenna's length, and are halved until no resonance lies between them."""
     schedule, ring = Schedule.of(case), ring_of(case)
-    turn = turn_across_a_band(case, np.abs(schedule.heights - schedule.feed_height).max())
-    steps = min(2 ** math.ceil(math.log2(max(turn / _TURN_IN_A_STEP, _FEWEST_STEPS))), _MOST_STEPS)
+    phase = phase_across_a_band(case, np.abs(schedule.heights - schedule.feed_height).max())
+    steps = min(2 ** math.ceil(math.log2(max(phase / _PHASE_STEP, _FEWEST_STEPS))), _MOST_STEPS)
     while True:
         frequencies = Frequencies.of(case, steps + 1)
-        samples = layers.samples(schedule.gaps, schedule.lengths, frequencies)
+        samples = solver.samples(schedule.gaps, schedule.lengths, frequencies)
         mutual = schedule.mutual(ring, frequencies.values)
-        waves = solve_circuit(schedule.network(samples, frequencies.values), schedule.feed, mutual)
-        voltages = np.abs(waves.slot_volts)
+        waves = solve_circuit(schedule.cascade(samples, frequencies.values), schedule.feed, mutual)
+        voltages = np.abs(waves.slot_voltage)
         is_resolved = (
             _interpolation_error(frequencies.by_station(waves.reflection)) <= _REFLECTION_ERROR
             and _interpolation_error(frequencies.by_station(voltages)) <= _VOLTAGE_ERROR * voltages.max()
@@ -49,7 +49,7 @@ def sample_band(case: Case, layers: Layers) -> SampledBand:
         steps *= 2
 
 
-def turn_across_a_band(case: Case, distance: float) -> float:
+def phase_across_a_band(case: Case, distance: float) -> float:
     """How much the phase over so many mm of line changes across the widest station's band, in radians."""
     edges = Frequencies.of(case, 3)
     return float(distance * np.ptp(wavenumber(edges.by_station(edges.values)), axis=1).max())

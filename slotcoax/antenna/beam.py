@@ -30,12 +30,12 @@ def null_spacing(heights: Reals, k: float) -> float:
 
 
 def cut_around(sine: float, spacing: float) -> Reals:
-    """Evenly spaced directions that cover a beam and its nulls. Those beyond ±1 stand for the pipe's axis."""
+    """Evenly spaced directions that cover a beam and its nulls. A sine beyond ±1 is taken as the pipe's axis."""
     return sine + spacing * np.arange(-_ABOVE * _STEPS, _BELOW * _STEPS + 1) / _STEPS
 
 
 def main_lobe(sines: Reals, fields: Reals) -> Lobe:
-    """``fields`` is [..., direction], along a cut from ``cut_around``.
+    """The peak and the nulls of ``fields``, which is [..., direction] along a cut from ``cut_around``.
 
     The nth null is the nth minimum below the beam. Where the pattern has no such minimum, it is the least field down to
     half a null spacing past the place of a uniform array's.
@@ -56,7 +56,7 @@ def main_lobe(sines: Reals, fields: Reals) -> Lobe:
 
 
 def vertex(sines: Reals, power: Reals, at: np.ndarray) -> tuple[Reals, Reals]:
-    """Of the parabola through the samples round ``at``, if it lies among them."""
+    """The vertex of the parabola through three samples, or the middle sample if it is outside."""
     before, middle, after = (np.take_along_axis(power, at + step, axis=-1) for step in (-1, 0, 1))
     slope, curvature = (after - before) / 2, after - 2 * middle + before
     shift = np.divide(-slope, curvature, out=np.zeros_like(slope), where=np.abs(slope) < np.abs(curvature))
@@ -64,7 +64,7 @@ def vertex(sines: Reals, power: Reals, at: np.ndarray) -> tuple[Reals, Reals]:
 
 
 def half_power_width(sines: Reals, field: Reals) -> float:
-    """Of the main lobe of one cut, in degrees."""
+    """The width of one cut's main lobe between its half-power points, in degrees."""
     top, half, edges = int(field.argmax()), field.max() / 2**0.5, []
     for side in (slice(top, None, -1), slice(top, None)):
         falling, directions = np.minimum.accumulate(field[side]), sines[side]

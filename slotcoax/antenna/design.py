@@ -1,18 +1,22 @@
-"""A schedule that gives a beam and a match, from few different parts and on the shop's grid."""
+"""The design of a schedule that gives the beam and the match, from few different parts and on the shop's grid.
+
+All the dimensions are first fitted freely. The gaps, the slot lengths and the spacings are then fixed in that order,
+and after each step the dimensions that are still free are fitted again to make up for it.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.antenna.band import turn_across_a_band
+from slotcoax.antenna.band import phase_across_a_band
 from slotcoax.antenna.circuit import Feed
-from slotcoax.antenna.fit import FIXED, Candidate, Fit
-from slotcoax.antenna.layers import Frequencies, Layers
+from slotcoax.antenna.fit import FIXED, Candidate, ScheduleFit
+from slotcoax.antenna.layers import Frequencies, LayerSolver
+from slotcoax.antenna.limits import AntennaLimits
 from slotcoax.antenna.objective import objective
 from slotcoax.antenna.performance import ArrayModel
 from slotcoax.antenna.schedule import Schedule, ring_of
-from slotcoax.antenna.specification import Specification
 from slotcoax.antenna.start import first_guesses, radiated_fractions
 from slotcoax.antenna.table import LayerTable, design_ranges
 from slotcoax.common.errors import CaseError
@@ -20,89 +24,91 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.resonance import slot_lengths, wavelength_of
 from slotcoax.solver.wave.band import remove_resonance
 
-_GLANCE, _POLISH = 8, 25  # steps for a fit that starts near its end, and for a fit that is to converge
-_GOOD_COST = 0.015  # for each first guess that was tried; no other follows one that meets every limit within it
-_HARMLESS = (1.25, 0.003)  # the factor on the cost, and the addition to it, that simpler hardware is worth
+_FEW_STEPS, _MANY_STEPS = 8, 25  # for a fit that starts near its minimum, and for one that must converge from afar
+# No more first guesses are tried once one meets every limit, at a cost under this times the number tried so far.
+_GOOD_COST = 0.015
+_WORTH_SIMPLER_HARDWARE = (1.25, 0.003)  # the cost may grow by this factor, and by this much more
 _USUAL_BAR_HEIGHTS = (4, 8)
-_DIFFERENT_LAYERS = 12
-_LENIENCE, _STRICTNESS = 0.1, (3.0, 10.0)  # on the constraints' weights: at first, and while a limit is still missed
-_TIGHT = 0.25  # of the annulus; a coupler that needs a smaller gap is too weak
-_ROUNDS = 3  # of solving the schedule's own layers
+_DIFFERENT_LAYERS = (8, 12, 16)  # about how many pairs of a gap and a slot length to try, in turn
+_LENIENCE, _STRICTNESS = 0.1, (3.0, 10.0)  # factors on the constraints' weights: at first, and while a limit is unmet
+_TIGHT_GAP = 0.25  # of the annulus; a coupler that needs a smaller gap is too weak
+_MOST_CORRECTIONS = 3  # rounds in which the schedule's own layers are solved
 
 
 class Designed(NamedTuple):
-    """``in_the_way`` names the keys whose values restrained the fit."""
+    """``restraining_keys`` names the case's keys whose values held the fit back."""
 
     schedule: Schedule
-    in_the_way: list[str]
+    restraining_keys: list[str]
 
 
-def design_schedule(layers: Layers) -> Designed:
-    """The case's limits must be stated. If they cannot all be met, this is the nearest that was found."""
-    return _Designer(layers).design()
+def design_schedule(solver: LayerSolver) -> Designed:
+    """A schedule that meets the limits that the solver's case states, or else the nearest that was found."""
+    return _Designer(solver).design()
 
 
 class _Designer:
-    def __init__(self, layers: Layers) -> None:
-        case = layers.case
+    def __init__(self, solver: LayerSolver) -> None:
+        case = solver.case
         assert case.antenna
-        self._layers, self._antenna, self._specification = layers, case.antenna, Specification.of(case)
+        self._solver, self._antenna, self._limits = solver, case.antenna, AntennaLimits.of(case)
         antenna = case.antenna
         feed = Feed(antenna.layers // 2 if antenna.feed == "centre" else 0, antenna.termination == "short")
         in_a_row = antenna.layers - feed.below
-        self._radiated = radiated_fractions(self._specification, feed)
-        ranges = design_ranges(layers, self._radiated)
+        self._radiated = radiated_fractions(self._limits, feed)
+        ranges = design_ranges(solver, self._radiated)
         self._step = antenna.round_to or (0.0254 if case.display_units == "in" else 0.01)
         if (np.ceil(ranges[:, 0] / self._step - 1e-9) > ranges[:, 1] / self._step + 1e-9).any():
             raise CaseError("antenna.round_to", "leaves no value in a range; use a finer grid or a wider range")
-        self._frequencies = _fitted_frequencies(layers, in_a_row)
-        model = ArrayModel(self._specification, ring_of(case), ranges[1].mean(), self._frequencies)
-        self._fit = Fit(case, LayerTable(layers, ranges, self._frequencies), model, feed)
-        self._terms, self._lenient = (objective(self._specification, one) for one in (1.0, _LENIENCE))
+        self._frequencies = _fitted_frequencies(solver, in_a_row)
+        model = ArrayModel(self._limits, ring_of(case), ranges[1].mean(), self._frequencies)
+        self._fit = ScheduleFit(case, LayerTable(solver, ranges, self._frequencies), model, feed)
+        self._terms, self._lenient = (objective(self._limits, one) for one in (1.0, _LENIENCE))
 
     def design(self) -> Designed:
         fit, free = self._fit, self._best_start()
-        candidate = self._insisting(self._with_few_parts(free))
-        lacks_parts = self._antenna.bar_heights and self._misses(free) < self._misses(candidate)
-        candidate, finished = self._solve(self._rounded(candidate, fit.gaps), _GLANCE), []
-        for _ in range(_ROUNDS):
+        candidate = self._tightened(self._with_few_parts(free))
+        lacks_parts = self._antenna.bar_heights and self._unmet(free) < self._unmet(candidate)
+        candidate, finished = self._solve(self._rounded(candidate, fit.gaps), _FEW_STEPS), []
+        for _ in range(_MOST_CORRECTIONS):
             candidate = self._with_few_slot_lengths(candidate)
-            is_in_reach = not self._misses(candidate)
-            candidate = self._insisting(self._corrected(self._rounded(candidate, fit.lengths)))
-            half_rounded = self._solve(self._rounded(candidate, slice(2 * fit.count, None, 2)), _GLANCE)
+            is_in_reach = not self._unmet(candidate)
+            candidate = self._tightened(self._corrected(self._rounded(candidate, fit.lengths)))
+            half_rounded = self._solve(self._rounded(candidate, slice(2 * fit.count, None, 2)), _FEW_STEPS)
             finished.append(self._rounded(half_rounded, fit.stretches))
-            if not (self._misses(finished[-1]) and is_in_reach):
+            if not (self._unmet(finished[-1]) and is_in_reach):
                 break
-            # The table was too far from these layers' own solves for the spacings alone to make up.
+            # The spacings alone could not make up for the table's error, so the slot lengths are freed again.
             ties = np.where(np.arange(len(candidate.ties)) < fit.count, FIXED, fit.untied())
-            candidate = self._insisting(self._solve(candidate._replace(ties=ties)))
-        best = min(finished, key=self._misses)
+            candidate = self._tightened(self._solve(candidate._replace(ties=ties)))
+        best = min(finished, key=self._unmet)
         causes = {"antenna.bar_heights": lacks_parts, "antenna.round_to": is_in_reach and self._antenna.round_to}
         return Designed(
-            fit.schedule(best.sizes), [key for key, is_one in (causes | self._ends_reached(best)).items() if is_one]
+            fit.schedule(best.sizes), [key for key, is_one in (causes | self._bounds_reached(best)).items() if is_one]
         )
 
-    def _solve(self, start: Candidate, steps: int = _POLISH) -> Candidate:
-        self._layers.tick()
+    def _solve(self, start: Candidate, steps: int = _MANY_STEPS) -> Candidate:
+        self._solver.tick()
         return self._fit.solve(start, self._terms, steps)
 
-    def _misses(self, candidate: Candidate) -> int:
+    def _unmet(self, candidate: Candidate) -> int:
+        """How many limits it does not meet."""
         return sum(int((~check.met).sum()) for check in self._fit.checks(candidate))
 
     def _best_start(self) -> Candidate:
-        glanced = []
+        tried = []
         for guess in first_guesses(self._fit, self._radiated):
-            glanced.append(found := self._solve(self._fit.solve(guess, self._lenient, 2 * _GLANCE), _GLANCE))
-            if found.cost < _GOOD_COST * len(glanced) and not self._misses(found):
+            tried.append(found := self._solve(self._fit.solve(guess, self._lenient, 2 * _FEW_STEPS), _FEW_STEPS))
+            if found.cost < _GOOD_COST * len(tried) and not self._unmet(found):
                 break
-        glanced.sort(key=lambda one: one.cost)
-        promising = [one for one in glanced[:3] if one.cost <= 3 * glanced[0].cost]
-        return min(map(self._solve, promising if self._misses(glanced[0]) else glanced[:1]), key=lambda one: one.cost)
+        tried.sort(key=lambda one: one.cost)
+        promising = [one for one in tried[:3] if one.cost <= 3 * tried[0].cost]
+        return min(map(self._solve, promising if self._unmet(tried[0]) else tried[:1]), key=lambda one: one.cost)
 
     def _with_few_parts(self, free: Candidate) -> Candidate:
-        """As many bar heights as are allowed, or else as few as do no harm."""
+        """With the gaps merged into as many bar heights as are allowed, or with no limit, into as few as do no harm."""
         allowed = self._antenna.bar_heights
-        heights = np.log(self._layers.case.line.annulus - free.sizes[self._fit.gaps])
+        heights = np.log(self._solver.case.line.annulus - free.sizes[self._fit.gaps])
         for count in (allowed,) if allowed else _USUAL_BAR_HEIGHTS:
             if count >= self._fit.count:
                 break
@@ -113,29 +119,32 @@ class _Designer:
         return free
 
     def _with_few_slot_lengths(self, free: Candidate) -> Candidate:
-        """Equal layers are simpler to cut, and share one solve."""
-        fit, ties = self._fit, free.ties.copy()
-        gaps, lengths = free.sizes[fit.gaps], free.sizes[fit.lengths]
-        for gap in np.unique(gaps):
-            own = np.flatnonzero(gaps == gap)
-            count = max(2, round(_DIFFERENT_LAYERS * len(own) / fit.count))
-            ties[fit.count + own] = fit.count + own[clusters(lengths[own], count)]
-        if len(set(ties[fit.lengths])) > 0.8 * fit.count:
-            return free
-        return tied if self._is_harmless(tied := self._solve(free._replace(ties=ties), _GLANCE), free) else free
+        """With similar slot lengths merged, where that does no harm. Equal layers are simpler to cut and to solve."""
+        fit, gaps, lengths = self._fit, free.sizes[self._fit.gaps], free.sizes[self._fit.lengths]
+        for different in _DIFFERENT_LAYERS:
+            ties = free.ties.copy()
+            for gap in np.unique(gaps):
+                own = np.flatnonzero(gaps == gap)
+                count = max(2, round(different * len(own) / fit.count))
+                ties[fit.count + own] = fit.count + own[clusters(lengths[own], count)]
+            if len(set(ties[fit.lengths])) > 0.8 * fit.count:
+                break
+            if self._is_harmless(tied := self._solve(free._replace(ties=ties), _FEW_STEPS), free):
+                return tied
+        return free
 
     def _is_harmless(self, simpler: Candidate, free: Candidate) -> bool:
-        is_cheap = simpler.cost <= _HARMLESS[0] * free.cost + _HARMLESS[1]
-        return is_cheap and self._misses(simpler) <= self._misses(free)
+        is_cheap = simpler.cost <= _WORTH_SIMPLER_HARDWARE[0] * free.cost + _WORTH_SIMPLER_HARDWARE[1]
+        return is_cheap and self._unmet(simpler) <= self._unmet(free)
 
-    def _insisting(self, candidate: Candidate) -> Candidate:
-        """With heavier constraints, if that makes it meet more of the limits."""
-        best, fewest = candidate, self._misses(candidate)
+    def _tightened(self, candidate: Candidate) -> Candidate:
+        """Fitted again with heavier constraints, if it then meets more of the limits. Later fits keep those weights."""
+        best, fewest = candidate, self._unmet(candidate)
         for strictness in _STRICTNESS:
             if not fewest:
                 break
-            candidate = self._fit.solve(candidate, terms := objective(self._specification, strictness), _POLISH)
-            if (misses := self._misses(candidate)) < fewest:
+            candidate = self._fit.solve(candidate, terms := objective(self._limits, strictness), _MANY_STEPS)
+            if (misses := self._unmet(candidate)) < fewest:
                 best, fewest, self._terms = candidate, misses, terms
         return best
 
@@ -147,32 +156,32 @@ class _Designer:
         return candidate._replace(sizes=sizes, ties=ties)
 
     def _corrected(self, candidate: Candidate) -> Candidate:
-        """Spaced for its layers' own solves, which the analysis then uses too."""
+        """Fitted again on full-wave solutions of its own layers, in place of the table. The analysis reuses them."""
         own = candidate.sizes[self._fit.gaps], candidate.sizes[self._fit.lengths]
-        corrections = remove_resonance(self._layers.samples(*own, self._frequencies)) - self._fit.table.smoothed(*own)
-        return self._solve(candidate._replace(corrections=corrections), _GLANCE)
+        corrections = remove_resonance(self._solver.samples(*own, self._frequencies)) - self._fit.table.smoothed(*own)
+        return self._solve(candidate._replace(corrections=corrections), _FEW_STEPS)
 
-    def _ends_reached(self, candidate: Candidate) -> dict[str, object]:
-        """By key: whether some layer has run into the end of the case's own range, or of what the hardware allows."""
-        ranges, case = self._fit.table.ranges, self._layers.case
+    def _bounds_reached(self, candidate: Candidate) -> dict[str, object]:
+        """For each key, whether some layer has reached a bound that changing the key would move."""
+        ranges, case = self._fit.table.ranges, self._solver.case
         sizes = candidate.sizes[: 2 * self._fit.count].reshape(2, -1, 1)
         reached = np.abs(sizes - ranges[:, None]).min(axis=1) < self._step + 0.005 * np.diff(ranges)
         return {
             "antenna.gap": self._antenna.gap and reached[0].any(),
             "antenna.slot_length": self._antenna.slot_length and reached[1].any(),
-            "coupler.length": not self._antenna.gap and reached[0, 0] and ranges[0, 0] < _TIGHT * case.line.annulus,
+            "coupler.length": not self._antenna.gap and reached[0, 0] and ranges[0, 0] < _TIGHT_GAP * case.line.annulus,
             "slot.width": reached[1, 1] and ranges[1, 1] > 0.99 * slot_lengths(case)[1],
         }
 
 
-def _fitted_frequencies(layers: Layers, in_a_row: int) -> Frequencies:
-    """Enough that a reflection from the far end turns by about a radian from one to the next."""
-    turn = turn_across_a_band(layers.case, 2 * in_a_row * wavelength_of(layers.case))
-    return Frequencies.of(layers.case, 1 + 2 * min(math.ceil(turn / 2), 8))
+def _fitted_frequencies(solver: LayerSolver, in_a_row: int) -> Frequencies:
+    """So close that the phase of a reflection from the far end changes by about a radian from one to the next."""
+    phase = phase_across_a_band(solver.case, 2 * in_a_row * wavelength_of(solver.case))
+    return Frequencies.of(solver.case, 1 + 2 * min(math.ceil(phase / 2), 8))
 
 
 def clusters(values: Reals, count: int) -> np.ndarray:
-    """Groups neighbouring values until ``count`` groups remain (Ward's rule). Each gets its first member's index."""
+    """Merge the values into ``count`` groups by Ward's rule, and label each with the index of its group's first."""
     from scipy.cluster.hierarchy import fcluster, ward
 
     if len(values) <= count:

@@ -1,4 +1,4 @@
-"""Bounded least squares on a schedule's sizes, with the layer's table in place of its solves."""
+"""The least-squares fit of a schedule's dimensions, with the layers interpolated from a table."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,12 +7,12 @@ import numpy as np
 
 from slotcoax.analytic import to_db
 from slotcoax.antenna.beam import main_lobe, null_spacing, vertex
-from slotcoax.antenna.circuit import Circuit, Feed, Waves
-from slotcoax.antenna.gauss_newton import minimise
-from slotcoax.antenna.objective import Term, Trial
+from slotcoax.antenna.circuit import Circuit, CircuitWaves, Feed
+from slotcoax.antenna.least_squares import minimise
+from slotcoax.antenna.limits import Comparison
+from slotcoax.antenna.objective import Term, TrialFigures
 from slotcoax.antenna.performance import ArrayModel, illumination_errors, radiated_power
 from slotcoax.antenna.schedule import CLEAR_OF_A_SHORT, Schedule, feed_clearance, mutual_at, ring_of
-from slotcoax.antenna.specification import Check
 from slotcoax.antenna.table import LayerTable
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Phasors, Reals
@@ -21,18 +21,19 @@ from slotcoax.solver.wave.band import restore_resonance
 
 FIXED = -1
 _STEP = 1e-4  # mm, for the Jacobian
-_STRETCH = 0.15  # wavelengths; a large change in a stretch of line
+_STRETCH_SCALE = 0.15  # wavelengths; a change this large in a stretch of line counts as 1 in the unknowns
 _WIDEST_SPACING = 1.2  # wavelengths
 _BETWEEN_LAYERS = 0.5  # bore radii of plain pipe, at least
 _BEAMWIDTH = 0.85  # in null spacings; that of a uniform array is 0.886, and no beam here is much narrower
 
 
 class Candidate(NamedTuple):
-    """``sizes`` are the gaps, the slot lengths, and the stretches of line from the lower short to the upper one.
+    """A schedule that is being fitted.
 
-    With a centre feed, the stretch that contains it counts as two. Sizes with the same number in ``ties`` move as one,
-    and those marked ``FIXED`` stay. ``wanted`` is the illumination to stay near, without the phase of the tilt.
-    ``corrections`` is added to the table, for each layer.
+    ``sizes`` holds the gaps, then the slot lengths, and then the stretches of line from the lower short to the upper
+    one. The stretch that contains a centre feed counts as two. Sizes with the same number in ``ties`` stay equal, and
+    those marked ``FIXED`` do not move. ``wanted`` is the illumination to stay near, without the phase of the tilt.
+    ``corrections`` is added to each layer's values from the table.
     """
 
     sizes: Reals
@@ -47,11 +48,13 @@ class _Solved(NamedTuple):
     layers: Phasors
     mutual: Phasors
     circuit: Circuit
-    directions: Reals  # [station, frequency, direction]: three round the peak, the wanted tilt, and the nulls
+    directions: Reals  # [station, frequency, direction]: three about the peak, then the wanted tilt, then the nulls
     steering: Phasors
 
 
-class Fit:
+class ScheduleFit:
+    """Turns a candidate into a schedule and its figures, and minimises the objective over its free sizes."""
+
     def __init__(self, case: Case, table: LayerTable, model: ArrayModel, feed: Feed) -> None:
         assert case.antenna
         self.case, self.table, self.model, self.feed, self.count = case, table, model, feed, case.antenna.layers
@@ -75,7 +78,7 @@ class Fit:
         return Schedule(heights - heights[..., :1], *own, ends, feed_height - heights[..., :1], self.feed)
 
     def least_stretches(self, lengths: Reals) -> Reals:
-        """Those that leave room between the layers, for the feed's tee, and before each short."""
+        """The shortest stretches that leave room between the layers, for the feed's tee, and before each short."""
         bore, below = self.case.line.bore_radius, self.feed.below
         reaches = np.insert(np.maximum(lengths, self._bar) / 2, [0, below, self.count], 0.0, axis=-1)
         clear = np.full(self.count + 2, _BETWEEN_LAYERS * bore)
@@ -83,7 +86,7 @@ class Fit:
         return reaches[..., 1:] + reaches[..., :-1] + clear
 
     def bounds(self, candidate: Candidate) -> Reals:
-        """[least or most, size]. While the slot lengths move, the objective keeps the room that they need."""
+        """[least or most, size]. While the slot lengths are free, the objective's term "room" keeps them apart."""
         are_fixed = (candidate.ties[self.lengths] == FIXED).all()
         shortest, longest = (self.least_stretches(np.full(self.count, end)) for end in self.table.ranges[1])
         least = self.least_stretches(candidate.sizes[self.lengths]) if are_fixed else shortest
@@ -98,7 +101,7 @@ class Fit:
         first, fixed = moves.argmax(axis=1), np.where(start.ties == FIXED, start.sizes, 0.0)
         scales = np.append(
             np.repeat(np.ptp(self.table.ranges, axis=1), self.count),
-            np.full(self.count + 2, _STRETCH * self.wavelength),
+            np.full(self.count + 2, _STRETCH_SCALE * self.wavelength),
         )[first]
         bounds = self.bounds(start)[:, first] / scales
 
@@ -108,12 +111,12 @@ class Fit:
         @lru_cache(maxsize=2)
         def solved(*unknowns: float) -> tuple[_Solved, list[Reals]]:
             here = self._solved(start._replace(sizes=(sizes := sizes_at(np.array(unknowns)))))
-            trial = self._trial(start, here, sizes[None], Waves(*(one[None] for one in here.circuit.waves)), 0.0)
+            trial = self._trial(start, here, sizes[None], CircuitWaves(*(one[None] for one in here.circuit.waves)), 0.0)
             return here, [term.residuals(trial)[0] for term in terms]
 
         def jacobian(unknowns: Reals) -> Reals:
             here, sizes = solved(*unknowns)[0], sizes_at(unknowns) + np.vstack([0 * fixed, _STEP * moves])
-            trial = self._trial(start, here, sizes, *self._nearby(start, here, sizes))
+            trial = self._trial(start, here, sizes, *self._perturbed(start, here, sizes))
             stack = np.concatenate([term.residuals(trial) for term in terms], axis=-1)
             return (stack[1:] - stack[0]).T * scales / _STEP
 
@@ -124,13 +127,13 @@ class Fit:
         )
         return start._replace(sizes=sizes_at(unknowns), cost=cost)
 
-    def checks(self, candidate: Candidate) -> list[Check]:
-        """As the verdict's, on the table's layers and the fit's few frequencies."""
-        here, specification = self._solved(candidate), self.model.specification
+    def checks(self, candidate: Candidate) -> list[Comparison]:
+        """The verdict's comparisons, made with the table's layers and at the fit's few frequencies."""
+        here, limits = self._solved(candidate), self.model.limits
         beams = np.degrees(np.arcsin(here.directions[:, self.model.frequencies.count // 2, 1]))
-        waves = Waves(*(one[None] for one in here.circuit.waves))
+        waves = CircuitWaves(*(one[None] for one in here.circuit.waves))
         figures = self.model.figures(here.schedule, waves, here.mutual, beams)
-        return specification.checks(figures, self._beamwidths(here.schedule))
+        return limits.checks(figures, self._beamwidths(here.schedule))
 
     def _beamwidths(self, schedule: Schedule) -> Reals:
         return np.degrees([_BEAMWIDTH * null_spacing(schedule.heights, k) for k in self.model.k[self.model.centres]])
@@ -145,23 +148,23 @@ class Fit:
         schedule, model = self.schedule(candidate.sizes), self.model
         layers = self._layers(candidate, schedule.gaps, schedule.lengths)
         mutual = self._mutual(np.abs(schedule.heights[:, None] - schedule.heights)) * (1 - np.eye(self.count))
-        circuit = Circuit(schedule.network(layers, self._frequencies), self.feed, mutual)
+        circuit = Circuit(schedule.cascade(layers, self._frequencies), self.feed, mutual)
 
-        beam = np.sin(np.radians(model.specification.tilt or 0.0))
-        if model.specification.illumination is not None:  # its beam follows its mean phase slope
+        beam = np.sin(np.radians(model.limits.tilt or 0.0))
+        if model.limits.illumination is not None:  # its beam follows its mean phase slope
             lead = np.angle(np.vdot(candidate.wanted[:-1], candidate.wanted[1:]))
             beam = float(np.clip(lead * null_spacing(schedule.heights, model.k[-1]) * self.count / (2 * np.pi), -1, 1))
         offsets, steering = model.cuts(schedule.heights, np.full(len(model.centres), beam))
         lobes = main_lobe(
-            offsets, np.abs(model.fields((circuit.waves.slot_volts * schedule.lengths)[None], steering))[0]
+            offsets, np.abs(model.fields((circuit.waves.slot_voltage * schedule.lengths)[None], steering))[0]
         )
-        peaks, nulls = lobes.sine[..., None], lobes.null_sines[..., : len(model.specification.null_fills)]
-        toward = 0 * peaks + (peaks[:, model.frequencies.count // 2, None] if model.specification.tilt is None else 0)
+        peaks, nulls = lobes.sine[..., None], lobes.null_sines[..., : len(model.limits.null_fills)]
+        toward = 0 * peaks + (peaks[:, model.frequencies.count // 2, None] if model.limits.tilt is None else 0)
         directions = beam + np.concatenate([peaks + np.diff(offsets[:2]) * [-1, 0, 1], toward, nulls], axis=-1)
         directions = directions.clip(-1, 1)
         return _Solved(schedule, layers, mutual, circuit, directions, model.steering(schedule.heights, directions))
 
-    def _nearby(self, candidate: Candidate, here: _Solved, sizes: Reals) -> tuple[Waves, Phasors]:
+    def _perturbed(self, candidate: Candidate, here: _Solved, sizes: Reals) -> tuple[CircuitWaves, Phasors]:
         """For a stack of slightly different sizes: the waves, and the change in u that the new heights alone make."""
         base, moved = here.schedule, self.schedule(sizes)
         by_gap = self._layers(candidate, base.gaps + _STEP, base.lengths) - here.layers
@@ -170,17 +173,20 @@ class Fit:
         layers += by_length[:3, None] * ((moved.lengths - base.lengths)[:, None] / _STEP)
         apart, rise = base.heights[:, None] - base.heights, moved.heights - base.heights
         slope = (self._mutual(np.abs(apart) + _STEP) - here.mutual) * np.sign(apart) / _STEP
-        pull = -slope * here.circuit.waves.slot_volts[:, None] / 2
+        pull = -slope * here.circuit.waves.slot_voltage[:, None] / 2
         through_the_air = pull.sum(axis=2) * rise[:, None] - np.moveaxis(pull @ rise.T, -1, 0)
-        return here.circuit.nearby(moved.network(layers, self._frequencies), through_the_air), through_the_air
+        return here.circuit.to_first_order(moved.cascade(layers, self._frequencies), through_the_air), through_the_air
 
     def _trial(
-        self, candidate: Candidate, here: _Solved, sizes: Reals, waves: Waves, by_height: Phasors | float
-    ) -> Trial:
-        """To first order in the heights. A peak or a null is stationary, so its direction need not follow the sizes."""
-        model, specification, schedule = self.model, self.model.specification, self.schedule(sizes)
+        self, candidate: Candidate, here: _Solved, sizes: Reals, waves: CircuitWaves, by_height: Phasors | float
+    ) -> TrialFigures:
+        """The figures of a stack of sizes near ``here``, to first order in the heights.
+
+        The field is stationary at a peak or a null, so it is found in the directions that these have ``here``.
+        """
+        model, limits, schedule = self.model, self.model.limits, self.schedule(sizes)
         middle, lengths = model.frequencies.count // 2, schedule.lengths[:, None]
-        illumination, rise = waves.slot_volts * lengths, (schedule.heights - here.schedule.heights)[:, None]
+        illumination, rise = waves.slot_voltage * lengths, (schedule.heights - here.schedule.heights)[:, None]
         delays = 1j * model.k[model.bands][..., None] * here.directions
         fields = model.fields(illumination, here.steering) - delays * model.fields(illumination * rise, here.steering)
         power = radiated_power(illumination, here.mutual)
@@ -190,20 +196,20 @@ class Fit:
         centre = here.directions[:, middle]
         shift = vertex(np.arange(-1.0, 2), squares[:, :, middle, :3], np.ones((*squares.shape[:2], 1), int))[0][..., 0]
         tilts = np.degrees(np.arcsin((centre[:, 1] + shift * (centre[:, 2] - centre[:, 1])).clip(-1, 1)))
-        tilt = specification.tilt or 0.0
+        tilt = limits.tilt or 0.0
         gains = squares * (efficiency / power)[..., None]
         gain, toward = gains[:, :, middle, 1], to_db(gains[..., 3])
         wanted = candidate.wanted * np.exp(1j * model.k[-1] * schedule.heights * np.sin(np.radians(tilt)))
         room = sizes[:, self.stretches] - self.least_stretches(schedule.lengths)
-        voltages = np.log(np.abs(waves.slot_volts[:, model.bands[:, [0, -1]].ravel()]))
-        return Trial(
+        voltages = np.log(np.abs(waves.slot_voltage[:, model.bands[:, [0, -1]].ravel()]))
+        return TrialFigures(
             errors=illumination_errors(illumination[:, -1], wanted),
             slot_voltages=voltages - voltages.mean(axis=-1, keepdims=True),
             reflection=np.ascontiguousarray(waves.reflection[:, :-1]),
             efficiency=efficiency[..., middle],
             room=room[:, self._is_used] / self.wavelength,
             roughness=self._roughness(schedule),
-            tilt_error=specification.tilt_errors(tilts) / specification.tilt_tolerance(self._beamwidths(here.schedule)),
+            tilt_error=limits.tilt_errors(tilts) / limits.tilt_tolerance(self._beamwidths(here.schedule)),
             gain_dbd=to_db(gain),
             gain_loss_db=to_db(model.ideal_gain(schedule.heights) / gain),
             edge_loss_db=toward[..., middle, None] - toward,
@@ -211,7 +217,7 @@ class Fit:
         )
 
     def _roughness(self, schedule: Schedule) -> Reals:
-        """Within each half. A smooth schedule is less sensitive, and suits the model of the slots' coupling."""
+        """Second differences within each half. A smooth schedule is less sensitive, and suits the coupling's model."""
         found = []
         for half in (slice(0, self.feed.below), slice(self.feed.below, None)):
             found += [np.diff(schedule.lengths[:, half], 2), np.diff(schedule.heights[:, half], 3)]

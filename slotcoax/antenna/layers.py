@@ -1,4 +1,4 @@
-"""Solving many layers, on all the cores."""
+"""The solutions of an antenna's layers, found on all the cores and kept for reuse."""
 
 import math
 from collections.abc import Sequence
@@ -17,11 +17,12 @@ from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.wave import centre_frequency, station_band
 
 _LARGEST_BATCH = 7
+_SAME_FREQUENCY = 2.0  # Hz; where two bands meet, their edges may differ by rounding, and are then made equal
 
 
 @dataclass(frozen=True, eq=False)
 class Frequencies:
-    """In Hz: ``count`` across each station's band, and last the centre of them all."""
+    """A grid in Hz: ``count`` frequencies across each station's band in turn, and then the centre of all the bands."""
 
     values: Reals
     count: int
@@ -29,13 +30,15 @@ class Frequencies:
     @classmethod
     def of(cls, case: Case, count: int) -> "Frequencies":
         assert case.system
-        # The edges are rounded to a millihertz, so that two adjacent bands meet at exactly one frequency.
-        edges = np.round([station_band(station) for station in case.system.stations], 3)
-        bands = [np.linspace(low, high, count) for low, high in edges]
-        return cls(np.append(bands, centre_frequency(case)), count)
+        bands = [np.linspace(*station_band(station), count) for station in case.system.stations]
+        values = np.append(bands, centre_frequency(case))
+        order = np.argsort(values, kind="stable")
+        is_new = np.diff(values[order], prepend=-np.inf) > _SAME_FREQUENCY
+        values[order] = values[order][is_new][is_new.cumsum() - 1]
+        return cls(values, count)
 
     def by_station(self, values: np.ndarray) -> np.ndarray:
-        """[frequency, ...] as [station, frequency, ...]."""
+        """Rearrange [frequency, ...] as [station, frequency, ...], leaving out the centre of all the bands."""
         return values[:-1].reshape(-1, self.count, *values.shape[1:])
 
 
@@ -43,49 +46,60 @@ def _solve_responses(cases: list[Case], tolerance: float) -> list[LayerResponse]
     return [solve_response(case, tolerance) for case in cases]
 
 
-def _solve_with_its_end(design: Design, accuracy: Accuracy) -> Layer:
-    """The end's surface is sampled here, so that a worker does it and the layer carries it back."""
+def _solve_static_fields(design: Design, accuracy: Accuracy, samples_the_ends: bool) -> Layer:
     layer = solve_layer(design, accuracy)
-    _ = layer.end_surface
+    if samples_the_ends:
+        _ = layer.end_surface  # cached here, so that the worker does the sampling and the layer carries it back
     return layer
 
 
-class Layers:
-    """Each solve is made once."""
+def _metal_of(case: Case) -> Design:
+    """All that the static fields depend on, which leaves out the slot's length."""
+    assert case.slot
+    return case.design._replace(slot=case.slot.model_copy(update={"length": None}))
+
+
+class LayerSolver:
+    """Solves layers that differ from ``case`` in a few dimensions, and solves each of them only once."""
 
     def __init__(self, case: Case, accuracy: Accuracy, pool: Pool, progress: Progress | None) -> None:
         self.case, self.accuracy, self._pool, self._progress = case, accuracy, pool, progress
         self._steps = 0
-        self._waves: dict[tuple[float, float], LayerResponse] = {}
-        self._fields: dict[float, Layer] = {}
+        self._responses: dict[tuple[float, float], LayerResponse] = {}
+        self._static_fields: dict[Design, Layer] = {}
 
-    def waves(self, gaps: Sequence[float] | Reals, lengths: Sequence[float] | Reals) -> list[LayerResponse]:
+    def responses(self, gaps: Sequence[float] | Reals, lengths: Sequence[float] | Reals) -> list[LayerResponse]:
+        """The full-wave solution for each pair of a gap and a slot length."""
         wanted = [(round(float(gap), 9), round(float(length), 9)) for gap, length in zip(gaps, lengths, strict=True)]
-        new = sorted(set(wanted) - self._waves.keys())
-        self._waves |= zip(new, self.waves_of([layer_case(self.case, *sizes) for sizes in new]), strict=True)
-        return [self._waves[sizes] for sizes in wanted]
+        new = sorted(set(wanted) - self._responses.keys())
+        self._responses |= zip(new, self.responses_of([layer_case(self.case, *sizes) for sizes in new]), strict=True)
+        return [self._responses[sizes] for sizes in wanted]
 
     def samples(self, gaps: Reals, lengths: Reals, frequencies: Frequencies) -> Phasors:
-        """As ``LayerResponse.samples``, with the layer last."""
-        return np.stack([one.samples(frequencies.values) for one in self.waves(gaps, lengths)], axis=-1)
+        """``LayerResponse.samples`` of those layers, as [quantity, frequency, layer]."""
+        return np.stack([one.samples(frequencies.values) for one in self.responses(gaps, lengths)], axis=-1)
 
-    def fields(self, gaps: Reals, length: float) -> list[Layer]:
-        wanted = [round(float(gap), 9) for gap in gaps]
-        new = [gap for gap in dict.fromkeys(wanted) if gap not in self._fields]
-        self._fields |= zip(new, self.fields_of([layer_case(self.case, gap, length) for gap in new]), strict=True)
-        return [self._fields[gap] for gap in wanted]
+    def static_fields(self, gaps: Reals, length: float) -> list[Layer]:
+        """The static fields at each gap, sampled on the bar's ends as a rating needs them."""
+        cases = {gap: layer_case(self.case, gap, length) for gap in set(gaps.tolist())}
+        return self.static_fields_of([cases[gap] for gap in gaps.tolist()], samples_the_ends=True)
 
-    def waves_of(self, cases: list[Case]) -> list[LayerResponse]:
-        """In equal batches of neighbours in the list, since those with one gap share their section."""
+    def responses_of(self, cases: list[Case]) -> list[LayerResponse]:
+        """Neighbours in the list go to the same worker, since layers with one gap reuse their cross-section."""
         count = min(len(cases), len(self._pool) * math.ceil(len(cases) / len(self._pool) / _LARGEST_BATCH))
         batches = [cases[at * len(cases) // count : (at + 1) * len(cases) // count] for at in range(count)]
         calls = [(batch, self.accuracy.wave_tolerance) for batch in batches]
         return [one for solved in self._pool.map(_solve_responses, calls, self.tick) for one in solved]
 
-    def fields_of(self, cases: list[Case]) -> list[Layer]:
-        return self._pool.map(_solve_with_its_end, [(case.design, self.accuracy) for case in cases], self.tick)
+    def static_fields_of(self, cases: list[Case], samples_the_ends: bool = False) -> list[Layer]:
+        keys = [_metal_of(case) for case in cases]
+        new = {key: case.design for key, case in zip(keys, cases, strict=True) if key not in self._static_fields}
+        calls = [(design, self.accuracy, samples_the_ends) for design in new.values()]
+        self._static_fields |= zip(new, self._pool.map(_solve_static_fields, calls, self.tick), strict=True)
+        return [self._static_fields[key] for key in keys]
 
     def tick(self) -> None:
+        """Report progress, which also gives the caller a chance to cancel."""
         self._steps += 1
         if self._progress:
             self._progress(self._steps, None)

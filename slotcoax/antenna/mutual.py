@@ -11,7 +11,7 @@ from slotcoax.solver.wave.radiation import Ring, admittance_spectrum, path
 __all__ = ["Mutual", "Ring", "mutual"]
 
 _NEAREST, _FARTHEST = 0.1, 100  # wavelengths
-_GROWTH, _LONGEST_STEP = 0.06, 1.0  # a wave that the radome guides beats with the air's, so the steps stop growing
+_GROWTH, _LONGEST_STEP = 0.06, 1.0  # the steps stay short enough to follow a wave that a radome guides
 
 
 class Mutual:

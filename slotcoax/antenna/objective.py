@@ -12,19 +12,19 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from slotcoax.antenna.limits import AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG, AntennaLimits
 from slotcoax.antenna.performance import DB_PER_NEPER
-from slotcoax.antenna.specification import AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG, Specification
 from slotcoax.geometry.curves import Phasors, Reals
 
 _MARGIN = 0.8  # how much of an upper limit the fit may use
-_FILL_MARGIN = 0.005  # of the beam's peak, above a null's limit, with a twentieth of that limit
+_FILL_MARGIN = 0.005  # of the beam's peak; the fit aims this far above 1.05 times a null's limit
 _GAIN_MARGIN_DB = 0.05
 # A circle of s11 is taken as a polygon, since the fit's linear model would not see the circle's curvature.
-_ROUND = np.exp(2j * np.pi * np.arange(16) / 16)
+_POLYGON = np.exp(2j * np.pi * np.arange(16) / 16)
 Kind = Literal["equal", "at most", "at least"]
 
 
-class Trial(NamedTuple):
+class TrialFigures(NamedTuple):
     """What the terms see of a stack of schedules. The first axis is the schedule.
 
     ``errors`` are the layers' departures from the wanted illumination, in nepers + j radians. ``room`` is the spare
@@ -33,7 +33,7 @@ class Trial(NamedTuple):
     """
 
     errors: Phasors
-    slot_voltages: Reals  # their logs, less their mean, across the bands
+    slot_voltages: Reals  # their logarithms less the mean of those, at the bands' edges
     reflection: Phasors
     efficiency: Reals
     room: Reals
@@ -50,42 +50,42 @@ class Term:
     """An "equal" term is a preference, and the other two kinds are constraints."""
 
     name: str
-    value: Callable[[Trial], np.ndarray]
+    value: Callable[[TrialFigures], np.ndarray]
     kind: Kind
     goal: float | Reals
     weight: float
 
-    def residuals(self, trial: Trial) -> Reals:
+    def residuals(self, trial: TrialFigures) -> Reals:
         """[schedule, residual]. A constraint's are positive where it is violated, and count only there."""
         distance = (self.value(trial) - self.goal).reshape(len(trial.errors), -1)
         return (-1 if self.kind == "at least" else 1) * self.weight * distance / math.sqrt(max(distance.shape[1], 1))
 
 
-def objective(specification: Specification, strictness: float = 1.0) -> list[Term]:
+def objective(limits: AntennaLimits, strictness: float = 1.0) -> list[Term]:
     """``strictness`` multiplies the constraints' weights."""
-    antenna, is_tabled = specification.antenna, specification.illumination is not None
+    antenna, has_table = limits.antenna, limits.illumination is not None
     preferences = [
         Term("amplitude", lambda trial: trial.errors.real, "equal", 0, 2.0),
-        Term("phase", lambda trial: trial.errors.imag, "equal", 0, 2.0 if is_tabled else 0.7),
+        Term("phase", lambda trial: trial.errors.imag, "equal", 0, 2.0 if has_table else 0.7),
         Term("match", lambda trial: trial.reflection.view(float), "equal", 0, 2.0),
         Term("load", lambda trial: trial.efficiency, "equal", 1, 1.0),
         Term("smoothness", lambda trial: trial.roughness, "equal", 0, 1.5),
     ]
-    if not is_tabled:
+    if not has_table:
         preferences.append(Term("even voltage", lambda trial: trial.slot_voltages, "equal", 0, 1.5))
     reflection = ((antenna.max_vswr or math.inf) - 1) / ((antenna.max_vswr or 1) + 1)
-    constraints: list[tuple[str, Callable[[Trial], np.ndarray], Kind, float | Reals, float]] = [
+    constraints: list[tuple[str, Callable[[TrialFigures], np.ndarray], Kind, float | Reals, float]] = [
         ("room", lambda trial: trial.room, "at least", 0.002, 100.0),
-        ("VSWR", lambda trial: (trial.reflection[..., None] * _ROUND).real, "at most", _MARGIN * reflection, 120.0),
-        ("edge loss", lambda trial: trial.edge_loss_db, "at most", _within(specification.max_edge_loss), 2.0),
+        ("VSWR", lambda trial: (trial.reflection[..., None] * _POLYGON).real, "at most", _MARGIN * reflection, 120.0),
+        ("edge loss", lambda trial: trial.edge_loss_db, "at most", _within(limits.max_edge_loss), 2.0),
         ("gain loss", lambda trial: trial.gain_loss_db, "at most", _within(antenna.max_gain_loss), 2.0),
     ]
-    if specification.judges_the_tilt:
+    if limits.judges_the_tilt:
         preferences.append(Term("tilt", lambda trial: trial.tilt_error, "equal", 0, 0.1))
-        used = 0.9 if specification.has_several_channels else 0.1  # several stations must share the tolerance
+        used = 0.9 if limits.has_several_channels else 0.1  # with several stations, each is off to one side
         constraints.append(("tilt limit", lambda trial: _either_way(trial.tilt_error), "at most", used, 1.0))
     if antenna.null_fills:
-        at_the_centre, in_the_band = (_above(one) for one in (specification.null_fills, specification.band_null_fills))
+        at_the_centre, in_the_band = (_above(one) for one in (limits.null_fills, limits.band_null_fills))
         constraints += [
             (
                 "null fill",
@@ -98,7 +98,7 @@ def objective(specification: Specification, strictness: float = 1.0) -> list[Ter
         ]
     if antenna.min_gain is not None:
         constraints.append(("gain", lambda trial: trial.gain_dbd, "at least", antenna.min_gain + _GAIN_MARGIN_DB, 4.0))
-    if is_tabled:
+    if has_table:
         amplitude, phase = AMPLITUDE_TOLERANCE_DB / DB_PER_NEPER, math.radians(PHASE_TOLERANCE_DEG)
         constraints += [
             ("amplitude limit", lambda trial: _either_way(trial.errors.real), "at most", _within(amplitude), 30.0),
@@ -110,11 +110,12 @@ def objective(specification: Specification, strictness: float = 1.0) -> list[Ter
 
 
 def _either_way(values: np.ndarray) -> Reals:
-    """For a limit on the size, with no kink at zero."""
+    """Both signs, so that an upper limit bounds the magnitude and the residuals stay smooth at zero."""
     return np.stack([values, -values], axis=-1)
 
 
 def _within(limit: float | None) -> float:
+    """The goal for an upper limit. With no limit, it is too high ever to be reached."""
     return 1e3 if limit is None else _MARGIN * limit
 
 

@@ -21,12 +21,14 @@ _DIPOLE = 1.64
 
 @dataclass(frozen=True)
 class Pattern(Record):
-    """At the beam's peak. ``tilt_deg`` is below the horizon, and ``null_fill`` the field in the first null under it.
+    """The figures of the beam at one frequency.
 
-    ``gain_dbd`` is ``directivity_dbd`` less the loss in a load. Both include ``azimuth_gain_db``, over a circle's.
-    ``beamwidth_deg`` is between the half-power points, and ``null_fills`` has the first three nulls. ``bearing_deg`` is
-    that of the maximum, and ``circularity_db`` is ± about the middle of the azimuth pattern's range. ``gain_dbd`` also
-    leaves out the ``guided_fraction`` of the power, which a radome guides along the pipe.
+    ``tilt_deg`` is the depression of the peak below the horizon, and ``beamwidth_deg`` lies between the half-power
+    points. ``null_fills`` has the relative field in the first three nulls under the beam, and ``null_fill`` the first.
+
+    ``gain_dbd`` is ``directivity_dbd`` less the power lost in a load, and less the ``guided_fraction`` that a radome
+    guides along the pipe. Both are peak values, so they include ``azimuth_gain_db``, the gain over a circular pattern.
+    ``bearing_deg`` is the direction of the peak, and ``circularity_db`` is half the range of the azimuth pattern.
     """
 
     frequency_hz: float
@@ -46,9 +48,9 @@ class Pattern(Record):
 class FarField:
     """Angles are in degrees: depression below the horizon, and azimuth as a bearing, clockwise from true north."""
 
-    def __init__(self, ring: Ring, schedule: Schedule, volts: Phasors, frequency: float) -> None:
+    def __init__(self, ring: Ring, schedule: Schedule, slot_voltages: Phasors, frequency: float) -> None:
         self._ring, self._schedule, self.frequency = ring, schedule, frequency
-        self.illumination = volts * schedule.lengths  # each layer's field toward the horizon
+        self.illumination = slot_voltages * schedule.lengths  # each layer's field toward the horizon
         self._k = float(wavenumber(np.array(frequency)))
         self._element = element(ring, self._k)
 
@@ -72,12 +74,12 @@ class FarField:
 
     @cached_property
     def _mean_square(self) -> float:
-        """Over the whole sphere, and in both polarisations."""
+        """The mean square of the field over the whole sphere, in both polarisations."""
         return float(np.abs(self._array(self._sphere[0])) ** 2 @ self._sphere[1])
 
     @cached_property
     def guided_fraction(self) -> float:
-        """Of the power that leaves the slots, that which the radome guides along the pipe, outside the pattern."""
+        """The fraction of the slots' power that the radome guides along the pipe, and that the pattern lacks."""
         if not self._ring.exterior.radome:
             return 0.0
         ring, k, heights, (angles, weights) = self._ring, self._k, self._schedule.heights, self._sphere
@@ -90,7 +92,7 @@ class FarField:
 
     @cached_property
     def _beam_azimuth(self) -> float:
-        """Of equal maxima, the first clockwise from the first slot."""
+        """The bearing of the maximum. Where several are equal, it is the first clockwise from the first slot."""
         azimuths = self._ring.bearing + np.arange(0, 360 / self._ring.slots, 0.5)
         field = np.abs(self._element(np.zeros(1)).horizontal(np.radians(azimuths - self._ring.bearing)))[:, 0]
         return float(azimuths[(field / field.max()).round(9).argmax()] % 360)
@@ -103,7 +105,7 @@ class FarField:
         return self.tilt_near(depressions[field.argmax()]), self._beam_azimuth
 
     def tilt_near(self, guess: float, azimuth: float | None = None) -> float:
-        """By parabolas through ever closer points. With no ``azimuth`` it is in the plane of the beam."""
+        """The depression of the peak near ``guess``, by parabolas. By default it is sought in the beam's plane."""
         azimuth = self._beam_azimuth if azimuth is None else azimuth
         for step in min(self._beamwidth, 6.0) / np.array([6, 24, 200]):
             before, at, after = self.field(guess + step * np.arange(-1, 2), np.array([azimuth]))[0]
@@ -112,7 +114,7 @@ class FarField:
 
     @property
     def _beamwidth(self) -> float:
-        """From the peak to the first null of a uniform array as long."""
+        """The angle from the peak to the first null, for a uniform array of the same length."""
         return float(np.degrees(np.arcsin(null_spacing(self._schedule.heights, self._k))))
 
     def elevation(self, depression: Reals) -> Reals:

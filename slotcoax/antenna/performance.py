@@ -1,7 +1,7 @@
 """The beam and the match throughout the stations' bands, as an element pattern times an array factor.
 
-This is quick enough for every frequency of a band, for a Monte Carlo sample and for the fit. It takes every slot to
-have the mean length, which ``FarField`` does not. Directions are sines of the depression, as in ``beam.py``.
+This is quick enough for every frequency of a band, for a Monte Carlo sample and for the fit. Unlike ``FarField``, it
+gives every slot the same element pattern. Directions are sines of the depression, as in ``beam.py``.
 """
 
 from functools import lru_cache
@@ -11,12 +11,12 @@ from scipy.interpolate import CubicSpline
 
 from slotcoax.analytic import from_db, to_db
 from slotcoax.antenna.beam import cut_around, main_lobe, null_spacing
-from slotcoax.antenna.circuit import Feed, Waves, vswr
+from slotcoax.antenna.circuit import CircuitWaves, Feed, vswr
 from slotcoax.antenna.layers import Frequencies
+from slotcoax.antenna.limits import AntennaLimits, Figures
 from slotcoax.antenna.mutual import Ring
 from slotcoax.antenna.pattern import FarField
 from slotcoax.antenna.schedule import Schedule, mutual_between, rounded_length, wavenumber
-from slotcoax.antenna.specification import Figures, Specification
 from slotcoax.geometry.curves import Phasors, Reals
 
 DB_PER_NEPER = 20 / np.log(10)
@@ -35,23 +35,23 @@ def _element(ring: Ring, length: float, frequency: float) -> CubicSpline:
 
 
 def radiated_power(illumination: Phasors, mutual: Phasors) -> Reals:
-    """Over that of one layer alone with a field of 1. ``mutual`` is the matrix of y."""
+    """The array's power, relative to that of one layer alone with a field of 1. ``mutual`` is the matrix of y."""
     induced = (mutual.real @ illumination.conj()[..., None])[..., 0]
     return (illumination * (illumination.conj() + induced)).real.sum(axis=-1)
 
 
 def illumination_errors(illumination: Phasors, wanted: Phasors) -> Phasors:
-    """Each layer's, as nepers + j radians, after the level and phase that they have in common."""
+    """Each layer's error in nepers + j radians, once the level and phase that all have in common are removed."""
     ratios = illumination / wanted
     errors = np.log(ratios / ratios.sum(axis=-1, keepdims=True))
     return errors - errors.mean(axis=-1, keepdims=True)
 
 
 class ArrayModel:
-    """For slots of about ``length``. Arrays are [..., frequency, layer], in the order of ``frequencies``."""
+    """An array of slots of about ``length``. It takes [..., frequency, layer], in the order of ``frequencies``."""
 
-    def __init__(self, specification: Specification, ring: Ring, length: float, frequencies: Frequencies) -> None:
-        self.specification, self.frequencies, self.k = specification, frequencies, wavenumber(frequencies.values)
+    def __init__(self, limits: AntennaLimits, ring: Ring, length: float, frequencies: Frequencies) -> None:
+        self.limits, self.frequencies, self.k = limits, frequencies, wavenumber(frequencies.values)
         self.bands = frequencies.by_station(np.arange(len(self.k)))  # [station, frequency]
         self.centres = self.bands[:, frequencies.count // 2]
         self._elements = [_element(ring, rounded_length(length), one) for one in frequencies.values[self.centres]]
@@ -76,19 +76,19 @@ class ArrayModel:
         return np.moveaxis(np.moveaxis(illumination[:, self.bands], 0, 2) @ steering, 2, 0)
 
     def ideal_gain(self, heights: Reals) -> Reals:
-        """[..., station]: that of the ideal illumination, on evenly spaced layers that span the same ``heights``."""
+        """The ideal illumination's gain as [..., station], with evenly spaced layers that span the same ``heights``."""
         spacing = (heights[..., -1] - heights[..., 0]) / max(heights.shape[-1] - 1, 1)
         return np.stack([np.interp(spacing, self._ideal_spacings, own) for own in self._ideals], axis=-1)
 
     def _ideal(self, spacing: float) -> Reals:
-        """Equal layers that are phased for the tilt, or else the illumination table's.
+        """Each station's gain from equal layers that are phased for the tilt, or else from the illumination table.
 
         The cheapest way to fill a null to f is to add a beam of that field there, which takes f² of the power. A layer
         radiates at most half of what reaches it, so a load takes as much as one more layer would.
         """
-        specification = self.specification
-        heights, table = np.arange(specification.antenna.layers, dtype=float) * spacing, specification.illumination
-        k, tilt = self.k[self.centres, None], np.sin(np.radians(specification.tilt or 0.0))
+        limits = self.limits
+        heights, table = np.arange(limits.antenna.layers, dtype=float) * spacing, limits.illumination
+        k, tilt = self.k[self.centres, None], np.sin(np.radians(limits.tilt or 0.0))
         wanted = np.exp(1j * k * heights * tilt) if table is None else np.tile(table, (len(k), 1))
         sines = np.array([tilt]) if table is None else np.linspace(-0.5, 0.5, 40 * len(heights) + 1)
         peaks = [
@@ -96,25 +96,25 @@ class ArrayModel:
             for element, own, own_k in zip(self._elements, wanted, k, strict=True)
         ]
         mutual = mutual_between(self._ring, self._length, self.frequencies.values, heights)[self.centres]
-        antenna = specification.antenna
+        antenna = limits.antenna
         loads = 0 if antenna.termination == "short" else 2 if antenna.feed == "centre" else 1
-        losses = (1 + np.sum(specification.null_fills**2)) * (1 + loads / antenna.layers)
+        losses = (1 + np.sum(limits.null_fills**2)) * (1 + loads / antenna.layers)
         return np.square(peaks) / radiated_power(wanted, mutual) / losses
 
-    def figures(self, schedule: Schedule, waves: Waves, mutual: Phasors, beams_deg: Reals) -> Figures:
-        """Of a stack of antennas with one ``schedule``'s heights, whose stations' beams point near ``beams_deg``."""
-        specification, middle = self.specification, self.frequencies.count // 2
-        illumination, beams = waves.slot_volts * schedule.lengths, np.sin(np.radians(beams_deg))
+    def figures(self, schedule: Schedule, waves: CircuitWaves, mutual: Phasors, beams_deg: Reals) -> Figures:
+        """The figures of a stack of antennas with the same heights. Each station's beam points near ``beams_deg``."""
+        limits, middle = self.limits, self.frequencies.count // 2
+        illumination, beams = waves.slot_voltage * schedule.lengths, np.sin(np.radians(beams_deg))
         offsets, steering = self.cuts(schedule.heights, beams)
         lobes = main_lobe(offsets, np.abs(self.fields(illumination, steering)))
         power = radiated_power(illumination, mutual)[:, self.bands]
         efficiency = waves.efficiency[:, self.bands]
         gain = (lobes.field**2 * efficiency / power)[..., middle]
 
-        wanted = beams if specification.tilt is None else np.full_like(beams, np.sin(np.radians(specification.tilt)))
+        wanted = beams if limits.tilt is None else np.full_like(beams, np.sin(np.radians(limits.tilt)))
         toward = np.abs(self.fields(illumination, self.steering(schedule.heights, wanted[:, None, None]))[..., 0])
         toward = to_db((toward**2 * efficiency / power).clip(1e-12))
-        table = specification.illumination
+        table = limits.illumination
         errors = illumination_errors(illumination[:, -1], illumination[:, -1] if table is None else table)
         return Figures(
             tilt_deg=np.degrees(np.arcsin((beams + lobes.sine[..., middle]).clip(-1, 1))),

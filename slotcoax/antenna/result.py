@@ -1,4 +1,4 @@
-"""What is found of a whole antenna."""
+"""The result of analysing a whole antenna."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,10 +17,11 @@ from slotcoax.study.wave import as_network
 
 @dataclass(frozen=True)
 class AntennaLayer(Record):
-    """For 1 V at the input, at the first station's centre. The phase is from the first layer's.
+    """One layer of the schedule.
 
-    ``radiated`` is of the input. The hotspots and the safety factor are the worst over the stations' bands. ``part``
-    names its coupler, whose tip stands ``bar_height_mm`` above the wall.
+    The voltages are for 1 V at the input, at the first station's centre, and the phase is relative to the first
+    layer's. ``radiated`` is a fraction of the input power. The hotspots and the safety factor are the worst over the
+    stations' bands. ``part`` names the layer's coupler, whose tip stands ``bar_height_mm`` above the wall.
     """
 
     height_mm: float
@@ -39,7 +40,7 @@ class AntennaLayer(Record):
 
 @dataclass(frozen=True)
 class Part(Record):
-    """A coupler for the shop to make. ``layers`` indexes the layers that use it, each with one beside every slot."""
+    """A coupler for the shop to make. ``layers`` indexes the layers that have one of these beside every slot."""
 
     name: str
     gap_mm: float
@@ -66,7 +67,7 @@ class StationBeam(Record):
 
 @dataclass(frozen=True)
 class Limit(Record):
-    """One thing that the verdict checks. ``key`` sets it, and ``station`` indexes the stations if it is one's own."""
+    """One thing that the verdict checks. ``key`` sets the limit, and ``station`` is an index, or None if for all."""
 
     key: str
     name: str
@@ -96,7 +97,7 @@ class PowerBalance(Record):
 
 @dataclass(frozen=True)
 class Spread(Record):
-    """Over the antennas that were drawn; ``low`` and ``high`` enclose 90% of them."""
+    """The spread of a figure over the sampled antennas. ``low`` and ``high`` are its 5th and 95th percentiles."""
 
     least: float
     low: float
@@ -107,10 +108,10 @@ class Spread(Record):
 
 @dataclass(frozen=True)
 class AntennaTolerances(Record):
-    """``vswr`` is each antenna's largest, and ``safety_factor`` its least.
+    """A Monte Carlo sample of antennas built within tolerance.
 
-    ``tilt_deg`` is at the first station's centre. The yield is the fraction that meets every limit, and ``failures``
-    has the fraction that misses each, by the limit's name.
+    The spreads are of each antenna's largest VSWR, its tilt at the first station's centre and its least safety factor.
+    The yield is the fraction that meets every limit. ``failures`` has the fraction that misses each, by its name.
     """
 
     samples: int
@@ -123,8 +124,9 @@ class AntennaTolerances(Record):
 
 @dataclass(frozen=True, eq=False)
 class AntennaResult(Document):
-    """``case`` holds the schedule, so it can be saved and given back. ``limiting_layer`` indexes ``layers``.
+    """A whole antenna, with its verdict.
 
+    ``case`` holds the schedule, so it can be saved and analysed again. ``limiting_layer`` indexes ``layers``.
     ``pattern`` is at the stations' centre, and ``patterns`` at each band's edges and centre. ``limits`` lists all
     that is checked. ``shortfalls`` says what is not met and what would help, and ``passes`` is true if there are none.
     """

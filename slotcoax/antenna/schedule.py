@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED
-from slotcoax.antenna.circuit import Feed, Network, Waves, solve_circuit
+from slotcoax.antenna.circuit import Cascade, CircuitWaves, Feed, solve_circuit
 from slotcoax.antenna.mutual import Ring, mutual
 from slotcoax.case.antenna import ScheduledLayer
 from slotcoax.case.model import Case
@@ -22,7 +22,10 @@ _MUTUAL_STEP = 0.05  # relative, between the wavenumbers at which the mutual adm
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """``ends`` are the distances to the lower and upper short. The arrays may be stacks, with the layer last."""
+    """The layers' dimensions, from the bottom up. The arrays may be stacks, with the layer as the last axis.
+
+    ``ends`` holds the distances from the lowest and the highest slot's middle to their shorts.
+    """
 
     heights: Reals
     gaps: Reals
@@ -33,7 +36,7 @@ class Schedule:
 
     @classmethod
     def of(cls, case: Case) -> "Schedule":
-        """The case's own. Raises CaseError, naming the row, for what does not fit."""
+        """The schedule that the case gives. Raises CaseError if a centre feed does not lie between two layers."""
         assert case.antenna and case.antenna.schedule
         antenna, rows = case.antenna, case.antenna.schedule
         heights, gaps, lengths = np.array([(row.height, row.gap, row.slot_length) for row in rows]).T
@@ -47,6 +50,7 @@ class Schedule:
         return cls(heights, gaps, lengths, ends, np.array([feed_height]), Feed(below, antenna.termination == "short"))
 
     def into(self, case: Case) -> Case:
+        """The case with this schedule written into it."""
         assert case.antenna
 
         def tidy(value: float) -> float:
@@ -65,28 +69,28 @@ class Schedule:
         }
         return case.model_copy(update={"antenna": case.antenna.model_copy(update=update)})
 
-    def network(self, layers: Phasors, frequencies: Reals) -> Network:
+    def cascade(self, layers: Phasors, frequencies: Reals) -> Cascade:
         """``layers`` is [s11 or s21 or slot voltage, ..., frequency, layer]."""
         first = max(self.feed.below, 1)
         stretches = np.concatenate([self.ends[..., :1], np.diff(self.heights), self.ends[..., 1:]], axis=-1)
         to_feed = np.abs(self.heights[..., first - 1 : first + 1] - self.feed_height)
         k = wavenumber(frequencies)[:, None]
-        s11, s21, volts = layers[:3]
-        return Network(s11, s21, volts, *(np.exp(-1j * k * one[..., None, :]) for one in (stretches, to_feed)))
+        s11, s21, voltage = layers[:3]
+        return Cascade(s11, s21, voltage, *(np.exp(-1j * k * one[..., None, :]) for one in (stretches, to_feed)))
 
     def mutual(self, ring: Ring, frequencies: Reals) -> Phasors:
         """The matrix of y at each frequency. It hardly depends on a slot's length, so the mean serves for all."""
         return mutual_between(ring, float(self.lengths.mean()), frequencies, self.heights)
 
-    def waves(self, ring: Ring, layers: Phasors, frequencies: Reals) -> Waves:
-        return solve_circuit(self.network(layers, frequencies), self.feed, self.mutual(ring, frequencies))
+    def waves(self, ring: Ring, layers: Phasors, frequencies: Reals) -> CircuitWaves:
+        return solve_circuit(self.cascade(layers, frequencies), self.feed, self.mutual(ring, frequencies))
 
     def reaches(self, bar: float) -> Reals:
-        """From each layer's middle to the end of its slot or of its ``bar``, whichever is longer."""
+        """The distance from each layer's middle to the end of its slot or of its ``bar``, whichever is longer."""
         return np.maximum(self.lengths, bar) / 2
 
     def feed_room(self, bar: float) -> Reals:
-        """From a centre feed to the nearest slot or bar below it, and above it."""
+        """The distances from a centre feed to the nearest slot or bar below it, and above it."""
         beside = slice(self.feed.below - 1, self.feed.below + 1)
         return np.abs(self.heights[..., beside] - self.feed_height) - self.reaches(bar)[..., beside]
 
@@ -107,7 +111,7 @@ def mutual_at(ring: Ring, length: float, frequencies: Reals, distances: Reals) -
 
 
 def rounded_length(length: float) -> float:
-    """To 4%, so that similar slots share what is cached for a slot length."""
+    """The length rounded to steps of 4%, so that similar slots reuse what is cached for one length."""
     return float(np.exp(0.04 * np.round(np.log(length) / 0.04)))
 
 
@@ -125,13 +129,13 @@ def ring_of(case: Case) -> Ring:
 
 
 def layer_case(case: Case, gap: float, length: float) -> Case:
-    """One layer alone. In an antenna its radiated fraction is a result, so none is stated."""
+    """The case of one layer alone. In an antenna its radiated fraction is a result, so none is stated."""
     sizes = {"coupler.gap": float(gap), "slot.length": float(length)}
     return case.without_plans().replace(sizes | {"system.radiated": None, "system.layers": None})
 
 
-def check_fit(case: Case, schedule: Schedule, accuracy: Accuracy) -> None:
-    """Raises CaseError, naming the row."""
+def check_clearances(case: Case, schedule: Schedule, accuracy: Accuracy) -> None:
+    """Raise CaseError, naming the row, if a layer cannot be rated or runs into another, the feed or a short."""
     show, reaches = case.design.show, []
     for row, (gap, length) in enumerate(zip(schedule.gaps, schedule.lengths, strict=True), 1):
         try:

@@ -6,10 +6,10 @@ from dataclasses import replace
 from slotcoax.antenna.analysis import analyse
 from slotcoax.antenna.band import sample_band
 from slotcoax.antenna.design import design_schedule
-from slotcoax.antenna.layers import Layers
+from slotcoax.antenna.layers import LayerSolver
+from slotcoax.antenna.limits import stated_for_a_design
 from slotcoax.antenna.result import AntennaResult
-from slotcoax.antenna.schedule import Schedule, check_fit
-from slotcoax.antenna.specification import stated_for_a_design
+from slotcoax.antenna.schedule import Schedule, check_clearances
 from slotcoax.antenna.stations import Beams
 from slotcoax.antenna.tolerance import study_antenna_tolerances
 from slotcoax.antenna.verdict import judged, with_findings, with_tolerances
@@ -39,7 +39,7 @@ def solve_antenna(
         case: A case with an ``[antenna]`` table, or the path of one. A station's power is that at the input.
         tolerance, end_tolerance, wave_tolerance: As for ``rate``.
         jobs: Worker processes; by default one for each core.
-        progress: Called with the solves so far, and None.
+        progress: Called with the number of steps so far, and with None, since their total is not known.
 
     Returns:
         Each layer's power and margin, the match, the patterns and the verdict, all from fresh solves of the schedule.
@@ -56,27 +56,27 @@ def solve_antenna(
         _check_complete(case)
         assert case.antenna
         if case.antenna.schedule:
-            check_fit(case, Schedule.of(case), accuracy)
-            return _analysed(case, Layers(case, accuracy, pool, progress), None)
-        pool.start(Layers.__module__)
-        layers = Layers(case := stated_for_a_design(case), accuracy, pool, progress)
-        schedule, in_the_way = design_schedule(layers)
-        return _analysed(schedule.into(case), layers, in_the_way)
+            check_clearances(case, Schedule.of(case), accuracy)
+            return _analysed(case, LayerSolver(case, accuracy, pool, progress), None)
+        pool.start(LayerSolver.__module__)
+        solver = LayerSolver(case := stated_for_a_design(case), accuracy, pool, progress)
+        schedule, restraining_keys = design_schedule(solver)
+        return _analysed(schedule.into(case), solver, restraining_keys)
 
 
-def _analysed(case: Case, layers: Layers, in_the_way: list[str] | None) -> AntennaResult:
-    """``in_the_way`` is None for a schedule that was given."""
-    tested_peak = dc_peak(case.design, layers.accuracy) if case.air.model == "hipot" else None
-    beams = Beams(case, band := sample_band(case, layers))
-    result = replace(analyse(case, layers, band, beams, tested_peak), designed=in_the_way is not None)
-    result = judged(result, in_the_way or [])
+def _analysed(case: Case, solver: LayerSolver, restraining_keys: list[str] | None) -> AntennaResult:
+    """The result with its verdict. ``restraining_keys`` is None if the schedule was given, and not designed."""
+    tested_peak = dc_peak(case.design, solver.accuracy) if case.air.model == "hipot" else None
+    beams = Beams(case, band := sample_band(case, solver))
+    result = replace(analyse(case, solver, band, beams, tested_peak), designed=restraining_keys is not None)
+    result = judged(result, restraining_keys or [])
     if not band.is_resolved:
         said = "The response changes too fast to be followed across the band. Split the band into narrower stations."
         result = with_findings(result, [said], [])
     if not case.tolerance:
         return result
     try:
-        return with_tolerances(result, study_antenna_tolerances(result, layers, band, beams))
+        return with_tolerances(result, study_antenna_tolerances(result, solver, band, beams))
     except CaseError as error:  # the schedule is still good to have
         return with_findings(result, [f"The tolerances could not be studied. {error.key}: {error.problem}."], [])
 

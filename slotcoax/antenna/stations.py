@@ -6,12 +6,12 @@ import numpy as np
 
 from slotcoax.analytic import to_db
 from slotcoax.antenna.band import SampledBand
-from slotcoax.antenna.circuit import Waves
+from slotcoax.antenna.circuit import CircuitWaves
+from slotcoax.antenna.limits import AntennaLimits, Comparison, Figures
 from slotcoax.antenna.pattern import FarField, Pattern
 from slotcoax.antenna.performance import ArrayModel
 from slotcoax.antenna.result import StationBeam
 from slotcoax.antenna.schedule import ring_of
-from slotcoax.antenna.specification import Check, Figures, Specification
 from slotcoax.case.model import Case
 from slotcoax.case.service import Station
 
@@ -21,11 +21,11 @@ class Beams:
 
     def __init__(self, case: Case, band: SampledBand) -> None:
         assert case.system
-        self._band, self._specification, ring = band, Specification.of(case), ring_of(case)
-        self._model = ArrayModel(self._specification, ring, float(band.schedule.lengths.mean()), band.frequencies)
+        self._band, self._limits, ring = band, AntennaLimits.of(case), ring_of(case)
+        self._model = ArrayModel(self._limits, ring, float(band.schedule.lengths.mean()), band.frequencies)
         described, values = self._model.bands[:, [0, band.frequencies.count // 2, -1]], band.frequencies.values.tolist()
         self.far_fields = {
-            values[at]: FarField(ring, band.schedule, band.waves.slot_volts[at], values[at])
+            values[at]: FarField(ring, band.schedule, band.waves.slot_voltage[at], values[at])
             for at in (-1, *described.flat)
         }
         efficiencies = dict(zip(values, band.waves.efficiency.tolist(), strict=True))
@@ -35,7 +35,7 @@ class Beams:
         self.patterns = tuple(sorted({one for own in patterns for one in own}, key=lambda one: one.frequency_hz))
 
         self._tilts, self._beamwidths = np.array([(own[1].tilt_deg, own[1].beamwidth_deg) for own in patterns]).T
-        self._modelled = self._figures_of(Waves(*(one[None] for one in band.waves)))
+        self._modelled = self._figures_of(CircuitWaves(*(one[None] for one in band.waves)))
         fills = np.array([[one.null_fills for one in own] for own in patterns])
         self._figures = figures = self._modelled._replace(
             tilt_deg=self._tilts[None],
@@ -57,22 +57,22 @@ class Beams:
             for at, (station, (low, centre, high)) in enumerate(zip(case.system.stations, patterns, strict=True))
         )
 
-    def checks(self) -> list[Check]:
-        """Of the antenna as drawn, as a stack of one."""
-        return self._specification.checks(self._figures, self._beamwidths)
+    def checks(self) -> list[Comparison]:
+        """The limits and figures of the antenna as drawn, as a stack of one."""
+        return self._limits.checks(self._figures, self._beamwidths)
 
-    def as_built(self, waves: Waves) -> tuple[Figures, list[Check]]:
-        """For a stack of antennas like this one. The array model gives each one's difference from it."""
+    def as_built(self, waves: CircuitWaves) -> tuple[Figures, list[Comparison]]:
+        """The same for a stack of similar antennas. The array model gives each one's difference from the drawing."""
         parts = zip(self._figures, self._figures_of(waves), self._modelled, strict=True)
         figures = Figures(*(drawn + built - modelled for drawn, built, modelled in parts))
-        return figures, self._specification.checks(figures, self._beamwidths)
+        return figures, self._limits.checks(figures, self._beamwidths)
 
-    def _figures_of(self, waves: Waves) -> Figures:
+    def _figures_of(self, waves: CircuitWaves) -> Figures:
         return self._model.figures(self._band.schedule, waves, self._band.mutual, self._tilts)
 
     def _edge_loss(self, patterns: list[Pattern]) -> float:
         """How far the gain toward the wanted tilt falls from a band's centre to its worse edge, in dB."""
-        tilt = np.array([patterns[1].tilt_deg if self._specification.tilt is None else self._specification.tilt])
+        tilt = np.array([patterns[1].tilt_deg if self._limits.tilt is None else self._limits.tilt])
         fields = np.concatenate([self.far_fields[one.frequency_hz].elevation(tilt) for one in patterns])
         gains = np.array([one.gain_dbd for one in patterns]) + 2 * to_db(fields.clip(1e-6))
         return float(gains[1] - gains.min())

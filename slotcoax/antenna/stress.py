@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slotcoax.antenna.circuit import Waves
+from slotcoax.antenna.circuit import CircuitWaves
 from slotcoax.antenna.layers import Frequencies
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Reals
@@ -17,15 +17,15 @@ from slotcoax.rating.voltages import Excitation, over_stations
 _KEPT = 12  # points of each surface, for each station
 
 
-def excitations(frequencies: Frequencies, waves: Waves, layer: int) -> list[Excitation]:
-    """Each station's, of one layer. ``waves`` are at ``frequencies.values``, and may be a stack of many antennas."""
-    drives: list[np.ndarray] = [waves.from_below, waves.from_above, waves.slot_volts, waves.line_volts]
+def excitations(frequencies: Frequencies, waves: CircuitWaves, layer: int) -> list[Excitation]:
+    """Each station's excitation of one layer. ``waves`` are at ``frequencies.values``, and may be a stack."""
+    drives: list[np.ndarray] = [waves.from_below, waves.from_above, waves.slot_voltage, waves.line_voltage]
     own = [one[..., layer] for one in drives]
     rows = frequencies.by_station(np.arange(len(frequencies.values)))
     return [Excitation(frequencies.values[at], *(one[..., at] for one in own)) for at in rows]
 
 
-def loading(response: LayerResponse, frequencies: Frequencies, waves: Waves, layer: int) -> Loading:
+def loading(response: LayerResponse, frequencies: Frequencies, waves: CircuitWaves, layer: int) -> Loading:
     """What ``assess`` rates a layer of the antenna on."""
     return Loading(response, excitations(frequencies, waves, layer))
 
@@ -41,7 +41,7 @@ class QuickStress:
         self._nominal = self._peaks(nominal.excitations)
 
     def ratios(self, driven: Sequence[Excitation]) -> dict[str, Reals]:
-        """Each hotspot under this excitation, which may be a stack, over the nominal one."""
+        """Each hotspot's field under this excitation, which may be a stack, relative to its nominal field."""
         return {name: peak / self._nominal[name] for name, peak in self._peaks(driven).items()}
 
     def _peaks(self, driven: Sequence[Excitation]) -> dict[str, Reals]:
@@ -57,7 +57,7 @@ class QuickStress:
 
 
 def _strongest(surface: SurfaceFields, excitation: Excitation) -> SurfaceFields:
-    """The points that lead as the slot voltage grows, shrinks and turns, which is what a layer's errors do most."""
+    """The points where the field peaks as the slot voltage changes in size and phase, as errors mainly make it do."""
     leaders = []
     for change in (1, 1.4, 0.7, np.exp(0.5j), np.exp(-0.5j), 1j, -1j, 0):
         fields = surface.excited(excitation._replace(slot_voltage=change * excitation.slot_voltage))

@@ -1,10 +1,10 @@
-"""The layer over a range of gaps and slot lengths, from a few solves."""
+"""The layer's response over a range of gaps and slot lengths, interpolated from a few full-wave solutions."""
 
 import math
 
 import numpy as np
 
-from slotcoax.antenna.layers import Frequencies, Layers
+from slotcoax.antenna.layers import Frequencies, LayerSolver
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
@@ -24,10 +24,10 @@ from slotcoax.optimize.resonance import (
 from slotcoax.rating.wave import check_ratable
 from slotcoax.solver.wave.band import remove_resonance
 
-# The default ranges reach this far from the tuned layer: in the log of the bar's height over its gap, and in half
-# widths of the resonance, which are kept within the two fractions of the slot's length.
-_LOWER, _TALLER, _HALF_WIDTHS, _LENGTH_REACH = 0.5, 0.7, 2.2, (0.05, 0.2)
-# The spans, in the logs of the height and the length, that each node past the first interpolates to about 0.3%.
+# How far the default ranges reach from the tuned layer.
+_LOWER, _TALLER = 0.5, 0.7  # in the logarithm of the bar's height over its gap
+_HALF_WIDTHS, _LENGTH_REACH = 2.2, (0.05, 0.2)  # in half widths of the resonance, within these fractions of the slot
+# For an error of about 0.3%, one more node is needed for each such span of log(bar height) and of log(slot length).
 _SPAN_OF_A_NODE = (0.38, 0.15)
 _MOST_NODES = 7
 
@@ -35,9 +35,9 @@ _MOST_NODES = 7
 class LayerTable:
     """Polynomials in the logs of the bar's height and the slot's length, through quantities that do not resonate."""
 
-    def __init__(self, layers: Layers, ranges: Reals, frequencies: Frequencies) -> None:
+    def __init__(self, solver: LayerSolver, ranges: Reals, frequencies: Frequencies) -> None:
         """``ranges`` is [gap or slot length, least or most]."""
-        self.ranges, self._annulus = ranges, layers.case.line.annulus
+        self.ranges, self._annulus = ranges, solver.case.line.annulus
         self._ends = np.array([np.log(self._annulus - ranges[0]), np.log(ranges[1])])
         counts = [
             min(max(3, 1 + math.ceil(np.ptp(ends) / span)), _MOST_NODES)
@@ -48,12 +48,12 @@ class LayerTable:
             for ends, count in zip(self._ends, counts, strict=True)
         )
         sizes = np.repeat(self._annulus - heights, len(lengths)), np.tile(lengths, len(heights))
-        values = remove_resonance(layers.samples(*sizes, frequencies)) * self._scale(*sizes)
+        values = remove_resonance(solver.samples(*sizes, frequencies)) * self._scale(*sizes)
         self._degrees = [count - 1 for count in counts]
         self._coefficients: Phasors = values @ np.linalg.inv(self._basis(*sizes))
 
     def smoothed(self, gaps: Reals, lengths: Reals) -> Phasors:
-        """As ``remove_resonance``: [quantity, frequency, layer]."""
+        """The quantities that ``remove_resonance`` gives, as [quantity, frequency, layer]."""
         return np.asarray(self._coefficients @ self._basis(gaps, lengths) / self._scale(gaps, lengths), complex)
 
     def _basis(self, gaps: Reals, lengths: Reals) -> Reals:
@@ -67,20 +67,22 @@ class LayerTable:
         return ((self._annulus - gaps) * lengths) ** np.array([1, 0, 1, 0])[:, None, None]
 
 
-def design_ranges(layers: Layers, radiated: Reals) -> Reals:
-    """[gap or slot length, least or most]: the case's, or else round the layers that radiate so much at resonance."""
-    case = layers.case
+def design_ranges(solver: LayerSolver, radiated: Reals) -> Reals:
+    """The ranges of a design, as [gap or slot length, least or most].
+
+    Those that the case does not give are centred on the resonant layers that radiate the fractions ``radiated``.
+    """
+    case = solver.case
     assert case.antenna
     gaps, lengths = case.antenna.gap, case.antenna.slot_length
     if not (gaps and lengths):
         start, middle = _starting_layer(case), math.sqrt(radiated.min() * radiated.max())
-        spread = min(
-            max(math.log(radiated.max() / middle) / 2 - 0.2, 0.0), 1.0
-        )  # the fraction goes as about its square
+        # The radiated fraction goes about as the square of the bar's height over its gap.
+        spread = min(max(math.log(radiated.max() / middle) / 2 - 0.2, 0.0), 1.0)
         fitting, ratable = gaps or fitting_gaps(start), lengths or slot_lengths(start)
         for gap, length in zip(fitting, ratable, strict=True):
-            _check(case, gap, length, layers)
-        point, found = _tuned(layers, start, np.array([fitting, ratable]), middle)
+            _check_reachable(case, gap, length, solver)
+        point, found = _tuned(solver, start, np.array([fitting, ratable]), middle)
         steps = _TALLER + spread, -_LOWER - spread
         tallest, lowest = (sizes_at(start, point + np.array([step, 0]))[0] for step in steps)
         gaps = gaps or (max(fitting[0], tallest), min(fitting[1], lowest))
@@ -89,7 +91,7 @@ def design_ranges(layers: Layers, radiated: Reals) -> Reals:
         reach = np.clip(_HALF_WIDTHS * found.half_width / (-1.6 * point[1]), *_LENGTH_REACH) + 0.05 * spread
         lengths = lengths or (max(ratable[0], length / (1 + reach)), min(ratable[1], length * (1 + reach)))
     for gap, length in zip(gaps, lengths, strict=True):
-        _check(case, gap, length, layers)
+        _check_reachable(case, gap, length, solver)
     return np.array([gaps, lengths])
 
 
@@ -109,22 +111,22 @@ def _starting_layer(case: Case) -> Case:
     return layer_case(case, case.coupler.gap or own, length)
 
 
-def _tuned(layers: Layers, start: Case, limits: Reals, radiated: float) -> tuple[Reals, Resonance]:
-    """Only roughly, since it just centres the table."""
+def _tuned(solver: LayerSolver, start: Case, limits: Reals, radiated: float) -> tuple[Reals, Resonance]:
+    """The resonant layer that radiates this fraction. It is found only roughly, since it just centres the table."""
     assert start.coupler and start.coupler.gap and start.slot and start.slot.length
 
     def measure(point: Reals) -> Resonance:
-        layers.tick()
+        solver.tick()
         gap, length = np.clip(sizes_at(start, point), *limits.T)
-        return find_resonance(layer_case(start, gap, length), layers.accuracy.wave_tolerance)
+        return find_resonance(layer_case(start, gap, length), solver.accuracy.wave_tolerance)
 
     bounds = np.array([coordinates(start, limits[0, 1 - end], limits[1, end]) for end in (0, 1)])
     return approach(measure, coordinates(start, start.coupler.gap, start.slot.length), bounds, radiated, 0.1)
 
 
-def _check(case: Case, gap: float, length: float, layers: Layers) -> None:
+def _check_reachable(case: Case, gap: float, length: float, solver: LayerSolver) -> None:
     try:
-        check_ratable(layer := layer_case(case, gap, length), layers.accuracy)
+        check_ratable(layer := layer_case(case, gap, length), solver.accuracy)
         end_model(build_section(layer.design))
     except CaseError as error:
         assert case.antenna

@@ -1,8 +1,9 @@
 """Antennas built within tolerance, and how many of them meet every limit.
 
-A tolerance's effect on the response is solved at its upper end, on the limiting layer and on the one least like it, and
-is taken as linear in the quantities that do not resonate. Every antenna that is drawn is then a solve of the whole
-circuit. The effect on the metal's own fields is solved at both ends.
+Two layers are solved in full wave at the upper end of each tolerance: the limiting layer, and the one whose gap is
+least like it. The change in a layer's response is taken as linear in the quantities that do not resonate. The whole
+circuit is then solved for every sampled antenna. The change in the static fields is solved on the limiting layer, at
+both ends of each tolerance.
 """
 
 from collections import defaultdict
@@ -12,9 +13,9 @@ import numpy as np
 
 from slotcoax.analytic.voltage import vswr_factor
 from slotcoax.antenna.band import SampledBand
-from slotcoax.antenna.circuit import Waves, solve_circuit
-from slotcoax.antenna.errors import draw_errors
-from slotcoax.antenna.layers import Layers
+from slotcoax.antenna.build_errors import draw_errors
+from slotcoax.antenna.circuit import CircuitWaves, solve_similar_circuits
+from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Spread
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.antenna.stations import Beams
@@ -35,11 +36,11 @@ from slotcoax.study.deviations import DIRECTION, OFFSET, deviate, tolerance_plan
 from slotcoax.study.parts import line_volts_ratio
 
 _MOST_SAMPLES = 2000
-_POINTS_IN_A_BATCH = 2000  # antennas times frequencies
+_POINTS_IN_A_BATCH = 3000  # antennas times frequencies
 
 
 def study_antenna_tolerances(
-    result: AntennaResult, layers: Layers, band: SampledBand, beams: Beams
+    result: AntennaResult, solver: LayerSolver, band: SampledBand, beams: Beams
 ) -> AntennaTolerances:
     case, schedule, worst = result.case, band.schedule, result.limiting_layer
     assert case.system
@@ -47,16 +48,20 @@ def study_antenna_tolerances(
     chosen = chosen if np.ptp(schedule.gaps) > 0.01 * case.line.annulus else [worst]
     nominal = [layer_case(case, schedule.gaps[at], schedule.lengths[at]) for at in chosen]
     plan = tolerance_plan(nominal[0].model_copy(update={"tolerance": case.tolerance, "optimize": case.optimize}))
-    deviated = [_at_the_ends(layer, plan.limits, layers) for layer in nominal]
-    slopes, stress = _slopes(layers, band, chosen, deviated), _Stress(result, layers, band, deviated[0])
+    deviated = [_at_the_ends(layer, plan.limits, solver) for layer in nominal]
+    sensitivities, stress = (
+        _sensitivities(solver, band, chosen, deviated),
+        _BuiltStress(result, solver, band, deviated[0]),
+    )
 
     count, found, met = min(plan.samples, _MOST_SAMPLES), [], defaultdict[str, list[Any]](list)
     batches = 1 + count * len(band.frequencies.values) // _POINTS_IN_A_BATCH
     for errors in np.array_split(draw_errors(case, plan, count), min(batches, count)):
-        built = restore_resonance(remove_resonance(band.samples)[:, None] + np.einsum("qflk,alk->qafl", slopes, errors))
-        networks = (schedule.network(one, band.frequencies.values) for one in built.swapaxes(0, 1))
-        solved = [solve_circuit(network, schedule.feed, band.mutual) for network in networks]
-        waves = Waves(*map(np.stack, zip(*solved, strict=True)))
+        built = restore_resonance(
+            remove_resonance(band.samples)[:, None] + np.einsum("qflk,alk->qafl", sensitivities, errors)
+        )
+        as_drawn, as_built = (schedule.cascade(one, band.frequencies.values) for one in (band.samples, built))
+        waves = solve_similar_circuits(as_drawn, as_built, schedule.feed, band.mutual)
         figures, checks = beams.as_built(waves)
         largest = figures.vswr.max(axis=1)
         mismatch = vswr_factor(largest.clip(case.system.vswr)) / result.rating.vswr_factor
@@ -65,7 +70,7 @@ def study_antenna_tolerances(
         met["safety factor"].append(least >= result.rating.required_safety_factor)
         for check in checks:
             met[check.name].append(check.met.all(axis=1))
-        layers.tick()
+        solver.tick()
 
     meets = {name: np.concatenate(own) for name, own in met.items()}
     spreads = [Spread(*np.percentile(own, [0, 5, 50, 95, 100]).tolist()) for own in np.concatenate(found, axis=1)]
@@ -79,9 +84,12 @@ def study_antenna_tolerances(
     )
 
 
-def _slopes(layers: Layers, band: SampledBand, chosen: list[int], deviated: list[list[Case]]) -> Phasors:
-    """[quantity, frequency, layer, key]: the change in ``remove_resonance`` for a tolerance, linear in the gap."""
-    solved = layers.waves_of([one for own in deviated for one in own[1::2]])
+def _sensitivities(solver: LayerSolver, band: SampledBand, chosen: list[int], deviated: list[list[Case]]) -> Phasors:
+    """The change in the quantities of ``remove_resonance`` for a whole tolerance, as [quantity, frequency, layer, key].
+
+    It is solved for the ``chosen`` layers, and interpolated linearly in the gap for the others.
+    """
+    solved = solver.responses_of([one for own in deviated for one in own[1::2]])
     values = remove_resonance(np.stack([one.samples(band.frequencies.values) for one in solved], -1))
     known = values.reshape(*values.shape[:2], len(chosen), -1) - remove_resonance(band.samples)[..., chosen, None]
     gaps = band.schedule.gaps
@@ -89,35 +97,35 @@ def _slopes(layers: Layers, band: SampledBand, chosen: list[int], deviated: list
     return np.einsum("qfck,lc->qflk", known, weights)
 
 
-class _Stress:
-    """A built antenna's safety factor, from its own waves and from what each error does to the metal's fields."""
+class _BuiltStress:
+    """A built antenna's safety factor, from its own waves and from what each error does to the static fields."""
 
-    def __init__(self, result: AntennaResult, layers: Layers, band: SampledBand, deviated: list[Case]) -> None:
+    def __init__(self, result: AntennaResult, solver: LayerSolver, band: SampledBand, deviated: list[Case]) -> None:
         case, (gaps, lengths), worst = result.case, (band.schedule.gaps, band.schedule.lengths), result.limiting_layer
-        self._frequencies, fields = band.frequencies, layers.fields(gaps, lengths[0])
+        self._frequencies, fields = band.frequencies, solver.static_fields(gaps, lengths[0])
         loadings = [
-            loading(one, band.frequencies, band.waves, at) for at, one in enumerate(layers.waves(gaps, lengths))
+            loading(one, band.frequencies, band.waves, at) for at, one in enumerate(solver.responses(gaps, lengths))
         ]
         self._layers = [QuickStress(case, *own) for own in zip(fields, loadings, strict=True)]
         voltages = loadings[worst].response.voltages(case, loadings[worst].excitations)
-        tested_peak = dc_peak(case.design, layers.accuracy) if case.air.model == "hipot" else None
+        tested_peak = dc_peak(case.design, solver.accuracy) if case.air.model == "hipot" else None
         nominal = _weighted_peaks(case, fields[worst], voltages, tested_peak)
         changes = [
             _weighted_peaks(case, one, voltages, tested_peak) * line_volts_ratio(part, case) / nominal
-            for part, one in zip(deviated, layers.fields_of(deviated), strict=True)
+            for part, one in zip(deviated, solver.static_fields_of(deviated), strict=True)
         ]
         self._minus, self._plus = np.log(changes).reshape(len(deviated) // 2, 2, -1).swapaxes(0, 1)
         self._names = list(result.layers[worst].hotspots)
         self._safety = np.array([[one.hotspots[name].safety_factor for name in self._names] for one in result.layers])
 
-    def least_safety_factor(self, waves: Waves, errors: Reals) -> Reals:
+    def least_safety_factor(self, waves: CircuitWaves, errors: Reals) -> Reals:
         ratios = [one.ratios(excitations(self._frequencies, waves, at)) for at, one in enumerate(self._layers)]
         by_the_waves = np.moveaxis(np.array([[own[name] for name in self._names] for own in ratios]), -1, 0)
         by_the_metal = np.exp(errors.clip(0) @ self._plus - errors.clip(max=0) @ self._minus)
         return (self._safety / by_the_waves / by_the_metal).min(axis=(1, 2))
 
 
-def _at_the_ends(case: Case, limits: dict[str, float], layers: Layers) -> list[Case]:
+def _at_the_ends(case: Case, limits: dict[str, float], solver: LayerSolver) -> list[Case]:
     """The layer at the lower and upper end of each tolerance. An offset's upper end is toward the first coupler."""
     coupler, parts = resolved(case, build_section(case.design)).coupler, []
     for key, limit in limits.items():
@@ -125,7 +133,7 @@ def _at_the_ends(case: Case, limits: dict[str, float], layers: Layers) -> list[C
             toward = {key: limit, DIRECTION: ((coupler and coupler.angle) or 0.0) + 90 - 90 * sign}
             try:
                 parts.append(part := deviate(case, toward if key == OFFSET else {key: sign * limit}))
-                check_ratable(part, layers.accuracy)
+                check_ratable(part, solver.accuracy)
                 end_model(build_section(part.design))
             except CaseError as error:
                 problem = f"some layers within it cannot be built or rated ({error.key}: {error.problem})"
@@ -134,5 +142,6 @@ def _at_the_ends(case: Case, limits: dict[str, float], layers: Layers) -> list[C
 
 
 def _weighted_peaks(case: Case, layer: Layer, voltages: Voltages, tested_peak: float | None) -> Reals:
+    """Each hotspot's static field, weighted by the strength of the air there."""
     strength = strength_of(case, layer.solution, layer.ends, tested_peak)
     return np.array(list(strength.weigh(static_peaks(layer.solution, voltages, layer.end_record)).values()))

@@ -3,15 +3,16 @@
 import math
 from dataclasses import replace
 
+from slotcoax.antenna.limits import MAX_GAIN_LOSS_DB, TILT_TOLERANCE_DEG
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
 from slotcoax.antenna.schedule import layer_case
-from slotcoax.antenna.specification import MAX_GAIN_LOSS_DB, TILT_TOLERANCE_DEG
 from slotcoax.rating import cautions
 
 MIN_YIELD = 0.5
 _STEEP_DEG = 10.0  # the most tilt that can be asked for
 _NOTABLE_LOSS = 0.02  # of the input
-_FAR_APART, _FEW_LAYERS = 1.04, 8  # a ratio of frequencies; and so few layers that each loads the line heavily
+_FAR_APART = 1.04  # the ratio of two stations' frequencies beyond which one beam can hardly serve both
+_FEW_LAYERS = 8  # with fewer, each layer loads the line heavily
 _RELAXED = {
     "antenna.bar_heights": "more antenna.bar_heights",
     "antenna.round_to": "a finer antenna.round_to",
@@ -22,8 +23,8 @@ _RELAXED = {
 }
 
 
-def judged(result: AntennaResult, in_the_way: list[str]) -> AntennaResult:
-    """``in_the_way`` names the keys that restrained a design."""
+def judged(result: AntennaResult, restraining_keys: list[str]) -> AntennaResult:
+    """The result with its shortfalls and remarks. ``restraining_keys`` are the keys that held a design back."""
     missed = [] if result.rating.passes else [_too_much_power(result)]
     by_name: dict[str, list[Limit]] = {}
     for limit in result.limits:
@@ -32,7 +33,7 @@ def judged(result: AntennaResult, in_the_way: list[str]) -> AntennaResult:
     missed += [_missed(result, limits) for limits in by_name.values()]
     if by_name and result.designed:
         keys = {limits[0].key for limits in by_name.values()}
-        missed[-1] += f" What may help: {', '.join(_remedies(result, keys, in_the_way))}."
+        missed[-1] += f" What may help: {'; '.join(_remedies(result, keys, restraining_keys))}."
     if result.envelope and not result.envelope.passes:
         missed.append(
             f"{result.envelope.reason} Fit fins to it with slotcoax pattern --fit, or let design choose them."
@@ -113,8 +114,8 @@ def _missed(result: AntennaResult, limits: list[Limit]) -> str:
     return f"The {first.name} {verb} {found}, {side} ({first.key})."
 
 
-def _remedies(result: AntennaResult, keys: set[str], in_the_way: list[str]) -> list[str]:
-    """For the limits that those ``keys`` set."""
+def _remedies(result: AntennaResult, keys: set[str], restraining_keys: list[str]) -> list[str]:
+    """What may help a design to meet the limits that those ``keys`` set."""
     assert result.case.antenna
     antenna, centres = result.case.antenna, [station.centre.frequency_hz for station in result.stations]
     if keys == {"antenna.min_gain"}:
@@ -129,13 +130,13 @@ def _remedies(result: AntennaResult, keys: set[str], in_the_way: list[str]) -> l
         "fewer layers": "antenna.min_gain" not in keys and antenna.layers >= _FEW_LAYERS and over_the_band,
         "less null fill": bool(antenna.null_fills),
         "less tilt": bool(antenna.tilt) and antenna.feed == "centre",
-        "a higher max_vswr": True,
+        "a higher max_vswr": True,  # even where it is met, since the fit then has more freedom
     }
-    return [*(_RELAXED[key] for key in in_the_way), *(remedy for remedy, helps in helpful.items() if helps)]
+    return [*(_RELAXED[key] for key in restraining_keys), *(remedy for remedy, helps in helpful.items() if helps)]
 
 
 def _remarks(result: AntennaResult) -> list[str]:
-    """What misses no limit, and still must not be overlooked."""
+    """What belongs beside the verdict even where every limit is met."""
     assert result.case.antenna and result.case.system
     antenna, feed_line, said = result.case.antenna, result.case.system.vswr, []
     if result.largest_vswr > feed_line:

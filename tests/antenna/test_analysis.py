@@ -56,10 +56,10 @@ def test_what_the_line_loses_is_what_the_far_field_carries(spacings, centre_fed)
     samples = np.array([complex(*known["s11"]), complex(*known["s21"]), 0.6 + 0.78j])[:, None, None]
 
     def far_over_lost(schedule):
-        network = schedule.network(samples * np.ones(len(schedule.heights)), FREQUENCY)
-        waves = Circuit(network, schedule.feed, schedule.mutual(RING, FREQUENCY)).waves
+        cascade = schedule.cascade(samples * np.ones(len(schedule.heights)), FREQUENCY)
+        waves = Circuit(cascade, schedule.feed, schedule.mutual(RING, FREQUENCY)).waves
         assert not schedule.feed.shorted or waves.radiated.sum() + abs(waves.reflection[0]) ** 2 == approx(1)
-        return FarField(RING, schedule, waves.slot_volts[0], 551e6)._mean_square / waves.radiated.sum()
+        return FarField(RING, schedule, waves.slot_voltage[0], 551e6)._mean_square / waves.radiated.sum()
 
     many = equal_layers(heights, Feed(len(heights) // 2 if centre_fed else 0, True))
     assert far_over_lost(many) == approx(far_over_lost(equal_layers(heights[:1], Feed(0, False))), rel=0.01)

@@ -7,9 +7,9 @@ from pytest import approx
 from scipy.optimize import lsq_linear
 
 from slotcoax.antenna.design import clusters
-from slotcoax.antenna.gauss_newton import minimise
+from slotcoax.antenna.least_squares import minimise
+from slotcoax.antenna.limits import AntennaLimits, stated_for_a_design
 from slotcoax.antenna.objective import objective
-from slotcoax.antenna.specification import Specification, stated_for_a_design
 from tests.support.cases import ROOT, tuned
 
 
@@ -43,6 +43,6 @@ def test_neighbouring_values_are_grouped():
 def test_the_manual_gives_every_term_with_its_weight():
     manual, table = (ROOT / "docs" / "antenna.md").read_text(encoding="utf-8"), [{"amplitude": 1, "phase": 0}] * 4
     for plan in ({"layers": 4, "null_fill": 0.1, "min_gain": 5}, {"illumination": table}):
-        for term in objective(Specification.of(stated_for_a_design(tuned({"antenna": plan})))):
+        for term in objective(AntennaLimits.of(stated_for_a_design(tuned({"antenna": plan})))):
             (row,) = (line for line in manual.splitlines() if line.startswith(f"| {term.name} |"))
             assert f"{term.weight:g}" in row.split("|")[-2].replace(";", "").split()

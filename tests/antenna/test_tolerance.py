@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.stats import kstest, truncnorm, uniform
 
 from slotcoax import solve_antenna
-from slotcoax.antenna.errors import draw_errors
+from slotcoax.antenna.build_errors import draw_errors
 from slotcoax.case.plans import TolerancePlan
 from slotcoax.report.summaries.antenna import verdicts
 from tests.support.cases import four_layers

@@ -8,7 +8,7 @@ from pytest import approx
 
 from slotcoax import CaseError, rate, solve_antenna
 from slotcoax.antenna.beam import cut_around, half_power_width, main_lobe
-from slotcoax.antenna.circuit import Waves
+from slotcoax.antenna.circuit import CircuitWaves
 from slotcoax.report.summaries.antenna import summary
 from tests.support.cases import four_layers, tuned
 
@@ -143,8 +143,8 @@ def test_a_hi_pot_test_of_the_cases_own_bar_is_carried_over_to_the_layers():
 
 def test_the_line_voltage_is_the_standing_wave_on_the_worse_side():
     below, above = np.array([1, 0.2]), np.array([0.1j, -0.9])
-    waves = Waves(below, above, 0 * below, 0.3 * below, 1j * above, 0 * below, 0 * below)
-    assert waves.line_volts == approx([1.3, 1.8])
+    waves = CircuitWaves(below, above, 0 * below, 0.3 * below, 1j * above, 0 * below)
+    assert waves.line_voltage == approx([1.3, 1.8])
 
 
 @pytest.mark.parametrize(

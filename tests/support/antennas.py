@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import argrelmin
 
 from slotcoax.antenna.circuit import vswr
-from slotcoax.antenna.layers import Frequencies, Layers
+from slotcoax.antenna.layers import Frequencies, LayerSolver
 from slotcoax.antenna.pattern import FarField
 from slotcoax.antenna.schedule import Schedule, layer_case, ring_of, wavenumber
 from slotcoax.antenna.stress import loading
@@ -18,8 +18,8 @@ from slotcoax.rating.result import assess
 def missed_on_a_fine_grid(antenna, count=31):
     """The default limits that a design with a tilt and a short misses, at ``count`` frequencies in each band."""
     case, plan, schedule, ring = antenna.case, antenna.case.antenna, Schedule.of(antenna.case), ring_of(antenna.case)
-    layers, grid = Layers(case, Accuracy(), Pool(1), None), Frequencies.of(case, count)
-    waves = schedule.waves(ring, layers.samples(schedule.gaps, schedule.lengths, grid), grid.values)
+    solver, grid = LayerSolver(case, Accuracy(), Pool(1), None), Frequencies.of(case, count)
+    waves = schedule.waves(ring, solver.samples(schedule.gaps, schedule.lengths, grid), grid.values)
     fills, null = np.array(plan.null_fills), np.degrees(1 / plan.layers)
     angles = np.linspace(plan.tilt - 1.5 * null, min(plan.tilt + 5 * null, 85), 2001)
     largest = vswr(waves.reflection[:-1]).max()
@@ -28,7 +28,7 @@ def missed_on_a_fine_grid(antenna, count=31):
     for station, rows in enumerate(grid.by_station(np.arange(len(grid.values)))):
         toward, depths = [], []
         for at in rows:
-            far = FarField(ring, schedule, waves.slot_volts[at], grid.values[at])
+            far = FarField(ring, schedule, waves.slot_voltage[at], grid.values[at])
             field, gain = far.elevation(angles), far.describe(1.0).gain_dbd
             minima = argrelmin(field)[0]
             depths.append(field[minima[minima > field.argmax()][: len(fills)]])
@@ -43,7 +43,7 @@ def missed_on_a_fine_grid(antenna, count=31):
         met[f"edge gain {station}"] = min(toward) >= toward[count // 2] - 1
 
     gaps, lengths, fed = schedule.gaps, schedule.lengths, case.replace({"system.vswr": max(largest, case.system.vswr)})
-    solved = zip(gaps, lengths, layers.fields(gaps, lengths[0]), layers.waves(gaps, lengths), strict=True)
+    solved = zip(gaps, lengths, solver.static_fields(gaps, lengths[0]), solver.responses(gaps, lengths), strict=True)
     met["safety factor"] = all(
         assess(layer_case(fed, gap, length), fields, None, loading(response, grid, waves, at)).rating.passes
         for at, (gap, length, fields, response) in enumerate(solved)

@@ -9,14 +9,15 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.study.deviations import OFFSET
 
 CORRELATION = 0.5
-# One pipe carries all the layers, and one cutter forms each of these in all of them.
+# One cutter forms each of these dimensions in every layer, so its error is common to them all, as the pipe's is.
 _SET_BY_A_CUTTER = ("slot.width", "slot.lip_radius", "coupler.radius", "coupler.edge_radius", "coupler.end_radius")
 
 
 def draw_errors(case: Case, plan: TolerancePlan, antennas: int) -> Reals:
-    """[antenna, layer, key]: each error over its tolerance. Each has the plan's distribution, however they correlate.
+    """Random errors as fractions of their tolerances, as [antenna, layer, key].
 
-    An offset of the inner conductor takes any direction, and counts by its part toward the nearest coupler.
+    They are correlated through a Gaussian copula, so each keeps the plan's distribution. An offset of the inner
+    conductor takes any direction, and only its component toward the nearest coupler counts.
     """
     assert case.antenna
     own = CORRELATION if case.antenna.error_correlation is None else case.antenna.error_correlation

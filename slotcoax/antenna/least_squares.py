@@ -24,22 +24,22 @@ def minimise(
     bounds: Reals,
     steps: int,
 ) -> tuple[Reals, float]:
-    """The unknowns, and the sum of squares, after at most so many steps. A change of 1 should be a large one."""
-    point, values, damping, slopes = start, residuals(start), _FIRST_DAMPING, None
-    cost, walls = _cost(values, is_one_sided), _BOUND_WEIGHT * np.vstack([-np.eye(len(start)), np.eye(len(start))])
-    with_walls = np.append(is_one_sided, np.ones(len(walls), bool))
+    """The unknowns and the sum of squares after at most so many steps. Scale the unknowns so that 1 is a large step."""
+    point, values, damping, matrix = start, residuals(start), _FIRST_DAMPING, None
+    cost, bound_rows = _cost(values, is_one_sided), _BOUND_WEIGHT * np.vstack([-np.eye(len(start)), np.eye(len(start))])
+    with_bounds = np.append(is_one_sided, np.ones(len(bound_rows), bool))
     for _ in range(steps if len(start) else 0):
-        slopes = jacobian(point) if slopes is None else slopes
+        matrix = jacobian(point) if matrix is None else matrix
         outside = _BOUND_WEIGHT * np.concatenate([bounds[0] - point, point - bounds[1]])
-        step = _step(np.append(values, outside), np.vstack([slopes, walls]), with_walls, damping)
+        step = _step(np.append(values, outside), np.vstack([matrix, bound_rows]), with_bounds, damping)
         trial = (point + step).clip(*bounds)
-        expected = cost - _cost(values + slopes @ (trial - point), is_one_sided)
+        expected = cost - _cost(values + matrix @ (trial - point), is_one_sided)
         is_flat = 0 <= expected < _CONVERGED[0] * cost + _CONVERGED[1]
         if (is_flat and damping <= _FIRST_DAMPING) or damping > _MOST_DAMPING:
             break
         fall = cost - _cost(found := residuals(trial), is_one_sided)
         if fall > 0:
-            point, values, cost, slopes = trial, found, cost - fall, None
+            point, values, cost, matrix = trial, found, cost - fall, None
         damping *= 0.25 if fall > 0.6 * abs(expected) else 1 if fall > 0.25 * abs(expected) else 3 if fall > 0 else 10
     return point, cost
 
@@ -48,18 +48,18 @@ def _cost(values: Reals, is_one_sided: np.ndarray) -> float:
     return float(np.sum(np.where(is_one_sided, values.clip(0), values) ** 2))
 
 
-def _step(values: Reals, slopes: Reals, is_one_sided: np.ndarray, damping: float) -> Reals:
-    """The least of the damped linear model, by Newton's method on the set of residuals that count."""
-    always, sometimes = slopes[~is_one_sided], slopes[is_one_sided]
-    normal, gradient = always.T @ always + damping * np.eye(slopes.shape[1]), always.T @ values[~is_one_sided]
-    step, margins = np.zeros(slopes.shape[1]), values[is_one_sided]
+def _step(values: Reals, matrix: Reals, is_one_sided: np.ndarray, damping: float) -> Reals:
+    """The step that minimises the damped linear model, by an active-set Newton method."""
+    always, sometimes = matrix[~is_one_sided], matrix[is_one_sided]
+    normal, gradient = always.T @ always + damping * np.eye(matrix.shape[1]), always.T @ values[~is_one_sided]
+    step, margins = np.zeros(matrix.shape[1]), values[is_one_sided]
     active = margins >= 0
     for _ in range(_ACTIVE_SETS):
         rows = sometimes[active]
         newton = -np.linalg.solve(normal + rows.T @ rows, gradient + rows.T @ margins[active])
         if ((margins + sometimes @ newton > 0) == active).all():
             return newton
-        # The best of a few points toward it, since the whole way may overshoot where another residual begins to count.
+        # A line search, because the full step may overshoot where another residual becomes active.
         trials = step + np.geomspace(1, 1e-3, 16)[:, None] * (newton - step)
         costs = np.sum(trials * (trials @ normal + 2 * gradient), axis=1)
         best = (costs + np.sum((margins + trials @ sometimes.T).clip(0) ** 2, axis=1)).argmin()

@@ -10,15 +10,15 @@ from slotcoax.case.antenna import Antenna
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Phasors, Reals
 
-MAX_VSWR, MAX_GAIN_LOSS_DB = 1.1, 0.5  # of a design
+MAX_VSWR, MAX_GAIN_LOSS_DB = 1.1, 0.5  # the defaults for a design
 TILT_TOLERANCE_DEG, TILT_TOLERANCE_IN_BEAMWIDTHS = 0.05, 0.1  # for one station, and for several
 EDGE_FILL_RATIO, MAX_EDGE_LOSS_DB = 0.5, 1.0
-AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG = 0.5, 5.0  # of an illumination table
+AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG = 0.5, 5.0  # how closely an illumination table must be met
 ORDINALS = ("first", "second", "third")
 
 
 class Figures(NamedTuple):
-    """Of one antenna or a stack of them, as [..., station]. The fills have the null as one more axis.
+    """The figures of one antenna or a stack of them, as [..., station]. The fills have the null as one more axis.
 
     The first four are at the station's centre, and the next three are the worst throughout its band. The last two are
     the largest errors from an illumination table, with one entry for all the stations.
@@ -35,7 +35,7 @@ class Figures(NamedTuple):
     phase_error_deg: Reals
 
 
-class Check(NamedTuple):
+class Comparison(NamedTuple):
     """A figure, as [..., station], beside its limit. ``key`` is the case's key that sets the limit."""
 
     key: str
@@ -51,7 +51,7 @@ class Check(NamedTuple):
 
 
 def stated_for_a_design(case: Case) -> Case:
-    """The case with the limits that only a design assumes written in, so that it is judged alike when given back."""
+    """The case with a design's default limits written in, so that the saved schedule is judged alike later."""
     assert case.antenna
     defaults = {"max_vswr": MAX_VSWR, "max_gain_loss": MAX_GAIN_LOSS_DB} | (
         {} if case.antenna.illumination else {"tilt": 0.0}
@@ -61,14 +61,14 @@ def stated_for_a_design(case: Case) -> Case:
 
 
 @dataclass(frozen=True)
-class Specification:
+class AntennaLimits:
     """The limits of ``antenna``, with their defaults. A limit of None is not checked."""
 
     antenna: Antenna
     has_several_channels: bool
 
     @classmethod
-    def of(cls, case: Case) -> "Specification":
+    def of(cls, case: Case) -> "AntennaLimits":
         assert case.antenna and case.system
         return cls(case.antenna, len({station.centre_frequency for station in case.system.stations}) > 1)
 
@@ -93,7 +93,7 @@ class Specification:
 
     @property
     def max_edge_loss(self) -> float | None:
-        """A schedule that is analysed with no beam asked of it has no default."""
+        """In dB. The default applies only where the case asks for some beam."""
         antenna = self.antenna
         if antenna.max_edge_loss is None and (antenna.tilt is not None or antenna.null_fills or antenna.illumination):
             return MAX_EDGE_LOSS_DB
@@ -106,8 +106,8 @@ class Specification:
 
     @property
     def judges_the_tilt(self) -> bool:
-        is_shared_table = self.has_several_channels and self.antenna.layers > 1 and bool(self.antenna.illumination)
-        return self.tilt is not None or is_shared_table
+        table_serves_several = self.has_several_channels and self.antenna.layers > 1 and bool(self.antenna.illumination)
+        return self.tilt is not None or table_serves_several
 
     def tilt_errors(self, tilts_deg: Reals) -> Reals:
         """[..., station]. An illumination table states no tilt, so the errors are from the middle of the stations'."""
@@ -115,18 +115,18 @@ class Specification:
             return tilts_deg - self.tilt
         return tilts_deg - (tilts_deg.min(axis=-1, keepdims=True) + tilts_deg.max(axis=-1, keepdims=True)) / 2
 
-    def checks(self, figures: Figures, beamwidths_deg: Reals) -> list[Check]:
+    def checks(self, figures: Figures, beamwidths_deg: Reals) -> list[Comparison]:
         antenna, found = self.antenna, []
         if self.judges_the_tilt:
             error = np.abs(self.tilt_errors(figures.tilt_deg))
-            found.append(Check("antenna.tilt", "tilt error", error, self.tilt_tolerance(beamwidths_deg), "°"))
+            found.append(Comparison("antenna.tilt", "tilt error", error, self.tilt_tolerance(beamwidths_deg), "°"))
         for null in np.flatnonzero(self.null_fills):
             name = f"fill of the {ORDINALS[null]} null"
             for key, where, fills, least in (
                 ("antenna.null_fill", "", figures.null_fills, self.null_fills),
                 ("antenna.edge_fill_ratio", " across the band", figures.band_null_fills, self.band_null_fills),
             ):
-                found.append(Check(key, name + where, 100 * fills[..., null], 100 * least[null], "%", True))
+                found.append(Comparison(key, name + where, 100 * fills[..., null], 100 * least[null], "%", True))
         by_table = (AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG) if antenna.illumination else (None, None)
         others = (
             ("min_gain", "gain", figures.gain_dbd, antenna.min_gain, "dBd"),
@@ -137,7 +137,7 @@ class Specification:
             ("illumination", "largest phase error", figures.phase_error_deg, by_table[1], "°"),
         )
         return found + [
-            Check(f"antenna.{key}", name, values, limit, unit, key == "min_gain")
+            Comparison(f"antenna.{key}", name, values, limit, unit, key == "min_gain")
             for key, name, values, limit, unit in others
             if limit is not None
         ]
