@@ -17,6 +17,7 @@ from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.wave import centre_frequency, station_band
 
 _LARGEST_BATCH = 7
+_DECIMALS = 9  # of a mm; sizes are rounded so that a change of units leads to the same mesh
 _SAME_FREQUENCY = 2.0  # Hz; where two bands meet, their edges may differ by rounding, and are then made equal
 
 
@@ -70,7 +71,7 @@ class LayerSolver:
 
     def responses(self, gaps: Sequence[float] | Reals, lengths: Sequence[float] | Reals) -> list[LayerResponse]:
         """The full-wave solution for each pair of a gap and a slot length."""
-        wanted = [(round(float(gap), 9), round(float(length), 9)) for gap, length in zip(gaps, lengths, strict=True)]
+        wanted = [(gap, length) for gap, length in np.round([gaps, lengths], _DECIMALS).T.tolist()]
         new = sorted(set(wanted) - self._responses.keys())
         self._responses |= zip(new, self.responses_of([layer_case(self.case, *sizes) for sizes in new]), strict=True)
         return [self._responses[sizes] for sizes in wanted]
@@ -81,7 +82,7 @@ class LayerSolver:
 
     def static_fields(self, gaps: Reals, length: float) -> list[Layer]:
         """The static fields at each gap, sampled on the bar's ends as a rating needs them."""
-        cases = {gap: layer_case(self.case, gap, length) for gap in set(gaps.tolist())}
+        cases = {gap: layer_case(self.case, round(gap, _DECIMALS), length) for gap in set(gaps.tolist())}
         return self.static_fields_of([cases[gap] for gap in gaps.tolist()], samples_the_ends=True)
 
     def responses_of(self, cases: list[Case]) -> list[LayerResponse]:

@@ -8,11 +8,13 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from slotcoax import CaseError, export_antenna, export_pattern, load_case, rate, save_case, solve_antenna
-from slotcoax.antenna.circuit import Circuit, Feed
+from slotcoax.antenna.circuit import Circuit, Feed, solve_circuit, solve_similar_circuits
+from slotcoax.antenna.layers import Frequencies
 from slotcoax.antenna.mutual import Mutual, Ring
 from slotcoax.antenna.pattern import FarField
 from slotcoax.antenna.schedule import Schedule, wavenumber
-from tests.support.cases import WAVES, four_layers, run, tuned
+from tests.support.cases import CASES, WAVES, four_layers, peaks, run, tuned
+from tests.support.solids import solid
 
 RING, FREQUENCY = Ring(80, 25, 1), np.array([551e6])
 K = float(wavenumber(FREQUENCY)[0])
@@ -63,6 +65,49 @@ def test_what_the_line_loses_is_what_the_far_field_carries(spacings, centre_fed)
 
     many = equal_layers(heights, Feed(len(heights) // 2 if centre_fed else 0, True))
     assert far_over_lost(many) == approx(far_over_lost(equal_layers(heights[:1], Feed(0, False))), rel=0.01)
+
+
+@pytest.mark.parametrize("feed", [Feed(0, False), Feed(3, True)])
+def test_a_stack_of_similar_antennas_is_solved_as_each_is_alone(feed):
+    """The errors run from those that the iteration soon removes to those for which it diverges."""
+    known, schedule = WAVES["d-tuned"], equal_layers(530.0 * np.arange(6), feed)
+    nominal = np.array([complex(*known["s11"]), complex(*known["s21"]), 0.6 + 0.78j])[:, None, None] * np.ones(6)
+    errors = np.geomspace(1e-3, 2, 12)[:, None, None] * np.random.default_rng(0).normal(size=(12, 1, 6))
+    built, mutual = nominal[:, None] * np.exp(1j * errors), schedule.mutual(RING, FREQUENCY)
+    stack = solve_similar_circuits(*(schedule.cascade(one, FREQUENCY) for one in (nominal, built)), feed, mutual)
+    for antenna in range(12):
+        alone = solve_circuit(schedule.cascade(built[:, antenna], FREQUENCY), feed, mutual)
+        assert all(one[antenna] == approx(own, abs=1e-4) for one, own in zip(stack, alone, strict=True))
+
+
+@pytest.mark.slow
+def test_each_station_is_rated_on_its_own_band_and_those_that_stress_most_are_counted():
+    def lips(stations, others=None):
+        case = four_layers({"schedule": rows(0, 535)}).replace({"system.stations": stations} | (others or {}))
+        return solve_antenna(case, jobs=1).layers[0].hotspots["outer"].peak_per_m
+
+    stations = [{"power": "1 kW", "frequency": f"{megahertz} MHz"} for megahertz in (500, 551, 602)]
+    alone = [lips([station]) for station in stations]
+    assert alone[1] > 1.2 * max(alone[0], alone[2])
+    assert lips(stations) == approx(np.mean(alone), rel=0.005)
+    assert lips(stations, {"system.cophased_stations": 2}) == approx(np.mean(sorted(alone)[1:]), rel=0.005)
+
+
+@pytest.mark.slow
+def test_an_estimated_solid_is_rated_as_it_is_alone():
+    case = solid(CASES / "lugged_bar.step").replace({"system.vswr": 1.5})
+    alone, schedule = rate(case), [{"height": 0, "gap": 25, "slot_length": case.slot.length}]
+    antenna = solve_antenna(case.replace({"antenna": {"termination": "load", "schedule": schedule}}), jobs=1)
+    found = {name: spot.peak_per_m for name, spot in antenna.layers[0].hotspots.items()}
+    assert alone.wave.is_estimate and "estimate" in " ".join(antenna.caveats)
+    assert found == approx(peaks(alone), rel=0.005)
+    assert antenna.rating.safety_factor == approx(alone.rating.safety_factor, rel=0.005)
+
+
+def test_bands_that_meet_give_each_frequency_once():
+    stations = [{"power": "1 kW", "frequency": f"{one} MHz", "bandwidth": "6 MHz"} for one in (533.142857, 539.142857)]
+    values = np.unique(Frequencies.of(four_layers().replace({"system.stations": stations}), 9).values)
+    assert np.diff(values) == approx(np.full(16, 0.75e6))
 
 
 def test_a_uniform_array_has_its_closed_form():
@@ -132,4 +177,4 @@ def test_check_fails_on_the_match_alone_and_solve_says_that_it_rates_one_layer(t
     save_case(four_layers({"max_vswr": 1.2}).replace({"system.stations.power": "1 kW"}), case := tmp_path / "case.toml")
     outcome = run("antenna", case, "--check", "--jobs", 1)
     assert outcome.status == 1 and "PASS" not in outcome.out and "VSWR reaches" in outcome.out
-    assert "slotcoax antenna" in rate(load_case(case)).caveats[0]
+    assert "one layer alone" in rate(load_case(case)).caveats[0]
