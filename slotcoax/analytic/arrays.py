@@ -1,4 +1,4 @@
-"""What the equations take and give."""
+"""The array type of the equations, and conversions to and from decibels."""
 
 from typing import Any
 

@@ -7,12 +7,12 @@ from slotcoax.analytic.arrays import Values, floats
 
 CW_FIELD = 22.8e5  # V/m, measured at RF near one atmosphere
 DC_FIELD = 29e5  # V/m, the customary DC level
-RF_SHARE_OF_DC = 0.7
+RF_SHARE_OF_DC = 0.7  # eq. 9: the ratio of the peak RF breakdown level to the DC one
 ATMOSPHERE = 760.0  # torr
 
 
 def critical_pulse_length(pressure: ArrayLike = ATMOSPHERE) -> Values:
-    """Eq. 7: the pulse length (s) above which breakdown is as for CW, at ``pressure`` (torr)."""
+    """Eq. 7: the length (s) above which a pulse breaks air down as a CW signal does, at ``pressure`` (torr)."""
     return np.divide(1e-3, pressure)
 
 
@@ -22,7 +22,10 @@ def pulse_breakdown_field(pulse: ArrayLike) -> Values:
 
 
 def rf_from_dc(dc_level: ArrayLike) -> Values:
-    """Eq. 9: the peak RF voltage or field that a DC level vouches for, in the same unit."""
+    """Eq. 9: the peak RF voltage or field that a part is taken to withstand if it withstood ``dc_level``.
+
+    The result is in the same unit. The rule is too generous beside a small radius: see ``onset``.
+    """
     return np.multiply(RF_SHARE_OF_DC, dc_level)
 
 
@@ -39,7 +42,7 @@ def ionisation_field(
     ``diffusion_length``, about half the gap, in m.
     """
     hertz, torr, celsius, seconds, metres = floats(frequency, pressure, temperature, pulse, diffusion_length)
-    reduced = torr * 273 / (273 + celsius)
+    reduced = torr * 273 / (273 + celsius)  # the pressure that air of this density has at 0 °C
     collisions = np.sqrt(1 + (2 * np.pi * hertz) ** 2 / (25e18 * reduced**2))
     losses = 1e6 / (reduced * 100 * metres) ** 2 + 6.4e4 + 20 / (reduced * seconds)
     return 100 * 3.75 * reduced * collisions * losses ** (3 / 16)

@@ -12,30 +12,30 @@ _OHMS_PER_NEPER = 1 / (2 * np.pi * EPSILON_0 * LIGHT_SPEED)
 
 def needle_field(voltage: ArrayLike, radius: ArrayLike, gap: ArrayLike) -> Values:
     """Eq. 20: field (V/m) at a needle of tip ``radius`` facing a plane."""
-    volts, tip, distance = floats(voltage, radius, gap)
-    return 2 * volts / (tip * np.log1p(4 * distance / tip))
+    potential, tip, distance = floats(voltage, radius, gap)
+    return 2 * potential / (tip * np.log1p(4 * distance / tip))
 
 
 def coax_field(voltage: ArrayLike, inner_radius: ArrayLike, bore_radius: ArrayLike) -> Values:
     """Eq. 21: field (V/m) on the inner conductor of a plain coax."""
-    volts, inner, bore = floats(voltage, inner_radius, bore_radius)
-    return volts / (inner * np.log(bore / inner))
+    potential, inner, bore = floats(voltage, inner_radius, bore_radius)
+    return potential / (inner * np.log(bore / inner))
 
 
 def needle_enhancement(inner_radius: ArrayLike, bore_radius: ArrayLike, radius: ArrayLike, gap: ArrayLike) -> Values:
-    """Eq. 22: eq. 20 over eq. 21. It is a field ratio, although the paper calls it V_b."""
+    """Eq. 22: the needle's field (eq. 20) over the plain coax's (eq. 21). The paper calls this ratio V_b."""
     return needle_field(1, radius, gap) / coax_field(1, inner_radius, bore_radius)
 
 
 def relative_papr(enhancement: ArrayLike) -> Values:
-    """Eq. 24, the right way up: allowable PAPR relative to the plain coax's. The paper prints its reciprocal."""
+    """Eq. 24: the allowable PAPR relative to that of the plain coax. The paper prints the reciprocal of this."""
     return 1 / np.square(enhancement, dtype=float)
 
 
 def bar_over_plane_field(voltage: ArrayLike, radius: ArrayLike, gap: ArrayLike) -> Values:
     """Exact peak field (V/m) on a long round bar at ``gap`` from a plane."""
-    volts, bar, distance = floats(voltage, radius, gap)
-    return volts * np.sqrt(1 + 2 * bar / distance) / (bar * np.arccosh(1 + distance / bar))
+    potential, bar, distance = floats(voltage, radius, gap)
+    return potential * np.sqrt(1 + 2 * bar / distance) / (bar * np.arccosh(1 + distance / bar))
 
 
 def sphere_gap_field(radius: float, gap: float, distance: ArrayLike) -> Values:
@@ -71,7 +71,10 @@ def eccentric_coax_fields(inner_radius: ArrayLike, bore_radius: ArrayLike, offse
 
 
 def gauss_limit(capacitance: ArrayLike, inner_radius: ArrayLike) -> Values:
-    """Mean field per volt (1/m) on the inner conductor for ``capacitance`` (F/m). No peak is lower."""
+    """Mean field per volt (1/m) on the inner conductor for ``capacitance`` (F/m), by Gauss's law.
+
+    The peak field of a line with that capacitance cannot be lower.
+    """
     return np.divide(capacitance, np.multiply(2 * np.pi * EPSILON_0, inner_radius))
 
 
@@ -81,17 +84,18 @@ def te11_cutoff(inner_radius: ArrayLike, bore_radius: ArrayLike) -> Values:
 
 
 def mode_cutoff(inner_radius: float, bore_radius: float, turns: int = 1) -> float:
-    """Cut-off (Hz) of the lowest TE or TM mode of a coax whose field repeats ``turns`` times round it. Radii are in m.
+    """Cut-off (Hz) of the lowest higher mode of a coax whose azimuthal order is 0 or ``turns``. Radii are in m.
 
-    It is the first root of Jₙ′(ka) Yₙ′(kb) − Jₙ′(kb) Yₙ′(ka) with n = ``turns``, or of J₀(ka) Y₀(kb) − J₀(kb) Y₀(ka).
+    It is the lower of two. The TEₙ₁ cut-off is the first root of Jₙ′(ka) Yₙ′(kb) − Jₙ′(kb) Yₙ′(ka), with n = ``turns``.
+    The TM₀₁ cut-off is the first root of J₀(ka) Y₀(kb) − J₀(kb) Y₀(ka).
     """
     from scipy.optimize import brentq
     from scipy.special import j0, jvp, y0, yvp
 
     a, b = inner_radius, bore_radius
     tm = brentq(lambda k: j0(k * a) * y0(k * b) - j0(k * b) * y0(k * a), 2.3 / (b - a), 3.2 / (b - a))
-    top = min((turns + turns ** (1 / 3)) / b, 1.01 * turns / a)
+    upper = min((turns + turns ** (1 / 3)) / b, 1.01 * turns / a)
     te = brentq(
-        lambda k: jvp(turns, k * b) - jvp(turns, k * a) / yvp(turns, k * a) * yvp(turns, k * b), 0.99 * turns / b, top
+        lambda k: jvp(turns, k * b) - jvp(turns, k * a) / yvp(turns, k * a) * yvp(turns, k * b), 0.99 * turns / b, upper
     )
     return float(min(te, tm) * LIGHT_SPEED / (2 * np.pi))

@@ -17,8 +17,8 @@ _MOST_FIELD_PER_MOLECULE = 1e-14  # V·cm², or 1000 Td; the DC fits are not tru
 _MOST_FIELD_PER_TORR = 100.0  # V/cm, effective RMS; the power law of eq. 10 is not trusted above it
 _BOLTZMANN = 1.380649e-23  # J/K
 _PASCALS_PER_TORR = 101_325 / 760
-_POWER = 16 / 3  # of the field, in the RF ionisation rate
-_POINTS = 96  # to which a line is resampled
+_POWER = 16 / 3  # the RF ionisation rate goes as this power of the field
+_POINTS = 96  # each line is resampled to this many points
 
 
 def relative_density(pressure: ArrayLike = ATMOSPHERE, temperature: ArrayLike = 20.0) -> Values:
@@ -69,14 +69,15 @@ def rf_onset(
     x, e = _resampled(distance, field)
     top = e.max(axis=-1, keepdims=True)
     steps, e = np.diff(x) / decay_length, np.maximum(e / top, 0.05)  # a weaker field ionises nothing
+    # Finite volumes give a generalised eigenproblem, which scaling by the sources makes symmetric and tridiagonal.
     conductances = 1 / (steps * np.sqrt(e[..., 1:] * e[..., :-1]))
     volumes = (steps[..., 1:] + steps[..., :-1]) / (2 * e[..., 1:-1])
-    gains = volumes * e[..., 1:-1] ** _POWER
-    diagonal = (conductances[..., 1:] + conductances[..., :-1] + volumes) / gains
-    beside = -conductances[..., 1:-1] / np.sqrt(gains[..., 1:] * gains[..., :-1])
+    sources = volumes * e[..., 1:-1] ** _POWER
+    diagonal = (conductances[..., 1:] + conductances[..., :-1] + volumes) / sources
+    off_diagonal = -conductances[..., 1:-1] / np.sqrt(sources[..., 1:] * sources[..., :-1])
     lowest = np.empty(diagonal.shape[:-1])
     for line in np.ndindex(lowest.shape):
-        (lowest[line],) = eigvalsh_tridiagonal(diagonal[line], beside[line], "i", (0, 0), False, 1e-5)
+        (lowest[line],) = eigvalsh_tridiagonal(diagonal[line], off_diagonal[line], "i", (0, 0), False, 1e-5)
     uniform = np.sqrt(2) * ionisation_field(frequency, pressure, temperature, pulse)
     return uniform * lowest ** (1 / _POWER) / top[..., 0]
 
@@ -98,7 +99,7 @@ def peek_field(radius: ArrayLike, pressure: ArrayLike = ATMOSPHERE, temperature:
 
 
 def _molecules(pressure: float, temperature: float) -> float:
-    """In a cm³."""
+    """The number of molecules in a cm³."""
     return 1e-6 * pressure * _PASCALS_PER_TORR / (_BOLTZMANN * (273.15 + temperature))
 
 
@@ -107,7 +108,7 @@ def _reduced_pressure(pressure: float, temperature: float) -> float:
 
 
 def _resampled(distance: ArrayLike, field: ArrayLike) -> tuple[Values, Values]:
-    """Each line on steps that grow from the metal. 1/√E is taken as linear between points, as it is by a sphere."""
+    """Resample each line on steps that grow from the metal. 1/√E is interpolated, which is exact near a sphere."""
     given, fields = np.broadcast_arrays(*floats(distance, field))
     length = given[..., -1:]
     finest = np.minimum(4 * given[..., 1:2], 1e-4)

@@ -15,12 +15,12 @@ def exceedance_probability(papr: ArrayLike) -> Values:
 
 
 def coincidence_probability(papr: ArrayLike, stations: ArrayLike) -> Values:
-    """Eq. 2: the probability that all ``stations`` exceed it at once."""
+    """Eq. 2: the probability that all ``stations`` exceed ``papr`` at the same moment."""
     return np.power(exceedance_probability(papr), stations)
 
 
 def event_time(probability: ArrayLike, period: ArrayLike = CENTURY) -> Values:
-    """Eq. 3: seconds spent in coincidence during ``period`` (s)."""
+    """Eq. 3: the time (s) for which the peaks coincide during ``period`` (s)."""
     return np.multiply(probability, period)
 
 
@@ -35,6 +35,6 @@ def event_count(time: ArrayLike, duration: ArrayLike) -> Values:
 
 
 def expected_events(papr: ArrayLike, stations: ArrayLike, bandwidth: ArrayLike, period: ArrayLike = CENTURY) -> Values:
-    """Eq. 6: co-phased peaks of all ``stations`` during ``period`` (s), for a ``bandwidth`` (Hz) per station."""
+    """Eq. 6: how often all ``stations``, each of ``bandwidth`` (Hz), peak in phase during ``period`` (s)."""
     count, width, seconds = floats(stations, bandwidth, period)
     return count * seconds * width * coincidence_probability(papr, count)

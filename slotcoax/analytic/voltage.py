@@ -10,8 +10,8 @@ def standing_wave_voltage(
     incident: ArrayLike, reflection: ArrayLike, distance: ArrayLike, wavelength: ArrayLike, phase: ArrayLike = 0.0
 ) -> Values:
     """Eq. 13: voltage (V) at ``distance`` (m) from a mismatch of magnitude ``reflection`` and ``phase`` (rad)."""
-    volts, gamma, metres, period, angle = floats(incident, reflection, distance, wavelength, phase)
-    return volts * np.sqrt(1 + gamma**2 + 2 * gamma * np.cos(4 * np.pi * metres / period - angle))
+    amplitude, gamma, metres, period, angle = floats(incident, reflection, distance, wavelength, phase)
+    return amplitude * np.sqrt(1 + gamma**2 + 2 * gamma * np.cos(4 * np.pi * metres / period - angle))
 
 
 def crest_voltage(incident: ArrayLike, reflection: ArrayLike) -> Values:
@@ -20,7 +20,7 @@ def crest_voltage(incident: ArrayLike, reflection: ArrayLike) -> Values:
 
 
 def reflection_coefficient(vswr: ArrayLike) -> Values:
-    """Eq. 15: |Γ|."""
+    """Eq. 15: the magnitude |Γ| of the reflection coefficient."""
     return np.subtract(vswr, 1) / np.add(vswr, 1)
 
 
@@ -30,7 +30,7 @@ def crest_voltage_from_vswr(incident: ArrayLike, vswr: ArrayLike) -> Values:
 
 
 def vswr_factor(vswr: ArrayLike) -> Values:
-    """Eq. 17: C_VSWR."""
+    """Eq. 17: C_VSWR, the maximum of the standing wave over the incident voltage."""
     return np.multiply(2, vswr) / np.add(vswr, 1)
 
 
@@ -41,7 +41,7 @@ def peak_voltage(impedance: ArrayLike, power: ArrayLike, papr: ArrayLike) -> Val
 
 
 def safety_factor(breakdown: ArrayLike, summed_peaks: ArrayLike, vswr: ArrayLike, improvement: ArrayLike) -> Values:
-    """Eq. 19: from the ``breakdown`` voltage (V), the stations' ``summed_peaks`` (V) and F_v."""
+    """Eq. 19: the ``breakdown`` voltage (V) times F_v, over the maximum that ``summed_peaks`` (V) reach on the line."""
     return np.multiply(breakdown, improvement) / crest_voltage_from_vswr(summed_peaks, vswr)
 
 
@@ -55,7 +55,7 @@ def allowable_papr(
     vswr: ArrayLike,
 ) -> Values:
     """Eq. 23: the PAPR that ``stations`` of equal average ``power`` (W) may have."""
-    volts, gain, count, margin, ohms, watts = floats(
+    limit, gain, count, margin, ohms, watts = floats(
         breakdown, improvement, stations, required_safety_factor, impedance, power
     )
-    return (volts * gain) ** 2 / (2 * count**2 * margin**2 * ohms * watts * vswr_factor(vswr) ** 2)
+    return (limit * gain) ** 2 / (2 * count**2 * margin**2 * ohms * watts * vswr_factor(vswr) ** 2)

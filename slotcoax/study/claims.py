@@ -8,17 +8,19 @@ from typing import Any
 
 from slotcoax.common.record import Record
 
-_NOISE_DB = 0.02
+_NOISE_DB = 0.02  # a smaller gain is within the error of the solver
 _NEAR_3_DB = 0.3
 _CURVES = ("eq20_gain_db", "bar_gain_db", "coupler_gain_db", "gain_db", "onset_gain_db")
 
 
 @dataclass(frozen=True)
 class Figure7Row(Record):
-    """PAPR gains over the first radius: by eq. 20, a bar over a plane, the coupler's peak and the largest.
+    """The gains in PAPR of one radius over the first.
 
-    ``onset_gain_db`` is by the line voltage at which the air first breaks down at RF, which is ``onset_v`` (peak). Both
-    are None outside the range of the fits for ionisation.
+    ``eq20_gain_db`` is by the paper's needle, and ``bar_gain_db`` by a bar over a plane. ``coupler_gain_db`` is by
+    the solved peak on the coupler, and ``gain_db`` by the largest solved peak on any surface. ``onset_gain_db`` is by
+    ``onset_v``, the peak line voltage at which the air first breaks down at RF. Those two are None
+    outside the range of the fits for ionisation.
     """
 
     radius_mm: float
@@ -91,20 +93,20 @@ def _verdict(outcomes: Sequence[bool]) -> str:
 
 def _rises(steps: Sequence[Doubling]) -> tuple[str, str]:
     if not steps:
-        return "untested", "It takes two radii."
+        return "untested", "At least two radii are needed."
     rising = [step.gain_db > _NOISE_DB for step in steps]
     evidence = f"It rises in {sum(rising)} of {len(steps)} steps"
     if not all(rising):
         stall = steps[rising.index(False)]
-        evidence += f", and first fails to at r/d = {stall.from_r_over_d:.2g}"
+        evidence += f". It first stops rising at r/d = {stall.from_r_over_d:.2g}"
         if stall.coupler_db > _NOISE_DB:
-            evidence += ", where the coupler's own peak still falls but another surface limits"
+            evidence += ", where the coupler's own peak still falls but another surface has the largest field"
     return _verdict(rising), evidence + "."
 
 
 def _three_db(steps: Sequence[Doubling], curve: str) -> tuple[str, str]:
     if not (steps := [step for step in steps if getattr(step, curve) is not None]):
-        return "untested", "It takes two radii."
+        return "untested", "At least two radii with a value on this curve are needed."
     gains = [getattr(step, curve) for step in steps]
     near = [abs(gain - 3) <= _NEAR_3_DB for gain in gains]
     evidence = f"A doubling gives from {min(gains):.2f} to {max(gains):.2f} dB"
@@ -117,12 +119,11 @@ def _three_db(steps: Sequence[Doubling], curve: str) -> tuple[str, str]:
 
 def _diminishes(steps: Sequence[Doubling]) -> tuple[str, str]:
     if len(steps) < 2:
-        return "untested", "It takes three radii."
+        return "untested", "At least three radii are needed."
     # Once there is no gain left, there is nothing to diminish.
     falling = [later.gain_db < max(earlier.gain_db, 0) for earlier, later in pairwise(steps)]
-    return _verdict(
-        falling
-    ), f"The first doubling gives {steps[0].gain_db:.2f} dB and the last {steps[-1].gain_db:.2f} dB."
+    evidence = f"The first doubling gives {steps[0].gain_db:.2f} dB and the last {steps[-1].gain_db:.2f} dB."
+    return _verdict(falling), evidence
 
 
 def _d_wins(ds: Sequence[Figure7Row], rods: Sequence[Figure7Row]) -> tuple[str, str]:
@@ -131,8 +132,8 @@ def _d_wins(ds: Sequence[Figure7Row], rods: Sequence[Figure7Row]) -> tuple[str, 
     overall = max(row.gain_db for row in ds) - max(row.gain_db for row in rods)
     own = max(row.coupler_gain_db for row in ds) - max(row.coupler_gain_db for row in rods)
     verdict = "holds" if overall > _NOISE_DB else "partly" if own > _NOISE_DB else "fails"
-    evidence = f"At this gap the best D is {own:+.2f} dB on the best rod by the coupler's peak"
-    evidence += f", and {overall:+.2f} dB by the largest."
+    evidence = f"At this gap the best D gains {own:+.2f} dB over the best rod by the coupler's peak"
+    evidence += f", and {overall:+.2f} dB by the largest peak."
     if min(row.coupling for row in ds) > max(row.coupling for row in rods):
-        evidence += " The D also couples harder; optimize compares them at equal coupling."
+        evidence += " The D also couples more strongly. Use slotcoax optimize to compare them at equal coupling."
     return verdict, evidence

@@ -1,4 +1,4 @@
-"""The paper's Figure 7, solved: PAPR gain against coupler radius at a fixed gap."""
+"""A check of the paper's Figure 7: the gain in PAPR against the coupler's radius, at a fixed gap."""
 
 import math
 from collections.abc import Sequence
@@ -28,6 +28,8 @@ _RADII_OVER_GAP = (0.03, 0.06, 0.12, 0.24, 0.48, 0.96, 1.92)
 
 @dataclass(frozen=True, eq=False)
 class Figure7(Document):
+    """``rows`` has a row for each radius. Above ``largest_rod_mm`` a rod no longer fits, and a D takes its place."""
+
     case: Case
     gap_mm: float
     largest_rod_mm: float
@@ -51,14 +53,14 @@ def figure7(
     """Check Figure 7 of Schadler's paper, on the line's field in the section alone, as the paper does.
 
     Args:
-        case: Gives the line, slot, gap and angle; by default a 6-1/8 inch, 75 Ω line.
+        case: It gives the line, slot, gap, angle and air. The default is a 6-1/8 inch, 75 Ω line.
         radii: In mm. Each is a rod, or a D where a rod no longer fits. By default they run from r/d = 0.03 to 1.92.
         tolerance: As for ``rate``.
         progress: Called with the radii done and their number.
 
     Returns:
-        Gains in dB over the first radius, by the surface field and by the RF onset of breakdown, and
-        a verdict on each of the paper's claims.
+        The gains in dB over the first radius, by the surface field and by the RF onset of breakdown. With them comes a
+        verdict on each of the paper's claims.
 
     Raises:
         CaseError: The case has no coupler, or a radius cannot be used.
@@ -75,7 +77,7 @@ def figure7(
             raise CaseError("coupler", "is missing; Figure 7 takes its gap and angle from the case's [coupler]")
         gap = placement.gap
         largest_rod = (case.line.annulus - gap) / 2
-        chosen = [float(f"{gap * share:.6g}") for share in _RADII_OVER_GAP] if radii is None else radii
+        chosen = [float(f"{gap * ratio:.6g}") for ratio in _RADII_OVER_GAP] if radii is None else radii
         solved, warnings = [], []
         for done, radius in enumerate(chosen, 1):
             try:
@@ -90,7 +92,7 @@ def figure7(
         rows = [_row(result, solved[0], gap) for result in solved]
         warnings += dict.fromkeys(said for result in solved for said in _onset(result)[1])
         rods = [row for row in rows if row.shape == "round"]
-        if len(rods) < len(rows):  # the D must beat the largest rod there is, not only those asked for
+        if len(rods) < len(rows):  # the D must beat the largest rod that fits, even if it was not asked for
             rods.append(_row(_solve(case, largest_rod, gap, largest_rod, tolerance), solved[0], gap))
     steps = doublings(rows, gap)
     return Figure7(case, gap, largest_rod, tuple(rows), steps, judge(rows, rods, steps), tuple(warnings))

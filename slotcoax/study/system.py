@@ -1,4 +1,4 @@
-"""The paper's analysis of the stations and the air, with no mesh."""
+"""The paper's analysis of the stations and the air. It solves no field."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ class StationPeak(Record):
 
 @dataclass(frozen=True)
 class Combination(Record):
-    """``stations`` equal stations with this system's lowest PAPR and mean bandwidth: Figure 2 and Table A."""
+    """A row of the paper's Figure 2 and Table A: equal stations with this system's lowest PAPR and mean bandwidth."""
 
     stations: int
     events: float
@@ -32,6 +32,8 @@ class Combination(Record):
 
 @dataclass(frozen=True, eq=False)
 class SystemStudy(Document):
+    """``breakdown_field_v_per_m`` is None under the "hipot" model, where it depends on the shape that was tested."""
+
     case: Case
     years: float
     stations: tuple[StationPeak, ...]
@@ -60,14 +62,14 @@ class SystemStudy(Document):
 
 
 def study_system(case: CaseLike, *, years: float = SERVICE_YEARS) -> SystemStudy:
-    """Eq. 1–19 of Schadler's paper for the stations and the air. It needs no mesh.
+    """Work through eq. 1–19 of Schadler's paper for the stations and the air, without solving any field.
 
     Args:
         case: A case with a ``[system]``, or the path of one.
         years: The service life in which events are counted.
 
     Returns:
-        Values whose names end in their SI units.
+        How often the peaks coincide, and the voltage budget. Each name ends in its unit.
 
     Raises:
         CaseError: There is no ``[system]``.

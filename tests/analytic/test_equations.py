@@ -83,8 +83,8 @@ def test_the_eccentric_coax_against_two_line_charges():
     inner, bore, offset = 0.02, 0.07, 0.03
     # The two charges are each other's images in both circles.
     near, far = sorted(np.roots([offset, inner**2 - bore**2 - offset**2, offset * bore**2]))
-    volts = np.log((far - offset - inner) / (offset + inner - near) * (bore - near) / (far - bore))
-    expected = [(1 / (x - near) + 1 / (far - x)) / volts for x in (offset + inner, bore)]
+    potential = np.log((far - offset - inner) / (offset + inner - near) * (bore - near) / (far - bore))
+    expected = [(1 / (x - near) + 1 / (far - x)) / potential for x in (offset + inner, bore)]
     assert fields.eccentric_coax_fields(inner, bore, offset) == approx(expected)
 
 

@@ -32,8 +32,8 @@ def test_the_integral_by_adaptive_quadrature(length, width, radius, count):
 def test_they_broadcast_and_conserve_power():
     conductance = slot_conductance(0.26, 0.025, 0.07996, [[551e6], [600e6]], [1, 2, 4])
     assert conductance.shape == (2, 3) and conductance[0, 0] == approx(7.106e-4, rel=2e-4)
-    volts = slot_voltage_ratio(0.04, [1, 2, 4], conductance, 75)
-    assert [1, 2, 4] * conductance * volts**2 / 2 == approx(np.full((2, 3), 0.04 / (2 * 75)))
+    ratio = slot_voltage_ratio(0.04, [1, 2, 4], conductance, 75)
+    assert [1, 2, 4] * conductance * ratio**2 / 2 == approx(np.full((2, 3), 0.04 / (2 * 75)))
 
 
 def test_one_slot_is_the_default():

@@ -18,11 +18,13 @@ if TYPE_CHECKING:
 
 
 def plot_figure7(figure: Figure7, ax: Axes | None = None) -> Axes:
-    """PAPR gain against coupler radius: two formulas, three solved curves, and the paper's 3 dB a doubling."""
+    """Plot the gain in PAPR against the coupler's radius, by two formulas, three solved curves and the 3 dB rule."""
     ax, units = axes_or_new(ax), figure.case.display_units
     rows, scale = sorted(figure.rows, key=lambda row: row.radius_mm), LENGTH.scales[units]
     radii = np.array([row.radius_mm for row in rows]) / scale
-    ax.plot(radii, 3 * np.log2(radii * scale / figure.rows[0].radius_mm), ":", color=GREY, label="3 dB a doubling")
+    ax.plot(
+        radii, 3 * np.log2(radii * scale / figure.rows[0].radius_mm), ":", color=GREY, label="3 dB for each doubling"
+    )
     ax.plot(radii, [row.eq20_gain_db for row in rows], "--", color=PINK, label="needle, eq. 20–22")
     ax.plot(radii, [row.bar_gain_db for row in rows], "-.", color=GREEN, label="exact bar over a plane")
     ax.plot(

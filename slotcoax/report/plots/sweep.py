@@ -1,4 +1,4 @@
-"""A sweep as lines or contours."""
+"""Plots of a sweep, as lines, contours or points."""
 
 from collections import defaultdict
 
@@ -21,10 +21,10 @@ _FEW = 8  # a key with no more values than this can be drawn as separate lines, 
 def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
     """Contours over the two keys with the most values, or lines over one, with the safety-factor boundary.
 
-    Other keys with few values are held where the best row has them.
+    Any other key with few values is held at its value in the best row.
     """
     ax = axes_or_new(ax)
-    held, wanted = _held(sweep), (*sweep.keys, "status", *_RATING)
+    held, wanted = _constraint(sweep), (*sweep.keys, "status", *_RATING)
     everything = [
         {key: row[key] for key in wanted} | {"level": row.get(HELD_COLUMNS[held], ""), "enhancement": _enhancement(row)}
         for row in sweep.rows()
@@ -44,7 +44,7 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
     )
     others = [key for key in sweep.keys if key not in shown and counts[key] > 1]
     if len(shown) == 2:
-        best = rows[int(np.argmax(_height(rows)))]
+        best = rows[int(np.argmax(_papr_db(rows)))]
         kept_at = [key for key in others if counts[key] <= len(rows) / _FEW]
         kept = [row for row in everything if all(row[key] == best[key] for key in kept_at)]
         title = ", ".join(f"{key} = {best[key]}" for key in kept_at)
@@ -59,7 +59,7 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
 _RATING = ("rating.allowable_papr_db", "rating.safety_factor", "rating.required_safety_factor")
 
 
-def _held(sweep: Sweep) -> str:
+def _constraint(sweep: Sweep) -> str:
     return next((name for name in ("radiated", "drive") if name in sweep.least), "coupling")
 
 
@@ -68,7 +68,7 @@ def _enhancement(row: dict[str, str]) -> str:
 
 
 def _column(rows: Rows, key: str) -> np.ndarray:
-    """Numbers, from cells that may carry a unit or a guard against formulas; NaN where there is none."""
+    """A column as numbers, with NaN for an empty cell. A cell may carry a unit, or a quote that stops a formula."""
     quantity = quantity_of(key) if key.startswith(("air.", "system.")) else None
 
     def value(cell: str) -> float:
@@ -86,11 +86,11 @@ def _is_rated(rows: Rows) -> bool:
     return any(row[_RATING[0]] for row in rows)
 
 
-def _height(rows: Rows) -> np.ndarray:
+def _papr_db(rows: Rows) -> np.ndarray:
     return _column(rows, _RATING[0]) if _is_rated(rows) else -20 * np.log10(_column(rows, "enhancement"))
 
 
-def _height_label(rows: Rows) -> str:
+def _papr_label(rows: Rows) -> str:
     return "allowable PAPR, dB" if _is_rated(rows) else "allowable PAPR over the plain coax's, dB"
 
 
@@ -108,27 +108,29 @@ def _contours(ax: Axes, sweep: Sweep, rows: Rows, keys: list[str], title: str) -
     x, y = (_column(rows, key) for key in keys)
     placed = np.isfinite(x + y)
     rows, x, y = [row for row, known in zip(rows, placed, strict=True) if known], x[placed], y[placed]
-    height, coupling, margin = _height(rows), _column(rows, "level"), _margin(rows)
+    papr, coupling, margin = _papr_db(rows), _column(rows, "level"), _margin(rows)
     try:
         grid = Triangulation(x, y, Triangulation(x / (np.ptp(x) or 1), y / (np.ptp(y) or 1)).triangles)
     except (ValueError, RuntimeError):  # too few points, or all on a line
         return False
-    failed = np.isnan(height)
+    failed = np.isnan(papr)
     grid.set_mask(failed[grid.triangles].any(axis=1))
-    if not len(grid.get_masked_triangles()) or np.nanmin(height) == np.nanmax(height):
+    if not len(grid.get_masked_triangles()) or np.nanmin(papr) == np.nanmax(papr):
         return False
 
     def filled(values: np.ndarray) -> np.ndarray:
         return np.where(failed, np.nanmean(values), values)
 
-    ax.figure.colorbar(ax.tricontourf(grid, filled(height), 14, cmap="viridis"), ax=ax, label=_height_label(rows))
+    ax.figure.colorbar(ax.tricontourf(grid, filled(papr), 14, cmap="viridis"), ax=ax, label=_papr_label(rows))
     if np.nanmin(coupling) < np.nanmax(coupling):
         ax.clabel(
             ax.tricontour(grid, filled(coupling), 7, colors="white", linewidths=0.8, linestyles="--"),
             fontsize="x-small",
             fmt="%.3g",
         )
-        ax.plot([], [], "--", color="#999999", label=f"equal {_held(sweep)}")
+        ax.plot(
+            [], [], "--", color="#999999", label=f"equal {_constraint(sweep).replace('radiated', 'radiated fraction')}"
+        )
     if _is_rated(rows):
         if np.nanmin(margin) < 0 < np.nanmax(margin):
             ax.tricontour(grid, filled(margin), [0], colors=ORANGE, linewidths=2.5)
@@ -142,40 +144,40 @@ def _contours(ax: Axes, sweep: Sweep, rows: Rows, keys: list[str], title: str) -
 
 
 def _scatter(ax: Axes, sweep: Sweep, rows: Rows, keys: list[str], title: str) -> Axes:
-    """With more than two keys varying freely, contours would be an invention."""
+    """Draw the points themselves, because contours would mislead when more than two keys vary freely."""
     x, y = (_column(rows, key) for key in keys)
-    ax.figure.colorbar(ax.scatter(x, y, c=_height(rows), cmap="viridis", s=18), ax=ax, label=_height_label(rows))
-    _mark_misses(ax, rows, x, y)
+    ax.figure.colorbar(ax.scatter(x, y, c=_papr_db(rows), cmap="viridis", s=18), ax=ax, label=_papr_label(rows))
+    _mark_failures(ax, rows, x, y)
     return finish(ax, title, *(_label(sweep, key) for key in keys))
 
 
-def _mark_misses(ax: Axes, rows: Rows, x: np.ndarray, y: np.ndarray) -> None:
-    if (missed := _margin(rows) < 0).any():
+def _mark_failures(ax: Axes, rows: Rows, x: np.ndarray, y: np.ndarray) -> None:
+    if (failing := _margin(rows) < 0).any():
         ax.plot(
-            x[missed],
-            y[missed],
+            x[failing],
+            y[failing],
             "o",
             markerfacecolor="none",
             color=ORANGE,
             markersize=8,
-            label="misses the safety factor",
+            label="below the required safety factor",
         )
 
 
 def _lines(ax: Axes, sweep: Sweep, rows: Rows, key: str | None, others: list[str]) -> Axes:
-    x, height = _column(rows, key) if key else np.arange(1.0, len(rows) + 1), _height(rows)
+    x, papr = _column(rows, key) if key else np.arange(1.0, len(rows) + 1), _papr_db(rows)
     families = defaultdict(list)
     for index, row in enumerate(rows):
         families[", ".join(f"{other} = {row[other]}" for other in others if row[other])].append(index)
     if len(families) > _FEW:
-        ax.plot(x, height, ".")
+        ax.plot(x, papr, ".")
     else:
         for label, members in families.items():
             order = np.array(members)[np.argsort(x[members])]
-            ax.plot(x[order], height[order], ".-", label=label.replace("$", r"\$"))
-    boundary = height - _margin(rows)
+            ax.plot(x[order], papr[order], ".-", label=label.replace("$", r"\$"))
+    boundary = papr - _margin(rows)
     if _is_rated(rows) and np.ptp(boundary) < 1e-6:
         ax.axhline(boundary[0], color=ORANGE, linestyle="--", label="required safety factor")
     else:
-        _mark_misses(ax, rows, x, height)
-    return finish(ax, "", _label(sweep, key) if key else "solved row", _height_label(rows))
+        _mark_failures(ax, rows, x, papr)
+    return finish(ax, "", _label(sweep, key) if key else "solved row", _papr_label(rows))

@@ -1,4 +1,4 @@
-"""The Figure 7 check."""
+"""The printed summary of the check of the paper's Figure 7."""
 
 from slotcoax.rating.cautions import Omissions
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings

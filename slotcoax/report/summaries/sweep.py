@@ -1,4 +1,4 @@
-"""A finished sweep."""
+"""The printed summary of a finished sweep."""
 
 from slotcoax.optimize.candidates import level_text
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings

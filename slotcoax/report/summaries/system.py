@@ -1,4 +1,4 @@
-"""The stations and the air."""
+"""The printed summary of the stations and the air."""
 
 from slotcoax.rating.cautions import Omissions
 from slotcoax.rating.wave import has_wave
@@ -44,9 +44,9 @@ def summary(study: SystemStudy) -> list[Block]:
     air = [
         ("pulse length", f"{study.pulse_length_s * 1e6:.4f} µs", "eq. 11"),
         ("critical pulse length", f"{study.critical_pulse_length_s * 1e6:.3f} µs", "eq. 7"),
-        ("E_b", per_cm(study.pulse_breakdown_field_v_per_m), "eq. 8, at sea level"),
-        ("F_v, as used", f"{study.voltage_improvement:.4f}", "eq. 12"),
-        ("site factor", f"{study.site_factor:.4f}", "eq. 10, over 760 torr and 0 °C"),
+        ("pulsed breakdown field E_b", per_cm(study.pulse_breakdown_field_v_per_m), "eq. 8, at sea level"),
+        ("pulse credit F_v, as used", f"{study.voltage_improvement:.4f}", "eq. 12"),
+        ("site factor", f"{study.site_factor:.4f}", "eq. 10, relative to 760 torr and 0 °C"),
         (
             "breakdown field",
             per_cm(study.breakdown_field_v_per_m),
@@ -62,7 +62,11 @@ def summary(study: SystemStudy) -> list[Block]:
             kilo(study.required_breakdown_voltage_v, "V"),
             f"eq. 19, at safety factor {case.system.safety_factor:g}",
         ),
-        ("DC hi-pot level needed", kilo(study.required_hipot_voltage_v, "V"), "eq. 9, in the site's air"),
+        (
+            "DC hi-pot level needed",
+            kilo(study.required_hipot_voltage_v, "V"),
+            "eq. 9, in the site's air, with no slot voltage",
+        ),
     ]
     blocks: list[Block] = [
         *title(case),
@@ -79,5 +83,8 @@ def summary(study: SystemStudy) -> list[Block]:
     ]
     if study.breakdown_field_v_per_m:
         most = study.breakdown_field_v_per_m / study.required_breakdown_voltage_v
-        blocks.append(Paragraph(f"A layer passes if its largest hotspot is at most {most:#.4g} /m per volt.", "title"))
+        text = f"A layer passes if its largest hotspot is at most {most:#.4g} /m per volt."
+        if case.air.model == "ionisation":
+            text += " That is for a flat surface. Air is stronger beside a curved one, which slotcoax solve allows for."
+        blocks.append(Paragraph(text, "title"))
     return [*blocks, *warnings(study.warnings), limits(Omissions.of(case, has_wave(case)).not_modelled)]

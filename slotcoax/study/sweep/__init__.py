@@ -1,1 +1,1 @@
-"""Batch sweeps that can be stopped at any moment and go on later."""
+"""Batch sweeps that can be stopped at any moment and resumed later."""

@@ -11,20 +11,20 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from slotcoax.common.errors import ArgumentError, SolveError
-from slotcoax.study.sweep.isolation import Isolated
+from slotcoax.study.sweep.isolation import IsolatedWorker
 from slotcoax.study.sweep.job import Cells, Group, Job, error_cells
 
-_PATIENCE = 120  # s with no worker at all
-_AGAIN = "the finished points are kept, so run the same command again"
+_LONGEST_WAIT = 120  # s; a sweep stops when the cluster has had no worker for this long
+_HOW_TO_RESUME = "the finished points are kept, so run the same command again"
 # On each Dask worker: its idle solver processes, with the run that each belongs to.
-_IDLE: list[tuple[str, Isolated]] = []
+_IDLE: list[tuple[str, IsolatedWorker]] = []
 _IDLE_LOCK = threading.Lock()
 
 
 def run_on_cluster(
     job: Job, batches: Iterator[list[Group]], address: str, time_limit: float
 ) -> Generator[tuple[Group, list[Cells]], None, None]:
-    """Dask logs a lost scheduler as tracebacks. Our one message says the same, so its client's log is held back."""
+    """Yield each group with its rows. Dask logs a lost scheduler as tracebacks, so one message replaces its log."""
     logs = [
         logging.getLogger(name)
         for name in (
@@ -36,13 +36,13 @@ def run_on_cluster(
         )
     ]
 
-    def nothing(_: logging.LogRecord) -> bool:
+    def discard(_: logging.LogRecord) -> bool:
         return False
 
     with ExitStack() as stack:
         for log in logs:
-            log.addFilter(nothing)
-            stack.callback(log.removeFilter, nothing)
+            log.addFilter(discard)
+            stack.callback(log.removeFilter, discard)
         yield from _run(job, batches, address, time_limit)
 
 
@@ -63,16 +63,18 @@ def _run(
         ) from None
     run = secrets.token_hex(8)
     try:
-        # A task rather than scattered data, so that the scheduler can supply it again when a worker dies.
+        # The job is a task and not scattered data, so that the scheduler can supply it again when a worker dies.
         shared = client.submit(_itself, job, pure=False)
         pending: dict[Any, list[Group]] = {}
-        threads, looked, staffed = 1, 0.0, time.monotonic()
+        threads, last_check, last_worker_seen = 1, 0.0, time.monotonic()
         while True:
-            if time.monotonic() - looked > 2:
-                threads, looked = sum(client.nthreads().values()), time.monotonic()
-                staffed = looked if threads else staffed
-                if looked - staffed > _PATIENCE:
-                    raise SolveError(f"the scheduler at {address} has had no worker for {_PATIENCE} s; {_AGAIN}")
+            if time.monotonic() - last_check > 2:
+                threads, last_check = sum(client.nthreads().values()), time.monotonic()
+                last_worker_seen = last_check if threads else last_worker_seen
+                if last_check - last_worker_seen > _LONGEST_WAIT:
+                    raise SolveError(
+                        f"the scheduler at {address} has had no worker for {_LONGEST_WAIT} s; {_HOW_TO_RESUME}"
+                    )
             for batch in itertools.islice(batches, max(0, 3 * max(threads, 1) - len(pending))):
                 pending[client.submit(_run_batch, run, shared, _Opaque(batch), time_limit, pure=False)] = batch
             if not pending:
@@ -91,12 +93,12 @@ def _run(
     except (Exception, CancelledError) as error:  # whatever a remote process raised, or the lost connection
         reason = " ".join(str(error).split())[:200] or type(error).__name__
         raise SolveError(
-            f"the Dask cluster failed ({reason}). Each node needs this version of slotcoax; {_AGAIN}"
+            f"the Dask cluster failed ({reason}). Each node needs this version of slotcoax; {_HOW_TO_RESUME}"
         ) from None
     finally:
         with suppress(Exception):
             if client.status == "running":
-                client.run(_dismiss, run, callback_timeout=5)
+                client.run(_close_idle_processes, run, callback_timeout=5)
         with suppress(Exception):
             client.close(timeout=5)
 
@@ -118,14 +120,14 @@ def _run_batch(run: str, job: Job, work: _Opaque, time_limit: float) -> list[lis
     if worker and owner != run:
         worker.close()
     if not worker or worker.closed:
-        worker = Isolated(job, time_limit)
+        worker = IsolatedWorker(job, time_limit)
     rows = [rows for _, rows in worker.run(work.batch)]
     with _IDLE_LOCK:
         _IDLE.append((run, worker))
     return rows
 
 
-def _dismiss(run: str) -> None:
+def _close_idle_processes(run: str) -> None:
     with _IDLE_LOCK:
         for entry in [entry for entry in _IDLE if entry[0] == run]:
             _IDLE.remove(entry)

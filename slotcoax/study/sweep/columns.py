@@ -1,4 +1,4 @@
-"""The result columns of a sweep's table, and rows from before there were hotspots."""
+"""The result columns of a sweep's table, and the upgrade of rows that the first release wrote."""
 
 from collections.abc import Iterable
 from dataclasses import fields
@@ -7,7 +7,7 @@ from slotcoax.rating.field import SURFACES, Field
 from slotcoax.rating.result import Rating
 from slotcoax.study.sweep.job import Cells
 
-# These stand in every table, in this order. Whatever else a row holds follows them.
+# Every table has these columns, in this order. Any others follow them.
 _FIXED = (
     "status",
     "message",
@@ -33,7 +33,7 @@ def result_columns(rows: Iterable[Cells]) -> list[str]:
 
 
 def with_hotspots(cells: Cells) -> Cells:
-    """A row that has none was of a section alone, whose hotspots are its surfaces' peaks."""
+    """Add the hotspots to a row of the first release. It rated a section alone, so they are the surfaces' peaks."""
     if cells["status"] != "ok" or "limiting_hotspot" in cells:
         return cells
     added = {"limiting_hotspot": cells["field.limiting_surface"]}

@@ -13,16 +13,16 @@ from slotcoax.study.sweep.job import Cells, Group, Job, error_cells
 # Waking for each result takes time from the workers, and on Windows Ctrl-C does not end a wait on a queue.
 _COLLECT_EVERY = 0.05  # s
 _DONE = object()
-_JOB: list[Job] = []  # in a worker
+_JOB: list[Job] = []  # a worker process keeps its job here
 
 
-class Isolated(Worker):
+class IsolatedWorker(Worker):
     def __init__(self, job: Job, time_limit: float) -> None:
         super().__init__(_take_job, job)
         self._time_limit = time_limit
 
     def run(self, batch: list[Group]) -> Iterator[tuple[Group, list[Cells]]]:
-        """Each group's rows as they finish. A group gets a second chance after a crash, in case it was not to blame."""
+        """Yield each group's rows as they finish. After a crash the group is tried once more, as it may be sound."""
         waiting, crashed = list(batch), False
         while waiting and not self.closed:
             try:
@@ -42,7 +42,7 @@ def run_locally(
     job: Job, batches: Iterator[list[Group]], jobs: int, time_limit: float
 ) -> Generator[tuple[Group, list[Cells]], None, None]:
     """A thread feeds each worker, and rows are yielded as they come. The workers are closed however that ends."""
-    workers = [Isolated(job, time_limit) for _ in range(jobs)]
+    workers = [IsolatedWorker(job, time_limit) for _ in range(jobs)]
     answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
     taking, running = threading.Lock(), len(workers)
 
@@ -50,7 +50,7 @@ def run_locally(
         with taking:
             return next(batches, _DONE)
 
-    def feed(worker: Isolated) -> None:
+    def feed(worker: IsolatedWorker) -> None:
         try:
             while not worker.closed and (batch := take()) is not _DONE:
                 for answer in worker.run(batch):

@@ -35,7 +35,7 @@ _ANCHOR_DEGREES = 4.0
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """All that a worker needs, outline files included."""
+    """Everything that a worker needs, including the contents of any outline files."""
 
     case: Case
     drawings: dict[str, Drawing]
@@ -62,11 +62,11 @@ class Job:
 
     @property
     def model(self) -> str:
-        """What rates the rows. The number rises whenever a correction changes a result."""
-        return MODEL if self.accuracy.wave else f"{MODEL} on the stated share"
+        """The revision of the model that rates the rows. It rises whenever a correction changes a result."""
+        return MODEL if self.accuracy.wave else f"{MODEL} on the stated fraction"
 
     def _applicable(self, values: dict[str, Any]) -> dict[str, Any]:
-        """Where the shape itself is swept, each shape takes just its own keys."""
+        """The values that apply to this point. Where the shape is swept, each shape takes only its own keys."""
         keys = (
             [f"coupler.{key}" for key in shape_keys(values["coupler.shape"])]
             if values.get("coupler.shape") in SHAPES
@@ -80,7 +80,7 @@ class Job:
 
     def _solve(self, case: Case, values: dict[str, Any]) -> Layer | SlotcoaxError:
         try:
-            movable = _movable(
+            movable = _anchor_mesh(
                 self, tuple(_anchor(key, value) for key, value in values.items() if changes_the_section(key))
             )
             return solve_layer(case.design, self.accuracy, movable)
@@ -108,8 +108,11 @@ def error_cells(message: str, retry: bool = False) -> Cells:
 
 
 def _anchor(key: str, value: Any) -> tuple[str, Any]:
-    """The nearest value on a fixed coarse grid. A point's mesh is moved from that of its anchor, so its digits
-    depend on the point alone, and not on which worker solved what before it."""
+    """The nearest value on a fixed coarse grid.
+
+    A point's mesh is made by deforming the mesh of its anchor. Its result then depends on the point alone, and not on
+    what its worker happened to solve before.
+    """
     quantity = quantity_of(key)
     if not quantity or quantity.whole or not value:
         return key, value
@@ -120,7 +123,7 @@ def _anchor(key: str, value: Any) -> tuple[str, Any]:
 
 
 @lru_cache(maxsize=12)
-def _movable(job: Job, anchor: tuple[tuple[str, Any], ...]) -> MovableMesh | None:
+def _anchor_mesh(job: Job, anchor: tuple[tuple[str, Any], ...]) -> MovableMesh | None:
     try:
         return MovableMesh(solve_field(job.variant(dict(anchor)).design, 0.8 * job.accuracy.tolerance)[1])
     except SlotcoaxError:

@@ -1,7 +1,7 @@
-"""The file beside the table that takes each result as it finishes.
+"""The progress file beside the table, to which each result is appended as it finishes.
 
 Its first line names the sweep, and every other line is one point's cells as JSON, with a checksum. A line that a
-crash or a full disk cut short is passed over, and its point is solved again.
+crash or a full disk cut short is skipped, and its point is solved again.
 """
 
 import json
@@ -27,7 +27,7 @@ _NO_LOCKS = "This file system has no locks, so nothing kept a second sweep from 
 
 
 class Journal:
-    """``stale`` counts the points that only another model has rated."""
+    """``stale`` counts the points that another revision of the model rated, and that must be solved again."""
 
     def __init__(self, stream: BinaryIO, count: int, model: str, warnings: list[str]) -> None:
         self._model, other = model, np.zeros(count, bool)
@@ -52,7 +52,7 @@ class Journal:
         self._offsets[index] = self._end
         self._end += self._stream.write(b"%08x %s\n" % (zlib.crc32(body), body))
         self._stream.flush()
-        if time.monotonic() - self._synced > 2:  # against a power cut
+        if time.monotonic() - self._synced > 2:  # so that a power cut loses little
             os.fsync(self._stream.fileno())
             self._synced = time.monotonic()
 
@@ -81,7 +81,7 @@ def _entry(line: bytes) -> tuple[int, Cells] | None:
 
 @contextmanager
 def open_journal(table: Path, sweep_id: str, count: int, model: str, overwrite: bool) -> Iterator[Journal]:
-    """The journal of the sweep that writes ``table``, held against any other run."""
+    """Open the journal of the sweep that writes ``table``, and lock it against any other run."""
     path = table.with_name(f"{table.name}.progress")
     heading = json.dumps({"format": FORMAT, "sweep_id": sweep_id}).encode() + b"\n"
     lock = FileLock(f"{path}.lock", timeout=0) if _has_locks(path) else nullcontext()
@@ -105,7 +105,7 @@ def open_journal(table: Path, sweep_id: str, count: int, model: str, overwrite: 
     except OSError as error:
         raise SolveError(
             f"{path}: cannot be written ({error.strerror or error}). The finished points are kept; "
-            "make room or mend the permissions, then run the same command again"
+            "make room or correct the permissions, then run the same command again"
         ) from None
     finally:
         with suppress(OSError), lock:  # only if no other run holds it
@@ -115,7 +115,7 @@ def open_journal(table: Path, sweep_id: str, count: int, model: str, overwrite: 
 
 
 def _has_locks(path: Path) -> bool:
-    """A lock that fails on a file which nobody else knows of is the file system's failing."""
+    """Whether the file system supports locks. It is tried on a new file, which no other process can have locked."""
     probe = path.with_name(f".{secrets.token_hex(8)}.lock")
     try:
         with FileLock(probe, timeout=0):

@@ -19,7 +19,7 @@ from slotcoax.common.errors import CaseError
 class SweepPoints(ABC):
     columns: list[str]
     count: int
-    notes: tuple[str, ...] = ()  # on how they were read
+    notes: tuple[str, ...] = ()  # these say how a table of points was read
 
     @abstractmethod
     def row(self, index: int) -> DesignRow: ...
@@ -33,7 +33,7 @@ class SweepPoints(ABC):
         """The outline files that the points name."""
 
     def groups(self) -> Iterator[list[int]]:
-        """Those with the same bar come together, so that a worker's 3D solve serves them all."""
+        """The points that share each section, by index. Groups with one bar are adjacent, to reuse its 3D solve."""
         by_bar: dict[str, dict[str, list[int]]] = {}
         for index in range(self.count):
             metal = [item for item in self.row(index).values.items() if changes_the_section(item[0])]
@@ -44,7 +44,7 @@ class SweepPoints(ABC):
 
 class _Planned(SweepPoints):
     def __init__(self, plan: SweepPlan, count: int) -> None:
-        self._plan, self.columns, self.count = plan, list(plan.axes), _limited(count, "sweep")
+        self._plan, self.columns, self.count = plan, list(plan.axes), _checked_count(count, "sweep")
 
     def identity(self) -> Any:
         return list(self._plan.write().items())
@@ -83,32 +83,32 @@ class Grid(_Planned):
 
 
 class Sample(_Planned):
-    """A scrambled Sobol sequence over the ranges. A list gives each of its values an equal share."""
+    """A scrambled Sobol sequence over the ranges. The values of a list are equally likely."""
 
     def __init__(self, plan: SweepPlan) -> None:
         from scipy.stats import qmc
 
         super().__init__(plan, plan.samples or 1)
-        self._shares = qmc.Sobol(len(plan.axes), rng=plan.seed).random_base2(math.ceil(math.log2(self.count)))
+        self._fractions = qmc.Sobol(len(plan.axes), rng=plan.seed).random_base2(math.ceil(math.log2(self.count)))
 
     def row(self, index: int) -> DesignRow:
-        places = zip(self._plan.axes.items(), self._shares[index].tolist(), strict=True)
+        places = zip(self._plan.axes.items(), self._fractions[index].tolist(), strict=True)
         return DesignRow(
             {
-                key: axis.at(share) if isinstance(axis, Span) else axis[int(share * len(axis))]
-                for (key, axis), share in places
+                key: axis.at(fraction) if isinstance(axis, Span) else axis[int(fraction * len(axis))]
+                for (key, axis), fraction in places
             }
         )
 
     def identity(self) -> Any:
-        return [super().identity(), self._shares[0].tolist()]  # another SciPy may scramble differently
+        return [super().identity(), self._fractions[0].tolist()]  # another SciPy may scramble differently
 
 
 class Listed(SweepPoints):
     def __init__(self, table: Path, length_units: str) -> None:
         self.columns, self._rows, remarks = read_designs(table, length_units)
         self.notes = (f"{table.name}: {'; '.join(remarks)}.",) if remarks else ()
-        self.count = _limited(len(self._rows), str(table))
+        self.count = _checked_count(len(self._rows), str(table))
 
     def row(self, index: int) -> DesignRow:
         return self._rows[index]
@@ -130,7 +130,7 @@ def sweep_points(case: Case, table: Path | None) -> SweepPoints:
     return Sample(case.sweep) if case.sweep.samples else Grid(case.sweep, bool(case.coupler and case.coupler.has_ends))
 
 
-def _limited(count: int, key: str) -> int:
+def _checked_count(count: int, key: str) -> int:
     if count > MOST_POINTS:
         problem = f"has {count:,} points, over the limit of {MOST_POINTS:,}; use fewer steps or a smaller sweep.samples"
         raise CaseError(key, problem)

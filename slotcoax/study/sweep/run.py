@@ -1,4 +1,4 @@
-"""A sweep from start to finish."""
+"""Running a sweep: its points, its workers, its progress file and its table."""
 
 import csv
 import hashlib
@@ -33,7 +33,8 @@ from slotcoax.study.sweep.points import SweepPoints, sweep_points
 from slotcoax.study.sweep.table import Tally, write_table
 
 _BATCH = 20  # geometries handed to a worker at once
-_GROUP, _WAVES = 5000, 16  # points rated from one section within one time limit, and the different waves among them
+# One time limit covers at most this many points of one section, and this many full-wave solutions among them.
+_MOST_POINTS, _MOST_FULL_WAVE = 5000, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,18 +88,19 @@ def sweep(
 ) -> Sweep:
     """Solve the points of ``[sweep]``, or the rows of ``table``, into the CSV file ``out``.
 
-    Each result goes to ``out`` + ".progress" as it finishes, and the same call later goes on from there.
+    Each result goes to ``out`` + ".progress" as it finishes, so the same call resumes a sweep that stopped.
 
     Args:
         case: The case that each point changes, or the path of one.
         out: The table to write.
-        table: A CSV file with a design a row.
-        jobs: Worker processes; by default one for each core.
+        table: A CSV or Excel file with one design in each row.
+        jobs: The number of worker processes. The default is one for each core.
         scheduler: The address of a Dask scheduler, in place of local workers.
         timeout: Seconds allowed for one geometry.
         overwrite: Replace the results of a different sweep.
-        least_coupling, least_drive, least_radiated: What a row needs to be in ``best_held``. By default it is what
-            ``optimize_coupler`` would hold: the stated share or the case's own, or else its drive or its coupling.
+        least_coupling, least_drive, least_radiated: The level that a row must reach to be in ``best_held``. The
+            default is the constraint that ``optimize_coupler`` would use: the stated radiated fraction or the case's
+            own, or else its drive or its coupling.
         tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
         progress: Called with the points done and their number.
 
@@ -129,7 +131,9 @@ def sweep(
         if done < points.count:
             workers = min(jobs or available_cores(), points.count - done)
             size = min(_BATCH, math.ceil((points.count - done) / (4 * workers)))
-            batches = _batches(points, journal, size, _WAVES if wave and case.design.radiates else _GROUP)
+            batches = _batches(
+                points, journal, size, _MOST_FULL_WAVE if wave and case.design.radiates else _MOST_POINTS
+            )
             runner = (
                 run_on_cluster(job, batches, scheduler, timeout)
                 if scheduler
@@ -142,7 +146,7 @@ def sweep(
                     done, solves = done + len(group), solves + 1
                     if progress:
                         progress(done, points.count)
-        tally = Tally(least := least or _own_level(case, accuracy))
+        tally = Tally(least := least or _default_constraint(case, accuracy))
         write_table(path, points, journal, case.display_units, sweep_id, tally)
     return Sweep(
         path=path,
@@ -156,7 +160,7 @@ def sweep(
         best=tally.best.rows(),
         first_error=tally.first_error,
         warnings=(*tally.warnings.values(), *journal.warnings),
-        notes=(*points.notes, *_stale(journal.stale)),
+        notes=(*points.notes, *_stale_note(journal.stale)),
         labels=tuple(filter(is_label, points.columns)),
         least=least,
         best_held=tally.best_held.rows(),
@@ -165,23 +169,23 @@ def sweep(
     )
 
 
-def _stale(count: int) -> list[str]:
+def _stale_note(count: int) -> list[str]:
     return [f"{count} rows had been rated by an older or another model, and were solved again."] if count else []
 
 
-def _own_level(case: Case, accuracy: Accuracy) -> dict[str, float]:
+def _default_constraint(case: Case, accuracy: Accuracy) -> dict[str, float]:
     try:
         if accuracy.wave and has_wave(case) and case.system:
             check_ratable(case, accuracy)
             return {"radiated": case.system.share or solve_response(case, accuracy.wave_tolerance).radiated}
         field, solution = solve_field(case.design, accuracy.tolerance)
-    except SlotcoaxError:  # the case may only be a frame for its points
+    except SlotcoaxError:  # the case need not fit as it stands, since its points change it
         return {}
     return {} if not case.coupler else {"drive": solution.slot.drive} if solution.slot else {"coupling": field.coupling}
 
 
 def _identify(job: Job, points: SweepPoints) -> str:
-    """A digest of all that the results depend on. Outline files count by content, so a folder can be moved."""
+    """A digest of everything that the results depend on. It takes outline files by content, so a folder can move."""
     drawings = job.drawings | own_drawings(job.case)
     case = job.case.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
     accuracy = job.accuracy
@@ -193,16 +197,16 @@ def _identify(job: Job, points: SweepPoints) -> str:
     return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]  # the letter keeps a spreadsheet from seeing a number
 
 
-def _batches(points: SweepPoints, journal: Journal, size: int, most_waves: int) -> Iterator[list[Group]]:
+def _batches(points: SweepPoints, journal: Journal, size: int, most_solutions: int) -> Iterator[list[Group]]:
     def groups() -> Iterator[Group]:
         for indices in points.groups():
-            group, waves = Group(), set[str]()
+            group, solutions = Group(), set[str]()
             for index in (index for index in indices if not journal.done[index]):
                 group.append((index, row := points.row(index)))
-                waves.add(repr([value for key, value in row.values.items() if changes_the_wave(key)]))
-                if len(group) == _GROUP or len(waves) == most_waves:
+                solutions.add(repr([value for key, value in row.values.items() if changes_the_wave(key)]))
+                if len(group) == _MOST_POINTS or len(solutions) == most_solutions:
                     yield group
-                    group, waves = [], set()
+                    group, solutions = [], set()
             if group:
                 yield group
 

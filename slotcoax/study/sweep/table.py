@@ -17,21 +17,22 @@ from slotcoax.study.sweep.journal import Journal
 from slotcoax.study.sweep.points import SweepPoints
 
 _BEST = 5
-# Relative. The baseline's own row is on another mesh, and a tuned layer is within 2% of its share: both must count.
-_SAME = {"coupling": 2e-3, "drive": 2e-3, "radiated": 2e-2}
+# A row may fall short of a constraint by this fraction. The baseline's own row is solved on another mesh, and a tuned
+# layer is only within 2% of its radiated fraction, yet both must count.
+_SLACK = {"coupling": 2e-3, "drive": 2e-3, "radiated": 2e-2}
 HELD_COLUMNS = {"coupling": "field.coupling", "drive": "slot_field.drive", "radiated": "wave.radiated_at_centre"}
 
 
 def write_table(
     path: Path, points: SweepPoints, journal: Journal, length_units: str, sweep_id: str, tally: "Tally"
 ) -> None:
-    """One row at a time, so that memory does not grow with the sweep."""
+    """Write one row at a time, so that memory does not grow with the sweep."""
     columns = [*points.columns, *result_columns(journal.rows())]
     write_csv(path, columns, map(tally.count, _rows(points, journal, length_units, sweep_id)))
 
 
 def _rows(points: SweepPoints, journal: Journal, length_units: str, sweep_id: str) -> Iterator[Cells]:
-    """Swept lengths go back into the case's units, as they were typed."""
+    """The rows of the table, with swept lengths converted back to the case's units."""
     lengths = [
         key
         for key in points.columns
@@ -48,14 +49,14 @@ def _rows(points: SweepPoints, journal: Journal, length_units: str, sweep_id: st
 
 
 class Tally:
-    """``least`` holds the share, coupling or drive that a row needs to rank among the best that do their job."""
+    """Counts the rows and keeps the best. ``least`` is the radiated fraction, coupling or drive for ``best_held``."""
 
     def __init__(self, least: dict[str, float]) -> None:
         self.errors, self.first_error, self._seen, self._least = 0, "", 0, least
         self.passing: int | None = None
-        self.omissions = Omissions()  # in any solved row
+        self.omissions = Omissions()  # what any solved row leaves out
         self.warnings: dict[str, str] = {}
-        self.best, self.best_held = _Best(), _Best()
+        self.best, self.best_held = _BestRows(), _BestRows()
 
     def count(self, row: Cells) -> Cells:
         self._seen += 1
@@ -64,11 +65,11 @@ class Tally:
             return row
         if "rating.passes" in row:
             self.passing = (self.passing or 0) + row["rating.passes"]
-        has_volts = "slot_field.volts_per_line_volt" in row
+        has_slot_voltage = "slot_field.volts_per_line_volt" in row
         own = (
             "case.coupler.gap" in row and "ends.factor" not in row,
-            not has_volts,
-            has_volts and "wave.radiated" not in row,
+            not has_slot_voltage,
+            has_slot_voltage and "wave.radiated" not in row,
         )
         self.omissions = Omissions(*map(max, self.omissions, own))
         if row["warnings"] and len(self.warnings) < 3:
@@ -76,7 +77,7 @@ class Tally:
             self.warnings.setdefault(kind, f"In row {self._seen}: {row['warnings']}")
         entry = (_merit(row), -self._seen, row)
         self.best.offer(entry)
-        if all(row.get(HELD_COLUMNS[name], 0) >= least * (1 - _SAME[name]) for name, least in self._least.items()):
+        if all(row.get(HELD_COLUMNS[name], 0) >= least * (1 - _SLACK[name]) for name, least in self._least.items()):
             self.best_held.offer(entry)
         return row
 
@@ -87,7 +88,7 @@ def _merit(row: Cells) -> float:
     return float(row.get("rating.allowable_papr_db", field / limiting_peak_of(row)))
 
 
-class _Best:
+class _BestRows:
     def __init__(self) -> None:
         self._heap: list[tuple[float, int, Cells]] = []
 
