@@ -57,9 +57,11 @@ class _CaseKeys:
 
 
 def _matching(name: str) -> list[str]:
+    """The keys that a heading may mean. A fin's key counts only if no other does, so "angle" is the coupler's."""
     if headings.label_name(name):
         return []
-    return [key for key in FIELDS if name in (key, key.rpartition(".")[2], key.replace(".", "_"))]
+    found = [key for key in FIELDS if name in (key, key.rpartition(".")[2], key.replace(".", "_"))]
+    return [key for key in found if not key.startswith("fins.")] or found
 
 
 def _is_in_a_table(name: str) -> bool:
