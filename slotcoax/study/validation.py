@@ -1,4 +1,4 @@
-"""Checking the solver, there and then, against closed forms, an independent method and measured breakdown."""
+"""Checks of the installed solver against closed forms, independent methods and measured breakdown."""
 
 import json
 import math
@@ -22,8 +22,9 @@ from slotcoax.study.wave import solve_wave
 
 Known = dict[str, Any]
 Row = tuple[str, float, float | None, float | None, float]  # quantity, expected, computed, estimate, allowed
-_SECTION_DOUBT, _SLOT_DOUBT, _END_DOUBT = 1e-5, 1.5e-3, 3e-3  # of the known answers, their rounding included
-_WAVE_DOUBTS = {"radiated": 0.03, "slot_volts": 0.02, "s": 0.004, "real ends": 0.08}
+# The relative uncertainties of the known answers, including their rounding.
+_SECTION_UNCERTAINTY, _SLOT_UNCERTAINTY, _END_UNCERTAINTY = 1e-5, 1.5e-3, 3e-3
+_WAVE_UNCERTAINTY = {"radiated": 0.03, "slot_volts": 0.02, "s": 0.004, "real ends": 0.08}
 _HEMISPHERE = {
     "name": "hemisphere on a plane",
     "case": {
@@ -33,7 +34,7 @@ _HEMISPHERE = {
 }
 _WALL_CURVATURE = 1e-3  # the hemisphere's radius over the bore's
 _MEASURED_AIR = AirState(760.0, 25.0)
-_MEASURED_DOUBT = 0.06
+_MEASURED_TOLERANCE = 0.06
 # The American Institute of Electrical Engineers' early spark-gap table: by diameter (cm), each gap (cm) and its kV.
 _SPHERE_GAPS = {
     2.5: {0.58: 20, 0.95: 30, 1.17: 35},
@@ -45,7 +46,7 @@ _WIRE_RADII = (0.1, 0.25, 1, 5, 20)  # mm
 
 @dataclass(frozen=True)
 class Check(Record):
-    """Errors are relative, unless 0 is expected. The estimate is the solver's own, which it makes for the peaks."""
+    """``error`` is relative, unless 0 is expected. ``estimated_error`` is the solver's own, where it makes one."""
 
     section: str
     quantity: str
@@ -113,8 +114,9 @@ def validate(
     """Solve closed forms and independently solved sections and layers, and compare.
 
     A value passes if it is within its tolerance and within twice the solver's own estimate, or within the accuracy of
-    the known answer if that is coarser. The full-wave answers are good to 1% with square ends, and several with real.
-    The DC onset of breakdown must be within 6% of measured sphere gaps and of Peek's law for corona on wires.
+    the known answer if that is coarser. The known full-wave answers are good to 1% for bars with square ends, and to
+    several percent for rounded ends. The DC onset of breakdown must be within 6% of measured sphere gaps and of
+    Peek's law for corona on wires.
 
     Args:
         tolerance, end_tolerance, engine, wave_tolerance: As for ``rate``.
@@ -124,13 +126,13 @@ def validate(
     def rated(
         compare: Callable[[Known, Result], Iterator[Row]], wave: bool = False
     ) -> Callable[[Known], Iterator[Row]]:
-        closely: Known = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave_tolerance": wave_tolerance}
+        accuracy: Known = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave_tolerance": wave_tolerance}
         read = at_one_frequency if wave else lambda known: Case.from_dict(known["case"])
-        return lambda known: compare(known, rate(read(known), engine=engine, wave=wave, **closely))
+        return lambda known: compare(known, rate(read(known), engine=engine, wave=wave, **accuracy))
 
     cases: list[tuple[Known, Callable[[Known], Iterator[Row]]]] = [
-        *((known, rated(partial(_section_rows, doubt=0.0))) for known in _closed_forms()),
-        *((known, rated(partial(_section_rows, doubt=_SECTION_DOUBT))) for known in reference_sections()),
+        *((known, rated(partial(_section_rows, uncertainty=0.0))) for known in _closed_forms()),
+        *((known, rated(partial(_section_rows, uncertainty=_SECTION_UNCERTAINTY))) for known in reference_sections()),
         (_HEMISPHERE, rated(_hemisphere_rows)),
         *((known, rated(_layer_rows)) for known in reference_layers()),
         *((known, partial(_wave_rows, tolerance=wave_tolerance)) for known in reference_waves()),
@@ -152,27 +154,33 @@ def validate(
 
 def _wave_rows(known: Known, tolerance: float) -> Iterator[Row]:
     (point,) = solve_wave(Case.from_dict(known["case"]), wave_tolerance=tolerance).points
-    yield "radiated share", known["radiated"], point.radiated, point.relative_error, _WAVE_DOUBTS["radiated"]
-    yield "slot volts", known["slot_volts"], point.slot_volts, point.relative_error / 2, _WAVE_DOUBTS["slot_volts"]
+    yield "radiated fraction", known["radiated"], point.radiated, point.relative_error, _WAVE_UNCERTAINTY["radiated"]
+    yield (
+        "slot voltage",
+        known["slot_volts"],
+        point.slot_volts,
+        point.relative_error / 2,
+        _WAVE_UNCERTAINTY["slot_volts"],
+    )
     for name in ("s11", "s21"):
-        yield f"miss in {name}", 0.0, math.dist(getattr(point, name), known[name]), None, _WAVE_DOUBTS["s"]
+        yield f"error in {name}", 0.0, math.dist(getattr(point, name), known[name]), None, _WAVE_UNCERTAINTY["s"]
 
 
 def _rounded_rows(known: Known, result: Result) -> Iterator[Row]:
     assert result.wave
     yield (
-        "radiated share",
+        "radiated fraction",
         known["radiated"],
         result.wave.radiated,
         result.wave.relative_error,
-        _WAVE_DOUBTS["real ends"],
+        _WAVE_UNCERTAINTY["real ends"],
     )
     short = 20 * math.log10(known["ends_peak_per_m"] / result.hotspots["ends"].peak_per_m)
     yield "ends too low by, dB", 0.0, max(short, 0.0), None, MODEL_DB
 
 
 def _surface_rows(known: Known, result: Result) -> Iterator[Row]:
-    """The known field on the coupler is that of its middle alone, and the ends are meant to err high."""
+    """Two hotspots may be too high: the coupler's, known only at its middle, and the ends', which errs safe."""
     for name, peak in known["peak_per_m"].items():
         spot = result.hotspots[name]
         if name in ("coupler", "ends"):
@@ -181,33 +189,41 @@ def _surface_rows(known: Known, result: Result) -> Iterator[Row]:
             yield f"{name} in full wave, 1/m", peak, spot.peak_per_m, spot.relative_error, 10 ** (MODEL_DB / 20) - 1
 
 
-def _section_rows(known: Known, result: Result, doubt: float) -> Iterator[Row]:
+def _section_rows(known: Known, result: Result, uncertainty: float) -> Iterator[Row]:
     field, tolerance = result.field, layer_of(result).accuracy.tolerance
-    trusted = max(doubt, min(tolerance, max(2 * field.relative_error, 1e-5)))
+    allowed = max(uncertainty, min(tolerance, max(2 * field.relative_error, 1e-5)))
     for name, peak in known["peak_per_m"].items():
-        yield f"{name} peak, 1/m", peak, field.peak_per_m[name], field.relative_error, trusted
+        yield f"{name} peak, 1/m", peak, field.peak_per_m[name], field.relative_error, allowed
     yield (
         "capacitance, pF/m",
         1e12 * known["capacitance_f_per_m"],
         1e12 * field.capacitance_f_per_m,
         None,
-        max(tolerance, doubt),
+        max(tolerance, uncertainty),
     )
     if known.get("coupling"):
-        yield "coupling", known["coupling"], field.coupling, None, max(tolerance, doubt)
+        yield "coupling", known["coupling"], field.coupling, None, max(tolerance, uncertainty)
 
 
 def _layer_rows(known: Known, result: Result) -> Iterator[Row]:
     slot, ends, accuracy = result.slot_field, result.ends, layer_of(result).accuracy
     assert slot and ends
-    planar = _SLOT_DOUBT + accuracy.tolerance
-    solid = min(2 * ends.relative_error + _END_DOUBT, max(accuracy.end_tolerance, ends.relative_error + _END_DOUBT))
+    allowed_2d = _SLOT_UNCERTAINTY + accuracy.tolerance
+    allowed_3d = min(
+        2 * ends.relative_error + _END_UNCERTAINTY, max(accuracy.end_tolerance, ends.relative_error + _END_UNCERTAINTY)
+    )
     for name, peak in known["slot_peak_per_m"].items():
-        yield f"slot's {name} peak, 1/m", peak, slot.peak_per_m[name], slot.relative_error, planar
-    yield "drive", known["drive"], slot.drive, None, planar
-    yield "conductance, mS", 1e3 * known["conductance_s"], 1e3 * (slot.conductance_s or 0), None, _SLOT_DOUBT
-    yield "slot volts per line volt", known["volts_per_line_volt"], slot.volts_per_line_volt, None, _SLOT_DOUBT
-    yield "end factor", known["end_factor"], ends.factor, ends.relative_error, solid
+        yield f"slot's {name} peak, 1/m", peak, slot.peak_per_m[name], slot.relative_error, allowed_2d
+    yield "drive", known["drive"], slot.drive, None, allowed_2d
+    yield "conductance, mS", 1e3 * known["conductance_s"], 1e3 * (slot.conductance_s or 0), None, _SLOT_UNCERTAINTY
+    yield (
+        "slot voltage over line voltage",
+        known["volts_per_line_volt"],
+        slot.volts_per_line_volt,
+        None,
+        _SLOT_UNCERTAINTY,
+    )
+    yield "end factor", known["end_factor"], ends.factor, ends.relative_error, allowed_3d
     for name, peak in known["hotspots"].items():
         spot = result.hotspots[name]
         yield (
@@ -215,7 +231,7 @@ def _layer_rows(known: Known, result: Result) -> Iterator[Row]:
             peak,
             spot.peak_per_m,
             spot.relative_error,
-            planar if len(spot.point_mm) == 2 else solid,
+            allowed_2d if len(spot.point_mm) == 2 else allowed_3d,
         )
 
 
@@ -242,7 +258,7 @@ def _sphere_gap_rows(known: Known) -> Iterator[Row]:
         distance = np.linspace(0, gap / 100, 101)
         field = fields.sphere_gap_field(known["diameter"] / 200, gap / 100, distance)
         predicted = float(onset.dc_onset(distance, field, *_MEASURED_AIR))
-        yield f"spark at {gap:g} cm, kV", measured, predicted / 1e3, None, _MEASURED_DOUBT
+        yield f"spark at {gap:g} cm, kV", measured, predicted / 1e3, None, _MEASURED_TOLERANCE
 
 
 def _wires() -> list[Known]:
@@ -254,10 +270,10 @@ def _wires() -> list[Known]:
 
 
 def _corona_rows(known: Known, result: Result) -> Iterator[Row]:
-    """By the field lines of the solved section, as for any part."""
+    """The onset comes from field lines in the solved section, as it does for any part."""
     measured = float(onset.peek_field(1e-3 * result.case.line.inner_radius, *_MEASURED_AIR))
     predicted = dc_onset(layer_of(result).solution, None, _MEASURED_AIR).field
-    yield "corona, kV/cm", measured / 1e5, predicted / 1e5, None, _MEASURED_DOUBT
+    yield "corona, kV/cm", measured / 1e5, predicted / 1e5, None, _MEASURED_TOLERANCE
 
 
 def _closed_forms() -> Iterator[dict[str, Any]]:

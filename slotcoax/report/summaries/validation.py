@@ -1,4 +1,4 @@
-"""Expected against computed."""
+"""The printed table of the validation: each expected value beside the computed one."""
 
 from slotcoax.report.blocks import Block, Paragraph, Table, number
 from slotcoax.study.validation import Validation
