@@ -24,6 +24,7 @@ from .optimize.tune import Tuning as Tuning
 from .optimize.tune import tune_layer as tune_layer
 from .rating.ends import Ends as Ends
 from .rating.field import Field as Field
+from .rating.hipot import Hipot as Hipot
 from .rating.hotspots import Hotspot as Hotspot
 from .rating.result import Rating as Rating
 from .rating.result import Result as Result

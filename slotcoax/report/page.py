@@ -236,7 +236,7 @@ def _layer(result: Result) -> Sections:
         )
     if result.rating:
         sections.append(("Voltage budget", list(result_summary.rating(result, by_station=True))))
-    return sections
+    return [*sections, ("DC hi-pot test", [result_summary.hipot(result)])]
 
 
 def _picture(subject: Any, description: str) -> list[Picture]:

@@ -17,7 +17,7 @@ from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating import cautions
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Rating, Result, largest_peak, limiting_peak
+from slotcoax.rating.result import Rating, Result, air_caveats, largest_peak, limiting_peak
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, deviate
 from slotcoax.study.parts import Parts, Peaks
 
@@ -199,7 +199,7 @@ def _caveats(result: Result) -> tuple[str, ...]:
     if not (rating := result.rating):
         return ()
     close = cautions.too_close_to_call(result.hotspots, rating.required_safety_factor, bool(result.wave))
-    return (*close, *cautions.pass_caveats(result.case, result.wave, rating.safety_factor))
+    return (*close, *air_caveats(result), *cautions.pass_caveats(result.case, result.wave, rating.safety_factor))
 
 
 def first_misfit(case: Case, nominal: Result) -> CaseError | None:
