@@ -1,1 +1,1 @@
-"""Files and units in, frozen validated values out."""
+"""Reads case files and tables, with their units, into validated values that cannot change."""

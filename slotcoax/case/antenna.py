@@ -14,7 +14,7 @@ from slotcoax.common.errors import CaseError
 
 MOST_LAYERS = 64
 MOST_NULLS = 3
-LENGTH_KEYS: tuple[str, ...] = (
+LENGTH_KEYS = (
     "height",
     "gap",
     "slot_length",
@@ -23,8 +23,8 @@ LENGTH_KEYS: tuple[str, ...] = (
     "lower_short",
     "feed_height",
     "feed_clearance",
+    "max_fin_length",
 )
-LENGTH_KEYS += ("max_fin_length",)
 _DIPOLE_DBI = 2.15
 
 
@@ -65,7 +65,7 @@ class _NullFill(Quantity):
 
 
 class _Gain(Quantity):
-    """In dBd, unless it says dBi."""
+    """A gain, which is read in dBd unless its unit is dBi."""
 
     def read(self, value: object, length_units: str = "mm") -> float:
         if isinstance(value, str) and (written := re.fullmatch(r"(.*dB)([di])", value.strip(), re.IGNORECASE)):
@@ -105,12 +105,12 @@ class Antenna(CaseTable):
     feed_height: Annotated[float | None, HEIGHT] = None
     illumination: tuple[Illumination, ...] | None = None
     schedule: tuple[ScheduledLayer, ...] | None = None
-    remarks: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # on how its tables were read
-    files: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # from which they came
+    remarks: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # notes on how its tables were read
+    files: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # the files that they came from
 
     @property
     def null_fills(self) -> tuple[float, ...]:
-        """From the first null down, to the last one that is to be filled."""
+        """The fill that is wanted in each null, from the first below the beam to the last that is to be filled."""
         fills = self.null_fill if isinstance(self.null_fill, tuple) else (self.null_fill or 0.0,)
         return fills[: max((number for number, fill in enumerate(fills, 1) if fill), default=0)]
 
@@ -123,7 +123,9 @@ class Antenna(CaseTable):
                 read_layer_table(table, key, context)
             if key in table:
                 if not (isinstance(table[key], list | tuple) and table[key]):
-                    raise CaseError(key, f"must name a CSV file, or be [[antenna.{key}]] tables, one for each layer")
+                    raise CaseError(
+                        key, f"must name a CSV or .xlsx file, or be [[antenna.{key}]] tables, one for each layer"
+                    )
                 if len(table[key]) > MOST_LAYERS:
                     problem = f"has {len(table[key])} rows, over the limit of {MOST_LAYERS} layers"
                     raise CaseError(key, f"{problem}; remove row {MOST_LAYERS + 1} and those after it")

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Band(NamedTuple):
+class ChannelBand(NamedTuple):
     """A run of adjacent channels. ``signal`` is the bandwidth that the plan's usual OFDM signal occupies."""
 
     first: int
@@ -19,13 +19,13 @@ class Band(NamedTuple):
 
 class ChannelPlan(NamedTuple):
     label: str
-    bands: tuple[Band, ...]
+    bands: tuple[ChannelBand, ...]
 
-    def band_of(self, channel: int) -> Band | None:
+    def band_of(self, channel: int) -> ChannelBand | None:
         return next((band for band in self.bands if band.first <= channel <= band.last), None)
 
-    def band_near(self, frequency: float | None) -> Band:
-        """UHF if no frequency is known."""
+    def band_near(self, frequency: float | None) -> ChannelBand:
+        """The band that is nearest to the frequency, or the UHF band if there is no frequency."""
         if frequency is None:
             return self.bands[-1]
         return min(self.bands, key=lambda band: abs(band.middle(band.first) + band.middle(band.last) - 2 * frequency))
@@ -34,9 +34,11 @@ class ChannelPlan(NamedTuple):
 ATSC_SIGNAL = 5.832e6
 _US_BANDS = ((2, 4, 54e6), (5, 6, 76e6), (7, 13, 174e6), (14, 69, 470e6))
 PLANS = {
-    "us": ChannelPlan("US", tuple(Band(*band, 6e6, ATSC_SIGNAL) for band in _US_BANDS)),
-    "europe": ChannelPlan("European", (Band(5, 12, 174e6, 7e6, 6.66e6), Band(21, 69, 470e6, 8e6, 7.61e6))),
-    "japan": ChannelPlan("Japanese", (Band(13, 62, 470e6, 6e6, 5.572e6, offset=1e6 / 7),)),
+    "us": ChannelPlan("US", tuple(ChannelBand(*band, 6e6, ATSC_SIGNAL) for band in _US_BANDS)),
+    "europe": ChannelPlan(
+        "European", (ChannelBand(5, 12, 174e6, 7e6, 6.66e6), ChannelBand(21, 69, 470e6, 8e6, 7.61e6))
+    ),
+    "japan": ChannelPlan("Japanese", (ChannelBand(13, 62, 470e6, 6e6, 5.572e6, offset=1e6 / 7),)),
 }
 _OTHER_NAMES = {"usa": "us", "eu": "europe", "european": "europe", "jp": "japan", "japanese": "japan"}
 

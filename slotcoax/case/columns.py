@@ -26,7 +26,7 @@ class DesignRow:
 class Vocabulary(Protocol):
     @property
     def example(self) -> str:
-        """Headings to suggest."""
+        """Headings to suggest in a message."""
 
     @property
     def is_numeric(self) -> bool:
@@ -34,19 +34,19 @@ class Vocabulary(Protocol):
 
     @property
     def assumed_headings(self) -> tuple[str, ...]:
-        """Of a table that has none; empty if it must have them."""
+        """The headings to assume for a table that has none. Empty if a table must have its own."""
 
     def count_keys(self, cells: list[str]) -> tuple[int, int]:
         """How many of a row's cells look like keys, and how many could be headings of any kind."""
 
     def columns(self, heading: Row, body: list[Row]) -> tuple[list[Column], list[str]]:
-        """A column for each heading, and remarks."""
+        """A column for each heading, and remarks on how the headings were read."""
 
     def read(self, column: Column, text: str, length_units: str) -> Any:
         """A cell's value. Raises CaseError."""
 
 
-class Table(NamedTuple):
+class ColumnTable(NamedTuple):
     """``prose`` is the title, the comments and the footer. ``remarks`` say how the table was read."""
 
     columns: list[Column]
@@ -55,7 +55,7 @@ class Table(NamedTuple):
     remarks: list[str]
 
 
-def read_table(content: bytes, length_units: str, vocabulary: Vocabulary) -> Table:
+def read_table(content: bytes, length_units: str, vocabulary: Vocabulary) -> ColumnTable:
     sheet, start, remarks = _find_table(read_sheets(content, vocabulary.is_numeric), vocabulary)
     title, heading, body = sheet.rows[:start], sheet.rows[start], sheet.rows[start + 1 :]
     heading = heading if heading.cells[0] == "#" else heading.uncommented()
@@ -78,11 +78,14 @@ def read_table(content: bytes, length_units: str, vocabulary: Vocabulary) -> Tab
     mark = DecimalMark(row.cells[at] for row in body for at in numeric if at < len(row.cells))
     rows = [_values(row, columns, mark, length_units, vocabulary) for row in body]
     remarks += [*on_the_units, *on_the_columns, *mark.remarks, *headings.skipped(prose)]
-    return Table([column for column in columns if column.name], rows, prose, remarks)
+    return ColumnTable([column for column in columns if column.name], rows, prose, remarks)
 
 
 def _find_table(sheets: list[Sheet], vocabulary: Vocabulary) -> tuple[Sheet, int, list[str]]:
-    """The sheet and the row that name the most keys, and remarks. Any rows above that one are a title."""
+    """The sheet, the index of its heading row, and remarks.
+
+    The heading row is the one that names the most keys. Any rows above it are a title.
+    """
 
     def score(row: Row) -> float:
         keys, plausible = vocabulary.count_keys(cells := row.uncommented().cells)
@@ -138,7 +141,7 @@ def _unstacked(heading: Row, body: list[Row]) -> tuple[Row, list[Row]]:
 
 
 def _units_row(row: Row, columns: list[Column]) -> list[Column] | None:
-    """The columns with the units that the row gives, if that is what it is."""
+    """If the row is a row of units, the columns with those units. Otherwise None."""
     cells = {at: headings.bare_unit(cell) for at, cell in enumerate(row.cells[: len(columns)]) if columns[at].dimension}
     given, strange = dict[int, str](), []
     for at, cell in cells.items():
@@ -159,7 +162,10 @@ def _units_row(row: Row, columns: list[Column]) -> list[Column] | None:
 
 
 def _data_and_prose(body: list[Row], columns: list[Column], is_numeric: bool) -> tuple[list[Row], list[Row]]:
-    """A comment, or a footer, sets no key. One word in the table's own columns may still name the case as it is."""
+    """Split the rows under the headings into data and prose, which is the comments and the footer.
+
+    A row that holds only a one-word name is data: in a design table it stands for the case unchanged.
+    """
 
     def sets_a_key(row: Row) -> bool:
         keyed = [(column, cell) for column, cell in zip(columns, row.cells, strict=False) if cell and column.is_key]
@@ -174,7 +180,7 @@ def _data_and_prose(body: list[Row], columns: list[Column], is_numeric: bool) ->
         return row.sums_up or (row.commented and not (hash_is_a_name and sets_a_key(row)))
 
     def is_data(row: Row) -> bool:
-        """A sentence under the table is none. A row whose values are missing still has its own number."""
+        """A sentence under the table is not data. A row with only its number is data whose values are missing."""
         if is_numeric and row.apart and len(row.cells[0].split()) > 3:
             return False
         return sets_a_key(row) or (is_numeric and row.cells[0].isdigit() and len(row.cells[0]) < 4)
@@ -188,13 +194,13 @@ def _data_and_prose(body: list[Row], columns: list[Column], is_numeric: bool) ->
         if (body[at].apart and len(columns) > 1) or (" " in body[at].cells[0] and len(body[at].cells) == 1)
     )
     end = next(trailing, len(body))
-    if is_numeric and (spoilt := next((row for row in body[end:] if row.has_error), None)):
-        raise CaseError(f"line {spoilt.line}", "holds a spreadsheet's error in place of a number; correct that cell")
+    if is_numeric and (faulty := next((row for row in body[end:] if row.has_error), None)):
+        raise CaseError(f"line {faulty.line}", "holds a spreadsheet's error in place of a number; correct that cell")
     return [row for row in body[:end] if not is_comment(row)], [*filter(is_comment, body[:end]), *body[end:]]
 
 
 def _is_readable(column: Column, cell: str) -> bool:
-    """Text for a key that takes text, or what starts as a number and is no date."""
+    """Whether the cell could be a value: text for a key that takes text, or else a number that is not a date."""
     if not column.dimension:
         return " " not in cell or column.name != "coupler.shape"
     return (
@@ -228,7 +234,7 @@ def _values(row: Row, columns: list[Column], mark: DecimalMark, length_units: st
 
 
 def _with_unit(text: str, unit: str) -> str:
-    """A cell's own unit comes before its column's."""
+    """The cell with its column's unit added, unless it has a unit of its own."""
     try:
         return f"{text} {unit}" if unit and not units.split_quantity(text, "")[1] else text
     except ValueError:

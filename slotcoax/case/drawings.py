@@ -14,7 +14,7 @@ from slotcoax.common.errors import CaseError
 
 
 class Drawing(NamedTuple):
-    """A file's bytes. They travel with the case, so a worker needs no access to the file."""
+    """A file's bytes. They travel with the case, so a worker process needs no access to the file."""
 
     name: str
     content: bytes
@@ -24,7 +24,7 @@ class Drawing(NamedTuple):
         return cls(path.name, read_bytes(path))
 
     def packed(self) -> str:
-        """The value of ``coupler.file_data``: the name, a colon, and the bytes by zlib and base64."""
+        """The value of ``coupler.file_data``: the name, a colon, and the bytes in zlib and base64."""
         return f"{self.name}:{base64.b64encode(zlib.compress(self.content)).decode()}"
 
     def is_at(self, file: str) -> bool:
@@ -34,7 +34,7 @@ class Drawing(NamedTuple):
 
 
 def locate(file: object, folder: Path) -> Path:
-    """A path relative to the case file, with either kind of slash. One on a server is left as it is."""
+    """Resolve a path that is relative to the case file and has either kind of slash. A network path is not changed."""
     text = str(file).strip().replace("\\", "/")
     if re.match(r"//[^/]", text):
         return Path(text)
@@ -50,7 +50,11 @@ def relative(file: str, folder: Path) -> str:
 
 
 def find_drawing(file: str, packed: object, context: Mapping[str, Any]) -> tuple[str, Drawing]:
-    """From those that the case has already, from the case's own text, or from the disk unless that is ruled out."""
+    """The file's path and content.
+
+    It is looked for among the files that the case already holds, and then on the disk or in the case's packed copy.
+    If ``context`` has "files", those take the place of the disk.
+    """
     if known := context.get("drawings", {}).get(file):
         return file, known
     name = PurePosixPath(file.strip().replace("\\", "/")).name

@@ -13,7 +13,7 @@ from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, CaseTable
 from slotcoax.common.errors import CaseError
 
 MOST_FINS = 8  # for each slot
-LEAST_GAP = 0.005  # between a fin and a lip, another fin or the radome, over the radius there
+LEAST_GAP = 0.005  # from a fin to a lip, another fin or the radome, as a fraction of the radius there
 
 
 class Fin(CaseTable):
@@ -39,24 +39,24 @@ Fins = Annotated[tuple[Fin, ...] | None, BeforeValidator(_listed)]
 
 @dataclass(frozen=True)
 class Exterior:
-    """The radome, and the fins that have a length. With the pipe, it is the key of every solve of the outside."""
+    """The radome, and the fins that have a length. With the pipe, they determine the exterior field."""
 
     radome: Radome | None = None
     fins: tuple[Fin, ...] = ()
 
     @property
     def permittivity(self) -> float:
-        """The highest outside the pipe."""
+        """The highest relative permittivity outside the pipe."""
         return self.radome.permittivity if self.radome else 1.0
 
 
 def lip_angle(slot: Slot, radius: float) -> float:
-    """From a slot's centre line to where its lip's rounding ends on the pipe's outside, of this ``radius``."""
+    """The angle from a slot's centre line to the end of its lip's rounding, on a pipe of this outside ``radius``."""
     return math.degrees(math.asin(min(1.0, (slot.width / 2 + slot.lip_radius) / max(radius - slot.lip_radius, 1e-9))))
 
 
 def root_angle(thickness: float, radius: float) -> float:
-    """Half the angle that a fin's root takes up, with its part of the least gap."""
+    """Half the angle that a fin's root takes up, including half of the least gap."""
     return math.degrees(math.asin(min(1.0, thickness / 2 / radius)) + LEAST_GAP / 2)
 
 

@@ -60,8 +60,8 @@ def _line_size(value: object) -> str:
     name = re.sub(r"[\s-]+", "-", words.strip())
     if name not in LINE_SIZES:
         near = [size for size in LINE_SIZES if size.startswith(f"{name}-")]
-        mend = f"add the impedance: {' or '.join(near)}" if near else f"use {', '.join(LINE_SIZES)}"
-        raise CaseError("size", f'"{value}" is not a preset; {mend}')
+        remedy = f"add the impedance: {' or '.join(near)}" if near else f"use {', '.join(LINE_SIZES)}"
+        raise CaseError("size", f'"{value}" is not a preset; {remedy}')
     return name
 
 
@@ -115,9 +115,10 @@ class Slot(CaseTable):
     ends: Annotated[str, one_of(("square", "round"))] | None = None
 
     def square_length(self, wall: float) -> float:
-        """The length of the slot with square, sharp ends that takes as much metal away, and so acts about the same.
+        """The length of an equivalent slot with square, sharp ends.
 
-        The edges of a slot's ends are rounded as its lips are.
+        That slot removes the same volume of metal, and so behaves about the same. The edges of a slot's ends
+        are rounded as its lips are.
         """
         corner = 1 - math.pi / 4
         return (self.length or 0.0) + corner * (
@@ -139,7 +140,7 @@ class Radome(CaseTable):
 
 
 def _points(rows: Any, unit: str) -> tuple[tuple[float, ...], ...]:
-    """In ``unit``, whatever unit a cell has of its own."""
+    """An outline's points in ``unit``. A cell that has a unit of its own is converted."""
     try:
         unit = units.LENGTH.unit(units.tidy(unit))
         points = tuple(tuple(_in_unit(cell, unit) for cell in row) for row in rows)

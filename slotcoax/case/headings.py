@@ -1,4 +1,4 @@
-"""What a table says of itself: its headings, and the text that stands around it."""
+"""Reads a table's headings, and the title and footer around it."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -29,7 +29,7 @@ class Column(NamedTuple):
 
 
 def readings(cell: str) -> Iterator[tuple[str, str]]:
-    """The name and unit that a heading may be: "gap (mm)", "gap_mm", "gap, in" and "gap in inches" all have one."""
+    """Each way to read a heading as a name and a unit, as in "gap (mm)", "gap_mm", "gap, in" or "gap in inches"."""
     if bracketed := _BRACKETED.fullmatch(cell := units.tidy(cell)):
         yield bracketed[1], bracketed[2].strip()
         return
@@ -39,7 +39,7 @@ def readings(cell: str) -> Iterator[tuple[str, str]]:
 
 
 def words(heading: str) -> str:
-    """In lower case, with one space between them: "Slot_Length" and "SlotLength" are "slot length"."""
+    """A heading's words, in lower case with single spaces: "Slot_Length" and "SlotLength" give "slot length"."""
     return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading).casefold()))
 
 
@@ -50,7 +50,7 @@ def label_name(cell: str) -> str | None:
 
 
 def bare_unit(cell: str) -> str:
-    """A cell of a row of units."""
+    """The unit in a cell of a row of units, without its brackets."""
     return units.tidy(cell).strip("()[] ").removeprefix("-")
 
 

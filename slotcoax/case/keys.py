@@ -65,18 +65,21 @@ def known_key(key: object) -> str:
 
 
 def changes_the_section(key: str) -> bool:
-    """Whether a key is part of ``Case.design``, the key of the static solves."""
+    """Whether a key is part of ``Case.design``, on which the static solutions depend."""
     return key.startswith(("line.", "slot.", "coupler."))
 
 
 def changes_the_bar(key: str) -> bool:
-    """Whether a key changes the bar and its closed pipe, in a centred line. It groups work, and decides no result."""
+    """Whether a key changes the 3D model of the bar's ends, in a centred line.
+
+    This is used only to group a sweep's points, and no result depends on it.
+    """
     elsewhere = ("line.wall", "coupler.angle", "coupler.clearance")
     return changes_the_section(key) and key not in elsewhere and (key == "slot.count" or not key.startswith("slot."))
 
 
-def changes_the_wave(key: str) -> bool:
-    """Whether a key is part of a wave's key. Like the last, it groups work and decides no result."""
+def changes_the_full_wave_solution(key: str) -> bool:
+    """Whether a key changes the full-wave solution. This too is used only to group a sweep's points."""
     in_the_band = key.startswith("system.stations.") and key.endswith((".channel", ".frequency", ".bandwidth"))
     return (
         changes_the_section(key) or key.startswith(("radome.", "fins.")) or in_the_band or key == "system.channel_plan"
@@ -108,7 +111,7 @@ def read_value(key: str, value: object, length_units: str, folder: Path) -> Any:
 
 
 def flatten(table: Mapping[str, Any], leaves: tuple[str, ...] = ()) -> dict[str, Any]:
-    """Dotted keys from nested tables, as TOML reads ``coupler.gap = 1``. One with a ``leaves`` key stays whole."""
+    """Turn nested tables into dotted keys, like ``coupler.gap``. A table with a key in ``leaves`` is kept."""
     flat: dict[str, Any] = {}
     for key, value in spelled_keys(table).items():
         nested = isinstance(value, Mapping) and not any(key_name(name) in leaves for name in value)
@@ -150,7 +153,7 @@ def _set(node: Any, path: list[str], value: Any, key: str) -> Any:
     if not path:
         return value
     if isinstance(node, list | tuple):
-        if not path[0].isdigit():  # no station or fin named: every one
+        if not path[0].isdigit():  # with no number, the key is set in every station or fin
             return [_set(item, path, value, key) for item in node]
         if int(path[0]) >= len(node):
             raise CaseError(key, f"there is no entry {path[0]}; they are numbered from 0 to {len(node) - 1}")

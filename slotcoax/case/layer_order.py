@@ -1,4 +1,4 @@
-"""Which end of a table of layers is the bottom of the antenna."""
+"""Decides which end of a table of layers is the bottom of the antenna."""
 
 import re
 from collections.abc import Iterator
@@ -50,7 +50,9 @@ def from_the_bottom(table: NumberTable) -> tuple[list[dict[str, float]], list[st
     )
     if clash := next((one for one in evidence if one.top_first != evidence[0].top_first), None):
         problem = f"{evidence[0].source} and {clash.source} disagree on which row is the top layer"
-        raise CaseError("", f"{problem}; number the layers 1, 2, 3 from the bottom up, and say nothing else")
+        raise CaseError(
+            "", f"{problem}; number the layers 1, 2, 3 from the bottom up, and remove any other note on their order"
+        )
     top_first, source = evidence[0] if evidence else (not rising, f'the column "{column[0] if column else ""}"')
     if top_first:
         remarks.append(f"the first row is the top layer, going by {source}")
@@ -60,7 +62,7 @@ def from_the_bottom(table: NumberTable) -> tuple[list[dict[str, float]], list[st
 
 
 def _layer_numbers(table: NumberTable) -> tuple[tuple[str, list[str]] | None, list[int]]:
-    """The column that numbers the layers, if any. One that only counts the rows gives way to a better one."""
+    """The column that numbers the layers, if any, and its numbers. Layer numbers are preferred to row numbers."""
 
     def headed(pattern: re.Pattern[str]) -> list[tuple[str, list[str]]]:
         return [one for one in table.others if pattern.fullmatch(headings.words(re.split(r"[(\[,]| from ", one[0])[0]))]

@@ -16,7 +16,7 @@ from slotcoax.common.errors import CaseError, naming_file
 HEIGHT = Quantity(units.LENGTH, -1e6, 1e6)
 AMPLITUDE, PHASE = Quantity(units.FRACTION, 1e-3, 1e3), Quantity(units.ANGLE, -36000, 36000)
 COLUMNS = {"schedule": ("height", "gap", "slot_length"), "illumination": ("amplitude", "phase")}
-_OF_THE_WHOLE = {"short": SIZE, "lower_short": SIZE, "feed_height": HEIGHT}  # a schedule's table may give these too
+_SHORTS_AND_FEED = {"short": SIZE, "lower_short": SIZE, "feed_height": HEIGHT}  # a schedule's table may give these too
 _HEIGHTS = (
     Heading(
         qualified("(?:cent(?:re|er) )?(?:height|ht|elevation|elev|z)"), "(?<!bar )(?<!feed )height|elevation", HEIGHT
@@ -29,7 +29,7 @@ _HEADINGS: dict[str, dict[str, tuple[Heading, ...]]] = {
         "slot_length": (
             Heading("slot(?: ?(?:length|len|l))?|length(?: of slot)?", r"slot length|slot(?!s? \w{3})", SIZE),
         ),
-        **{name: (Heading(name.replace("_", " "), "", size),) for name, size in _OF_THE_WHOLE.items()},
+        **{name: (Heading(name.replace("_", " "), "", size),) for name, size in _SHORTS_AND_FEED.items()},
     },
     "illumination": {
         "amplitude": level_headings(AMPLITUDE.least, AMPLITUDE.most),
@@ -40,7 +40,7 @@ _HEADINGS: dict[str, dict[str, tuple[Heading, ...]]] = {
 
 
 def read_layer_table(table: dict[str, Any], key: str, context: Mapping[str, Any]) -> None:
-    """Put a file's rows in the place of its name, so that the case is whole without the file."""
+    """Replace the file's name in ``table[key]`` with its rows, so that the case no longer needs the file."""
     try:
         file, found = find_drawing(table[key], None, context)
     except CaseError as error:
@@ -71,7 +71,7 @@ def kind_of_layer_table(content: bytes) -> str:
 
 def _take_shorts_and_feed(table: dict[str, Any], rows: list[dict[str, float]], length_units: str) -> list[str]:
     remarks = []
-    for name, quantity in _OF_THE_WHOLE.items():
+    for name, quantity in _SHORTS_AND_FEED.items():
         if len(values := {row[name] for row in rows if name in row}) > 1:
             raise CaseError(name, "has several values; give it in one row")
         if values:
@@ -82,7 +82,7 @@ def _take_shorts_and_feed(table: dict[str, Any], rows: list[dict[str, float]], l
 
 
 def _refuse_lagging_phases(numbers: NumberTable) -> None:
-    """The other sign convention would tilt the beam the other way."""
+    """Refuse a table whose text suggests the other sign convention, which would tilt the beam the other way."""
     for row in numbers.prose:
         if re.search(r"(?i)\b(?:lag(?:s|ging)?|delay(?:s|ed)?)\b", row.text) and not re.search(
             r"(?i)\b(?:negative|minus)\b[^,;.]*\b(?:lag|delay)|\bpositive\b[^,;.]*\blead", row.text

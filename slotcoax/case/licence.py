@@ -18,7 +18,7 @@ _WIDEST_STEP = 45.0  # degrees
 
 
 def read_pattern(table: dict[str, Any], context: Mapping[str, Any]) -> None:
-    """Put a name's usual spelling, or a table's rows, in the place of ``table["pattern"]``."""
+    """Replace ``table["pattern"]`` with the name's usual spelling, or with the rows of its table."""
     given, remarks = table["pattern"], list[str]()
     if isinstance(given, str) and (name := given.strip().casefold()) in NAMED_PATTERNS:
         table["pattern"] = name
@@ -30,7 +30,7 @@ def read_pattern(table: dict[str, Any], context: Mapping[str, Any]) -> None:
             rows, remarks = read_azimuth_table(given.encode(errors="replace"))
             remarks = [f"antenna.pattern: {remark}." for remark in remarks]
         elif not Path(given).suffix:
-            raise CaseError("", f'"{given}" is no table\'s file or known name; {suggest(given, NAMED_PATTERNS)}')
+            raise CaseError("", f'"{given}" is neither a file nor a known pattern; {suggest(given, NAMED_PATTERNS)}')
         else:
             file, found = find_drawing(given, None, context)
             with naming_file(Path(file).name):

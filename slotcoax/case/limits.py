@@ -1,4 +1,4 @@
-"""The [limits] table: what a design may choose. A dimension that the case gives, or gives a range for, is not bound."""
+"""The [limits] table: the bounds on what ``design`` may choose. They do not apply to a value or range in the case."""
 
 from typing import Annotated
 

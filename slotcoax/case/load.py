@@ -38,8 +38,8 @@ def tables_of_file(path: PathLike, overrides: Mapping[str, Any] | None) -> tuple
     file = Path(path)
     if shape := _DRAWINGS.get(file.suffix.lower()):
         coupler = f'shape = "{shape}", file = "{file.name}" and a gap'
-        mend = f"run slotcoax new case.toml, give its [coupler] {coupler}, and solve that"
-        raise CaseError("", f"is a drawing, not a case; to rate it, {mend}", str(file))
+        remedy = f"run slotcoax new case.toml, give its [coupler] {coupler}, and solve that"
+        raise CaseError("", f"is a drawing, not a case; to rate it, {remedy}", str(file))
     return read_tables(read_bytes(file), overrides, {"folder": file.parent, "source": str(file)})
 
 
@@ -83,7 +83,7 @@ def _refuse_other_files(data: dict[str, Any]) -> None:
 
 
 def as_case(case: CaseLike) -> Case:
-    """What the public functions take: a case, or the path of one."""
+    """The case that a public function was given, either as a Case or as the path of one."""
     if isinstance(case, str | os.PathLike):
         return load_case(case)
     if not isinstance(case, Case):
@@ -117,7 +117,7 @@ def _read_json(text: str) -> dict[str, Any]:
 
 
 def _as_paths(value: str) -> str:
-    r"""TOML would read the \n and \t of "parts\new\tip.dxf" as escapes. Only \\ and \u00e9 are taken as meant so."""
+    r"""TOML would read the \n and \t of "parts\new\tip.dxf" as escapes. Only \\ and \u00e9 are kept as escapes."""
     return re.sub(
         r'"([^"\n]*)"', lambda path: path[0] if _ONLY_ESCAPES.fullmatch(path[1]) else path[0].replace("\\", "/"), value
     )
@@ -133,17 +133,17 @@ def _read_toml(text: str) -> dict[str, Any]:
         except ValueError as error:
             found = re.search(r"at line (\d+)", str(error))
             number = int(found[1]) if found else len(lines)
-            mended = _as_meant(lines[number - 1])
-            if number in repaired or len(repaired) > 200 or mended == lines[number - 1]:
+            corrected = _as_meant(lines[number - 1])
+            if number in repaired or len(repaired) > 200 or corrected == lines[number - 1]:
                 shown = text.split("\n")[number - 1].strip()[:80]
                 problem = f'cannot read `{shown}` ({error}); write each key once, like gap = 25 or power = "30 kW"'
                 raise CaseError(f"line {number}", problem) from None
             repaired.add(number)
-            lines[number - 1] = mended
+            lines[number - 1] = corrected
 
 
 def _as_meant(line: str) -> str:
-    """Mend a line that TOML refuses but a person can read: ``power = 30kW``, ``vswr = 1,1``, curly quotes."""
+    """Correct a line that TOML refuses but a person can read: ``power = 30kW``, ``vswr = 1,1``, curly quotes."""
     line = line.replace("\xa0", " ").replace("“", '"').replace("”", '"').replace("‘", "'").replace("’", "'")
     if not (match := _ASSIGNMENT.fullmatch(line)):
         return line

@@ -27,7 +27,7 @@ OR_DESIGN = ", or let slotcoax design choose what the case leaves out"
 
 
 class Design(NamedTuple):
-    """The metal alone: the key of the static solves, which hold no frequency. ``units`` only words the messages."""
+    """The metal parts alone, which are all that the static solutions depend on. ``units`` is only for messages."""
 
     line: Line
     slot: Slot | None = None
@@ -36,7 +36,7 @@ class Design(NamedTuple):
 
     @property
     def sectors(self) -> int:
-        """How many times the slot and coupler repeat round the pipe. A closed pipe has one coupler."""
+        """How many times the slot and coupler repeat around the pipe. A closed pipe has one coupler."""
         return self.slot.count if self.slot else 1
 
     @property
@@ -46,7 +46,7 @@ class Design(NamedTuple):
 
     @property
     def endless(self) -> "Design":
-        """Without the sizes along the line, on which the section's fields do not depend."""
+        """The design without its lengths along the line, on which the section's fields do not depend."""
         return self._replace(
             slot=self.slot and self.slot.model_copy(update={"length": None, "ends": None}),
             coupler=self.coupler and self.coupler.model_copy(update={"length": None, "end_radius": None}),
@@ -57,7 +57,7 @@ class Design(NamedTuple):
 
 
 def _plan(kind: Any) -> GetPydanticSchema:
-    """Annotation of a table that reads and writes itself."""
+    """The annotation for a table whose class has its own ``read`` and ``write``."""
 
     def read(data: object, info: ValidationInfo) -> Any:
         context = info.context or {}
@@ -126,7 +126,7 @@ class Case(CaseTable, Displayable):
         return data
 
     def to_json_data(self) -> dict[str, Any]:
-        """As a result holds it: with the coupler's file inside, so that it opens on any machine."""
+        """The case as a result holds it, with the coupler's file packed inside so that it opens on any machine."""
         data = self.to_dict()
         if self.coupler and self.coupler.file and self.coupler.drawing:
             file = (
@@ -159,14 +159,17 @@ AnyCase = TypeVar("AnyCase", bound=Case)
 
 
 def _check_slot_voltage(slot: Slot | None, coupler: Coupler | None, system: System) -> None:
-    """The slot's voltage needs its length and every frequency, and a share unless the whole layer can be solved."""
+    """The slot voltage needs the slot's length and every station's frequency.
+
+    It also needs a stated radiated fraction, unless the whole layer can be solved for it.
+    """
     if not (system.share or (slot and slot.length)):
         return
     needs = {
         "slot.length": (slot and slot.length, f"slot.length, like {units.example_length(260, 10.25)}"),
         "system.radiated": (
             system.share or not coupler or coupler.has_ends,
-            'coupler.length, so that the share is solved, or system.radiated, like "4 %", or system.layers',
+            'coupler.length, so that the whole layer is solved, or system.radiated, like "4 %", or system.layers',
         ),
     } | {
         f"system.stations.{index}.channel": (
@@ -175,14 +178,14 @@ def _check_slot_voltage(slot: Slot | None, coupler: Coupler | None, system: Syst
         )
         for index, station in enumerate(system.stations)
     }
-    if missing := {key: mend for key, (given, mend) in needs.items() if not given}:
+    if missing := {key: remedy for key, (given, remedy) in needs.items() if not given}:
         raise CaseError(
             next(iter(missing)), f"is missing, and the slot's voltage needs it; add {'; and '.join(missing.values())}"
         )
 
 
 def value_of(case: Case, key: str) -> Any:
-    """A dotted key of the line, slot, coupler, fins, system or air; None if the case lacks it, or its fins differ."""
+    """The value of a dotted key. None if the case lacks it, or if it names all the fins and they differ."""
     table, _, name = key.partition(".")
     if table == "fins":
         number, _, name = name.rpartition(".")

@@ -1,4 +1,4 @@
-"""Tables of numbers under the headings that engineers give them. Any bad cell is an error."""
+"""Reads tables of numbers under the headings that engineers give them. Any cell that cannot be read is an error."""
 
 import difflib
 import math
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from slotcoax.case import headings, units
-from slotcoax.case.columns import Table, read_table
+from slotcoax.case.columns import ColumnTable, read_table
 from slotcoax.case.headings import Column
 from slotcoax.case.tables import Row, is_number, read_sheets
 from slotcoax.case.values import Quantity
@@ -17,7 +17,7 @@ from slotcoax.common.errors import CaseError
 
 @dataclass(frozen=True, eq=False)
 class _RelativeField(units.Dimension):
-    """A level in any form, read as a field. ``is_power`` says what a number with no unit, or a percentage, is."""
+    """A level in any form, read as a relative field. With ``is_power``, a bare number or a percentage is a power."""
 
     is_power: bool = False
 
@@ -65,7 +65,7 @@ class Heading(NamedTuple):
 
 
 def level_headings(least: float, most: float) -> tuple[Heading, ...]:
-    """A relative field, given as a field, in dB or as a power."""
+    """The headings of a relative field, which may be given as a field, in dB or as a power."""
     field = (
         r"amplitude|ampl?|magnitude|mag|field(?: strength| ratio)?|voltage|weight|excitation|level|e|e emax|rf|value|db"
     )
@@ -77,7 +77,7 @@ def level_headings(least: float, most: float) -> tuple[Heading, ...]:
 
 
 def qualified(pattern: str) -> str:
-    """With any of the words that add nothing, as in "relative phase" or "layer height"."""
+    """The pattern, allowing words that do not change its meaning, as in "relative phase" or "layer height"."""
     return rf"{_QUALIFIER}(?:{pattern})s?"
 
 
@@ -123,7 +123,7 @@ def read_numbers(
 
 
 def headings_found(content: bytes, wanted: Mapping[str, tuple[Heading, ...]], required: tuple[str, ...]) -> int:
-    """The most of the required columns that any one of the first rows names."""
+    """The largest number of required columns that any one of the first rows names."""
     vocabulary = _Vocabulary({name: wanted[name] for name in required}, required, ())
     rows = (row for sheet in read_sheets(content, may_be_aligned=True) for row in sheet.rows[:50])
     return min(len(required), max((vocabulary.count_keys(row.uncommented().cells)[0] for row in rows), default=0))
@@ -136,7 +136,7 @@ def unused(columns: list[tuple[str, list[str]]]) -> list[str]:
     return [f"the columns {', '.join(names)} are not used" if names[1:] else f"the column {names[0]} is not used"]
 
 
-def _check_agreement(table: Table, first: Column, repeat: Column) -> None:
+def _check_agreement(table: ColumnTable, first: Column, repeat: Column) -> None:
     """Two forms of one quantity must agree as far as rounding allows. Levels need only be in proportion."""
     rows = [row for row in table.rows if first.name in row.values and repeat.name in row.values]
     one, other = ([row.values[column.name] for row in rows] for column in (first, repeat))

@@ -9,7 +9,7 @@ from typing import Any
 from slotcoax.case import units
 from slotcoax.case.hardware import Coupler
 from slotcoax.case.keys import changes_the_section, flatten, known_key, quantity_of, read_value
-from slotcoax.case.service import SHARE
+from slotcoax.case.service import RADIATED_FRACTION
 from slotcoax.case.units import Typed, as_typed
 from slotcoax.case.values import SIZE, Quantity, spelled_keys, suggest
 from slotcoax.common.errors import CaseError
@@ -46,13 +46,13 @@ SEARCHED_SLOT_KEYS = ("slot.lip_radius", "slot.width", "slot.length")
 
 
 def full_key(name: str) -> str:
-    """[optimize] names the coupler's keys without their table."""
+    """The dotted key for a name in [optimize], where the coupler's keys are written without their table."""
     return name if "." in name else f"coupler.{name}"
 
 
 def _level(key: str, value: object) -> float | str:
     if not (isinstance(value, str) and value.strip().isalpha()):
-        return _read(key, SHARE if key == "radiated" else _COUPLING, value)
+        return _read(key, RADIATED_FRACTION if key == "radiated" else _COUPLING, value)
     if (word := value.strip().casefold()) not in ("keep", "free"):
         raise CaseError(key, f'"{word}" is not known; use "keep", "free" or a number like 0.05')
     return word
@@ -60,7 +60,10 @@ def _level(key: str, value: object) -> float | str:
 
 @dataclass(frozen=True)
 class SearchPlan:
-    """Shapes to try (none: the baseline's), keys to search or fix, and the levels that was asked for."""
+    """The [optimize] table. With no ``shapes``, the baseline's is searched.
+
+    ``levels`` has the constraints on the radiated fraction, the drive and the coupling.
+    """
 
     shapes: tuple[str, ...] = ()
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)

@@ -18,7 +18,7 @@ _Columns = dict[str, tuple[int, str]]  # for x, y, z and r: the place and the un
 
 
 class PointTable(NamedTuple):
-    """Rows of x, y and radius. ``stated`` is the table's own unit, which they are in unless another was asked for."""
+    """Rows of x, y and radius. They are in the table's own unit, ``stated``, unless another unit was asked for."""
 
     points: list[tuple[float, ...]]
     stated: str | None
@@ -28,8 +28,8 @@ class PointTable(NamedTuple):
 
 def read_points(content: bytes, file_units: str | None = None) -> PointTable:
     rows = _in_columns(read_rows(content))
-    if spoilt := next((row for row in rows if row.has_error), None):
-        raise CaseError(f"line {spoilt.line}", "holds a spreadsheet's error in place of a number; mend that cell")
+    if faulty := next((row for row in rows if row.has_error), None):
+        raise CaseError(f"line {faulty.line}", "holds a spreadsheet's error in place of a number; correct that cell")
     data = [at for at, row in enumerate(rows) if not row.commented and sum(map(is_number, row.cells)) >= 2]
     if len(data) < 3:
         raise CaseError("", "has fewer than three points; give a row of x, y and an optional corner radius for each")
@@ -41,7 +41,7 @@ def read_points(content: bytes, file_units: str | None = None) -> PointTable:
     for row in [*above, *below]:
         under_the_headings = bool(used) and used[0].line < row.line < body[0].line
         if not (row.line in taken or row.commented) and (under_the_headings or _is_like(row, body[0])):
-            raise CaseError(f"line {row.line}", 'is neither headings nor a point; mend it, or start it with "#"')
+            raise CaseError(f"line {row.line}", 'is neither headings nor a point; correct it, or start it with "#"')
     headings.refuse_data_as_title(row for row in above if row.line not in taken)
 
     mark = DecimalMark(cell for row in body for cell in row.cells)
@@ -57,7 +57,7 @@ def read_points(content: bytes, file_units: str | None = None) -> PointTable:
             raise CaseError("file_units", "has numbers in several units, and some in none; give the unit of those")
         remarks.append(f"lengths are in {stated}, as its cells say")
     scale = units.LENGTH.scales.get(file_units or stated or "", 1.0)
-    # One unit that all the columns share may be overridden.
+    # file_units overrides the headings only if they all give the same unit.
     fixed = [columns.get(axis, (0, ""))[1] if len(headed) > 1 else "" for axis in "xyrz"]
     numbers = [
         [
@@ -80,7 +80,7 @@ def read_points(content: bytes, file_units: str | None = None) -> PointTable:
 
 
 def _in_columns(rows: list[Row]) -> list[Row]:
-    """The columns may be set off by spaces, and then any commas are decimal marks."""
+    """Split the rows again if spaces separate the columns. Any commas are then decimal marks."""
     numeric = [row for row in rows if re.match(r"[-+−.,]?\d", row.cells[0])]
     spaced = sum(
         len(row.cells) == 1 or any(re.search(r"\d\s+[-+−.,]?\d+(?![\d/⁄])", cell) for cell in row.cells)
@@ -105,7 +105,7 @@ def _is_like(row: Row, point: Row) -> bool:
 
 
 def _heading(cell: str) -> tuple[str, str]:
-    """x, y, z or r, with its unit; nothing for any other heading."""
+    """A heading's name (x, y, z or r) and unit. Both are empty for any other heading."""
     for name, unit in headings.readings(cell):
         if axis := _AXIS.fullmatch(key_name(name)):
             return axis[1], unit
@@ -115,7 +115,7 @@ def _heading(cell: str) -> tuple[str, str]:
 
 
 def _columns(above: list[Row], body: list[Row]) -> tuple[_Columns, list[Row], list[str]]:
-    """Where x, y and the radius stand, the rows that said so, and any doubts."""
+    """The columns of x, y and the radius, the heading rows that named them, and any warnings."""
     widest = max(body, key=lambda row: len(row.cells))
     for at, row in reversed(list(enumerate(above))):
         cells = row.cells if row.cells[0] == "#" else row.uncommented().cells
@@ -124,13 +124,13 @@ def _columns(above: list[Row], body: list[Row]) -> tuple[_Columns, list[Row], li
             continue
         if twice := next((name for name, _ in named if name and [one for one, _ in named].count(name) > 1), None):
             raise CaseError(f"line {row.line}", f"has two columns for {twice}; keep one")
-        strangers = [
+        unknown = [
             cell
             for cell, (name, _) in zip(cells, named, strict=True)
             if cell and not name and not headings.label_name(cell)
         ]
-        if strangers and "r" not in dict(named):
-            raise CaseError(f"line {row.line}", f'the column "{strangers[0]}" is not known; name it radius or note')
+        if unknown and "r" not in dict(named):
+            raise CaseError(f"line {row.line}", f'the column "{unknown[0]}" is not known; name it radius or note')
         if len(widest.cells) > len(cells):
             problem = "has more cells than the headings; with decimal commas, separate the columns by semicolons"
             raise CaseError(f"line {widest.line}", problem)
@@ -143,7 +143,7 @@ def _columns(above: list[Row], body: list[Row]) -> tuple[_Columns, list[Row], li
                 }
                 if given["x"] and all(unit in ("", given[name]) for name, (_, unit) in columns.items()):
                     return {name: (place, given[name]) for name, (place, _) in columns.items()}, [row, following], []
-        return columns, [row], [f'The column "{cell}" is not used.' for cell in strangers]
+        return columns, [row], [f'The column "{cell}" is not used.' for cell in unknown]
     if len(widest.cells) > 3:
         raise CaseError(f"line {widest.line}", "has more than three cells; head the columns x, y and radius")
     if len(widest.cells) == 3:

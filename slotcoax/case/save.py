@@ -19,7 +19,7 @@ from slotcoax.case.text import decode, read_bytes
 from slotcoax.common.errors import CaseError
 from slotcoax.common.files import PathLike, write_text
 
-_NUMBER_LIST = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")  # written a number a line, but easier read on one
+_NUMBER_LIST = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")  # written one number to a line, but easier to read on one
 _HANDY_UNITS = {"W": ("kW", 1e3), "Hz": ("MHz", 1e6), "V": ("kV", 1e3)}
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from slotcoax.case import units
-from slotcoax.case.channels import ATSC_SIGNAL, PLANS, Band, channel_centre, plan_name
+from slotcoax.case.channels import ATSC_SIGNAL, PLANS, ChannelBand, channel_centre, plan_name
 from slotcoax.case.values import CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError
 
@@ -19,14 +19,14 @@ class Station(CaseTable):
     channel: Annotated[int | None, Quantity(units.CHANNEL, 2, 69, whole=True)] = None
     frequency: Annotated[float | None, Quantity(units.FREQUENCY, 1e6, 1e10)] = None
     bandwidth: Annotated[float, Quantity(units.FREQUENCY, 1e3, 1e8)] = ATSC_SIGNAL
-    channel_plan: str = Field(default="us", exclude=True, repr=False)  # its system's
+    channel_plan: str = Field(default="us", exclude=True, repr=False)  # copied from the [system] table
 
     @property
     def centre_frequency(self) -> float | None:
         return self.frequency or (channel_centre(self.channel, self.channel_plan) if self.channel else None)
 
     @property
-    def band(self) -> Band:
+    def band(self) -> ChannelBand:
         plan = PLANS[self.channel_plan]
         return plan.band_of(self.channel or 0) or plan.band_near(self.frequency)
 
@@ -65,22 +65,22 @@ def _check_channel(station: Station, channel: int) -> None:
         raise CaseError("bandwidth", f"{problem}; {remedy} the centre frequency in place of the channel")
 
 
-class _Share(Quantity):
+class _RadiatedFraction(Quantity):
     def read(self, value: object, length_units: str = "mm") -> float:
-        share = super().read(value)
-        if 1 < share <= 100 and "%" not in str(value):
+        fraction = super().read(value)
+        if 1 < fraction <= 100 and "%" not in str(value):
             raise ValueError(
                 f"{units.as_typed(value)} is more than all of the power; "
-                f'for {share:g} % write "{share:g} %" or {share / 100:g}'
+                f'for {fraction:g} % write "{fraction:g} %" or {fraction / 100:g}'
             )
-        if not 0 < share <= 1:
+        if not 0 < fraction <= 1:
             raise ValueError(
                 f'{units.as_typed(value)} is not allowed; it must be above 0 and at most 1, like 0.04 or "4 %"'
             )
-        return share
+        return fraction
 
 
-SHARE = _Share(units.FRACTION)
+RADIATED_FRACTION = _RadiatedFraction(units.FRACTION)
 
 
 class System(CaseTable):
@@ -88,7 +88,7 @@ class System(CaseTable):
     vswr: Annotated[float, Quantity(units.NUMBER, 1, 1000)] = 1.1
     cophased_stations: Annotated[int | None, Quantity(units.NUMBER, 1, 1000, whole=True)] = None
     pulse_credit: bool = True
-    radiated: Annotated[float | None, SHARE] = None
+    radiated: Annotated[float | None, RADIATED_FRACTION] = None
     layers: Annotated[int | None, Quantity(units.NUMBER, 1, 10_000, whole=True)] = None
     channel_plan: Annotated[str, one_of(PLANS), BeforeValidator(plan_name)] = "us"
     stations: tuple[Station, ...]
@@ -111,12 +111,12 @@ class System(CaseTable):
         if not isinstance(table.get("stations"), list | tuple) or not table["stations"]:
             raise CaseError("stations", 'needs at least one [[system.stations]] table with a power such as "30 kW"')
         if "radiated" in table and "layers" in table:
-            raise CaseError("layers", "and radiated both set the share that the layer radiates; give one of the two")
+            raise CaseError("layers", "and radiated both set the layer's radiated fraction; give one of the two")
         return table
 
     @property
     def share(self) -> float | None:
-        """The share of the line's power that this layer radiates."""
+        """The radiated fraction that the case states, as ``radiated`` or as 1 / ``layers``."""
         return 1 / self.layers if self.layers else self.radiated
 
 

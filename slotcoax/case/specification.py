@@ -21,8 +21,9 @@ _DIAMETERS = 3.49  # the bore over the inner conductor, for 75 Ω
 
 @dataclass(frozen=True, eq=False)
 class Specification:
-    """``case`` is valid, but of its line, slot and coupler only the dotted keys in ``given`` mean anything.
+    """What ``design`` starts from.
 
+    ``case`` is valid, but its line, slot and coupler hold placeholders for all but the dotted keys in ``given``.
     It has no radome or fins, since those must fit a pipe. ``with_values`` gives a case that has them.
     """
 
@@ -52,7 +53,7 @@ class Specification:
         return None if value is None else (value, value)
 
     def with_values(self, values: Mapping[str, Any]) -> Case:
-        """Lengths need their unit here, like "6 mm"."""
+        """The whole case with these dotted keys set. Lengths need their unit here, like "6 mm"."""
         with naming_file(self.case.source):
             return validate(Case, with_values(self._tables, values), self._context)
 
@@ -102,7 +103,7 @@ def _specification(data: Mapping[str, Any], context: dict[str, Any]) -> Specific
 
 
 def _placeholders(name: str, table: Mapping[str, Any], length_units: Any) -> dict[str, Any]:
-    """Values that make the table valid, whatever else it holds."""
+    """Placeholder values that make the table valid, whatever else it holds."""
     if name == "slot":
         return {"width": "0.001 mm", "length": f"{LARGEST_MM} mm"}
     if name == "coupler":
@@ -113,7 +114,7 @@ def _placeholders(name: str, table: Mapping[str, Any], length_units: Any) -> dic
         if key in table and "size" not in table:
             try:
                 return {other: f"{ratio * SIZE.read(table[key], str(length_units)):.4g} mm", "wall": "1 mm"}
-            except (ValueError, KeyError):  # the case's own check words it
+            except (ValueError, KeyError):  # validating the case gives the message
                 return {other: "1 mm"}
     return {"size": "9-3/16-75", "wall": "1 mm"}
 

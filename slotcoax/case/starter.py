@@ -33,7 +33,7 @@ _CASE = """\
 # Or remove [line], [slot], [coupler] and [optimize], and let slotcoax design choose them.
 format = 1
 name = "My antenna"
-units = "{units}"  # of bare lengths; any length may carry its own, like "1/4 in"
+units = "{units}"  # for lengths with no unit; any length may carry its own, like "1/4 in"
 
 [line]
 {line}
@@ -54,9 +54,9 @@ length = {bar_length:g}  # overall
 # angle = 26  # degrees clockwise from the slot; left out, it sits beside the slot
 
 [system]
-safety_factor = 5  # the required one
+safety_factor = 5  # required: breakdown voltage over peak voltage
 vswr = 1.1
-radiated = "{percent:g} %"  # wanted, of the power in the line here; tune finds the gap and slot length for it
+radiated = "{percent:g} %"  # the wanted radiated fraction; tune finds the gap and slot length for it
 
 [[system.stations]]  # one such table for each station
 power = "{power}"  # average, in the line at this slot; for an antenna, at its input
@@ -71,13 +71,13 @@ temperature = "{temperature}"
 {search}
 gap = ["{gaps[0]:g} {units}", "{gaps[1]:g} {units}"]
 "slot.length" = ["{lengths[0]:g} {units}", "{lengths[1]:g} {units}"]
-# round_to = "{grid}"  # a grid for the winner's dimensions
+# round_to = "{grid}"  # a machining grid for the best coupler's dimensions
 
 [tolerance]  # for tolerance and optimize --robust; each is a +/- value
 "coupler.gap" = "<0.25|0.01>"
 "line.offset" = "<0.5|0.02>"  # the inner conductor off centre, in any direction
 
-[sweep]  # for sweep; every combination
+[sweep]  # for sweep, which solves every combination
 "coupler.gap" = {{ from = "{swept[0]:g} {units}", to = "{swept[1]:g} {units}", steps = 6 }}
 "slot.width" = ["<20|0.75>", "<25|1>", "<30|1.25>"]
 

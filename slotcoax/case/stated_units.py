@@ -45,8 +45,8 @@ class _Statement(NamedTuple):
 def with_stated_units(columns: Sequence[Column], prose: Iterable[Row]) -> tuple[list[Column], list[str]]:
     """The columns, with the stated unit on each that has none of its own, and remarks that say so.
 
-    A statement that names a column comes before one about the whole table. Raises CaseError for a statement that
-    contradicts another or a heading, or that cannot be tied to its columns.
+    A statement that names a column takes precedence over one about the whole table. Raises CaseError for a
+    statement that contradicts another or a heading, or that cannot be tied to its columns.
     """
     named: dict[int, tuple[str, int]] = {}
     general: dict[int, tuple[str, int]] = {}
@@ -74,7 +74,7 @@ def stated_length_unit(prose: Iterable[Row]) -> tuple[str, str] | None:
 
 
 def _statements(prose: Iterable[Row]) -> Iterator[_Statement]:
-    """A unit after a number, as in "6-1/8 inch line", is that number's own."""
+    """Each unit that the text names. One after a number, as in "6-1/8 inch line", belongs to that number alone."""
     for row in prose:
         text, start = units.tidy(row.uncommented().text), 0
         for match in _MENTION.finditer(text):
@@ -132,7 +132,7 @@ def _for_the_table(statement: _Statement, columns: Sequence[Column], _: list[int
     if statement.unit.lower() in _ANGLES_NOT_READ and any(
         one.dimension in (units.ANGLE, units.LENGTH) and not one.unit for one in columns
     ):
-        raise _refusal(statement, f"names {statement.unit}, which is not a unit that can be read", "convert it")
+        raise _refusal(statement, f"names {statement.unit}, which slotcoax cannot read as a unit", "convert it")
     if not is_clear:
         if any(unit != "deg" for unit in bare.values()):  # a bare angle is in degrees anyway
             raise _refusal(statement, f"names {statement.unit}, but not the columns that are in it")

@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
     @property
     def commented(self) -> bool:
-        """Starts as a comment does, but so may NumPy's heading row or a part's number."""
+        """Whether the row starts as a comment does. NumPy's heading row and a part number may start that way too."""
         return self.sums_up or bool(_COMMENT.match(self.cells[0]) and not self.has_error)
 
     @property
@@ -54,7 +54,7 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """A CSV file is one sheet with no name. In one that ``is_aligned``, spaces set the columns off."""
+    """A CSV file is one sheet with no name. In one that ``is_aligned``, spaces separate the columns."""
 
     rows: list[Row]
     name: str = ""
@@ -79,7 +79,7 @@ def read_sheets(content: bytes, may_be_aligned: bool = False) -> list[Sheet]:
 
 
 def _aligned_rows(text: str) -> list[Row]:
-    """The rows of a table that was printed, or typed with spaces between its columns; none for any other."""
+    """The rows of a table that was printed, or typed with spaces between its columns. Empty for any other table."""
     lines = [line.strip() for line in text.split("\n")]
     numeric = [line for line in lines if re.match(r"[-+−.]?\d", line)]
     spaced = [line for line in numeric if re.search(r"\d +[-+−.]?\d", line) and not re.search(r"[\t;|/]|,(?!\d)", line)]
@@ -130,7 +130,7 @@ def _tidy_rows(numbered: Iterable[tuple[int, list[str]]]) -> list[Row]:
 
 
 def is_number(cell: str) -> bool:
-    """With or without a unit of length, and even if its separators are ambiguous."""
+    """Whether the cell is a number, with or without a unit of length, even if its separators are ambiguous."""
     try:
         unit = units.split_quantity(re.sub(r"(?<=\d),(?=\d{3}\b)", "", cell), "")[1]
         return not unit or bool(units.LENGTH.unit(unit))
@@ -139,7 +139,7 @@ def is_number(cell: str) -> bool:
 
 
 class DecimalMark:
-    """Settles "1,500" and "1.500" by how the table's other numbers are written."""
+    """Decides what "1,500" and "1.500" mean by how the table's other numbers are written."""
 
     def __init__(self, cells: Iterable[str]) -> None:
         self._marks, self.remarks = set[str](), list[str]()

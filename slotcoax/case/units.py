@@ -34,9 +34,9 @@ def tidy(text: str) -> str:
 
 
 def either_reading(text: str) -> str:
-    """The mend for a number like "1,500". Each spelling that it offers has one meaning only."""
+    """The remedy for an ambiguous number like "1,500". Each spelling that it offers has one meaning only."""
     whole, decimal = re.sub("[.,]", "", text), float(text.replace(",", "."))
-    return f"write {whole} if the mark parts thousands, or {_spelt(decimal)} if it is a decimal mark"
+    return f"write {whole} if the mark separates thousands, or {_spelt(decimal)} if it is a decimal mark"
 
 
 def _spelt(number: float) -> str:
@@ -107,7 +107,7 @@ class Dimension:
     offsets: dict[str, float] = field(default_factory=dict)
     needs_unit: bool = True
     prefix: str = ""  # a pattern that may stand before the number
-    whole: dict[str, float] = field(default_factory=dict)  # units that nobody gives to thousandths, each with its most
+    whole: dict[str, float] = field(default_factory=dict)  # units never given to thousandths, and their largest values
 
     def unit(self, spelling: str) -> str:
         """The listed unit that ``spelling`` stands for, in any letter case unless that is ambiguous."""
@@ -137,7 +137,7 @@ class Dimension:
         return Typed(scaled, number, unit) if self.needs_unit and self.base not in (unit, unit[1:]) else scaled
 
     def _without_thousands(self, text: str) -> str:
-        """Like "5,000 ft", or "5.000 ft" in another country, where the unit and the size leave no doubt."""
+        """Remove the separator from "5,000 ft" or "5.000 ft", where the unit and the size leave no doubt."""
         with suppress(ValueError):
             if match := re.fullmatch(rf"\+?({_MAY_BE_THOUSANDS})\s*([^\d.,].*)", tidy(text)):
                 digits = re.sub("[.,]", "", match[1])
@@ -272,7 +272,7 @@ _MESSAGE_UNITS: ContextVar[str | None] = ContextVar("message_units", default=Non
 
 @contextmanager
 def messages_in(units: str) -> Iterator[None]:
-    """While a case is validated, its tables word their refusals in its units, which they do not otherwise know."""
+    """Within this block, error messages give lengths in ``units``. A table does not know its case's units."""
     token = _MESSAGE_UNITS.set(units)
     try:
         yield

@@ -46,7 +46,7 @@ class Quantity:
 
 
 def _rounded(millimetres: float, length_units: str, rounding: str) -> str:
-    """To two digits, toward the allowed side of a limit."""
+    """A limit to two digits, rounded toward its allowed side."""
     return f"{Context(2, rounding).create_decimal(repr(millimetres / units.LENGTH.scales[length_units])).normalize():f}"
 
 
@@ -67,7 +67,7 @@ def _key_name(key: str) -> str:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The mend for an unknown word: the nearest known one, and the rest."""
+    """The remedy for an unknown word: the nearest known word, and the list of them all."""
     names = list(known)
     close = difflib.get_close_matches(word, names, n=1) or [name for name in names if word and word in name]
     return (f'did you mean "{close[0]}"? Allowed: ' if close else "allowed: ") + ", ".join(names)
@@ -108,7 +108,7 @@ class CaseTable(BaseModel):
     """A frozen table of the case file. Validators raise CaseError with a key relative to their table."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
-    unlisted_keys: ClassVar[tuple[str, ...]] = ()  # that slotcoax writes, and ``prepare`` takes out
+    unlisted_keys: ClassVar[tuple[str, ...]] = ()  # keys that slotcoax itself writes, and ``prepare`` removes
 
     @classmethod
     @cache

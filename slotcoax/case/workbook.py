@@ -34,7 +34,7 @@ def read_workbook(content: bytes) -> list[Worksheet]:
 
     try:
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > _MOST_UNPACKED:
-            raise CaseError("", "is too large a workbook; copy the table into one of its own")
+            raise CaseError("", "is too large; copy the table into a workbook of its own")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they are about features that hold no values
             values, formulas = (openpyxl.load_workbook(io.BytesIO(content), data_only=only) for only in (True, False))

@@ -14,7 +14,7 @@ from slotcoax.common.errors import ArgumentError, SolveError
 
 Out = Annotated[
     list[Path] | None,
-    Option(metavar="FILE", help="Write the schedule (.csv), input (.s1p), report (.html) or .json. Repeatable."),
+    Option(metavar="FILE", help="Write the schedule (.csv), input match (.s1p), report (.html) or .json. Repeatable."),
 ]
 Elevation = Annotated[
     Path | None, Option(metavar="FILE", help="Write each station's elevation pattern, for TVStudy or SPLAT! (.el).")
@@ -26,11 +26,11 @@ Shop = Annotated[
     Path | None,
     Option(metavar="FILE", help="Write the shop package (.zip): a cut list, each part, and the slot layout."),
 ]
-Check = Annotated[bool, Option("--check", help="Exit with 1 if the safety factor, match or beam is missed.")]
+Check = Annotated[bool, Option("--check", help="Exit with 1 unless the verdict is PASS.")]
 
 
 class _Files(NamedTuple):
-    """What both commands write of an antenna."""
+    """The files that the antenna and design commands can write."""
 
     save: Path | None
     out: list[Path] | None

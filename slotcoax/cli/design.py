@@ -27,10 +27,10 @@ from slotcoax.common.errors import SolveError
 def new(
     path: Annotated[Path, Argument(metavar="[FILE]", help="The case file to write.")] = Path("case.toml"),
     shape: Annotated[str, Option(help="The coupler to start from: round, d, sharp or outline.")] = "round",
-    units: Annotated[str, Option(help="Of its lengths: mm or in.")] = "mm",
+    units: Annotated[str, Option(help="The unit of its lengths: mm or in.")] = "mm",
     channel: Annotated[str | None, Option(help="The US channel to tune it to. Default: 27.")] = None,
     power: Annotated[str | None, Option(help='The average power, like "30 kW". Default: 8 kW.')] = None,
-    layers: Annotated[str | None, Option(help="Of the antenna. Default: 24.")] = None,
+    layers: Annotated[str | None, Option(help="The antenna's number of layers. Default: 24.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented case file to start from."""
@@ -53,10 +53,7 @@ def solve(
     case = steps.load(case_file, settings, check)
     steps.check_outputs(case, plot, steps.export_outputs(case, exports, couplers))
     with progress("", "solving the layer") if case.coupler and case.coupler.has_ends else nullcontext():
-        result = slotcoax.rate(
-            case,
-            **accuracy,
-        )
+        result = slotcoax.rate(case, **accuracy)
     steps.present(result, as_json, plot, steps.export_writes(result, exports, couplers))
     steps.judge(check, result)
 
@@ -65,7 +62,7 @@ def solve(
 def optimize(
     case_file: CaseFile,
     settings: Settings = None,
-    robust: Annotated[bool, Option("--robust", help="Maximise the worst case over the tolerance table.")] = False,
+    robust: Annotated[bool, Option("--robust", help="Find the best worst case within the [tolerance] table.")] = False,
     save: Save = None,
     check: Check = False,
     plot: Plot = None,
@@ -74,7 +71,7 @@ def optimize(
     as_json: Json = False,
     **accuracy: Any,
 ) -> None:
-    """Find the coupler that allows the most PAPR at a given radiated share."""
+    """Find the coupler that allows the most PAPR at a given radiated fraction."""
     case = steps.load(case_file, settings, check)
     steps.check_outputs(case, plot, [(save, ()), *steps.export_outputs(case, exports, couplers)])
     with progress("solves") as update:
@@ -93,7 +90,9 @@ def optimize(
 @with_accuracy(*TOLERANCES)
 def tune(
     case_file: CaseFile,
-    radiated: Annotated[str | None, Option(metavar="FRACTION", help="Like 4%. Default: the case's own.")] = None,
+    radiated: Annotated[
+        str | None, Option(metavar="FRACTION", help="The radiated fraction, like 4%. Default: the case's.")
+    ] = None,
     settings: Settings = None,
     save: Save = None,
     check: Check = False,

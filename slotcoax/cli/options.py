@@ -13,7 +13,7 @@ CaseFile = Annotated[Path, Argument(metavar="CASE", help="Case file: TOML, or a 
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key, like coupler.gap=20. Repeatable.")
 ]
-Save = Annotated[Path | None, Option(metavar="FILE", help="Write the answer as a case file.")]
+Save = Annotated[Path | None, Option(metavar="FILE", help="Write the resulting design as a case file.")]
 Jobs = Annotated[int | None, Option(help="Worker processes. Default: one for each core.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Check = Annotated[bool, Option("--check", help="Exit with 1 if the safety factor is missed.")]
@@ -35,10 +35,16 @@ CouplerExports = Annotated[
     ),
 ]
 _ACCURACY: dict[str, tuple[Any, Any]] = {
-    "tolerance": (Annotated[float, Option("--tolerance", help="Relative accuracy of the section's peaks.")], TOLERANCE),
+    "tolerance": (
+        Annotated[float, Option("--tolerance", help="Relative accuracy of the section's peak fields.")],
+        TOLERANCE,
+    ),
     "end_tolerance": (Annotated[float, Option(help="Relative accuracy of the bar's end factor.")], END_TOLERANCE),
-    "wave_tolerance": (Annotated[float, Option(help="Relative accuracy of the radiated share.")], WAVE_TOLERANCE),
-    "wave": (Annotated[bool, Option(help="Solve for the radiated share, or else rate on the stated one.")], True),
+    "wave_tolerance": (Annotated[float, Option(help="Relative accuracy of the full-wave solution.")], WAVE_TOLERANCE),
+    "wave": (
+        Annotated[bool, Option(help="Solve the layer in full wave. --no-wave rates on the stated radiated fraction.")],
+        True,
+    ),
     "engine": (Annotated[str, Option(help="fast, or skfem for scikit-fem's own assembly of the section.")], ENGINE),
 }
 TOLERANCES = ("tolerance", "end_tolerance", "wave_tolerance")

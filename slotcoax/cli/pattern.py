@@ -14,7 +14,9 @@ from slotcoax.common.errors import ArgumentError, CaseError, SolveError
 def pattern(
     case_file: CaseFile,
     fit: Annotated[bool, Option("--fit", help="Choose the slots per layer and the fins for antenna.pattern.")] = False,
-    slots: Annotated[list[int] | None, Option(metavar="N", help="With --fit, try so many slots. Repeatable.")] = None,
+    slots: Annotated[
+        list[int] | None, Option(metavar="N", help="With --fit, try N slots per layer. Repeatable.")
+    ] = None,
     settings: Settings = None,
     save: Save = None,
     check: Annotated[bool, Option("--check", help="Exit with 1 if the pattern exceeds antenna.pattern.")] = False,

@@ -71,7 +71,7 @@ def export_writes(result: Result, exports: list[Path] | None, couplers: list[Pat
 
 
 def present(subject: Any, as_json: bool, plot: Path | None = None, writes: Writes = (), blocks: Any = None) -> None:
-    """Print the result, then write each file. One that fails costs neither the printing nor the other files."""
+    """Print the result, then write each file. If one write fails, the other files are still written."""
     failures: list[SlotcoaxError] = []
     try:
         with reader_may_leave():
@@ -112,13 +112,15 @@ def _save_keeping_a_backup(case: Case, path: Path) -> None:
 
 
 def judge(check: bool, nominal: Result, worst: WorstCase | None = None) -> None:
+    """With ``--check``, end with status 1 if the safety factor is missed."""
     if not check:
         return
     if (rating := (worst or nominal).rating) and not rating.passes:
         raise Exit(1)
     if worst and worst.misfits:
         raise SolveError(
-            "--check cannot pass a worst case that leaves parts out; narrow [tolerance] or move the design off the edge"
+            "--check cannot pass a worst case that leaves parts out; "
+            "narrow [tolerance], or move the design away from the limit of what fits"
         )
 
 

@@ -1,4 +1,4 @@
-"""Output that survives any console, and progress that stays off standard output."""
+"""Printing that works in any console's encoding, and progress reports, which go to standard error."""
 
 import codecs
 import errno

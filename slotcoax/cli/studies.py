@@ -26,10 +26,13 @@ from slotcoax.common.errors import ArgumentError, SolveError
 def wave(
     case_file: CaseFile,
     start: Annotated[
-        str | None, Option("--from", metavar="F", help="Like 520MHz. Default: under the stations.")
+        str | None,
+        Option("--from", metavar="F", help="The lowest frequency, like 520MHz. Default: below the stations."),
     ] = None,
-    stop: Annotated[str | None, Option("--to", metavar="F", help="Default: above the stations.")] = None,
-    count: Annotated[int | None, Option("--steps", help="How many frequencies, with both ends. Default: 41.")] = None,
+    stop: Annotated[str | None, Option("--to", metavar="F", help="The highest. Default: above the stations.")] = None,
+    count: Annotated[
+        int | None, Option("--steps", help="How many frequencies, counting both ends. Default: 41.")
+    ] = None,
     frequencies: Annotated[str | None, Option(metavar="LIST", help="Like 545,551,557, in MHz unless stated.")] = None,
     out: Annotated[list[Path] | None, Option(metavar="FILE", help="Write .s2p, .csv or .json. Repeatable.")] = None,
     settings: Settings = None,
@@ -37,12 +40,12 @@ def wave(
     as_json: Json = False,
     **accuracy: Any,
 ) -> None:
-    """Solve the layer in full wave across a band: its share, its match and the slot's volts."""
+    """Solve the layer in full wave across a band: its radiated fraction, match and slot voltage."""
     from slotcoax.report.export import WAVE_EXPORTS
 
     case = steps.load(case_file, settings)
     steps.check_outputs(case, plot, [(path, WAVE_EXPORTS) for path in out or []])
-    with progress("", "solving the wave"):
+    with progress("", "solving the layer in full wave"):
         band = slotcoax.solve_wave(case, _frequencies(case, start, stop, count, frequencies), **accuracy)
     steps.present(band, as_json, plot, [(path, partial(slotcoax.export_wave, band)) for path in out or []])
 
@@ -81,18 +84,18 @@ def _frequencies(case: Any, start: str | None, stop: str | None, count: int | No
 def tradeoff(
     case_file: CaseFile,
     couplings: Annotated[
-        str | None, Option(metavar="LIST", help="Like 0.03,0.05. Default: half to twice the baseline's.")
+        str | None, Option(metavar="LIST", help="Couplings, like 0.03,0.05. Default: half to twice the baseline's.")
     ] = None,
-    drives: Annotated[str | None, Option(metavar="LIST", help="The same for the drive.")] = None,
+    drives: Annotated[str | None, Option(metavar="LIST", help="Drives, in place of couplings.")] = None,
     shares: Annotated[
-        str | None, Option(metavar="LIST", help="The same for the radiated share, which a whole layer holds.")
+        str | None, Option(metavar="LIST", help="Radiated fractions, like 3%,5%. A whole layer uses these by default.")
     ] = None,
     settings: Settings = None,
     plot: Plot = None,
     as_json: Json = False,
     **accuracy: Any,
 ) -> None:
-    """Chart the best allowable PAPR against the radiated share, the drive or the coupling."""
+    """Chart the best allowable PAPR against the radiated fraction, the drive or the coupling."""
     from slotcoax.case.units import FRACTION
 
     case = steps.load(case_file, settings)
@@ -114,16 +117,17 @@ def sweep(
     case_file: CaseFile,
     out: Annotated[Path, Option(metavar="FILE", help="The CSV table to write.")] = Path("results.csv"),
     table: Annotated[
-        Path | None, Option(metavar="FILE", help="A CSV table with a design a row, in place of the sweep table.")
+        Path | None,
+        Option(metavar="FILE", help="A CSV or .xlsx file with one design in each row, in place of [sweep]."),
     ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     timeout: Annotated[float, Option(metavar="SECONDS", help="Time limit for one point.")] = TIME_LIMIT,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the results of a different sweep.")] = False,
-    least_coupling: Annotated[float | None, Option(help="List the best rows that couple this much.")] = None,
-    least_drive: Annotated[float | None, Option(help="The same for the drive.")] = None,
+    least_coupling: Annotated[float | None, Option(help="List the best rows with at least this coupling.")] = None,
+    least_drive: Annotated[float | None, Option(help="List the best rows with at least this drive.")] = None,
     least_radiated: Annotated[
-        str | None, Option(metavar="SHARE", help="The same for the share, like 3%. Default: the case's.")
+        str | None, Option(metavar="FRACTION", help="The same for the radiated fraction, like 3%. Default: the case's.")
     ] = None,
     settings: Settings = None,
     plot: Plot = None,
@@ -210,4 +214,4 @@ def validate(
         validation = slotcoax.validate(progress=update, **accuracy)
     steps.present(validation, as_json)
     if not validation.passes:
-        raise SolveError("the validation missed; do not rely on this installation")
+        raise SolveError("a validation check failed; do not rely on this installation")

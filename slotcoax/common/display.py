@@ -1,4 +1,4 @@
-"""How cases and results show in a notebook. The package supplies the renderer, so no import runs against the flow."""
+"""How cases and results show in a notebook. The renderer is registered here, so that nothing imports the reports."""
 
 from collections.abc import Callable
 

@@ -1,10 +1,10 @@
-"""The edge of what holds."""
+"""Bisection for the boundary of a condition, such as the largest size that fits."""
 
 from collections.abc import Callable
 
 
 def last_true(holds: Callable[[float], bool], inside: float, outside: float, halvings: int) -> float:
-    """The value nearest ``outside`` that was found to hold. Neither end is tried."""
+    """The value nearest ``outside`` for which ``holds`` was true. It is taken as true at ``inside``, and not tried."""
     from scipy.optimize import bisect
 
     held = [inside]

@@ -23,10 +23,10 @@ class SlotcoaxError(Exception):
 
 
 class CaseError(SlotcoaxError, ValueError):
-    """Bad input. ``source`` is the file, ``key`` the dotted key, ``problem`` what is wrong and how to mend it."""
+    """Bad input. ``source`` is the file, ``key`` the dotted key, and ``problem`` says what is wrong and the remedy."""
 
     picture: RefusedPart | None = None
-    mend: Mapping[str, float] = MappingProxyType({})  # dotted keys with values that would do, lengths in mm
+    mend: Mapping[str, float] = MappingProxyType({})  # dotted keys with values that would fix it; lengths in mm
 
     def __init__(self, key: str, problem: str, source: str = "") -> None:
         super().__init__(key, problem, source)
@@ -70,7 +70,7 @@ def naming_file(source: str) -> Iterator[None]:
 
 
 def cached_with_refusals(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
-    """A CaseError is kept too, so that a search or sweep does not work through a bad part again and again."""
+    """A cache that also keeps a CaseError, so that a search or sweep examines a bad part only once."""
 
     @lru_cache(maxsize=24)
     def outcome(*arguments: Any) -> Any:

@@ -17,7 +17,7 @@ PathLike = str | os.PathLike[str]
 
 
 def check_writable(path: PathLike, suffixes: tuple[str, ...] = ()) -> Path:
-    """Refuse a hopeless destination before any long work is done."""
+    """Refuse a destination that cannot be written, before any long work is done."""
     target = Path(path)
     if suffixes and target.suffix.lower() not in suffixes:
         raise CaseError("", f"the name must end in {', '.join(suffixes)}", str(target))
@@ -37,8 +37,8 @@ def check_writable(path: PathLike, suffixes: tuple[str, ...] = ()) -> Path:
 
 
 def _unwritable(target: Path, error: OSError) -> CaseError:
-    mend = "check the free space and permissions, and close any program that has it open"
-    return CaseError("", f"cannot be written ({error.strerror or error}); {mend}", str(target))
+    remedy = "check the free space and permissions, and close any program that has it open"
+    return CaseError("", f"cannot be written ({error.strerror or error}); {remedy}", str(target))
 
 
 def back_up(path: Path) -> Path:

@@ -1,4 +1,4 @@
-"""The one kind of result record, and its JSON form."""
+"""The base classes of all results, and their JSON form."""
 
 import dataclasses
 from collections.abc import Callable, Mapping
@@ -48,7 +48,7 @@ class Record:
         return {name: _plain(getattr(self, name)) for name in json_keys(type(self))}  # type: ignore[arg-type]
 
     def to_json_data(self) -> dict[str, Any]:
-        """As another record holds it."""
+        """The JSON data of this record when it is part of another."""
         return self.to_dict()
 
 
@@ -71,7 +71,7 @@ def flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """JSON data by dotted name, without what is null."""
     cells: dict[str, Any] = {}
     for key, value in values.items():
-        if type(value) is float:  # most are, and a sweep does this for every point
+        if type(value) is float:  # a fast path, since a sweep does this for every point
             cells[prefix + key] = value
         elif isinstance(plain := value if isinstance(value, dict) else _plain(value), dict):
             cells |= flat(plain, f"{prefix}{key}.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, value_of
-from slotcoax.case.service import SHARE
+from slotcoax.case.service import RADIATED_FRACTION
 from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, CaseError, SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress
@@ -100,7 +100,7 @@ def tune_layer(
     """
     case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, wave_tolerance=wave_tolerance)
     try:
-        wanted = None if radiated is None else SHARE.read(radiated)
+        wanted = None if radiated is None else RADIATED_FRACTION.read(radiated)
     except ValueError as error:
         raise ArgumentError("radiated", str(error)) from None
     with naming_file(case.source):

@@ -40,7 +40,7 @@ def write_coupler(section: Section, path: Path) -> None:
 
 
 def write_loops(layers: dict[str, list[Loop]], units: str, path: Path, notes: Sequence[str] = ()) -> None:
-    drawing = Drawing(units)
+    drawing = DxfDrawing(units)
     for name, loops in layers.items():
         drawing.add_loops(name, loops)
     corner, opposite = bounds([curve for loops in layers.values() for loop in loops for curve in loop])
@@ -54,7 +54,7 @@ def size_text(millimetres: float, units: str) -> str:
     return f"{millimetres / LENGTH.scales[units]:.{places_for(units)}f}"
 
 
-class Drawing:
+class DxfDrawing:
     """Takes points and lengths in mm, and is saved in ``units``. Each layer gets the next colour when first used."""
 
     def __init__(self, units: str) -> None:

@@ -97,7 +97,8 @@ def _pipe_notes(antenna: AntennaResult) -> list[str]:
         "run clockwise as seen from above, and so upward in the layout.",
         f"Slots have parallel sides and {slot.ends or 'square'} ends, and are drawn at their true width and overall "
         f"length. Their edges are {edges}.",
-        "Each coupler stands on the bore, centred along its slot. A cross in the layout marks its middle, its length and its foot.",
+        "Each coupler stands on the bore, centred along its slot. "
+        "A cross in the layout marks its middle, its length and its foot.",
         "A short's height is that of its face. Flanges, fasteners and the feed's own metal are not drawn.",
     ]
     if case.antenna.bearing is not None:

@@ -12,7 +12,7 @@ from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.schedule import CLEAR_OF_A_SHORT
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.report.dxf import Drawing, size_text
+from slotcoax.report.dxf import DxfDrawing, size_text
 
 
 def pipe_ends(antenna: AntennaResult) -> tuple[float, float]:
@@ -48,7 +48,7 @@ def write_slot_layout(antenna: AntennaResult, sections: Mapping[str, Section], n
     radius = case.line.bore_radius + (case.line.wall or 0.0)
     girth, (low, high) = math.tau * radius, pipe_ends(antenna)
     seam = -girth / slot.count / 2
-    drawing, letter = Drawing(case.display_units), radius / 5
+    drawing, letter = DxfDrawing(case.display_units), radius / 5
     size = partial(size_text, units=case.display_units)
     drawing.add_oblong("PIPE", complex((low + high) / 2, seam + girth / 2), high - low, girth)
     for number, layer in enumerate(antenna.layers, 1):

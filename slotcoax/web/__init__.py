@@ -1,1 +1,1 @@
-"""The live page: a request in, one public call in a worker process, an answer out."""
+"""The live page. Each request is answered by calling a public function in a worker process."""

@@ -1,4 +1,4 @@
-"""The page's requests."""
+"""The server's routes, and the uploads that it keeps."""
 
 import hashlib
 import json
@@ -22,7 +22,7 @@ from slotcoax.web.schema import page_schema
 
 MOST_UPLOAD, MOST_REQUEST = 20_000_000, 1_000_000  # bytes
 _KEPT_UPLOADS = 200_000_000  # bytes, so that undo can go back to an earlier drawing
-_IDLE_JOBS = 3  # lanes kept warm for tabs that may ask again
+_IDLE_JOBS = 3  # idle lanes that are kept running, for tabs that may ask again
 _STATIC = {file.name: file.read_bytes() for file in files(__package__).joinpath("static").iterdir()}
 _MEDIA = {"js": "text/javascript", "css": "text/css"}
 _SHARED_LANES = {tasks.preview: "preview", tasks.rate: "rate", tasks.band: "rate"}
@@ -32,7 +32,8 @@ _JOBS = (tasks.optimise, tasks.tune, tasks.antenna, tasks.design, tasks.afresh, 
 class Page:
     """``scratch`` is a folder of the server's own. Uploads stay in memory, under a digest and never under a path.
 
-    The quick tasks of all tabs share two lanes. Each tab has its own lane for the long ones.
+    The quick tasks of all tabs share two lanes. Each tab has its own lane for the long ones. A lane is one worker
+    process.
     """
 
     def __init__(self, case: slotcoax.Case, fresh: dict[str, slotcoax.Case], token: str, scratch: Path) -> None:

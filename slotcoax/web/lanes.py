@@ -8,7 +8,7 @@ from typing import Any
 from slotcoax.common.errors import SlotcoaxError
 from slotcoax.common.worker import Worker, WorkerLost
 
-_SILENCE = 600.0  # s with no word from a task, after which it has hung
+_SILENCE = 600.0  # s with no message from a task, after which it is taken to have hung
 _GRACE = 1.0  # s that a cancelled task may run on; a new process would take longer than that to start
 
 
@@ -18,7 +18,7 @@ class Cancelled(Exception):
 
 class Lane:
     def __init__(self, prepare: Callable[..., object] = tuple, *arguments: Any) -> None:
-        self.progress: Any = None  # the last word from the running task
+        self.progress: Any = None  # the latest progress report of the running task
         self._worker, self._lock = Worker(prepare, *arguments), asyncio.Lock()
         self._wanted: dict[str, asyncio.Future[None]] = {}  # by tab
 
@@ -32,7 +32,7 @@ class Lane:
         self.cancel(tab)
         self._wanted[tab] = cancelled = asyncio.get_running_loop().create_future()
         work = asyncio.create_task(self._work(cancelled, task, arguments))
-        work.add_done_callback(lambda done: done.cancelled() or done.exception())  # nobody may be left to ask
+        work.add_done_callback(lambda done: done.cancelled() or done.exception())  # so that asyncio logs no warning
         await asyncio.wait([work, cancelled], return_when=asyncio.FIRST_COMPLETED)
         if cancelled.done():
             raise Cancelled
@@ -69,5 +69,5 @@ class Lane:
             except WorkerLost as loss:
                 raise WorkerLost(f"the solver stopped ({loss}); change a dimension, or try again") from None
 
-    def _hear(self, word: Any) -> None:
-        self.progress = word
+    def _hear(self, message: Any) -> None:
+        self.progress = message

@@ -42,7 +42,7 @@ def serve(case: slotcoax.Case | None, port: int, ready: Callable[[str], None]) -
 
         class Server(uvicorn.Server):
             def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-                close_lanes()  # or a running search would hold the exit up
+                close_lanes()  # or a running search would delay the exit
                 super().handle_exit(sig, frame)
 
         app = Guard(page.app(lifespan), token, port)
@@ -56,7 +56,7 @@ def serve(case: slotcoax.Case | None, port: int, ready: Callable[[str], None]) -
 
 @contextmanager
 def _scratch_folder() -> Iterator[Path]:
-    """The workers' temporary files go in it too, and SIGTERM unwinds as Ctrl-C does, so that it is always removed."""
+    """A folder for the server's and the workers' temporary files. It is removed on SIGTERM as well as on Ctrl-C."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     with tempfile.TemporaryDirectory(prefix="slotcoax-", ignore_cleanup_errors=True) as scratch:
         before, os.environ["TMPDIR"] = os.environ.get("TMPDIR", ""), scratch

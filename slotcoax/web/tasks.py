@@ -1,4 +1,4 @@
-"""What the page asks for. Each task runs in a worker process, takes and gives plain data, and uses the public API."""
+"""The page's tasks. Each runs in a worker process, takes and returns plain data, and uses the public API."""
 
 import base64
 import json
@@ -18,8 +18,8 @@ from slotcoax.common.worker import tell_parent
 
 Json = dict[str, Any]
 Files = dict[str, dict[str, bytes]]  # by upload, and then by name
-_LATEST: list[slotcoax.Preview] = []  # whose mesh the next preview moves
-_ANTENNA: dict[str, slotcoax.AntennaResult] = {}  # the last, by its case, for its downloads
+_LATEST: list[slotcoax.Preview] = []  # the last preview, whose mesh the next one moves
+_ANTENNA: dict[str, slotcoax.AntennaResult] = {}  # the last antenna, by its case, kept for downloads
 _MARGIN = 0.05  # of the frequency, on each side of the stations in the band's chart
 
 
@@ -32,8 +32,8 @@ def _tested(request: Json, files: Files) -> slotcoax.Case | None:
     return _case(request["tested"], files) if request.get("tested") else None
 
 
-def _standing_alone(request: Json, files: Files) -> slotcoax.Case:
-    """With the hi-pot level that this shape would have withstood, since a case file cannot name another shape."""
+def _self_contained(request: Json, files: Files) -> slotcoax.Case:
+    """The case with the hi-pot level that its own shape would have withstood, since a file cannot name another."""
     case, tested = _case(request, files), _tested(request, files)
     if not (tested and case.air.model == "hipot"):
         return case
@@ -41,7 +41,7 @@ def _standing_alone(request: Json, files: Files) -> slotcoax.Case:
 
 
 def for_the_form(case: slotcoax.Case) -> tuple[Json, dict[str, bytes]]:
-    """The case's tables without what the form would take for the designer's choice, and the coupler's file."""
+    """The case's tables, without the defaults that the form would show as choices, and the coupler's file."""
     tables, drawing = case.to_dict(), case.coupler and case.coupler.drawing
     if not case.air.has_temperature:
         del tables["air"]["temperature"]
@@ -174,7 +174,7 @@ def band(request: Json, files: Files) -> Json:
 
 
 def optimise(request: Json, files: Files) -> Json:
-    optimum = slotcoax.optimize_coupler(_standing_alone(request, files), progress=_tell)
+    optimum = slotcoax.optimize_coupler(_self_contained(request, files), progress=_tell)
     said = {
         key: getattr(optimum, key) for key in ("gain_db", "gain_at_share_db", "solves", "active_bounds", "warnings")
     }
@@ -182,12 +182,12 @@ def optimise(request: Json, files: Files) -> Json:
 
 
 def tune(request: Json, files: Files) -> Json:
-    tuning = slotcoax.tune_layer(_standing_alone(request, files), progress=_tell)
+    tuning = slotcoax.tune_layer(_self_contained(request, files), progress=_tell)
     return {"case": for_the_form(tuning.best_case)[0], "radiated": tuning.radiated, "shortfall": tuning.shortfall}
 
 
 def antenna(request: Json, files: Files) -> Json:
-    return _for_the_view(_antenna(_standing_alone(request, files)))
+    return _for_the_view(_antenna(_self_contained(request, files)))
 
 
 def design(request: Json, files: Files) -> Json:
@@ -242,8 +242,8 @@ DOWNLOADS: dict[str, Callable[[slotcoax.Case, Path], object]] = {
 
 
 def download(request: Json, files: Files, name: str, scratch: Path) -> bytes:
-    """``scratch`` is the server's own."""
-    DOWNLOADS[name](_standing_alone(request, files), scratch)
+    """The bytes of a download. It is first written to ``scratch``, a path in the server's own folder."""
+    DOWNLOADS[name](_self_contained(request, files), scratch)
     return scratch.read_bytes()
 
 

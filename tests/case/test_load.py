@@ -66,7 +66,7 @@ def test_windows_paths(tmp_path, typed):
 
 
 @pytest.mark.parametrize(
-    ("values", "key", "mend"),
+    ("values", "key", "remedy"),
     [
         ({"coupler.radious": 3}, "coupler.radious", 'did you mean "radius"'),
         ({"sytem.vswr": 1}, "sytem", 'did you mean "system"'),
@@ -93,11 +93,11 @@ def test_windows_paths(tmp_path, typed):
         ({"format": 2}, "format", "format 1"),
     ],
 )
-def test_bad_input_names_the_file_the_key_and_the_mend(values, key, mend):
+def test_bad_input_names_the_file_the_key_and_the_remedy(values, key, remedy):
     with pytest.raises(CaseError) as refusal:
         load_case(EXAMPLE, values)
     assert (refusal.value.source, refusal.value.key) == (str(EXAMPLE), key)
-    assert mend in refusal.value.problem
+    assert remedy in refusal.value.problem
 
 
 @pytest.mark.parametrize(

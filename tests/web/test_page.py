@@ -169,7 +169,7 @@ def test_tuning_gives_the_wanted_share_and_one_undo_takes_it_back(page, tmp_path
     page.wait_for_selector("#search-status:has-text('Tuned to 5 %')")
     assert the_command_agrees(page, tmp_path) and rate(tmp_path / "case.toml").wave.radiated == approx(0.05, rel=0.02)
     page.wait_for_selector("#band polyline")
-    assert float(page.inner_text("#share").removesuffix("%")) == approx(5, abs=0.1)
+    assert float(page.inner_text("#radiated").removesuffix("%")) == approx(5, abs=0.1)
     page.keyboard.press("Control+z")
     assert field(page, "coupler.gap").input_value() == "36.5" and "not the 5 %" in verdict(page)
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from slotcoax.case.drawings import Drawing
-from slotcoax.case.keys import changes_the_wave
+from slotcoax.case.keys import changes_the_full_wave_solution
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, own_drawings
 from slotcoax.case.tables import is_label
@@ -203,7 +203,7 @@ def _batches(points: SweepPoints, journal: Journal, size: int, most_solutions: i
             group, solutions = Group(), set[str]()
             for index in (index for index in indices if not journal.done[index]):
                 group.append((index, row := points.row(index)))
-                solutions.add(repr([value for key, value in row.values.items() if changes_the_wave(key)]))
+                solutions.add(repr([value for key, value in row.values.items() if changes_the_full_wave_solution(key)]))
                 if len(group) == _MOST_POINTS or len(solutions) == most_solutions:
                     yield group
                     group, solutions = [], set()

@@ -162,17 +162,17 @@ function withShape(shape, given = {}, upload = state.upload) {
     const { upload: own, ...tables } = structuredClone(shelved[shape]);
     return { design: { ...design, ...tables }, upload: own, shelved };
   }
-  const room = sliderRange("coupler.width")[1], share = part => Number((part * room).toPrecision(2));
-  const sizes = Object.fromEntries(Object.entries(schema.shapes[shape].sizes).map(([name, part]) => [name, share(part)]));
-  const length = schema.shapes[shape].keys.includes("length") ? old.length ?? (old.shape === "solid" ? share(2.4) : undefined) : undefined;
-  Object.assign(design, { coupler: { shape, ...sizes, gap: old.gap ?? share(0.5), length, ...given }, optimize: undefined, tolerance: tolerance && { ...tolerance } });
+  const room = sliderRange("coupler.width")[1], ofRoom = fraction => Number((fraction * room).toPrecision(2));
+  const sizes = Object.fromEntries(Object.entries(schema.shapes[shape].sizes).map(([name, fraction]) => [name, ofRoom(fraction)]));
+  const length = schema.shapes[shape].keys.includes("length") ? old.length ?? (old.shape === "solid" ? ofRoom(2.4) : undefined) : undefined;
+  Object.assign(design, { coupler: { shape, ...sizes, gap: old.gap ?? ofRoom(0.5), length, ...given }, optimize: undefined, tolerance: tolerance && { ...tolerance } });
   for (const key of Object.keys(tolerance ?? {})) {
     if (key.startsWith("coupler.") && key !== "coupler.gap") setKey(design, `tolerance.${key}`, undefined);
   }
   return { design, upload, shelved };
 }
 
-// `source` is the control in the user's hand, which is left as it is.
+// `source` is the control that the user is changing, which is left as it is.
 function refreshForm(source) {
   for (const { field, input, most, slider, unit } of form.rows.values()) {
     const value = getKey(state.design, field.key), automatic = getKey(form.resolved, field.key);

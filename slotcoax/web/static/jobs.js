@@ -1,4 +1,4 @@
-// Waits: each that lasts a second shows how far it is, and can be cancelled.
+// Any wait that lasts a second shows its progress, and can be cancelled.
 "use strict";
 
 const waits = { job: null, verdictSince: 0 };
@@ -24,7 +24,7 @@ function showWait() {
   box.children[1].textContent = job ? `${job.label}: ${count}${seconds(job.since)}` : `Solving: ${seconds(verdictSince)}`;
 }
 
-// One at a time. One that will change the design `locks` the form, so that no edit can be lost under its answer.
+// Jobs run one at a time. A job that will change the design `locks` the form, so that its answer overwrites no edit.
 async function asJob(label, locks, work) {
   const focused = document.activeElement;
   const running = on => {

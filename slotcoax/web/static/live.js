@@ -5,7 +5,7 @@
 "use strict";
 
 const live = { serial: 0, previewed: -1, rated: -1, previewing: false, suspended: false, timer: 0, look: null, result: null, fromVerdict: {} };
-const REST = 150; // ms with no edit, after which the wave and the ends are solved
+const REST = 150; // ms with no edit, after which the whole layer is solved
 let dragging = false, dragStart = 0;
 
 function withdrawVerdict() {

@@ -2,7 +2,7 @@
 "use strict";
 
 const SEARCHED_AT_FIRST = ["radius", "edge_radius", "end_radius", "scale", "gap", "slot.length"];
-const HELD = { radiated: "Hold share", drive: "Hold drive", coupling: "Hold coupling" };
+const HELD = { radiated: "Radiated fraction", drive: "Least drive", coupling: "Least coupling" };
 const fullKey = name => name.includes(".") ? name : `coupler.${name}`;
 const rangesOf = plan => Object.keys(plan ?? {}).filter(name => name !== "shape" && Array.isArray(plan[name]));
 const named = key => key.startsWith("coupler.") ? fieldOf(key).label : `${key.split(".")[0].replace(/^./, first => first.toUpperCase())} ${fieldOf(key).label.toLowerCase()}`;
@@ -34,14 +34,14 @@ function searchRows(plan) {
     hint(link("fill-ranges", "Take the sliders' ranges", fillRanges)),
     buildRow({ key: "optimize.shape", label: "Shape", help: "The shape to search.", choices: own, optional: true, blank: "this one" }),
     ...[...names].map(name => buildRow({ ...fieldOf(fullKey(name)), key: `optimize.${name}`, label: named(fullKey(name)), help, slider: null, pair: fieldOf(fullKey(name)).is_a_dimension, optional: true })),
-    buildRow({ key: "optimize.round_to", label: "Machining grid", help: "The winner's lengths are multiples of this.", unit: "length" }),
-    ...Object.keys(HELD).filter(name => name in plan).map(name => buildRow({ key: `optimize.${name}`, label: HELD[name], help: "A number, keep or free.", unit: "" })),
+    buildRow({ key: "optimize.round_to", label: "Machining grid", help: "The best coupler's lengths are multiples of this.", unit: "length" }),
+    ...Object.keys(HELD).filter(name => name in plan).map(name => buildRow({ key: `optimize.${name}`, label: HELD[name], help: "The search's constraint: a number, keep (the baseline's value) or free.", unit: "" })),
   ];
 }
 
 function fillRanges() {
-  const tables = form.resolved ?? state.design, isOutline = tables.coupler?.shape === "outline", holdsTheShare = Boolean(live.result?.wave);
-  const has = name => name === "slot.length" ? holdsTheShare : getKey(tables, fullKey(name)) !== undefined || (name === "scale" && isOutline);
+  const tables = form.resolved ?? state.design, isOutline = tables.coupler?.shape === "outline", isWholeLayer = Boolean(live.result?.wave);
+  const has = name => name === "slot.length" ? isWholeLayer : getKey(tables, fullKey(name)) !== undefined || (name === "scale" && isOutline);
   const ranges = SEARCHED_AT_FIRST.filter(has).map(name => [name, sliderRange(fullKey(name)).map(end => Number(end.toPrecision(3)))]);
   state.design.optimize = { round_to: state.design.optimize?.round_to, ...Object.fromEntries(ranges) };
   form.open.add("search-plan");
@@ -53,8 +53,8 @@ function toleranceRows(plan) {
   return [
     ...schema.fields.filter(field => field.is_a_dimension && has(field)).map(field => buildRow({ ...field, key: `tolerance.${field.key}`, label: `${named(field.key)} ±`, help, slider: null })),
     ..."samples" in plan ? [
-      buildRow({ key: "tolerance.samples", label: "Samples", help: "Parts drawn for the yield.", unit: "" }),
-      buildRow({ key: "tolerance.distribution", label: "Distribution", help: "Of each error within its ± value.", choices: ["uniform", "normal"] }),
+      buildRow({ key: "tolerance.samples", label: "Samples", help: "How many random parts are drawn to estimate the yield.", unit: "" }),
+      buildRow({ key: "tolerance.distribution", label: "Distribution", help: "The distribution of each error within its ± value.", choices: ["uniform", "normal"] }),
     ] : [],
   ];
 }

@@ -4,7 +4,7 @@
 const marginDb = (safety, required) => 20 * Math.log10(safety / required);
 const signed = (number, places) => `${number < 0 ? "−" : "+"}${Math.abs(number).toFixed(places)}`;
 const hasEnds = design => design.coupler?.length !== undefined || design.coupler?.shape === "solid";
-const percent = share => share < 1e-5 ? "almost none" : `${digits(100 * share, 3)} %`;
+const percent = fraction => fraction < 1e-5 ? "almost none" : `${digits(100 * fraction, 3)} %`;
 const vswrOf = ([real, imaginary]) => (1 + Math.hypot(real, imaginary)) / (1 - Math.hypot(real, imaginary));
 const headline = (passes, rating) => `${passes ? "✓ PASS" : rating.passes ? "✗ NOT MET" : "✗ FAIL"}  ${signed(marginDb(rating.safety_factor, rating.required_safety_factor), 2)} dB`;
 const allowance = rating => `Allows ${rating.allowable_papr_db.toFixed(2)} dB of PAPR, or ${digits(rating.allowable_power_w / 1e3, 3)} kW.`;
@@ -17,7 +17,7 @@ function setVerdict(kind, title, detail, box = byId("verdict")) {
 }
 
 function showPending() {
-  setVerdict("pending", "… Pending", hasEnds(state.design) ? "The verdict follows once the wave and the bar's ends are solved." : "Solving.");
+  setVerdict("pending", "… Pending", hasEnds(state.design) ? "The verdict follows once the full-wave solution and the bar's ends are ready." : "Solving.");
   for (const id of ["end-figure", "hotspots", "wave"]) byId(id).classList.add("stale");
   byId("end-caption").textContent = hasEnds(state.design) ? "Bar's end: pending" : "Give the bar a length to rate its ends";
   byId("hotspots").querySelector("[data-name=ends]")?.replaceWith(hotspotRow("ends"));
@@ -38,7 +38,7 @@ function showVerdict(result) {
   showWave(result.wave);
   for (const id of ["end-figure", "hotspots", "wave"]) byId(id).classList.remove("stale");
   if (result.ends) byId("end-caption").textContent = `Bar's end: ${result.ends.factor.toFixed(2)} × its section`;
-  const carried = state.tested && result.hipot_voltage_v ? [`For this shape the hi-pot test is worth ${digits(result.hipot_voltage_v / 1e3, 4)} kV, which the downloaded case states.`] : [];
+  const carried = state.tested && result.hipot_voltage_v ? [`For this shape the hi-pot test is equivalent to ${digits(result.hipot_voltage_v / 1e3, 4)} kV, which the downloaded case states.`] : [];
   showMessages([
     ...warnings.filter(text => !caveats.includes(text)).map(text => ["warning", `Warning: ${text}`]),
     ...[...carried, result.advice, result.hipot.remarks.join(" "), ...result.notes, `Not modelled: ${result.not_modelled}.`].map(text => ["", text]),
@@ -46,7 +46,7 @@ function showVerdict(result) {
 }
 
 function showWave(wave) {
-  byId("share").textContent = wave ? `${wave.is_estimate ? "about " : ""}${percent(wave.radiated_at_centre)}` : "not solved";
+  byId("radiated").textContent = wave ? `${wave.is_estimate ? "about " : ""}${percent(wave.radiated_at_centre)}` : "not solved";
   byId("match").textContent = wave ? `VSWR ${vswrOf(wave.s11).toFixed(3)}` : "–";
   byId("resonance").textContent = wave?.resonance_hz ? `${(wave.resonance_hz / 1e6).toFixed(1)} MHz` : wave ? "none near" : "–";
   chart("band", "", null);
@@ -55,7 +55,7 @@ function showWave(wave) {
 function showBand({ points, stations }) {
   const { radiated, layers } = live.look.case.system;
   plot("band", {
-    title: "The share across the band", unit: "MHz", small: true, floor: 0, limit: 100 * (radiated ?? 1 / layers) || undefined,
+    title: "The radiated fraction across the band", unit: "MHz", small: true, floor: 0, limit: 100 * (radiated ?? 1 / layers) || undefined,
     points: points.map(point => [point.frequency_hz / 1e6, 100 * point.radiated]), shaded: stations.map(band => band.map(edge => edge / 1e6)),
   });
 }
@@ -82,8 +82,8 @@ function showHotspots(hotspots, required, limiting) {
 // The bar runs from −8 to +12 dB, about a line at the required safety factor.
 function hotspotRow(name, spot, required, limits) {
   const margin = spot?.safety_factor && marginDb(spot.safety_factor, required), bar = element("i", { className: margin < 0 ? "short" : "" });
-  const share = 5 * Math.max(-8, Math.min(12, margin || 0));
-  Object.assign(bar.style, { left: `${40 + Math.min(share, 0)}%`, width: `${Math.abs(share)}%` });
+  const reach = 5 * Math.max(-8, Math.min(12, margin || 0));
+  Object.assign(bar.style, { left: `${40 + Math.min(reach, 0)}%`, width: `${Math.abs(reach)}%` });
   const text = !spot ? "pending" : spot.safety_factor ? `${live.result ? "" : "≈ "}${signed(margin, 1)} dB` : `${spot.peak_per_m.toPrecision(3)} /m`;
   const zoom = () => spot && sectionView.goTo([spot.point_mm.x, spot.point_mm.y], 6);
   const row = element("div", { className: `hotspot${limits ? " limits" : ""}` },
@@ -105,7 +105,7 @@ function figuresOf(result) {
   const rating = result?.rating, spots = Object.entries(result?.hotspots ?? {});
   return {
     "Safety factor": rating ? `${rating.safety_factor.toFixed(3)} ${rating.passes ? "PASS" : "FAIL"}` : undefined,
-    Share: result?.wave ? percent(result.wave.radiated_at_centre) : undefined,
+    "Radiated fraction": result?.wave ? percent(result.wave.radiated_at_centre) : undefined,
     ...Object.fromEntries(spots.map(([name, spot]) => [`${hotspotLabel(name)}, 1/m`, spot.peak_per_m.toPrecision(3)])),
   };
 }

@@ -79,7 +79,7 @@ const sectionView = {
     };
     this.perMm = scale / ratio;
     if (bad) {
-      const circle = diameter => Array.from({ length: 121 }, (_, at) => [Math.cos, Math.sin].map(wave => diameter / 2 * wave(at * Math.PI / 60)));
+      const circle = diameter => Array.from({ length: 121 }, (_, at) => [Math.cos, Math.sin].map(part => diameter / 2 * part(at * Math.PI / 60)));
       Object.assign(context, { strokeStyle: "#7d838c", lineWidth: ratio });
       context.stroke(traced([line.outer_id, line.inner_od].map(circle)));
       Object.assign(context, { strokeStyle: "#ffb27a", lineWidth: 2 * ratio });
@@ -108,7 +108,7 @@ const sectionView = {
       mark(context, across(x), down(y), `${hotspotLabel(name)} ${units.show(peak_per_m)}`, ratio, name !== "outer" || x < 0, taken);
     }
     byId("top").textContent = `${units.show(this.top / units.factor)} ${units.unit === "/m" ? "per volt" : "at the stations' peak"}`;
-    byId("section-caption").textContent = `Section at the slot's middle${this.isFinal ? "" : ", before the wave is solved"}`;
+    byId("section-caption").textContent = `Section at the slot's middle${this.isFinal ? "" : ", before the full-wave solution"}`;
   },
 
   // `right` and `below` are in pixels from the middle.
@@ -137,7 +137,7 @@ const sectionView = {
 };
 
 const dot = (one, other) => one[0] * other[0] + one[1] * other[1] + one[2] * other[2];
-const mixed = (...terms) => [0, 1, 2].map(axis => terms.reduce((sum, [share, vector]) => sum + share * vector[axis], 0));
+const mixed = (...terms) => [0, 1, 2].map(axis => terms.reduce((sum, [weight, vector]) => sum + weight * vector[axis], 0));
 
 const endView = {
   result: null, turn: 0.8, tilt: 0.6,
