@@ -16,7 +16,7 @@ from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.files import PathLike
 
 _PARTS = ("line", "slot", "coupler")
-_DIAMETERS = 3.49  # the bore over the inner conductor, for 75 Ω
+DIAMETER_RATIO = 3.49  # the bore over the inner conductor, for 75 Ω
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ def _placeholders(name: str, table: Mapping[str, Any], length_units: Any) -> dic
         shape = SHAPES.get(str(table.get("shape", "d")).strip().casefold(), SHAPES["d"])
         sizes = [*(key for key in shape.required if key != "file"), *(["length"] if shape.ends else [])]
         return {"shape": "d"} | dict.fromkeys(sizes, "1 mm")
-    for key, other, ratio in (("outer_id", "inner_od", 1 / _DIAMETERS), ("inner_od", "outer_id", _DIAMETERS)):
+    for key, other, ratio in (("outer_id", "inner_od", 1 / DIAMETER_RATIO), ("inner_od", "outer_id", DIAMETER_RATIO)):
         if key in table and "size" not in table:
             try:
                 return {other: f"{ratio * SIZE.read(table[key], str(length_units)):.4g} mm", "wall": "1 mm"}

@@ -71,7 +71,8 @@ def radiated_by(conductance: float) -> float:
 
 def solve_near_the_centre(case: Case, tolerance: float) -> SolvedWave:
     """The full-wave solution over a narrow band round the centre of all the stations' band."""
-    return solve_band(case, *(centre_frequency(case) * (1 + _FREQUENCY_STEP * np.array([-1, 1]))).tolist(), tolerance)
+    centre = centre_frequency(case)
+    return solve_band(case, centre * (1 - _FREQUENCY_STEP), centre * (1 + _FREQUENCY_STEP), tolerance)
 
 
 def find_resonance(case: Case, tolerance: float) -> Resonance:

@@ -15,8 +15,8 @@ from slotcoax.synthesis.result import Choice, DesignedAntenna, DesignedLayer, De
 from slotcoax.synthesis.search import LayerSearch
 from slotcoax.synthesis.space import TUNED_KEYS, Space
 
-_RELAXED = 1.2  # times a limit
-_LONGEST_SLOT = 0.72  # wavelengths, the most that the limit takes
+_RELAXED = 1.2  # the factor by which an active limit is moved, to show what that would gain
+_LONGEST_SLOT = 0.72  # wavelengths; the largest value that limits.max_slot_length accepts
 
 
 def explained(best: Attempt, attempts: list[Attempt]) -> DesignedAntenna | DesignedLayer:
@@ -36,59 +36,56 @@ def explained(best: Attempt, attempts: list[Attempt]) -> DesignedAntenna | Desig
 
 
 def _chosen(best: Attempt) -> tuple[str, ...]:
-    spec, case = best.ladder.spec, best.result.case
+    """The keys whose values the design chose."""
+    spec, case = best.chooser.spec, best.result.case
     searched = {full_key(name) for name in spec.plan.ranges}
     keys = ["line.size" if case.line.size else "line.outer_id", "line.inner_od", "line.wall", "slot.count"]
     keys += ["coupler.shape", *_search(best).space.ranges(best.layer.point), *(() if case.antenna else TUNED_KEYS)]
     if case.line.size:
         keys.remove("line.inner_od")
-    keys += (
-        [key for key, value in best.ladder.fin_fits[best.pipe].values.items() if value and key not in keys]
-        if best.pipe in best.ladder.fin_fits
-        else []
-    )
+    if fin_fit := best.chooser.fin_fits.get(best.pipe):
+        keys += [key for key, value in fin_fit.values.items() if value and key not in keys]
     fixed = spec.given | {full_key(name) for name in spec.plan.fixed}
     return (
         *(key for key in keys if key in searched or key not in fixed),
-        *(["antenna.feed"] if best.ladder.feed else []),
+        *(["antenna.feed"] if best.chooser.feed else []),
     )
 
 
 def _search(best: Attempt) -> LayerSearch:
-    search = best.ladder.search(best.pipe)
+    search = best.chooser.search(best.pipe)
     assert search
     return search
 
 
 def _sizes(best: Attempt, attempts: list[Attempt]) -> tuple[LineSize, ...]:
     """The chosen line, those on either side of it, and any other in which a whole design was solved."""
-    spec = best.ladder.spec
-    ladder = [Pipe(line, best.pipe.slots) for line in lines(spec)]
-    at = ladder.index(best.pipe)
+    spec = best.chooser.spec
+    by_size = [Pipe(line, best.pipe.slots) for line in lines(spec)]
+    at = by_size.index(best.pipe)
     solved = {one.pipe: one for one in sorted(attempts, key=lambda one: one.rank, reverse=True)}
     pipes = sorted(
-        {*ladder[max(at - 1, 0) : at + 2], *solved}, key=lambda pipe: (pipe.slots or 0, lines(spec).index(pipe.line))
+        {*by_size[max(at - 1, 0) : at + 2], *solved}, key=lambda pipe: (pipe.slots or 0, lines(spec).index(pipe.line))
     )
     return tuple(_size(best, pipe, solved.get(pipe)) for pipe in pipes)
 
 
 def _size(best: Attempt, pipe: Pipe, solved: Attempt | None) -> LineSize:
-    ladder, margin, remarks = best.ladder, None, []
+    chooser, margin, remarks = best.chooser, None, []
     if solved:
         margin, slots = solved.margin, solved.result.case.design.sectors
-        remarks += (
-            []
-            if solved.meets_the_rest
-            else ["misses its beam or match" if ladder.spec.case.antenna else "is not tuned"]
-        )
+        if not solved.meets_the_rest:
+            remarks.append("misses its beam or match" if chooser.spec.case.antenna else "is not tuned")
     else:
-        search = ladder.search(pipe) if ladder.can_resonate(pipe) else None
-        margin = ladder.margin(pipe) if search else None
+        search = chooser.search(pipe) if chooser.can_resonate(pipe) else None
+        margin = chooser.margin(pipe) if search else None
         slots = search.best.case.design.sectors if search else pipe.slots or 1
-        if limit := limit_on(ladder.spec, pipe.line):
+        if limit := limit_on(chooser.spec, pipe.line):
             remarks.append(f"is over limits.{limit}")
-        elif refusal := ladder.refusals.get(pipe):
+        elif refusal := chooser.refusals.get(pipe):
             remarks.append(f"is refused for {refusal.key}" if isinstance(refusal, CaseError) else "could not be solved")
+        elif search and margin is None and not search.best.is_short_of_resonance:
+            remarks.append("cannot be tuned to radiate what is needed")
         elif margin is None:
             remarks.append("is too small for its slot to resonate")
     power = None if margin is None else best.rating.allowable_power_w * 10 ** ((margin - best.margin) / 10)
@@ -96,7 +93,8 @@ def _size(best: Attempt, pipe: Pipe, solved: Attempt | None) -> LineSize:
 
 
 def _limits(best: Attempt, sizes: tuple[LineSize, ...]) -> tuple[DesignLimit, ...]:
-    spec, search = best.ladder.spec, _search(best)
+    """Every key of [limits], and any range or wall that holds the design back, with what relaxing each would gain."""
+    spec, search = best.chooser.spec, _search(best)
     space, reached = search.space, search.bounds_reached()
     found = {f"limits.{key}": DesignLimit(f"limits.{key}", getattr(spec.limits, key)) for key in Limits.file_keys()}
 
@@ -127,13 +125,13 @@ def _limits(best: Attempt, sizes: tuple[LineSize, ...]) -> tuple[DesignLimit, ..
         except CaseError:  # the radome leaves no room for more
             found["line.wall"] = DesignLimit("line.wall", wall, True)
     if best.margin < spec.limits.spare or best.result.case.design.sectors > 1:
-        found |= _on_the_pipe(best, sizes)
+        found |= _limit_on_the_next_line(best, sizes)
     return tuple(found.values())
 
 
-def _on_the_pipe(best: Attempt, sizes: tuple[LineSize, ...]) -> dict[str, DesignLimit]:
-    """The limit that keeps the design from the next line, if one does."""
-    spec = best.ladder.spec
+def _limit_on_the_next_line(best: Attempt, sizes: tuple[LineSize, ...]) -> dict[str, DesignLimit]:
+    """The limit that keeps the design from using the next larger line, if one does."""
+    spec = best.chooser.spec
     following = lines(spec)[lines(spec).index(best.pipe.line) + 1 :][:1]
     if not (following and (key := limit_on(spec, following[0]))):
         return {}

@@ -1,18 +1,20 @@
-"""One whole design, in one pipe."""
+"""One whole design in one pipe, solved and rated in full."""
 
 import math
 from dataclasses import dataclass
 
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.rating.result import Rating, Result
-from slotcoax.synthesis.ladder import Ladder
+from slotcoax.synthesis.chooser import PipeChooser
 from slotcoax.synthesis.pipes import Pipe
 from slotcoax.synthesis.search import Trial
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    ladder: Ladder
+    """``layer`` is the searched layer, whose slot and coupler the design uses."""
+
+    chooser: PipeChooser
     pipe: Pipe
     layer: Trial
     result: AntennaResult | Result
@@ -24,19 +26,19 @@ class Attempt:
 
     @property
     def margin(self) -> float:
-        """In dB."""
+        """The safety factor over the required one, in dB."""
         return 20 * math.log10(self.rating.safety_factor / self.rating.required_safety_factor)
 
     @property
     def allowances(self) -> dict[str, float]:
-        """Each hotspot's least margin in any layer, over that in the layer that was searched."""
+        """Each hotspot's least margin in any layer, less its margin in the searched layer, in dB."""
         layers = self.result.layers if isinstance(self.result, AntennaResult) else [self.result]
         least = {name: min(one.hotspots[name].safety_factor or 0.0 for one in layers) for name in self.layer.margins}
         required = self.rating.required_safety_factor
         return {name: 20 * math.log10(least[name] / required) - own for name, own in self.layer.margins.items()}
 
     @property
-    def misses(self) -> int:
+    def limits_missed(self) -> int:
         """How many limits it misses, apart from the safety factor."""
         if isinstance(self.result, Result):
             return int(not self.layer.is_tuned)
@@ -44,7 +46,8 @@ class Attempt:
 
     @property
     def meets_the_rest(self) -> bool:
-        return not self.misses
+        """Whether it meets every limit other than the safety factor."""
+        return not self.limits_missed
 
     @property
     def passes(self) -> bool:
@@ -52,10 +55,10 @@ class Attempt:
 
     @property
     def rank(self) -> tuple[float, ...]:
-        """The least is best: among those that pass it is the ladder's own order, and otherwise the nearest."""
+        """The lowest rank is best. Designs that pass are in their pipes' order, and the others follow by nearness."""
         if not self.passes:
-            return 1, not self.rating.passes, self.misses, -self.margin
-        family = next(at for at, pipes in enumerate(self.ladder.families) if self.pipe in pipes)
-        if self.margin < self.ladder.spec.limits.spare:
+            return 1, not self.rating.passes, self.limits_missed, -self.margin
+        family = next(at for at, pipes in enumerate(self.chooser.families) if self.pipe in pipes)
+        if self.margin < self.chooser.spec.limits.spare:
             return 0, family, 1, -self.margin
-        return 0, family, 0, self.ladder.families[family].index(self.pipe), -self.margin
+        return 0, family, 0, self.chooser.families[family].index(self.pipe), -self.margin

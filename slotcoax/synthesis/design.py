@@ -15,15 +15,17 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.result import solve_and_assess
 from slotcoax.synthesis import account
 from slotcoax.synthesis.attempt import Attempt
-from slotcoax.synthesis.ladder import Ladder
+from slotcoax.synthesis.chooser import PipeChooser
 from slotcoax.synthesis.pipes import Pipe, cutoff_ratio, fractional_band, lines
 from slotcoax.synthesis.result import DesignedAntenna, DesignedLayer
 from slotcoax.synthesis.search import Trial
 
-_MOST_ATTEMPTS, _MOST_MISSES = 6, 3  # whole designs, and pipes in which they miss their beam or match
-_NARROW = 3.0  # a resonance that is under this many times as wide as the stations' band is what spoils a design
+_MAX_ATTEMPTS = 6  # whole designs
+_MAX_PASSED_OVER = 3  # pipes that are refused, or whose design misses its beam or match
+_NARROW = 3.0  # a layer's resonance is narrow if it is under this many times as wide as the stations' band
 _LONGEST_END_FED = 12  # layers; a longer antenna's beam steers too far across the channel
-_WORTH_ANOTHER = 0.5  # dB that a second whole design in the same pipe must promise
+_WORTH_ANOTHER = 0.5  # dB; a second whole design in the same pipe must promise this much more margin
+_CENTRE_FEED_GAIN = 3.0  # dB; the most that a centre feed can add to the margin
 _OF_A_SCHEDULE = ("schedule", "short", "lower_short", "feed_height")
 
 
@@ -44,7 +46,7 @@ def design(
             searched over that, one that is given is kept, and the rest are chosen within ``[limits]``.
         tolerance, end_tolerance, wave_tolerance: As for ``rate``, of the finished design.
         jobs: As for ``solve_antenna``.
-        progress: Called with the solves so far, and None.
+        progress: Called with the number of solves so far, and None for the unknown total.
 
     Returns:
         What ``solve_antenna`` gives, or ``rate`` for one layer, with a complete ``case``. Its ``choice`` has the
@@ -68,59 +70,67 @@ class _Designer:
         self._solves = 0
 
     def attempts(self) -> list[Attempt]:
-        """Each corrects the estimates by which the next pipe is chosen, until the choice is one that was solved."""
-        ladder, *other_feeds = (Ladder(self._spec, feed, self._tick) for feed in self._feeds())
-        if not ladder.families:
+        """Solve whole designs until the chosen pipe is one that has been solved.
+
+        Each design corrects the estimates by which the next pipe is chosen. A design that misses its beam or match is
+        tried in a larger pipe if its resonance is narrow, and otherwise with the other feed.
+        """
+        chooser, *other_feeds = (PipeChooser(self._spec, feed, self._tick) for feed in self._feeds())
+        if not chooser.families:
             raise _no_line(self._spec)
         found, passed_over = list[Attempt](), set[Pipe]()
-        while len(found) < _MOST_ATTEMPTS and len(passed_over) < _MOST_MISSES and (pipe := ladder.choose(passed_over)):
-            if pipe in ladder.solved and not _is_worth_refining(ladder, pipe, found):
+        while (
+            len(found) < _MAX_ATTEMPTS and len(passed_over) < _MAX_PASSED_OVER and (pipe := chooser.choose(passed_over))
+        ):
+            if pipe in chooser.solved and not _is_worth_refining(chooser, pipe, found):
                 break
-            if found and not found[-1].meets_the_rest and not _is_worth_trying(ladder, pipe, found[-1]):
+            if found and not found[-1].meets_the_rest and not _is_worth_trying(chooser, pipe, found[-1]):
                 break
-            found += (made := self._attempt(ladder, pipe))
+            found += (made := self._attempt(chooser, pipe))
             if made and made[0].meets_the_rest:
-                ladder.allowances.update(made[0].allowances)
+                chooser.allowances.update(made[0].allowances)
                 continue
             if made and not _is_narrow(made[0]) and other_feeds:  # a larger pipe would hardly help
-                ladder, other_feeds = other_feeds[0], []
+                chooser, other_feeds = other_feeds[0], []
             elif not any(one.pipe == pipe and one.meets_the_rest for one in found):
                 passed_over.add(pipe)
             if made:
-                family = next(family for family in ladder.families if pipe in family)
-                ladder.too_small.update(family[: family.index(pipe)])
+                family = next(family for family in chooser.families if pipe in family)
+                chooser.too_small.update(family[: family.index(pipe)])
         if not found:
-            raise _first_refusal(ladder)
-        if other_feeds and not any(one.meets_the_rest for one in found):
-            found += self._attempt(other_feeds[0], min(found, key=lambda one: one.rank).pipe)
+            raise _first_refusal(chooser)
+        nearest = min(found, key=lambda one: one.rank)
+        if other_feeds and _needs_another_feed(nearest):
+            found += self._attempt(other_feeds[0], nearest.pipe)
         return found
 
     def _feeds(self) -> list[str | None]:
+        """The feeds to try, in order. None stands for the specification's own."""
         antenna = self._spec.case.antenna
         if not antenna or "antenna.feed" in self._spec.given or antenna.layers < 4:
             return [None]
         return ["centre", "end"] if antenna.layers > _LONGEST_END_FED else ["end", "centre"]
 
-    def _attempt(self, ladder: Ladder, pipe: Pipe) -> list[Attempt]:
-        """One, or none if the pipe is refused."""
+    def _attempt(self, chooser: PipeChooser, pipe: Pipe) -> list[Attempt]:
+        """The whole design in this pipe, as a list that is empty if the pipe is refused."""
         try:
-            search = ladder.search(pipe, improved=True)
-            made = [self._solved(ladder, pipe, search.finished())] if search else []
+            search = chooser.search(pipe, improved=True)
+            made = [self._solved(chooser, pipe, search.finished())] if search else []
         except (CaseError, SolveError) as refusal:
-            ladder.refusals[pipe] = refusal
+            chooser.refusals[pipe] = refusal
             return []
         for one in made:
-            ladder.solved[pipe] = max(one.margin, ladder.solved.get(pipe, -math.inf))
+            chooser.solved[pipe] = max(one.margin, chooser.solved.get(pipe, -math.inf))
         return made
 
-    def _solved(self, ladder: Ladder, pipe: Pipe, layer: Trial) -> Attempt:
+    def _solved(self, chooser: PipeChooser, pipe: Pipe, layer: Trial) -> Attempt:
         parts = {"slot": layer.case.slot, "coupler": layer.case.coupler, "optimize": None}
-        case = ladder.base(pipe).model_copy(update=parts)
-        if pipe in ladder.fin_fits:  # the slot's width has moved the pattern a little
-            turns = "antenna.bearing" in ladder.fin_fits[pipe].values
+        case = chooser.base(pipe).model_copy(update=parts)
+        if pipe in chooser.fin_fits:  # the slot's width has moved the pattern a little
+            turns = "antenna.bearing" in chooser.fin_fits[pipe].values
             case = case.replace(adjust_fins(case, turns).values)
         if not case.antenna:
-            return Attempt(ladder, pipe, layer, solve_and_assess(case, self._accuracy))
+            return Attempt(chooser, pipe, layer, solve_and_assess(case, self._accuracy))
         before, accuracy = self._solves, self._accuracy
         result = solve_antenna(
             case.replace(self._antenna_keys(case)),
@@ -130,10 +140,10 @@ class _Designer:
             jobs=self._jobs,
             progress=lambda done, _: self._tick(before + done),
         )
-        return Attempt(ladder, pipe, layer, result)
+        return Attempt(chooser, pipe, layer, result)
 
     def _antenna_keys(self, case: Case) -> dict[str, Any]:
-        """No old schedule, and for each layer the ranges and the grid of [optimize], unless [antenna] has its own."""
+        """Remove any old schedule, and take the ranges and the grid of [optimize] unless [antenna] has its own."""
         plan = self._spec.plan
         own = {"gap": plan.ranges.get("gap"), "slot_length": plan.ranges.get("slot.length"), "round_to": plan.round_to}
         values = {key: value for key, value in own.items() if value and not getattr(case.antenna, key)}
@@ -145,20 +155,27 @@ class _Designer:
             self._progress(self._solves, None)
 
 
-def _is_worth_refining(ladder: Ladder, pipe: Pipe, found: list[Attempt]) -> bool:
-    """Once, if the whole design showed that other hotspots matter than those that the search had balanced."""
-    search = ladder.search(pipe, improved=True)
-    once = sum(one.ladder is ladder and one.pipe == pipe for one in found) == 1 and found[-1].pipe == pipe
-    return bool(search and once and search.best.margin > ladder.solved[pipe] + _WORTH_ANOTHER)
+def _is_worth_refining(chooser: PipeChooser, pipe: Pipe, found: list[Attempt]) -> bool:
+    """Whether to design again in the same pipe, because the search balanced the wrong hotspots. This is done once."""
+    search = chooser.search(pipe, improved=True)
+    once = sum(one.chooser is chooser and one.pipe == pipe for one in found) == 1 and found[-1].pipe == pipe
+    return bool(search and once and search.best.margin > chooser.solved[pipe] + _WORTH_ANOTHER)
+
+
+def _needs_another_feed(nearest: Attempt) -> bool:
+    """The other feed may meet a beam or match that was missed, and a centre feed halves the power in the line."""
+    if not nearest.meets_the_rest:
+        return True
+    return nearest.chooser.feed == "end" and -_CENTRE_FEED_GAIN < nearest.margin < 0
 
 
 def _is_narrow(attempt: Attempt) -> bool:
     return 2 * attempt.layer.resonance.half_width < _NARROW * fractional_band(attempt.result.case)
 
 
-def _is_worth_trying(ladder: Ladder, pipe: Pipe, missed: Attempt) -> bool:
-    """For the sake of the beam or the match, the azimuth pattern is not changed, nor the safety factor given up."""
-    return pipe.slots == missed.pipe.slots and (ladder.margin(pipe) or -math.inf) > 0
+def _is_worth_trying(chooser: PipeChooser, pipe: Pipe, missed: Attempt) -> bool:
+    """A better beam or match is never bought with another azimuth pattern, or with the safety factor."""
+    return pipe.slots == missed.pipe.slots and (chooser.margin(pipe) or -math.inf) > 0
 
 
 def _no_line(spec: Specification) -> CaseError:
@@ -172,7 +189,7 @@ def _no_line(spec: Specification) -> CaseError:
     )
 
 
-def _first_refusal(ladder: Ladder) -> SlotcoaxError:
-    """That of the largest pipe with the fewest slots, where what was given has the most room."""
-    pipes = [pipe for family in ladder.families for pipe in reversed(family) if pipe in ladder.refusals]
-    return ladder.refusals[pipes[0]]
+def _first_refusal(chooser: PipeChooser) -> SlotcoaxError:
+    """The refusal of the largest pipe with the fewest slots, since the given parts have the most room there."""
+    pipes = [pipe for family in chooser.families for pipe in reversed(family) if pipe in chooser.refusals]
+    return chooser.refusals[pipes[0]]

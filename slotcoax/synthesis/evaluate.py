@@ -20,10 +20,11 @@ QUICK = Accuracy(tolerance=0.01, end_tolerance=0.05, wave_tolerance=0.05)
 
 @dataclass(frozen=True)
 class Duty:
-    """What one layer must do, in fractions of the input power.
+    """What one typical layer must do.
 
-    It is tuned to radiate ``tuned_to`` when alone on a matched line. At work it radiates ``radiated``.
-    ``from_above`` has the part of its drive that comes from above: none near the feed, and half beside a short.
+    It is tuned to radiate the fraction ``tuned_to`` when it is alone on a matched line. At work it radiates the
+    fraction ``radiated`` of the input. ``from_above`` lists the parts of its incident voltage that may arrive from the
+    far end of the line: none for a layer near the feed, and half for a layer beside a short.
     """
 
     tuned_to: float
@@ -43,10 +44,24 @@ class Duty:
         return cls(radiated_by(min(conductance, 1.0)), float(powers.max() / powers.sum()), (0.0, 0.5))
 
 
+def typical_allowances(case: Case, feed: str | None) -> dict[str, float]:
+    """For each hotspot, the least margin in a whole design less the margin that ``margins`` gives, in dB.
+
+    A whole design is rated across the band, and on its worst layer. A long row of layers also has a standing wave, and
+    layers that are off resonance. That raises the fields that follow the line voltage more than those at the slot.
+    """
+    if not (antenna := case.antenna):
+        return {"inner": -0.4, "coupler": -0.4, "outer": -0.7, "ends": -0.4}
+    in_a_row = antenna.layers / (2 if (feed or antenna.feed) == "centre" else 1)
+    on_the_line = -min(max(0.3 * (in_a_row - 2), 0.5), 4.0)
+    return {"inner": on_the_line, "coupler": on_the_line, "outer": -1.0 + 0.1 * on_the_line, "ends": on_the_line}
+
+
 def margins(case: Case, duty: Duty) -> dict[str, float]:
     """Each hotspot's safety factor over the required one, in dB.
 
-    The waves and the slot voltage are those of the duty, whatever the layer's tuning, so the margins vary smoothly.
+    The layer is rated as in the final verdict, on the full-wave solution's surface field, but at the band's centre
+    only. The voltages are those of the duty, however well the layer is tuned, so that the margins vary smoothly.
     """
     assert case.system
     centre, count = centre_frequency(case), len(case.system.stations)

@@ -11,7 +11,7 @@ from slotcoax.common.errors import ArgumentError, CaseError
 from slotcoax.common.files import PathLike, check_writable, write_text
 
 _CHANNEL, _WAVELENGTH, _PERCENT = 27, 544.09, 3.0
-# The gap and slot length that radiate that much on that channel, so that the usual starter takes no solve.
+# The gap and slot length that radiate that fraction on that channel, so that the default starter needs no solve.
 _TUNED: dict[str, dict[str, tuple[float, float]]] = {
     "mm": {"round": (37.3, 257), "d": (36.5, 262), "sharp": (36.5, 260), "outline": (36.3, 261)},
     "in": {"round": (1.465, 10.125), "d": (1.43, 10.325), "sharp": (1.425, 10.25), "outline": (1.42, 10.325)},
@@ -38,7 +38,8 @@ def new_case(
         units: "mm" or "in". The dimensions are round numbers in that unit.
         channel: A US television channel; by default 27. At VHF the pipe is larger.
         power: The station's average power, like "30 kW".
-        layers: Of the antenna; by default 24. If given, the layer radiates one over this many, and at most a quarter.
+        layers: The antenna's number of layers; by default 24. If it is given, the layer is tuned to radiate its
+            equal part of the power, but no more than a quarter.
 
     Raises:
         CaseError: An argument cannot be used, or the file exists or cannot be written.
@@ -71,6 +72,7 @@ def _unit(units: str) -> str:
 
 
 def _text(shape: str, units: str, station: Station | None = None, layers: int = 24, percent: float = _PERCENT) -> str:
+    """The starter's text. Its lengths along the pipe follow the wavelength, and at VHF its section is larger too."""
     channel, power = (station.channel, station.power) if station else (_CHANNEL, 8e3)
     stretch = 1e3 * LIGHT_SPEED / station.centre_frequency / _WAVELENGTH if station and station.centre_frequency else 1
     scale, size = 1 if stretch < 1.5 else round(0.8 * stretch), LENGTH.scales[units]

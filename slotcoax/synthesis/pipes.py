@@ -7,19 +7,18 @@ from typing import Any
 from slotcoax.analytic.fields import mode_cutoff
 from slotcoax.case.hardware import LINE_SIZES, Line
 from slotcoax.case.model import Case
-from slotcoax.case.specification import Specification
+from slotcoax.case.specification import DIAMETER_RATIO, Specification
 from slotcoax.rating.wave import centre_frequency, station_band
 
 _INCH = 25.4
 _LARGER_BORES = (10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 24.0, 30.0, 36.0, 42.0, 48.0)  # inches, for 75 Ω
-_DIAMETERS = 3.49  # the bore over the inner conductor, at 75 Ω
-# The usual wall of a structural pipe, up to each bore in inches: in inches, and as a metric size.
+# The usual wall of a structural pipe. Each row has the largest bore in inches, then the wall in inches and in mm.
 _WALLS = ((2.0, 0.125, 3.0), (5.0, 0.1875, 5.0), (7.5, 0.25, 6.0), (9.5, 0.3125, 8.0), (math.inf, 0.375, 10.0))
 
 
 @dataclass(frozen=True)
 class Pipe:
-    """A line with its wall, and a number of slots per layer. None leaves that to the wanted azimuth pattern."""
+    """A line with its wall, and the slots per layer. If ``slots`` is None, the wanted azimuth pattern sets them."""
 
     line: Line
     slots: int | None
@@ -43,7 +42,7 @@ def cutoff_ratio(case: Case, line: Line) -> float:
 
 
 def fractional_band(case: Case) -> float:
-    """From the lowest station's lower edge to the highest's upper one, over the centre."""
+    """The span from the lowest station's lower edge to the highest station's upper edge, over its centre."""
     assert case.system
     edges = [edge for station in case.system.stations for edge in station_band(station)]
     return (max(edges) - min(edges)) / centre_frequency(case)
@@ -54,7 +53,7 @@ def lines(spec: Specification) -> list[Line]:
     if spec.has_line:
         return [_with_a_wall(spec, spec.case.line)]
     found = [Line.model_validate({"size": size}) for size in LINE_SIZES]
-    found += [Line(outer_id=round(bore * _INCH, 6), inner_od=_inner(spec, bore)) for bore in _LARGER_BORES]
+    found += [Line(outer_id=round(bore * _INCH, 6), inner_od=_inner_diameter(spec, bore)) for bore in _LARGER_BORES]
     return [_with_a_wall(spec, line) for line in found]
 
 
@@ -68,9 +67,9 @@ def limit_on(spec: Specification, line: Line) -> str | None:
 
 
 def families(spec: Specification) -> list[list[Pipe]]:
-    """Each family runs from small to large. A later one is taken only if nothing in those before it passes.
+    """The allowed pipes, in families that each run from small to large. A family is used only if all before it fail.
 
-    So one slot per layer comes before several, which change the azimuth pattern, and a preset before a larger pipe.
+    One slot per layer comes before several, since those change the azimuth pattern. Presets come before larger pipes.
     """
     assert spec.case.slot
     counts: list[int | None] = list(range(1, spec.limits.max_slots + 1))
@@ -83,14 +82,14 @@ def families(spec: Specification) -> list[list[Pipe]]:
     return [[Pipe(line, count) for line in kind] for count in counts for kind in kinds if kind]
 
 
-def _inner(spec: Specification, bore: float) -> float:
-    return round(
-        round(bore / _DIAMETERS, 2) * _INCH if spec.case.display_units == "in" else round(bore / _DIAMETERS * _INCH), 6
-    )
+def _inner_diameter(spec: Specification, bore_inches: float) -> float:
+    """For 75 Ω, in mm. It is a round number in the case's own units."""
+    inches = bore_inches / DIAMETER_RATIO
+    return round(round(inches, 2) * _INCH, 6) if spec.case.display_units == "in" else round(inches * _INCH)
 
 
 def _with_a_wall(spec: Specification, line: Line) -> Line:
-    """The given wall, or else the usual one, if that has room for the lips that were given."""
+    """The line with the given wall, or else with the usual one, thickened if a given lip radius needs that."""
     if "line.wall" in spec.given:
         return line.model_copy(update={"wall": spec.case.line.wall})
     inches, metric = next(walls for bore, *walls in _WALLS if line.outer_id <= bore * _INCH)

@@ -13,7 +13,7 @@ _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight"
 
 
 def why_not(best: Attempt) -> str:
-    """Empty if the design passes."""
+    """Why the design does not pass. The text is empty if it does."""
     if best.passes:
         return ""
     causes = [*_untuned(best), *([] if best.rating.passes else _overloaded(best))]
@@ -24,7 +24,7 @@ def why_not(best: Attempt) -> str:
 
 def departures(best: Attempt) -> list[str]:
     """Where the design is not what a designer would take for granted."""
-    spec, case, said = best.ladder.spec, best.result.case, []
+    spec, case, said = best.chooser.spec, best.result.case, []
     is_forced = best.pipe.slots and not spec.given & {"slot.count", "fins"}
     if is_forced and "antenna.pattern" in spec.given:
         said.append(
@@ -38,11 +38,14 @@ def departures(best: Attempt) -> list[str]:
             "them against the licence, or set slot.count = 1."
         )
     if not (spec.has_line or case.line.size):
-        said.append(f"No preset line passes, so this is a 75 Ω line with a {best.pipe.name}.")
-    if best.ladder.feed == "centre":
+        said.append(f"No preset line passes, so this is a 75 Ω line of {best.pipe.name}.")
+    if best.chooser.feed == "centre":
         said.append("The antenna is fed at its centre, since antenna.feed was not given.")
     if best.passes and not spec.has_line and best.margin < spec.limits.spare:
-        said.append(f"No line of this kind has the {spec.limits.spare:g} dB to spare that limits.spare asks for.")
+        said.append(
+            f"The design has less than the {spec.limits.spare:g} dB to spare that limits.spare asks for, and no other "
+            f"{'preset line' if case.line.size else 'line'} within the limits was found to have more."
+        )
     if spec.has_line and (ratio := cutoff_ratio(case, case.line)) > spec.limits.max_cutoff:
         said.append(
             f"The line that was given works at {ratio:.2f} of its TE11 cut-off, which is over limits.max_cutoff."
@@ -51,8 +54,8 @@ def departures(best: Attempt) -> list[str]:
 
 
 def notes(best: Attempt) -> list[str]:
-    spec, said = best.ladder.spec, list[str]()
-    if fit := best.ladder.fin_fits.get(best.pipe):
+    spec, said = best.chooser.spec, list[str]()
+    if fit := best.chooser.fin_fits.get(best.pipe):
         said += fit.notes
     if antenna := spec.case.antenna:
         if antenna.schedule:
@@ -71,7 +74,7 @@ def _slots(count: int) -> str:
 
 
 def _untuned(best: Attempt) -> list[str]:
-    layer, spec = best.layer, best.ladder.spec
+    layer, spec = best.layer, best.chooser.spec
     if layer.is_tuned:
         return []
     radiated, frequency = percent(layer.resonance.radiated), f"{centre_frequency(layer.case) / 1e6:.4g} MHz"
@@ -79,10 +82,10 @@ def _untuned(best: Attempt) -> list[str]:
         return [
             f"With the {' and '.join(given)} given, the layer cannot be tuned, and radiates {radiated}; leave that out."
         ]
-    if layer.resonance.detuning < -0.5:
+    if layer.is_short_of_resonance:
         remedy = "a larger line" + (", a narrower slot" if spec.range_of("slot.width") else "")
         return [f"The line is too small for its slot to resonate at {frequency}; it needs {remedy}."]
-    if layer.miss < 0:
+    if layer.fraction_error < 0:
         remedy = "more layers" if spec.case.antenna else "a smaller system.radiated"
         return [
             f"One layer cannot radiate so much from this pipe, only {radiated}; it needs {remedy} or a larger coupler."
@@ -91,8 +94,8 @@ def _untuned(best: Attempt) -> list[str]:
 
 
 def _overloaded(best: Attempt) -> list[str]:
-    """A layer's voltages go as the root of its power, and its fields inversely as its size."""
-    spec, case, over = best.ladder.spec, best.result.case, 10 ** (-best.margin / 10)
+    """What would carry the power. A layer's fields go as the root of its power, and inversely as its size."""
+    spec, case, over = best.chooser.spec, best.result.case, 10 ** (-best.margin / 10)
     assert case.system
     power, said = sum(station.power for station in case.system.stations), []
     if spec.has_line:
@@ -122,5 +125,5 @@ def _unmet(best: Attempt) -> str:
     band, resonance = fractional_band(case), 2 * best.layer.resonance.half_width
     return (
         f"No schedule of {case.antenna.layers} layers was found that holds the beam and the match across the stations' "
-        f"band. That is {percent(band)} wide, and a layer's resonance is {percent(resonance)}."
+        f"band. That band is {percent(band)} wide, and a layer's resonance is {percent(resonance)} wide."
     )

@@ -9,8 +9,9 @@ from slotcoax.rating.result import Result
 
 @dataclass(frozen=True)
 class LineSize(Record):
-    """The margin and power are those of a whole design if ``is_solved``, and else an estimate from one tuned layer.
+    """One line that was considered.
 
+    If ``is_solved``, the margin and power are those of a whole design. Otherwise they are estimated from one layer.
     They are None where no layer could be tuned, and ``remark`` then says why.
     """
 

@@ -1,7 +1,7 @@
 """The slot and coupler with the most margin in one pipe, by sequential linear programming.
 
-Each step maximises the least margin on a linear model, with the gap and slot length moving to keep the layer tuned.
-The layer is then tuned in earnest, and the step is kept only if it gained.
+Each step maximises the least margin on a linear model, within a trust region. The gap and the slot length move too, to
+keep the layer tuned. The new layer is then tuned with full-wave solves, and the step is kept only if it gained.
 """
 
 import math
@@ -29,26 +29,30 @@ from slotcoax.rating.wave import check_ratable
 from slotcoax.synthesis.evaluate import QUICK, Duty, margins
 from slotcoax.synthesis.space import Space
 
-_PER_NEPER, _PER_HALF_WIDTH = 20.0, 4.0  # dB charged for missing the radiated fraction, and the resonance
-_CLOSE = 0.015  # in the radiated fraction; the detuning is then within ten times that
-_PROBE, _TUNING_PROBES = 0.12, (-0.1, -0.015)  # the steps for the Jacobian: of the cube, and of the tuning coordinates
-_FIRST_REACH, _MOST_STEPS = 0.35, 5
+_PER_NEPER, _PER_HALF_WIDTH = 20.0, 4.0  # penalties in dB, for an error in the radiated fraction and for detuning
+_CLOSE = 0.015  # the error in the radiated fraction that is free of penalty; the detuning may be ten times that
+_DIFFERENCE, _TUNING_DIFFERENCES = 0.12, (-0.1, -0.015)  # the Jacobian's steps, in the cube and the tuning coordinates
+_FIRST_TRUST_RADIUS, _MAX_STEPS = 0.35, 5
 _WORTH_A_STEP = 0.07  # dB
-_PER_MOVE = 0.3  # dB across the cube, so that a dimension keeps its usual proportion unless moving it gains
-_RESONANT = 0.5  # half widths
+_PER_MOVE = 0.3  # a penalty in dB for crossing the cube, so that a dimension moves only if that gains something
+_RESONANT = 0.5  # half widths; a layer that is detuned by less counts as tuned
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """``tuning`` is the gap and slot length as coordinates, within ``bounds``. ``miss`` is the log of the radiated
-    fraction over that wanted. ``margins`` are this layer's own, and ``margin`` is expected of the whole design."""
+    """One solved layer, at ``point`` in the unit cube of its ``Space``.
+
+    ``tuning`` is its gap and slot length as tuning coordinates, which must stay within ``bounds``. ``fraction_error``
+    is the log of its radiated fraction over the wanted one. ``margins`` are this layer's own, in dB. With the
+    ``allowances`` added, they are the ``expected`` margins of the whole design, and ``margin`` is the least of those.
+    """
 
     point: Reals
     tuning: Reals
     bounds: Reals
     case: Case
     resonance: Resonance
-    miss: float
+    fraction_error: float
     margins: dict[str, float]
     allowances: Mapping[str, float]
 
@@ -62,12 +66,17 @@ class Trial:
 
     @property
     def merit(self) -> float:
-        missed, detuned = max(abs(self.miss) - _CLOSE, 0), max(abs(self.resonance.detuning) - 10 * _CLOSE, 0)
+        """What the search maximises: the margin, less the penalties for being out of tune."""
+        missed, detuned = max(abs(self.fraction_error) - _CLOSE, 0), max(abs(self.resonance.detuning) - 10 * _CLOSE, 0)
         return self.margin - _PER_NEPER * missed - _PER_HALF_WIDTH * detuned
 
     @property
     def is_tuned(self) -> bool:
-        return abs(self.miss) < 0.05 and abs(self.resonance.detuning) < _RESONANT
+        return abs(self.fraction_error) < 0.05 and abs(self.resonance.detuning) < _RESONANT
+
+    @property
+    def is_short_of_resonance(self) -> bool:
+        return self.resonance.detuning <= -_RESONANT
 
     @property
     def outputs(self) -> Reals:
@@ -75,10 +84,10 @@ class Trial:
 
 
 class LayerSearch:
-    """``best`` is the tuned start, until ``improve`` is called. ``tick`` is called after each solve."""
+    """``best`` is a tuned layer of usual proportions until ``improve`` is called. ``tick`` is called for each solve."""
 
     def __init__(self, space: Space, duty: Duty, allowances: Mapping[str, float], tick: Callable[[], None]) -> None:
-        """Raises CaseError if no coupler fits the pipe. ``allowances`` may change, and the search then goes on."""
+        """Raises CaseError if no coupler fits the pipe. If the caller changes ``allowances``, ``improve`` resumes."""
         self.space, self.duty, self._allowances, self._tick = space, duty, allowances, tick
         self._searched_with: Mapping[str, float] | None = None
         self._jacobian: Reals | None = None
@@ -88,37 +97,38 @@ class LayerSearch:
     def improve(self) -> None:
         if self._searched_with == self._allowances:
             return
-        reach, self._searched_with = _FIRST_REACH, dict(self._allowances)
+        radius, self._searched_with = _FIRST_TRUST_RADIUS, dict(self._allowances)
         if self._jacobian is None:
-            self._jacobian = self._differences()
-        for _ in range(_MOST_STEPS if self.space.keys else 0):
-            step, hoped = self._plan(self.best.outputs, reach)
-            if hoped < self.best.merit + _WORTH_A_STEP:
+            self._jacobian = self._finite_differences()
+        for _ in range(_MAX_STEPS if self.space.keys else 0):
+            step, predicted = self._linear_step(self.best.outputs, radius)
+            if predicted < self.best.merit + _WORTH_A_STEP:
                 break
             before = self.best
             try:
                 trial = self._tuned(before.point + step[:-2], before.tuning + step[-2:])
             except (CaseError, SolveError):
-                reach /= 2
+                radius /= 2
                 continue
             moved = np.append(trial.point - before.point, trial.tuning - before.tuning)
-            along = np.append(moved[:-2], [0, 0])  # Broyden's update leaves the tuning's own columns, which are steady
-            surprise = trial.outputs - before.outputs - self._jacobian @ moved
-            self._jacobian += np.outer(surprise, along) / max(float(along @ along), 1e-6)
+            # Broyden's update. It leaves the two tuning columns alone, since those hardly change.
+            along = np.append(moved[:-2], [0, 0])
+            unexplained = trial.outputs - before.outputs - self._jacobian @ moved
+            self._jacobian += np.outer(unexplained, along) / max(float(along @ along), 1e-6)
             if trial.merit > before.merit:
                 self.best = trial
-            if trial.merit - before.merit < 0.3 * (hoped - before.merit):
-                reach /= 2
+            if trial.merit - before.merit < 0.3 * (predicted - before.merit):
+                radius /= 2
 
     def finished(self) -> Trial:
-        """The best, with round dimensions."""
+        """The best layer, with its dimensions rounded and then tuned again."""
         try:
             return self._tuned(self.best.point, self.best.tuning, rounded=True)
         except CaseError:  # rounding took it past the edge of what fits
             return self.best
 
     def bounds_reached(self) -> list[tuple[str, str]]:
-        """Each limit or range that the best rests on, with the dimension that it bounds."""
+        """The key of each limit or range that the best layer has reached, with the dimension that it bounds."""
         ranges, reached = self.space.ranges(self.best.point), []
         for key, position in zip(self.space.keys, self.best.point.tolist(), strict=True):
             if min(position, 1 - position) < 0.02 and (name := ranges[key].set_by[round(position)]):
@@ -128,31 +138,33 @@ class LayerSearch:
         return reached
 
     def gain_in(self, relaxed: Space) -> float | None:
-        """In dB, to first order: the best in a space whose limits have moved, over the best in this one."""
+        """How much more margin a space with relaxed limits allows, in dB and to first order."""
         try:
             case = _sized(relaxed.case_at(self.best.point), self.best.tuning)
             moved = self._trial(self.best.point, self.best.tuning, case, self._bounds(case, relaxed))
         except (CaseError, SolveError, ValueError):
             return None
-        return max(self._plan(moved.outputs, 0.1, moved.bounds)[1] - self._plan(self.best.outputs, 0.1)[1], 0.0)
+        return max(
+            self._linear_step(moved.outputs, 0.1, moved.bounds)[1] - self._linear_step(self.best.outputs, 0.1)[1], 0.0
+        )
 
-    def _plan(self, outputs: Reals, reach: float, bounds: Reals | None = None) -> tuple[Reals, float]:
+    def _linear_step(self, outputs: Reals, radius: float, bounds: Reals | None = None) -> tuple[Reals, float]:
         """The best step of the linear model from ``outputs``, and the merit that it promises."""
         from scipy.optimize import linprog
 
         assert self._jacobian is not None
         best, jacobian = self.best, self._jacobian
         width, detuning, change = best.resonance.half_width, best.resonance.detuning, outputs - best.outputs
-        # The miss and the detuning, by the log conductance and the offset.
+        # The derivatives of the fraction's error and the detuning, by the log conductance and the offset.
         chain = np.array([[1, -2 * detuning / (1 + detuning**2) / width], [0, 1 / width]])
-        errors, slopes = np.array([best.miss, detuning]) + chain @ change[:2], chain @ jacobian[:2]
+        errors, gradients = np.array([best.fraction_error, detuning]) + chain @ change[:2], chain @ jacobian[:2]
         allowed = np.array([_CLOSE, 10 * _CLOSE]) / 3
         # The unknowns are the step's positive and negative parts, the least margin, and the two errors' sizes.
-        rows = np.vstack([-jacobian[2:], slopes, -slopes])
+        rows = np.vstack([-jacobian[2:], gradients, -gradients])
         extra = np.vstack([np.tile([1, 0, 0], (len(outputs) - 2, 1)), np.tile([[0, -1, 0], [0, 0, -1]], (2, 1))])
         tuning = (best.bounds if bounds is None else bounds) - best.tuning
-        up = np.append(np.minimum(1 - best.point, reach), tuning[1].clip(0, [1.0, 0.15]))
-        down = np.append(np.minimum(best.point, reach), (-tuning[0]).clip(0, [1.0, 0.15]))
+        up = np.append(np.minimum(1 - best.point, radius), tuning[1].clip(0, [1.0, 0.15]))
+        down = np.append(np.minimum(best.point, radius), (-tuning[0]).clip(0, [1.0, 0.15]))
         costs = np.array([-1, _PER_NEPER, _PER_HALF_WIDTH])
         found = linprog(
             np.append(np.tile([*[_PER_MOVE] * len(best.point), 0.01, 0.01], 2), costs),
@@ -162,10 +174,10 @@ class LayerSearch:
         ).x
         return found[: len(up)] - found[len(up) : -3], float(-costs @ found[-3:])
 
-    def _differences(self) -> Reals:
+    def _finite_differences(self) -> Reals:
         best, columns = self.best, []
         here = np.append(best.point, best.tuning)
-        sizes = [*np.where(best.point > 0.5, -_PROBE, _PROBE), *_TUNING_PROBES]
+        sizes = [*np.where(best.point > 0.5, -_DIFFERENCE, _DIFFERENCE), *_TUNING_DIFFERENCES]
         for axis, size in zip(np.eye(len(here)), sizes, strict=True):
             column = np.zeros(len(best.outputs))
             for step in (size, -size) if self.space.keys else ():
@@ -194,7 +206,7 @@ class LayerSearch:
         raise refusals[0]
 
     def _fitting(self, case: Case, tuning: Reals) -> Case:
-        """At the tuning, or else at another gap at which the coupler fits."""
+        """The case with this tuning, or with another gap if the coupler does not fit at that one."""
         refusals = []
         for height in (tuning[0], 0.0, 0.7, -0.7, 1.5, -1.5):
             try:
@@ -205,7 +217,7 @@ class LayerSearch:
         raise refusals[0]
 
     def _given(self, key: str) -> tuple[float, float] | None:
-        """In an antenna each layer has its own gap and slot length, so only a range binds them."""
+        """The user's bounds on the gap or slot length. An antenna's layers differ, so one value does not bind them."""
         spec = self.space.spec
         given = spec.range_of(key)
         if antenna := spec.case.antenna:
@@ -238,9 +250,9 @@ class LayerSearch:
 
     def _trial(self, point: Reals, tuning: Reals, case: Case, bounds: Reals) -> Trial:
         resonance = find_resonance(case, QUICK.wave_tolerance)
-        miss = math.log(resonance.radiated / self.duty.tuned_to)
+        fraction_error = math.log(resonance.radiated / self.duty.tuned_to)
         self._tick()
-        return Trial(point, tuning, bounds, case, resonance, miss, margins(case, self.duty), self._allowances)
+        return Trial(point, tuning, bounds, case, resonance, fraction_error, margins(case, self.duty), self._allowances)
 
 
 def _sized(case: Case, tuning: Reals) -> Case:

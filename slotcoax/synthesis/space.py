@@ -21,7 +21,7 @@ TUNED_KEYS = ("coupler.gap", "slot.length")
 
 
 class Range(NamedTuple):
-    """``set_by`` has the key that sets each end, where a designer can move it."""
+    """One dimension's range. ``set_by`` names the key that sets each end, or is None if the geometry sets it."""
 
     least: float
     usual: float
@@ -43,7 +43,7 @@ class Range(NamedTuple):
 
 
 def slot_cutoff(case: Case, width: float) -> float:
-    """Roughly, the cut-off of the wave along the slot over the stations' frequency. Near 1 the slot cannot resonate.
+    """The rough cut-off of the mode along the slot, over the stations' frequency. Near 1 the slot cannot resonate.
 
     The slot is a capacitance across the loop of its sector of the bore (Jordan and Miller's slotted cylinder).
     """
@@ -67,11 +67,12 @@ class Space:
         return {key: own for key, own, _ in self._walk(dict(zip(self.keys, point.tolist(), strict=True)))}
 
     def case_at(self, point: Reals, rounded: bool = False) -> Case:
-        """With the base's gap and slot length, which tuning sets."""
+        """The layer at this point. It still has the base's gap and slot length, which tuning will set."""
         positions = dict(zip(self.keys, point.tolist(), strict=True))
         return self.base.replace({key: value for key, _, value in self._walk(positions, rounded)})
 
     def _walk(self, positions: dict[str, float], rounded: bool = False) -> Iterator[tuple[str, Range, float]]:
+        """Each dimension in turn, with its range and its value. One with no position takes its usual value."""
         assert self.base.coupler
         values: dict[str, float] = {}
         of_the_shape = {f"coupler.{key}" for key in shape_keys(self.base.coupler.shape)}
@@ -106,7 +107,7 @@ class Space:
         return own._replace(most=most, set_by=(own.set_by[0], None)) if own.least < most < own.most else own
 
     def _own_range(self, key: str, values: dict[str, float]) -> Range | None:
-        """None for a dimension that is left to its default."""
+        """The range that the limits and the earlier ``values`` allow. It is None if the dimension keeps its default."""
         assert self.base.coupler
         shape, annulus, width = self.base.coupler.shape, self.base.line.annulus, values.get("coupler.width", 0.0)
         match key, shape:

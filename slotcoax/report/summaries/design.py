@@ -1,9 +1,9 @@
-"""A design from a specification: the usual summary, with the account of the choice before its verdict."""
+"""A design from a specification: the usual summary, followed by the account of how its parts were chosen."""
 
 from slotcoax.case.model import Case
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number
 from slotcoax.report.summaries import antenna, result
-from slotcoax.synthesis.result import Choice, DesignedAntenna, DesignedLayer, DesignLimit
+from slotcoax.synthesis.result import Choice, DesignedAntenna, DesignedLayer, DesignLimit, LineSize
 
 _UNITS = {
     "limits.spare": "dB",
@@ -22,40 +22,37 @@ _UNITS = {
 def summary(design: DesignedAntenna | DesignedLayer) -> list[Block]:
     usual = antenna.summary(design) if isinstance(design, DesignedAntenna) else result.summary(design)
     at = next(at for at, block in enumerate(usual) if isinstance(block, Paragraph) and block.tone in ("pass", "fail"))
-    return [*usual[:at], *choice(design.choice, design.case), *usual[at:]]
+    *working, not_modelled = usual[at + 1 :]
+    return [*usual[: at + 1], _in_brief(design), *working, *choice(design.choice, design.case), not_modelled]
+
+
+def _in_brief(design: DesignedAntenna | DesignedLayer) -> Paragraph:
+    case, line = design.case, next(size.name for size in design.choice.sizes if size.is_chosen)
+    assert case.slot and case.coupler
+    wall, width = (case.design.show(size or 0, 4) for size in (case.line.wall, case.slot.width))
+    slots = "one slot" if case.slot.count == 1 else f"{case.slot.count} slots"
+    return Paragraph(f"The line is {line}, with a {wall} wall. Each layer has {slots}, {width} wide.")
+
+
+def _size_row(size: LineSize) -> tuple[str, ...]:
+    """An estimate is given to fewer digits."""
+    is_estimate = not size.is_solved and size.margin_db is not None
+    remarks = ["chosen" * size.is_chosen, "estimated from one layer" * is_estimate, size.remark]
+    power = size.allowable_power_w
+    return (
+        size.name,
+        str(size.slots_per_layer),
+        number(size.margin_db, "+.1f" if is_estimate else "+.2f"),
+        kilo(power and float(f"{power:.2g}") if is_estimate else power, "W", ".4g"),
+        "; ".join(filter(None, remarks)),
+    )
 
 
 def choice(made: Choice, case: Case) -> list[Block]:
-    sizes = [
-        (
-            size.name,
-            str(size.slots_per_layer),
-            number(size.margin_db, "+.2f" if size.is_solved else "+.1f"),
-            kilo(
-                size.allowable_power_w,
-                "W",
-                ".4g" if size.is_solved else ".2g" if (size.allowable_power_w or 0) < 9e4 else ".0f",
-            ),
-            "; ".join(
-                filter(
-                    None,
-                    [
-                        "chosen" * size.is_chosen,
-                        "estimated from one layer" * (not size.is_solved and size.margin_db is not None),
-                        size.remark,
-                    ],
-                )
-            ),
-        )
-        for size in made.sizes
-    ]
+    sizes = Table("Line sizes", ("line", "slots", "margin, dB", "allows", ""), "lrrrl", [*map(_size_row, made.sizes)])
     limits = [(limit.key, _value(limit.key, limit.value, case), _effect(limit, case)) for limit in made.limits]
     return [
-        *(
-            [Table("Line sizes", ("line", "slots", "margin, dB", "allows", ""), "lrrrl", sizes)]
-            if len(sizes) > 1
-            else []
-        ),
+        *([sizes] if len(made.sizes) > 1 else []),
         Table("Limits on the choice", ("key", "value", ""), "lll", limits),
         Paragraph(f"The design chose {', '.join(made.chosen) or 'nothing, since the case gives every dimension'}."),
     ]

@@ -1,4 +1,4 @@
-"""Each pipe's best layer, found only as closely as the choice among the pipes needs."""
+"""The choice among the pipes. Each pipe's best layer is searched for only as closely as that choice needs."""
 
 import math
 from collections.abc import Callable
@@ -10,37 +10,38 @@ from slotcoax.case.plans import full_key
 from slotcoax.case.specification import Specification
 from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
 from slotcoax.optimize.resonance import wavelength_of
-from slotcoax.synthesis.evaluate import Duty
+from slotcoax.synthesis.evaluate import Duty, typical_allowances
 from slotcoax.synthesis.pipes import Pipe, families
 from slotcoax.synthesis.search import LayerSearch
 from slotcoax.synthesis.space import Space, slot_cutoff
 
-_SEARCH_GAIN = 1.5  # dB, the most that a search usually adds to the tuned start
-_NO_RESONANCE = 1.0  # slot_cutoff of the narrowest slot, past which a pipe is not tried
-_HOPELESS_DETUNING = 1.5  # half widths, from which no search brings the start to resonance
-# Across the band, and in the layer that couples most. Alone, a layer is also rated on its stated fraction.
-_IN_AN_ANTENNA = {"inner": -1.8, "coupler": -1.8, "outer": -0.8, "ends": -1.8}
-_ALONE = {"inner": -0.4, "coupler": -0.4, "outer": -0.7, "ends": -0.4}
+_SEARCH_GAIN = 1.5  # dB; the most that a search usually adds to the margin of the layer that it starts from
+_MAX_SLOT_CUTOFF = 0.85  # a pipe is not tried if even its narrowest slot has a larger slot_cutoff
+_HOPELESS_DETUNING = 1.5  # half widths; no search brings a layer to resonance from further away
 
 
-class Ladder:
-    """``allowances`` has, for each hotspot, the whole design's margin over that of its one usual layer, in dB.
+class PipeChooser:
+    """Estimates the margin of a whole design in each pipe from one layer, and chooses the pipe to try next.
 
-    They are a guess until a whole design has been solved.
+    The estimate adds ``allowances`` to that layer's margins. They are typical values until a whole design has been
+    solved, and from then on they are that design's own. ``feed`` is None if the specification gives the feed.
     """
 
     def __init__(self, spec: Specification, feed: str | None, tick: Callable[[], None]) -> None:
         self.spec, self.feed, self._tick = spec, feed, tick
-        self.allowances = dict(_IN_AN_ANTENNA if spec.case.antenna else _ALONE)
+        self.allowances = typical_allowances(spec.case, feed)
         self.families = families(spec)
         self.refusals: dict[Pipe, SlotcoaxError] = {}
-        self.solved: dict[Pipe, float] = {}  # margins of whole designs
-        self.too_small: set[Pipe] = set()  # smaller than one whose design missed its beam or match
+        self.solved: dict[Pipe, float] = {}  # the margin of each whole design, in dB
+        self.too_small: set[Pipe] = set()  # smaller than a pipe whose design missed its beam or match
         self.fin_fits: dict[Pipe, FinFit] = {}
         self._searches: dict[Pipe, list[LayerSearch]] = {}
 
     def choose(self, passed_over: set[Pipe]) -> Pipe | None:
-        """The first that should pass with its spare, or else without, family by family. If none does, the best."""
+        """The smallest pipe that should pass with the spare margin, or else the smallest that should just pass.
+
+        The families are taken in turn. If no pipe should pass, this is the one that comes nearest.
+        """
         spare = 0.0 if self.spec.has_line else self.spec.limits.spare
         left = [[pipe for pipe in family if pipe not in passed_over | self.too_small] for family in self.families]
         for family in left:
@@ -53,14 +54,16 @@ class Ladder:
         return max(tried, key=lambda pipe: self._best(pipe).best.merit, default=None)
 
     def margin(self, pipe: Pipe) -> float | None:
-        """In dB. None if no layer has been tuned in the pipe."""
+        """The whole design's margin in dB, solved or estimated. It is None if no layer can be tuned in the pipe."""
         if pipe in self.solved:
             return self.solved[pipe]
         search = self.search(pipe)
+        if search and not search.best.is_tuned and abs(search.best.resonance.detuning) <= _HOPELESS_DETUNING:
+            search = self.search(pipe, improved=True)  # other proportions may reach resonance
         return search.best.margin if search and search.best.is_tuned else None
 
     def search(self, pipe: Pipe, improved: bool = False) -> LayerSearch | None:
-        """That of the best shape. None if no coupler fits, and ``refusals`` then says why."""
+        """The search of the best coupler shape. It is None if no coupler fits, and ``refusals`` then says why."""
         if pipe not in self._searches:
             self._searches[pipe] = [*filter(None, (self._start(pipe, shape) for shape in self._shapes()))]
         for search in self._searches[pipe] if improved else ():
@@ -81,16 +84,19 @@ class Ladder:
         return case.replace(self.fin_fits[pipe].values)
 
     def can_resonate(self, pipe: Pipe) -> bool:
-        """False only where the closed form leaves no doubt, so that no solve is spent there."""
+        """This is false only where the closed form leaves no doubt, so that no solve is spent on such a pipe."""
         narrowest = (self.spec.range_of("slot.width") or (self.spec.limits.min_slot_width,))[0]
         bare = self.spec.case.replace(pipe.values())
-        return slot_cutoff(bare, narrowest) < _NO_RESONANCE
+        return slot_cutoff(bare, narrowest) < _MAX_SLOT_CUTOFF
 
     def _best(self, pipe: Pipe) -> LayerSearch:
         return max(self._searches[pipe], key=lambda search: search.best.merit)
 
     def _first_with(self, family: list[Pipe], needed: float) -> Pipe | None:
-        """The largest pipe is tuned first, and rules out the smaller ones that even a kind scaling law leaves short."""
+        """The smallest pipe whose margin is at least ``needed``.
+
+        The largest pipe is tuned first. The fields go inversely as the size at best, which rules out the smallest.
+        """
         family = [pipe for pipe in family if self.can_resonate(pipe)]
         for pipe in family:
             largest = next((one for one in reversed(family) if self.search(one)), None)
@@ -123,7 +129,7 @@ class Ladder:
             return None
 
     def _as_a_layer(self, base: Case, shape: str) -> dict[str, object]:
-        """The shape with what [optimize] fixes, and no stated fraction, which would raise the slot voltage."""
+        """The values that make one layer of this shape. A stated fraction is removed, lest it raise the voltage."""
         keys = shape_keys(shape)
         needed = [key for key in (*SHAPES[shape].required, "length") if key in keys and key != "file"]
         values: dict[str, object] = {f"coupler.{key}": getattr(base.coupler, key) or 1.0 for key in needed}
