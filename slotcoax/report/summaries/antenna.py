@@ -1,9 +1,9 @@
-"""A whole antenna."""
+"""The summary of a whole antenna, for the terminal and the report."""
 
 from slotcoax.analytic import to_db
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
 from slotcoax.antenna.verdict import figure
-from slotcoax.case.units import LENGTH
+from slotcoax.case.units import LENGTH, unit_name
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, warnings
 from slotcoax.report.summaries.azimuth import figures_text
@@ -57,7 +57,7 @@ def parts(antenna: AntennaResult) -> Table:
         for part in antenna.parts
     ]
     headings = ("part", "height above the wall", "gap", "quantity", "in layers")
-    return Table(f"Couplers (lengths in {antenna.case.display_units})", headings, "lrrrl", rows)
+    return Table(f"Couplers (lengths in {unit_name(antenna.case.display_units)})", headings, "lrrrl", rows)
 
 
 def _length(antenna: AntennaResult, millimetres: float) -> str:
@@ -66,7 +66,7 @@ def _length(antenna: AntennaResult, millimetres: float) -> str:
 
 
 def shared_inputs(antenna: AntennaResult) -> Table:
-    """Without the sizes that each layer has of its own."""
+    """The case's inputs, without the sizes that differ from layer to layer."""
     case = antenna.case
     assert case.slot and case.coupler and case.system
     own = {"slot": {"length": None}, "coupler": {"gap": None}, "system": {"radiated": None, "layers": None}}
@@ -76,7 +76,7 @@ def shared_inputs(antenna: AntennaResult) -> Table:
 def schedule(antenna: AntennaResult) -> list[Block]:
     case, plan = antenna.case, antenna.case.antenna
     assert plan
-    units, show = case.display_units, case.design.show
+    units, show = unit_name(case.display_units), case.design.show
     rows = [
         (
             str(number),
@@ -171,5 +171,5 @@ def verdicts(antenna: AntennaResult) -> list[Block]:
 
 
 def _percent(fraction: float) -> str:
-    """Never rounded to all or to none."""
+    """A percentage that is never rounded to 100% or to 0%."""
     return f"{fraction:.0%}" if 0.01 <= fraction <= 0.99 or fraction in (0, 1) else f"{fraction:.2%}"
