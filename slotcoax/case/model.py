@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
-from pydantic import Field, GetPydanticSchema, ValidationError, ValidationInfo, model_validator
+from pydantic import Field, GetPydanticSchema, ValidationError, ValidationInfo, field_validator, model_validator
 from pydantic_core import core_schema
 
 from slotcoax.case import units
@@ -94,6 +94,14 @@ class Case(CaseTable, Displayable):
     def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
         shown = table.get("display_units", context.get("units", "mm"))
         return table | {"units": "mm", "display_units": shown, "source": context.get("source", "")}
+
+    @field_validator("line")
+    @classmethod
+    def _note_the_annulus(cls, line: Line, info: ValidationInfo) -> Line:
+        """A schedule, which is read later, needs it to turn bar heights into gaps."""
+        if info.context is not None:
+            info.context["annulus"] = line.annulus
+        return line
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -122,11 +122,11 @@ def read_numbers(
     return NumberTable(rows, [row.line for row in table.rows], others, table.prose, remarks)
 
 
-def headings_found(content: bytes, wanted: Mapping[str, tuple[Heading, ...]], required: tuple[str, ...]) -> int:
-    """The largest number of required columns that any one of the first rows names."""
-    vocabulary = _Vocabulary({name: wanted[name] for name in required}, required, ())
+def has_heading(content: bytes, forms: tuple[Heading, ...]) -> bool:
+    """Whether any of the first rows has a cell that is one of these headings."""
+    vocabulary = _Vocabulary({"column": forms}, (), ())
     rows = (row for sheet in read_sheets(content, may_be_aligned=True) for row in sheet.rows[:50])
-    return min(len(required), max((vocabulary.count_keys(row.uncommented().cells)[0] for row in rows), default=0))
+    return any(vocabulary.count_keys(row.uncommented().cells)[0] for row in rows)
 
 
 def unused(columns: list[tuple[str, list[str]]]) -> list[str]:

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from slotcoax import CaseError
+from slotcoax import CaseError, read_case
 from slotcoax.case.antenna import Antenna
 from slotcoax.case.design_table import read_designs
 from slotcoax.case.pattern_table import read_azimuth_table
@@ -227,3 +227,16 @@ def test_a_design_tables_title_gives_each_kind_of_unit(tmp_path):
 def test_one_azimuth_pattern_however_it_is_kept(text):
     expected = [(0, 1), (90, 0.5), (180, 0.1), (270, 0.5)]
     assert np.array(read_azimuth_table(text.encode())[0]) == approx(np.array(expected), abs=1e-5)
+
+
+def test_bar_heights_stand_for_gaps_and_an_edited_one_is_never_ignored():
+    def gaps(table):
+        text = b'[line]\ninner_od = 40\nouter_id = 140\n[antenna]\ntermination = "load"\nschedule = "t.csv"'
+        return [row.gap for row in read_case(text, files={"t.csv": table.encode()}).antenna.schedule]
+
+    assert gaps("height,Bar height (in),slot\n0,1,250\n500,0.5,250\n") == approx([24.6, 37.3])
+    assert gaps("height,gap,slot,part,bar_height\n0,30,250,A,20\n500,28,250,B,22.04\n") == [30, 28]
+    with pytest.raises(CaseError, match="line 3: a bar 21 mm high leaves a gap of 29 mm in this line, and not 28 mm"):
+        gaps("height,gap,slot,part,bar_height\n0,30,250,A,20\n500,28,250,B,21\n")
+    with pytest.raises(CaseError, match="keep it under 50 mm"):
+        gaps("height,height above the wall,slot\n0,51,250\n")
