@@ -17,12 +17,13 @@ from slotcoax.case.hardware import SHAPES, ShapeKeys
 from slotcoax.case.keys import FIELDS, flatten
 from tests.support.cases import EXAMPLE, ROOT, SHIPPED, example, run
 
+PACKAGE = ROOT / "slotcoax"
 PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
 
 
 def blocks(page):
     found = re.findall(r"^ *```(\w+)\n(.*?)^ *```", PAGES[page], re.DOTALL | re.MULTILINE)
-    return [(language, textwrap.dedent(body)) for language, body in found]
+    return [(language, textwrap.dedent(body)) for language, body in found if language != "math"]
 
 
 def test_the_readmes_command_is_the_walkthroughs():
@@ -71,6 +72,41 @@ def test_every_key_field_and_name_is_documented():
     assert not [key for key in FIELDS if f"`{key.removeprefix('coupler.')}`" not in PAGES["case-file.md"]]
     assert not [key for key in fields if f"`{key}`" not in PAGES["commands.md"]]
     assert not [name for name in slotcoax.__all__ if name not in PAGES["python.md"]]
+
+
+def test_the_files_that_the_docs_cite_exist():
+    cited = {path for text in PAGES.values() for path in re.findall(r"`([a-z]+/[a-z0-9_/]*(?:\.pyi?|/))`", text)}
+    assert len(cited) > 50
+    assert not [path for path in cited if not ((ROOT / path).exists() or (PACKAGE / path).exists())]
+
+
+@pytest.mark.parametrize("page", ["theory.md", "method.md", "wave.md", "architecture.md", "glossary.md"])
+def test_the_names_that_the_page_cites_exist(page):
+    prose = re.sub(r"(?ms)^ *```.*?^ *```", "", PAGES[page])
+    for name, path in re.findall(r"`(\w+)`\s+in\s+`([\w/]+\.py)`", prose):
+        defined = rf"(?m)^\s*(def |class ){name}\b|^{name}\b"
+        assert re.search(defined, (PACKAGE / path.removeprefix("slotcoax/")).read_text(encoding="utf-8")), name
+    source = "\n".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
+    words = set(re.findall(r"\w+", source))
+    names = re.findall(r"`(?:--)?([A-Za-z][\w.-]*)`", prose)
+    assert not [name for name in names if not set(re.split("[.-]", name)) <= words]
+    assert not [line for line in re.findall(r"`([A-Z_]+ = [\d.]+)`", prose) if f"\n{line} " not in source]
+
+
+@pytest.mark.slow
+def test_the_layer_worked_by_hand_has_the_products_numbers():
+    result = slotcoax.rate(SHIPPED / "round.toml")
+    rows = {cells[1].strip(): cells[2:-1] for line in PAGES["method.md"].splitlines() if (cells := line.split("|"))[1:]}
+    rated = [result.hotspots[name].peak_per_m for name in ("inner", "coupler", "outer", "ends")]
+    assert [float(cell) for cell in rows["With the floor on the slot voltage, as rated"]] == approx(rated, rel=4e-3)
+    assert float(rows["Safety factor (eq. 19)"][1]) == approx(result.rating.safety_factor, rel=4e-3)
+
+
+def test_links_lead_to_headings_that_exist():
+    for page, text in PAGES.items():
+        for target, anchor in re.findall(r"\]\((?:docs/)?([\w-]+\.md)?#([\w-]+)\)", text):
+            headings = re.findall(r"(?m)^#+ (.*)", PAGES[target or page])
+            assert anchor in [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings], page
 
 
 def test_links_lead_somewhere():

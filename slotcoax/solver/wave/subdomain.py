@@ -5,10 +5,10 @@ their solutions at a few values of s (a rational Krylov space: Ruhe, 1984) and, 
 eigenfunctions as well. Let e and u be the coefficients of the transverse and the axial field on the interfaces, D the
 derivative along an interface, and s = β² − k². The subdomain's energy is then
 
-    (c·e)² + (βe − Du)ᵀ B (βe − Du) − k² eᵀBe − (se − βDu)ᵀ P (se − βDu) − k² uᵀ(C − sQ)u − k² (t·u)² ÷ s.
+    (c·e)² + (βe − Du)ᵀ B (βe − Du) − k² eᵀBe − (se − βDu)ᵀ P (se − βDu) − k² uᵀ(M − sQ)u − k² (τ·u)² ÷ s.
 
 Here B = Σ r rᵀ ÷ λ and P = Σ r rᵀ ÷ λ(λ + s) are sums over the TE spectrum, and Q = Σ q qᵀ ÷ (μ + s) is a sum over the
-TM spectrum. c belongs to the uniform h, C is the mass matrix of the static u, and t belongs to the TEM mode of the
+TM spectrum. c belongs to the uniform h, M is the mass matrix of the static u, and τ belongs to the TEM mode of the
 subdomain that holds the inner conductor. The TE and TM energies each have a pole at s = 0. Those poles cancel, and in
 this form they never appear.
 """

@@ -3,10 +3,11 @@
 In the notation of ``subdomain.py``, Maxwell's equations give s eₙ = β ∂u/∂n − ∂h/∂t on the boundary. The poles of the
 two terms at s = 0 cancel, apart from the TEM mode's, and what is left is
 
-    eₙ = −Σ (∂w/∂t) r·(e + βDu ÷ λ) ÷ (λ + s)  +  β ∂(u′ ÷ s)/∂n  +  (β t·u ÷ s) (∂Φ/∂n) ÷ √C.
+    eₙ = −Σ (∂w/∂t) r·(e + βDu ÷ λ) ÷ (λ + s)  +  β ∂(u′ ÷ s)/∂n  +  (β τ·u ÷ s) (∂Φ/∂n) ÷ √C.
 
-The sum is over the TE spectrum, with functions w. u′ is u less its harmonic extension, and Φ is the static potential
-with 1 V on the inner conductor. Normal derivatives are consistent fluxes, as in ``solver/forms.py``.
+The sum is over the TE spectrum, with functions w. u′ is u less its harmonic extension. Φ is the static potential with
+1 V on the inner conductor, and C is its capacitance divided by ε0. Normal derivatives are consistent fluxes, as in
+``solver/forms.py``.
 """
 
 from dataclasses import dataclass
