@@ -30,7 +30,7 @@ LAYERS = {
         "coupler": {"shape": "round", "radius": 8, "stem_width": 8, "gap": 24, "length": 80},
     },
     "large line": {
-        "line": {"inner_od": 99.31, "outer_id": 228.6, "wall": 8},
+        "line": {"inner_od": 99.31, "outer_id": 228.6, "wall": 14},
         "slot.length": 320,
         "coupler": {
             "shape": "d",

@@ -9,9 +9,11 @@ from slotcoax.case.model import Case
 from slotcoax.common.record import Record
 from slotcoax.geometry.section import METAL
 from slotcoax.rating.field import SURFACES
+from slotcoax.rating.voltages import Voltages
 from slotcoax.solver.solution import Solution
 from slotcoax.solver.wave.radiation import Ring, conductance, wavenumber_of
 
+_WELL_ABOVE = 2.0  # from this ratio of stated to true radiated fraction, the closed form alone gives the slot voltage
 _SHORTEST = 0.4  # wavelengths; along a shorter slot the voltage is more pointed than a half cosine
 
 
@@ -62,6 +64,18 @@ def _conductance(millimetres: tuple[float, float, float], frequency: float, coun
 def stated_volts(case: Case) -> float:
     """The slot voltage per line volt at which the layer radiates the stated fraction, or 0 if none is stated."""
     return volts_for_share(case, (case.system and case.system.share) or 0.0)
+
+
+def with_stated_fraction(case: Case, solved: Voltages, radiated: float) -> Voltages:
+    """Raised to the slot voltage of the stated radiated fraction, where that is more than the layer's own.
+
+    The closed form is several percent high, so it is approached in proportion to the two fractions. That is steeper
+    than the true square root, and leaves alone a layer that radiates what is stated.
+    """
+    stated, needed = (case.system and case.system.share) or 0.0, stated_volts(case)
+    if stated < _WELL_ABOVE * radiated:
+        needed = min(needed, solved.slot * stated / radiated)
+    return Voltages(solved.line, max(solved.slot, needed))
 
 
 def volts_for_share(case: Case, fraction: float) -> float:

@@ -11,7 +11,7 @@ from slotcoax.rating.field import in_first_sector
 from slotcoax.rating.hotspots import KINDS, Hotspot, static_hotspots, static_peaks
 from slotcoax.rating.layer import Layer
 from slotcoax.rating.response import LayerResponse
-from slotcoax.rating.slot import stated_volts
+from slotcoax.rating.slot import with_stated_fraction
 from slotcoax.rating.surface_peaks import SurfacePeak, surface_peaks
 from slotcoax.rating.voltages import Excitation, Voltages
 
@@ -35,7 +35,7 @@ def full_wave_stress(case: Case, layer: Layer, loading: Loading) -> Stress:
     """Every rating that rests on the full-wave solution takes its hotspots from here."""
     (response, excitations), solution, record = loading, layer.solution, layer.end_record
     solved = response.voltages(case, excitations)
-    rated = Voltages(solved.line, max(solved.slot, stated_volts(case)))
+    rated = with_stated_fraction(case, solved, response.radiated)
     peaks = surface_peaks(case, response, excitations, layer.end_surface)
     static, hotspots = static_hotspots(solution, rated, record), {}
     before = static_peaks(solution, solved, record) if rated != solved else None

@@ -9,7 +9,7 @@ from slotcoax.case.model import Case
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.hotspots import KINDS, static_peaks
 from slotcoax.rating.result import Result, layer_of, solve_and_assess, weighted_peaks
-from slotcoax.rating.slot import stated_volts
+from slotcoax.rating.slot import stated_volts, with_stated_fraction
 from slotcoax.rating.strength import section_weights
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
@@ -52,15 +52,15 @@ class Parts:
         return Part(self._on_the_nominal_line(case, weighted), radiated)
 
     def _estimated(self, case: Case, deviation: Deviation, solution: Solution) -> Part:
-        ends, stated = self.nominal.ends, stated_volts(case)
+        ends = self.nominal.ends
         if self.trend and ends:
             end_model(solution.section)  # the ends must fit too
             ends = replace(ends, factor=ends.factor * self.trend.end_ratio(deviation))
         if not (self.trend and self.nominal.wave):
-            return Part(static_peaks(solution, Voltages(1.0, stated), ends), None)
+            return Part(static_peaks(solution, Voltages(1.0, stated_volts(case)), ends), None)
         solved, radiated, ratios = self.trend.estimate(case, deviation)
         own, rated = (
-            static_peaks(solution, one, ends) for one in (solved, solved._replace(slot=max(solved.slot, stated)))
+            static_peaks(solution, one, ends) for one in (solved, with_stated_fraction(case, solved, radiated))
         )
         ratio = dict(zip(KINDS, ratios.tolist(), strict=True))
         return Part({name: rated[name] + own[name] * (ratio[name] - 1) for name in own}, radiated)

@@ -25,6 +25,15 @@ def test_a_stated_share_above_the_true_one_is_still_rated():
     assert result.slot_field.volts_per_line_volt == rate(result.case, wave=False).slot_field.volts_per_line_volt
 
 
+def test_stating_what_the_layer_radiates_changes_nothing_and_stating_more_never_helps():
+    own = rate(tuned())
+    ratios = (0.5, 1, 1.05, 1.2, 2.1)
+    stated = [rate(tuned({"system.radiated": ratio * own.wave.radiated})).slot_field for ratio in ratios]
+    rises = [one.volts_per_line_volt / own.slot_field.volts_per_line_volt for one in stated]
+    assert rises[:2] == approx([1, 1]) and rises == sorted(rises)
+    assert all(rise >= 0.97 * ratio**0.5 for rise, ratio in zip(rises, ratios, strict=True))
+
+
 def test_the_rating_takes_the_worst_of_each_stations_band():
     wide = rate(tuned({"system.stations.bandwidth": "40 MHz"}))
     points = solve_wave(wide.case, np.linspace(531e6, 571e6, 21)).points

@@ -8,12 +8,13 @@ from slotcoax.rating import cautions
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Result
-from slotcoax.rating.slot import stated_volts
+from slotcoax.rating.result import Result, loading_of
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number, per_cm, warnings
 from slotcoax.report.summaries.case import inputs, site_text, station_name, station_text, title
 from slotcoax.report.summaries.wave import return_loss
 from slotcoax.study.worst_case import WorstCase
+
+_NEARLY_SQUARE = 0.02  # an end radius under this part of the bar's length
 
 
 def summary(result: Result) -> list[Block]:
@@ -124,11 +125,14 @@ def radiation(result: Result) -> list[Block]:
         off = peak / wave.frequency_hz - 1
         side = "above, so the slot is short" if off > 0 else "below, so the slot is long"
         tuning = (f"{peak / 1e6:.1f} MHz", f"{abs(off):.1%} {side}" if abs(off) >= 0.002 else "the slot is tuned")
+    coupler, ends = result.case.coupler, ""
+    if coupler and (coupler.file or (coupler.end_radius or 0) > _NEARLY_SQUARE * (coupler.length or 0)):
+        ends = "; the model of the rounded ends may add about 5%"
     rows = [
         (
             "radiated fraction",
             cautions.percent(wave.radiated),
-            "an estimate" if wave.is_estimate else f"with a relative error of {wave.relative_error:.1%}",
+            "an estimate" if wave.is_estimate else f"with a relative error of {wave.relative_error:.1%}{ends}",
         ),
         ("slot voltage", f"{wave.slot_volts:#.4g}", "per incident volt"),
         ("reflection", f"{reflection:.4f}", f"|s11|; a return loss of {return_loss(reflection)} dB"),
@@ -153,7 +157,10 @@ def ingredients(result: Result) -> list[Block]:
     if slot and slot.conductance_s and slot.volts_per_line_volt and result.rating:
         voltage = kilo(slot.volts_per_line_volt * result.rating.summed_peak_v, "V")
         rows.append(("slot's conductance", f"{1e3 * slot.conductance_s:#.4g} mS", "the least among the stations"))
-        stated = slot.volts_per_line_volt == stated_volts(result.case)
+        loading = loading_of(result)
+        stated = (
+            not loading or slot.volts_per_line_volt > loading.response.voltages(result.case, loading.excitations).slot
+        )
         source = "for the stated radiated fraction" if stated else "the most over the stations' bands"
         remark = f"at the stations' peak; {slot.volts_per_line_volt:#.4g} per incident volt, {source}"
         rows.append(("rated slot voltage", voltage, remark))
