@@ -16,7 +16,7 @@ MOST_EDGES = 220  # the boundary elements' matrix is dense
 
 if __name__ == "__main__":
     common.print_machine("gmsh", "scikit-fem")
-    cases = [random_case(seed) for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 60)]
+    cases = [random_case(seed) for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 50)]
     cases = [case for case in cases if len(divide(build_section(case.design), 1.0)) <= MOST_EDGES]
     errors = np.array([ratios_to_the_product(case) for case in cases]) - 1
     for name, own in zip(("DC", "RF, CW", "RF, pulsed"), errors.T, strict=True):

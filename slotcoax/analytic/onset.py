@@ -62,7 +62,7 @@ def rf_onset(
     It is the lowest eigenvalue of D∇²n + (ionisation − attachment − 20/τ) n = 0, in a tube whose area goes as 1/E,
     with n = 0 at both ends. A uniform gap gives √2 times eq. 10, with a diffusion length of the gap over π.
     """
-    from scipy.linalg import eigvalsh_tridiagonal
+    from scipy.linalg.lapack import dstebz  # eigvalsh_tridiagonal calls this, and its checks cost as much again
 
     reduced = _reduced_pressure(pressure, temperature)
     decay_length = 1e-2 * np.sqrt(1e6 / reduced / (6.4e4 * reduced + 20 / pulse))  # √(D ÷ the rate of loss), m
@@ -77,7 +77,7 @@ def rf_onset(
     off_diagonal = -conductances[..., 1:-1] / np.sqrt(sources[..., 1:] * sources[..., :-1])
     lowest = np.empty(diagonal.shape[:-1])
     for line in np.ndindex(lowest.shape):
-        (lowest[line],) = eigvalsh_tridiagonal(diagonal[line], off_diagonal[line], "i", (0, 0), False, 1e-5)
+        lowest[line] = dstebz(diagonal[line], off_diagonal[line], 2, 0, 0, 1, 1, 1e-5, "E")[1][0]
     uniform = np.sqrt(2) * ionisation_field(frequency, pressure, temperature, pulse)
     return uniform * lowest ** (1 / _POWER) / top[..., 0]
 

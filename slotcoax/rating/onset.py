@@ -5,9 +5,9 @@ breaks down. That line need not start at the peak, because air is weaker beside 
 """
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +45,7 @@ class _Starts:
     surface: Indices
     points: Points
     fields: Reals
-    lines: tuple[FieldLines, ...]
+    trace: Callable[[bool], FieldLines]  # the lines of the line's field, or if True of the slot's; each is traced once
 
 
 def dc_onset(solution: Solution, ends: SolvedEnds | None, air: AirState) -> DcOnset:
@@ -53,7 +53,7 @@ def dc_onset(solution: Solution, ends: SolvedEnds | None, air: AirState) -> DcOn
     found = []
     for cut in _cuts(solution, ends):
         starts = _starts(cut)
-        voltages = _dc_voltages(starts.lines[0], air)
+        voltages = _dc_voltages(starts.trace(False), air)
         for surface, peak in cut.peaks.items():
             own = np.flatnonzero(starts.surface == surface)
             worst = own[voltages[own].argmin()]
@@ -93,7 +93,8 @@ def rf_onsets(
 
     cuts = [_starts(cut) for cut in _cuts(solution, ends)]
     surface, fields = np.concatenate([cut.surface for cut in cuts]), np.hstack([cut.fields for cut in cuts])
-    stresses = fields / np.hstack([[surface_fields(lines) for lines in cut.lines] for cut in cuts])
+    of_slot = (False, True)[: len(fields)]
+    stresses = fields / np.hstack([[surface_fields(cut.trace(which)) for which in of_slot] for cut in cuts])
     slack = _REDISTRIBUTION if solution.slot else 1.0
     found = {
         name: _peak_at_onset(_mixes(fields[:, surface == which]), _mixes(stresses[:, surface == which]), slack)
@@ -134,9 +135,14 @@ def _starts(solution: Solution) -> _Starts:
         for which in solution.peaks:
             own = mixed[:, surface == which]
             chosen[surface == which] |= (own >= _WEAKEST * own.max(axis=1, keepdims=True)).any(axis=0)
-        edge, fractions, fields = edge[chosen], fractions[chosen], fields[:, chosen]
-        lines = tuple(section_lines(charge, edge, fractions, field, bool(slot)) for slot, field in enumerate(fields))
-    return _Starts(surface[chosen], charge.edges.along(edge, fractions), fields, lines)
+    edge, fractions, fields = edge[chosen], fractions[chosen], fields[:, chosen]
+
+    @cache
+    def trace(of_slot: bool) -> FieldLines:
+        with one_blas_thread():
+            return section_lines(charge, edge, fractions, fields[int(of_slot)], of_slot)
+
+    return _Starts(surface[chosen], charge.edges.along(edge, fractions), fields, trace)
 
 
 def _end_lines(ends: SolvedEnds) -> tuple[FieldLines, Reals]:

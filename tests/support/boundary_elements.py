@@ -55,7 +55,7 @@ def dc_onset(steps, fields):
         loss += 4.7778e-59 * _MOLECULES * x**-1.2749
         return (_MOLECULES * (gain - loss) * steps).cumsum(axis=0).max() - 9.15
 
-    return brentq(excess, 100, 1e7, rtol=1e-5)
+    return brentq(excess, 100, 1e6 / fields.max(), rtol=1e-5)
 
 
 def rf_onset(steps, fields, frequency, pulse=np.inf):
