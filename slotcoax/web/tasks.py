@@ -175,9 +175,8 @@ def band(request: Json, files: Files) -> Json:
 
 def optimise(request: Json, files: Files) -> Json:
     optimum = slotcoax.optimize_coupler(_self_contained(request, files), progress=_tell)
-    said = {
-        key: getattr(optimum, key) for key in ("gain_db", "gain_at_share_db", "solves", "active_bounds", "warnings")
-    }
+    keys = ("gain_db", "gain_at_share_db", "onset_gain_db", "solves", "active_bounds", "warnings")
+    said = {key: getattr(optimum, key) for key in keys}
     return said | {"case": for_the_form(optimum.best_case)[0]}
 
 

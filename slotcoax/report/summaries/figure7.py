@@ -49,5 +49,5 @@ def summary(figure: Figure7) -> list[Block]:
             "The paper's claims", (), "lll", [(claim.claim, claim.verdict, claim.evidence) for claim in figure.claims]
         ),
         *warnings(figure.warnings),
-        limits(Omissions(ends=True, volts=True).not_modelled),
+        limits(Omissions(ends=True, slot_voltage=True).not_modelled),
     ]

@@ -92,7 +92,8 @@ async function optimise() {
     takeMetal(optimum.case);
     report([
       `Gained ${signed(optimum.gain_db, 2)} dB in ${optimum.solves} solves.`,
-      ...optimum.gain_at_share_db === null ? [] : [`At the same share the gain is ${signed(optimum.gain_at_share_db, 2)} dB.`],
+      ...optimum.onset_gain_db === null ? [] : [`By the RF onset of breakdown the gain is ${signed(optimum.onset_gain_db, 2)} dB.`],
+      ...optimum.gain_at_share_db === null ? [] : [`At the same radiated fraction the gain is ${signed(optimum.gain_at_share_db, 2)} dB.`],
       ...bounds.length ? [`The winner rests on a bound: ${bounds.join("; ")}.`] : [], ...optimum.warnings,
     ].join(" "));
   } catch (error) {
