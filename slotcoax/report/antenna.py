@@ -1,4 +1,4 @@
-"""An antenna's files: its schedule, its input and its report."""
+"""An antenna's files: its schedule, its input match and its report."""
 
 import math
 from functools import partial
@@ -100,7 +100,7 @@ def _write_report(antenna: AntennaResult, path: Path) -> None:
             ],
         ),
         (
-            f"The layer that limits: number {antenna.limiting_layer + 1}",
+            f"Layer {antenna.limiting_layer + 1}, which has the lowest safety factor",
             [
                 Picture(data_uri(section), "The dimensioned drawing", 78),
                 summary.shared_inputs(antenna),

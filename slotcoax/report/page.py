@@ -1,4 +1,4 @@
-"""The design report: one HTML page that needs nothing else."""
+"""The design report, as one self-contained HTML page."""
 
 import hashlib
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ Sections = list[tuple[str, list[Block | Picture]]]
 
 @dataclass(frozen=True, eq=False)
 class Report(Document):
-    """What the page shows. If the search fell short, ``search_failure`` says why and the page says so too."""
+    """The results that the report shows. If the search failed or missed its target, ``search_failure`` says why."""
 
     path: Path
     result: Result
@@ -71,22 +71,22 @@ def write_report(
         SolveError: A solve failed. A search that finds nothing is only reported.
     """
     check_writable(path, PAGES)
-    closely = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave": wave, "wave_tolerance": wave_tolerance}
-    report = make_report(case := as_case(case), Path(path), progress, closely)
+    accuracy = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave": wave, "wave_tolerance": wave_tolerance}
+    report = make_report(case := as_case(case), Path(path), progress, accuracy)
     write_page(case, report)
     return report
 
 
-def make_report(case: Case, target: Path, progress: Progress | None, closely: dict[str, Any]) -> Report:
-    result, optimum, failure = rate(case, **closely), None, ""
+def make_report(case: Case, target: Path, progress: Progress | None, accuracy: dict[str, Any]) -> Report:
+    result, optimum, failure = rate(case, **accuracy), None, ""
     if case.optimize:
         try:
-            optimum = optimize_coupler(case, progress=progress, **closely)
+            optimum = optimize_coupler(case, progress=progress, **accuracy)
             failure = optimum.shortfall
         except SolveError as error:
             failure = str(error)
     as_drawn, of_the_best = (
-        study_tolerances(one, progress=progress, **closely) if one and one.tolerance else None
+        study_tolerances(one, progress=progress, **accuracy) if one and one.tolerance else None
         for one in (case, optimum and optimum.best_case)
     )
     return Report(target, result, optimum, as_drawn, failure, of_the_best)
@@ -107,12 +107,12 @@ def write_page(case: Case, report: Report) -> None:
         verdicts=_verdicts(report),
         figures=_headline(answer),
         cautions=_cautions(report),
-        sections=_sections(report) + _trust(answer, accuracy.tolerance),
+        sections=_sections(report) + _accuracy_and_limits(answer, accuracy.tolerance),
     )
 
 
 def write_html(path: Path, case: Case, subject: str, command: str, **parts: Any) -> None:
-    """``command`` makes the page again from the case, which is written into it."""
+    """Write a report. It ends with the case, and with the ``command`` that makes the report again from it."""
     file = case.coupler and case.coupler.drawing
     page = TEMPLATES.get_template("report.html").render(
         name=case.name or Path(case.source).stem or "Slotted coaxial line",
@@ -136,7 +136,7 @@ def printed_summary(report: Report) -> list[Block]:
 
 
 def _answer(report: Report) -> tuple[Result, ToleranceStudy | None]:
-    """What the report opens with: the winner, or else the layer as drawn."""
+    """What the report opens with: the best coupler found, or else the layer as drawn."""
     return (report.optimum.best, report.best_tolerances) if report.optimum else (report.result, report.tolerances)
 
 
@@ -162,7 +162,7 @@ def _verdicts(report: Report) -> list[Block]:
         else ""
     )
     return [
-        Paragraph(f"The best coupler in range: {optimum_summary.coupler_text(best)}{slot}.", "title"),
+        Paragraph(f"The best coupler within the ranges: {optimum_summary.coupler_text(best)}{slot}.", "title"),
         *blocks,
         Paragraph(f"It changes the allowable PAPR by {optimum.gain_db:+.2f} dB.{drawn}"),
     ]
@@ -175,7 +175,7 @@ def _verdicts_on(result: Result, study: ToleranceStudy | None) -> list[Block]:
 def _headline(result: Result) -> list[tuple[str, str]]:
     figures = [
         ("largest hotspot, per volt", f"{largest_peak(result):#.4g} /m"),
-        ("radiated share", percent(result.wave.radiated_at_centre))
+        ("radiated fraction", percent(result.wave.radiated_at_centre))
         if result.wave
         else ("drive", f"{drive:#.3g}")
         if (drive := result.slot_field and result.slot_field.drive)
@@ -212,7 +212,7 @@ def _along_the_layer(result: Result) -> list[Picture]:
 def _layer(result: Result) -> Sections:
     field = Picture(data_uri(sheet((6.8, 5.6), [partial(plot_field, result)])), "Field strength and equipotentials", 72)
     surface = Picture(
-        data_uri(sheet((8, 3.8), [partial(plot_surface_field, result)])), "The field round each conductor", 88
+        data_uri(sheet((8, 3.8), [partial(plot_surface_field, result)])), "The field around each conductor", 88
     )
     sections: Sections = [
         ("Cross-section", [_drawing(result), inputs(result.case), *result_summary.notes(result)]),
@@ -227,7 +227,7 @@ def _layer(result: Result) -> Sections:
                 result_summary.advice(result),
             ],
         ),
-        ("Solved against eq. 20–22", [result_summary.formulas(result)]),
+        ("The solved field beside eq. 20–22", [result_summary.formulas(result)]),
     ]
     if result.wave:
         band = solve_wave(result.case, np.linspace(*band_with_margin(result.case), 41).tolist())
@@ -253,7 +253,7 @@ def _tolerances(study: ToleranceStudy | None, name: str) -> Sections:
 
 
 def _sections(report: Report) -> Sections:
-    """The answer in full, and then what it is compared with."""
+    """The best coupler in full, and then the one that was drawn, for comparison."""
     as_drawn = _tolerances(report.tolerances, "the coupler as drawn")
     if not (optimum := report.optimum):
         return _layer(report.result) + as_drawn
@@ -270,7 +270,7 @@ def _sections(report: Report) -> Sections:
     ]
 
 
-def _trust(result: Result, tolerance: float) -> Sections:
+def _accuracy_and_limits(result: Result, tolerance: float) -> Sections:
     field = result.field
     accuracy = [
         (
@@ -292,7 +292,7 @@ def _trust(result: Result, tolerance: float) -> Sections:
             )
         )
     if result.wave:
-        accuracy.append(("estimated error of the radiated share", f"{result.wave.relative_error:.1e}", "of itself"))
+        accuracy.append(("estimated error of the radiated fraction", f"{result.wave.relative_error:.1e}", "relative"))
     limits = [
         Paragraph(f"The air is dry. The rating leaves out {result.not_modelled}."),
         Paragraph(
