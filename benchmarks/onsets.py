@@ -26,5 +26,5 @@ if __name__ == "__main__":
         result = slotcoax.rate(common.ROOT / "cases" / f"{name}.toml")
         solved = time.process_time()
         assert result.hipot.onset_v
-        print(f"{name:12}the onsets add {(time.process_time() - solved) / (solved - began):.0%} to rate()")
+        print(f"{name:12}the DC onset adds {(time.process_time() - solved) / (solved - began):.0%} to rate()")
     sys.exit(0 if errors.max() <= 0.02 and errors.min() >= -0.04 else 1)
