@@ -9,7 +9,7 @@ import numpy as np
 
 from slotcoax import CaseError, optimize_coupler, rate, solve_wave
 from slotcoax.common.pool import Pool
-from slotcoax.optimize.hold import hold_share
+from slotcoax.optimize.hold import hold_radiated
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.result import largest_peak
 from tests.support.waves import random_layer
@@ -35,7 +35,7 @@ def best_of_a_grid(case, key):
     for size, length in itertools.product(*axes):
         with suppress(CaseError):
             design = case.replace({f"coupler.{key}": size, "slot.length": length})
-            design = hold_share(design, case.optimize.levels["radiated"], 0.02)
+            design = hold_radiated(design, case.optimize.levels["radiated"], 0.02)
             if ranges["gap"][0] <= design.coupler.gap <= ranges["gap"][1]:
                 peaks.append(largest_peak(rate(design)))
     return min(peaks)

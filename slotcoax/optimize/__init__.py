@@ -1,1 +1,1 @@
-"""The constrained search for the best coupler, and the trade-off against coupling."""
+"""The constrained search for the best coupler, the trade-off curve, and the tuning of a layer."""

@@ -1,6 +1,7 @@
 """One local descent, by SciPy's SLSQP (Kraft, 1988).
 
-The largest of several peaks has kinks, so it is replaced by a bound t that each must stay under: the epigraph form.
+The largest of several peaks has a kink wherever one overtakes another. SLSQP therefore minimises a bound t, under the
+constraint that each peak stays below t. This is the epigraph form. The Jacobian is taken by finite differences.
 """
 
 import math
@@ -11,19 +12,19 @@ import numpy as np
 
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.geometry.curves import Reals
-from slotcoax.optimize.fit_limits import FitLimit, find_fit_limit
+from slotcoax.optimize.feasibility import FeasibleEdge, find_feasible_edge
 from slotcoax.optimize.objective import Objective
 from slotcoax.optimize.problem import Trial
 
-_STEP = 2e-3  # of the unit cube, for slopes; the change that it makes is well above the solver's noise
-_PRECISION = 5e-5  # of the log peak, which is about that noise
-_PATIENCE = 10  # steps with no gain, after which a descent has stalled
-_IN_FULL_WAVE = (6e-4, 3)  # the same two, where the estimates of the full-wave solution are far less sure
-_MOST_FIT_LIMITS = 16
+_STEP = 2e-3  # for finite differences in the unit cube; the change that it makes is well above the solver's noise
+_PRECISION = 5e-5  # in the logarithm of a peak; this is about the solver's noise
+_PATIENCE = 10  # a descent has stalled after this many steps with no gain
+_IN_FULL_WAVE = (6e-4, 3)  # the precision and patience on estimates of the full-wave solution, which are less sure
+_MOST_EDGES = 16
 
 
-class _Misfit(Exception):
-    """A step from the first point landed on the second, which does not fit."""
+class _Infeasible(Exception):
+    """A step from the first argument landed on the second, which cannot be built."""
 
 
 class _Stalled(Exception):
@@ -33,77 +34,76 @@ class _Stalled(Exception):
 def descend(objective: Objective, start: Trial, radius: float = 1.0) -> bool:
     """Add trials that close in on a minimum within ``radius`` of ``start``. True if SLSQP reports success.
 
-    A step that lands on a misfit adds a linear constraint there, and the descent starts again behind it.
+    If a step lands on an infeasible design, a linear constraint is added there and the descent restarts inside it.
     """
-    space, limits, point = objective.problem.space, list[FitLimit](), start.point
+    space, edges, point = objective.problem.space, list[FeasibleEdge](), start.point
     box = np.column_stack([point - radius, point + radius]).clip(0, 1)
-    watch = _Watch(objective)
+    monitor = _Monitor(objective)
     with suppress(SolveError, _Stalled):  # the trials so far still stand
-        for _ in range(_MOST_FIT_LIMITS):
+        for _ in range(_MOST_EDGES):
             try:
-                point, succeeded = _slsqp(watch, point.clip(*box.T), box, limits)
-            except _Misfit as misfit:
-                point, limit = find_fit_limit(space.fits, *misfit.args)
-                limits = [old for old in limits if old.normal @ limit.normal < 0.999] + [limit]
-            else:  # a flat limit to a curved edge may fence off designs that fit
-                real = [limit for limit in limits if not (limit.touches(point) and space.fits(limit.beyond(point)))]
-                if len(real) == len(limits):
+                point, succeeded = _slsqp(monitor, point.clip(*box.T), box, edges)
+            except _Infeasible as step:
+                point, edge = find_feasible_edge(space.fits, *step.args)
+                edges = [old for old in edges if old.normal @ edge.normal < 0.999] + [edge]
+            else:  # where the true edge is curved, its plane may exclude feasible designs
+                kept = [edge for edge in edges if not (edge.touches(point) and space.fits(edge.beyond(point)))]
+                if len(kept) == len(edges):
                     return succeeded
-                limits = real
+                edges = kept
     return False
 
 
-class _Watch:
-    """Gives the values that SLSQP constrains, and stops it once it no longer gains."""
+class _Monitor:
+    """Evaluates the peaks and constraints for SLSQP, and stops it when it no longer gains."""
 
     def __init__(self, objective: Objective) -> None:
-        self.objective, self._record, self._set_at = objective, math.inf, objective.problem.evaluations
+        self.objective, self._best_merit, self._improved_at = objective, math.inf, objective.problem.evaluations
         self.precision, self._patience = _IN_FULL_WAVE if objective.problem.wave_tolerance else (_PRECISION, _PATIENCE)
 
-    def __call__(self, point: Reals, probe: bool = False) -> Reals:
+    def __call__(self, point: Reals, may_win: bool = True) -> Reals:
         objective, problem = self.objective, self.objective.problem
-        trial = problem.evaluate(point, probe)
-        if (merit := objective.merit(trial)) < self._record - self.precision:
-            self._record, self._set_at = merit, problem.evaluations
-        if problem.evaluations >= self._set_at + self._patience * (len(point) + 1):
+        trial = problem.evaluate(point, may_win)
+        if (merit := objective.merit(trial)) < self._best_merit - self.precision:
+            self._best_merit, self._improved_at = merit, problem.evaluations
+        if problem.evaluations >= self._improved_at + self._patience * (len(point) + 1):
             raise _Stalled
-        return np.concatenate([*(peaks for _, peaks in objective.terms(trial)), objective.shortfalls(trial)])
+        return np.concatenate([*(peaks for _, peaks in objective.terms(trial)), objective.violations(trial)])
 
 
-def _slsqp(watch: _Watch, start: Reals, box: Reals, limits: list[FitLimit]) -> tuple[Reals, bool]:
+def _slsqp(monitor: _Monitor, start: Reals, box: Reals, edges: list[FeasibleEdge]) -> tuple[Reals, bool]:
     from scipy.optimize import minimize
 
-    last_fit, size = start, len(start)
+    last_feasible, size = start, len(start)
 
-    def values(point: Reals, probe: bool = False) -> Reals:
+    def values(point: Reals, may_win: bool = True) -> Reals:
         try:
-            return watch(point.clip(0, 1), probe)
+            return monitor(point.clip(0, 1), may_win)
         except CaseError:
-            raise _Misfit(last_fit, point.clip(0, 1)) from None
+            raise _Infeasible(last_feasible, point.clip(0, 1)) from None
 
     count = len(values(start))
-    terms = watch.objective.terms(watch.objective.problem.evaluate(start))
-    bounded = np.repeat(
-        np.eye(len(terms)), [len(peaks) for _, peaks in terms], axis=0
-    )  # which bound each peak is under
+    terms = monitor.objective.terms(monitor.objective.problem.evaluate(start))
+    # Each term of the objective has its own bound. A row of this matrix picks the bound that one peak must stay under.
+    bounded = np.repeat(np.eye(len(terms)), [len(peaks) for _, peaks in terms], axis=0)
     bounded = np.vstack([bounded, np.zeros((count - len(bounded), len(terms)))])
 
     def slack(variables: Reals) -> Reals:
         point = variables[:size]
-        return np.append(bounded @ variables[size:] - values(point), [limit.room(point) for limit in limits])
+        return np.append(bounded @ variables[size:] - values(point), [edge.room(point) for edge in edges])
 
-    def slopes(variables: Reals) -> Reals:
-        nonlocal last_fit
+    def jacobian(variables: Reals) -> Reals:
+        nonlocal last_feasible
         here = values(variables[:size])
-        point = last_fit = variables[:size].clip(0, 1)
+        point = last_feasible = variables[:size].clip(0, 1)
         matrix = np.hstack([np.zeros((count, size)), bounded])
         for axis, direction in enumerate(np.eye(size)):
             for step in (_STEP, -_STEP):
-                with suppress(_Misfit):
+                with suppress(_Infeasible):
                     if 0 <= point[axis] + step <= 1:
-                        matrix[:, axis] = (here - values(point + step * direction, probe=True)) / step
+                        matrix[:, axis] = (here - values(point + step * direction, may_win=False)) / step
                         break
-        return np.vstack([matrix, *(np.append(-limit.normal, np.zeros(len(terms))) for limit in limits)])
+        return np.vstack([matrix, *(np.append(-edge.normal, np.zeros(len(terms))) for edge in edges)])
 
     cost = np.append(np.zeros(size), [weight for weight, _ in terms])
     with warnings.catch_warnings():
@@ -114,8 +114,8 @@ def _slsqp(watch: _Watch, start: Reals, box: Reals, limits: list[FitLimit]) -> t
             jac=lambda _: cost,
             method="SLSQP",
             bounds=[*box.tolist(), *[(None, None)] * len(terms)],
-            constraints={"type": "ineq", "fun": slack, "jac": slopes},
-            options={"ftol": watch.precision * cost[size:].min() ** 0.5, "maxiter": 30},
+            constraints={"type": "ineq", "fun": slack, "jac": jacobian},
+            options={"ftol": monitor.precision * cost[size:].min() ** 0.5, "maxiter": 30},
         )
     values(outcome.x[:size])
     return outcome.x[:size].clip(0, 1), bool(outcome.success)

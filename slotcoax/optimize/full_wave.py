@@ -1,7 +1,7 @@
 """The search of a whole layer: descend on the estimates, solve the best design in full, learn from it, and repeat.
 
-A full-wave solve costs as much as thirty sections, and its fields change by some tenths of a percent from one mesh to
-the next. So each descent is short and coarse, and the search stops once the estimates promise no more than that.
+A full-wave solve costs as much as twenty section solves, and its fields change by some tenths of a percent between
+meshes. Each descent is therefore short and coarse, and the search stops when the estimates promise less than that.
 """
 
 from collections.abc import Callable
@@ -13,15 +13,15 @@ import numpy as np
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.descent import descend
-from slotcoax.optimize.objective import SHARE_SLACK, LevelsOnly, Objective
+from slotcoax.optimize.objective import RADIATED_SLACK, ConstraintsOnly, Objective
 from slotcoax.optimize.problem import Problem, Trial
 from slotcoax.optimize.strategy import LAYER_ALLOWANCE, descend_from_several
 
 _MOST_ROUNDS = 14
-_RADII = (0.5, 0.35, 0.25, 0.15)  # of the unit cube, within which each round's descent stays; the last repeats
-_BESIDE = 0.15  # of the unit cube, for the design that is solved beside the best
-_SETTLED = (4e-3, 3e-2)  # what the estimates may still promise, in the log of the largest hotspot and of the others
-_ENDS_MATTER = 0.3  # of the log peak; ends that are surely this far under the largest hotspot are not solved
+_RADII = (0.5, 0.35, 0.25, 0.15)  # each round's trust region, in the unit cube; the last one repeats
+_BESIDE = 0.15  # the distance in the unit cube from the best design to the other one that a round solves
+_SETTLED = (4e-3, 3e-2)  # the gain that may be left, in the log of the largest hotspot and of the others
+_ENDS_MATTER = 0.3  # ends whose log peak is surely this far under the largest hotspot's are not solved
 
 
 def learn_across_the_box(problem: Problem) -> None:
@@ -41,7 +41,7 @@ def search_in_full_wave(objective: Objective, starts: int) -> tuple[Objective, b
         return objective, True
     descend_from_several(objective, starts)
     if not objective.best():
-        descend_from_several(LevelsOnly(objective.problem, objective.least), 1)
+        descend_from_several(ConstraintsOnly(objective.problem, objective.targets), 1)
 
     def widened() -> Objective:
         return objective.lowering_the_others(LAYER_ALLOWANCE, 0.75 * LAYER_ALLOWANCE)
@@ -55,7 +55,7 @@ def refine(objective: Objective, current: Callable[[], Objective] | None = None,
     problem, solved = objective.problem, list[Trial]()
     for done in range(_MOST_ROUNDS):
         aim = current() if current else objective
-        if done == 2 and starts > 1:  # the estimates are now fair where it matters, which may favour another valley
+        if done == 2 and starts > 1:  # the estimates have improved by now, and may favour another local minimum
             descend_from_several(aim, starts - 1, apart_from=solved[-1].point)
         if done:
             descend(aim, aim.nearest(), _RADII[min(done, len(_RADII)) - 1])
@@ -73,20 +73,22 @@ def _is_settled(objective: Objective, solved: list[Trial], trial: Trial) -> bool
     if not objective.best():
         return any(objective.merit(one) < objective.merit(trial) + _SETTLED[0] for one in near)
     # The solved design may miss its radiated fraction a little; the estimate's last step puts that right.
-    held = [one for one in near if replace(objective, share_slack=SHARE_SLACK).holds(objective.levels(one))]
+    feasible = [
+        one for one in near if replace(objective, radiated_slack=RADIATED_SLACK).is_met_by(objective.levels(one))
+    ]
     return any(
         all(
-            abs(own.max() - other.max()) < settled + abs(objective.shortfalls(one).max(initial=0)) / 2
+            abs(own.max() - other.max()) < settled + abs(objective.violations(one).max(initial=0)) / 2
             for (_, own), (_, other), settled in zip(
                 objective.terms(one), objective.terms(trial), _SETTLED, strict=False
             )
         )
-        for one in held
+        for one in feasible
     )
 
 
 def _beside(problem: Problem, trial: Trial) -> list[Trial]:
-    """The nearby design of which least is known. Without slopes of their own, the estimates could stall the search."""
+    """A nearby design in the least explored direction. Solving it gives the estimates a true gradient there."""
     known = np.array([one.point for one in problem.solved_in_full_wave] or [trial.point]) - trial.point
     nearby = known * np.exp(-(known**2).sum(axis=1) / (4 * _BESIDE**2))[:, None]
     unexplored: Reals = np.linalg.eigh(nearby.T @ nearby)[1][:, 0]
@@ -102,7 +104,7 @@ def _beside(problem: Problem, trial: Trial) -> list[Trial]:
 
 def _needs_its_ends(objective: Objective, trial: Trial) -> bool:
     problem = objective.problem
-    if trial.bar is None or isinstance(objective, LevelsOnly):
+    if trial.bar is None or isinstance(objective, ConstraintsOnly):
         return False
     doubt = problem.estimates.ends.doubt(trial.bar[1:]) if problem.estimates.ends.known else 1.0
     peaks = objective.log_peaks(trial)

@@ -1,4 +1,4 @@
-"""A peak that no coupler can get under."""
+"""A lower bound on the peak field, which holds for every coupler."""
 
 from contextlib import suppress
 
@@ -11,21 +11,22 @@ from slotcoax.rating.result import Result, weighted_peaks
 
 
 def least_peak(case: Case, plan: SearchPlan, coupling: float) -> float:
-    """Gauss's law for the inner conductor (1/m), at the least capacitance that the plan allows.
+    """The mean field on the inner conductor (1/m) by Gauss's law, at the least capacitance that the plan allows.
 
-    The slot's field and the ends only add to a peak. A drive asks for no certain capacitance, so it adds nothing here.
+    The slot's field and the bar's ends can only raise the peak. A constraint on the drive or the radiated fraction
+    implies no certain capacitance, so only one on the coupling raises this bound.
     """
     capacitance = _least_bare_capacitance(case, plan) * (1 + case.design.sectors * coupling)
     return float(gauss_limit(capacitance, case.line.inner_radius * 1e-3))
 
 
 def inner_weight(*results: Result) -> float:
-    """What turns ``least_peak`` into a weighted peak. The inner conductor's radius sets it, and the coupler hardly."""
+    """The factor from ``least_peak`` to a weighted peak. It depends on the inner radius, and hardly on the coupler."""
     return min(weighted_peaks(one)["inner"] / one.hotspots["inner"].peak_per_m for one in results)
 
 
 def _least_bare_capacitance(case: Case, plan: SearchPlan) -> float:
-    """Taking metal away lowers it, so it is that of the widest slot with the roundest lips."""
+    """Removing metal lowers the capacitance, so the least is that of the widest slot with the roundest lips."""
     if slot := case.slot:
         most = plan.fixed | {key: pair[1] for key, pair in plan.ranges.items()}
         lip, width = (

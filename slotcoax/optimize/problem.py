@@ -14,8 +14,9 @@ from slotcoax.common.defaults import WAVE_TOLERANCE
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.common.pool import Pool
 from slotcoax.geometry.curves import Reals
-from slotcoax.geometry.section import Surface, build_section
+from slotcoax.geometry.section import build_section
 from slotcoax.optimize.estimates import Estimates, describe_bar
+from slotcoax.optimize.maxima import find_maxima
 from slotcoax.optimize.space import DesignSpace
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.ends import EndSurface, solve_ends
@@ -33,34 +34,26 @@ from slotcoax.study.deviations import Deviation
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import line_volts_ratio
 
-Levels = dict[str, float]  # the coupling, the drive if the slot's field is solved, and "radiated" if the wave is
+Levels = dict[str, float]  # the quantities that may be constrained: "coupling", "drive" and "radiated"
 _LEARNING_TOLERANCE = 0.1  # the first mesh is far better than this, and the winner is solved again in full
-_BLEND = 16  # the norm that joins a coupler's crests under the end factor, which leaves that no kink to learn
-_AROUND = np.array([0.6, 1.0, 1.6])  # times the usual slot volts; the peaks are found there, and are smooth between
+_AROUND = np.array([0.6, 1.0, 1.6])  # the peaks are found at these multiples of the usual slot voltage
 
 
 class Scenario(NamedTuple):
-    """A part within tolerance, with what the tolerance does to the end factor and adds to the wave's response."""
+    """A part within tolerance. Its deviation multiplies the end factor, and adds to the full-wave response."""
 
     deviation: Deviation
     end_ratio: float = 1.0
     response: Reals | float = 0.0
 
 
-class Crests(NamedTuple):
-    """The peaks that may each take the lead. SLSQP needs them apart, or it stalls where one overtakes another."""
-
-    hotspots: list[str]
-    in_3d: list[bool]
-    heights: list[float]
-
-
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """``peaks`` is [slot volts, scenario, crest], with the nominal design first. A 3D hotspot's lack the end factor.
+    """A design whose section has been solved. ``point`` is its place in the unit cube.
 
-    ``weights`` is [scenario, peak], and allows for the strength of the air beside each.
-    ``levels`` are the section's, and ``volts_per_root_share`` is what a stated share asks of the slot.
+    ``peaks`` is [slot voltage, scenario, maximum], with the nominal design as the first scenario. Those of the bar's
+    ends lack the end factor. ``weights`` is [scenario, maximum], and allows for the strength of the air beside each.
+    ``voltage_at_full_power``, times the root of a stated radiated fraction, is the slot voltage that this needs.
     """
 
     point: Reals
@@ -68,13 +61,14 @@ class Trial:
     weights: Reals
     levels: Levels
     bar: Reals | None
-    volts_per_root_share: float
+    voltage_at_full_power: float
     estimated: dict[object, tuple[Reals, Levels]] = field(default_factory=dict)
 
 
 class Problem:
-    """With a ``wave_tolerance`` the slot's volts come from solves of the wave, and lie near ``usual_volts``.
+    """The trials of one shape.
 
+    With a ``wave_tolerance``, the slot voltage is estimated from full-wave solves, and lies near ``usual_voltage``.
     ``tested_peak`` is the DC peak of the part that took any hi-pot test.
     """
 
@@ -86,22 +80,22 @@ class Problem:
         pool: Pool,
         scenarios: tuple[Scenario, ...] = (),
         wave_tolerance: float | None = None,
-        usual_volts: float = 0.0,
+        usual_voltage: float = 0.0,
         tested_peak: float | None = None,
     ) -> None:
         self.space, self.estimates, self.wave_tolerance, self._solver = space, estimates, wave_tolerance, solver
         self._pool, self._tested_peak = pool, tested_peak
-        self._scenarios, self._volts = (Scenario({}), *scenarios), usual_volts * _AROUND
+        self._scenarios, self._voltages = (Scenario({}), *scenarios), usual_voltage * _AROUND
         self.trials: dict[bytes, Trial] = {}
         self.solved_in_3d: list[Trial] = []
         self.solved_in_full_wave: list[Trial] = []
         self._solved: dict[bytes, Trial] = {}
         self._sections: dict[object, tuple[Reals, Reals, Levels]] = {}
         self._kinds = np.array([], int)
-        self.hotspots, self._in_3d = np.array([], str), np.array([], bool)  # of each crest
+        self.hotspots, self._in_3d = np.array([], str), np.array([], bool)  # for each maximum
 
-    def evaluate(self, point: Reals, probe: bool = False) -> Trial:
-        """Raises CaseError where the design does not fit. A ``probe`` only serves a slope, and cannot win."""
+    def evaluate(self, point: Reals, may_win: bool = True) -> Trial:
+        """Raises CaseError if the design does not fit. One that only serves a finite difference may not win."""
         if not (trial := self._solved.get(name := point.round(12).tobytes())):
             cases = self.space.cases(self.space.values(point))
             sections = [build_section(case.design) for case in cases]
@@ -109,20 +103,20 @@ class Problem:
             peaks, weights, levels = self._section_of(cases, has_ends=bars[0] is not None)
             unit = volts_for_share(cases[0], 1.0)
             trial = self._solved[name] = Trial(point.copy(), peaks, weights, levels, bars[0], unit)
-        if not probe:
+        if may_win:
             self.trials[name] = trial
         return trial
 
     def _section_of(self, cases: list[Case], has_ends: bool) -> tuple[Reals, Reals, Levels]:
         """A trial's peaks, weights and levels. Designs that differ only in lengths along the line share them."""
-        voltages = [self._volts.tolist() if self.wave_tolerance else [stated_volts(case)] for case in cases]
+        voltages = [self._voltages.tolist() if self.wave_tolerance else [stated_volts(case)] for case in cases]
         key = tuple((case.design.endless, *own) for case, own in zip(cases, voltages, strict=True))
         if key not in self._sections:
             field, solution = self._solver.field(cases[0].design)
             solutions, peaks = [solution, *(self._solver.solution(case.design) for case in cases[1:])], []
             for case, one, own in zip(cases, solutions, voltages, strict=True):
-                found = [find_crests(one, Voltages(1.0, slot), has_ends) for slot in own]
-                peaks.append(np.array([crests.heights for crests in found]) * line_volts_ratio(case, cases[0]))
+                found = [find_maxima(one, Voltages(1.0, slot), has_ends) for slot in own]
+                peaks.append(np.array([maxima.heights for maxima in found]) * line_volts_ratio(case, cases[0]))
             self.hotspots, self._in_3d = np.array(found[0].hotspots), np.array(found[0].in_3d)
             self._kinds = np.array([list(KINDS).index(name) for name in found[0].hotspots])
             by_name = [section_weights(*own, self._tested_peak) for own in zip(cases, solutions, strict=True)]
@@ -131,11 +125,11 @@ class Problem:
         return self._sections[key]
 
     def estimate(self, trial: Trial, stated: float) -> tuple[Reals, Levels]:
-        """The log peaks and the levels, as they are now believed to be, in a case that states that share."""
+        """The present estimates of the log peaks and the levels. ``stated`` is the case's stated radiated fraction."""
         if not (found := trial.estimated.get(state := (stated, self.estimates.state))):
             peaks, levels = trial.peaks[0], trial.levels
             if self.wave_tolerance:
-                features, floor = self._features(trial), trial.volts_per_root_share * stated**0.5
+                features, floor = self._features(trial), trial.voltage_at_full_power * stated**0.5
                 parts = [
                     self.estimates.wave.estimate(features, self.space.case, levels["drive"], one.response)
                     for one in self._scenarios
@@ -155,15 +149,15 @@ class Problem:
         return found
 
     def _static(self, trial: Trial, scenario: int, voltages: Voltages) -> Reals:
-        return voltages.line * self._at(voltages.slot / voltages.line) @ trial.peaks[:, scenario]
+        return voltages.line * self._interpolation(voltages.slot / voltages.line) @ trial.peaks[:, scenario]
 
-    def _at(self, volts: float) -> Reals:
-        """Weights of a parabola through the three slot volts, and of its tangent beyond them."""
-        low, middle, high = self._volts.tolist()
-        near = min(max(volts, low), high)
+    def _interpolation(self, voltage: float) -> Reals:
+        """The weights of a parabola through the three slot voltages. Outside them, its tangent is used."""
+        low, middle, high = self._voltages.tolist()
+        near = min(max(voltage, low), high)
         return np.array(
             [
-                ((near - one) * (near - other) + (volts - near) * (2 * near - one - other))
+                ((near - one) * (near - other) + (voltage - near) * (2 * near - one - other))
                 / ((own - one) * (own - other))
                 for own, one, other in ((low, middle, high), (middle, low, high), (high, low, middle))
             ]
@@ -174,7 +168,7 @@ class Problem:
         return np.append(trial.point, 0.5 * math.log(trial.levels["drive"]))
 
     def learn(self, trials: Sequence[Trial], with_ends: bool = False) -> None:
-        """Solve these designs in full wave, on all the cores, and the first one's ends. One that fails is rejected."""
+        """Solve these designs in full wave, and if asked the first one's ends. A design that fails is rejected."""
         cases = [self.space.cases(self.space.values(trial.point))[0] for trial in trials]
         tolerance = _LEARNING_TOLERANCE if self.wave_tolerance == WAVE_TOLERANCE else self.wave_tolerance
         calls: list[tuple] = [(_solve_end, cases[0], self.space.accuracy, self._tested_peak)] if with_ends else []
@@ -193,11 +187,11 @@ class Problem:
     def _learn_ends(
         self, trial: Trial, case: Case, response: LayerResponse, end: tuple[EndSurface, float] | None
     ) -> None:
-        """The factor is over the field that needs no three-dimensional solve."""
+        """The factor that is learnt is the ratio of the true field to that found with no three-dimensional solve."""
         if end is None or trial.bar is None:
             return self.reject(trial)
         surface, weight = end
-        self.estimates.solved_apart += 1
+        self.estimates.unrated_end_solves += 1
         true, endless = (surface_peaks(case, response, response.alone(), own)["ends"].field for own in (surface, None))
         static = self._static_hotspots(trial, response.voltages(case, response.alone()))
         self.estimates.learn_ends(trial.bar, weight * true / endless * static["coupler"] / static["ends"])
@@ -216,14 +210,14 @@ class Problem:
 
 
 def _unless_it_fails(solve: Callable[..., Any], *arguments: Any) -> Any:
-    """None if it does, since another design may still solve."""
+    """A failure gives None, because the search can go on with other designs."""
     with suppress(SolveError, CaseError):
         return solve(*arguments)
     return None
 
 
 def _solve_end(case: Case, accuracy: Accuracy, tested_peak: float | None) -> tuple[EndSurface, float] | None:
-    """The end's surface, and its weight over the coupler's."""
+    """The end's surface, and the ratio of its weight to the coupler's."""
     if not (ends := solve_ends(section := build_section(case.design), accuracy)):
         return None
     if not uses_onsets(case):
@@ -234,13 +228,13 @@ def _solve_end(case: Case, accuracy: Accuracy, tested_peak: float | None) -> tup
 def learn_ends(estimates: Estimates, result: Result) -> None:
     solution = (layer := layer_of(result)).solution
     if result.ends and (bar := describe_bar(result.case, solution.section)) is not None:
-        crests = find_crests(solution, voltages_of(result), has_ends=True)
+        maxima = find_maxima(solution, voltages_of(result), has_ends=True)
         factor = result.ends.factor
-        if loading := loading_of(result):  # the factor is then over the field that needs no three-dimensional solve
+        if loading := loading_of(result):  # the same ratio as in Problem._learn_ends
             factor = stress_of(result).peaks["ends"].field / surface_peaks(result.case, *loading)["ends"].field
         factor *= end_weight(result.case, solution, layer.ends, layer.dc_peak)
-        plain = max(peak for peak, name in zip(crests.heights, crests.hotspots, strict=True) if name == "coupler")
-        estimates.learn_ends(bar, factor * plain / crests.heights[crests.in_3d.index(True)])
+        plain = max(peak for peak, name in zip(maxima.heights, maxima.hotspots, strict=True) if name == "coupler")
+        estimates.learn_ends(bar, factor * plain / maxima.heights[maxima.in_3d.index(True)])
 
 
 def levels_of(section: Field, solution: Solution) -> Levels:
@@ -249,30 +243,5 @@ def levels_of(section: Field, solution: Solution) -> Levels:
 
 
 def levels_in(result: Result) -> Levels:
-    share = {"radiated": max(result.wave.radiated_at_centre, 1e-12)} if result.wave else {}
-    return levels_of(result.field, layer_of(result).solution) | share
-
-
-def find_crests(solution: Solution, volts: Voltages, has_ends: bool) -> Crests:
-    crests, mix = Crests([], [], []), (1.0, volts.slot / volts.line)
-    peaks = solution.surface.peaks(mix)
-    on_the_coupler = _face_and_sides(solution, mix)
-    for name, kind in KINDS.items():
-        if has_ends or not kind.in_3d:
-            shares = on_the_coupler if kind.surface == Surface.COUPLER else np.ones(1)
-            parts = volts.line * shares * peaks[kind.surface].field
-            for part in [np.linalg.norm(parts, _BLEND)] if kind.in_3d else parts:
-                crests.hotspots.append(name)
-                crests.in_3d.append(kind.in_3d)
-                crests.heights.append(float(part))
-    return crests
-
-
-def _face_and_sides(solution: Solution, mix: tuple[float, float]) -> Reals:
-    """The crests on the coupler's face and on either side of it, over the largest."""
-    edges = solution.mesh.edges
-    own = edges.first_coupler
-    heights = solution.surface.edge_maxima(own, mix)
-    nearest = np.abs(edges.along(own[:, None], np.linspace(0, 1, 9))).min(axis=1).argmin()
-    side = np.sign(edges.curve[own] - edges.curve[own[nearest]])
-    return np.array([heights[side == which].max(initial=0.1 * heights.max()) for which in (-1, 0, 1)]) / heights.max()
+    radiated = {"radiated": max(result.wave.radiated_at_centre, 1e-12)} if result.wave else {}
+    return levels_of(result.field, layer_of(result).solution) | radiated

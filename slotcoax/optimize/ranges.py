@@ -1,4 +1,4 @@
-"""What a search plan means for each shape."""
+"""The ranges, fixed values and constraints that ``[optimize]`` gives each shape."""
 
 import math
 from collections.abc import Sequence
@@ -37,14 +37,14 @@ def _suits(key: str, shape: str) -> bool:
 
 
 def with_its_levels(case: Case, plan: SearchPlan, has_wave: bool) -> SearchPlan:
-    """The plan with what it holds: what it names, or else the first of share, drive and coupling that there is."""
+    """The plan with its constraints. The default is the first available of radiated fraction, drive and coupling."""
     if "drive" in plan.levels and not case.design.radiates:
         raise CaseError(
             "optimize.drive", "needs slot.length, which gives the slot's field; add it, or hold the coupling"
         )
     if plan.levels.get("radiated", "free") != "free" and not has_wave:
         needs = "slot.length, coupler.length and the stations' channels, and no `wave=False`"
-        raise CaseError("optimize.radiated", f"needs the wave, which takes {needs}; or hold the drive")
+        raise CaseError("optimize.radiated", f"needs the full-wave solution, which takes {needs}; or use drive")
     default: dict[str, float | str] = {"drive" if case.design.radiates else "coupling": "keep"}
     if has_wave and case.system:
         default = {"radiated": case.system.share or "keep"}
@@ -96,10 +96,12 @@ def _default_ranges(case: Case, shape: str, plan: SearchPlan) -> dict[str, tuple
     return bluntness | {"gap": (0.05 * annulus, 0.9 * annulus)}
 
 
-def stating(case: Case, share: float | None) -> Case:
-    """A case that states a share is made to state the one that it was designed for."""
+def stating(case: Case, radiated: float | None) -> Case:
+    """If the case states a radiated fraction, make it state the one that it was designed for."""
     stated = case.system and case.system.share
-    return case.replace({"system.radiated": float(f"{share:.4g}")}) if share and stated and stated != share else case
+    if not (radiated and stated) or stated == radiated:
+        return case
+    return case.replace({"system.radiated": float(f"{radiated:.4g}")})
 
 
 def fitting_gaps(case: Case) -> tuple[float, float]:

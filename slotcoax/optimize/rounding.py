@@ -15,9 +15,9 @@ from slotcoax.optimize.objective import Objective
 from slotcoax.optimize.problem import Trial
 from slotcoax.optimize.space import Values
 
-_DEGREES, _RATIO = 0.1, 0.001  # the grids of keys that are no length
+_DEGREES, _RATIO = 0.1, 0.001  # the grids for angles and for ratios
 _MOST_MOVES = 40
-_UNDER_THE_WAVES_ERROR = 1e-3  # of the log peak
+_UNDER_THE_FULL_WAVE_ERROR = 1e-3  # a smaller gain in the log peak is not pursued
 
 
 def grid_steps(ranges: dict[str, tuple[float, float]], millimetres: float) -> Values:
@@ -36,7 +36,7 @@ def grid_steps(ranges: dict[str, tuple[float, float]], millimetres: float) -> Va
 
 
 def on_the_grid(objective: Objective, start: Values, millimetres: float) -> list[tuple[Values, Trial]]:
-    """The grid's designs near ``start`` that hold the levels, best first."""
+    """The grid's designs near ``start`` that meet the constraints, best first."""
     problem, space = objective.problem, objective.problem.space
     steps = grid_steps(space.ranges, millimetres)
     tried: dict[tuple[int, ...], tuple[Values, Trial] | None] = {}
@@ -48,13 +48,13 @@ def on_the_grid(objective: Objective, start: Values, millimetres: float) -> list
             tried[counts] = None
             with suppress(CaseError, SolveError):
                 if within and all(value_of(space.cases(values)[0], full_key(key)) == values[key] for key in values):
-                    tried[counts] = values, problem.evaluate(space.point(values), probe=True)
+                    tried[counts] = values, problem.evaluate(space.point(values), may_win=False)
 
     def rank(counts: tuple[int, ...]) -> tuple[bool, float]:
         if not (entry := tried[counts]):
             return True, math.inf
-        short = not objective.holds(objective.levels(entry[1]))
-        return short, objective.shortfalls(entry[1]).max() if short else objective.score(entry[1])
+        short = not objective.is_met_by(objective.levels(entry[1]))
+        return short, objective.violations(entry[1]).max() if short else objective.score(entry[1])
 
     below = [math.floor(start[key] / step + 1e-9) for key, step in steps.items()]
     for counts in itertools.product(*((count, count + 1) for count in below)):
@@ -65,7 +65,7 @@ def on_the_grid(objective: Objective, start: Values, millimetres: float) -> list
         if np.count_nonzero(move) <= (3 if len(steps) < 4 else 2)
     ]
     centre = None
-    least_gain = _UNDER_THE_WAVES_ERROR if problem.wave_tolerance else 0.0
+    least_gain = _UNDER_THE_FULL_WAVE_ERROR if problem.wave_tolerance else 0.0
     for _ in range(_MOST_MOVES):
         before, centre = centre, min(tried, key=rank)
         if before and (before == centre or (not rank(before)[0] and rank(before)[1] - rank(centre)[1] < least_gain)):
@@ -75,5 +75,5 @@ def on_the_grid(objective: Objective, start: Values, millimetres: float) -> list
     return [
         entry
         for counts in sorted(tried, key=rank)
-        if (entry := tried[counts]) and objective.holds(objective.levels(entry[1]))
+        if (entry := tried[counts]) and objective.is_met_by(objective.levels(entry[1]))
     ]

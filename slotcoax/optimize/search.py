@@ -1,4 +1,4 @@
-"""The coupler that allows the most PAPR at a given share, drive or coupling."""
+"""The coupler that allows the most PAPR at a given radiated fraction, drive or coupling."""
 
 import math
 from contextlib import closing, suppress
@@ -13,9 +13,9 @@ from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.optimize.candidates import Search, Winner
-from slotcoax.optimize.hold import hold_share
+from slotcoax.optimize.hold import hold_radiated
 from slotcoax.optimize.limit import inner_weight, least_peak
-from slotcoax.optimize.objective import SHARE_SLACK
+from slotcoax.optimize.objective import RADIATED_SLACK
 from slotcoax.optimize.problem import Levels, Scenario, levels_in
 from slotcoax.optimize.ranges import stating
 from slotcoax.rating.accuracy import Accuracy
@@ -31,9 +31,9 @@ from slotcoax.study.parts import Parts
 from slotcoax.study.response_model import rescaled
 from slotcoax.study.worst_case import CornerSearch, WorstCase, first_misfit
 
-_LEVEL = 3e-3  # hotspots this close to the largest, beyond their own error, share the limit
-_OVERDRIVEN = 0.08  # the drive compares couplers no better than this
-_DETUNED = 0.015  # of the frequency
+_LEVEL = 3e-3  # a hotspot is active if it is this close to the largest, beyond its own error
+_OVERDRIVEN = 0.08  # a smaller excess of drive is within that measure's own uncertainty
+_DETUNED = 0.015  # a resonance further than this fraction from the centre frequency gets a warning
 _MOST_ROUNDS = 5  # of a robust search; it usually needs two
 UNCONVERGED = (
     "The search had not converged when it stopped, so a better design may exist. "
@@ -56,8 +56,9 @@ class Optimum(Document):
     """``best_case`` is the winner ready to save. The worst cases are there only after a robust search.
 
     ``height_mm`` is how far the winner stands from the wall, and ``end_solves`` counts the bars solved in 3D.
-    Where the baseline radiates another share than the winner, ``baseline_at_share`` is it with its gap moved to that
-    share, and ``gain_at_share_db`` the gain over that. ``shortfall`` says why the share was not reached, if it was not.
+    If the baseline and the winner radiate different fractions, ``baseline_at_share`` is the baseline with its gap moved
+    to radiate the winner's, and ``gain_at_share_db`` is the gain over that. If the wanted radiated fraction was not
+    reached, ``shortfall`` says why.
     """
 
     baseline: Result
@@ -110,7 +111,9 @@ def optimize_coupler(
     robust: bool = False,
     progress: Progress | None = None,
 ) -> Optimum:
-    """Search the ranges of ``[optimize]`` for the lowest largest hotspot that holds the share, drive or coupling.
+    """Search the ranges of ``[optimize]`` for the coupler whose largest hotspot is lowest.
+
+    The radiated fraction, the drive or the coupling is a constraint.
 
     Args:
         case: Its coupler is the baseline. A path is loaded.
@@ -123,13 +126,12 @@ def optimize_coupler(
 
     Raises:
         CaseError: The baseline does not fit, or ``[optimize]`` does not suit the shapes.
-        SolveError: No shape fits its ranges, or reaches the drive or coupling to hold.
+        SolveError: No shape fits its ranges, or reaches the required drive or coupling.
     """
     case = as_case(case)
     with naming_file(case.source), one_blas_thread(), closing(Pool()) as pool:
         search = Search(case, Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave), pool, progress)
-        baseline, least = search.baseline, search.least
-        baseline_worst = _tried_corners(search, case, baseline).worst() if robust else None
+        baseline_worst = _tried_corners(search, case, search.baseline).worst() if robust else None
         found: list[tuple[Winner, WorstCase | None]] = []
         failed = []
         for shape in search.shapes:
@@ -140,9 +142,10 @@ def optimize_coupler(
                     found.append((search.best_of(search.open(shape)), None))
             except SolveError as error:
                 failed.append(Ranked(shape, None, None, str(error)))
+        baseline, targets = search.baseline, search.targets
     if not found:
         raise SolveError("\n".join(entry.message for entry in failed))
-    found.sort(key=lambda entry: (_miss(entry[0], least), _stress(entry[0].result, entry[1])))
+    found.sort(key=lambda entry: (_radiated_residual(entry[0], targets), _stress(entry[0].result, entry[1])))
     before = limiting_peak(baseline)
     ranking = [
         Ranked(
@@ -153,7 +156,7 @@ def optimize_coupler(
     ]
     (winner, worst), converged = found[0], all(one.converged for one, _ in found)
     best, after = winner.result, limiting_peak(winner.result)
-    alike = _at_the_winners_share(search, best)
+    alike = _radiating_like_the_winner(search, best)
     active = [
         name
         for name, peak in weighted_peaks(best).items()
@@ -165,10 +168,10 @@ def optimize_coupler(
         best_case=winner.case,
         gain_db=gain_db(before, after),
         limit_db=gain_db(
-            before, least_peak(case, search.plan, least.get("coupling", 0.0)) * inner_weight(baseline, best)
+            before, least_peak(case, search.plan, targets.get("coupling", 0.0)) * inner_weight(baseline, best)
         ),
         solves=search.solves,
-        required_coupling=least.get("coupling"),
+        required_coupling=targets.get("coupling"),
         active_bounds=winner.active_bounds,
         active_surfaces=tuple(dict.fromkeys(SURFACES[KINDS[name].surface] for name in active)),
         ranking=(*ranking, *failed),
@@ -176,24 +179,24 @@ def optimize_coupler(
         best_worst_case=worst,
         warnings=(
             *_warnings(baseline, winner, baseline_worst, worst),
-            *([] if best.wave else _overdriven(best, least)),
+            *([] if best.wave else _overdriven(best, targets)),
             *([] if converged else [UNCONVERGED]),
         ),
-        required_drive=least.get("drive"),
+        required_drive=targets.get("drive"),
         active_hotspots=tuple(active),
         height_mm=case.line.annulus - ((best.case.coupler and best.case.coupler.gap) or 0.0),
         end_solves=search.end_solves,
         converged=converged,
-        required_radiated=least.get("radiated"),
+        required_radiated=targets.get("radiated"),
         baseline_at_share=alike,
         gain_at_share_db=gain_db(limiting_peak(alike), after) if alike else None,
         shortfall=winner.shortfall,
     )
 
 
-def _miss(winner: Winner, least: Levels) -> float:
-    """A shape that reaches the share ranks above any that does not."""
-    return abs(math.log(levels_in(winner.result)["radiated"] / least["radiated"])) if winner.shortfall else 0.0
+def _radiated_residual(winner: Winner, targets: Levels) -> float:
+    """A shape that reaches the radiated fraction ranks above any that does not."""
+    return abs(math.log(levels_in(winner.result)["radiated"] / targets["radiated"])) if winner.shortfall else 0.0
 
 
 def _stress(result: Result, worst: WorstCase | None) -> float:
@@ -202,17 +205,17 @@ def _stress(result: Result, worst: WorstCase | None) -> float:
 
 def radiate_alike(one: Result, other: Result) -> bool:
     return not (one.wave and other.wave) or math.isclose(
-        one.wave.radiated_at_centre, other.wave.radiated_at_centre, rel_tol=2 * SHARE_SLACK
+        one.wave.radiated_at_centre, other.wave.radiated_at_centre, rel_tol=2 * RADIATED_SLACK
     )
 
 
-def _at_the_winners_share(search: Search, best: Result) -> Result | None:
+def _radiating_like_the_winner(search: Search, best: Result) -> Result | None:
     if radiate_alike(search.baseline, best):
         return None
-    share, case = levels_in(best)["radiated"], search.case.without_plans()
+    radiated, case = levels_in(best)["radiated"], search.case.without_plans()
     stated = best.case.system.share if best.case.system else None
     with suppress(CaseError, SolveError):  # no gap may give it
-        return search.rate(stating(hold_share(case, share, search.accuracy.wave_tolerance), stated))
+        return search.rate(stating(hold_radiated(case, radiated, search.accuracy.wave_tolerance), stated))
     return None
 
 
@@ -256,13 +259,13 @@ def _tried_corners(search: Search, case: Case, nominal: Result) -> CornerSearch:
     return tried
 
 
-def _overdriven(best: Result, least: dict[str, float]) -> list[str]:
+def _overdriven(best: Result, targets: dict[str, float]) -> list[str]:
     drive = best.slot_field and best.slot_field.drive
-    if not drive or (excess := drive / least.get("drive", drive) - 1) < _OVERDRIVEN:
+    if not drive or (excess := drive / targets.get("drive", drive) - 1) < _OVERDRIVEN:
         return []
     return [
-        f"The winner's drive is {excess:.0%} above the one held, so it would radiate more than the share that it is "
-        "rated at. Widen the gap, or raise system.radiated to match."
+        f"The winner's drive is {excess:.0%} above the one required, so it would radiate more than the fraction that "
+        "it is rated at. Widen the gap, or raise system.radiated to match."
     ]
 
 

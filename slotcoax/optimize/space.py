@@ -1,4 +1,4 @@
-"""One shape's designs, as a unit cube. This needs no solve."""
+"""The designs of one shape, as points in a unit cube with an axis for each searched key. No field is solved."""
 
 from collections.abc import Callable
 from typing import Any
@@ -29,32 +29,33 @@ class DesignSpace:
         self.accuracy = accuracy
         self.case, self.shape, self.scenarios = case.without_plans(), shape, scenarios
         self.ranges, self._fixed = searched_ranges(case, shape, plan), fixed_values(case, shape, plan)
-        self.misfit: CaseError | None = None  # the first that was met
+        self.misfit: CaseError | None = None  # why the first infeasible design was refused
+        self._cases: dict[object, list[Case]] = {}
 
     def values(self, point: Reals) -> Values:
         return {
-            key: least * (most / least) ** share if _is_log(key, least) else least + (most - least) * share
-            for (key, (least, most)), share in zip(self.ranges.items(), point.tolist(), strict=True)
+            key: least * (most / least) ** fraction if _is_log(key, least) else least + (most - least) * fraction
+            for (key, (least, most)), fraction in zip(self.ranges.items(), point.tolist(), strict=True)
         }
 
     def tidy_values(self, point: Reals) -> Values:
-        """To six digits, and exactly on any bound that they have reached."""
+        """The values rounded to six digits, and placed exactly on any bound that they have reached."""
         exact = self.values(point)
         return {
             key: least
-            if share < 1e-6
+            if fraction < 1e-6
             else most
-            if share > 1 - 1e-6
+            if fraction > 1 - 1e-6
             else min(most, max(least, float(f"{exact[key]:.6g}")))
-            for (key, (least, most)), share in zip(self.ranges.items(), point, strict=True)
+            for (key, (least, most)), fraction in zip(self.ranges.items(), point, strict=True)
         }
 
     def point(self, values: Values) -> Reals:
-        shares = []
+        fractions = []
         for key, (least, most) in self.ranges.items():
             scale: Callable[[float], float] = np.log if _is_log(key, least) else float
-            shares.append((scale(min(max(values[key], least), most)) - scale(least)) / (scale(most) - scale(least)))
-        return np.array(shares)
+            fractions.append((scale(min(max(values[key], least), most)) - scale(least)) / (scale(most) - scale(least)))
+        return np.array(fractions)
 
     def point_near(self, case: Case) -> Reals:
         usual = {"scale": 1.0, "rotate": 0.0, "clearance": 0.0}
@@ -67,7 +68,16 @@ class DesignSpace:
         return {full_key(key): value for key, value in ({"shape": self.shape} | self._fixed | values).items()}
 
     def cases(self, values: Values) -> list[Case]:
-        """The design, and its part in each scenario. A searched end radius steps down over the range that is unfit."""
+        """The design, followed by its part in each scenario.
+
+        Between a cut end and a rolled one lies a range of end radii that cannot be built. A searched radius in that
+        range steps down to the largest cut end.
+        """
+        if (name := tuple(values.items())) not in self._cases:
+            self._cases[name] = self._make_cases(values)
+        return self._cases[name]
+
+    def _make_cases(self, values: Values) -> list[Case]:
         nominal = self.case.replace(self.changes(values))
         if "end_radius" in self.ranges:
             fitted = with_fitting_ends(nominal)

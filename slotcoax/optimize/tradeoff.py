@@ -1,4 +1,4 @@
-"""The best allowable PAPR against the radiated share, the drive or the coupling."""
+"""The best allowable PAPR against the radiated fraction, the drive or the coupling."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -29,9 +29,10 @@ _OVERSHOOT = 1.01
 
 @dataclass(frozen=True, eq=False)
 class TradeoffRow(Record):
-    """The best design at the share ``radiated``, or at least the ``coupling`` or ``drive``. Only the held one is set.
+    """The best design that radiates the fraction ``radiated``, or that has at least the ``coupling`` or ``drive``.
 
-    Gains are over the baseline. ``best`` is None if out of reach, and ``reached`` is its level of what is held.
+    Only one of those three is set, and ``reached`` is the design's own value of it. Gains are over the baseline.
+    ``best`` is None if the constraint cannot be met.
     """
 
     coupling: float | None
@@ -48,7 +49,7 @@ class TradeoffRow(Record):
 
 @dataclass(frozen=True, eq=False)
 class Tradeoff(Document):
-    """``held`` is "radiated", "drive" or "coupling", and ``baseline_level`` the baseline's own."""
+    """``held`` names the constraint: "radiated", "drive" or "coupling". ``baseline_level`` is the baseline's value."""
 
     baseline: Result
     rows: tuple[TradeoffRow, ...]
@@ -69,12 +70,12 @@ def trade_off(
     wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
 ) -> Tradeoff:
-    """Run the search of ``[optimize]`` at each of several shares, drives or couplings.
+    """Run the search of ``[optimize]`` at each of several radiated fractions, drives or couplings.
 
     Args:
         case: Its coupler is the baseline. A path is loaded.
-        couplings, drives, shares: The levels to hold; give at most one of the three. By default there are seven, from
-            half to twice what ``optimize_coupler`` would hold.
+        couplings, drives, shares: The constraint's values, where ``shares`` are radiated fractions. Give at most one of
+            the three. By default there are seven, from half to twice the value that ``optimize_coupler`` would use.
         tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
         progress: Called with the solves so far, and None.
 
@@ -94,7 +95,8 @@ def trade_off(
     if drives is not None and not case.design.radiates:
         raise ArgumentError("drives", "needs slot.length, which gives the slot's field; add it, or give `couplings=`")
     if shares is not None and not (wave and has_wave(case)):
-        raise ArgumentError("shares", "needs the wave, and so slot.length, coupler.length and the stations' channels")
+        needs = "slot.length, coupler.length and the stations' channels"
+        raise ArgumentError("shares", f"needs the full-wave solution, which takes {needs}")
     with naming_file(case.source), one_blas_thread(), closing(Pool()) as pool:
         plan = with_its_levels(case, case.optimize or SearchPlan(), wave and has_wave(case))
         usual = with_its_levels(case, SearchPlan(), wave and has_wave(case))
@@ -108,7 +110,7 @@ def trade_off(
         problems, failures = [], []
         for shape in search.shapes:
             try:
-                problems.append(search.open(shape, share=float(np.median(levels)) if held == "radiated" else None))
+                problems.append(search.open(shape, radiated=float(np.median(levels)) if held == "radiated" else None))
             except SolveError as error:
                 failures.append(str(error))
         if not problems:
@@ -124,7 +126,7 @@ def trade_off(
     return Tradeoff(search.baseline, rows, search.solves, held, search.own_levels[held])
 
 
-def _row(search: Search, outcomes: list[tuple[Objective, bool]], least: Levels) -> TradeoffRow:
+def _row(search: Search, outcomes: list[tuple[Objective, bool]], targets: Levels) -> TradeoffRow:
     winners, messages = [], []
     for outcome in outcomes:
         try:
@@ -134,25 +136,25 @@ def _row(search: Search, outcomes: list[tuple[Objective, bool]], least: Levels) 
     winner, reached = min(winners, key=lambda one: limiting_peak(one.result), default=None), None
     best = winner.result if winner else None
     if winner and best:
-        ((held, level),), messages = least.items(), [] if winner.converged else [UNCONVERGED]
+        ((held, level),), messages = targets.items(), [] if winner.converged else [UNCONVERGED]
         if (reached := levels_in(best)[held]) > _OVERSHOOT * level and held != "radiated":
             bounds = ", ".join(f"{key} ({side})" for key, side in winner.active_bounds.items())
             cause = f"it is at a bound: {bounds}" if bounds else "a weaker coupler would allow no more"
             messages.append(
                 f"Asked for {level_text(held, level)}, the best overshoots to {reached:.4g}, because {cause}."
             )
-    before, limit = limiting_peak(search.baseline), least_peak(search.case, search.plan, least.get("coupling", 0.0))
+    before, limit = limiting_peak(search.baseline), least_peak(search.case, search.plan, targets.get("coupling", 0.0))
     limit *= inner_weight(search.baseline, best or search.baseline)
     at_limit = rate_peak(search.baseline.case, layer_of(search.baseline).dc_peak, limit)
     return TradeoffRow(
-        coupling=least.get("coupling"),
+        coupling=targets.get("coupling"),
         best=best,
         gain_db=gain_db(before, limiting_peak(best)) if best else None,
         limit_db=gain_db(before, limit),
         allowable_papr_db=best.rating.allowable_papr_db if best and best.rating else None,
         limit_papr_db=at_limit.allowable_papr_db if at_limit else None,
         message=" ".join(messages),
-        drive=least.get("drive"),
+        drive=targets.get("drive"),
         reached=reached,
-        radiated=least.get("radiated"),
+        radiated=targets.get("radiated"),
     )

@@ -16,7 +16,7 @@ from slotcoax.common.record import NOT_IN_JSON, Document, Progress
 from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
-from slotcoax.optimize.objective import SHARE_SLACK
+from slotcoax.optimize.objective import RADIATED_SLACK
 from slotcoax.optimize.ranges import fitting_gaps, stating
 from slotcoax.optimize.resonance import (
     MOST_RADIATED,
@@ -176,7 +176,7 @@ def _finest_step(case: Case) -> float:
 
 
 def _is_tuned(found: Resonance, radiated: float) -> bool:
-    return abs(found.radiated / radiated - 1) <= SHARE_SLACK and abs(found.detuning) <= _MAX_DETUNING
+    return abs(found.radiated / radiated - 1) <= RADIATED_SLACK and abs(found.detuning) <= _MAX_DETUNING
 
 
 def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray) -> _Obstacle:

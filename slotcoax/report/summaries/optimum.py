@@ -1,4 +1,4 @@
-"""Before and after a search."""
+"""The verdict on a search's winner, and the baseline beside it."""
 
 from collections.abc import Iterable
 
@@ -20,16 +20,33 @@ def summary(optimum: Optimum) -> list[Block]:
     baseline = optimum.baseline
     return [
         *title(baseline.case),
+        *findings(optimum),
         inputs(baseline.case),
         *notes(baseline),
-        *findings(optimum),
         limits(optimum.best.not_modelled),
     ]
 
 
 def findings(optimum: Optimum) -> list[Block]:
+    """The verdict, the winner and the warnings come first, and the working follows."""
     best, worst = optimum.best, optimum.best_worst_case
-    columns = {"baseline": optimum.baseline, "at the same share": optimum.baseline_at_share, "best": best}
+    return [
+        verdict(best),
+        *([worst_verdict(worst)] if worst else []),
+        Paragraph(_gain(optimum), "title"),
+        Paragraph(_winner(optimum)),
+        *other_warnings([*filter(None, [optimum.shortfall]), *optimum.warnings, *best.warnings], best),
+        *_tables(optimum),
+        Paragraph(_what_limits(optimum)),
+        advice(best),
+        Paragraph(_working(optimum)),
+        *(Paragraph(f"Best: {note}") for note in best.notes if note not in optimum.baseline.notes),
+        *air(best),
+    ]
+
+
+def _tables(optimum: Optimum) -> list[Block]:
+    columns = {"baseline": optimum.baseline, "like for like": optimum.baseline_at_share, "best": optimum.best}
     blocks: list[Block] = [comparison({name: one for name, one in columns.items() if one}, optimum)]
     if len(optimum.ranking) > 1:
         rows = [
@@ -40,40 +57,50 @@ def findings(optimum: Optimum) -> list[Block]:
             for entry in optimum.ranking
         ]
         blocks.append(Table("Shapes, best first", ("gain", "coupler"), "rl", rows))
-    active = " and the ".join(KINDS[name].label for name in optimum.active_hotspots)
-    blocks += [
-        Paragraph(gain(optimum), "title"),
-        Paragraph(f"Active surfaces: the {active}. Active bounds: {', '.join(optimum.active_bounds) or 'none'}."),
-        verdict(best),
-        advice(best),
-        *([worst_verdict(worst)] if worst else []),
-        *(Paragraph(f"Best: {note}") for note in best.notes if note not in optimum.baseline.notes),
-    ]
-    return (
-        blocks
-        + air(best)
-        + other_warnings([*filter(None, [optimum.shortfall]), *optimum.warnings, *best.warnings], best)
-    )
+    return blocks
 
 
-def gain(optimum: Optimum) -> str:
+def _gain(optimum: Optimum) -> str:
     levels = {"drive": optimum.required_drive, "coupling": optimum.required_coupling}
-    held = [f"a {name} of at least {level:#.4g}" for name, level in levels.items() if level]
+    constraints = [f"a {name} of at least {level:#.4g}" for name, level in levels.items() if level]
     if optimum.required_radiated and optimum.best.wave:
-        held.insert(0, f"a share of {percent(optimum.best.wave.radiated_at_centre)}")
-    in_3d = f", {optimum.end_solves} of them in 3D" if optimum.end_solves else ""
-    text = (
-        f"Gain {optimum.gain_db:+.3f} dB at {' and '.join(held) or 'any coupling'}, in {optimum.solves} solves{in_3d}."
-    )
+        constraints.insert(0, f"a radiated fraction of {percent(optimum.best.wave.radiated_at_centre)}")
+    text = f"Gain {optimum.gain_db:+.3f} dB over the baseline, at {' and '.join(constraints) or 'any coupling'}."
     if (wave := optimum.baseline.wave) and not radiate_alike(optimum.baseline, optimum.best):
-        text += f" That is over the baseline as drawn, which radiates {percent(wave.radiated_at_centre)}."
+        text += f" The baseline as drawn radiates {percent(wave.radiated_at_centre)}."
         if optimum.gain_at_share_db is None:
-            text += " No gap brings the baseline to the winner's share, so the two are not alike."
+            text += " No gap makes it radiate the winner's fraction, so the two cannot be compared like for like."
         else:
-            text += (
-                f" Like for like, with its gap moved to the same share, the gain is {optimum.gain_at_share_db:+.3f} dB."
-            )
-    return f"{text} By Gauss's law no coupler gains more than {optimum.limit_db:+.3f} dB.{_gain_by_onset(optimum)}"
+            text += f" With its gap moved to radiate the same, the gain is {optimum.gain_at_share_db:+.3f} dB."
+    return text + _gain_by_onset(optimum)
+
+
+def _winner(optimum: Optimum) -> str:
+    best = optimum.best
+    slot = [
+        f", {key} {best.case.design.show(value_of(best.case, key))}"
+        for key in SEARCHED_SLOT_KEYS
+        if value_of(best.case, key) != value_of(optimum.baseline.case, key)
+    ]
+    text = f"The best coupler is {coupler_text(best)}{''.join(slot)}."
+    if rating := best.rating:
+        power = kilo(rating.allowable_power_w, "W", ".4g")
+        text += f" It allows a PAPR of {rating.allowable_papr_db:.2f} dB, or {power} at the stations' own PAPR."
+    return text
+
+
+def _what_limits(optimum: Optimum) -> str:
+    active = " and the ".join(KINDS[name].label for name in optimum.active_hotspots)
+    bounds = [f"{key} is {BOUNDS[side]}" for key, side in optimum.active_bounds.items()]
+    return f"The gain is limited by the {active}. In the search, {' and '.join(bounds) or 'no key is at a bound'}."
+
+
+def _working(optimum: Optimum) -> str:
+    in_3d = f", {optimum.end_solves} of them in 3D" if optimum.end_solves else ""
+    return (
+        f"By Gauss's law no coupler gains more than {optimum.limit_db:+.3f} dB. "
+        f"The search took {optimum.solves} solves{in_3d}."
+    )
 
 
 def _gain_by_onset(optimum: Optimum) -> str:
@@ -110,7 +137,7 @@ def comparison(columns: dict[str, Result], optimum: Optimum | None = None) -> Ta
         (one.case.design.show(one.case.line.annulus - value_of(one.case, "coupler.gap")) for one in results),
     )
     if waves := [one.wave for one in results if one.wave]:
-        compare("radiated share", (percent(wave.radiated_at_centre) for wave in waves))
+        compare("radiated fraction", (percent(wave.radiated_at_centre) for wave in waves))
         compare("resonance", (number(wave.resonance_hz and wave.resonance_hz / 1e6, ".1f", "MHz") for wave in waves))
         compare("reflection", (f"{abs(complex(wave.s11)):.4f}" for wave in waves))
     for name in results[-1].hotspots | results[0].hotspots:

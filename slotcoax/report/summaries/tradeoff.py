@@ -1,4 +1,4 @@
-"""The designer's chart as tables."""
+"""The trade-off curve as tables."""
 
 from slotcoax.case.model import value_of
 from slotcoax.case.plans import SEARCHED_SLOT_KEYS
@@ -32,13 +32,14 @@ def summary(tradeoff: Tradeoff) -> list[Block]:
     ]
     return [
         *title(baseline.case),
+        Table(f"Best allowable PAPR at each {held.replace('radiated', 'radiated fraction')}", headings, "rrrrl", rows),
+        Paragraph(f"The baseline has {level_text(held, tradeoff.baseline_level)}{papr}."),
+        *warnings([text for text in cautions if text]),
+        _couplers(tradeoff),
         inputs(baseline.case),
         *notes(baseline),
-        Table(f"Best allowable PAPR at each {held.replace('radiated', 'share')}", headings, "rrrrl", rows),
-        _couplers(tradeoff),
-        Paragraph(f"The baseline has {level_text(held, tradeoff.baseline_level)}{papr}. {tradeoff.solves} solves."),
+        Paragraph(f"The searches took {tradeoff.solves} solves."),
         *air(baseline),
-        *warnings([text for text in cautions if text]),
         limits(baseline.not_modelled),
     ]
 
