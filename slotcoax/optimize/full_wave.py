@@ -4,9 +4,11 @@ A full-wave solve costs as much as twenty section solves, and its fields change 
 meshes. Each descent is therefore short and coarse, and the search stops when the estimates promise less than that.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +23,9 @@ _MOST_ROUNDS = 14
 _RADII = (0.5, 0.35, 0.25, 0.15)  # each round's trust region, in the unit cube; the last one repeats
 _BESIDE = 0.15  # the distance in the unit cube from the best design to the other one that a round solves
 _SETTLED = (4e-3, 3e-2)  # the gain that may be left, in the log of the largest hotspot and of the others
+_MAY_OVERTAKE = 0.04  # a design whose log peak is this near the best one's may lead to a better local minimum
+_OTHER_PHASE = 0.6  # rad; slot voltages whose phases differ by more lie on different parts of the resonance
+_PER_EXCESS = 0.1  # a design's promise is discounted by this much for each e-fold that it misses its radiated fraction
 _ENDS_MATTER = 0.3  # ends whose log peak is surely this far under the largest hotspot's are not solved
 
 
@@ -39,7 +44,9 @@ def search_in_full_wave(objective: Objective, starts: int) -> tuple[Objective, b
     """Returns the objective that picks the best design, and whether the search converged."""
     if not objective.problem.space.ranges:
         return objective, True
-    descend_from_several(objective, starts)
+    descend(objective, min(objective.problem.trials.values(), key=partial(_promise, objective)))
+    if starts > 1:
+        _descend_elsewhere(objective, math.inf)
     if not objective.best():
         descend_from_several(ConstraintsOnly(objective.problem, objective.targets), 1)
 
@@ -54,21 +61,53 @@ def refine(objective: Objective, current: Callable[[], Objective] | None = None,
     """``current`` gives each round's objective, if that changes with the estimates. True if the search converged."""
     problem, solved = objective.problem, list[Trial]()
     for done in range(_MOST_ROUNDS):
-        aim = current() if current else objective
-        if done == 2 and starts > 1:  # the estimates have improved by now, and may favour another local minimum
-            descend_from_several(aim, starts - 1, apart_from=solved[-1].point)
         if done:
-            descend(aim, aim.nearest(), _RADII[min(done, len(_RADII)) - 1])
+            _restore_the_constraints(objective)
+        aim = current() if current else objective
+        if done:
+            descend(aim, min(problem.trials.values(), key=aim.merit), _RADII[min(done, len(_RADII)) - 1])
+        if done > 1 and starts > 1:  # the estimates have changed, and may now favour another local minimum
+            _descend_elsewhere(aim, _MAY_OVERTAKE)
         trial = aim.nearest()
-        if trial in solved or (done > 1 and _is_settled(aim, solved, trial)):
+        if trial in solved or (done > 1 and _is_settled(aim, trial)):
             return True
         solved.append(trial)
         problem.learn([trial, *_beside(problem, trial)], with_ends=_needs_its_ends(aim, trial))
     return False
 
 
-def _is_settled(objective: Objective, solved: list[Trial], trial: Trial) -> bool:
+def _restore_the_constraints(objective: Objective) -> None:
+    """New estimates leave the good designs a little off their constraints, so that a poor one may count as the best."""
+    lead, best = min(objective.problem.trials.values(), key=objective.merit), objective.best()
+    if best and objective.merit(lead) < objective.merit(best) - 2 * _SETTLED[0]:
+        descend(objective, lead, _RADII[-1])
+
+
+def _promise(objective: Objective, trial: Trial) -> float:
+    """About the score that a design would have with its gap moved to meet the constraint on the radiated fraction."""
+    if "radiated" not in objective.targets:
+        return objective.merit(trial)
+    excess = math.log(objective.levels(trial)["radiated"] / objective.targets["radiated"])
+    return objective.score(trial) - excess / 2 + _PER_EXCESS * abs(excess)  # the slot's field goes as the square root
+
+
+def _descend_elsewhere(objective: Objective, margin: float) -> None:
+    """Descend from the most promising design unlike the best, if it is within ``margin`` of that in the log peak.
+
+    A slot on either side of resonance can radiate the same fraction, and each side may have its own local minimum. So
+    a design whose slot voltage has another phase is preferred. If there is none, one that lies far away is taken.
+    """
+    problem, best = objective.problem, objective.nearest()
+    ceiling, phase = objective.merit(best) + margin, problem.slot_phase(best)
+    rivals = [one for one in problem.trials.values() if _promise(objective, one) < ceiling]
+    detuned = [one for one in rivals if abs(math.remainder(problem.slot_phase(one) - phase, math.tau)) > _OTHER_PHASE]
+    if rivals := detuned or [one for one in rivals if np.abs(one.point - best.point).max() > _RADII[0]]:
+        descend(objective, min(rivals, key=partial(_promise, objective)))
+
+
+def _is_settled(objective: Objective, trial: Trial) -> bool:
     """Whether a design that was solved is near the best estimate, and nearly as good."""
+    solved = [one for one in objective.problem.solved_in_full_wave if not _needs_its_ends(objective, one)]
     near = [one for one in solved if np.abs(one.point - trial.point).max() < _RADII[-1] + 1e-9]
     if not objective.best():
         return any(objective.merit(one) < objective.merit(trial) + _SETTLED[0] for one in near)

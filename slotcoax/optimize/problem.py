@@ -148,6 +148,10 @@ class Problem:
             found = trial.estimated[state] = log_peaks, levels
         return found
 
+    def slot_phase(self, trial: Trial) -> float:
+        """The estimated phase of the slot voltage at the centre frequency, in radians."""
+        return self.estimates.wave.slot_phase(self._features(trial))
+
     def _static(self, trial: Trial, scenario: int, voltages: Voltages) -> Reals:
         return voltages.line * self._interpolation(voltages.slot / voltages.line) @ trial.peaks[:, scenario]
 

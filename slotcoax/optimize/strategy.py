@@ -110,9 +110,8 @@ def _is_settled(objective: Objective, known: Trial, best: Trial, leeway: float =
     return all(gap < leeway * settled for gap, settled in zip(gaps, _SETTLED, strict=False))
 
 
-def descend_from_several(objective: Objective, count: int, apart_from: Reals | None = None) -> None:
-    visited = [] if apart_from is None else [apart_from]
-    most = len(visited) + 2 * count
+def descend_from_several(objective: Objective, count: int) -> None:
+    visited, most = list[Reals](), 2 * count
     for start in sorted(objective.problem.trials.values(), key=objective.merit):
         if len(visited) < most and all(np.abs(start.point - point).max() > _APART for point in visited):
             descend(objective, start)

@@ -68,6 +68,10 @@ class ResponseModel:
         voltages, radiated, voltage = _unpacked(case, self.summary(features) + change, scale)
         return Estimate(voltages, radiated, np.exp(self._ratios.estimate(self._with_voltage(features, voltage))))
 
+    def slot_phase(self, features: Reals) -> float:
+        """The phase of the slot voltage at the centre frequency, in radians."""
+        return -float(np.angle(self.summary(features)[:-1].view(complex).reshape(4, -1)[2, -1]))
+
     def _with_voltage(self, features: Reals, voltage: complex) -> Reals:
         bounded = 2 * voltage / math.hypot(1, abs(voltage))
         return np.concatenate([self._weight * features, [bounded.real, bounded.imag]])
