@@ -71,7 +71,9 @@ def main(repeats="3", commit=RELEASE):
             before, now = map(statistics.median, zip(*pairs, strict=True))
             ratios = [old / new for old, new in pairs]
             all_met &= (ratio := statistics.median(ratios)) >= least
-            print(f"{name:22}{before:7.2f} s{now:7.2f} s{ratio:8.2f}  {min(ratios):.2f} to {max(ratios):.2f}", flush=True)
+            print(
+                f"{name:22}{before:7.2f} s{now:7.2f} s{ratio:8.2f}  {min(ratios):.2f} to {max(ratios):.2f}", flush=True
+            )
     return 0 if all_met else 1
 
 

@@ -42,10 +42,7 @@ class Objective:
         return self._estimate(trial)[1]
 
     def _estimate(self, trial: Trial) -> tuple[Reals, Levels]:
-        system = self.problem.space.case.system
-        return self.problem.estimate(
-            trial, self.targets.get("radiated", system.share) if system and system.share else 0.0
-        )
+        return self.problem.estimate(trial, self.targets.get("radiated"))
 
     def terms(self, trial: Trial) -> list[tuple[float, Reals]]:
         """For each term, its weight and some log peaks. The term is the largest of those."""

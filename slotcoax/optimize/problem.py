@@ -17,6 +17,7 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.optimize.estimates import Estimates, describe_bar
 from slotcoax.optimize.maxima import find_maxima
+from slotcoax.optimize.ranges import stating
 from slotcoax.optimize.space import DesignSpace
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.ends import EndSurface, solve_ends
@@ -25,7 +26,7 @@ from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.layer import solve_layer
 from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.result import Result, layer_of, loading_of, stress_of, voltages_of
-from slotcoax.rating.slot import stated_volts, volts_for_share
+from slotcoax.rating.slot import stated_volts, with_stated_fraction
 from slotcoax.rating.strength import end_weight, section_weights, uses_onsets
 from slotcoax.rating.surface_peaks import surface_peaks
 from slotcoax.rating.voltages import Voltages
@@ -53,7 +54,6 @@ class Trial:
 
     ``peaks`` is [slot voltage, scenario, maximum], with the nominal design as the first scenario. Those of the bar's
     ends lack the end factor. ``weights`` is [scenario, maximum], and allows for the strength of the air beside each.
-    ``voltage_at_full_power``, times the root of a stated radiated fraction, is the slot voltage that this needs.
     """
 
     point: Reals
@@ -61,7 +61,7 @@ class Trial:
     weights: Reals
     levels: Levels
     bar: Reals | None
-    voltage_at_full_power: float
+    case: Case
     estimated: dict[object, tuple[Reals, Levels]] = field(default_factory=dict)
 
 
@@ -101,8 +101,7 @@ class Problem:
             sections = [build_section(case.design) for case in cases]
             bars = [describe_bar(*own) for own in zip(cases, sections, strict=True)]
             peaks, weights, levels = self._section_of(cases, has_ends=bars[0] is not None)
-            unit = volts_for_share(cases[0], 1.0)
-            trial = self._solved[name] = Trial(point.copy(), peaks, weights, levels, bars[0], unit)
+            trial = self._solved[name] = Trial(point.copy(), peaks, weights, levels, bars[0], cases[0])
         if may_win:
             self.trials[name] = trial
         return trial
@@ -124,20 +123,21 @@ class Problem:
             self._sections[key] = np.stack(peaks, axis=1), weights, levels_of(field, solution)
         return self._sections[key]
 
-    def estimate(self, trial: Trial, stated: float) -> tuple[Reals, Levels]:
-        """The present estimates of the log peaks and the levels. ``stated`` is the case's stated radiated fraction."""
-        if not (found := trial.estimated.get(state := (stated, self.estimates.state))):
+    def estimate(self, trial: Trial, radiated: float | None) -> tuple[Reals, Levels]:
+        """The present estimates of the log peaks and the levels. ``radiated`` is the target, if there is one."""
+        if not (found := trial.estimated.get(state := (radiated, self.estimates.state))):
             peaks, levels = trial.peaks[0], trial.levels
             if self.wave_tolerance:
-                features, floor = self._features(trial), trial.voltage_at_full_power * stated**0.5
                 parts = [
-                    self.estimates.wave.estimate(features, self.space.case, levels["drive"], one.response)
+                    self.estimates.wave.estimate(self._features(trial), trial.case, levels["drive"], one.response)
                     for one in self._scenarios
                 ]
                 levels, peaks = levels | {"radiated": parts[0].radiated}, np.zeros(peaks.shape)
-                for at, (solved, _, ratios) in enumerate(parts):
+                case = stating(trial.case, radiated) if len(parts) > 1 else trial.case
+                for at, (solved, fraction, ratios) in enumerate(parts):
                     # As in the rating, a stated fraction adds what the static rule gives for its extra slot voltage.
-                    rated = Voltages(solved.line, max(solved.slot, floor))
+                    # The nominal winner will radiate the target that it states, so it gets none.
+                    rated = solved if radiated and not at else with_stated_fraction(case, solved, fraction)
                     own = self._static(trial, at, solved)
                     peaks[at] = own * (ratios[self._kinds] - 1) + self._static(trial, at, rated)
             log_peaks = np.log(peaks * trial.weights)
@@ -173,7 +173,7 @@ class Problem:
 
     def learn(self, trials: Sequence[Trial], with_ends: bool = False) -> None:
         """Solve these designs in full wave, and if asked the first one's ends. A design that fails is rejected."""
-        cases = [self.space.cases(self.space.values(trial.point))[0] for trial in trials]
+        cases = [trial.case for trial in trials]
         tolerance = _LEARNING_TOLERANCE if self.wave_tolerance == WAVE_TOLERANCE else self.wave_tolerance
         calls: list[tuple] = [(_solve_end, cases[0], self.space.accuracy, self._tested_peak)] if with_ends else []
         calls += [(solve_response, case, tolerance) for case in cases]
