@@ -14,6 +14,7 @@ from slotcoax.solver.wave.band import BandSolution
 
 # Where slabs cannot follow a solid, its resonance may lie anywhere this near, and its slot voltage be this much higher.
 _DETUNING, _CAUTION = 0.08, 1.2
+_EXTRAPOLATED = 0.02  # of a band's width past its edge, which reaches the middle of the guard band between channels
 _NEAR_A_TRAP = 1.1  # a trapped resonance under this times the band's top is reported
 
 
@@ -91,7 +92,8 @@ def solve_response(case: Case, tolerance: float, find_resonance: bool = False) -
     assert case.system
     bands, centre = [station_band(station) for station in case.system.stations], centre_frequency(case)
     solved = tuple(solve_band(case, *band, tolerance, find_resonance and not at) for at, band in enumerate(bands))
-    holding = next((one for one, (low, high) in zip(solved, bands, strict=True) if low <= centre <= high), None)
+    reaches = [abs(centre - (low + high) / 2) <= (0.5 + _EXTRAPOLATED) * (high - low) for low, high in bands]
+    holding = solved[reaches.index(True)] if any(reaches) else None
     caution = [_caution(case, one.band, tolerance) if one.slabs.is_estimate else np.ones(2) for one in solved]
     return LayerResponse(
         solved, (holding or solve_band(case, centre, centre, tolerance)).band, centre, np.array(caution)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from slotcoax import CaseError, export_antenna, export_pattern, load_case, rate, save_case, solve_antenna
+from slotcoax import CaseError, export_antenna, export_pattern, load_case, rate, save_case, solve_antenna, solve_wave
 from slotcoax.antenna.circuit import Circuit, Feed, solve_circuit, solve_similar_circuits
 from slotcoax.antenna.layers import Frequencies
 from slotcoax.antenna.mutual import Mutual, Ring
@@ -102,6 +102,13 @@ def test_an_estimated_solid_is_rated_as_it_is_alone():
     assert alone.wave.is_estimate and "estimate" in " ".join(antenna.caveats)
     assert found == approx(peaks(alone), rel=0.005)
     assert antenna.rating.safety_factor == approx(alone.rating.safety_factor, rel=0.005)
+
+
+@pytest.mark.slow
+def test_the_response_between_adjacent_channels_is_that_of_its_own_solve():
+    case = tuned({"system.stations": [{"power": "1 kW", "channel": channel} for channel in (26, 27)]})
+    (alone,) = solve_wave(case, ["548 MHz"]).points
+    assert rate(case).wave.radiated_at_centre == approx(alone.radiated, rel=2e-3)
 
 
 def test_bands_that_meet_give_each_frequency_once():
