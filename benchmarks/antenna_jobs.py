@@ -69,13 +69,13 @@ if __name__ == "__main__":
     common.print_machine()
     numbers, passes, false_passes = [int(word) for word in sys.argv[1:]] or range(JOBS), 0, 0
     for number in numbers:
-        case, began = job(number), time.perf_counter()
+        case, began = job(number), time.process_time()
         antenna = solve_antenna(case, jobs=1)
-        seconds, missed = time.perf_counter() - began, missed_on_a_fine_grid(antenna) if antenna.passes else []
+        seconds, missed = time.process_time() - began, missed_on_a_fine_grid(antenna) if antenna.passes else []
         passes, false_passes = passes + antenna.passes, false_passes + bool(missed)
         unmet = sorted({f"{limit.name} {limit.value:.3g}" for limit in antenna.limits if not limit.met})
         print(
-            f"{number:2} {describe(case)} {len(antenna.parts)} parts {seconds:4.1f} s {antenna.verdict}",
+            f"{number:2} {describe(case)} {len(antenna.parts)} parts {seconds:4.1f} CPU s {antenna.verdict}",
             *unmet,
             *missed,
             flush=True,

@@ -9,7 +9,7 @@ from slotcoax.antenna.band import SampledBand
 from slotcoax.antenna.circuit import CircuitWaves, vswr
 from slotcoax.antenna.envelope import check_envelope
 from slotcoax.antenna.layers import LayerSolver
-from slotcoax.antenna.result import AntennaLayer, AntennaResult, InputPoint, Limit, Part, PowerBalance
+from slotcoax.antenna.result import AntennaLayer, AntennaResult, CouplerPart, InputPoint, Limit, PowerBalance
 from slotcoax.antenna.schedule import Schedule, feed_clearance, layer_case, wavenumber
 from slotcoax.antenna.stations import Beams
 from slotcoax.antenna.stress import loading
@@ -119,13 +119,15 @@ def _input(band: SampledBand) -> tuple[InputPoint, ...]:
     )
 
 
-def _parts(case: Case, schedule: Schedule) -> tuple[Part, ...]:
+def _parts(case: Case, schedule: Schedule) -> tuple[CouplerPart, ...]:
     """The different couplers, lettered from the tallest bar down."""
     order = np.argsort(schedule.gaps, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(schedule.gaps[order]) > _SAME_PART) + 1)
     names = [first + second for first in ("", "A", "B") for second in ascii_uppercase]
     return tuple(
-        Part(name, gap := float(schedule.gaps[own[0]]), round(case.line.annulus - gap, 9), tuple(sorted(own.tolist())))
+        CouplerPart(
+            name, gap := float(schedule.gaps[own[0]]), round(case.line.annulus - gap, 9), tuple(sorted(own.tolist()))
+        )
         for name, own in zip(names, groups, strict=False)
     )
 
@@ -136,7 +138,7 @@ def _limits(case: Case, beams: Beams, rating: Rating, parts: int) -> tuple[Limit
     found = [
         Limit("system.safety_factor", "safety factor", None, rating.safety_factor, required, "", True, rating.passes)
     ]
-    for check in beams.checks():
+    for check in beams.comparisons():
         values, limits, met = (one[0].tolist() for one in np.broadcast_arrays(check.values, check.limits, check.met))
         found += [
             Limit(

@@ -93,7 +93,7 @@ class _Designer:
 
     def _unmet(self, candidate: Candidate) -> int:
         """How many limits it does not meet."""
-        return sum(int((~check.met).sum()) for check in self._fit.checks(candidate))
+        return sum(int((~check.met).sum()) for check in self._fit.comparisons(candidate))
 
     def _best_start(self) -> Candidate:
         tried = []

@@ -127,13 +127,13 @@ class ScheduleFit:
         )
         return start._replace(sizes=sizes_at(unknowns), cost=cost)
 
-    def checks(self, candidate: Candidate) -> list[Comparison]:
+    def comparisons(self, candidate: Candidate) -> list[Comparison]:
         """The verdict's comparisons, made with the table's layers and at the fit's few frequencies."""
         here, limits = self._solved(candidate), self.model.limits
         beams = np.degrees(np.arcsin(here.directions[:, self.model.frequencies.count // 2, 1]))
         waves = CircuitWaves(*(one[None] for one in here.circuit.waves))
         figures = self.model.figures(here.schedule, waves, here.mutual, beams)
-        return limits.checks(figures, self._beamwidths(here.schedule))
+        return limits.comparisons(figures, self._beamwidths(here.schedule))
 
     def _beamwidths(self, schedule: Schedule) -> Reals:
         return np.degrees([_BEAMWIDTH * null_spacing(schedule.heights, k) for k in self.model.k[self.model.centres]])

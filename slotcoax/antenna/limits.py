@@ -115,7 +115,7 @@ class AntennaLimits:
             return tilts_deg - self.tilt
         return tilts_deg - (tilts_deg.min(axis=-1, keepdims=True) + tilts_deg.max(axis=-1, keepdims=True)) / 2
 
-    def checks(self, figures: Figures, beamwidths_deg: Reals) -> list[Comparison]:
+    def comparisons(self, figures: Figures, beamwidths_deg: Reals) -> list[Comparison]:
         antenna, found = self.antenna, []
         if self.judges_the_tilt:
             error = np.abs(self.tilt_errors(figures.tilt_deg))

@@ -39,7 +39,7 @@ class AntennaLayer(Record):
 
 
 @dataclass(frozen=True)
-class Part(Record):
+class CouplerPart(Record):
     """A coupler for the shop to make. ``layers`` indexes the layers that have one of these beside every slot."""
 
     name: str
@@ -137,7 +137,7 @@ class AntennaResult(Document):
     pattern: Pattern
     patterns: tuple[Pattern, ...]
     stations: tuple[StationBeam, ...]
-    parts: tuple[Part, ...]
+    parts: tuple[CouplerPart, ...]
     limits: tuple[Limit, ...]
     envelope: EnvelopeFit | None
     rating: Rating

@@ -61,7 +61,15 @@ def solve_antenna(
         pool.start(LayerSolver.__module__)
         solver = LayerSolver(case := stated_for_a_design(case), accuracy, pool, progress)
         schedule, restraining_keys = design_schedule(solver)
-        return _analysed(schedule.into(case), solver, restraining_keys)
+        result = _analysed(schedule.into(case), solver, restraining_keys)
+        return with_findings(result, [], _replaced_by_the_design(case))
+
+
+def _replaced_by_the_design(case: Case) -> list[str]:
+    keys = [
+        f"antenna.{key}" for key in ("short", "lower_short", "feed_height") if getattr(case.antenna, key) is not None
+    ]
+    return [f"A design places its own shorts and feed, so it did not use {' or '.join(keys)}."] if keys else []
 
 
 def _analysed(case: Case, solver: LayerSolver, restraining_keys: list[str] | None) -> AntennaResult:

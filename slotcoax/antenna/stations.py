@@ -57,15 +57,15 @@ class Beams:
             for at, (station, (low, centre, high)) in enumerate(zip(case.system.stations, patterns, strict=True))
         )
 
-    def checks(self) -> list[Comparison]:
+    def comparisons(self) -> list[Comparison]:
         """The limits and figures of the antenna as drawn, as a stack of one."""
-        return self._limits.checks(self._figures, self._beamwidths)
+        return self._limits.comparisons(self._figures, self._beamwidths)
 
     def as_built(self, waves: CircuitWaves) -> tuple[Figures, list[Comparison]]:
         """The same for a stack of similar antennas. The array model gives each one's difference from the drawing."""
         parts = zip(self._figures, self._figures_of(waves), self._modelled, strict=True)
         figures = Figures(*(drawn + built - modelled for drawn, built, modelled in parts))
-        return figures, self._limits.checks(figures, self._beamwidths)
+        return figures, self._limits.comparisons(figures, self._beamwidths)
 
     def _figures_of(self, waves: CircuitWaves) -> Figures:
         return self._model.figures(self._band.schedule, waves, self._band.mutual, self._tilts)

@@ -38,7 +38,7 @@ def judged(result: AntennaResult, restraining_keys: list[str]) -> AntennaResult:
         missed.append(
             f"{result.envelope.reason} Fit fins to it with slotcoax pattern --fit, or let design choose them."
         )
-    return with_findings(result, missed, _remarks(result))
+    return with_findings(result, missed, [*_remarks(result), *_limits_not_checked(result)])
 
 
 def with_findings(result: AntennaResult, shortfalls: list[str], caveats: list[str]) -> AntennaResult:
@@ -73,7 +73,7 @@ def with_tolerances(result: AntennaResult, study: AntennaTolerances) -> AntennaR
     return with_findings(replace(result, tolerances=study, limits=(*result.limits, *limits)), missed, [])
 
 
-def figure(value: float, unit: str) -> str:
+def formatted(value: float, unit: str) -> str:
     """A limit or its figure, to as many digits as mean something."""
     if isinstance(value, int):
         return str(value)
@@ -103,9 +103,9 @@ def _missed(result: AntennaResult, limits: list[Limit]) -> str:
     values = []
     for limit in limits:
         station = None if limit.station is None else result.stations[limit.station]
-        value = f"{station.centre.tilt_deg:.2f}°" if station and is_tilt else figure(limit.value, limit.unit)
+        value = f"{station.centre.tilt_deg:.2f}°" if station and is_tilt else formatted(limit.value, limit.unit)
         values.append(f"{value} on {station.name}" if station and len(result.stations) > 1 else value)
-    found, allowed = " and ".join(values), figure(first.limit, first.unit)
+    found, allowed = " and ".join(values), formatted(first.limit, first.unit)
     if is_tilt:
         wanted = "the illumination's" if result.case.antenna.illumination else f"{result.case.antenna.tilt:g}°"
         return f"The tilt is {found}, not within {first.limit:.2f}° of {wanted}."
@@ -133,6 +133,21 @@ def _remedies(result: AntennaResult, keys: set[str], restraining_keys: list[str]
         "a higher max_vswr": True,  # even where it is met, since the fit then has more freedom
     }
     return [*(_RELAXED[key] for key in restraining_keys), *(remedy for remedy, helps in helpful.items() if helps)]
+
+
+def _limits_not_checked(result: AntennaResult) -> list[str]:
+    """A limit that the case states, and that cannot apply, is never passed over in silence."""
+    assert result.case.antenna
+    antenna, checked = result.case.antenna, {limit.key for limit in result.limits}
+    reasons = {
+        "tilt": antenna.layers == 1 and "one layer cannot tilt its beam",
+        "tilt_tolerance": "antenna.tilt" not in checked and "there is no tilt to meet",
+        "edge_fill_ratio": not antenna.null_fills and "the case asks for no null_fill",
+        "min_yield": not result.case.tolerance and "the case has no [tolerance] table",
+    }
+    return [
+        f"antenna.{key} is not checked, because {why}." for key, why in reasons.items() if why and getattr(antenna, key)
+    ]
 
 
 def _remarks(result: AntennaResult) -> list[str]:

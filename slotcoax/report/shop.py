@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from slotcoax.antenna.result import AntennaResult, Part
+from slotcoax.antenna.result import AntennaResult, CouplerPart
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
 from slotcoax.case.save import case_text
@@ -179,12 +179,12 @@ def _write_cut_list(antenna: AntennaResult, sections: dict[str, Section], path: 
     )
 
 
-def _layer_list(part: Part) -> str:
+def _layer_list(part: CouplerPart) -> str:
     """In words, since a spreadsheet would take "3 4" or "3, 4" for a date or a number."""
     return f"{'layers' if part.layers[1:] else 'layer'} {' '.join(str(at + 1) for at in part.layers)}"
 
 
-def _write_profile(antenna: AntennaResult, part: Part, section: Section, path: Path) -> None:
+def _write_profile(antenna: AntennaResult, part: CouplerPart, section: Section, path: Path) -> None:
     design, units = section.design, antenna.case.display_units
     size = partial(size_text, units=units)
     notes = [

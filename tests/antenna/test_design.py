@@ -42,7 +42,8 @@ def test_an_illumination_table_is_followed_and_what_cannot_be_met_is_said(tmp_pa
     table = "".join(f"{amplitude},{4 * row}\n" for row, amplitude in enumerate(amplitudes))
     (tmp_path / "layers.csv").write_text(f"Amplitude,Phase (deg)\n{table}")
     plan = {"illumination": str(tmp_path / "layers.csv"), "gap": [22, 36], "slot_length": [235, 280], "max_vswr": 1.2}
-    antenna = solve_antenna(tuned({"antenna": plan}))
+    antenna = solve_antenna(tuned({"antenna": plan | {"short": 400}}))
+    assert "did not use antenna.short" in antenna.caveats[-1]
     assert np.ptp(decibels(antenna) - 20 * np.log10(amplitudes)) < 1
     assert [layer.slot_phase_deg for layer in antenna.layers] == approx(4 * np.arange(6), abs=5)
     assert not antenna.passes and 'feed = "centre"' in antenna.shortfalls[0] and "larger line" in antenna.shortfalls[0]

@@ -56,6 +56,13 @@ def test_a_sharper_end_within_tolerance_fails_the_verdict():
     assert 0.1 < antenna.tolerances.failures["safety factor"] < 0.4 and "safe as drawn" not in verdicts(antenna)[0].text
 
 
+@pytest.mark.slow
+def test_the_yield_counts_a_limit_that_the_drawing_misses():
+    rows = [{"height": 535 * row, "gap": gap, "slot_length": 250} for row, gap in enumerate((31, 31.2))]
+    study = analysed({"schedule": rows, "bar_heights": 1}, slot_length=3).tolerances
+    assert (study.yield_fraction, study.failures) == (0, {"number of bar heights": 1})
+
+
 def test_the_yield_counts_the_tilt_and_stands_in_the_verdict():
     tilt = {"tilt": analysed().pattern.tilt_deg}
     antenna = analysed(tilt, slot_length=3)

@@ -119,6 +119,13 @@ def test_a_wide_band_is_no_better_than_a_channel_inside_it():
     assert wide.rating.safety_factor <= 1.005 * channel.rating.safety_factor
 
 
+def test_a_limit_that_cannot_apply_is_said_beside_the_verdict(four):
+    stated = {"tilt": 1, "tilt_tolerance": 0.1, "edge_fill_ratio": 0.7, "min_yield": 0.9}
+    verdict = summary(analysed(stated | {"schedule": evenly(1, 0)}))[0].text
+    assert all(f"antenna.{key} is not checked" in verdict for key in stated)
+    assert "not checked" not in summary(four)[0].text
+
+
 def test_a_feed_too_near_a_slot_is_warned_of():
     near, clear = ({"feed": "centre", "feed_height": height} for height in (535 + 125 + 11, 535 + 125 + 77))
     assert "only 11 mm from the slot or bar of layer 2" in " ".join(analysed(near).warnings)

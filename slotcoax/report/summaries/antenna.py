@@ -2,7 +2,7 @@
 
 from slotcoax.analytic import to_db
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
-from slotcoax.antenna.verdict import figure
+from slotcoax.antenna.verdict import formatted
 from slotcoax.case.units import LENGTH, unit_name
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, warnings
@@ -38,8 +38,8 @@ def checked(antenna: AntennaResult) -> Table:
     names = [station.name for station in antenna.stations] if len(antenna.stations) > 1 else ["found"]
     rows = []
     for name, own in by_name.items():
-        bounds = " and ".join(dict.fromkeys(figure(one.limit, one.unit) for one in own))
-        found = [figure(one.value, one.unit) for one in own] + [""] * (len(names) - len(own))
+        bounds = " and ".join(dict.fromkeys(formatted(one.limit, one.unit) for one in own))
+        found = [formatted(one.value, one.unit) for one in own] + [""] * (len(names) - len(own))
         bound = f"{'at least' if own[0].is_minimum else 'at most'} {bounds}"
         rows.append((name, *found, bound, "met" if all(one.met for one in own) else "MISSED"))
     return Table("Limits", ("", *names, "limit", ""), "l" + "r" * len(names) + "ll", rows)
