@@ -20,6 +20,11 @@ def fin_outline(fin: Fin, radius: float, slot_bearing: float = 0.0) -> Loop:
     return moved(outline, cmath.rect(1, -slot_bearing - math.radians(fin.angle)))
 
 
+def fin_tip(fin: Fin, radius: float) -> complex:
+    """The outermost point of the first slot's fin, on a pipe of this outside ``radius``."""
+    return 1j * cmath.rect(radius + fin.length, -math.radians(fin.angle))
+
+
 def exterior_parts(case: Case) -> dict[str, list[Loop]]:
     """Closed outlines of every fin round the pipe, and of the radome's two faces. What the case lacks is left out."""
     radius, count = case.line.bore_radius + (case.line.wall or 0.0), case.design.sectors

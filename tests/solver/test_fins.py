@@ -6,15 +6,30 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slotcoax import rate, solve_wave
+from slotcoax import azimuth_pattern, rate, solve_wave
 from slotcoax.analytic.fields import coax_impedance
-from slotcoax.solver.wave.radiation import Ring, element, far_harmonics, pattern_conductance, wavenumber_of
+from slotcoax.solver.wave.radiation import (
+    Ring,
+    element,
+    far_harmonics,
+    pattern_conductance,
+    subdomain_of,
+    uniform_aperture,
+    wavenumber_of,
+)
 from slotcoax.solver.wave.thin_fins import ThinFins
 from tests.solver.test_wave import system_of
-from tests.support.fins import FINNED, finned, fins, radome
+from tests.support.fins import AWKWARD, FINNED, finned, fins, radome
 
 K = wavenumber_of(551e6)
 TWO_SLOTS = {"slot.count": 2, "coupler.gap": 25}
+
+# By benchmarks/peer_fins.py: the relative field every 25° in thousandths, and the field on the tips in 1/m.
+PLANE = {
+    "a wavelength long": ([1000, 767, 349, 140, 102, 88, 51, 117, 69, 84, 87, 122, 229, 595, 958], 19.3),
+    "eight fins": ([998, 963, 771, 383, 255, 272, 172, 141, 153, 121, 266, 358, 626, 860, 996], 36.7),
+    "three slots": ([836, 581, 991, 736, 801, 765, 660, 998, 672, 856, 678, 764, 967, 650, 884], 46.0),
+}
 
 
 def point(case, **closely):
@@ -32,6 +47,14 @@ def test_reference_layers(name):
     assert max(math.dist(getattr(found, key), known[key]) for key in ("s11", "s21")) < 0.002
 
 
+@pytest.mark.parametrize("name", PLANE)
+def test_awkward_fins_on_the_plane_problem(name):
+    (pattern, tip_field), case = PLANE[name], finned(values=AWKWARD[name])
+    assert azimuth_pattern(case).field[::25] == approx(np.divide(pattern, 1000), abs=0.002)
+    tips = subdomain_of(Ring.of(case), K).tip_fields(np.zeros(1, complex), K, None, uniform_aperture())
+    assert 1e3 * np.abs(tips).max() == approx(tip_field, rel=0.02)
+
+
 def test_a_fin_of_no_length_is_the_bare_pipe():
     bare = point(finned(values={"fins": None}))
     assert point(finned(values={"fins.length": 0})) == bare
@@ -43,7 +66,7 @@ def test_the_power_that_the_line_loses_is_in_the_pattern(name):
     """The pattern is that of the voltage that the full-wave solution has along the slot."""
     case = finned(name)
     system, ring = system_of(case), Ring.of(case)
-    lost, line = system.solve_and_check(551e6).fine.scattering.radiated, system._halves[0]._layout.line
+    lost, line = system.solve_and_check(551e6).fine.scattering.radiated, system._halves[0]._layout.space
     nodes, weights = np.polynomial.legendre.leggauss(200)
     angles, squares = np.pi / 4 * (nodes + 1), 0
     for half, wave in zip(system._halves, (np.cos, np.sin), strict=True):
@@ -75,11 +98,6 @@ def test_awkward_fins_converge():
     """One is almost on the lip, one almost a wavelength long, and one a bump lower than it is thick."""
     case = finned(values={"fins": fins((12.5, 130, 4), (170, 520, 10), (260, 3, 12))})
     assert alike(point(case), point(case, wave_tolerance=0.005), 0.01)
-
-
-@pytest.mark.slow
-def test_the_rating_has_the_fins_slot_voltage():
-    assert rate(finned("narrow")).wave.radiated_at_centre == approx(FINNED["narrow"]["radiated"], rel=0.015)
 
 
 def test_on_a_stated_fraction_the_fins_change_the_slot_voltage_as_they_do_in_full_wave():

@@ -7,7 +7,7 @@ import numpy as np
 
 from slotcoax.case.exterior import Fin
 from slotcoax.geometry.curves import Curve, Loop
-from slotcoax.geometry.exterior import fin_outline
+from slotcoax.geometry.exterior import fin_outline, fin_tip
 from slotcoax.geometry.pipe import pipe_arc
 from slotcoax.geometry.trim import bearing
 from slotcoax.geometry.wave.subdomains import Role, Run, Subdomain
@@ -34,6 +34,12 @@ class FinLayout(NamedTuple):
     apertures: list[Run]
     circle: Run
     refinements: list[tuple[complex, float]]
+    first_wall: Run
+    tips: list[tuple[complex, float]]
+
+
+def meshed_thickness(fin: Fin, radius: float) -> float:
+    return max(fin.thickness, _THINNEST * radius)
 
 
 def fin_layout(pipe: FinnedPipe, fold: int, edge_angle: float) -> FinLayout:
@@ -41,9 +47,7 @@ def fin_layout(pipe: FinnedPipe, fold: int, edge_angle: float) -> FinLayout:
     radius, pitch, depth = pipe.radius, math.tau / pipe.slots, pipe.radius / pipe.circle
     fold = max(n for n in range(1, fold + 1) if fold % n == 0 and (n == 1 or depth**n > _DEEPEST_FOLD))
     fins = [
-        fin.model_copy(
-            update={"angle": fin.angle % math.degrees(pitch), "thickness": max(fin.thickness, _THINNEST * radius)}
-        )
+        fin.model_copy(update={"angle": fin.angle % math.degrees(pitch), "thickness": meshed_thickness(fin, radius)})
         for fin in pipe.fins
     ]
     fins.sort(key=lambda fin: fin.angle)
@@ -59,7 +63,9 @@ def fin_layout(pipe: FinnedPipe, fold: int, edge_angle: float) -> FinLayout:
     for run in runs[::2]:
         size = 0.9 * run.curves[0].length / _ACROSS_AN_APERTURE
         refinements += [(place, size) for place in run.curves[0].at(np.linspace(0, 1, 17)).tolist()]
-    return FinLayout(Subdomain((((circle, 1),), tuple((run, 1) for run in runs)), fold), runs[::2], circle, refinements)
+    subdomain = Subdomain((((circle, 1),), tuple((run, 1) for run in runs)), fold)
+    tips = [(fin_tip(fin, radius), 1.5 * fin.thickness) for fin in fins]
+    return FinLayout(subdomain, runs[::2], circle, refinements, runs[1], tips)
 
 
 def _wall(outlines: list[Loop], radius: float, first: float, last: float) -> Loop:

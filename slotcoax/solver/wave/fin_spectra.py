@@ -43,20 +43,29 @@ class Reduction(NamedTuple):
 class Spectrum:
     """Values μ and rows r, such that loadsᵀ (stiffness + s·mass)⁻¹ loads is close to Σ r rᵀ ÷ (1 + sμ)."""
 
-    def __init__(self, stiffness: csc_array, mass: csc_array, loads: Reals, ports: int, reduction: Reduction) -> None:
+    def __init__(
+        self,
+        stiffness: csc_array,
+        mass: csc_array,
+        loads: Reals,
+        ports: int,
+        reduction: Reduction,
+        probes: coo_array | None = None,
+    ) -> None:
         static = _factorised(stiffness)
-        blocks = [static.solve(loads)]
-        while len(blocks) < reduction.steps:
-            blocks.append(static.solve(mass @ blocks[-1]))
-        blocks += [_factorised(stiffness + shift * mass).solve(loads[:, :ports]) for shift in reduction.shifts]
-        space = np.hstack(blocks)
         with one_blas_thread():
+            blocks = [static.solve(loads)]
+            while len(blocks) < reduction.steps:
+                blocks.append(static.solve(_new_directions(blocks, mass)))
+            blocks += [_factorised(stiffness + shift * mass).solve(loads[:, :ports]) for shift in reduction.shifts]
+            space = np.hstack(blocks)
             stiff, heavy = space.T @ (stiffness @ space), space.T @ (mass @ space)
             scale = np.diag(stiff) ** -0.5
             sizes, directions = np.linalg.eigh(stiff * scale * scale[:, None])
             basis = scale[:, None] * directions[:, sizes > _INDEPENDENT] / sizes[sizes > _INDEPENDENT] ** 0.5
             values, vectors = np.linalg.eigh(basis.T @ heavy @ basis)
             self._values, self._rows = values.clip(0), (basis @ vectors).T @ (space.T @ loads)
+            self._observed = np.zeros((0, len(values))) if probes is None else probes @ space @ basis @ vectors
         self._products = np.zeros((0, 0))
 
     def at(self, s: Points, size: int) -> Points:
@@ -66,6 +75,10 @@ class Spectrum:
             products = self._products = (rows[:, None] * rows).reshape(size**2, -1)
         weights = 1 / (1 + self._values[:, None] * s)
         return (products @ weights.view(float)).view(complex).T.reshape(len(s), size, size)  # the products stay real
+
+    def at_the_probes(self, s: Points, loads: Points) -> Points:
+        """[s, probe], for the first few loads with these amplitudes, which are [s, load]."""
+        return (loads @ self._rows[:, : loads.shape[1]].T / (1 + s[:, None] * self._values)) @ self._observed.T
 
 
 class FinSpectra:
@@ -84,6 +97,27 @@ class FinSpectra:
         own, count = self._te.at(s, self._ports + harmonics), self._ports
         return own[:, :count, :count], own[:, count:, :count], own[:, count:, count:]
 
+    def tip_fields(self, s: Points, on_ports: Points, on_the_circle: Points) -> Points:
+        """[s, point]: the normal electric field at ``tip_points``, for these TE loads. It is the slope of h."""
+        return self._te.at_the_probes(s, np.hstack([on_ports, on_the_circle]))
+
+    @property
+    def tip_points(self) -> Points:
+        return self._tips[0]
+
+    @cached_property
+    def _tips(self) -> tuple[Points, coo_array]:
+        """Gauss points on and beside the fins' tips, and the matrix that gives the slope along the metal there."""
+        wall, fractions, step = self._layout.first_wall, gauss_rule(self._order)[0], 1e-4
+        places, (dofs, signs) = self._boundary.nodes(wall, fractions), self._matrices.on(wall)
+        near = np.any([np.abs(places - tip) < reach for tip, reach in self._layout.tips], axis=0)
+        (edges, points), shifted = np.nonzero(near), (fractions + step, fractions - step)
+        rises = np.subtract(*(edge_functions(self._order, own) for own in shifted))
+        lengths = np.abs(np.diff(self._boundary.nodes(wall, np.linspace(0, 1, 17)))).sum(axis=1) * 2 * step
+        entries = signs[edges] * rises.T[points] / lengths[edges, None]
+        rows, shape = np.arange(len(edges)).repeat(dofs.shape[1]), (len(edges), self._matrices.size)
+        return places[near], coo_array((entries.ravel(), (rows, dofs[edges].ravel())), shape)
+
     def tm(self, s: Points, harmonics: int) -> tuple[Points, Points, Points]:
         """The ports' fluxes and u on the circle from the ports' u, and u on the circle from its own loads."""
         spectrum, stiffness, mass, reaching = self._tm
@@ -98,7 +132,7 @@ class FinSpectra:
             bearings, integrals = self._integrals(run, PORTS + self._order)
             loads[:, own] += integrals @ port_shapes((bearings - centre) / aperture).T / aperture
         loads = np.hstack([loads, self._on_the_circle(self._reduction.top)])
-        return Spectrum(self._stiffness, self._mass, loads, self._ports, self._reduction)
+        return Spectrum(self._stiffness, self._mass, loads, self._ports, self._reduction, self._tips[1])
 
     @cached_property
     def _tm(self) -> tuple[Spectrum, Reals, Reals, Reals]:
@@ -155,6 +189,23 @@ class FinSpectra:
         rows, columns = np.broadcast_arrays(dofs[..., None], np.arange(len(bearings)).reshape(len(dofs), 1, -1))
         shape = self._matrices.size, len(bearings)
         return bearings, coo_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape)
+
+
+def _new_directions(blocks: list[Reals], mass: csc_array) -> Reals:
+    """Make the last block orthonormal to the two before it, in place, and give its product with ``mass``.
+
+    This is a step of the block Lanczos method. Without it every block would soon hold only the lowest modes.
+    """
+    block = blocks[-1]
+    weighed = mass @ block
+    for earlier in blocks[-3:-1]:
+        block = block - earlier @ (earlier.T @ weighed)
+    weighed = mass @ block
+    scale = np.einsum("ij,ij->j", block, weighed) ** -0.5
+    sizes, directions = np.linalg.eigh(block.T @ weighed * scale * scale[:, None])
+    mix = scale[:, None] * directions[:, sizes > _INDEPENDENT] / sizes[sizes > _INDEPENDENT] ** 0.5
+    blocks[-1] = block @ mix
+    return weighed @ mix
 
 
 def _factorised(matrix: csc_array) -> Any:

@@ -23,7 +23,7 @@ _PAST_THE_TIPS, _PAST_THE_PIPE = 1.25, 1.6  # the circle's radius over theirs, w
 _SHORTEST = 1e-3  # of the pipe's radius; a shorter fin changes nothing that the solution resolves
 _SPARE_ORDERS = 3  # past k times the circle's radius
 _MOST_ORDERS = 8  # times the order of the triangles
-_SIZES = ((5.0, 3), (8.0, 5), (12.0, 7), (math.inf, 9))  # up to this k times the circle's radius, so many Krylov steps
+_SIZES = ((5.0, 4), (8.0, 5), (12.0, 6), (math.inf, 8))  # up to this k times the circle's radius, so many Krylov steps
 _FADES_AT = 3.0  # e-folds by which a wave falls from an aperture to the nearest fin
 
 
@@ -35,6 +35,7 @@ class Response(NamedTuple):
 
     energy: Points
     on_the_circle: Points
+    circle_loads: Points
 
 
 class FinSubdomain:
@@ -102,10 +103,20 @@ class FinSubdomain:
             h, u = np.split(np.linalg.solve(system, np.concatenate([h, u], axis=1)), 2, axis=1)
         else:
             h, u = np.linalg.solve(unit - te * h_from_h, h), np.linalg.solve(unit - tm * u_from_u, u) if with_u else u
-        energy += s * arriving[0].mT @ (h_from_h.mT * h + h_from_u.mT * u)
+        circle_loads = h_from_h.mT * h + h_from_u.mT * u
+        energy += s * arriving[0].mT @ circle_loads
         energy += k**2 / s * arriving[1].mT @ (u_from_h.mT * h + u_from_u.mT * u)
         e = (s * h - gu.mT * u) / gg.mT + beta[:, None, None] / s * orders[:, None] / self.circle * u
-        return Response(energy, np.array([e, u]))
+        return Response(energy, np.array([e, u]), circle_loads)
+
+    def tip_fields(self, beta: Points, k: float, radome: Radome | None, on_ports: Reals) -> Points:
+        """[β, point]: the normal electric field at ``tip_points``, for a transverse field on the apertures' ports."""
+        on_the_circle = self.respond(beta, k, radome, False).circle_loads[..., : len(on_ports)] @ on_ports
+        return self._spectra.tip_fields(beta**2 - k**2, np.tile(on_ports + 0j, (len(beta), 1)), on_the_circle)
+
+    @property
+    def tip_points(self) -> Points:
+        return self._spectra.tip_points
 
     def _without_fins(self, beta: Points, k: float, radome: Radome | None) -> Points:
         """The ports' exact energy on the bare pipe. Like the subdomain, only its joined orders see the radome."""

@@ -83,10 +83,13 @@ def far_harmonics(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
     0.
     """
     beta, radome = (k * np.sin(depression)).astype(complex), ring.exterior.radome
-    if subdomain := _subdomain(ring, k):
+    if subdomain := subdomain_of(ring, k):
         radius, orders = subdomain.circle, subdomain.orders(k)
         with one_blas_thread():
-            on_the_circle = subdomain.respond(beta, k, radome, False).on_the_circle[..., : len(_uniform())] @ _uniform()
+            on_the_circle = (
+                subdomain.respond(beta, k, radome, False).on_the_circle[..., : len(uniform_aperture())]
+                @ uniform_aperture()
+            )
         (e_cos, u_sin), (e_sin, u_cos) = (np.insert(on_the_circle, 1, 0, 2)[..., at::2].mT for at in (0, 1))
         # The subdomain's harmonics have unit norm, and its u are turned by a quarter period except in order 0.
         scale = np.sqrt(np.where(orders, 2, 1) * 2 * np.pi / (ring.slots * radius))[:, None] * ring.radius
@@ -163,17 +166,24 @@ def pattern_conductance(ring: Ring, length: float, mean_square: float) -> float:
     return 4 * ring.slots * length**2 * EPSILON_0 * LIGHT_SPEED / (np.pi**5 * ring.radius**2) * mean_square
 
 
-@lru_cache(maxsize=64)
-def _energy_on_the_path(ring: Ring, k: float) -> Points:
-    """``_energy`` on the path. It is interpolated from samples that crowd round the branch point and any pole."""
+def along_the_path(function: Callable[[Points], Points], k: float) -> Points:
+    """A function of the axial wavenumber at every point of ``path``, which is its last axis.
+
+    It is sampled in a variable that spreads out the branch point, and more finely where a pole is near.
+    """
     spread = np.arcsinh((path()[0].real - 1) / _ABOVE)
     with one_blas_thread():
-        energy = _spline(
-            lambda own: _energy(ring, k * _on_the_path(1 + _ABOVE * np.sinh(own)), k),
+        spline = _spline(
+            lambda own: function(k * _on_the_path(1 + _ABOVE * np.sinh(own))),
             np.linspace(spread[0], spread[-1], 31),
             relative=True,
         )
-    return energy(spread)
+    return spline(spread)
+
+
+@lru_cache(maxsize=64)
+def _energy_on_the_path(ring: Ring, k: float) -> Points:
+    return along_the_path(lambda beta: _energy(ring, beta, k), k)
 
 
 def _energy(ring: Ring, beta: Points, k: float) -> Points:
@@ -181,19 +191,19 @@ def _energy(ring: Ring, beta: Points, k: float) -> Points:
     orders = np.arange(0, 12 + 2 * k * ring.radius, ring.slots).astype(np.intp)
     weights = np.where(orders, 2, 1) * np.sinc(orders * ring.aperture / np.pi) ** 2 * ring.slots / (2 * np.pi)
     energy = weights / ring.radius @ energy_beyond(ring.radius, orders, beta, k, ring.exterior.radome)[..., 0, 0]
-    if subdomain := _subdomain(ring, k):
-        ports = _uniform()[:, None]
+    if subdomain := subdomain_of(ring, k):
+        ports = uniform_aperture()[:, None]
         felt, added = subdomain.correction(beta, k, ring.exterior.radome, ports, ports[:, :0])
         energy[felt] += added[:, 0, 0]
     return energy
 
 
-def _subdomain(ring: Ring, k: float) -> FinSubdomain | None:
+def subdomain_of(ring: Ring, k: float) -> FinSubdomain | None:
     return fin_subdomain(ring.radius, ring.slots, ring.aperture, ring.exterior, k, ring.slots, _ORDER)
 
 
 @cache
-def _uniform() -> Reals:
+def uniform_aperture() -> Reals:
     """The coefficients, on an aperture's ports, of a uniform field that puts 1 V across it."""
     fractions, weights = gauss_rule(8)
     return port_weights(2 * fractions - 1) @ weights
@@ -209,7 +219,8 @@ def _spline(function: Callable[[Reals], Points], places: Reals, relative: bool =
         at = np.flatnonzero(unsure)
         found = function(middles := (places[at] + places[at + 1]) / 2)
         errors = np.abs(CubicSpline(places, values, axis=-1)(middles) - found).reshape(-1, len(at)).max(axis=0)
-        unsure[at] = errors > _TOLERANCE * (np.abs(found) + np.abs(values[0]) if relative else np.abs(values).max())
+        local = (np.abs(found) + np.abs(values[..., :1])).reshape(-1, len(at)).max(axis=0)
+        unsure[at] = errors > _TOLERANCE * (local if relative else np.abs(values).max())
         places, values = np.insert(places, at + 1, middles), np.insert(values, at + 1, found, axis=-1)
         if not (unsure := np.insert(unsure, at + 1, unsure[at])).any():
             break
