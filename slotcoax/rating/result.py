@@ -19,6 +19,7 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
+from slotcoax.rating.fin_tips import FIN_ADVICE, with_fin_tips
 from slotcoax.rating.hipot import Hipot, level_warnings, predict_hipot
 from slotcoax.rating.hotspots import Hotspot, static_hotspots
 from slotcoax.rating.layer import Layer, dc_peak, solve_layer
@@ -83,6 +84,8 @@ class Result(Document):
     @property
     def advice(self) -> str:
         """Which dimensions would lower the limiting hotspot."""
+        if self.hotspots[self.limiting_hotspot].point_mm != self._stress.hotspots[self.limiting_hotspot].point_mm:
+            return FIN_ADVICE
         return cautions.advice(self.limiting_hotspot, self.case, bool(self.wave))
 
     @property
@@ -179,7 +182,7 @@ def assess(
         wave = loading.response.describe(case, stress.voltages.line)
     else:
         layer, stress = _static_within_tolerance(case, layer, loading)
-    hotspots = stress.hotspots
+    hotspots, on_a_fin = with_fin_tips(case, stress.hotspots, stress.voltages.slot)
     notes = section_notes(layer.solution.section)
     own_peak = layer.dc_peak if case.air.model == "hipot" else None
     if own_peak and math.isclose(tested_peak or own_peak, own_peak, rel_tol=_SAME_SHAPE):
@@ -209,7 +212,7 @@ def assess(
             )
             for name, spot in hotspots.items()
         }
-        caveats = [*strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
+        caveats = [*on_a_fin, *strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
         warnings += [
             *make_budget(case.line, case.system, case.air).warnings,
             *([] if wave else stated_share_warnings(case)),

@@ -61,7 +61,7 @@ def on_the_metal(result: Result, samples: SurfaceSamples) -> Reals:
     for name, (places, static, probed) in _ratios(result).items():
         own = samples.surface == KINDS[name].surface
         field[own] += solved[own] * (_ratio_near(samples.points[own], places, static, probed) - 1)
-        field[own] *= result.hotspots[name].peak_per_m / field[own].max()
+        field[own] *= stress_of(result).hotspots[name].peak_per_m / field[own].max()
     return field
 
 
@@ -75,7 +75,7 @@ def in_the_air(result: Result, air: AirSamples) -> Reals:
         nearness = 1 / (KDTree(pairs(places)).query(pairs(air.points))[0] + 1e-6) ** 2
         weights, weighted = weights + nearness, weighted + nearness * _ratio_near(air.points, places, static, probed)
     field += air.combined(_solved_voltages(result)) * (weighted / weights - 1)
-    return field.clip(max=max(result.hotspots[name].peak_per_m for name in ratios))
+    return field.clip(max=max(stress_of(result).hotspots[name].peak_per_m for name in ratios))
 
 
 def on_the_end(result: Result, end: EndSurface) -> Reals:

@@ -7,7 +7,7 @@ from matplotlib.tri import Triangulation
 
 from slotcoax.case.units import LENGTH
 from slotcoax.rating.hotspots import KINDS, Hotspot
-from slotcoax.rating.result import Result, largest_peak, layer_of, voltages_of
+from slotcoax.rating.result import Result, largest_peak, layer_of, stress_of, voltages_of
 from slotcoax.report.plots.metal import draw_metal
 from slotcoax.report.plots.style import PEAK_COLOUR, PEAK_MARK, PINK, SURFACE_COLOURS, axes_or_new, finish
 from slotcoax.report.rated_field import in_the_air, on_the_metal
@@ -15,8 +15,8 @@ from slotcoax.solver.sampling import sample_air, sample_surface
 
 
 def in_the_section(result: Result) -> dict[str, Hotspot]:
-    """The hotspots that lie in the plane, largest first."""
-    ranked = sorted(result.hotspots.items(), key=lambda item: -item[1].peak_per_m)
+    """The hotspots that lie on the pipe's own section, largest first."""
+    ranked = sorted(stress_of(result).hotspots.items(), key=lambda item: -item[1].peak_per_m)
     return {name: spot for name, spot in ranked if len(spot.point_mm) == 2}
 
 
@@ -66,7 +66,7 @@ def plot_surface_field(result: Result, ax: Axes | None = None) -> Axes:
     """The rated field round each conductor, against the fraction of the way round. Of several slots, one is shown."""
     ax, samples, case = axes_or_new(ax), sample_surface(layer_of(result).solution), result.case
     rated, planar, has_slot = on_the_metal(result, samples), in_the_section(result), voltages_of(result).slot
-    for name, spot in result.hotspots.items():
+    for name, spot in stress_of(result).hotspots.items():
         kind, label = KINDS[name], f"{KINDS[name].label}: {spot.peak_per_m:#.4g} /m"
         if name not in planar:
             ax.axhline(spot.peak_per_m, color=PINK, linestyle="--", label=label)

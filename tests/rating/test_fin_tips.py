@@ -1,0 +1,45 @@
+"""The field on a fin's tip counts in the rating."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from slotcoax import rate, save_plot
+from slotcoax.solver.wave.fin_tips import largest_tip_field
+from slotcoax.solver.wave.radiation import Ring, subdomain_of, uniform_aperture, wavenumber_of
+from tests.support.fins import finned, fins
+
+K = wavenumber_of(551e6)
+
+
+def ring_with(*rows):
+    return Ring.of(finned(values={"fins": fins(*rows)}))
+
+
+def test_a_small_fin_beside_the_slot_has_the_field_of_the_plane_problem():
+    """Its tip is so near that the slot's voltage seems the same all along it."""
+    ring = ring_with((100, 60, 4), (11, 4, 0.5))
+    plane = subdomain_of(ring, K).tip_fields(np.zeros(1, complex), K, None, uniform_aperture())
+    assert largest_tip_field(ring, 270, K) == (approx(1e3 * np.abs(plane).max(), rel=0.05), 1)
+
+
+@pytest.mark.parametrize("thickness", [0.25, 0.01])
+def test_the_field_on_a_thin_fin_goes_inversely_as_the_root_of_its_thickness(thickness):
+    thin, thick = (largest_tip_field(ring_with((50, 120, own)), 260, K).per_slot_volt for own in (thickness, 1))
+    assert thin * math.sqrt(thickness) == approx(thick, rel=0.03)
+
+
+@pytest.mark.slow
+def test_a_thin_fin_beside_the_slot_limits_the_rating(tmp_path):
+    values = {"coupler.length": None, "coupler.end_radius": None, "system.radiated": 0.1, "slot.width": 50}
+    values["coupler.angle"] = 34
+    thin, thick = (
+        rate(finned(values=values | {"fins": fins((90, 0, 4), (25, 15, own))}), wave=False) for own in (0.3, 4)
+    )
+    assert thin.rating.safety_factor < 0.85 * thick.rating.safety_factor and thin.limiting_hotspot == "outer"
+    assert "tip of fins.1" in thin.caveats[0] and "thicker fin" in thin.advice
+    assert math.hypot(*thin.hotspots["outer"].point_mm) == approx(82 + 15, abs=0.1)
+    assert not any("tip" in text for text in (*thick.caveats, thick.advice))
+    save_plot(thin, tmp_path / "field.png")
