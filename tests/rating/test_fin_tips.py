@@ -40,6 +40,6 @@ def test_a_thin_fin_beside_the_slot_limits_the_rating(tmp_path):
     )
     assert thin.rating.safety_factor < 0.85 * thick.rating.safety_factor and thin.limiting_hotspot == "outer"
     assert "tip of fins.1" in thin.caveats[0] and "thicker fin" in thin.advice
-    assert math.hypot(*thin.hotspots["outer"].point_mm) == approx(82 + 15, abs=0.1)
+    assert math.hypot(*thin.hotspots["outer"].point_mm) == approx(Ring.of(thin.case).radius + 15)
     assert not any("tip" in text for text in (*thick.caveats, thick.advice))
     save_plot(thin, tmp_path / "field.png")
