@@ -94,11 +94,13 @@ def plain_line_field(case: Case, name: str) -> float:
 
 
 def _endless(probes: Probes) -> EndSurface:
-    """Each point of the bar's profile, at the end of its own slab."""
-    rows = probes.rows["ends"]
-    outermost = np.argsort(-probes.z[rows], kind="stable")
-    chosen = rows.start + outermost[np.unique(probes.places[rows][outermost], return_index=True)[1]]
-    return EndSurface(probes.places[chosen], probes.z[chosen], np.abs(probes.endless[chosen]))
+    """Each point of the bar's profile, at the end of its own slab. A mean of three removes the mesh's ripple."""
+    profile, beside = probes.rows["coupler"], probes.rows["ends"]
+    places, first = np.unique(probes.places[profile], return_index=True)
+    distances = np.abs(places[:, None] - probes.places[beside])
+    z = np.where(distances == distances.min(axis=1, keepdims=True), probes.z[beside], 0).max(axis=1)
+    neighbours = np.abs(places[:, None] - places).argsort(axis=1)[:, :3]
+    return EndSurface(places, z, np.abs(probes.endless[profile][first])[neighbours].mean(axis=1))
 
 
 def end_weights(case: Case, probes: Probes, ends: EndSurface) -> Reals:

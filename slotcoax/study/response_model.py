@@ -13,6 +13,7 @@ import numpy as np
 
 from slotcoax.case.model import Case
 from slotcoax.geometry.curves import Reals
+from slotcoax.rating.ends import EndSurface
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.response import LayerResponse
 from slotcoax.rating.surface_peaks import surface_peaks
@@ -49,11 +50,15 @@ class ResponseModel:
         response: LayerResponse,
         static: Callable[[Voltages], Mapping[str, float]],
         scale: float = 1.0,
+        end: EndSurface | None = None,
     ) -> None:
-        """``static`` gives the layer's hotspots by the static rule. Its slot voltage goes about as ``scale``."""
+        """``static`` gives the layer's hotspots by the static rule. Its slot voltage goes about as ``scale``.
+
+        ``end`` is the bar's true end, with its field divided by the end factor. Without it the bar is taken as endless.
+        """
         self._response.learn(features, summary := rescaled(_summary(response), scale))
         voltages, _, voltage = _unpacked(case, summary, scale)
-        by_rule, peaks = static(voltages), surface_peaks(case, response, response.alone())
+        by_rule, peaks = static(voltages), surface_peaks(case, response, response.alone(), end)
         ratios = [
             peaks[name].field / by_rule[kind.surface.name.lower()] if name in peaks else 1.0
             for name, kind in KINDS.items()

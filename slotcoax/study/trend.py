@@ -13,8 +13,8 @@ from slotcoax.case.keys import changes_the_bar
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Reals
-from slotcoax.geometry.section import build_section
-from slotcoax.rating.ends import solve_ends
+from slotcoax.geometry.section import Section, build_section
+from slotcoax.rating.ends import EndSurface, SolvedEnds, solve_ends
 from slotcoax.rating.hotspots import static_peaks
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.result import Result, layer_of
@@ -39,15 +39,17 @@ class Trend:
                 part, features = deviate(case, deviation), self._features(deviation)
                 check_ratable(part, accuracy)
                 across = deviation.get(DIRECTION, self._bearing) % 180 != self._bearing % 180
+                section, solved = build_section(part.design), layer_of(nominal).ends
                 if nominal.ends and all(map(changes_the_bar, deviation)) and not across:
-                    solved = solve_ends(build_section(part.design), accuracy)
+                    solved = solve_ends(section, accuracy)
                     factor = solved.record.factor if solved else 1.0
                     if uses_onsets(case):
                         factor *= end_weight(part, solver.solution(part.design), solved, layer_of(nominal).dc_peak)
                     self._ends.learn(self._for_the_bar(features), math.log(factor))
                 if nominal.wave:
                     static = partial(static_peaks, solver.solution(part.design), ends=None)
-                    self._wave.learn(features, part, solve_response(part, accuracy.wave_tolerance), static)
+                    response = solve_response(part, accuracy.wave_tolerance)
+                    self._wave.learn(features, part, response, static, end=_without_its_factor(solved, section))
                 solver.tick()
 
     def _ends_of(self, key: str, limit: float) -> list[Deviation]:
@@ -79,3 +81,11 @@ class Trend:
 
     def estimate(self, part: Case, deviation: Deviation) -> Estimate:
         return self._wave.estimate(self._features(deviation), part)
+
+
+def _without_its_factor(ends: SolvedEnds | None, section: Section) -> EndSurface | None:
+    """The end factor has a trend of its own, so only the shape of the field on the true end is used."""
+    if not ends:
+        return None
+    surface = ends.surface(section)
+    return surface._replace(static=surface.static / ends.record.factor)

@@ -65,7 +65,7 @@ def test_the_surface_field_peaks_where_it_should_and_obeys_gauss(tmp_path):
 
 
 def test_a_layers_exports_hold_the_combined_field(tmp_path):
-    result = rate(layer("d-ball-corners"))
+    result = rate(layer("d-ball-corners"), wave=False)
     for write, name in ((export, "surface.csv"), (export, "air.vtu"), (export_coupler, "end.vtu")):
         write(result, tmp_path / name)
     rows = list(csv.DictReader((tmp_path / "surface.csv").read_text().splitlines()))

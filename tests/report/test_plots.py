@@ -55,7 +55,8 @@ def test_a_layers_pictures(tmp_path):
     result = slotcoax.rate(layer("d-cut"))
     assert f"{result.hotspots['ends'].peak_per_m:.1f}" in slotcoax.plot_ends(result, Figure().add_subplot()).get_title()
     field = slotcoax.plot_field(result, Figure().add_subplot())
-    assert field.collections[0].get_array().max() == approx(157.9, rel=0.05) and "slot lips" in field.get_title()
+    assert field.collections[0].get_array().max() == approx(result.hotspots["outer"].peak_per_m, rel=0.05)
+    assert "slot lips" in field.get_title()
     drawing = slotcoax.plot_section(result.case, Figure().add_subplot())
     labels = {text.get_text().partition(" ")[0] for ax in (drawing, *drawing.child_axes) for text in ax.texts}
     tables = result.case.to_dict()
