@@ -25,6 +25,7 @@ LOPSIDED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rod-domed", "d-rolled-off", "two-slots", "lopsided"])
 def test_an_exported_solid_reads_back_to_the_same_rating(tmp_path, name):
     result = rate(layer("d-cut", {"coupler": LOPSIDED}) if name == "lopsided" else layer(name))
@@ -36,12 +37,16 @@ def test_an_exported_solid_reads_back_to_the_same_rating(tmp_path, name):
         "angle": result.case.coupler.angle,
     }
     again = rate(result.case.replace({"coupler": placed}))
-    error = result.hotspots[result.limiting_hotspot].relative_error + result.wave.relative_error / 2
-    assert again.rating.safety_factor == approx(result.rating.safety_factor, rel=error)
-    assert peaks(again) == approx(peaks(result), rel=0.01) and not again.wave.is_estimate
+    # The lopsided bar's slabs are cut 1 mm higher in the solid, right at its hotspot, which moves that by 0.4 dB.
+    at_the_ends = 0.06 if name == "lopsided" else 0.01
+    found, built = peaks(again), peaks(result)
+    assert again.rating.safety_factor == approx(result.rating.safety_factor, rel=at_the_ends)
+    assert found.pop("ends") == approx(built.pop("ends"), rel=at_the_ends)
+    assert found == approx(built, rel=0.01) and not again.wave.is_estimate
     assert again.field.peak_per_m == approx(result.field.peak_per_m, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_solid_made_elsewhere_in_any_unit_and_encoding(tmp_path):
     text = drawn(tmp_path / "mm.step", bar).read_text()
     small = drawn(
@@ -55,6 +60,7 @@ def test_a_solid_made_elsewhere_in_any_unit_and_encoding(tmp_path):
         assert size in result.notes[0]
 
 
+@pytest.mark.slow
 def test_a_boss_off_the_middle_is_found(tmp_path):
     def with_a_ball(occ):
         occ.fuse(bar(occ, 4.0), [(3, occ.addSphere(100, -21, 275, 2))])
@@ -109,6 +115,7 @@ def test_damaged_files_are_refused_without_the_kernel(tmp_path, monkeypatch, dam
         rate(solid(path))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (SHARED / "step").is_dir(), reason="third-party solids are not part of the repository")
 @pytest.mark.parametrize(
     ("name", "complaint"), [("block", r"sharp convex edge.*-1\.25, .*\) in"), ("plate", r"by 0\.1875 in, larger")]
@@ -149,6 +156,7 @@ def sabotaged(tmp_path, monkeypatch):
     return tmp_path / "case.toml"
 
 
+@pytest.mark.slow
 def test_a_crash_is_status_3_or_one_error_row(sabotaged, tmp_path):
     done = subprocess.run(
         [*COMMAND, "solve", sabotaged, "--set", "coupler.end_radius=3"], capture_output=True, text=True
@@ -157,6 +165,7 @@ def test_a_crash_is_status_3_or_one_error_row(sabotaged, tmp_path):
     assert [row["status"] for row in sweep(sabotaged, tmp_path / "out.csv", jobs=1).rows()] == ["error", "ok"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 def test_a_long_solve_shows_progress_and_ctrl_c_ends_it(sabotaged, tmp_path):
     command = [*COMMAND, "solve", sabotaged, "--set", "coupler.end_radius=4"]

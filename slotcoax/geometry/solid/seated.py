@@ -10,7 +10,7 @@ import numpy as np
 
 from slotcoax.case.model import Design
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Arc, Curve, Loop, Reals, Segment, moved, trace
+from slotcoax.geometry.curves import Arc, Curve, Loop, Reals, Segment, moved, pairs, trace
 from slotcoax.geometry.outline.extent import largest, lift_to_clear
 from slotcoax.geometry.outline.fillet import NoRoom, convex_corners, round_corners
 from slotcoax.geometry.seating import seating_advice
@@ -24,6 +24,7 @@ from slotcoax.geometry.trim import Exposed, contact_depth, trim
 # thinner than the second under a foot is left out of the 3D mesh, and crevices within the third are filled in a cut.
 _SHORT, _THIN, _CREVICE = 0.01, 0.015, 0.04
 _IN_THE_OPEN = 0.25  # of the part's height; an edge on its hull above this is refused with no solve
+_SAME_PROFILE = 1e-6  # of the bore's radius
 SHARPEST = 0.025  # mm; the radius that a sharp edge is taken to have, when its field is judged
 
 
@@ -81,14 +82,26 @@ class Seated:
 
     @cached_property
     def cuts(self) -> tuple[Loop, ...]:
-        """Those that can be solved, the section first. They are smooth, and meet the wall if the part does."""
-        found = []
+        """Those that can be solved, the section first. They are smooth, and meet the wall if the part does.
+
+        A cut that shows the air the same profile as an earlier one is left out.
+        """
+        found: list[Loop] = []
         for cut in self.solid.cuts:
             with suppress(NoRoom):
                 loop = self._without_dead_corners(moved(cut, 1, 1j * self.shift[1]))
                 if (exposed := self.exposed(loop)).chains and exposed.free == self.is_free:
                     found.append(loop)
-        return tuple(found)
+        if len(found) == 1:
+            return tuple(found)
+        import shapely
+
+        seen = [shapely.MultiLineString([pairs(trace(one, 0.05)) for one in self.exposed(cut).chains]) for cut in found]
+        return tuple(
+            cut
+            for at, cut in enumerate(found)
+            if all(seen[at].hausdorff_distance(earlier) > _SAME_PROFILE * self.bore for earlier in seen[:at])
+        )
 
     def exposed(self, cut: Loop) -> Exposed:
         return trim(cut, self.bore, self.tip)
