@@ -63,6 +63,7 @@ def counterbore(occ, depth=8.0):
     occ.fillet([body[0][1]], rim, [1.0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("build", "gap", "set_aside"),
     [
@@ -79,6 +80,7 @@ def test_dead_corners_and_holes_leave_the_rating_alone(tmp_path, build, gap, set
     assert any("set aside" in note for note in result.notes) == set_aside
 
 
+@pytest.mark.slow
 def test_a_foot_turned_to_the_bore_loses_no_samples(tmp_path):
     case = solid(drawn(tmp_path / "part.step", turned_foot)).replace(
         {"tolerance": {"coupler.gap": 0.25, "samples": 10}}
@@ -86,6 +88,7 @@ def test_a_foot_turned_to_the_bore_loses_no_samples(tmp_path):
     assert not study_tolerances(case, wave=False).worst_case.misfits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", [lambda occ: cross_hole(occ, 0), lambda occ: counterbore(occ, 1.5)])
 def test_an_edge_that_stands_in_the_field_is_still_refused(tmp_path, build):
     with pytest.raises(CaseError, match="sharp convex edge") as refusal:
@@ -93,6 +96,7 @@ def test_an_edge_that_stands_in_the_field_is_still_refused(tmp_path, build):
     assert refusal.value.picture.marks
 
 
+@pytest.mark.slow
 def test_a_bar_on_two_posts_is_grounded(tmp_path):
     def on_posts(occ, places):
         box = occ.addBox(-8, 0, -65, 16, 12, 130)
@@ -103,6 +107,7 @@ def test_a_bar_on_two_posts_is_grounded(tmp_path):
     assert two.rating.safety_factor == approx(three.rating.safety_factor, rel=0.03)
 
 
+@pytest.mark.slow
 def test_feet_away_from_the_middle_are_kept_off_the_slot_and_the_neighbours(tmp_path):
     def with_feet(occ):
         occ.fuse(block(occ), [one for z in (-50, 36) for one in block(occ, 15, 2, 60, 14, (-30, 20, z))])
@@ -115,6 +120,7 @@ def test_feet_away_from_the_middle_are_kept_off_the_slot_and_the_neighbours(tmp_
             rate(case.replace(values), wave=False)
 
 
+@pytest.mark.slow
 def test_a_peak_on_the_inner_conductor_is_named_so_wherever_it_lies(tmp_path):
     def with_bosses(occ):
         occ.fuse(block(occ, 50, 22, 60, 240, (-30, 3, -120)), [(3, occ.addSphere(0, 28, z, 28)) for z in (-60, 60)])
@@ -124,6 +130,7 @@ def test_a_peak_on_the_inner_conductor_is_named_so_wherever_it_lies(tmp_path):
     assert math.hypot(*result.ends.point_mm[:2]) > 21.73 + 7.9
 
 
+@pytest.mark.slow
 def test_a_tab_drives_far_less_than_a_bar_as_high(tmp_path):
     def with_a_tab(occ):
         occ.fuse(block(occ, 20, 3, 16, 130, (-8, 15, -65)), block(occ, 25, 3, 12, 12))
@@ -131,6 +138,7 @@ def test_a_tab_drives_far_less_than_a_bar_as_high(tmp_path):
     assert rated(tmp_path, with_a_tab, True).wave.radiated < 0.5 * twins(True).wave.radiated
 
 
+@pytest.mark.slow
 @settings(max_examples=4, phases=[Phase.generate])
 @given(st.floats(0.4, 2.5), st.floats(0.4, 1.8), st.floats(-4, 4), st.sampled_from([0, 20, 55]))
 def test_a_sharper_edge_or_a_burr_never_raises_the_safety_factor(tmp_path_factory, radius, burr, x, z):
@@ -145,6 +153,7 @@ def test_a_sharper_edge_or_a_burr_never_raises_the_safety_factor(tmp_path_factor
     assert safety(burred, math.hypot(x, TIP) - burr - 21.73) < 1.01 * sharper < 1.01 * twins().rating.safety_factor
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("axis", "keys"),
     [((0, 1, 0), {"length_axis": "x"}), ((1, 0, 0), {"length_axis": "Y", "face": "−z"}), ((0, 0, 1), {"face": "+x"})],
@@ -202,6 +211,7 @@ needs_the_reports = pytest.mark.skipif(
 )
 
 
+@pytest.mark.slow
 @needs_the_reports
 @pytest.mark.parametrize(
     ("name", "least", "most"),
@@ -213,6 +223,7 @@ def test_reported_solids_against_their_twins(name, least, most):
     assert case.limiting_hotspot == twin.limiting_hotspot
 
 
+@pytest.mark.slow
 @needs_the_reports
 def test_a_point_exported_as_nurbs_and_a_circle_drawn_as_a_spline():
     with pytest.raises(CaseError, match=r"sharp convex edge.*\(0, -2, 30\)"):

@@ -50,6 +50,7 @@ def test_missing_system_libraries_get_the_line_that_installs_them(monkeypatch):
         load_gmsh.__wrapped__()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 def test_signal_handlers_survive_the_first_solve():
     script = f"""
@@ -84,6 +85,7 @@ def test_a_callers_own_mesh_and_scaling_neither_suffer_nor_matter():
         gmsh.finalize()
 
 
+@pytest.mark.slow
 def test_the_locale_and_the_paths_of_child_processes_survive_the_first_solve():
     script = f"""
 import locale, subprocess, sys, slotcoax

@@ -24,6 +24,7 @@ def test_reference_sections(name, tolerance):
     assert result.field.coupling == approx(REFERENCES[name]["coupling"], rel=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1000, 1024))
 def test_the_estimate_holds_on_random_sections(seed):
     for error, estimate, coupling_error, tolerance in errors_against_a_fine_solve(seed).values():

@@ -27,6 +27,7 @@ def test_a_hemisphere_on_a_plane_triples_the_field(tolerance):
     assert result.ends.factor == approx(1.5, rel=error + 1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 3, 4, 6, 7, 8, 18, 20, 31])
 def test_the_estimate_holds_on_random_bars(seed):
     case = random_bar(seed)
@@ -34,6 +35,7 @@ def test_the_estimate_holds_on_random_bars(seed):
     assert abs(solved.peak / fine_peak(case).peak - 1) <= min(0.01, 2 * solved.error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "key", "limit", "side"),
     [("d-ball-corners", "end_radius", 5, -1), ("rod-domed", "end_radius", 6, -1), ("d-short", "length", 10, 1)],
@@ -53,6 +55,7 @@ def test_long_bars_and_other_slots_share_one_solve():
     assert longer.ends.point_mm.z == approx(first.ends.point_mm.z + 125)
 
 
+@pytest.mark.slow
 def test_an_outline_and_a_hair_of_offset_give_the_symmetric_bars_factor():
     points = [[-5, 0], [5, 0], [5, 40], [-5, 40]]
     drawn = {"shape": "outline", "points": points, "edge_radius": 1, "gap": 25, "angle": 15, "length": 100}

@@ -82,6 +82,7 @@ def test_a_layer_scaled_to_vhf_is_the_same_layer():
     assert solve_wave(tuned(scaled), [551e6 / 3]).points[0].radiated == approx(point(tuned()).radiated, rel=2e-3)
 
 
+@pytest.mark.slow
 @settings(max_examples=3, phases=[Phase.generate])
 @given(st.integers(0, 10**6))
 def test_the_estimate_holds_and_the_power_balances_on_random_layers(seed):

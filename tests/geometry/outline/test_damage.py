@@ -5,6 +5,7 @@ import io
 import math
 import re
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -57,6 +58,7 @@ def test_the_undamaged_drawing_is_rated():
     assert miss(rate(replace_with_drawings(BASE, {"coupler.file": "part.dxf"}, {"part.dxf": drawing})), "d") < 1e-3
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.lists(st.tuples(st.sampled_from(GEOMETRY), st.sampled_from(JUNK)), max_size=3), st.sampled_from([1, 1, 1, 0.7])
@@ -69,6 +71,7 @@ def test_damaged_dxf(edits, fraction):
     rated_or_refused(replace_with_drawings(BASE, {"coupler.file": "part.dxf"}, {"part.dxf": drawing}))
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     st.sampled_from(list(PROFILES)),
@@ -81,6 +84,7 @@ def test_displaced_points(name, knocks):
     rated_or_refused(BASE.replace({"coupler.points": [[point.real, point.imag] for point in points]}))
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(st.integers(-9, 9), st.integers(0, 35), st.sampled_from([0, 0, 0.5])), min_size=3, max_size=6)
 )

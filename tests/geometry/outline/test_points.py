@@ -10,6 +10,7 @@ from tests.support.drawings import PROFILES, new_drawing, outline_case, sampled
 BAR = [[-5, 0], [5, 0], [5, 35], [-5, 35]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROFILES)
 @pytest.mark.parametrize("sampling", [{"per_quarter": 9}, {"per_quarter": 128}, {"spacing": 0.05}], ids=str)
 @pytest.mark.parametrize(("decimals", "allowed"), [(9, 1e-3), (3, 1e-2)])

@@ -205,6 +205,7 @@ def test_reported_faults_give_their_right_values(name):
     assert found == approx(right, rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not FAULTS.is_dir(), reason="the reported inputs are not part of the repository")
 def test_reported_tables_give_their_right_values(tmp_path):
     right = {"trailing-dot-unit": 7.394, "units-row": 7.394, "thousands-in-table": 5.674, "table-headings": 7.139}
