@@ -12,10 +12,9 @@ from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
 from slotcoax.optimize.resonance import wavelength_of
 from slotcoax.synthesis.evaluate import Duty, typical_allowances
 from slotcoax.synthesis.pipes import Pipe, families
-from slotcoax.synthesis.search import LayerSearch
+from slotcoax.synthesis.search import SEARCH_GAIN, LayerSearch
 from slotcoax.synthesis.space import Space, slot_cutoff
 
-_SEARCH_GAIN = 1.5  # dB; the most that a search usually adds to the margin of the layer that it starts from
 _MAX_SLOT_CUTOFF = 0.85  # a pipe is not tried if even its narrowest slot has a larger slot_cutoff
 _HOPELESS_DETUNING = 1.5  # half widths; no search brings a layer to resonance from further away
 
@@ -103,14 +102,15 @@ class PipeChooser:
             if not largest:
                 break
             scaled = self._best(largest).best.margin + 20 * math.log10(pipe.line.outer_id / largest.line.outer_id)
-            if scaled + 2 * _SEARCH_GAIN < needed or not (search := self.search(pipe)):
+            if scaled + 2 * SEARCH_GAIN < needed or not (search := self.search(pipe)):
                 continue
             if pipe in self.fin_fits and not self.fin_fits[pipe].passes:
                 continue
-            start = search.best
-            if start.margin + _SEARCH_GAIN < needed or abs(start.resonance.detuning) > _HOPELESS_DETUNING:
+            if self.solved.get(pipe, -math.inf) >= needed:
+                return pipe
+            if search.ceiling() < needed or abs(search.best.resonance.detuning) > _HOPELESS_DETUNING:
                 continue
-            self.search(pipe, improved=True)
+            self.search(pipe, improved=pipe not in self.solved)
             if (margin := self.margin(pipe)) is not None and margin >= needed:
                 return pipe
         return None

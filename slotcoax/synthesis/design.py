@@ -157,9 +157,13 @@ class _Designer:
 
 def _is_worth_refining(chooser: PipeChooser, pipe: Pipe, found: list[Attempt]) -> bool:
     """Whether to design again in the same pipe, because the search balanced the wrong hotspots. This is done once."""
-    search = chooser.search(pipe, improved=True)
-    once = sum(one.chooser is chooser and one.pipe == pipe for one in found) == 1 and found[-1].pipe == pipe
-    return bool(search and once and search.best.margin > chooser.solved[pipe] + _WORTH_ANOTHER)
+    if sum(one.chooser is chooser and one.pipe == pipe for one in found) > 1 or not (search := chooser.search(pipe)):
+        return False
+    wanted = chooser.solved[pipe] + _WORTH_ANOTHER
+    if found[-1].pipe != pipe or search.promise() <= wanted:  # the allowances are the last design's
+        return False
+    search.improve()
+    return search.best.margin > wanted
 
 
 def _needs_another_feed(nearest: Attempt) -> bool:

@@ -27,8 +27,10 @@ from slotcoax.optimize.resonance import (
 )
 from slotcoax.rating.wave import check_ratable
 from slotcoax.synthesis.evaluate import QUICK, Duty, margins
-from slotcoax.synthesis.space import Space
+from slotcoax.synthesis.space import Space, slot_cutoff
 
+SEARCH_GAIN = 1.5  # dB; the most that a search usually adds to the margin of the layer that it starts from
+_LIP_GAIN = 0.3  # dB; the most that the coupler's proportions usually add to the margin of the lips
 _PER_NEPER, _PER_HALF_WIDTH = 20.0, 4.0  # penalties in dB, for an error in the radiated fraction and for detuning
 _CLOSE = 0.015  # the error in the radiated fraction that is free of penalty; the detuning may be ten times that
 _DIFFERENCE, _TUNING_DIFFERENCES = 0.12, (-0.1, -0.015)  # the Jacobian's steps, in the cube and the tuning coordinates
@@ -91,7 +93,7 @@ class LayerSearch:
         self.space, self.duty, self._allowances, self._tick = space, duty, allowances, tick
         self._searched_with: Mapping[str, float] | None = None
         self._jacobian: Reals | None = None
-        start = coordinates(space.base, 0.47 * space.base.line.annulus, 0.53 * wavelength_of(space.base))
+        start = _first_tuning(space, duty)
         self.best = self._tuned(self._first_that_fits(space.usual(), start), start)
 
     def improve(self) -> None:
@@ -119,6 +121,19 @@ class LayerSearch:
                 self.best = trial
             if trial.merit - before.merit < 0.3 * (predicted - before.merit):
                 radius /= 2
+
+    def ceiling(self) -> float:
+        """The most margin that a search is likely to reach. Once the slot is at its widest, the lips gain little."""
+        best = self.best
+        is_widest = dict(zip(self.space.keys, best.point, strict=True)).get("slot.width", 1.0) > 0.98
+        lips = dict(zip(best.margins, best.expected, strict=True))["outer"]
+        if is_widest and "slot.lip_radius" not in self.space.keys:
+            return min(best.margin + SEARCH_GAIN, lips + _LIP_GAIN)
+        return best.margin + SEARCH_GAIN
+
+    def promise(self) -> float:
+        """The margin that one more step should reach with the present allowances. It takes no solve."""
+        return self._linear_step(self.best.outputs, _FIRST_TRUST_RADIUS / 2)[1]
 
     def finished(self) -> Trial:
         """The best layer, with its dimensions rounded and then tuned again."""
@@ -253,6 +268,13 @@ class LayerSearch:
         fraction_error = math.log(resonance.radiated / self.duty.tuned_to)
         self._tick()
         return Trial(point, tuning, bounds, case, resonance, fraction_error, margins(case, self.duty), self._allowances)
+
+
+def _first_tuning(space: Space, duty: Duty) -> Reals:
+    """A guess at the tuning coordinates, from a fit to tuned layers. A higher cut-off needs a longer slot."""
+    widths = space.ranges(space.usual())["slot.width"]
+    length = min(-0.9 + 1.2 * slot_cutoff(space.base, widths.at(widths.position_of(widths.usual))) ** 2, -0.3)
+    return np.array([min(max(0.45 * math.log(15 * duty.tuned_to), -1.0), 0.7), length])
 
 
 def _sized(case: Case, tuning: Reals) -> Case:
