@@ -58,14 +58,28 @@ def _search(best: Attempt) -> LayerSearch:
     return search
 
 
+def _next_smaller(best: Attempt) -> list[Pipe]:
+    spec = best.chooser.spec
+    smaller = [line for line in lines(spec)[: lines(spec).index(best.pipe.line)] if not limit_on(spec, line)]
+    return [Pipe(line, best.pipe.slots) for line in smaller[-1:]]
+
+
+def _next_larger(best: Attempt) -> list[Pipe]:
+    """The next line that the limits allow. If there is none, the one that needs max_cutoff relaxed the least."""
+    spec = best.chooser.spec
+    larger = lines(spec)[lines(spec).index(best.pipe.line) + 1 :]
+    allowed = [line for line in larger if not limit_on(spec, line)]
+    nearest = allowed or sorted(larger, key=lambda line: cutoff_ratio(spec.case, line))
+    return [Pipe(line, best.pipe.slots) for line in nearest[:1]]
+
+
 def _sizes(best: Attempt, attempts: list[Attempt]) -> tuple[LineSize, ...]:
     """The chosen line, those on either side of it, and any other in which a whole design was solved."""
     spec = best.chooser.spec
-    by_size = [Pipe(line, best.pipe.slots) for line in lines(spec)]
-    at = by_size.index(best.pipe)
     solved = {one.pipe: one for one in sorted(attempts, key=lambda one: one.rank, reverse=True)}
     pipes = sorted(
-        {*by_size[max(at - 1, 0) : at + 2], *solved}, key=lambda pipe: (pipe.slots or 0, lines(spec).index(pipe.line))
+        {*_next_smaller(best), *_next_larger(best), *solved},
+        key=lambda pipe: (pipe.slots or 0, lines(spec).index(pipe.line)),
     )
     return tuple(_size(best, pipe, solved.get(pipe)) for pipe in pipes)
 
@@ -132,7 +146,7 @@ def _limits(best: Attempt, sizes: tuple[LineSize, ...]) -> tuple[DesignLimit, ..
 def _limit_on_the_next_line(best: Attempt, sizes: tuple[LineSize, ...]) -> dict[str, DesignLimit]:
     """The limit that keeps the design from using the next larger line, if one does."""
     spec = best.chooser.spec
-    following = lines(spec)[lines(spec).index(best.pipe.line) + 1 :][:1]
+    following = [pipe.line for pipe in _next_larger(best)]
     if not (following and (key := limit_on(spec, following[0]))):
         return {}
     name, needed = Pipe(following[0], None).name, following[0].outer_id
