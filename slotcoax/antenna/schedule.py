@@ -11,10 +11,9 @@ from slotcoax.case.antenna import ScheduledLayer
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Phasors, Reals
-from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import bar_length, end_model
+from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.wave import check_ratable
+from slotcoax.rating.buildable import check_buildable
 
 CLEAR_OF_A_SHORT = 3.0  # bore radii past the slot's end; a nearer short disturbs the slot
 _MUTUAL_STEP = 0.05  # relative, between the wavenumbers at which the mutual admittance is found
@@ -139,8 +138,7 @@ def check_clearances(case: Case, schedule: Schedule, accuracy: Accuracy) -> None
     show, reaches = case.design.show, []
     for row, (gap, length) in enumerate(zip(schedule.gaps, schedule.lengths, strict=True), 1):
         try:
-            check_ratable(layer := layer_case(case, gap, length), accuracy)
-            end_model(build_section(layer.design))
+            check_buildable(layer := layer_case(case, gap, length), accuracy)
         except CaseError as error:
             raise CaseError(f"antenna.schedule, row {row}", f"{error.key}: {error.problem}") from None
         reaches.append(max(length, bar_length(layer.design)) / 2)

@@ -9,8 +9,6 @@ from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Phasors, Reals
-from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import end_model
 from slotcoax.optimize.ranges import fitting_gaps
 from slotcoax.optimize.resonance import (
     Resonance,
@@ -21,7 +19,7 @@ from slotcoax.optimize.resonance import (
     slot_lengths,
     wavelength_of,
 )
-from slotcoax.rating.wave import check_ratable
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.solver.wave.band import remove_resonance
 
 # How far the default ranges reach from the tuned layer.
@@ -104,7 +102,7 @@ def _starting_layer(case: Case) -> Case:
     own = min(max(case.coupler.gap or 0.0, 0.25 * annulus), 0.85 * annulus)
     for gap in (own, 0.5 * annulus, 0.3 * annulus, 0.7 * annulus):
         try:
-            end_model(build_section((layer := layer_case(case, gap, length)).design))
+            check_buildable(layer := layer_case(case, gap, length))
         except CaseError:
             continue
         return layer
@@ -126,8 +124,7 @@ def _tuned(solver: LayerSolver, start: Case, limits: Reals, radiated: float) -> 
 
 def _check_reachable(case: Case, gap: float, length: float, solver: LayerSolver) -> None:
     try:
-        check_ratable(layer := layer_case(case, gap, length), solver.accuracy)
-        end_model(build_section(layer.design))
+        check_buildable(layer_case(case, gap, length), solver.accuracy)
     except CaseError as error:
         assert case.antenna
         key, size = ("slot_length", length) if error.key.endswith(".length") else ("gap", gap)

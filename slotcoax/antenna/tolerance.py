@@ -24,13 +24,12 @@ from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import end_model
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.hotspots import static_peaks
 from slotcoax.rating.layer import Layer, dc_peak
 from slotcoax.rating.result import resolved
 from slotcoax.rating.strength import strength_of
 from slotcoax.rating.voltages import Voltages
-from slotcoax.rating.wave import check_ratable
 from slotcoax.solver.wave.band import remove_resonance, restore_resonance
 from slotcoax.study.deviations import DIRECTION, OFFSET, deviate, tolerance_plan
 from slotcoax.study.parts import line_volts_ratio
@@ -136,8 +135,7 @@ def _at_the_ends(case: Case, limits: dict[str, float], solver: LayerSolver) -> l
             toward = {key: limit, DIRECTION: ((coupler and coupler.angle) or 0.0) + 90 - 90 * sign}
             try:
                 parts.append(part := deviate(case, toward if key == OFFSET else {key: sign * limit}))
-                check_ratable(part, solver.accuracy)
-                end_model(build_section(part.design))
+                check_buildable(part, solver.accuracy)
             except CaseError as error:
                 problem = f"some layers within it cannot be built or rated ({error.key}: {error.problem})"
                 raise CaseError(f"tolerance.{key}", f"{problem}; narrow it, or move the design off the edge") from None

@@ -12,7 +12,8 @@ from slotcoax.case.plans import SEARCHED_SLOT_KEYS, SearchPlan, full_key
 from slotcoax.common.edge import last_true
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import bar_length, end_model
+from slotcoax.geometry.solid.placing import bar_length
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.wave import centre_frequency
 
 _TUNING = (0.4, 0.56)  # wavelengths between which a slot resonates
@@ -111,7 +112,7 @@ def fitting_gaps(case: Case) -> tuple[float, float]:
 
     def fits(gap: float) -> bool:
         try:
-            end_model(build_section(case.replace({"coupler.gap": gap}).design))
+            check_buildable(case.replace({"coupler.gap": gap}))
         except CaseError:
             return False
         return True

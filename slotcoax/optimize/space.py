@@ -9,10 +9,9 @@ from slotcoax.case.model import Case, value_of
 from slotcoax.case.plans import SearchPlan, full_key
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Reals
-from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import end_model
 from slotcoax.optimize.ranges import fixed_values, searched_ranges
 from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.wave import check_ratable
 from slotcoax.study.deviations import Deviation, deviate, with_fitting_ends
 
@@ -88,7 +87,7 @@ class DesignSpace:
     def admits(self, values: Values) -> bool:
         try:
             for case in self.cases(values):
-                end_model(build_section(case.design))
+                check_buildable(case)
         except CaseError as error:
             self.misfit = self.misfit or error
             return False

@@ -14,8 +14,6 @@ from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, CaseError, SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress
 from slotcoax.geometry.curves import Reals
-from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import end_model
 from slotcoax.optimize.objective import RADIATED_SLACK
 from slotcoax.optimize.ranges import fitting_gaps, stating
 from slotcoax.optimize.resonance import (
@@ -29,9 +27,10 @@ from slotcoax.optimize.resonance import (
     wavelength_of,
 )
 from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result, layer_of, solve_and_assess
-from slotcoax.rating.wave import centre_frequency, check_ratable, has_wave
+from slotcoax.rating.wave import centre_frequency, has_wave
 
 _MAX_DETUNING = 0.1  # half widths of the resonance; a layer this far from its peak radiates 1% less
 
@@ -219,8 +218,7 @@ def _confirmed_remedies(
             continue
         try:
             trial = case.replace({key: factor * size})
-            check_ratable(trial, Accuracy())
-            end_model(build_section(trial.design))
+            check_buildable(trial, Accuracy())
             if error_left(find_resonance(trial, tolerance)) < 0.9:
                 yield f"{words} ({key})"
         except (CaseError, SolveError):

@@ -11,14 +11,13 @@ from slotcoax.common.errors import naming_file
 from slotcoax.geometry.curves import Reals, pairs, trace
 from slotcoax.geometry.exterior import exterior_parts
 from slotcoax.geometry.parts import metal_parts
-from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.layer import Layer, dc_peak
 from slotcoax.rating.result import assess
 from slotcoax.rating.slot import stated_volts
 from slotcoax.rating.voltages import Voltages
-from slotcoax.rating.wave import check_ratable
 from slotcoax.report.maps import FieldMap
 from slotcoax.report.rated_field import in_the_air
 from slotcoax.solver.sampling import sample_air
@@ -71,8 +70,7 @@ def preview(
     case, solver = as_case(case), near._solver if near else NearbySolver(TOLERANCE)
     with naming_file(case.source):
         solved, solution = solver.field(case.design)
-        end_model(solution.section)
-        check_ratable(case, accuracy := Accuracy())
+        check_buildable(case, accuracy := Accuracy(), solution.section)
         tested_peak = dc_peak(as_case(tested or case).design, accuracy) if case.air.model == "hipot" else None
         given = volts and case.system and case.design.radiates
         loading = Voltages(volts[0], max(volts[1], stated_volts(case))) if volts and given else None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from slotcoax.analytic.fields import coax_impedance
 from slotcoax.case.model import Case
-from slotcoax.geometry.solid.placing import end_model
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.hotspots import KINDS, static_peaks
 from slotcoax.rating.result import Result, layer_of, solve_and_assess, weighted_peaks
 from slotcoax.rating.slot import stated_volts, with_stated_fraction
@@ -54,7 +54,7 @@ class Parts:
     def _estimated(self, case: Case, deviation: Deviation, solution: Solution) -> Part:
         ends = self.nominal.ends
         if self.trend and ends:
-            end_model(solution.section)  # the ends must fit too
+            check_buildable(case, section=solution.section)
             ends = replace(ends, factor=ends.factor * self.trend.end_ratio(deviation))
         if not (self.trend and self.nominal.wave):
             return Part(static_peaks(solution, Voltages(1.0, stated_volts(case)), ends), None)

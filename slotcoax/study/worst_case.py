@@ -12,9 +12,8 @@ from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Record
 from slotcoax.geometry.curves import Reals
-from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating import cautions
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Rating, Result, air_caveats, largest_peak, limiting_peak
@@ -212,7 +211,7 @@ def first_misfit(case: Case, nominal: Result) -> CaseError | None:
     corners = itertools.product(*options) if len(limits) <= _ALL_CORNERS_UP_TO else zip(itertools.chain(*options))
     try:
         for corner in corners:
-            end_model(build_section(deviate(case.without_plans(), _merged(corner)).design))
+            check_buildable(deviate(case.without_plans(), _merged(corner)))
     except CaseError as error:
         return error
     return None

@@ -13,8 +13,6 @@ import numpy as np
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.geometry.curves import Reals
-from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import end_model
 from slotcoax.optimize.ranges import fitting_gaps
 from slotcoax.optimize.resonance import (
     Resonance,
@@ -25,6 +23,7 @@ from slotcoax.optimize.resonance import (
     slot_lengths,
     wavelength_of,
 )
+from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.wave import check_ratable
 from slotcoax.synthesis.evaluate import QUICK, Duty, margins
 from slotcoax.synthesis.space import Space, slot_cutoff
@@ -225,7 +224,7 @@ class LayerSearch:
         refusals = []
         for height in (tuning[0], 0.0, 0.7, -0.7, 1.5, -1.5):
             try:
-                end_model(build_section((sized := _sized(case, np.array([height, tuning[1]]))).design))
+                check_buildable(sized := _sized(case, np.array([height, tuning[1]])))
                 return sized
             except CaseError as refusal:
                 refusals.append(refusal)
