@@ -9,6 +9,7 @@ from slotcoax.geometry.curves import Reals
 from slotcoax.study.deviations import OFFSET
 
 CORRELATION = 0.5
+_ALONG_THE_PIPE = ("line.", "fins.", "radome.")  # each of these parts serves all the layers
 # One cutter forms each of these dimensions in every layer, so its error is common to them all, as the pipe's is.
 _SET_BY_A_CUTTER = ("slot.width", "slot.lip_radius", "coupler.radius", "coupler.edge_radius", "coupler.end_radius")
 
@@ -21,7 +22,9 @@ def draw_errors(case: Case, plan: TolerancePlan, antennas: int) -> Reals:
     """
     assert case.antenna
     own = CORRELATION if case.antenna.error_correlation is None else case.antenna.error_correlation
-    correlations = np.array([1.0 if key.startswith("line.") or key in _SET_BY_A_CUTTER else own for key in plan.limits])
+    correlations = np.array(
+        [1.0 if key.startswith(_ALONG_THE_PIPE) or key in _SET_BY_A_CUTTER else own for key in plan.limits]
+    )
     random, in_order = np.random.default_rng(plan.seed), np.argsort(np.argsort(list(plan.limits)))
     normal = random.standard_normal((antennas, 1 + case.antenna.layers, len(plan.limits)))[..., in_order]
     ranks = ndtr(correlations**0.5 * normal[:, :1] + (1 - correlations) ** 0.5 * normal[:, 1:])

@@ -69,6 +69,16 @@ def changes_the_section(key: str) -> bool:
     return key.startswith(("line.", "slot.", "coupler."))
 
 
+def changes_the_exterior(key: str) -> bool:
+    return key.startswith(("radome.", "fins."))
+
+
+def takes_a_tolerance(key: str) -> bool:
+    quantity = quantity_of(key)
+    is_hardware = changes_the_section(key) or changes_the_exterior(key)
+    return bool(quantity and is_hardware and not quantity.whole and key != "line.offset_angle")
+
+
 def changes_the_bar(key: str) -> bool:
     """Whether a key changes the 3D model of the bar's ends, in a centred line.
 
@@ -81,9 +91,7 @@ def changes_the_bar(key: str) -> bool:
 def changes_the_full_wave_solution(key: str) -> bool:
     """Whether a key changes the full-wave solution. This too is used only to group a sweep's points."""
     in_the_band = key.startswith("system.stations.") and key.endswith((".channel", ".frequency", ".bandwidth"))
-    return (
-        changes_the_section(key) or key.startswith(("radome.", "fins.")) or in_the_band or key == "system.channel_plan"
-    )
+    return changes_the_section(key) or changes_the_exterior(key) or in_the_band or key == "system.channel_plan"
 
 
 @cache

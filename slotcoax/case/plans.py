@@ -8,7 +8,7 @@ from typing import Any
 
 from slotcoax.case import units
 from slotcoax.case.hardware import Coupler
-from slotcoax.case.keys import changes_the_section, flatten, known_key, quantity_of, read_value
+from slotcoax.case.keys import flatten, known_key, quantity_of, read_value, takes_a_tolerance
 from slotcoax.case.service import RADIATED_FRACTION
 from slotcoax.case.units import Typed, as_typed
 from slotcoax.case.values import SIZE, Quantity, spelled_keys, suggest
@@ -220,8 +220,8 @@ class TolerancePlan:
         for name, value in table.items():
             key = known_key(name)
             quantity = quantity_of(key)
-            if not quantity or quantity.whole or not changes_the_section(key) or key == "line.offset_angle":
-                raise CaseError(key, "takes no tolerance; use a dimension of the line, slot or coupler")
+            if not (quantity and takes_a_tolerance(key)):
+                raise CaseError(key, "takes no tolerance; use a dimension of the line, slot, coupler, fins or radome")
             size = value.strip().removeprefix("±").removeprefix("+/-") if isinstance(value, str) else value
             limits[key] = _read(key, Quantity(quantity.dimension, 0, quantity.most), size, length_units)
         if not any(limits.values()):

@@ -25,7 +25,7 @@ def tolerance_plan(case: Case) -> TolerancePlan:
     searched = []
     if plan := case.optimize:
         searched = [*plan.ranges, *plan.fixed, *(key for shape in plan.shapes for key in shape_keys(shape))]
-    for key in case.tolerance.limits:
+    for key in numbered_limits(case):
         if nominal_value(case, key) is None and key.removeprefix("coupler.") not in searched:
             raise CaseError(
                 f"tolerance.{key}", "is not a dimension of this case; give it a value or drop its tolerance"
@@ -39,8 +39,20 @@ def own_tolerances(case: Case) -> TolerancePlan | None:
     """[tolerance] without the dimensions that the case lacks."""
     if not case.tolerance:
         return None
-    limits = {key: limit for key, limit in case.tolerance.limits.items() if nominal_value(case, key) is not None}
+    limits = {key: limit for key, limit in numbered_limits(case).items() if nominal_value(case, key) is not None}
     return replace(case.tolerance, limits=limits) if limits else None
+
+
+def numbered_limits(case: Case) -> dict[str, float]:
+    """The case's ± values. One for all the fins, such as ``fins.length``, goes to each fin that has none of its own."""
+    standing, limits = [index for index, fin in enumerate(case.fins or ()) if fin.length], dict[str, float]()
+    given = case.tolerance.limits if case.tolerance else {}
+    for key, limit in given.items():
+        table, _, name = key.partition(".")
+        is_for_all = table == "fins" and "." not in name and standing
+        for own in [f"fins.{index}.{name}" for index in standing] if is_for_all else [key]:
+            limits[own] = given.get(own, limit)
+    return limits
 
 
 def nominal_value(case: Case, key: str) -> float | None:

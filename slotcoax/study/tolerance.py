@@ -11,7 +11,7 @@ from slotcoax.common.errors import naming_file
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.result import Result, layer_of, limiting_peak, rate, rate_peak
-from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, tolerance_plan
+from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, numbered_limits, tolerance_plan
 from slotcoax.study.nearby import NearbySolver
 from slotcoax.study.parts import Parts
 from slotcoax.study.worst_case import CornerSearch, Sensitivity, WorstCase
@@ -104,7 +104,7 @@ def study_tolerances(
         *nominal.warnings,
         *(f"In the worst case: {text}" for text in worst.caveats if text not in nominal.warnings),
     ]
-    if case.tolerance and (unused := [key for key in case.tolerance.limits if key not in plan.limits]):
+    if unused := [key for key in numbered_limits(case) if key not in plan.limits]:
         warnings.append(f"The coupler as drawn has no {' or '.join(unused)}; only a search uses that tolerance.")
     if worst.misfits:
         warnings.append(

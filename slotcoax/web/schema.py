@@ -8,7 +8,7 @@ from pydantic.fields import FieldInfo
 from slotcoax.case import units
 from slotcoax.case.antenna import Antenna
 from slotcoax.case.hardware import LINE_SIZES, SHAPES, shape_keys
-from slotcoax.case.keys import DISPLACES, FIELDS, changes_the_section
+from slotcoax.case.keys import DISPLACES, FIELDS, takes_a_tolerance
 from slotcoax.case.licence import NAMED_PATTERNS
 from slotcoax.case.plans import SEARCHED_SLOT_KEYS
 from slotcoax.case.values import Quantity
@@ -193,9 +193,7 @@ def _described(key: str, field: FieldInfo) -> dict[str, Any]:
         "pair": len(quantities) == 2,
         "slider": _SLIDERS.get(key),
         "rare": key in _RARE.split(),
-        "is_a_dimension": bool(
-            quantities and changes_the_section(key) and key not in ("slot.count", "line.offset_angle")
-        ),
+        "is_a_dimension": bool(quantities and key in FIELDS and takes_a_tolerance(key)),
     }
 
 

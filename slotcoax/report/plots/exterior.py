@@ -24,18 +24,23 @@ def has_exterior(case: Case) -> bool:
     return bool(case.radome or case.exterior.fins)
 
 
-def draw_exterior(ax: Axes, case: Case) -> Axes:
-    """From above, with the first slot up. The first slot's fins are numbered, and their keys are listed below."""
-    units, draw = case.display_units, Dimensioner(ax, case)
-    scale, pipe = LENGTH.scales[units], case.line.bore_radius + (case.line.wall or 0.0)
-    draw_metal(ax, build_section(case.design), COUPLER_COLOUR)
-    reach = 1.3 * pipe
+def draw_fins_and_radome(ax: Axes, case: Case) -> float:
+    """Draw them in the case's units, and return how far they reach from the axis, in mm."""
+    scale, reach = LENGTH.scales[case.display_units], 0.0
     for name, loops in exterior_parts(case).items():
         outlines = [trace(loop, 0.02) for loop in loops]
         path = Path.make_compound_path(*(Path(pairs(outline) / scale) for outline in outlines))
         ax.add_patch(PathPatch(path, facecolor=_COLOURS[name], edgecolor="#222222", linewidth=0.7, zorder=3))
         reach = max(reach, *(float(abs(outline).max()) for outline in outlines))
-    lines = []
+    return reach
+
+
+def draw_exterior(ax: Axes, case: Case) -> Axes:
+    """From above, with the first slot up. The first slot's fins are numbered, and their keys are listed below."""
+    units, draw = case.display_units, Dimensioner(ax, case)
+    scale, pipe = LENGTH.scales[units], case.line.bore_radius + (case.line.wall or 0.0)
+    draw_metal(ax, build_section(case.design), COUPLER_COLOUR)
+    reach, lines = max(1.3 * pipe, draw_fins_and_radome(ax, case)), []
     for index, fin in enumerate(case.fins or ()):
         draw.label(str(index), cmath.rect(pipe + fin.length + 0.07 * reach, math.radians(90 - fin.angle)))
         lines.append(f"fins.{index}: {listed(dimensions('fins', fin, units))}")

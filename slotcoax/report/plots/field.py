@@ -8,6 +8,7 @@ from matplotlib.tri import Triangulation
 from slotcoax.case.units import LENGTH
 from slotcoax.rating.hotspots import KINDS, Hotspot
 from slotcoax.rating.result import Result, largest_peak, layer_of, stress_of, voltages_of
+from slotcoax.report.plots.exterior import draw_fins_and_radome
 from slotcoax.report.plots.metal import draw_metal
 from slotcoax.report.plots.style import PEAK_COLOUR, PEAK_MARK, PINK, SURFACE_COLOURS, axes_or_new, finish
 from slotcoax.report.rated_field import in_the_air, on_the_metal
@@ -36,6 +37,7 @@ def plot_field(result: Result, ax: Axes | None = None, *, top: float | None = No
         colours = view.tripcolor(grid, field, shading="gouraud", cmap="inferno", norm=norm, rasterized=True)
         view.tricontour(grid, air.potential, np.arange(1, steps) / steps, colors="white", linewidths=0.5, alpha=0.6)
         radius = draw_metal(view, edges.section)
+        draw_fins_and_radome(view, result.case)
         view.plot(peak.real, peak.imag, **PEAK_MARK)
     for _, spot in others:
         ax.plot(*np.divide(spot.point_mm, scale), **PEAK_MARK)[0].set(markersize=5, markeredgewidth=1)

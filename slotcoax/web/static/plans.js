@@ -48,7 +48,7 @@ function fillRanges() {
 }
 
 function toleranceRows(plan) {
-  const has = ({ key }) => key in plan || ["line.offset", "line.inner_od", "line.outer_id"].includes(key) || getKey(state.design, key) !== undefined;
+  const has = ({ key }) => key in plan || ["line.offset", "line.inner_od", "line.outer_id"].includes(key) || getKey(state.design, key.replace(/^fins/, "fins.0")) !== undefined;
   const help = "The ± value of parts as they are made. The report gives the worst case and the yield.";
   return [
     ...schema.fields.filter(field => field.is_a_dimension && has(field)).map(field => buildRow({ ...field, key: `tolerance.${field.key}`, label: `${named(field.key)} ±`, help, slider: null })),
