@@ -21,6 +21,7 @@ from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.layer import dc_peak
 
 
@@ -77,7 +78,7 @@ def _analysed(case: Case, solver: LayerSolver, restraining_keys: list[str] | Non
     tested_peak = dc_peak(case.design, solver.accuracy) if case.air.model == "hipot" else None
     beams = Beams(case, band := sample_band(case, solver))
     result = replace(analyse(case, solver, band, beams, tested_peak), designed=restraining_keys is not None)
-    result = judged(result, restraining_keys or [])
+    result = with_findings(judged(result, restraining_keys or []), [], tested_part_warnings(case, solver.accuracy))
     if not band.is_resolved:
         said = "The response changes too fast to be followed across the band. Split the band into narrower stations."
         result = with_findings(result, [said], [])

@@ -20,7 +20,7 @@ from slotcoax.optimize.problem import Levels, Scenario, levels_in
 from slotcoax.optimize.ranges import stating
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import SURFACES, gain_db
-from slotcoax.rating.hipot import level_warnings
+from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result, layer_of, limiting_peak, weighted_peaks
 from slotcoax.rating.strength import rf_onset_voltage
@@ -270,9 +270,7 @@ def _overdriven(best: Result, targets: dict[str, float]) -> list[str]:
 
 
 def _warnings(baseline: Result, winner: Winner, baseline_worst: WorstCase | None, worst: WorstCase | None) -> list[str]:
-    warnings, best = [], winner.result
-    if baseline.case.air.model == "hipot":
-        warnings += [f"For the baseline: {text}" for text in level_warnings(baseline.case, layer_of(baseline))]
+    warnings, best = tested_part_warnings(baseline.case, layer_of(baseline).accuracy), winner.result
     rating = worst.rating if worst else best.rating
     if rating and not rating.passes:
         warnings.append(

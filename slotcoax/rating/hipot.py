@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from slotcoax.analytic import breakdown, onset
 from slotcoax.case.model import Case
 from slotcoax.common.record import Point, Point3, Record
+from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.budget import AirState, hipot_scale, make_budget
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.layer import Layer
+from slotcoax.rating.layer import Layer, solve_layer
 from slotcoax.rating.onset import DcOnset, dc_onset
 
 _NOT_THE_LIPS = "A DC test puts no voltage across the slot, so it says little about the lips."
@@ -71,6 +72,13 @@ def level_warnings(case: Case, layer: Layer) -> tuple[str, ...]:
         f"air.hipot_voltage is {_kilovolts(level)}, above this part's predicted DC onset of "
         f"{_kilovolts(found.voltage)} at {air}. Either the part was in corona during the test, or the number is wrong.",
     )
+
+
+def tested_part_warnings(case: Case, accuracy: Accuracy) -> list[str]:
+    """``level_warnings`` on the case's own layer, for a study that carries its hi-pot test over to other shapes."""
+    if case.air.model != "hipot":
+        return []
+    return [f"For the layer as drawn: {text}" for text in level_warnings(case, solve_layer(case.design, accuracy))]
 
 
 def _trusted_onset(layer: Layer, air: AirState) -> tuple[DcOnset | None, str]:

@@ -10,8 +10,11 @@ from pytest import approx
 
 import slotcoax
 from slotcoax import Case, load_case, optimize_coupler, rate, study_tolerances
+from slotcoax.case.columns import DesignRow
 from slotcoax.rating import onset
+from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.result import assess, layer_of
+from slotcoax.study.sweep.job import Job
 from tests.rating.test_onset import KNOWN
 from tests.support.cases import CASES, example, four_layers, layer, run, run_json
 
@@ -84,6 +87,14 @@ def test_a_level_above_the_dc_onset_is_doubted(model, ratio, doubted):
     assert sum("was in corona" in text for text in (*result.warnings, *result.hipot.remarks)) == doubted
 
 
+@pytest.mark.slow
+def test_a_level_is_still_doubted_where_it_is_carried_to_other_shapes(tmp_path):
+    case = example(hipot("200 kV") | {"sweep": {"coupler.radius": [3]}, "optimize": {"radius": 3, "gap": 20}})
+    studies = [slotcoax.sweep(case, tmp_path / "a.csv", jobs=1), optimize_coupler(case)]
+    studies.append(slotcoax.solve_antenna(four_layers().replace(hipot("200 kV") | {"coupler.gap": 29}), jobs=1))
+    assert all(any("was in corona" in text for text in study.warnings) for study in studies)
+
+
 @pytest.mark.parametrize("pressure", ["200 torr", "3 atm"])
 def test_there_is_no_onset_outside_the_range_of_density(pressure):
     air = {"air": {"model": "ionisation", "pressure": pressure}}
@@ -99,12 +110,15 @@ def test_there_is_no_onset_outside_the_range_of_field():
     assert "No RF onset" in result.caveats[0] and result.rating.breakdown_field_v_per_m == approx(1e7, rel=0.01)
 
 
-def test_nothing_traces_a_field_line_unless_it_is_asked_to(tmp_path):
+@pytest.mark.slow
+def test_nothing_traces_a_field_line_unless_it_is_asked_to():
     with mock.patch.object(onset, "section_lines", side_effect=AssertionError):
-        assert slotcoax.sweep(example({"sweep": {"coupler.gap": [24.3, 25.3]}}), tmp_path / "a.csv", jobs=1).errors == 0
+        (row,) = Job(example(), {}, Accuracy()).run([(0, DesignRow({"coupler.gap": 24.3}))])
+        assert row["status"] == "ok"
         optimize_coupler(example({"optimize": {"gap": [20, 30]}}))
 
 
+@pytest.mark.slow
 def test_a_sweep_rates_each_point_as_solve_does(tmp_path):
     grid = {"coupler.edge_radius": [0.25, 2], "air.model": ["paper", "ionisation"]}
     for row in slotcoax.sweep(example(SHARP | {"sweep": grid}), tmp_path / "a.csv", jobs=1).rows():

@@ -2,6 +2,8 @@
 
 from slotcoax.optimize.tune import Tuning
 from slotcoax.rating.cautions import percent
+from slotcoax.rating.hipot import tested_part_warnings
+from slotcoax.rating.result import layer_of
 from slotcoax.report.blocks import Block, Paragraph
 from slotcoax.report.summaries.case import inputs, title
 from slotcoax.report.summaries.optimum import comparison
@@ -11,6 +13,7 @@ from slotcoax.report.summaries.result import advice, air, limits, notes, other_w
 def summary(tuning: Tuning) -> list[Block]:
     best, case = tuning.best, tuning.best.case
     assert best.wave and case.coupler and case.slot
+    doubts = tested_part_warnings(tuning.baseline.case, layer_of(tuning.baseline).accuracy)
     return [
         *title(case),
         inputs(tuning.baseline.case),
@@ -25,6 +28,6 @@ def summary(tuning: Tuning) -> list[Block]:
         verdict(best),
         advice(best),
         *air(best),
-        *other_warnings([*filter(None, [tuning.shortfall]), *best.warnings], best),
+        *other_warnings([*filter(None, [tuning.shortfall]), *doubts, *best.warnings], best),
         limits(best.not_modelled),
     ]

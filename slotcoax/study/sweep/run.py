@@ -23,6 +23,7 @@ from slotcoax.common.pool import available_cores
 from slotcoax.common.record import Document, Progress
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import solve_field
+from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.wave import check_ratable, has_wave
 from slotcoax.study.sweep.cluster import run_on_cluster
@@ -159,7 +160,7 @@ def sweep(
         solves=solves,
         best=tally.best.rows(),
         first_error=tally.first_error,
-        warnings=(*tally.warnings.values(), *journal.warnings),
+        warnings=(*tally.warnings.values(), *journal.warnings, *_hipot_warnings(case, accuracy)),
         notes=(*points.notes, *_stale_note(journal.stale)),
         labels=tuple(filter(is_label, points.columns)),
         least=least,
@@ -167,6 +168,13 @@ def sweep(
         caveat=tally.omissions.caveat,
         not_modelled=tally.omissions.not_modelled,
     )
+
+
+def _hipot_warnings(case: Case, accuracy: Accuracy) -> list[str]:
+    try:
+        return tested_part_warnings(case, accuracy)
+    except SlotcoaxError:  # the rows that rest on the test have this error themselves
+        return []
 
 
 def _stale_note(count: int) -> list[str]:

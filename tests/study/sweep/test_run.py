@@ -9,6 +9,7 @@ from slotcoax import CaseError, load_case, rate, sweep
 from tests.support.cases import CASES, example, run, run_json
 
 
+@pytest.mark.slow
 def test_a_grid_in_order_with_shared_solves_and_error_rows(tmp_path):
     grid = {
         "air.temperature": ["0 degC", "40 degC"],
@@ -49,6 +50,7 @@ def test_shapes_take_their_own_keys_and_share_the_hipot_field(tmp_path):
     assert float(bar["rating.breakdown_voltage_v"]) == approx(28e3 * 61.414 / 138.3656, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_sobol_sample_is_seeded_and_even(tmp_path):
     def gaps(seed, name):
         case = load_case(
