@@ -98,7 +98,7 @@ def test_the_layer_worked_by_hand_has_the_products_numbers():
     result = slotcoax.rate(SHIPPED / "round.toml")
     rows = {cells[1].strip(): cells[2:-1] for line in PAGES["method.md"].splitlines() if (cells := line.split("|"))[1:]}
     rated = [result.hotspots[name].peak_per_m for name in ("inner", "coupler", "outer", "ends")]
-    assert [float(cell) for cell in rows["With the floor on the slot voltage, as rated"]] == approx(rated, rel=4e-3)
+    assert [float(cell) for cell in rows["With the raised slot voltage, as rated"]] == approx(rated, rel=4e-3)
     assert float(rows["Safety factor (eq. 19)"][1]) == approx(result.rating.safety_factor, rel=4e-3)
 
 
