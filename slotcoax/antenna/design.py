@@ -5,6 +5,7 @@ and after each step the dimensions that are still free are fitted again to make 
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ _USUAL_BAR_HEIGHTS = (4, 8)
 _DIFFERENT_LAYERS = (8, 12, 16)  # about how many pairs of a gap and a slot length to try, in turn
 _LENIENCE, _STRICTNESS = 0.1, (3.0, 10.0)  # factors on the constraints' weights: at first, and while a limit is unmet
 _TIGHT_GAP = 0.25  # of the annulus; a coupler that needs a smaller gap is too weak
+_OUT_OF_REACH_DB = 0.3  # no design gains this much over the ideal illumination
 _MOST_CORRECTIONS = 3  # rounds in which the schedule's own layers are solved
 
 
@@ -62,6 +64,9 @@ class _Designer:
             raise CaseError("antenna.round_to", "leaves no value in a range; use a finer grid or a wider range")
         self._frequencies = _fitted_frequencies(solver, in_a_row)
         model = ArrayModel(self._limits, ring_of(case), ranges[1].mean(), self._frequencies)
+        if antenna.min_gain is not None and antenna.min_gain > model.best_ideal_gain_dbd + _OUT_OF_REACH_DB:
+            # Pulling toward that gain would only spoil the match. The verdict still reports that it is missed.
+            model.limits = self._limits = replace(self._limits, antenna=antenna.model_copy(update={"min_gain": None}))
         self._fit = ScheduleFit(case, LayerTable(solver, ranges, self._frequencies), model, feed)
         self._terms, self._lenient = (objective(self._limits, one) for one in (1.0, _LENIENCE))
 

@@ -80,6 +80,11 @@ class ArrayModel:
         spacing = (heights[..., -1] - heights[..., 0]) / max(heights.shape[-1] - 1, 1)
         return np.stack([np.interp(spacing, self._ideal_spacings, own) for own in self._ideals], axis=-1)
 
+    @property
+    def best_ideal_gain_dbd(self) -> float:
+        """At the best spacing, for the station that has the least."""
+        return float(to_db(self._ideals.max(axis=1).min()))
+
     def _ideal(self, spacing: float) -> Reals:
         """Each station's gain from equal layers that are phased for the tilt, or else from the illumination table.
 

@@ -61,6 +61,14 @@ def test_too_much_power_leaves_the_beam_as_it_is():
 
 
 @pytest.mark.slow
+def test_a_gain_that_is_out_of_reach_spoils_nothing_else():
+    plan = {"layers": 8, "tilt": 1, "null_fill": [0.15, 0.08], "bar_heights": 2, "round_to": 0.5, "min_gain": 14}
+    antenna = solve_antenna(tuned({"antenna": plan, "system.stations.power": "1 kW"}), jobs=1)
+    assert [limit.key for limit in antenna.limits if not limit.met] == ["antenna.min_gain"]
+    assert antenna.shortfalls[0].endswith("What may help: more layers.")
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["second-station-null", "vhf-refused"])
 def test_jobs_that_are_met_for_every_station(name):
     antenna = solve_antenna(CASES / "verdicts" / f"{name}.toml", jobs=1)

@@ -115,7 +115,7 @@ def beam(antenna: AntennaResult) -> list[Block]:
         (
             f"{one.frequency_hz / 1e6:.3f}",
             f"{match[one.frequency_hz]:.3f}",
-            f"{one.tilt_deg:.2f}",
+            f"{one.tilt_deg:z.2f}",
             f"{one.gain_dbd:.2f}",
             f"{one.azimuth_gain_db:.2f}",
             f"{one.beamwidth_deg:.2f}",
@@ -144,7 +144,7 @@ def verdicts(antenna: AntennaResult) -> list[Block]:
     rating, layer = antenna.rating, antenna.layers[antenna.limiting_layer]
     margin = 2 * float(to_db(rating.safety_factor / rating.required_safety_factor))
     gains, tilts = (
-        " and ".join(dict.fromkeys(f"{getattr(one.centre, key):.2f}{unit}" for one in antenna.stations))
+        " and ".join(dict.fromkeys(f"{getattr(one.centre, key):z.2f}{unit}" for one in antenna.stations))
         for key, unit in (("gain_dbd", " dBd"), ("tilt_deg", "°"))
     )
     text = (
