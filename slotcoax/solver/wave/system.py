@@ -124,7 +124,7 @@ class HalfProblem:
             return self.solve(k, exterior)[1]
         field, residual = found
         # The reaction is stationary, so with this correction its error is the square of the field's.
-        return self._solution(k, load, reaction + field @ residual, field)
+        return self._solution(k, load, reaction + complex(field @ residual), field)
 
     def solve_static(self) -> tuple[HalfSolution, float]:
         """Solve with the slots closed, at a frequency so low that the field is electrostatic. Also returns that k."""
