@@ -53,7 +53,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class Arc:
-    """Starts at ``angle`` as seen from ``centre`` and turns anticlockwise by ``sweep``, both in radians."""
+    """An arc that starts at ``angle``, as seen from ``centre``, and turns anticlockwise by ``sweep`` (radians)."""
 
     centre: complex
     radius: float
@@ -65,7 +65,7 @@ class Arc:
         """The arc between two points that turns by ``sweep``."""
         if abs(sweep) < 1e-7:
             return Segment(start, end)
-        if abs(sweep) < 1e-3:  # so distant a centre would cost digits, and a parabola is the same curve
+        if abs(sweep) < 1e-3:  # so distant a centre would lose precision, and a parabola is the same curve
             sag = -1j * (end - start) * math.tan(sweep / 2)
             return Spline((start, end - start + sag, -sag))
         centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(sweep / 2)
@@ -139,7 +139,7 @@ class Spline:
 
     def velocity(self, t: Any) -> Any:
         weight = _horner(self.denominator, t)
-        return (_slope(self.numerator, t) - self.at(t) * _slope(self.denominator, t)) / weight
+        return (_derivative(self.numerator, t) - self.at(t) * _derivative(self.denominator, t)) / weight
 
     def part(self, first: float, last: float) -> "Spline":
         return Spline(_stretched(self.numerator, first, last), _stretched(self.denominator, first, last))
@@ -172,7 +172,7 @@ def _horner(terms: Sequence[Any], t: Any) -> Any:
     return value
 
 
-def _slope(terms: Sequence[Any], t: Any) -> Any:
+def _derivative(terms: Sequence[Any], t: Any) -> Any:
     return _horner([power * term for power, term in enumerate(terms)][1:], t)
 
 
@@ -191,14 +191,14 @@ def _to_bezier(degree: int) -> Reals:
 
 
 def bezier_form(curve: Spline, degree: int) -> tuple[Points, Reals]:
-    """Control points and weights, in at least the span's own degree."""
+    """The span's Bézier control points and weights. ``degree`` must be at least the span's own."""
     matrix = _to_bezier(degree)
     weights = matrix[:, : len(curve.denominator)] @ np.array(curve.denominator)
     return matrix[:, : len(curve.numerator)] @ np.array(curve.numerator) / weights, weights
 
 
 def heading(curve: Curve, t: float) -> complex:
-    """The unit tangent. A spline can stand still at an end, so there it is taken just inside."""
+    """The unit tangent. A spline's velocity can vanish at an end, so there the tangent is taken just inside."""
     velocity = complex(curve.velocity(t))
     if abs(velocity) < 1e-7 * curve.length:
         velocity = complex(curve.velocity(t + (0.5 - t) * 1e-5))
@@ -206,7 +206,7 @@ def heading(curve: Curve, t: float) -> complex:
 
 
 def curvature(curve: Curve, t: Reals) -> Reals:
-    """In 1/mm; positive where the metal is convex."""
+    """The curvature in 1/mm, which is positive where the metal is convex."""
     step = 1e-4
     return np.angle(curve.velocity(t + step) / curve.velocity(t - step)) / (2 * step * np.abs(curve.velocity(t)))
 
@@ -240,7 +240,7 @@ def trace(curves: Sequence[Curve], step: float = 0.05) -> Points:
 
 
 def signed_area(points: Points) -> float:
-    """Of a polygon; positive if it runs anticlockwise."""
+    """The area of a polygon, which is positive if the polygon runs anticlockwise."""
     local = points - points[:1]
     return float((local.conj() * np.roll(local, -1)).imag.sum() / 2)
 

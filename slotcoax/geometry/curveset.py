@@ -8,7 +8,7 @@ from slotcoax.geometry.curves import Arc, Curve, Indices, Points, Reals, Segment
 
 
 class CurveSet:
-    """Segments and arcs share the form z = origin + run·t + arm·exp(i·sweep·t); splines are added to that."""
+    """Every segment and arc has the form z = origin + run·t + arm·exp(i·sweep·t). Splines are evaluated apart."""
 
     def __init__(self, curves: Sequence[Curve]) -> None:
         self._origin, self._run, self._arm, self._spin = np.array([_terms(curve) for curve in curves]).T
@@ -36,7 +36,7 @@ class CurveSet:
         return velocity
 
     def _splines(self, index: Indices, t: Reals) -> tuple[np.ndarray, Points, Points]:
-        """Which points lie on splines, and there the numerator and denominator, and their slopes."""
+        """Which points lie on splines, and at those the numerator and denominator, and then their derivatives."""
         index, t = np.broadcast_arrays(index, t)
         chosen = self._is_spline[index]
         index, t = index[chosen], t[chosen]

@@ -41,7 +41,7 @@ class Edges:
 
     def normals(self, edge: Indices, fractions: Reals) -> Points:
         """Unit normals into the air."""
-        # A spline can stand still at an end, so keep just inside.
+        # A spline's velocity can vanish at an end, so the normal is taken just inside.
         velocity = self.section.curve_set.velocity(
             self.curve[edge], self._parameter(edge, fractions).clip(1e-9, 1 - 1e-9)
         )

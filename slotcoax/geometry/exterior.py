@@ -9,7 +9,10 @@ from slotcoax.geometry.curves import Arc, Loop, Segment, moved
 
 
 def fin_outline(fin: Fin, radius: float, slot_bearing: float = 0.0) -> Loop:
-    """From root to root, clockwise about the axis, on a pipe of this outside ``radius``. The bearing is in radians."""
+    """A fin's outline from root to root, clockwise about the axis.
+
+    The pipe has this outside ``radius``, and the fin's slot is at ``slot_bearing``, in radians.
+    """
     half = fin.thickness / 2
     root, centre = math.sqrt(radius**2 - half**2), radius + fin.length - half
     tip = Arc(1j * centre, half, math.pi, -math.pi)

@@ -25,13 +25,13 @@ def in_kernel(function: Callable[..., Answer], *arguments: Any, limit: float = m
     """The function's result. Raises WorkerLost, a SolveError, if the kernel crashes or takes over ``limit`` s."""
     try:
         worker = _IDLE.pop()
-    except IndexError:  # each thread that calls at once gets its own
+    except IndexError:  # threads that call at the same time each get a worker of their own
         worker = Worker(_prepare)
     try:
         return worker.call(min(TIME_LIMIT, round(min(limit, 1e6)) + 1), _guarded, function, *arguments)
     except WorkerLost as loss:
-        mend = "change a dimension slightly, or simplify the solid and export it again"
-        raise WorkerLost(f"the CAD kernel {loss} on this coupler; {mend}", loss.timed_out) from None
+        remedy = "change a dimension slightly, or simplify the solid and export it again"
+        raise WorkerLost(f"the CAD kernel {loss} on this coupler; {remedy}", loss.timed_out) from None
     except SolveError:
         worker.stop()  # the kernel may be left in any state
         raise
@@ -41,7 +41,7 @@ def in_kernel(function: Callable[..., Answer], *arguments: Any, limit: float = m
 
 def _prepare() -> None:
     load_gmsh()
-    if sys.platform == "linux":  # elsewhere the limits on time and on the mesh's size stand alone
+    if sys.platform == "linux":  # on other systems only the limits on time and on the mesh's size apply
         import resource
 
         given = [own for own in resource.getrlimit(resource.RLIMIT_DATA) if own != resource.RLIM_INFINITY]
@@ -49,7 +49,7 @@ def _prepare() -> None:
         with suppress(OSError):
             inherited = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_DATA, (min([inherited + _MOST_BYTES, *given]),) * 2)
-    os.chdir(tempfile.gettempdir())  # Gmsh writes debugging files where it stands
+    os.chdir(tempfile.gettempdir())  # Gmsh writes debugging files in the working directory
 
 
 def _guarded(function: Callable[..., Answer], *arguments: Any) -> Answer:

@@ -15,7 +15,10 @@ _GROWTH = 0.8  # of a triangle's size, with distance from the boundary; neighbou
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Vertex k is the start of boundary edge k; the inside vertices follow. Each triangle's vertices ascend."""
+    """Vertex k is the start of boundary edge k, and the inside vertices follow.
+
+    Each triangle lists its vertices in ascending order.
+    """
 
     edges: Edges
     vertices: Points
@@ -30,8 +33,8 @@ def build_mesh(edges: Edges, scale: float = 1.0) -> Mesh:
 def fill(
     starts: Points, loop_starts: Indices, middles: Points, lengths: Reals, following: Indices, growth: float
 ) -> tuple[Points, Indices]:
-    """Vertices, and triangles whose vertices ascend, inside loops of edges."""
-    # An edge no smaller than its neighbour's growth allows adds little to the size field.
+    """Fill loops of edges with triangles. Returns the vertices, and each triangle's vertices in ascending order."""
+    # An edge that is much longer than a neighbour adds nothing to the size field, so it is left out.
     sets_size = np.minimum(lengths[np.argsort(following)], lengths[following]) > 0.6 * lengths
     order = (starts, loop_starts, middles[sets_size], lengths[sets_size], growth)
     vertices, triangles = triangulate(*order) if is_free() else in_kernel(triangulate, *order)

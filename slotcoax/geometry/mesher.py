@@ -45,7 +45,7 @@ def triangulate(
 
 
 def _add_polygon(model: Any, coordinates: Reals, loop_starts: Indices) -> None:
-    """One ready-meshed polyline for each loop, which is far quicker than a curve for each edge."""
+    """Add each loop as one polyline that is already meshed. That is far quicker than a curve for each edge."""
     loops, anchors = list(enumerate(pairwise(loop_starts), 1)), []
     for tag, (first, stop) in loops:
         points = [model.geo.addPoint(*point) for point in coordinates[first:stop].tolist()]

@@ -10,7 +10,7 @@ from slotcoax.geometry.trim import bearing
 
 
 def coupler_parts(section: Section) -> list[Loop]:
-    """What lies inside the bore of one coupler, about the +y axis, with its foot on the wall."""
+    """The part of one coupler that lies inside the bore. It stands on the +y axis, with its foot on the wall."""
     if not (placement := section.placement):
         return []
     if placement.exposed.free or placement.exposed.resting:

@@ -11,13 +11,13 @@ from slotcoax.geometry.curves import Arc, Curve, Loop, Segment
 from slotcoax.geometry.trim import bearing
 
 
-def sharp_corner(key: str, corners: list[complex], design: Design, mend: str = "") -> CaseError:
+def sharp_corner(key: str, corners: list[complex], design: Design, remedy: str = "") -> CaseError:
     places = ", ".join(show_point(corner, design.units) for corner in corners[:6])
     more = f" and {len(corners) - 6} more" if len(corners) > 6 else ""
     return CaseError(
         key,
         f"a sharp convex corner has no finite peak field, and there is one at {places}{more}. "
-        f"Set {key} above 0, to the radius that the part will really have{mend}",
+        f"Set {key} above 0, to the radius that the part will really have{remedy}",
     )
 
 

@@ -27,7 +27,10 @@ TOUCHING = 1e-5  # radians; a foot this near the lip's rounding is put right aga
 
 @dataclass(frozen=True)
 class Placement:
-    """The first coupler: its profile and exposed surface about +y, its axis's bearing (radians) and its gap (mm)."""
+    """Where the first coupler stands.
+
+    Its profile and exposed surface are drawn about the +y axis. Its bearing is in radians and its gap in mm.
+    """
 
     profile: Loop
     exposed: Exposed
@@ -43,7 +46,7 @@ class Placement:
 
 
 def place(coupler: Coupler, design: Design, lip: float) -> Placement:
-    """``lip`` is the bearing at which the slot's rounding ends."""
+    """Place the coupler beside the first slot. ``lip`` is the bearing at which the slot's rounding ends."""
     line = design.line
     if (coupler.gap or 0) > 0.999 * line.annulus:
         raise CaseError("coupler.gap", f"leaves no room for a coupler; keep it under {design.show(line.annulus)}")
@@ -53,14 +56,14 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
     if not exposed.chains:
         raise CaseError("coupler", "lies wholly inside the wall; reduce the gap")
     if exposed.free and design.radiates:
-        mend, values = "give it a stem_width, or leave out gap to rest it on the wall", dict[str, float]()
+        remedy, values = "give it a stem_width, or leave out gap to rest it on the wall", dict[str, float]()
         if not (rod := coupler.shape == "round"):
             advice, values = seating_advice(profile, design)
-            mend = f"draw it with a stem, as stem_width gives a rod. {advice}"
+            remedy = f"draw it with a stem, as stem_width gives a rod. {advice}"
         raise CaseError(
             "coupler.stem_width" if rod else "coupler.gap",
             "a coupler that stands free has no path for its current in the section, so the slot's field cannot be "
-            f"solved; {mend}",
+            f"solved; {remedy}",
         ).mended_by(values)
     whole = _whole_part(design) if coupler.shape == "solid" else None
     feet = (0.0, 0.0) if exposed.free else whole.feet if whole else exposed.feet()

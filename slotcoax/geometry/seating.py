@@ -13,11 +13,14 @@ from slotcoax.geometry.outline.extent import largest
 
 class Advice(NamedTuple):
     text: str
-    mend: dict[str, float]
+    values: dict[str, float]
 
 
 def seating_advice(profile: Loop, design: Design, whole: Points | None = None) -> Advice:
-    """``whole`` holds points all over a solid that ``profile`` is a cut of."""
+    """Advice on the gap that would seat the part.
+
+    If ``profile`` is a cut of a solid, ``whole`` holds points all over that solid.
+    """
 
     def beyond(points: Points) -> Reals:
         return points.imag - np.sqrt((design.line.bore_radius**2 - points.real**2).clip(0))

@@ -15,7 +15,7 @@ from slotcoax.geometry.pipe import lip_bearing, pipe_arc, slot_edge
 from slotcoax.geometry.placement import Placement, inner_centre, place
 from slotcoax.geometry.trim import bearing
 
-_FAR = 1.7  # radius of the meshed air over the pipe's; the air beyond is accounted for exactly
+_FAR = 1.7  # the radius of the meshed air over the pipe's; the air beyond it is treated exactly
 
 
 class Surface(IntEnum):
@@ -52,7 +52,10 @@ class Section:
 
     @cached_property
     def pattern(self) -> tuple[tuple[int, ...], ...]:
-        """Sections with equal patterns have corresponding curves, so one's mesh can be moved to the other."""
+        """The order of the surfaces round each loop.
+
+        If two sections agree in this, the mesh of one can be moved onto the other.
+        """
         return tuple(tuple(surface for _, surface in loop) for loop in self.loops)
 
 
@@ -64,16 +67,16 @@ def build_section(design: Design) -> Section:
     placement = place(design.coupler, design, lip) if design.coupler else None
     count = design.sectors
     pitch = math.tau / count
-    # Whole pitches make no difference, so work with the coupler that follows the first slot.
+    # Turning the couplers by a whole slot pitch changes nothing, so work with the one that follows the first slot.
     chains = placement.chains(placement.bearing % pitch - placement.bearing) if placement else []
     free = [_label(chains.pop(), Surface.COUPLER)] if placement and placement.exposed.free else []
     if slot:
-        outside, mouth = line.bore_radius + (line.wall or 0), bearing(edge[0].start)
+        outside, aperture = line.bore_radius + (line.wall or 0), bearing(edge[0].start)
         stave = (
             *_label(edge, Surface.OUTER),
             *_bore(line.bore_radius, lip, pitch - lip, chains),
             *_label(moved(reflected(edge), cmath.rect(1, -pitch)), Surface.OUTER),
-            (pipe_arc(outside, pitch - mouth, mouth), Surface.OUTER),
+            (pipe_arc(outside, pitch - aperture, aperture), Surface.OUTER),
         )
         loops = [_label([pipe_arc(_FAR * outside, 0, math.tau)], Surface.FAR), stave, *free]
         for index in range(1, count):
@@ -86,7 +89,7 @@ def build_section(design: Design) -> Section:
 
 
 def closed_section(section: Section) -> Section:
-    """The same couplers in a pipe with no slots. It is turned so that the first is on +y."""
+    """The same couplers in a pipe with no slots, turned so that the first coupler is on the +y axis."""
     design, placement = section.design, section.placement
     assert placement
     line = design.line.model_copy(update={"offset_angle": (design.line.offset_angle or 0) - placement.angle})

@@ -48,12 +48,12 @@ def load_gmsh() -> Any:
             import gmsh
         gmsh.isInitialized()
     except (OSError, ImportError, AttributeError) as error:
-        mend = "Reinstall it with: python -m pip install --force-reinstall gmsh"
+        remedy = "Reinstall it with: python -m pip install --force-reinstall gmsh"
         if isinstance(error, OSError) and sys.platform == "linux":
             lines = (f"\n  sudo {manager} install {packages}" for manager, packages in GMSH_LIBRARIES.items())
-            mend = "It needs system libraries even with no screen. Install them with one of:" + "".join(lines)
+            remedy = "It needs system libraries even with no screen. Install them with one of:" + "".join(lines)
         reason = "its library, libgmsh, is missing" if isinstance(error, AttributeError) else error
-        raise SolveError(f"Gmsh cannot be loaded ({reason}). {mend}") from None
+        raise SolveError(f"Gmsh cannot be loaded ({reason}). {remedy}") from None
     return gmsh
 
 
@@ -79,9 +79,10 @@ def _initialize(gmsh: Any) -> None:
 
 
 def is_free() -> bool:
-    """Whether Gmsh can be used in this process: not if the caller has work in it, or reads numbers with a comma.
+    """Whether Gmsh can be used in this process.
 
-    Some of its state, such as the bounding box that sets default mesh sizes, cannot be put back.
+    It cannot if the caller has a model of their own in it, or if the locale reads numbers with a decimal comma. Some of
+    Gmsh's state, such as the bounding box that sets the default mesh sizes, cannot be restored.
     """
     gmsh = load_gmsh()
     with _LOCK:
@@ -115,9 +116,10 @@ def own_model(options: Mapping[str, float] = {}) -> Iterator[Any]:
 
 
 def generate(gmsh: Any, dimension: int) -> str:
-    """Mesh the model, and return Gmsh's complaint if it has one.
+    """Mesh the model, and return Gmsh's error message if there is one.
 
-    If it is left to raise that in mid-mesh, it stays marked as busy, and silently meshes nothing ever after.
+    If Gmsh is allowed to raise that error while it is meshing, it stays marked as busy, and every later call silently
+    meshes nothing.
     """
     gmsh.option.setNumber("General.AbortOnError", 1)
     try:

@@ -1,9 +1,11 @@
 """Dividing the boundary into mesh edges, graded by curvature and by narrow gaps.
 
-High-order elements converge exponentially once each is no larger than its distance to the field's nearest singularity:
-the centre of a bend, or the metal across a gap. So a size is a share of a radius or a gap, and grows geometrically with
-distance, as in the hp method (Babuška and Guo, 1986). The constants make order 4 usually meet the default tolerance.
-They set only the cost: the error estimate judges every mesh.
+High-order elements converge exponentially once each is no larger than its distance to the field's nearest singularity,
+which is the centre of a bend or the metal across a gap. So an edge's size is a fraction of a radius or of a gap, and
+grows geometrically with distance, as in the hp method (Babuška and Guo, 1986).
+
+The constants are chosen so that order 4 usually meets the default tolerance. They affect only the cost, since the error
+estimate judges every mesh.
 """
 
 import numpy as np
@@ -28,17 +30,17 @@ def divide(section: Section, scale: float = 1.0) -> Edges:
     edges, spot_sizes = _by_curvature(section, scale)
     corners, corner_sizes = _shallow_corners(edges, scale)
     spots, spot_sizes = np.append(edges.corners[1], corners), np.append(spot_sizes, corner_sizes)
-    # Split until the edges sample the size field well, then share them out evenly by that field.
+    # Split the edges until they sample the size field well, and then space them evenly by that field.
     while True:
         graded = _nearest(edges.corners[1], spots, spot_sizes, _GROWTH * scale**0.5)
-        shares = edges.lengths / np.minimum(graded, _GAPS * scale * _live_gap(edges))
-        if shares.max() < 1.5:  # the size is then nearly even along each edge
-            return _keep_apart(_share_out(edges, shares))
-        edges = edges.split(np.where(shares > 0.75, 4, 1))
+        spans = edges.lengths / np.minimum(graded, _GAPS * scale * _gap_to_other_conductor(edges))
+        if spans.max() < 1.5:  # the size is then nearly even along each edge
+            return _keep_apart(_redistribute(edges, spans))
+        edges = edges.split(np.where(spans > 0.75, 4, 1))
 
 
 def _by_curvature(section: Section, scale: float) -> tuple[Edges, Reals]:
-    """Edges that each turn by at most their surface's angle, and the size that each asks of its surroundings."""
+    """Edges that each turn by at most their surface's angle, and the element size that each needs round it."""
     whole, line = Edges.whole_curves(section), section.design.line
     limit = _TURNS[section.surfaces]
     outside = np.abs(whole.corners[1]) > line.bore_radius + 0.7 * (line.wall or line.bore_radius)
@@ -48,18 +50,21 @@ def _by_curvature(section: Section, scale: float) -> tuple[Edges, Reals]:
     limit *= scale
     sweeps = np.array([abs(curve.sweep) if isinstance(curve, Arc) else 0 for curve in section.curves])
     edges = whole.split(np.ceil(sweeps / limit).clip(1).astype(np.intp))
-    for rounds_left in reversed(range(10)):  # a spline's turning is only known by looking
+    for rounds_left in reversed(range(10)):  # how far a spline turns is known only by sampling it
         chords = np.diff(edges.at(np.linspace(0, 1, 9)), axis=1)
         bends = 8 * np.abs(np.angle(chords[:, 1:] * chords[:, :-1].conj())).max(axis=1) / limit[edges.curve]
         if bends.max() < 1.001 or not rounds_left:
             break
         edges = edges.split(1 + (bends >= 1.001))
-    # A short, flat edge is no sign of a varying field, so it asks for less than a tight bend does.
+    # A short, flat edge is no sign of a varying field, so it needs less refinement than a tight bend does.
     return edges, edges.lengths * np.where(bends > 0.4, 1.0, 2.0)
 
 
 def _shallow_corners(edges: Edges, scale: float) -> tuple[Points, Reals]:
-    """The field dies abruptly in a wide-open concave corner. No order resolves that, so the mesh closes in on it."""
+    """The field falls abruptly to zero in a shallow concave corner.
+
+    No order resolves that, so the mesh is graded toward it.
+    """
     shallow = np.flatnonzero((edges.turns > CORNER) & (edges.turns < _SHALLOW))
     shorter = np.minimum(edges.lengths, edges.lengths[edges.previous])
     return edges.corners[0][shallow], 0.2 * scale**4 * shorter[shallow]
@@ -75,8 +80,8 @@ def _nearest(points: Points, spots: Points, sizes: Reals | float, growth: float)
     )
 
 
-def _live_gap(edges: Edges) -> Reals:
-    """Distance from each edge to metal at the other potential."""
+def _gap_to_other_conductor(edges: Edges) -> Reals:
+    """The distance from each edge to the nearest metal at the other potential."""
     design, middle = edges.section.design, edges.corners[1]
     gap = np.abs(middle - inner_centre(design)) - design.line.inner_radius
     inner = edges.surface == Surface.INNER
@@ -84,12 +89,15 @@ def _live_gap(edges: Edges) -> Reals:
     return gap
 
 
-def _share_out(edges: Edges, shares: Reals) -> Edges:
-    """New edges that each take an equal part, at most one, of their curve's total share."""
-    totals = np.bincount(edges.curve, shares)
+def _redistribute(edges: Edges, spans: Reals) -> Edges:
+    """Divide each curve into edges that span equal parts of it, as measured in wanted sizes.
+
+    ``spans`` is each present edge's length over the size that is wanted there. No new edge spans more than 1.
+    """
+    totals = np.bincount(edges.curve, spans)
     counts = np.ceil(totals - 0.05).clip(1).astype(np.intp)
     even = Edges.whole_curves(edges.section).split(counts)
-    passed, position = np.append(0, np.cumsum(shares)), np.append(0, edges.curve + edges.last)
+    passed, position = np.append(0, np.cumsum(spans)), np.append(0, edges.curve + edges.last)
     before = (np.cumsum(totals) - totals)[even.curve]
     first, last = (
         np.interp(before + t * totals[even.curve], passed, position) - even.curve for t in (even.first, even.last)

@@ -1,4 +1,4 @@
-"""What the wall leaves of a coupler's profile."""
+"""Trimming a coupler's profile where it meets the wall."""
 
 import cmath
 import math
@@ -15,7 +15,10 @@ _DEAD_WEDGE = math.radians(15)
 
 @dataclass(frozen=True)
 class Exposed:
-    """The surface in the air: wall-to-wall chains from left to right, or one closed loop that stands free."""
+    """The part of a profile that is in the air.
+
+    It is either chains that run from wall to wall, listed from left to right, or one closed loop that stands free.
+    """
 
     chains: tuple[Loop, ...]
     free: bool
@@ -43,7 +46,11 @@ def contact_depth(profile: Loop, bore: float, tip: float) -> float:
 
 
 def trim(profile: Loop, bore: float, tip: float, depth: float = 0.0) -> Exposed:
-    """What lies within ``depth`` of the wall, or else within its contact depth, gives way to a straight run to it."""
+    """Cut the profile off at the wall.
+
+    Whatever lies within ``depth`` of the wall is replaced by a straight run to the wall. By default that depth is the
+    contact depth.
+    """
     reach = bore - (depth or contact_depth(profile, bore, tip))
     pieces: list[Curve | None] = []
     for curve in profile:
@@ -60,7 +67,7 @@ def trim(profile: Loop, bore: float, tip: float, depth: float = 0.0) -> Exposed:
             runs.append([])
         else:
             runs[-1].append(piece)
-    # A run that goes from right to left roofs a closed pocket, and so does all that lies under another run.
+    # A run that goes from right to left is the roof of a closed pocket. So is any run that lies under another.
     chains: list[Loop] = []
     for run in sorted(filter(None, runs), key=lambda run: bearing(run[0].start)):
         if bearing(run[0].start) < bearing(run[-1].end) and not (
@@ -79,7 +86,7 @@ def _overhangs(last: Curve, side: int) -> bool:
 
 
 def _to_wall(chain: Loop, bore: float, side: int) -> Loop:
-    """Carry a chain over the last sliver of air to the wall."""
+    """Extend a chain across the last sliver of air to the wall."""
     last = chain[-1]
     if _overhangs(last, side):
         return (*chain, Segment(last.end, last.end * bore / abs(last.end)))

@@ -1,4 +1,4 @@
-"""Taking a drawing sheet's border and title block away."""
+"""Removing a drawing sheet's border and title block."""
 
 import re
 
@@ -14,10 +14,11 @@ Layers = dict[str, list[Curve]]
 
 
 def without_border(layers: Layers, widest: float, millimetres: float) -> tuple[Layers, complex | None, bool]:
-    """The other curves, the border's size if there was one, and whether it was beyond doubt a sheet's.
+    """The curves without the border, the border's size if there was one, and whether it was certainly a sheet's border.
 
-    A border is a rectangle round all else that is too large for the bore, which is ``widest`` across. Level and upright
-    lines that touch it are its title block. ``millimetres`` is the drawing's unit.
+    A border is a rectangle that surrounds everything else and is too large for the bore, which is ``widest`` across.
+    Horizontal and vertical lines that touch it are its title block. ``millimetres`` is the length of the drawing's
+    unit.
     """
     size, certain = None, False
     while True:

@@ -58,7 +58,10 @@ def distinct(curves: list[Curve], size: float) -> list[int]:
 
 
 def join(curves: list[Curve], layer: str, size: float) -> list[Chain]:
-    """Closed and open chains. Lines that only hang from an outline come back as open chains of their own."""
+    """Join the curves into closed and open chains.
+
+    A line that only hangs from an outline becomes an open chain of its own.
+    """
     loose: list[Chain] = []
     for _ in range(20):
         if not curves:
@@ -92,7 +95,10 @@ def join(curves: list[Curve], layer: str, size: float) -> list[Chain]:
 
 
 def _pair_ends(ends: Points, lengths: np.ndarray, size: float) -> tuple[list[int], np.ndarray]:
-    """Each end's partner (−1 for none), nearest pairs first, and the ends that meet more than one other."""
+    """Pair the curves' ends, nearest first.
+
+    Returns each end's partner (−1 for none), and the ends that meet more than one other.
+    """
     distance, nearest = KDTree(pairs(ends)).query(pairs(ends), k=6, distance_upper_bound=GAP * size)
     forked = (distance <= _SAME * size).sum(axis=1) > 2
     partner = [-1] * len(ends)
@@ -108,7 +114,7 @@ def _pair_ends(ends: Points, lengths: np.ndarray, size: float) -> tuple[list[int
 
 
 def _walks(partner: list[int]) -> list[list[int]]:
-    """Each chain as the ends by which its pieces are entered."""
+    """Each chain, as the list of the ends by which its pieces are entered."""
     seen, walks = [False] * (len(partner) // 2), []
     for end in [end for end, other in enumerate(partner) if other < 0] + list(range(0, len(partner), 2)):
         walk = []

@@ -11,7 +11,7 @@ from slotcoax.geometry.outline.border import FRAME_LAYER, Layers
 from slotcoax.geometry.outline.chains import GAP, Chain, distinct, join
 from slotcoax.geometry.outline.wording import drawn_at, drawn_size
 
-_HOLE_SHARE = 0.6  # of the profile's width and height; a larger shape that is not round is no hole
+_LARGEST_HOLE = 0.6  # of the profile's width and height; a larger shape is not a hole unless it is round
 
 
 def on_layer(layers: Layers, wanted: str | None) -> Layers:
@@ -26,7 +26,7 @@ def on_layer(layers: Layers, wanted: str | None) -> Layers:
 
 
 def choose_profile(layers: Layers) -> tuple[Chain, list[str], list[str]]:
-    """The profile, remarks on what else was there, and any doubts."""
+    """The profile, remarks on what else the drawing held, and warnings about anything doubtful."""
     chains = _chains(layers)
     closed = sorted((chain for chain in chains if chain.closed), key=lambda chain: -abs(chain.extent))
     unclosed = sorted((chain for chain in chains if not chain.closed), key=lambda chain: -abs(chain.extent))
@@ -69,7 +69,7 @@ def _could_be_a_hole(chain: Chain, profile: Chain, plain: bool) -> bool:
     body, hole = shapely.Polygon(pairs(profile.points)), shapely.MultiPoint(pairs(chain.points)).convex_hull
     if FRAME_LAYER.search(profile.layer) or not body.buffer(-GAP * abs(profile.extent)).covers(hole):
         return False
-    small = max(chain.extent.real / profile.extent.real, chain.extent.imag / profile.extent.imag) < _HOLE_SHARE
+    small = max(chain.extent.real / profile.extent.real, chain.extent.imag / profile.extent.imag) < _LARGEST_HOLE
     return is_round(chain) or (chain.layer == profile.layer and not plain and small)
 
 
@@ -106,7 +106,7 @@ def _chains(layers: dict[str, list[Curve]]) -> list[Chain]:
 
 
 def is_round(chain: Chain) -> bool:
-    """A circle, however it is drawn: as arcs, a spline or many facets."""
+    """Whether a chain is a circle, be it drawn as arcs, as a spline or as many facets."""
     points = chain.points
     spokes = np.abs(
         np.append(points, (points[1:] + points[:-1]) / 2)
@@ -124,8 +124,8 @@ def _open(chains: list[Chain], beside: str = "") -> CaseError:
     loose = chains[0].curves[-1].end
     others = [chain.curves[0].start for chain in chains] + [chain.curves[-1].end for chain in chains[1:]]
     nearest = min(others, key=lambda end: abs(end - loose))
-    mend = "join the ends" + (", delete what is not the profile, or move it to another layer" if beside else "")
-    return CaseError("", f"an outline is open between {drawn_at(loose)} and {drawn_at(nearest)}{beside}; {mend}")
+    remedy = "join the ends" + (", delete what is not the profile, or move it to another layer" if beside else "")
+    return CaseError("", f"an outline is open between {drawn_at(loose)} and {drawn_at(nearest)}{beside}; {remedy}")
 
 
 def _several(chains: list[Chain]) -> CaseError:
@@ -134,7 +134,7 @@ def _several(chains: list[Chain]) -> CaseError:
         f"at {drawn_at(chain.points[0])}"
         for chain in chains[:12]
     )
-    mend = "Choose one with coupler.layer"
+    remedy = "Choose one with coupler.layer"
     if len({chain.layer for chain in chains}) == 1:
-        mend = "Move the profile to a layer of its own and name that in coupler.layer"
-    return CaseError("", f"holds {len(chains)} outlines ({listed}). {mend}")
+        remedy = "Move the profile to a layer of its own and name that in coupler.layer"
+    return CaseError("", f"holds {len(chains)} outlines ({listed}). {remedy}")

@@ -6,7 +6,7 @@ from slotcoax.geometry.outline.load import load_outline
 
 
 def describe(coupler: Coupler, line: Line, units: str) -> tuple[str, tuple[str, ...]]:
-    """A line on the outline's size and what was done to it, and any doubts about it."""
+    """A sentence on the outline's size and on what was done to it, and warnings about anything doubtful."""
     outline = load_outline(coupler, line)
 
     def size(scale: float, unit: str) -> str:

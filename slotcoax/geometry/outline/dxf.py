@@ -118,9 +118,10 @@ class _Inherited:
 
 
 def _walk(entities: Iterable[Any], document: Any, outer: _Inherited) -> Iterator[tuple[Any, _Inherited, str]]:
-    """Each curve with its own layer, line type and placing, and why the designer does not see it as part, if so.
+    """Each curve with its layer, line type and transformation, and any reason why it is not part of the visible
+    profile.
 
-    Freezing a block reference's layer hides all of it; turning that off hides only what is on that layer.
+    Freezing the layer of a block reference hides the whole block. Turning that layer off hides only what is on it.
     """
     for entity in entities:
         if entity.dxftype() not in (*_CURVES, "INSERT") or entity.dxf.invisible:

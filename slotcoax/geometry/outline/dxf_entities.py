@@ -16,7 +16,10 @@ _CLOSED_OR_PERIODIC = 3  # of a spline's flags
 
 
 def entity_curves(entity: Any, matrix: Matrix44) -> list[Curve]:
-    """An entity as seen from above. Arcs and 2D polylines are stored in a plane of their own, flipped by mirroring."""
+    """An entity's curves, as seen from above.
+
+    Arcs and 2D polylines are stored in a plane of their own, which mirroring turns over.
+    """
     kind, dxf = entity.dxftype(), entity.dxf
 
     def point(place: Any) -> complex:
@@ -90,7 +93,7 @@ def _closed_through(points: Points) -> list[Curve]:
 
 
 def pen_widths(entity: Any) -> list[float]:
-    """Of a polyline, in its own units."""
+    """The widths of a polyline's segments, in the polyline's own units."""
     dxf = entity.dxf
     if entity.dxftype() == "LWPOLYLINE":
         return [abs(width or dxf.const_width) for pair in entity.get_points("se") for width in pair]

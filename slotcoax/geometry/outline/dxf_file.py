@@ -15,7 +15,8 @@ from slotcoax.case.text import decode
 from slotcoax.common.errors import CaseError
 
 _BINARY = b"AutoCAD Binary DXF"
-_SHAPING = (b"TABLES", b"BLOCKS", b"ENTITIES")  # elsewhere CAD programs write such things as 1.#INF, to no harm
+# In other sections, CAD programs write numbers such as 1.#INF, which do no harm.
+_SHAPING = (b"TABLES", b"BLOCKS", b"ENTITIES")
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # its remarks on damaged files are not for our users
 
@@ -31,7 +32,7 @@ def open_dxf(content: bytes) -> tuple[Any, list[str]]:
     if content.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in content[:8] or b"\n" not in content:
         content = decode(content).encode()
     remarks: list[str] = []
-    # The auditor would silently drop what it cannot mend, and it is slow on deeply nested blocks.
+    # ezdxf's auditor is not run. It would silently drop what it cannot repair, and it is slow on deeply nested blocks.
     tool = recover.Recover.run(io.BytesIO(content.lstrip()), lambda stream: _checked_tags(stream, remarks))
     tags: list[DXFTag] = []
     for section in tool.section_dict.values():
@@ -40,7 +41,10 @@ def open_dxf(content: bytes) -> tuple[Any, list[str]]:
 
 
 def _checked_tags(stream: BinaryIO, remarks: list[str]) -> Iterator[DXFTag]:
-    """ezdxf's recovery would keep whatever digits start a malformed number, so such a number never reaches it."""
+    """The file's tags, with each number checked first.
+
+    ezdxf's recovery would keep the leading digits of a malformed number, so such a number must never reach it.
+    """
     section, previous, has_points, unsure = b"", b"", False, ""
     for tag in recover.bytes_loader(stream):
         code, value = tag.code, tag.value.strip()

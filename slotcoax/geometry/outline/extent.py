@@ -11,7 +11,7 @@ _STEPS = np.linspace(0, 1, 33)
 
 
 def largest(curves: Sequence[Curve], measure: Callable[[Points], Reals]) -> float:
-    """The largest ``measure`` of any point, found by closing in on each curve's best sample."""
+    """The largest ``measure`` of any point, found by refining round the best sample of each curve."""
     curve_set, rows = CurveSet(curves), np.arange(len(curves))
     start, width = np.zeros(len(curves)), 1.0
     for _ in range(5):
@@ -29,5 +29,8 @@ def bounds(curves: Sequence[Curve]) -> tuple[complex, complex]:
 
 
 def lift_to_clear(points: Points, radius: float) -> Reals:
-    """How far along +y each point must move to lie on the circle's top; hugely negative if it passes beside it."""
+    """How far along +y each point must move to reach the top of the circle.
+
+    It is very negative for a point that passes beside the circle.
+    """
     return np.sqrt((radius**2 - points.real**2).clip(0)) - points.imag - 1e9 * (abs(points.real) > radius)

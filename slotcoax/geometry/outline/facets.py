@@ -29,7 +29,11 @@ class Smoothing:
 
 
 def smooth_facets(loop: Loop, size: float, grid: float, corners: Sequence[complex] = ()) -> Smoothing:
-    """``grid`` is the step to which coordinates were rounded, if known. ``corners`` stay corners."""
+    """Replace runs of facets by smooth curves.
+
+    ``grid`` is the step to which the coordinates were rounded, if that is known. The points in ``corners`` stay
+    corners.
+    """
     result = Smoothing()
     if all(isinstance(curve, Segment) for curve in loop):
         points = np.array([curve.start for curve in loop])
@@ -48,7 +52,10 @@ def smooth_facets(loop: Loop, size: float, grid: float, corners: Sequence[comple
 
 
 def rounding_step(points: Points, size: float) -> float:
-    """The power of ten that every coordinate is a multiple of. Round numbers by design are not rounding."""
+    """The power of ten that every coordinate is a multiple of.
+
+    Dimensions that are round by design do not count as rounded.
+    """
     values = np.append(points.real, points.imag)
     for step in 10.0 ** np.arange(math.floor(math.log10(1e-3 * size)), math.floor(math.log10(1e-7 * size)), -1):
         if _on_grid(values, step):
@@ -98,7 +105,7 @@ def _smooth_run(
 
 
 def _strays(curves: list[Curve], sides: list[Segment]) -> float:
-    """How far the fitted curves get from the polygon."""
+    """The largest distance of the fitted curves from the polygon."""
     polygon = shapely.LineString(pairs(trace(sides)))
     return float(shapely.distance(polygon, shapely.points(pairs(trace(curves, 0.2)))).max())
 
@@ -130,7 +137,7 @@ def _classify(vertices: Points, closed: bool, marked: np.ndarray) -> tuple[np.nd
     def beside(values: np.ndarray) -> np.ndarray:
         return np.maximum(np.roll(values, 1), np.roll(values, -1))
 
-    # Facets come in runs: like lengths, with no turn that stands out from its neighbours'.
+    # Facets come in runs of similar lengths, in which no turn stands out from its neighbours.
     lengths, previous = np.abs(chords), np.roll(np.abs(chords), 1)
     even = gentle & (np.maximum(lengths, previous) <= 3.5 * np.minimum(lengths, previous))
     even &= turns <= 2.5 * beside(turns * gentle)
@@ -152,8 +159,10 @@ def _samples(points: Points, kept: Indices, sides: Indices, facet: np.ndarray, n
         own = points[kept[side] : kept[side + 1] + 1].tolist()
         for start, end in itertools.pairwise(own):
             if not facet[side] and abs(end - start) > abs(own[-1] - own[0]) / 4:
-                samples += [start + (end - start) * share for share in _FILL if share * abs(end - start) > 10 * noise]
-            # Points only a few roundings apart zigzag, which would spoil the length along them.
+                samples += [
+                    start + (end - start) * fraction for fraction in _FILL if fraction * abs(end - start) > 10 * noise
+                ]
+            # Points that are only a few rounding steps apart zigzag, which would inflate the length along them.
             if abs(end - samples[-1]) > 10 * noise or end == own[-1]:
                 samples.append(end)
     return np.array(samples)

@@ -30,9 +30,9 @@ def round_corners(loop: Loop, radii: dict[complex, float]) -> Loop:
     rounded, failed = _round_all(loop, radii, perimeter)
     if failed is None:
         return rounded
-    for share in 0.7 ** np.arange(1, 16):
-        if _round_all(loop, {corner: share * radius for corner, radius in radii.items()}, perimeter)[1] is None:
-            raise NoRoom(failed, float(f"{0.95 * share * radii[failed]:.2g}"))
+    for fraction in 0.7 ** np.arange(1, 16):
+        if _round_all(loop, {corner: fraction * radius for corner, radius in radii.items()}, perimeter)[1] is None:
+            raise NoRoom(failed, float(f"{0.95 * fraction * radii[failed]:.2g}"))
     raise NoRoom(failed, 0.0)
 
 
@@ -107,6 +107,9 @@ def _touch(before: Curve, after: Curve, first: float, last: float, distance: flo
 
 
 def _bends(curves: list[Curve], radius: float) -> float:
-    """All the turning along ``curves``, left and right alike. A fin or a notch has more than a plain corner."""
+    """The total angle through which ``curves`` turn, left and right alike.
+
+    A rib or a notch has more than a plain corner.
+    """
     chords = np.diff(trace([curve for curve in curves if curve.length > 1e-8 * radius]))
     return float(np.abs(np.angle(chords[1:] * chords[:-1].conj())).sum())

@@ -54,7 +54,7 @@ def _circle(points: Points) -> tuple[float, float]:
 
 
 def _pieces(points: Points, noise: float, most: int) -> list[int] | None:
-    """Where each piece starts, when each is as long as one circle allows."""
+    """The index at which each piece starts, when each piece is as long as one circle can fit."""
     starts = [0]
     while len(points) - starts[-1] > 3:
         rest = points[starts[-1] :]
@@ -74,7 +74,7 @@ def _fit_arcs(points: Points, noise: float, spans: int) -> tuple[list[Curve], fl
     starts = _pieces(points, noise, min(_MOST_ARCS, max(1, len(points) // 4), spans + 1))
     if not starts or not (best := _ArcChain.fitted(points, starts)):
         return None
-    # A piece that noise alone called for would put a false radius in the profile, so drop all that can go.
+    # A piece that only fits noise would put a false radius in the profile, so drop every piece that is not needed.
     by_need = [starts[joint] for joint in sorted(range(1, len(starts)), key=best.need)]
     for start in by_need if len(starts) <= 16 else []:
         fewer = [other for other in starts if other != start]
@@ -96,8 +96,8 @@ class _ArcChain:
         curvatures = np.array([_circle(piece)[0] for piece in np.split(points, starts[1:])])
         unwrapped = np.unwrap(np.angle(chords))
         for first, last, curvature in zip(joints, joints[1:], curvatures, strict=False):
-            share = np.diff(along.clip(first, last))
-            directions.append(share @ unwrapped / share.sum() + curvature * (last - first) * np.array([-0.5, 0.5]))
+            overlap = np.diff(along.clip(first, last))
+            directions.append(overlap @ unwrapped / overlap.sum() + curvature * (last - first) * np.array([-0.5, 0.5]))
         leaving, arriving = np.array(directions).T
         inner = np.where(np.abs(curvatures[:-1]) < np.abs(curvatures[1:]), arriving[:-1], leaving[1:])
         self._values = np.concatenate([[0, leaving[0]], inner, arriving[-1:], np.log(lengths)])
@@ -138,7 +138,10 @@ class _ArcChain:
         return np.append(power / (1 + np.sqrt(np.abs(1 + bend * power))), overshoot)
 
     def _reassign(self) -> bool:
-        """Give the points near each joint to the arc on their side of it. True if any changed."""
+        """Assign the points near each joint to the arc on their side of it.
+
+        Returns whether any point changed its arc.
+        """
         joints, directions, _ = self._joints(self._values)
         starts, edges = self._starts.copy(), np.append(self._starts, len(self._points))
         for joint in range(1, self._count):

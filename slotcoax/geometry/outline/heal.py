@@ -17,7 +17,7 @@ _UNSEEN, _BRIDGE = 1e-4, 0.01
 
 
 def close_gaps(curves: Sequence[Curve]) -> tuple[Loop, float]:
-    """A loop whose curves meet exactly, and the largest gap that there was. The flatter curve gives way."""
+    """A loop whose curves meet exactly, and the largest gap that was closed. At each gap the flatter curve is moved."""
     loop = [part for curve in curves for part in _at_most_half_a_turn(curve)]
     joints, largest = [], 0.0
     for before, after in zip(loop[-1:] + loop, loop, strict=False):
@@ -28,9 +28,9 @@ def close_gaps(curves: Sequence[Curve]) -> tuple[Loop, float]:
 
 
 def smooth_kinks(loop: Loop, smooth_at: Sequence[complex] = ()) -> tuple[Loop, float]:
-    """A loop with no slight kinks, and the largest that there was (radians).
+    """A loop with no slight kinks, and the largest kink that was removed, in radians.
 
-    Joints near ``smooth_at`` are known to be smooth, and may be further out.
+    Joints near ``smooth_at`` are known to be smooth, so a larger kink is removed there.
     """
     twists, trims, largest = np.zeros((len(loop), 2)), np.zeros(len(loop)), 0.0
     size = sum(curve.length for curve in loop) / 2
@@ -43,9 +43,10 @@ def smooth_kinks(loop: Loop, smooth_at: Sequence[complex] = ()) -> tuple[Loop, f
             if not known and abs(kink) * max(before.length, after.length) > _UNSEEN * size:
                 trims[index] = min(0.2 * before.length, 0.2 * after.length, _BRIDGE * size)
                 continue
-            share = before.length / (before.length + after.length)
-            share = round(share) if abs(share - 0.5) > 0.1 else 0.5  # the longer curve feels it least
-            twists[index - 1, 1], twists[index, 0] = share * kink, (share - 1) * kink
+            fraction = before.length / (before.length + after.length)
+            # Turning its end changes the longer curve's curvature least.
+            fraction = round(fraction) if abs(fraction - 0.5) > 0.1 else 0.5
+            twists[index - 1, 1], twists[index, 0] = fraction * kink, (fraction - 1) * kink
     kept = [
         _twisted(curve.part(first / curve.length, 1 - last / curve.length) if first or last else curve, *twist)
         for curve, first, last, twist in zip(

@@ -105,7 +105,7 @@ def _polygon(rows: list[tuple[float, ...]]) -> Loop:
 def _clean(
     curves: tuple[Curve, ...], radii: dict[complex, float], remarks: list[str]
 ) -> tuple[Loop, complex, list[str]]:
-    """The loop made exact and smooth, still in the file's unit. Adds to ``remarks``; returns any doubts."""
+    """The loop made exact and smooth, still in the file's unit, and any warnings. It also adds to ``remarks``."""
     points = trace(curves)
     origin, size = complex(points[0]), float(abs(complex(np.ptp(points.real), np.ptp(points.imag))))
     area = signed_area(points)

@@ -1,4 +1,4 @@
-"""From all that is seen in a drawing to its one profile, with everything that was dropped or chosen said."""
+"""Finding the one profile in a drawing, and reporting everything that was dropped or chosen on the way."""
 
 import math
 
@@ -17,7 +17,7 @@ _FLAT = math.sin(math.radians(0.5))  # a lesser tilt shortens nothing by over 4e
 
 
 def profile_of(sketch: Sketch, layer: str | None, unit: str | None, widest: float) -> tuple[Loop, list[str], list[str]]:
-    """The profile, remarks and doubts. ``widest`` is the most, in mm, that a coupler can be across."""
+    """The profile, remarks and warnings. ``widest`` is the most that a coupler can measure across, in mm."""
     try:
         layers, border, certain = without_border(
             on_layer(sketch.layers, layer), widest, LENGTH.scales.get(unit or "", 0.0)

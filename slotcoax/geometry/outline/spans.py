@@ -53,7 +53,10 @@ def hermite(start: complex, end: complex, leaving: complex, arriving: complex) -
 
 
 def _regular(span: Spline) -> list[Curve]:
-    """The same shape with no standstill, which drawing programs make by doubling a control point."""
+    """The same shape, with a velocity that is nowhere zero.
+
+    A doubled control point, which some programs write, makes it zero.
+    """
     chord = span.end - span.start
     if span.length < 1e-12 * (1 + abs(span.start)):
         return []

@@ -46,7 +46,7 @@ def _placed(outline: Outline, factor: complex, edge: float, reach: float, design
             "coupler.scale", f"the outline is {size}, out of all proportion to the line; check scale and file_units"
         )
     shift = 0j
-    # Rounding draws the face back, and sliding forward again can bring more corners out of the wall.
+    # Rounding moves the face back. Sliding it forward again can bring more corners out of the wall.
     while True:
         centring = -(low + high).real / 2
         loop, shift = moved(loop, 1, centring), shift + centring
@@ -70,7 +70,7 @@ def _placed(outline: Outline, factor: complex, edge: float, reach: float, design
             room = (
                 f"about {design.show(error.room)} or less"
                 if error.room
-                else "a smaller radius, or mend the drawing there"
+                else "a smaller radius, or correct the drawing there"
             )
             raise CaseError("coupler.edge_radius", f"does not fit the corner drawn at {drawn}; use {room}") from None
         low, high = bounds(loop)

@@ -19,7 +19,11 @@ SNAP = 1e-3  # radii this close are built as equal, since a sliver of a face can
 
 @dataclass(frozen=True)
 class Bar:
-    """``chains`` is the profile that the ends follow: one closed loop if ``closed``, or else from wall to wall."""
+    """A bar and its ends.
+
+    ``chains`` is the profile that the ends follow. It is one closed loop if ``closed``, and otherwise runs from wall to
+    wall.
+    """
 
     chains: tuple[Loop, ...]
     closed: bool
@@ -40,7 +44,10 @@ class Bar:
 
 @dataclass(frozen=True)
 class EndRadii:
-    """Cut ends fit up to ``cut``, and rolled ones from ``rolled`` upward. Either may be infinite."""
+    """The end radii that fit: up to ``cut`` for cut ends, and from ``rolled`` upward for rolled ends.
+
+    Either limit may be infinite.
+    """
 
     cut: float
     rolled: float
@@ -52,7 +59,7 @@ class EndRadii:
 
 
 def make_bar(design: Design, placement: Placement) -> Bar:
-    """Raises CaseError if the ends do not fit the profile or the length."""
+    """The bar with its ends. Raises CaseError if the ends do not fit the profile or the length."""
     coupler = design.coupler
     assert coupler and coupler.length
     radii, show = end_radii(coupler, placement), design.show
@@ -87,7 +94,7 @@ def end_radii(coupler: Coupler, placement: Placement) -> EndRadii:
     if coupler.shape == "outline":
         cut = _clear_of_necks(chains, convex)
     if "rolled" in SHAPES[coupler.shape].ends and (nose := _nose(placement.profile)):
-        # Rolling carries the nose straight on to the wall, so the profile must do that too.
+        # A rolled end extends the nose straight to the wall, so the profile's sides must run straight there too.
         hidden = abs(nose[-1].end) >= abs(placement.exposed.chains[-1][-1].end)
         if hidden or len(placement.profile) > 1:
             tip = min(
@@ -106,7 +113,11 @@ def _profile(coupler: Coupler, placement: Placement) -> tuple[tuple[Loop, ...], 
 
 
 def _is_built_whole(placement: Placement, radius: float) -> bool:
-    """A profile that curls back toward the wall cannot be carried straight on, as its two roundings would cross."""
+    """Whether the profile is built as one closed loop.
+
+    A profile that curls back toward the wall cannot be extended straight through it, because the roundings of its two
+    sides would cross.
+    """
     (first, *_), (*_, last), profile = placement.exposed.chains[0], placement.exposed.chains[-1], placement.profile
     curls = heading(first, 0).real < -1e-3 or heading(last, 1).real < -1e-3
     smooth = all(abs(turn(*joint)) <= KINK for joint in zip(profile, profile[1:] + profile[:1], strict=True))
@@ -116,7 +127,7 @@ def _is_built_whole(placement: Placement, radius: float) -> bool:
 
 
 def _nose(profile: Loop) -> Loop:
-    """The face and shoulders: all that looks toward the inner conductor."""
+    """The face and the shoulders, which are all of the profile that faces the inner conductor."""
     curves = [profile[0].part(0.25, 0.75)] if len(profile) == 1 else profile
     return tuple(curve for curve in curves if heading(curve, 0.5).real > 1e-9)
 
@@ -125,7 +136,7 @@ def _least_convex_radius(curve: Curve) -> float:
     if isinstance(curve, Arc):
         return curve.radius if curve.sweep > 0 else math.inf
     bend = 0.0 if isinstance(curve, Segment) else float(curvature(curve, np.linspace(0.002, 0.998, 33)).max())
-    return 0.98 / bend if bend > 1e-9 else math.inf  # short of the limit, where a spline's offset has a cusp
+    return 0.98 / bend if bend > 1e-9 else math.inf  # just under the radius at which a spline's offset has a cusp
 
 
 @lru_cache(maxsize=16)

@@ -31,7 +31,7 @@ from slotcoax.geometry.trim import bearing
 
 Place = Sequence[float]
 _TINY = 1e-6  # mm; a curve shorter than this is a point
-_WIDEST_STEM = 0.98  # of the rod; sides tangent to it would defeat the union
+_WIDEST_STEM = 0.98  # of the rod's diameter; the kernel cannot join a stem whose sides are tangent to the rod
 
 
 def build_bar(occ: Any, bar: Bar, bore: float, start: float, end: float) -> list[tuple[int, int]]:
@@ -88,22 +88,23 @@ def _rounding(occ: Any, curve: Curve, radius: float, end: float) -> tuple[int, l
         face = _revolved(occ, _quarter(occ, curve.start, inward, radius, end), curve.centre, curve.sweep)
         left = curve.radius - math.copysign(radius, curve.sweep)
         return face, [Arc(curve.centre, left, curve.angle, curve.sweep)] if left > _TINY else []
-    # A quarter circle is a rational quadratic. Its three control points run along the curve, the curve and its offset.
+    # A quarter circle is a rational quadratic. Its first two control points follow the curve, and the third follows the
+    # curve's offset.
     outer, inner, weights = _with_its_offset(curve, radius)
     rows = [(outer, end - radius, 1.0), (outer, end, math.sqrt(0.5)), (inner, end, 1.0)]
     points = [occ.addPoint(*_place(point, z)) for row, z, _ in rows for point in row]
-    all_weights = [weight * share for *_, share in rows for weight in weights]
+    all_weights = [weight * factor for *_, factor in rows for weight in weights]
     face = occ.addBSplineSurface(points, len(outer), degreeU=len(outer) - 1, degreeV=2, weights=all_weights)
     return face, [Spline.from_bezier(inner, weights)]
 
 
 def _with_its_offset(curve: Spline, radius: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Control points of a span and of its inward offset, in one degree and with shared weights."""
+    """The control points of a span and of its inward offset. Both have the same degree and the same weights."""
     degree = max(len(curve.numerator) - 1, 7)
     outer, weights = bezier_form(curve, degree)
     t = (1 - np.cos(np.linspace(0, np.pi, degree + 1))) / 2
     basis = np.array([math.comb(degree, k) * t**k * (1 - t) ** (degree - k) for k in range(degree + 1)]).T * weights
-    inward = np.array([1j * heading(curve, share) for share in t])
+    inward = np.array([1j * heading(curve, factor) for factor in t])
     return outer, outer + radius * np.linalg.solve(basis / basis.sum(axis=1, keepdims=True), inward), weights
 
 
@@ -139,7 +140,7 @@ def _rolled(occ: Any, nose: Loop, radius: float, bore: float, start: float, end:
 
 
 def _rod(occ: Any, rod: Arc, radius: float, start: float, end: float) -> list[tuple[int, int]]:
-    """A turned part. Its seam faces the wall."""
+    """A rod, as a solid of revolution. Its seam faces the wall."""
     centre, top = rod.centre, rod.centre + 1j * rod.radius
     corners = [(top, end - radius), (top, start), (centre, start), (centre, end), (top - 1j * radius, end)]
     edges = [*_polyline(occ, [_place(*corner) for corner in corners]), _quarter(occ, top, -1j, radius, end)]
@@ -156,7 +157,7 @@ def _stem(occ: Any, half: float, low: float, high: float, start: float, centre: 
 
 
 def _past_the_wall(chain: Loop, radius: float, bore: float) -> Loop:
-    """The chain carried on until its last rounding lies beyond the wall. ``radius`` is signed toward the metal."""
+    """The chain, extended until its last rounding lies beyond the wall. ``radius`` is positive toward the metal."""
     last = chain[-1]
 
     def clear(curve: Curve) -> bool:

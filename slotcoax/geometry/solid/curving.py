@@ -1,7 +1,7 @@
-"""Putting a straight mesh's metal triangles on the exact surfaces.
+"""Curving the triangles on the metal, so that they lie on the exact surfaces.
 
-Gmsh's own high-order nodes are even in each surface's parameters, which distorts the elements near a sphere's pole.
-The nearest point of the surface is a smooth map everywhere.
+Gmsh spaces its own high-order nodes evenly in each surface's parameters, which distorts the elements near a sphere's
+pole. Here each node is moved to the nearest point of the surface, which is a smooth map everywhere.
 """
 
 from functools import cache
@@ -14,7 +14,7 @@ from scipy.special import roots_jacobi
 from slotcoax.geometry.curves import Indices, Reals
 
 _SIDES = ((0, 1), (1, 2), (0, 2))  # as scikit-fem orders them
-_BEYOND_A_SPLINE = 0.03  # of its range; further out its polynomial may go anywhere
+_BEYOND_A_SPLINE = 0.03  # of a spline's range; further out, its polynomial cannot be trusted
 
 
 @cache
@@ -42,10 +42,13 @@ def curved_nodes(
     steps, ends = weights[3 : 3 + count, 1], vertices[pairs.reshape(-1, 2)[first]]
     along = np.column_stack([1 - steps, steps])
 
-    def project(dimension: int, tag: int, points: Reals, corners: Reals, shares: Reals) -> Reals:
-        """A corner that took over a sliver lies a hair off the curve or surface, and the points follow it smoothly."""
+    def project(dimension: int, tag: int, points: Reals, corners: Reals, blend: Reals) -> Reals:
+        """Project the points onto a curve or a surface.
+
+        Where a sliver was collapsed, a corner lies slightly off it. That offset is blended smoothly into the points.
+        """
         found = _nearest(gmsh.model, dimension, tag, np.concatenate([points, corners], axis=1))
-        return found[:, : len(shares)] + shares @ (corners - found[:, len(shares) :])
+        return found[:, : len(blend)] + blend @ (corners - found[:, len(blend) :])
 
     for curve, edges in seams.items():
         own = np.flatnonzero(np.isin(names, edges @ [len(vertices), 1]))
@@ -84,13 +87,14 @@ def _nearest(model: Any, dimension: int, tag: int, points: Reals) -> Reals:
 
     parameters, stride = grid[KDTree(places(grid)).query(flat)[1]], np.ones((len(flat), 1))
     found, beyond = places(parameters), (high - low) * (1.0 if is_exact else _BEYOND_A_SPLINE)
-    # Each step gains the ratio of a chord's sag to its radius; every result is on the surface.
+    # Each step cuts the error by the ratio of a chord's sag to its radius. Every iterate lies on the surface.
     for _ in range(4 if is_exact else 8):
-        slopes = model.getDerivative(dimension, tag, parameters.ravel()).reshape(-1, dimension, 3)
-        slopes = slopes * (high - low)[:, None]
-        normal = slopes @ slopes.transpose(0, 2, 1)
-        normal += 1e-14 * np.trace(normal, axis1=1, axis2=2)[:, None, None] * np.eye(dimension)  # for a pole
-        step = np.linalg.solve(normal, slopes @ (flat - found)[..., None])[..., 0].clip(-0.15, 0.15)
+        jacobian = model.getDerivative(dimension, tag, parameters.ravel()).reshape(-1, dimension, 3)
+        jacobian = jacobian * (high - low)[:, None]
+        normal = jacobian @ jacobian.transpose(0, 2, 1)
+        # Which keeps the matrix regular at a pole.
+        normal += 1e-14 * np.trace(normal, axis1=1, axis2=2)[:, None, None] * np.eye(dimension)
+        step = np.linalg.solve(normal, jacobian @ (flat - found)[..., None])[..., 0].clip(-0.15, 0.15)
         tried = places(trial := (parameters + (high - low) * stride * step).clip(low - beyond, high + beyond))
         nearer = is_exact | (np.linalg.norm(tried - flat, axis=1) <= np.linalg.norm(found - flat, axis=1) + 1e-12)
         parameters[nearer], found[nearer] = trial[nearer], tried[nearer]

@@ -18,7 +18,7 @@ from slotcoax.geometry.solid.step import import_solid
 
 @dataclass(frozen=True)
 class Domain:
-    """``faces`` labels the air's boundary."""
+    """The air that is meshed. ``faces`` labels its boundary."""
 
     volume: int
     faces: dict[int, Surface]
@@ -90,7 +90,7 @@ def build_domain(gmsh: Any, model: Model) -> Domain:
 
 
 def _plain_middle(gmsh: Any, solid: tuple[int, int], half_length: float) -> float:
-    """How far from z = 0 the solid stays a prism."""
+    """How far from z = 0 the solid keeps the same cross-section."""
     gmsh.model.occ.synchronize()
     reach = half_length
     for _, face in gmsh.model.getBoundary([solid], oriented=False):

@@ -23,7 +23,10 @@ _UNITS = {"INCH": "in", "FOOT": "ft", "MILLI": "mm", "CENTI": "cm", "MICRO": "um
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """``cuts`` and ``nearest`` are centred in x, in mm. ``units`` is the file's own."""
+    """A solid as read from its file.
+
+    ``cuts`` and ``nearest`` are in mm and centred in x, and ``units`` is the file's own unit.
+    """
 
     part: PosedFile
     measures: Measures
@@ -49,10 +52,10 @@ class Solid:
 
 
 def load_solid(coupler: Coupler) -> Solid:
-    """Raises CaseError if the file cannot be read, or its pose is neither given nor plain."""
+    """Read the coupler's solid. Raises CaseError if that fails, or if its orientation is neither given nor obvious."""
     solid = _read(PosedFile.of(coupler))
     (width, height, length), sharp = solid.size, solid.measures.sharp.points
-    # A short, tall part shows which way up it is if it is sharp only at its foot.
+    # If a short, tall part is sharp only at its foot, that shows which way up it is.
     stands = coupler.face or (len(sharp) and sharp[:, 1].min() > solid.middle[1])
     if not coupler.length_axis and (width > 1.001 * length or (height > 1.001 * length and not stands)):
         problem = f"{solid.part.drawing.name} is {solid.size_as_drawn} (x, y, z), so its length is not plainly along z"
@@ -77,7 +80,10 @@ def _read(given: PosedFile) -> Solid:
 
 
 def _checked(part: PosedFile) -> tuple[Drawing, str]:
-    """The file as plain ASCII, and its unit. What can be refused from the text alone is, since that is quick."""
+    """The file as plain ASCII, and its unit.
+
+    Faults that show in the text are refused here, with no call to the kernel.
+    """
     drawing = part.drawing
     if len(drawing.content) > MOST_BYTES:
         raise part.refusal(f"is over the limit of {MOST_BYTES // 10**6} MB; export the coupler alone")
@@ -109,7 +115,10 @@ def _stated_unit(records: list[str]) -> str | None:
 
 
 def _outside(cut: tuple[Curve, ...], widest_gap: float) -> Loop:
-    """The outside of a cut, or of its foremost piece."""
+    """The outer boundary of a cut.
+
+    If the cut is in several pieces, it is that of the piece nearest the inner conductor.
+    """
     chains = [chain for chain in join(list(cut), "section", widest_gap) if chain.closed] if cut else []
     if not chains:
         return ()

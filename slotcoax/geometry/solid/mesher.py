@@ -25,7 +25,7 @@ _OPTIONS = {
     "Mesh.Smoothing": 2,
 }
 _MOST_TETRAHEDRA = 40_000
-_ABRUPT = 5  # times a triangle's length; air meshed more coarsely than this does not resolve it
+_ABRUPT = 5  # a triangle is not resolved if the air beside it is meshed this many times more coarsely
 _ALGORITHMS = (6, 1, 5)  # for surfaces, by attempt: frontal, MeshAdapt, Delaunay
 
 

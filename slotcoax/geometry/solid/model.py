@@ -9,9 +9,9 @@ from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.solid.bar import Bar
 from slotcoax.geometry.solid.pose import PosedFile
 
-# A disturbance dies along the line by about e^−π for each annulus (the gap from the inner conductor to the wall).
-# So the mesh ends this many annuli past the bar, and holds this many of its plain middle. Each plane reflects under
-# 1% of a disturbance that is itself a few percent of the peak.
+# A disturbance decays along the line by about e^−π for each annulus, which is the distance from the inner conductor to
+# the wall. So the mesh ends this many annuli past the bar, and holds this many annuli of the bar's uniform middle. Each
+# end plane then reflects under 1% of a disturbance that is itself a few percent of the peak.
 BEYOND, MIDDLE = 1.1, 0.8
 
 
@@ -29,7 +29,10 @@ class Pipe:
         return self.bore - self.inner
 
     def by_the_first_coupler(self, points: Reals) -> np.ndarray:
-        """In a centred line the others only repeat its field. With an offset, every point counts."""
+        """Which points belong to the first coupler.
+
+        In a centred line the other couplers only repeat its field. With an offset, every point counts.
+        """
         return np.abs(np.arctan2(points[:, 0], points[:, 1])) <= (
             math.pi if self.centre else math.pi / self.count + 1e-9
         )
@@ -50,7 +53,7 @@ class PlacedSolid:
 
 @dataclass(frozen=True)
 class Model:
-    """``contact`` is how near the wall metal may stop and still touch it."""
+    """All that a 3D solve depends on. Metal that stops within ``contact`` of the wall is taken to touch it."""
 
     pipe: Pipe
     part: Bar | PlacedSolid
@@ -60,7 +63,11 @@ class Model:
 
 @dataclass(frozen=True)
 class Fineness:
-    """``turn`` is the angle (radians) that an edge may span where the peak can lie. ``suspects`` adds such places."""
+    """How fine a mesh is.
+
+    ``turn`` is the angle in radians that an edge may span wherever the peak may lie. ``suspects`` lists further such
+    places.
+    """
 
     turn: float
     order: int
@@ -84,7 +91,10 @@ class Symmetry:
         return [*upright, *((np.array([0, 0, 1.0]), level) for level in (self.low, self.high))]
 
     def images(self) -> list[tuple[Reals, Reals]]:
-        """The matrix and shift of each copy that makes up the whole, the mesh itself first."""
+        """The matrix and the shift of each copy of the mesh that makes up the whole.
+
+        The first copy is the mesh itself.
+        """
         matrices = [np.eye(3)]
         for index in range(1, round(math.tau / self.sweep)):
             normal = np.array([math.cos(index * self.sweep), -math.sin(index * self.sweep), 0])

@@ -16,9 +16,10 @@ from slotcoax.geometry.trim import contact_depth
 
 
 def end_model(section: Section, shortened: bool = True) -> Model | None:
-    """None for an endless bar. Raises CaseError if the ends do not fit.
+    """The 3D model of the bar's ends, or None for an endless bar. Raises CaseError if the ends do not fit.
 
-    A long bar is ``shortened`` to where its ends no longer feel each other, so all such bars share one model.
+    If ``shortened``, a long bar is cut down to the length at which its ends no longer interact, so that one model
+    serves all such bars.
     """
     design, placement = section.design, section.placement
     line, coupler = design.line, design.coupler
@@ -38,7 +39,7 @@ def end_model(section: Section, shortened: bool = True) -> Model | None:
     bar = make_bar(design, placement)
     if shortened:
         bar = replace(bar, length=min(bar.length, 2 * (bar.end_length + MIDDLE * pipe.annulus)))
-    # A rod that just touches the wall cannot be cut out of the air, so the wall is brought in a hair to cross it.
+    # A rod that just touches the wall cannot be cut out of the air, so the wall is moved in slightly to cross it.
     rod = bar.chains[0][0]
     grazes = (
         isinstance(rod, Arc) and len(bar.chains[0]) == 1 and abs(abs(rod.centre) + rod.radius - pipe.bore) < contact
@@ -48,7 +49,7 @@ def end_model(section: Section, shortened: bool = True) -> Model | None:
 
 
 def bar_length(design: Design) -> float:
-    """Overall, in mm; infinite for an endless bar."""
+    """The bar's overall length in mm. It is infinite for an endless bar."""
     if not (design.coupler and design.coupler.has_ends):
         return math.inf
     if design.coupler.length:

@@ -1,4 +1,4 @@
-"""Which way a drawn solid lies. Everything else sees it with its length along z and its face toward −y."""
+"""The orientation of a drawn solid. All other code sees it with its length along z and its face toward −y."""
 
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ POSE_KEYS = 'coupler.length_axis (like "x") and coupler.face (like "-y", the sid
 
 
 class PosedFile(NamedTuple):
-    """A STEP file, with the axes of it that are the part's length and its face."""
+    """A STEP file, and which of its axes lie along the part's length and toward its face."""
 
     drawing: Drawing
     length_axis: str = "z"
@@ -26,7 +26,7 @@ class PosedFile(NamedTuple):
 
     @property
     def rotation(self) -> Reals:
-        """From the file's axes to ours."""
+        """The rotation from the file's axes to the model's."""
         along, back = _direction(self.length_axis), -_direction(self.face)
         return np.array([np.cross(back, along), back, along])
 

@@ -30,7 +30,7 @@ SHARPEST = 0.025  # mm; the radius that a sharp edge is taken to have, when its 
 
 @dataclass(frozen=True, eq=False)
 class Seated:
-    """On +y, with its nearest point at the radius ``tip``."""
+    """A solid placed on the +y axis, with its nearest point at the radius ``tip``."""
 
     solid: Solid
     bore: float
@@ -63,7 +63,7 @@ class Seated:
 
     @cached_property
     def sharp(self) -> SharpEdges:
-        """Those on the air's side of the wall."""
+        """The sharp edges that lie inside the bore."""
         edges = self.solid.measures.sharp.moved(self.shift)
         return edges.only(edges.radii < self.bore - self.contact)
 
@@ -77,14 +77,14 @@ class Seated:
 
     @cached_property
     def in_the_air(self) -> SharpEdges:
-        """Those that the 3D mesh has."""
+        """The sharp edges that lie in the air of the 3D mesh."""
         return self.sharp.only(self.sharp.radii < self.bore - self.thin_air - self.contact)
 
     @cached_property
     def cuts(self) -> tuple[Loop, ...]:
-        """Those that can be solved, the section first. They are smooth, and meet the wall if the part does.
+        """The cuts that can be solved, with the section first.
 
-        A cut that shows the air the same profile as an earlier one is left out.
+        They are smooth, and they meet the wall if the part does.
         """
         found: list[Loop] = []
         for cut in self.solid.cuts:
@@ -108,7 +108,10 @@ class Seated:
 
     @cached_property
     def feet(self) -> tuple[float, float]:
-        """The bearings between which any of the part meets the wall. A cut's are exact, and the skin's only near."""
+        """The bearings between which any of the part meets the wall.
+
+        They are exact for a cut, and approximate for the skin.
+        """
         bearings = [side for cut in self.cuts for side in self.exposed(cut).feet()]
         of_skin = np.angle(1j / self.skin.at_radius(self.bore - self.thin_air - self.contact))
         slack = 3 * self.contact / self.bore
@@ -124,11 +127,14 @@ class Seated:
             f"that is its foot, give {POSE_KEYS}. {advice}".rstrip(". ")
         ).showing((trace(cut, 0.05) + 1j * self.shift[1] for cut in self.solid.cuts), [complex(*point[:2])])
 
-    def _depth(self, share: float) -> float:
-        return share * min(self.bore, 4 * (self.bore - self.tip))
+    def _depth(self, fraction: float) -> float:
+        return fraction * min(self.bore, 4 * (self.bore - self.tip))
 
     def _without_dead_corners(self, cut: Loop) -> Loop:
-        """Whether they are dead is judged in 3D. Here a crevice at the wall is filled, and any other corner rounded."""
+        """The cut with no sharp corners: a crevice at the wall is filled, and any other corner is rounded.
+
+        Whether those corners carry any field is judged in three dimensions.
+        """
         depths = [self.bore - abs(corner) for corner in convex_corners(cut)]
         depth = max([self.thin_air, *(one for one in depths if self.contact < one < self._depth(_CREVICE))])
         if depth and not (exposed := trim(cut, self.bore, self.tip, depth + self.contact)).free and exposed.chains:
@@ -149,7 +155,10 @@ def _closed_beyond_the_wall(chains: tuple[Loop, ...], bore: float) -> Loop:
 
 
 def seat(design: Design) -> Seated:
-    """Raises CaseError for a solid that is out of scale, is sharp in the open, or has no cut that can be solved."""
+    """Place the solid at its gap.
+
+    Raises CaseError if it is out of scale, has a sharp edge in the open, or has no cut that can be solved.
+    """
     assert design.coupler and design.coupler.gap
     solid, line = load_solid(design.coupler), design.line
     if not 1e-4 * line.bore_radius < solid.size[0] < line.outer_id:
@@ -162,15 +171,15 @@ def seat(design: Design) -> Seated:
             f"the solid is only {solid.size_as_drawn}, by the file's own unit ({solid.units}), and stops "
             f"{design.show(seated.short_by)} short of the wall; check the unit that it was exported in"
         )
-    advice, mend = "", dict[str, float]()
+    advice, values = "", dict[str, float]()
     if seated.is_free:
-        advice, mend = seating_advice(moved(solid.cuts[0], 1, 1j * seated.shift[1]), design, seated.skin.across)
+        advice, values = seating_advice(moved(solid.cuts[0], 1, 1j * seated.shift[1]), design, seated.skin.across)
     if seated.is_free and design.radiates:
         problem = f"leaves the solid {design.show(seated.short_by)} short of the wall, so its current has no path"
         problem += f"; draw it with its posts, or give {POSE_KEYS}. {advice}"
-        raise CaseError("coupler.gap", problem).mended_by(mend)
+        raise CaseError("coupler.gap", problem).mended_by(values)
     if (point := _in_the_open(seated)) is not None:
-        raise seated.sharp_edge(point, advice).mended_by(mend)
+        raise seated.sharp_edge(point, advice).mended_by(values)
     if not seated.cuts:
         if len(seated.sharp.edge):
             raise seated.sharp_edge(seated.sharp.points[seated.sharp.radii.argmin()])

@@ -1,4 +1,4 @@
-"""A drawn solid's sharp convex edges and points. No normal's sign is trusted."""
+"""Finding a drawn solid's sharp convex edges and points. The signs of the file's normals are never relied on."""
 
 import math
 from dataclasses import dataclass
@@ -16,9 +16,9 @@ _MOST_POINTS = 2000  # on one edge
 
 @dataclass(frozen=True, eq=False)
 class SharpEdges:
-    """Points along them all, in mm, and the number of the edge that each is on.
+    """Points along all the sharp edges, in mm, and the number of the edge that each point is on.
 
-    Near each, the field goes as the distance to the power −``singularity``.
+    Near each point, the field goes as the distance to the power −``singularity``.
     """
 
     points: Reals
@@ -55,16 +55,16 @@ def _kinked(model: Any, solid: int, edge: int) -> tuple[Reals, float]:
         return np.zeros((0, 3)), 0.0
     (first,), (last,) = model.getParametrizationBounds(1, edge)
 
-    def at(shares: Reals) -> Reals:
-        return model.getValue(1, edge, first + (last - first) * shares).reshape(-1, 3)
+    def at(fractions: Reals) -> Reals:
+        return model.getValue(1, edge, first + (last - first) * fractions).reshape(-1, 3)
 
-    shares = np.array([0.03, 0.25, 0.5, 0.75, 0.97])
-    places = at(shares)
+    fractions = np.array([0.03, 0.25, 0.5, 0.75, 0.97])
+    places = at(fractions)
     one, other = (
         model.getNormal(face, model.getParametrization(2, face, places.ravel())).reshape(-1, 3) for face in faces
     )
     # The sine of the corner's angle. Its sign changes only where the corner goes from convex to concave.
-    along = model.getDerivative(1, edge, first + (last - first) * shares).reshape(-1, 3)
+    along = model.getDerivative(1, edge, first + (last - first) * fractions).reshape(-1, 3)
     sines = (np.cross(one, other) * along).sum(axis=1) / np.linalg.norm(along, axis=1)
     if abs(sines[most := np.abs(sines).argmax()]) <= math.sin(LARGEST_KINK):
         return np.zeros((0, 3)), 0.0
@@ -74,22 +74,23 @@ def _kinked(model: Any, solid: int, edge: int) -> tuple[Reals, float]:
     convex = sines * np.sign(sines[most]) * (1 if metal.sum() <= 1 else -1) > math.sin(LARGEST_KINK)
     air = math.tau - 2 * math.asin(min(1.0, abs(wedges[metal.argmax()] @ one[most])))
     dense = np.linspace(0, 1, int(min(length / SPACING, _MOST_POINTS)) + 3)
-    kept = dense[np.interp(dense, shares, convex.astype(float)) > 0]
+    kept = dense[np.interp(dense, fractions, convex.astype(float)) > 0]
     return at(kept) if len(kept) else np.zeros((0, 3)), 1 - math.pi / air if metal.sum() <= 1 else 0.5
 
 
 def _apexes(model: Any, solid: int, face: int) -> list[Reals]:
-    """Where a side of the face shrinks to a point round which the normal swings, with metal behind it.
+    """The apexes of a face: where one side shrinks to a point, the normal swings round it, and metal lies behind it.
 
-    That finds a cone's tip whatever kind of surface it is exported as, and not a sphere's pole or a drilled hole's end.
+    That finds a cone's tip whatever kind of surface it was exported as. It does not find a sphere's pole, or the end of
+    a drilled hole.
     """
     if model.getType(2, face) in ("Plane", "Cylinder", "Sphere"):
         return []
     (low, high), found, around = model.getParametrizationBounds(2, face), [], (np.arange(12) + 0.5) / 12
     for axis, end in ((0, 0), (0, 1), (1, 0), (1, 1)):
         side, near = (
-            (low + (high - low) * np.roll(np.column_stack([np.full(12, share), around]), axis, 1)).ravel()
-            for share in (end, abs(end - 1e-3))
+            (low + (high - low) * np.roll(np.column_stack([np.full(12, fraction), around]), axis, 1)).ravel()
+            for fraction in (end, abs(end - 1e-3))
         )
         tip, ring = (model.getValue(2, face, own).reshape(-1, 3) for own in (side, near))
         if np.ptp(tip, axis=0).max() > _PROBE / 5:

@@ -1,8 +1,8 @@
 """How large the tetrahedra may be.
 
-A rounding is resolved only where the peak may lie. Elsewhere along it the elements grow far beyond its radius, which
-keeps a long, thin edge cheap: what that misses dies away within a few element lengths. The solver checks afterwards
-that no such place comes near the peak.
+A rounded edge is resolved only where the peak may lie. Elsewhere along it, the elements grow far larger than its
+radius, which keeps a long, thin edge cheap. The error that this causes dies away within a few element lengths, and the
+solver checks afterwards that no such place has a field near the peak.
 """
 
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from slotcoax.geometry.solid.domain import Domain
 from slotcoax.geometry.solid.faces import face_grid
 from slotcoax.geometry.solid.model import Fineness, Model, PlacedSolid
 
-_GROWTH = 1.1  # of an element's size with distance, over the turn
+_GROWTH = 1.1  # of an element's size with distance, as a multiple of the angle that an edge may turn
 _ALONG_AN_EDGE = 0.5  # the same, along a rounding that leads away from the peak
 _LIKELY = 0.85  # of the highest guessed field; places above it are resolved
 _COARSEST_TURN = 0.9  # radians, on the pipe and the inner conductor
@@ -36,7 +36,10 @@ class Bends(NamedTuple):
         return float(self.curvatures.max(initial=0))
 
     def near(self, places: Reals, reaches: Reals) -> Reals:
-        """The sharpest curvature within reach of each place; that of the whole face where no point is."""
+        """The sharpest curvature within reach of each place.
+
+        Where no sample is within reach, it is that of the whole face.
+        """
         if not len(self.points) or np.ptp(self.curvatures) <= 0.01 * self.sharpest:
             return np.full(len(places), self.sharpest)
         found = KDTree(self.points).query_ball_point(places, reaches)
@@ -68,7 +71,7 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
     away = KDTree(likely).query(points)[0]
     scale, relaxed = np.minimum(1 / (sharp + 1e-12), np.minimum(1.2 * gap, height.max())), _ALONG_AN_EDGE * away
     sizes = np.maximum(np.minimum(turn * (scale + relaxed), coarse * scale), turn * relaxed)
-    if isinstance(model.part, PlacedSolid):  # or the facets of a hole, far from the peak, would close it
+    if isinstance(model.part, PlacedSolid):  # otherwise the facets of a hole far from the peak would close it
         sizes = np.where(wraps > 0, np.minimum(sizes, 2 * turn * scale), sizes)
     # Chords must not cut through a surface that they face across a thin layer of air.
     sizes = np.minimum(sizes, np.sqrt(2 * pipe.inner * gap))
@@ -108,8 +111,10 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
 
 
 def _sample(gmsh: Any, face: int, annulus: float) -> tuple[Reals, ...]:
-    """Points on a face, its two principal curvatures there (the sharper first), how far it faces the wall, and
-    whether it wraps round as a hole or a post does."""
+    """Points on a face, and its two principal curvatures there, the sharper first.
+
+    It also gives how squarely the face looks at the wall, and whether it wraps round as a hole or a post does.
+    """
     model = gmsh.model
     parameters, points = face_grid(gmsh, face, 5, 5)
     bend = (

@@ -31,7 +31,7 @@ class Skin:
         return np.unique(heights[np.ptp(heights, axis=1) < 1e-6, 0].round(6))
 
     def on_the_hull(self, points: Reals) -> np.ndarray:
-        """Which points no other part of the solid stands in front of."""
+        """Which points lie on the solid's convex hull, with no other part of the solid in front of them."""
         planes = ConvexHull(self.corners.reshape(-1, 3), qhull_options="QJ").equations
         near = 4 * _DEFLECTION * np.ptp(self.corners, axis=(0, 1)).min()
         batches = np.array_split(points, len(points) // 500 + 1)
@@ -44,8 +44,8 @@ class Skin:
         start, step = start[moves := np.abs(step) > 1e-9], step[moves]
         nearest = -(start / step).real
         square = nearest**2 + (radius**2 - np.abs(start) ** 2) / np.abs(step) ** 2
-        shares = nearest + np.array([[-1], [1]]) * np.sqrt(square.clip(0))
-        return (start + shares * step)[(square > 0) & (shares >= 0) & (shares <= 1)]
+        fractions = nearest + np.array([[-1], [1]]) * np.sqrt(square.clip(0))
+        return (start + fractions * step)[(square > 0) & (fractions >= 0) & (fractions <= 1)]
 
     def crossings(self, points: Points) -> Reals:
         """[row, column, crossing]: the z at which a line along z enters and leaves the metal, in order, then NaN.
@@ -65,13 +65,13 @@ class Skin:
         apex, *others = (cut[np.arange(len(cut)), (alone + step) % 3] for step in range(3))
         start, end = (apex + (other - apex) * ((y - apex[:, 1]) / (other - apex)[:, 1])[:, None] for other in others)
         hit = (start[:, 0] > xs[:, None]) != (end[:, 0] > xs[:, None])
-        share = (xs[:, None] - start[:, 0]) / np.where(hit, (end - start)[:, 0], 1)
-        found = np.sort(np.where(hit, start[:, 2] + share * (end - start)[:, 2], np.nan), axis=1)
+        fraction = (xs[:, None] - start[:, 0]) / np.where(hit, (end - start)[:, 0], 1)
+        found = np.sort(np.where(hit, start[:, 2] + fraction * (end - start)[:, 2], np.nan), axis=1)
         return found[:, : hit.sum(axis=1).max(initial=0)]
 
 
 def tessellate(gmsh: Any, breadth: float) -> Skin:
-    """Of the model's faces, by the kernel's own quick triangulation."""
+    """The model's faces as triangles, by the kernel's own quick triangulation."""
     gmsh.option.setNumber("Mesh.StlLinearDeflectionRelative", 0)
     gmsh.option.setNumber("Mesh.StlLinearDeflection", _DEFLECTION * breadth)
     gmsh.option.setNumber("Mesh.StlAngularDeflection", _TURN)

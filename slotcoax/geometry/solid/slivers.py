@@ -1,8 +1,9 @@
 """Collapsing the mesh edges that cross a sliver of a face.
 
-Where two radii nearly agree, the solid has a face or an edge far smaller than the elements round it. The charge on the
-needles that Gmsh puts there is noise, hundreds of times the true peak. The surface is smooth across a sliver, so the
-mesh can do without it: its neighbours' nodes still lie on the true surface.
+Where two radii nearly agree, the solid has a face or an edge that is far smaller than the elements round it. Gmsh fills
+it with needle-shaped triangles, and the charge on those is numerical noise, hundreds of times the true peak. The
+surface is smooth across a sliver, so the mesh can do without it. The nodes of its neighbours still lie on the true
+surface.
 """
 
 from collections import defaultdict

@@ -12,13 +12,16 @@ _ALIKE = 0.95  # of the largest area; the commonest cut stands for the solid if 
 
 
 def choose_stations(skin: Skin, centres: Reals, foremost: float) -> list[float]:
-    """The z of the commonest, largest, deepest, foremost and widest cuts, without repeats. The fittest is first.
+    """The z of the commonest, largest, deepest, foremost and widest cuts, without repeats.
 
-    ``centres`` are those of the faces, and so of every post, boss and foot.
+    The cut that best stands for the solid comes first. ``centres`` are the centres of the faces, and so include every
+    post, boss and foot.
     """
     low, high = skin.corners.min(axis=(0, 1)), skin.corners.max(axis=(0, 1))
-    shares, middle = (np.arange(_CELLS) + 0.5) / _CELLS, (low[2] + high[2]) / 2
-    crossings = skin.crossings(low[0] + (high - low)[0] * shares + 1j * (low[1] + (high - low)[1] * shares[:, None]))
+    fractions, middle = (np.arange(_CELLS) + 0.5) / _CELLS, (low[2] + high[2]) / 2
+    crossings = skin.crossings(
+        low[0] + (high - low)[0] * fractions + 1j * (low[1] + (high - low)[1] * fractions[:, None])
+    )
     even = low[2] + (high - low)[2] * (np.arange(_STEPS) + 0.5) / _STEPS
     margin = 0.01 * (high - low)[2]
     centres = np.unique(centres[(low[2] + margin < centres) & (centres < high[2] - margin)].round(6))
@@ -42,6 +45,6 @@ def choose_stations(skin: Skin, centres: Reals, foremost: float) -> list[float]:
 
 
 def _front_piece(metal: np.ndarray) -> np.ndarray:
-    """Of a cut that is in several pieces, the one nearest the inner conductor, with its holes filled."""
+    """The piece of a cut that is nearest the inner conductor, with its holes filled."""
     labels, count = ndimage.label(metal)
     return ndimage.binary_fill_holes(labels == 1) if count else metal

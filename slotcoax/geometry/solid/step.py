@@ -21,14 +21,17 @@ from slotcoax.geometry.solid.skin import Skin, tessellate
 from slotcoax.geometry.solid.stations import choose_stations
 
 MOST_FACES = 500
-_MOST_PROBED = 24  # faces; with more unpaired, taking the solid as lopsided is quicker than finding out
+_MOST_PROBED = 24  # unpaired faces; with more, it is quicker to take the solid as lopsided than to find out
 _SKIN = 1e-3  # mm
 Entity = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
 class Measures:
-    """In our axes, in mm. ``nearest`` holds the points (x + iy) that may come nearest to the inner conductor."""
+    """A solid's measurements, in mm and in the model's axes.
+
+    ``nearest`` holds the points (x + iy) that may come nearest to the inner conductor.
+    """
 
     low: tuple[float, float, float]
     high: tuple[float, float, float]
@@ -42,7 +45,7 @@ class Measures:
 
 
 def import_solid(gmsh: Any, part: PosedFile) -> Entity:
-    """The file's one solid, in mm and in our axes."""
+    """Import the file's one solid, in mm and in the model's axes."""
     gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "solid.step").write_bytes(part.drawing.content)
@@ -99,7 +102,7 @@ def measure(part: PosedFile) -> Measures:
 
 
 def _distance(occ: Any, solid: Entity, other: Entity) -> tuple[float, ...]:
-    """And the solid's nearest point."""
+    """The distance between two shapes, and the point of ``solid`` that is nearest the other."""
     if (found := occ.getDistance(*solid, *other))[0] < 0:  # which is how Gmsh reports a failure
         raise SolveError("the CAD kernel could not measure the solid; simplify it, and export it again")
     return tuple(found)
@@ -156,8 +159,12 @@ def _is_mirrored(gmsh: Any, solid: Entity, middle: Reals, axis: int) -> bool:
     moments = np.array(
         [[*model.occ.getCenterOfMass(2, face) - middle, math.sqrt(model.occ.getMass(2, face))] for face in faces]
     )
-    misses = np.abs(moments[:, None] - moments * [*flip, 1]).max(axis=2).min(axis=1)
-    single = [face for face, miss, size in zip(faces, misses, moments[:, 3], strict=True) if miss > 1e-4 * size + 1e-6]
+    mismatches = np.abs(moments[:, None] - moments * [*flip, 1]).max(axis=2).min(axis=1)
+    single = [
+        face
+        for face, mismatch, size in zip(faces, mismatches, moments[:, 3], strict=True)
+        if mismatch > 1e-4 * size + 1e-6
+    ]
     if len(single) > _MOST_PROBED:
         return False
     for face in single:
@@ -178,8 +185,8 @@ def _plane_curves(gmsh: Any, edge: int) -> list[Curve]:
     """An edge of the section: a true line or arc if it is one, and otherwise cubics that follow it."""
     (first,), (last,) = gmsh.model.getParametrizationBounds(1, edge)
 
-    def at(shares: Reals, evaluate: Any = gmsh.model.getValue) -> Points:
-        return evaluate(1, edge, first + (last - first) * shares).reshape(-1, 3) @ np.array([1, 1j, 0])
+    def at(fractions: Reals, evaluate: Any = gmsh.model.getValue) -> Points:
+        return evaluate(1, edge, first + (last - first) * fractions).reshape(-1, 3) @ np.array([1, 1j, 0])
 
     points = at(np.linspace(0, 1, 33))
     near = 1e-6 * np.abs(np.diff(points)).sum()
@@ -194,10 +201,12 @@ def _plane_curves(gmsh: Any, edge: int) -> list[Curve]:
         return [Arc(start + complex(*fit), float(abs(spokes[0])), cmath.phase(spokes[0]), sweep)]
     breaks = np.linspace(0, 1, 3)
     while True:
-        places, slopes, steps = at(breaks), at(breaks, gmsh.model.getDerivative) * (last - first), np.diff(breaks)
-        leaving, arriving, chords = slopes[:-1] * steps, slopes[1:] * steps, np.diff(places)
-        miss = at(breaks[:-1] + steps / 2) - (places[:-1] + chords / 2 + (leaving - arriving) / 8)
-        rough = np.abs((miss * chords.conj()).imag) > 1e-5 * np.abs(chords) ** 2  # which holds the curvature to 0.1%
+        places, tangents, steps = at(breaks), at(breaks, gmsh.model.getDerivative) * (last - first), np.diff(breaks)
+        leaving, arriving, chords = tangents[:-1] * steps, tangents[1:] * steps, np.diff(places)
+        mismatch = at(breaks[:-1] + steps / 2) - (places[:-1] + chords / 2 + (leaving - arriving) / 8)
+        rough = (
+            np.abs((mismatch * chords.conj()).imag) > 1e-5 * np.abs(chords) ** 2
+        )  # which holds the curvature to 0.1%
         if not rough.any() or len(breaks) > 200:
             terms = np.array(
                 [places[:-1], leaving, 3 * chords - 2 * leaving - arriving, leaving + arriving - 2 * chords]

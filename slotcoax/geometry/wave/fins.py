@@ -28,7 +28,12 @@ class FinnedPipe(NamedTuple):
 
 
 class FinLayout(NamedTuple):
-    """``apertures`` run clockwise from the first slot. ``refinements`` are places, each with its length of edge."""
+    """The boundary of the fins' subdomain.
+
+    ``apertures`` run clockwise from the first slot, and ``first_wall`` is the metal that follows that slot.
+    ``refinements`` are places, each with the length of edge that it needs. ``tips`` has each fin's tip, and the
+    distance from it within which the field is sampled.
+    """
 
     subdomain: Subdomain
     apertures: list[Run]
@@ -43,7 +48,10 @@ def meshed_thickness(fin: Fin, radius: float) -> float:
 
 
 def fin_layout(pipe: FinnedPipe, fold: int, edge_angle: float) -> FinLayout:
-    """For a field that repeats ``fold`` times round the pipe. The circle's edges span about ``edge_angle``."""
+    """The boundary for a field that repeats ``fold`` times round the pipe.
+
+    Each edge of the circle spans about ``edge_angle``, in radians.
+    """
     radius, pitch, depth = pipe.radius, math.tau / pipe.slots, pipe.radius / pipe.circle
     fold = max(n for n in range(1, fold + 1) if fold % n == 0 and (n == 1 or depth**n > _DEEPEST_FOLD))
     fins = [
