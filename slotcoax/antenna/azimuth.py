@@ -27,9 +27,9 @@ class AzimuthFigures(NamedTuple):
 
 
 def azimuth_figures(field: Reals) -> AzimuthFigures:
-    """Of a field at every whole degree.
+    """The gain, circularity and front-to-back ratio of a field that is given at every whole degree.
 
-    The front is the direction in which the power is centred or, if it is balanced, that of the maximum. The
+    The front is the direction in which the power is centred or, if the power is balanced, that of the maximum. The
     front-to-back ratio is the maximum over the field opposite the front.
     """
     field = (field / field.max()).clip(_WEAKEST)
@@ -44,10 +44,11 @@ def azimuth_figures(field: Reals) -> AzimuthFigures:
 
 @dataclass(frozen=True, eq=False)
 class AzimuthPattern(Document):
-    """At the stations' centre. ``field`` is the relative field at each whole degree of bearing, from 0 to 359.
+    """The azimuth pattern at the centre of the stations' band.
 
-    ``circularity_db`` is ± about the middle of the pattern's range. With ``antenna.pattern``, ``allowed`` is that
-    envelope at the same bearings, and ``envelope`` says how the pattern lies within it.
+    ``field`` is the relative field at each whole degree of bearing, from 0 to 359. ``circularity_db`` is ± about the
+    middle of the pattern's range. With ``antenna.pattern``, ``allowed`` is that envelope at the same bearings, and
+    ``envelope`` says how the pattern lies within it.
     """
 
     case: Case

@@ -16,7 +16,8 @@ from slotcoax.solver.wave.radiation import Ring, far_harmonics, wavenumber_of
 
 ROUNDING = 5e-4  # of the relative field: half the last digit of a filing
 USUAL_FILL = 0.85  # the least RMS of a pattern over its envelope's that goes without a warning
-# From the first slot: the angle up to which the field is 1, that from which it is least, and the least field.
+# Each named pattern: the angle from the first slot up to which its field is 1, the angle beyond which the field is
+# least, and that least field.
 _NAMED = {"omni": (180, 181, 1.0), "cardioid": (60, 150, 0.3), "peanut": (20, 80, 0.5)}
 
 
@@ -36,7 +37,10 @@ class Envelope:
         self.bearings = np.union1d(np.arange(360.0), ((rows[:, 0] + self._turn) % 360).round(6))
 
     def at(self, bearings: Reals) -> Reals:
-        """Between two rows it follows a spline where that bulges, but never rises above the higher of the two."""
+        """The allowed field at these true bearings.
+
+        Between two rows of a table it is the higher of a straight line and a spline, but never above the higher row.
+        """
         if self.name:
             period = 180 if self.name == "peanut" else 360
             full, low, least = _NAMED[self.name]
@@ -53,11 +57,12 @@ class Envelope:
 
 @dataclass(frozen=True)
 class EnvelopeFit(Record):
-    """The two patterns have the same maximum, and ours is taken at the centre and edges of every station's band.
+    """How the antenna's pattern lies within the envelope, at the centre and edges of every station's band.
 
-    ``excess`` is the most by which our relative field is above the envelope's, and is found at ``bearing_deg`` and
-    ``frequency_hz``. ``erp_reduction_db`` is how far the ERP would have to fall to bring the whole pattern inside.
-    ``rms_ratio`` is the RMS of our pattern over the envelope's, at the frequency where it is least.
+    The two are scaled to the same maximum. ``excess`` is the most by which the antenna's relative field is above the
+    envelope's, and is found at ``bearing_deg`` and ``frequency_hz``. ``erp_reduction_db`` is how far the ERP would have
+    to fall to bring the whole pattern inside. ``rms_ratio`` is the RMS of the pattern over the envelope's, at the
+    frequency where that is least.
     """
 
     passes: bool
@@ -83,7 +88,7 @@ def band_frequencies(case: Case) -> list[float]:
 
 
 def relative_field(ring: Ring, frequency: float, bearings: Reals, depression: float = 0.0) -> Reals:
-    """Round the cone of this depression, over its maximum at any bearing. All angles are in degrees."""
+    """The field round the cone of this depression, over its maximum at any bearing. All angles are in degrees."""
     harmonics = far_harmonics(ring, wavenumber_of(frequency), np.radians([depression]))
     azimuths = np.append(bearings - ring.bearing, np.arange(0, 360 / ring.slots, 0.25))
     field = np.abs(harmonics.horizontal(np.radians(azimuths))[:, 0])
@@ -91,7 +96,10 @@ def relative_field(ring: Ring, frequency: float, bearings: Reals, depression: fl
 
 
 def check_envelope(case: Case, tilt: float | None = None) -> EnvelopeFit | None:
-    """On the horizon, and round the beam at ``tilt`` (by default the case's). None if the case names no pattern."""
+    """Check the pattern on the horizon and at the beam's ``tilt``, which is by default the case's.
+
+    Returns None if the case has no ``antenna.pattern``.
+    """
     if not (case.antenna and case.antenna.pattern):
         return None
     envelope, frequencies, ring = Envelope(case.antenna), band_frequencies(case), Ring.of(case)

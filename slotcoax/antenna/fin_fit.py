@@ -1,8 +1,9 @@
 """Choosing the slots per layer and the fins, to fill a wanted azimuth pattern without exceeding it."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,14 +21,14 @@ from slotcoax.rating.limits import MOST_SLOTS
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
 
 _USUAL_SLOTS = 4  # the most that are tried, unless the pipe is too large for so few
-_FOR_A_FIN, _FOR_A_SLOT = 0.01, 0.02  # the RMS that each must add to be worth making
-# Fins for each slot, simplest first: so many, or so many mirrored pairs.
+_FOR_A_FIN, _FOR_A_SLOT = 0.01, 0.02  # the rise in the RMS ratio for which each is worth making
+# The layouts that are tried, simplest first: the number of fins for each slot, and whether each has a mirror image.
 _FAMILIES = ((0, False), (1, False), (1, True), (2, False), (3, False), (2, True), (4, False))
 
 
 @dataclass(frozen=True)
 class SlotsTried(Record):
-    """The best that was found with this many slots per layer."""
+    """The best layout that was found with this many slots per layer."""
 
     slots: int
     fins: int
@@ -55,6 +56,23 @@ class FinFit(Document):
         return self.pattern.passes
 
 
+class _Candidate(NamedTuple):
+    case: Case
+    search: FinSearch
+    found: Found
+
+    @property
+    def summary(self) -> SlotsTried:
+        fins = len(self.found.layout.every_fin[0])
+        return SlotsTried(self.case.design.sectors, fins, self.found.fill, self.found.merit > 0)
+
+    @property
+    def score(self) -> float:
+        """Any layout inside the envelope scores above any outside it. There, the excess matters more than the cost."""
+        merit, cost = self.found.merit, _cost(self.summary.slots, self.summary.fins)
+        return 1 + merit - cost if merit > 0 else merit - cost / 10
+
+
 def fit_fins(case: CaseLike, slots: Sequence[int] | None = None, progress: Progress | None = None) -> FinFit:
     """Choose the slots per layer and the fins that best fill ``antenna.pattern`` and never exceed it.
 
@@ -73,29 +91,24 @@ def fit_fins(case: CaseLike, slots: Sequence[int] | None = None, progress: Progr
     with naming_file(case.source), one_blas_thread():
         if not (case.antenna and case.antenna.pattern):
             raise CaseError("antenna.pattern", 'is missing; give "omni", "cardioid", "peanut" or a table\'s file')
-        turns = case.antenna.bearing is None and not isinstance(case.antenna.pattern, str)
+        is_symmetric = isinstance(case.antenna.pattern, str)  # as every named pattern is, about the first slot
+        turns = case.antenna.bearing is None and not is_symmetric
         thickness = case.fins[0].thickness if case.fins else case.line.wall or 0.0
-        searches = [(own, FinSearch(own, thickness, turns)) for own in _with_each_count(case, slots)]
-        best, tried, searched = list[tuple[float, Case, FinSearch, Found]](), list[SlotsTried](), 0
-        for own, search in searches:
-            count, found = own.design.sectors, list[tuple[float, Found]]()
+        best, searched = list[_Candidate](), itertools.count(1)
+        for own in _with_each_count(case, slots):
+            search, found = FinSearch(own, thickness, turns), list[_Candidate]()
+            if best and not search.best_possible:
+                continue
             for fins, mirrored in _FAMILIES:
-                cost = _FOR_A_SLOT * count + _FOR_A_FIN * fins * (1 + mirrored)
-                to_beat = max([-np.inf, *(own[0] for own in best), *(own[0] for own in found)])
-                hopeless = search.best_possible + 1 - cost <= to_beat or (best and not search.best_possible)
-                if hopeless or not search.has_room_for(fins, mirrored):
-                    continue
-                if mirrored or not (fins and isinstance(case.antenna.pattern, str)):  # a named pattern is symmetric
-                    one = search.best_with(fins, mirrored)
-                    found.append((_worth(one, count), one))
+                to_beat = max((one.score for one in (*best, *found)), default=-np.inf)
+                could_win = 1 + search.best_possible - _cost(own.design.sectors, fins * (1 + mirrored)) > to_beat
+                is_lopsided = fins and not mirrored
+                if could_win and search.has_room_for(fins, mirrored) and not (is_lopsided and is_symmetric):
+                    found.append(_Candidate(own, search, search.best_with(fins, mirrored)))
                     if progress:
-                        progress(searched := searched + 1, None)
-            if found:
-                worth, one = max(found, key=lambda pair: pair[0])
-                best.append((worth, own, search, one))
-                tried.append(SlotsTried(count, len(one.layout.every_fin[0]), one.fill, one.merit > 0))
-        _, own, search, one = max(best, key=lambda one: one[0])
-        return _result(own, search, one, turns, tuple(tried))
+                        progress(next(searched), None)
+            best += [max(found, key=lambda one: one.score)] if found else []
+        return _result(*max(best, key=lambda one: one.score), turns, tuple(one.summary for one in best))
 
 
 def adjust_fins(case: Case, turns: bool = False) -> FinFit:
@@ -111,10 +124,8 @@ def adjust_fins(case: Case, turns: bool = False) -> FinFit:
         return _result(case, search, found, turns, ())
 
 
-def _worth(found: Found, slots: int) -> float:
-    """Over 1 for a pattern inside the envelope. Outside it, only the excess counts."""
-    cost = _FOR_A_SLOT * slots + _FOR_A_FIN * len(found.layout.every_fin[0])
-    return 1 + found.merit - cost if found.merit > 0 else found.merit - cost / 10
+def _cost(slots: int, fins: int) -> float:
+    return _FOR_A_SLOT * slots + _FOR_A_FIN * fins
 
 
 def _with_each_count(case: Case, counts: Sequence[int] | None) -> Iterator[Case]:
@@ -147,7 +158,7 @@ def _with_each_count(case: Case, counts: Sequence[int] | None) -> Iterator[Case]
 
 
 def _result(case: Case, search: FinSearch, found: Found, turns: bool, tried: tuple[SlotsTried, ...]) -> FinFit:
-    """On the coarsest grid that keeps the pattern inside the envelope."""
+    """The fit's result, with its dimensions on the coarsest grid that keeps the pattern inside the envelope."""
     unit = 0.05 * LENGTH.scales["in"] if case.display_units == "in" else 1.0
     for step, grid in ((0.5, unit), (0.1, unit / 5), (0.01, unit / 50)):
         fins = [
@@ -168,11 +179,9 @@ def _result(case: Case, search: FinSearch, found: Found, turns: bool, tried: tup
             break
     assert pattern.envelope
     at_the_limit = found.layout.lengths.max(initial=0) > 0.99 * search.longest or not search.has_room_for(1, False)
-    notes = [f"Fins are limited to {case.design.show(max(search.longest, 0), 3)} by {search.limited_by}."] * bool(
-        at_the_limit
-    )
+    limit = f"Fins are limited to {case.design.show(max(search.longest, 0), 3)} by {search.limited_by}."
     shortfall = pattern.envelope.reason and (
         f"No fins were found that keep the pattern inside the envelope. {pattern.envelope.reason} At "
         f"{pattern.envelope.erp_reduction_db:.2f} dB less ERP it would be inside."
     )
-    return FinFit(pattern.case, pattern, tried, shortfall, tuple(notes), values)
+    return FinFit(pattern.case, pattern, tried, shortfall, (limit,) if at_the_limit else (), values)

@@ -1,7 +1,8 @@
 """The search for fins that fill an envelope, for one number of slots per layer.
 
-Differential evolution on thin fins finds the layout. SLSQP then maximises the pattern's RMS under the envelope, on the
-same quick model plus its difference from the meshed solution, which is renewed at each answer (space mapping).
+Differential evolution on the thin-fin model finds a layout. SLSQP then maximises the pattern's RMS, with the envelope
+as a constraint. It uses the thin-fin model plus that model's difference from the meshed solution, and the difference is
+found again at each answer (space mapping).
 """
 
 import math
@@ -23,15 +24,18 @@ from slotcoax.solver.wave.thin_fins import ThinFins
 
 USUAL_LONGEST = 0.6  # wavelengths
 _SHORTEST = 0.02  # wavelengths; a shorter fin is not worth making
-_APART = 10.0  # degrees between two fins, beyond their roots
-_UNDER_THE_RADOME = 0.03  # of its radius
-_MARGIN = 0.003  # of the relative field, under the envelope, for the solution's error and the rounding
+_APART = 10.0  # the least gap between the roots of two fins, in degrees
+_UNDER_THE_RADOME = 0.03  # the gap left between a tip and the radome, over the radome's radius
+_MARGIN = 0.003  # the relative field is kept this far under the envelope, for the solution's error and the rounding
 _COARSE = np.arange(0, 360.0, 5)
 _MOST_RENEWALS = 5
 
 
 class Layout(NamedTuple):
-    """Angles rise clockwise from the slot. If ``mirrored``, each fin has an image at minus its angle."""
+    """One slot's fins, whose angles rise clockwise from it.
+
+    If ``mirrored``, each fin has an image at minus its angle.
+    """
 
     angles: Reals
     lengths: Reals
@@ -60,7 +64,10 @@ class Found:
 
 
 class FinSearch:
-    """``case`` has its slots and ``antenna.pattern``. The bearing is searched only if ``turns``."""
+    """The search for a case that has its slots and ``antenna.pattern``.
+
+    The first slot's bearing is searched only if ``turns``.
+    """
 
     def __init__(self, case: Case, thickness: float, turns: bool) -> None:
         assert case.slot and case.antenna and case.system
@@ -91,7 +98,10 @@ class FinSearch:
 
     @property
     def best_possible(self) -> float:
-        """No pattern that repeats with the slots fills more than this. It is 0 if none has its maximum inside."""
+        """An upper bound on the RMS ratio of any pattern that repeats with the slots.
+
+        It is 0 if no such pattern can reach its maximum inside the envelope.
+        """
         turns = self._pitch * np.arange(self._ring.slots)[:, None]
         repeated = self._envelope.at(self._envelope.bearings + turns).min(axis=0)
         return float(repeated.max() > 1 - 2 * ROUNDING) * self._fill(repeated)
@@ -101,7 +111,7 @@ class FinSearch:
         return not count or (self.longest > _SHORTEST * self._wavelength and most - least > count * self._apart)
 
     def best_with(self, count: int, mirrored: bool) -> Found:
-        """With this many fins for each slot or, if ``mirrored``, pairs of them."""
+        """The best layout with this many fins for each slot or, if ``mirrored``, this many pairs of fins."""
         guesses = [self._refined(start, 0.0) for start in self._starts(count, mirrored)]
         layout = max(guesses, key=lambda one: one.fill - 10 * one.excess).layout
         kept = layout.lengths > _SHORTEST * self._wavelength
@@ -131,7 +141,7 @@ class FinSearch:
         return self._nearest, (self._pitch - self._apart) / 2 if mirrored else self._pitch - self._nearest
 
     def _starts(self, count: int, mirrored: bool) -> Iterator[Layout]:
-        """The best of two runs of differential evolution. Each candidate is turned to its best bearing."""
+        """First guesses, from two runs of differential evolution. Each candidate is turned to its best bearing."""
         shifts = np.arange(len(_COARSE) // self._ring.slots + 1.0)[:, None] if self._turns else np.zeros((1, 1))
         first = 0.0 if self._turns else self._ring.bearing
         allowed = self._envelope.at(first + _COARSE + 5.0 * shifts) + 0.01
@@ -165,7 +175,11 @@ class FinSearch:
             yield layout_of(x)._replace(bearing=first + 5.0 * merits(x).argmax())
 
     def _refined(self, start: Layout, corrections: Any, reach: float = 0.25) -> Found:
-        """The unknowns are the angles, the lengths, the bearing, and a slack by which the envelope may be exceeded."""
+        """Improve a layout by SLSQP, on the thin-fin model plus ``corrections``.
+
+        The unknowns are the angles, the lengths, the bearing, and a penalised slack by which the envelope may be
+        exceeded. ``reach`` bounds the step of each scaled unknown.
+        """
         count, (least, most) = len(start.angles), self._angle_range(start.mirrored)
         scales = np.concatenate([np.full(count, 100.0), np.full(count, self._wavelength / 2), [100.0, 1.0]])
         target = self._allowed - _MARGIN * ((1 - self._allowed) / 0.1).clip(max=1)
@@ -198,12 +212,13 @@ class FinSearch:
             constraints={"type": "ineq", "fun": room},
             options={"maxiter": 30, "ftol": 2e-5, "eps": 2e-4},
         ).x
-        if np.diff(x[:count]).min(initial=np.inf) < (self._apart - _APART / 2) / 100:  # SLSQP stopped on its way
+        # SLSQP stopped before the fins were apart.
+        if np.diff(x[:count]).min(initial=np.inf) < (self._apart - _APART / 2) / 100:
             x = first
         return Found(layout_of(x), *self._judged(fields(*x[:-1])))
 
     def _quick(self, layout: Layout) -> Phasors:
-        """[cone, order], of thin fins at each cone's station."""
+        """The thin-fin model's harmonics, as [cone, order]. A cone is one frequency and one depression."""
         found, fins = np.zeros((len(self._models), len(self._orders)), complex), layout.every_fin
         for row, model in zip(found, self._models, strict=True):
             row[model.orders - self._orders[0]] = model.harmonics(*fins)
@@ -219,7 +234,7 @@ class FinSearch:
         return np.fft.fft(fields)[:, self._orders] / len(azimuths)
 
     def _fields(self, harmonics: Phasors, bearing: float) -> Reals:
-        """[cone, bearing] of the relative field."""
+        """The relative field, as [cone, bearing]."""
         fields = np.abs(harmonics * np.exp(-1j * math.radians(bearing) * self._orders) @ self._waves.T)
         return fields / fields.max(axis=1, keepdims=True)
 

@@ -39,7 +39,7 @@ Fins = Annotated[tuple[Fin, ...] | None, BeforeValidator(_listed)]
 
 @dataclass(frozen=True)
 class Exterior:
-    """The radome, and the fins that have a length. With the pipe, they determine the exterior field."""
+    """The radome, and the fins that have a length. A solve of the outside depends only on these and the pipe."""
 
     radome: Radome | None = None
     fins: tuple[Fin, ...] = ()
@@ -56,7 +56,7 @@ def lip_angle(slot: Slot, radius: float) -> float:
 
 
 def root_angle(thickness: float, radius: float) -> float:
-    """Half the angle that a fin's root takes up, including half of the least gap."""
+    """Half the angle that a fin's root takes up, including half of the least gap beside it."""
     return math.degrees(math.asin(min(1.0, thickness / 2 / radius)) + LEAST_GAP / 2)
 
 

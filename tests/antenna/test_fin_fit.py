@@ -6,11 +6,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from slotcoax import CaseError, azimuth_pattern, fit_fins, load_case, save_case, solve_antenna
+from slotcoax import (
+    CaseError,
+    azimuth_pattern,
+    design,
+    fit_fins,
+    load_case,
+    load_specification,
+    save_case,
+    solve_antenna,
+)
 from slotcoax.antenna.envelope import Envelope
 from slotcoax.antenna.fin_fit import adjust_fins
 from slotcoax.case.antenna import Antenna
-from tests.support.cases import run, run_json
+from tests.support.cases import SHIPPED, run, run_json
 from tests.support.fins import FINNED, finned, fins, radome
 
 EVERY_TEN = np.arange(0, 360, 10)
@@ -127,6 +136,14 @@ def test_an_antenna_that_exceeds_its_envelope_does_not_pass():
     )
     assert free.passes and not licensed.passes and "antenna.pattern" in licensed.shortfalls[0]
     assert free.azimuth(40 + np.arange(0, 360, 15)) == approx(FINNED["narrow"]["azimuth"], abs=0.012)
+
+
+@pytest.mark.slow
+def test_the_worked_cardioid_is_designed_and_passes():
+    """The line is the one that the design chooses. Giving it saves the search of the other sizes."""
+    result = design(load_specification(SHIPPED / "cardioid.toml", {"line.size": "8-3/16-75"}), jobs=1)
+    assert result.passes and len(result.layers) == 8 and result.envelope.rms_ratio > 0.85
+    assert result.azimuth(70 + 180) < 10 ** (-10 / 20) and "fins" in result.choice.chosen
 
 
 def test_a_fit_needs_a_pattern():

@@ -1,7 +1,8 @@
-"""The TE and TM problems round the fins, meshed once and reduced to short spectra that hold for every s = β² − k².
+"""The TE and TM problems round the fins, meshed once and reduced to short sums of poles in s = β² − k².
 
-Their loads are the apertures' ports, and then the harmonics on the circle: 1, and the cosine and sine of each order.
-The circle carries the static energy of the open air beyond it, which is nearly right for every order that is left out.
+Their loads are the apertures' ports, followed by the harmonics on the circle: 1, and then the cosine and the sine of
+each azimuthal order. The stiffness matrix includes the static energy of open air beyond the circle, which is nearly
+right for every order that is not among the loads.
 """
 
 import math
@@ -29,11 +30,15 @@ from slotcoax.solver.wave.ports import PORTS, has_u, port_potentials, port_shape
 _EDGE_ANGLE = 0.42  # radians that an edge spans on the circle
 _GROWTH = 0.75  # of a triangle's size, with distance from the boundary
 _STATIC_ORDERS = 120
-_INDEPENDENT = 1e-11  # of the squared norm; what a solution adds to the space below this is rounding
+_INDEPENDENT = 1e-11  # a direction whose squared norm is below this fraction is only rounding error
 
 
 class Reduction(NamedTuple):
-    """The highest order on the circle, the Krylov steps about s = 0, and other s at which the ports are solved."""
+    """The size of a reduced model.
+
+    ``top`` is the highest azimuthal order on the circle, and ``steps`` the number of Lanczos steps about s = 0. The
+    ports are also solved exactly at each s in ``shifts``, which covers the fields that decay quickly.
+    """
 
     top: float
     steps: int
@@ -41,7 +46,10 @@ class Reduction(NamedTuple):
 
 
 class Spectrum:
-    """Values μ and rows r, such that loadsᵀ (stiffness + s·mass)⁻¹ loads is close to Σ r rᵀ ÷ (1 + sμ)."""
+    """A reduced model: eigenvalues μ and rows r, such that loadsᵀ (stiffness + s·mass)⁻¹ loads ≈ Σ r rᵀ ÷ (1 + sμ).
+
+    Each row of ``probes`` is a further linear function of the solution that may be asked for.
+    """
 
     def __init__(
         self,
@@ -69,7 +77,7 @@ class Spectrum:
         self._products = np.zeros((0, 0))
 
     def at(self, s: Points, size: int) -> Points:
-        """[s, load, load], for the first ``size`` loads."""
+        """The response of each load to each other, as [s, load, load], for the first ``size`` loads."""
         if len(products := self._products) != size**2:
             rows = self._rows[:, :size].T
             products = self._products = (rows[:, None] * rows).reshape(size**2, -1)
@@ -77,12 +85,15 @@ class Spectrum:
         return (products @ weights.view(float)).view(complex).T.reshape(len(s), size, size)  # the products stay real
 
     def at_the_probes(self, s: Points, loads: Points) -> Points:
-        """[s, probe], for the first few loads with these amplitudes, which are [s, load]."""
+        """The solution at the probes, as [s, probe]. ``loads`` has the amplitudes of the first loads, as [s, load]."""
         return (loads @ self._rows[:, : loads.shape[1]].T / (1 + s[:, None] * self._values)) @ self._observed.T
 
 
 class FinSpectra:
-    """For a field that repeats ``fold`` times round the pipe. Energies are those of one such sector."""
+    """Both reduced models, for a field that repeats ``fold`` times round the pipe.
+
+    Energies are those of one such sector.
+    """
 
     def __init__(self, pipe: FinnedPipe, fold: int, order: int, reduction: Reduction) -> None:
         self._pipe, self._fold, self._order, self._reduction = pipe, fold, order, reduction
@@ -93,7 +104,9 @@ class FinSpectra:
         self._stiffness, self._mass = (self._weight * laplace + self._static_air()).tocsc(), self._weight * mass
 
     def te(self, s: Points, harmonics: int) -> tuple[Points, Points, Points]:
-        """h on the ports and on the circle from the ports' g, and h on the circle from its own loads."""
+        """Three blocks of the TE response: h on the ports and h on the circle for g on the ports, and h on the circle
+        for its own loads.
+        """
         own, count = self._te.at(s, self._ports + harmonics), self._ports
         return own[:, :count, :count], own[:, count:, :count], own[:, count:, count:]
 
@@ -119,7 +132,9 @@ class FinSpectra:
         return places[near], coo_array((entries.ravel(), (rows, dofs[edges].ravel())), shape)
 
     def tm(self, s: Points, harmonics: int) -> tuple[Points, Points, Points]:
-        """The ports' fluxes and u on the circle from the ports' u, and u on the circle from its own loads."""
+        """Three blocks of the TM response: the ports' fluxes and u on the circle for u on the ports, and u on the
+        circle for its own loads.
+        """
         spectrum, stiffness, mass, reaching = self._tm
         own, count, s = spectrum.at(s, len(mass) + harmonics), len(mass), s[:, None, None]
         fluxes = stiffness + s * mass - s**2 * own[:, :count, :count]
@@ -136,7 +151,7 @@ class FinSpectra:
 
     @cached_property
     def _tm(self) -> tuple[Spectrum, Reals, Reals, Reals]:
-        """The spectrum; and of each port's static u, the stiffness, the mass and the harmonics on the circle."""
+        """The TM model, and the stiffness, the mass and the harmonics on the circle of each port's static solution."""
         matrices, tables, stiffness = self._matrices, reference(self._order), self._stiffness
         static = np.zeros((matrices.size, self._ports))
         for run, own, centre in self._apertures():
@@ -159,7 +174,10 @@ class FinSpectra:
         ]
 
     def _on_the_circle(self, top: float, turned: bool = False) -> Reals:
-        """[unknown, harmonic]. Those of u are ``turned`` by a quarter period, so that their slopes are those of h."""
+        """The loads on the circle, as [unknown, harmonic].
+
+        Those of u are ``turned`` by a quarter period, so that their slopes round the circle are the harmonics of h.
+        """
         orders, circle = np.arange(0, top + self._fold, self._fold).repeat(2)[1:], self._pipe.circle
         bearings, integrals = self._integrals(self._layout.circle, self._order + 4 + int(top * _EDGE_ANGLE / 3))
         lags = np.pi / 2 * np.append(0, np.arange(len(orders) - 1) % 2 + turned)
@@ -168,7 +186,7 @@ class FinSpectra:
         )
 
     def _static_air(self) -> csc_array:
-        """Order 0 takes the energy of order 1, which leaves no constant free."""
+        """The static energy of the open air. Order 0 is given that of order 1, so that the matrix is not singular."""
         dofs = np.unique(self._matrices.on(self._layout.circle)[0])
         loads = self._on_the_circle(_STATIC_ORDERS)[dofs]
         block = loads * (np.arange(1, len(loads.T) + 1) // 2 * self._fold).clip(1) / self._pipe.circle @ loads.T
@@ -176,7 +194,7 @@ class FinSpectra:
         return csc_array((block.ravel(), places), shape=(self._matrices.size,) * 2)
 
     def _bearings(self, run: Run, fractions: Reals) -> Reals:
-        """[edge, fraction] along an arc about the axis, rising without a jump."""
+        """The bearings along an arc about the axis, as [edge, fraction]. They rise with no jump at 2π."""
         ends, pitch = self._boundary.nodes(run, np.array([0.0, 1.0])), math.tau / self._pipe.slots
         sweeps, first = np.angle(ends[:, :1] / ends[:, 1:]), (bearing(ends[0, 0]) + pitch / 2) % math.tau - pitch / 2
         return first + sweeps.cumsum()[:, None] + sweeps * (fractions - 1)
@@ -213,7 +231,7 @@ def _factorised(matrix: csc_array) -> Any:
 
 
 def _meshed(layout: FinLayout, circle: float, order: int) -> tuple[Boundary, SubdomainMatrices]:
-    """With no crooked triangle: the boundary is refined beside any such, and the subdomain is meshed again."""
+    """Mesh the subdomain. Where a curved edge turns its triangle inside out, refine the boundary and mesh again."""
     refinements, scale = layout.refinements, 1.0
     for _ in range(12):
         boundary = Boundary([layout.subdomain], circle, scale, refinements)

@@ -1,7 +1,9 @@
-"""What fins add to the outside of the pipe, for any wave along it. ``docs/fins.md`` derives the method.
+"""The change that fins make to the admittance outside the pipe, for any axial wavenumber β.
 
 The air between the pipe and a circle round the fins is one more subdomain (``fin_spectra.py``). Here it is joined to
-the cylindrical harmonics beyond the circle (``cylindrical.py``), whose g, h and u it shares.
+the cylindrical harmonics beyond the circle (``cylindrical.py``), and the bare pipe's answer is subtracted. The symbols
+are those of that file: e and u are the transverse and axial electric fields on a boundary, g is the TE part of e, h is
+the TE potential, and s = β² − k². ``docs/fins.md`` outlines the method.
 """
 
 import math
@@ -19,18 +21,21 @@ from slotcoax.solver.wave.cylindrical import decay, decoupled, energy_beyond, ha
 from slotcoax.solver.wave.fin_spectra import FinSpectra, Reduction
 from slotcoax.solver.wave.ports import PORTS, has_u, port_potentials, port_shapes
 
-_PAST_THE_TIPS, _PAST_THE_PIPE = 1.25, 1.6  # the circle's radius over theirs, where no radome is nearer
+# The circle's radius over the tips' and the pipe's, unless a radome is nearer.
+_PAST_THE_TIPS, _PAST_THE_PIPE = 1.25, 1.6
 _SHORTEST = 1e-3  # of the pipe's radius; a shorter fin changes nothing that the solution resolves
-_SPARE_ORDERS = 3  # past k times the circle's radius
-_MOST_ORDERS = 8  # times the order of the triangles
-_SIZES = ((5.0, 4), (8.0, 5), (12.0, 6), (math.inf, 8))  # up to this k times the circle's radius, so many Krylov steps
-_FADES_AT = 3.0  # e-folds by which a wave falls from an aperture to the nearest fin
+_SPARE_ORDERS = 3  # azimuthal orders beyond k times the circle's radius
+_MOST_ORDERS = 8  # azimuthal orders for each polynomial order of the elements
+# Each row has the largest k times the circle's radius, and the Lanczos steps that this needs.
+_SIZES = ((5.0, 4), (8.0, 5), (12.0, 6), (math.inf, 8))
+_FADES_AT = 3.0  # the fins are ignored for a field that decays by this many nepers on its way to the nearest
 
 
 class Response(NamedTuple):
-    """To a unit field on each port: first g on every one, and then u on those that have it.
+    """The response to a unit field on each port: first to g on every port, and then to u on those that have it.
 
-    ``energy`` is [β, port, port]. ``on_the_circle`` is [e or u, β, harmonic, port].
+    ``energy`` is [β, port, port]. ``on_the_circle`` is the electric field there, as [e or u, β, harmonic, port].
+    ``circle_loads`` is the TE load that the outside then puts on the circle, as [β, harmonic, port].
     """
 
     energy: Points
@@ -39,7 +44,10 @@ class Response(NamedTuple):
 
 
 class FinSubdomain:
-    """For a field that repeats ``fold`` times round the pipe, up to a ``size`` of k times the circle's radius."""
+    """The fins' subdomain, for a field that repeats ``fold`` times round the pipe.
+
+    It holds for any k up to ``size`` over the circle's radius.
+    """
 
     def __init__(self, pipe: FinnedPipe, fold: int, order: int, size: float, steps: int) -> None:
         self._pipe, self._fold, self.circle = pipe, fold, pipe.circle
@@ -57,30 +65,32 @@ class FinSubdomain:
         self._has_u = has_u(PORTS * pipe.slots // fold)
 
     def orders(self, k: float) -> Indices:
-        """Those that are joined across the circle."""
+        """The azimuthal orders that are joined across the circle. Higher ones see only static open air beyond it."""
         top = min(max(self._least_order, k * self.circle + _SPARE_ORDERS), self._top)
         return np.arange(0, top + self._fold, self._fold).astype(np.intp)
 
     def correction(
-        self, beta: Points, k: float, radome: Radome | None, across: Reals, along: Reals
+        self, beta: Points, k: float, radome: Radome | None, transverse: Reals, axial: Reals
     ) -> tuple[Indices, Points]:
-        """Which β feel the fins, and for each the energy that the fins add, between the functions e and then u.
+        """The indices of the β whose fields reach the fins, and for each the energy that the fins add.
 
-        ``across`` and ``along`` are e and the slope of u, as [port, function].
+        ``transverse`` is e, and ``axial`` is the slope of u, for each function on the apertures, as [port, function].
+        The energy is a matrix between those functions, with those of e first. It is faded out as the field ceases to
+        reach the fins.
         """
         e_folds = decay(beta**2 - k**2).real * self._gap / _FADES_AT
         felt = np.flatnonzero(e_folds < 1.3)
-        beta, (ports, count) = beta[felt], across.shape
-        fields = np.zeros((len(felt), ports + self._has_u.sum(), count + along.shape[1]), complex)
-        fields[:, :ports, :count], fields[:, ports:, count:] = across, along[self._has_u]
-        fields[:, :ports, count:] = -(beta / (beta**2 - k**2))[:, None, None] * along
+        beta, (ports, count) = beta[felt], transverse.shape
+        fields = np.zeros((len(felt), ports + self._has_u.sum(), count + axial.shape[1]), complex)
+        fields[:, :ports, :count], fields[:, ports:, count:] = transverse, axial[self._has_u]
+        fields[:, :ports, count:] = -(beta / (beta**2 - k**2))[:, None, None] * axial
         if not len(felt):
             return felt, fields.mT @ fields
-        added = self.respond(beta, k, radome, along.size > 0).energy - self._without_fins(beta, k, radome)
+        added = self.respond(beta, k, radome, axial.size > 0).energy - self._without_fins(beta, k, radome)
         return felt, fields.mT @ (added * np.exp(-(e_folds[felt, None, None] ** 8))) @ fields
 
     def respond(self, beta: Points, k: float, radome: Radome | None, with_u: bool) -> Response:
-        """The TM wave is left out unless the apertures have u, or a radome makes some."""
+        """Solve the finned exterior. The TM part is left out, unless the apertures have u or a radome creates some."""
         orders, s = self.orders(k), (beta**2 - k**2)[:, None, None]
         beyond = decoupled(energy_beyond(self.circle, orders, beta, k, radome), orders, beta, k, self.circle)
         gg, gu, uu = (term.repeat(2, axis=0)[1:].T[:, None] for term in beyond)  # [β, 1, harmonic]
@@ -119,7 +129,7 @@ class FinSubdomain:
         return self._spectra.tip_points
 
     def _without_fins(self, beta: Points, k: float, radome: Radome | None) -> Points:
-        """The ports' exact energy on the bare pipe. Like the subdomain, only its joined orders see the radome."""
+        """The ports' exact energy on the bare pipe. As in the subdomain, only the joined orders see the radome."""
         (orders, products), radius, joined = self._bare, self._pipe.radius, self.orders(k)
         energy = energy_beyond(radius, orders, beta, k, None)
         if radome:
@@ -130,7 +140,7 @@ class FinSubdomain:
 
     @cached_property
     def _bare(self) -> tuple[Indices, Reals]:
-        """Orders, and the products of the ports' harmonics: [term of ``decoupled``, order, port, port]."""
+        """Azimuthal orders, and the products of the ports' harmonics as [term of ``decoupled``, order, port, port]."""
         pipe, fold = self._pipe, self._fold
         orders = np.arange(0, max(min(35 / pipe.aperture, 3000), self._top) + 2 * fold, fold).astype(np.intp)
         fractions, weights = gauss_rule(PORTS + 12 + int(orders[-1] * pipe.aperture / 2))
@@ -152,7 +162,10 @@ _fin_subdomain = lru_cache(maxsize=16)(FinSubdomain)
 def fin_subdomain(
     radius: float, slots: int, aperture: float, exterior: Exterior, k: float, fold: int, order: int
 ) -> FinSubdomain | None:
-    """The subdomain round a pipe of this outside ``radius``, in triangles of this ``order``; None with no fins."""
+    """The subdomain round a pipe of this outside ``radius``, or None if it has no fins.
+
+    ``order`` is the elements' polynomial order.
+    """
     if not (fins := tuple(fin for fin in exterior.fins if fin.length > _SHORTEST * radius)):
         return None
     radius = round(radius, 9)

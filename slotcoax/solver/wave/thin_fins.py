@@ -16,13 +16,13 @@ from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.cylindrical import energy_beyond, open_air_radius, seen_from
 from slotcoax.solver.wave.radiation import Ring
 
-_STEP, _LEAST_STEPS = 1 / 32, 10  # of a wavelength; along the longest fin
-_ANGLES = 720  # in the tables, round one slot's sector
-_PAST_THE_NODE = 0.9  # of a step: how far past its last free node a fin seems to end
+_STEP, _LEAST_STEPS = 1 / 32, 10  # the longest radial step in wavelengths, and the fewest steps along the longest fin
+_ANGLES = 720  # the tables have this many angles round one slot's sector
+_PAST_THE_NODE = 0.9  # a fin acts as if it ended this many steps past its last free node
 
 
 class ThinFins:
-    """For fins up to ``longest``, in place of the ring's own. Angles are in degrees."""
+    """The pattern of any thin fins up to ``longest``, on the ring's pipe and radome. Angles are in degrees."""
 
     def __init__(self, ring: Ring, k: float, longest: float) -> None:
         steps, radome = max(math.ceil(longest * k / math.tau / _STEP), _LEAST_STEPS), ring.exterior.radome
@@ -52,10 +52,12 @@ class ThinFins:
         )
 
     def harmonics(self, angles: Reals, lengths: Reals) -> Phasors:
-        """The field at an azimuth φ is their sum, each times exp(jnφ). They are scaled as in ``far_harmonics``."""
-        reach = np.maximum(lengths / self._step + 1 - _PAST_THE_NODE, 1e-9) * np.minimum(lengths / self._step, 1).clip(
-            1e-9
-        )
+        """The azimuthal harmonics of the far field, scaled as in ``far_harmonics``.
+
+        The field at an azimuth φ is their sum, each times exp(jnφ).
+        """
+        steps = lengths / self._step
+        reach = (steps + 1 - _PAST_THE_NODE).clip(1e-9) * steps.clip(1e-9, 1)
         counts = np.ceil(reach).astype(np.intp)
         if not (total := counts.sum()):
             return self._bare
@@ -66,7 +68,7 @@ class ThinFins:
             for other, columns in enumerate(places[: index + 1]):
                 block = self._at(self._reaction[:, : counts[index], : counts[other]], angles[index] - angles[other])
                 matrix[rows, columns], matrix[columns, rows] = block, block.T
-        # The last node is let in gradually, so that the pattern is continuous in the length.
+        # The last node's unknown is brought in gradually, so that the pattern is continuous in the fin's length.
         matrix[stops - 1, stops - 1] *= 0.4 + 0.6 / (reach - counts + 1)
         jumps, found = zgesv(matrix, incident)[2], self._bare.copy()
         for angle, rows, count in zip(angles.tolist(), places, counts.tolist(), strict=True):
