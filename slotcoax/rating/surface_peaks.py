@@ -94,7 +94,7 @@ def plain_line_field(case: Case, name: str) -> float:
 
 
 def _endless(probes: Probes) -> EndSurface:
-    """Each point of the bar's profile, at the end of its own slab. A mean of three removes the mesh's ripple."""
+    """Each point of the profile, at the end of its own slab. A mean of three removes the mesh's ripple."""
     profile, beside = probes.rows["coupler"], probes.rows["ends"]
     places, first = np.unique(probes.places[profile], return_index=True)
     distances = np.abs(places[:, None] - probes.places[beside])
