@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from slotcoax.case.model import Case
 from slotcoax.common.record import Point3
+from slotcoax.geometry.section import Surface
 from slotcoax.rating.ends import Ends, other_cuts
 from slotcoax.rating.field import in_first_sector
 from slotcoax.rating.hotspots import KINDS, Hotspot, static_hotspots, static_peaks
@@ -44,6 +45,10 @@ def full_wave_stress(case: Case, layer: Layer, loading: Loading) -> Stress:
         # A stated fraction above the true one adds what the static rule gives for the extra slot voltage.
         field = peak.field + (by_rule.peak_per_m - before[name] if before else 0.0)
         point, error = in_first_sector(peak.place, solution.section), peak.error
+        if name == "coupler":  # the full-wave mesh is coarse on a tight edge, and its static peak shows by how much
+            probes = response.stations[peak.station].probes
+            ratio = solution.peaks[Surface.COUPLER].field / float(abs(probes.endless[probes.rows[name]]).max())
+            field, error = field * max(ratio, 1.0), error + abs(ratio - 1)
         spot = Hotspot(field, None, None, point, error, peak.z)
         if KINDS[name].in_3d and record:
             spot = replace(spot, point_mm=Point3(*point, peak.z), relative_error=error + record.relative_error)

@@ -127,7 +127,7 @@ def radiation(result: Result) -> list[Block]:
         tuning = (f"{peak / 1e6:.1f} MHz", f"{abs(off):.1%} {side}" if abs(off) >= 0.002 else "the slot is tuned")
     coupler, ends = result.case.coupler, ""
     if coupler and (coupler.file or (coupler.end_radius or 0) > _NEARLY_SQUARE * (coupler.length or 0)):
-        ends = "; the model of the rounded ends may add about 5%"
+        ends = "; the model of the rounded ends may add up to 7%"
     rows = [
         (
             "radiated fraction",
