@@ -39,7 +39,7 @@ def solve_antenna(
     Args:
         case: A case with an ``[antenna]`` table, or the path of one. A station's power is that at the input.
         tolerance, end_tolerance, wave_tolerance: As for ``rate``.
-        jobs: Worker processes; by default one for each core.
+        jobs: The processes that solve at once, including this one; by default one for each core.
         progress: Called with the number of steps so far, and with None, since their total is not known.
 
     Returns:

@@ -14,7 +14,7 @@ Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key, like coupler.gap=20. Repeatable.")
 ]
 Save = Annotated[Path | None, Option(metavar="FILE", help="Write the resulting design as a case file.")]
-Jobs = Annotated[int | None, Option(help="Worker processes. Default: one for each core.")]
+Jobs = Annotated[int | None, Option(help="Processes that solve at once. Default: one for each core.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Check = Annotated[bool, Option("--check", help="Exit with 1 if the safety factor is missed.")]
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Write the figure: .png, .svg or .pdf.")]

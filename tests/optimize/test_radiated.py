@@ -1,14 +1,16 @@
-"""Searches that hold what the layer really radiates."""
+"""Searches in which the radiated fraction of the full-wave solution is the constraint."""
 
+import pytest
 from pytest import approx
 
 from slotcoax import optimize_coupler, rate, save_case, trade_off, tune_layer
 from tests.support.cases import run, run_json, tuned
 
+pytestmark = pytest.mark.slow
 BLUNT = {"coupler.end_radius": 3, "coupler.angle": None}
 
 
-def test_the_winner_holds_the_share_on_its_grid_and_beats_the_tuned_layer():
+def test_the_winner_meets_the_fraction_on_its_grid_and_beats_the_tuned_layer():
     plan = {"gap": [24, 40], "slot.length": [240, 280], "round_to": 0.1}
     optimum = optimize_coupler(case := tuned(BLUNT | {"system.radiated": 0.03, "optimize": plan}))
     best, alike = optimum.best, optimum.baseline_at_share
@@ -18,14 +20,21 @@ def test_the_winner_holds_the_share_on_its_grid_and_beats_the_tuned_layer():
     assert optimum.gain_at_share_db == approx(best.rating.allowable_papr_db - alike.rating.allowable_papr_db)
 
 
-def test_a_share_out_of_reach_gives_the_nearest_and_status_3(tmp_path):
+def test_a_robust_winner_meets_the_fraction_and_is_rated_at_its_worst():
+    plan = {"optimize": {"gap": [28, 36]}, "tolerance": {"slot.length": 1, "samples": 1}, "system.radiated": 0.03}
+    optimum = optimize_coupler(tuned(BLUNT | plan), robust=True)
+    assert optimum.best.wave.radiated == approx(0.03, rel=0.02) and optimum.converged
+    assert abs(optimum.best_worst_case.deviations["slot.length"]) == 1 and optimum.best_worst_case.change_db < -0.05
+
+
+def test_a_fraction_out_of_reach_gives_the_nearest_and_status_3(tmp_path):
     save_case(tuned(BLUNT | {"optimize": {"gap": [30, 34], "radiated": "30 %"}}), tmp_path / "case.toml")
     outcome = run("optimize", tmp_path / "case.toml", "--save", tmp_path / "best.toml")
     assert outcome.status == 3 and "gap (at its lower bound)" in outcome.err
     assert run_json("solve", tmp_path / "best.toml")["case"]["coupler"]["gap"] == approx(30, abs=0.1)
 
 
-def test_the_tradeoff_falls_with_the_share():
+def test_the_tradeoff_falls_as_the_radiated_fraction_rises():
     curve = trade_off(tuned(BLUNT | {"optimize": {"gap": [24, 42]}}), shares=[0.01, 0.03])
     low, high = curve.rows
     assert curve.held == "radiated" and (low.reached, high.reached) == approx((0.01, 0.03), rel=0.02)

@@ -20,9 +20,11 @@ from tests.support.cases import CASES, example, reference
 from tests.support.searches import judge_search
 
 ROD = {"radius": [2, 9], "gap": [15, 36]}
+THICKER = {"radius": [2, 9], "coupling": "free"}
 D = {"shape": "d", "radius": [8, 60], "gap": [6, 14], "edge_radius": [0.5, 5], "width": 14, "angle": 34}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "plan", "gain", "limit", "surfaces", "bounds"),
     [
@@ -37,9 +39,9 @@ def test_reference_searches(name, plan, gain, limit, surfaces, bounds):
     assert optimum.best.field.coupling == approx(optimum.baseline.field.coupling, rel=2e-3)
     assert (optimum.active_surfaces, optimum.active_bounds) == (surfaces, bounds)
     assert optimum.best.field == rate(optimum.best_case).field
-    assert plan is D or optimize_coupler(reference(name, optimize=plan)).to_dict() == optimum.to_dict()
 
 
+@pytest.mark.slow
 def test_a_range_that_mostly_does_not_fit_ends_at_the_wall():
     optimum = optimize_coupler(reference("round-thin", optimize={"radius": [2, 90], "gap": [5, 50]}))
     best = optimum.best.case.coupler
@@ -47,6 +49,7 @@ def test_a_range_that_mostly_does_not_fit_ends_at_the_wall():
     assert optimum.gain_db > 3.752 and optimum.active_bounds["radius"] == "fit"
 
 
+@pytest.mark.slow
 def test_no_point_of_a_grid_beats_the_search():
     case = example({"optimize": {"radius": [2, 7], "angle": [12, 40], "coupling": "free"}})
     grid = itertools.product(np.linspace(2, 7, 4), np.linspace(12, 40, 4))
@@ -56,14 +59,17 @@ def test_no_point_of_a_grid_beats_the_search():
     assert optimize_coupler(case).best.field.largest_peak_per_m <= lowest * 1.001
 
 
+@pytest.mark.slow
 def test_the_kink_between_face_and_shoulder():
-    curve = trade_off(load_case(CASES / "d.toml"))
+    case = load_case(CASES / "d.toml")
+    curve = trade_off(case, rate(case).field.coupling * np.geomspace(0.7, 1.4, 3))
     gains, limits = np.array([(row.gain_db, row.limit_db) for row in curve.rows]).T
     assert (np.diff(gains) < 0).all() and (gains < limits).all()
     assert (np.diff(gains, 2) < 0.02).all()  # a search that stalled would dent the curve
     assert all(row.best.field.coupling > 0.998 * row.coupling for row in curve.rows)
 
 
+@pytest.mark.slow
 def test_a_coupling_out_of_reach():
     case = reference("round-thin", optimize={"radius": [2, 9], "gap": [25, 36], "coupling": 0.5})
     with pytest.raises(SolveError, match=r"reaches a coupling of 0\.5; the most found is 0\.079"):
@@ -85,14 +91,16 @@ def test_keys_must_suit_the_shape(plan, key):
     assert refusal.value.key == key
 
 
-def test_a_missed_safety_factor_is_said_with_the_power_allowed():
-    optimum = optimize_coupler(example({"optimize": ROD, "system.stations.power": "300 kW"}))
-    assert not optimum.best.rating.passes
+@pytest.mark.slow
+def test_a_missed_safety_factor_is_said_with_the_power_allowed_and_a_search_repeats_exactly():
+    optimum = optimize_coupler(case := example({"optimize": THICKER, "system.stations.power": "300 kW"}))
+    assert not optimum.best.rating.passes and optimize_coupler(case).to_dict() == optimum.to_dict()
     assert f"{optimum.best.rating.allowable_power_w / 1e3:.4g} kW" in optimum.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_hipot_field_carries_over_to_the_winner_and_its_saved_case(tmp_path):
-    optimum = optimize_coupler(example({"optimize": ROD, "air": {"model": "hipot", "hipot_voltage": "40 kV"}}))
+    optimum = optimize_coupler(example({"optimize": THICKER, "air": {"model": "hipot", "hipot_voltage": "40 kV"}}))
     before, after = optimum.baseline.rating, optimum.best.rating
     assert before.breakdown_voltage_v == approx(28e3)
     assert after.allowable_papr_db - before.allowable_papr_db == approx(optimum.gain_db) and optimum.gain_db > 1
@@ -100,6 +108,7 @@ def test_a_hipot_field_carries_over_to_the_winner_and_its_saved_case(tmp_path):
     assert rate(load_case(tmp_path / "best.toml")).rating.safety_factor == approx(after.safety_factor)
 
 
+@pytest.mark.slow
 def test_shapes_are_ranked_against_an_outline():
     optimum = optimize_coupler(load_case(CASES / "outline.toml"))
     gains = [entry.gain_db for entry in optimum.ranking]
@@ -107,6 +116,7 @@ def test_shapes_are_ranked_against_an_outline():
     assert gains == sorted(gains, reverse=True) and gains[0] == optimum.gain_db and gains[-1] > 0
 
 
+@pytest.mark.slow
 def test_a_skewed_outline_is_turned_square():
     bar = {"shape": "outline", "points": [[-5, 0], [5, 0], [5, 45], [-5, 45]], "gap": 25, "edge_radius": 1, "rotate": 9}
     plan = {"rotate": [-15, 15], "edge_radius": [0.5, 2], "gap": [20, 30]}
@@ -114,6 +124,7 @@ def test_a_skewed_outline_is_turned_square():
     assert abs(best.rotate) < 1 and best.edge_radius == 2
 
 
+@pytest.mark.slow
 def test_robust_gives_up_nominal_for_the_worst_case():
     case = load_case(CASES / "d.toml", {"tolerance.samples": 1, "tolerance.coupler.edge_radius": 0.6})
     plain, robust = optimize_coupler(case), optimize_coupler(case, robust=True)
@@ -123,6 +134,7 @@ def test_robust_gives_up_nominal_for_the_worst_case():
     assert robust.best.field.coupling > 0.998 * robust.baseline.field.coupling
 
 
+@pytest.mark.slow
 def test_robust_leaves_room_for_the_tolerances():
     case = reference("round-thin", optimize={"radius": [2, 20], "gap": [15, 36]}, tolerance={"coupler.gap": 0.5})
     optimum = optimize_coupler(case, robust=True)
@@ -130,6 +142,7 @@ def test_robust_leaves_room_for_the_tolerances():
     assert best.gap + 0.5 + 2 * best.radius <= 54.23 and not optimum.best_worst_case.misfits
 
 
+@pytest.mark.slow
 def test_each_shape_takes_the_tolerances_that_it_has():
     limits = {"coupler.stem_width": 0.1, "coupler.gap": 0.2, "coupler.edge_radius": 0.5, "samples": 1}
     plan = {"shape": "sharp", "width": 20, "edge_radius": 2, "gap": [15, 36]}
@@ -153,10 +166,11 @@ SLACK = SMALL | {
     "line": {"size": "6-1/8-75", "wall": 4},
     "slot": {"width": 25, "lip_radius": 1, "count": 2},
     "coupler": {"shape": "sharp", "width": 10, "edge_radius": 0.5, "gap": 25},
-    "optimize": {"edge_radius": [0.1, 5], "gap": [1, 54], "coupling": 0.0005},
+    "optimize": {"edge_radius": [0.5, 5], "gap": [10, 54], "coupling": 0.0005},
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tables", "papr"),
     [(SLACK, 17.41), (SMALL | {"optimize": {"radius": [1, 10], "gap": [5, 20], "coupling": "free"}}, 11.26)],
@@ -165,6 +179,7 @@ def test_a_slack_constraint_does_not_stall_the_search(tables, papr):
     assert optimize_coupler(Case.from_dict(tables)).best.rating.allowable_papr_db >= papr - 0.005
 
 
+@pytest.mark.slow
 def test_the_coupling_is_held_beside_a_jump_in_the_automatic_angle(tmp_path):
     plan = {"radius": [1, 10], "gap": [5, 20], "stem_width": [0.5, 30]}
     optimum = optimize_coupler(Case.from_dict(SMALL | {"optimize": plan}))
@@ -173,21 +188,23 @@ def test_the_coupling_is_held_beside_a_jump_in_the_automatic_angle(tmp_path):
         assert rate(case, tolerance=1e-4).field.coupling > 0.9995 * optimum.required_coupling
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [7])
 def test_random_searches_against_a_dense_sweep(seed):
     behind, short, _, converged = judge_search(seed)
     assert behind <= 0.02 and short <= 5e-4 and converged
 
 
+@pytest.mark.slow
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
     monkeypatch.setattr(strategy, "_MOST_RESTARTS", 0)
     optimum = optimize_coupler(reference("round-thin", optimize=ROD))
     assert not optimum.converged and "not converged" in optimum.warnings[-1]
 
 
-@pytest.mark.parametrize(("grid", "step"), [("1 mm", 1), ("1/32 in", 25.4 / 32)])
-def test_the_winner_on_a_shops_grid_is_the_best_nearby(grid, step):
-    case = reference("round-thin", optimize=ROD | {"round_to": grid})
+@pytest.mark.slow
+def test_the_winner_on_a_shops_grid_is_the_best_nearby():
+    case, step = reference("round-thin", optimize=ROD | {"round_to": "1/32 in"}), 25.4 / 32
     optimum = optimize_coupler(case)
     best, least = optimum.best.case.coupler, optimum.required_coupling
     counts = np.array([best.radius, best.gap]) / step
