@@ -30,6 +30,7 @@ def test_a_format_1_sweep_resumes_with_nothing_to_solve(tmp_path):
         assert saved.items() <= row.items()
 
 
+@pytest.mark.slow
 def test_a_format_1_sweep_that_was_cut_short_is_finished_with_the_same_numbers(tmp_path):
     shutil.copy(SAVED / "case.toml", tmp_path)
     (tmp_path / "sweep.csv.progress").write_bytes(
@@ -45,7 +46,8 @@ def test_a_format_1_sweep_that_was_cut_short_is_finished_with_the_same_numbers(t
         )
 
 
-def test_a_whole_layer_that_was_rated_on_its_stated_share_opens_and_is_rated_anew(tmp_path):
+@pytest.mark.slow
+def test_a_whole_layer_that_was_rated_on_its_stated_fraction_opens_and_is_rated_anew(tmp_path):
     shutil.copytree(SAVED.with_name("1-layer"), tmp_path, dirs_exist_ok=True)
     saved, now = json.loads((tmp_path / "solve.json").read_text()), rate(tmp_path / "solve.json").to_dict()
     assert flatten(saved).keys() <= flatten(now).keys() and saved["rating"]["passes"] and not now["rating"]["passes"]

@@ -24,7 +24,10 @@ def read_designs(path: Path, length_units: str) -> tuple[list[str], list[DesignR
 
 @dataclass(frozen=True)
 class _CaseKeys:
-    """An unknown column of numbers is refused here, since a design may leave out any key and a slip would be missed."""
+    """The vocabulary of a design table, whose headings are the case's keys.
+
+    An unknown column of numbers is refused. A design may leave out any key, so a misspelt one would go unnoticed.
+    """
 
     folder: Path
     example = "coupler.radius"
@@ -49,7 +52,7 @@ class _CaseKeys:
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise CaseError(f"line {heading.line}", f"has two columns for {twice}; keep one")
         return columns, [
-            f'the column "{heading.cells[at]}" is no key and holds only text, so it sets nothing' for at in copied
+            f'the column "{heading.cells[at]}" is not a key and holds only text, so it sets nothing' for at in copied
         ]
 
     def read(self, column: Column, text: str, length_units: str) -> Any:
@@ -69,7 +72,7 @@ def _is_in_a_table(name: str) -> bool:
 
 
 def _mention(key: str) -> str:
-    """How a title would name the key. "Lengths" alone means all of them."""
+    """A pattern that finds the key in a title. The word "lengths" alone means all lengths, so it names no key."""
     table, name = key.partition(".")[0], key.rpartition(".")[2].replace("_", " ").replace("radius", "radi(?:us|i)")
     owner = "(?:coupler|bar)" if table == "coupler" else table
     other_owners = "".join(f"(?<!{word} )" for word in ("slot", "coupler", "bar", "lip", "edge", "end", "stem"))
@@ -77,7 +80,10 @@ def _mention(key: str) -> str:
 
 
 def _is_only_text(heading: str, at: int, body: list[Row]) -> bool:
-    """Whether a column is like a drawing's number. One that holds a quantity, or is nearly a key, may be a slip."""
+    """Whether a column holds only text, such as a drawing number, and so can be copied safely.
+
+    One that holds a quantity, or whose heading is nearly a key, may be a misspelt key.
+    """
     names = [dotted(name) for name, _ in headings.readings(heading)]
     spellings = [part for key in FIELDS for part in (key, key.rpartition(".")[2])]
     if not heading or headings.label_name(heading):

@@ -117,6 +117,7 @@ _KEYS = [*FIELDS, "line", "air", "units", "name", "system.stations", "coupler.po
 _KEYS += ["optimize.gap", "optimize.shape", "sweep.coupler.gap", "sweep.air.model", "tolerance.coupler.gap"]
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.sampled_from(_KEYS), _ANYTHING), min_size=10, max_size=10))
 def test_any_value_is_refused_or_reads_back(settings):
     for key, value in settings:

@@ -10,6 +10,7 @@ from slotcoax import load_case, new_case, solve_wave
 from tests.support.cases import run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["round", "d", "sharp", "outline"])
 def test_a_starter_in_inches_has_no_millimetres_in_it(tmp_path, shape):
     path = tmp_path / "case.toml"

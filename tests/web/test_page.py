@@ -12,7 +12,7 @@ from tests.support.cases import SHIPPED, layer, run_json
 from tests.support.page import NO_BROWSER, chromium, field, open_page, serving, verdict
 from tests.support.solids import bar, drawn
 
-pytestmark = pytest.mark.skipif(NO_BROWSER, reason="needs Chromium on the PATH")
+pytestmark = [pytest.mark.skipif(NO_BROWSER, reason="needs Chromium on the PATH"), pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")
@@ -162,7 +162,7 @@ def test_optimise_shows_its_ranges_can_be_cancelled_and_names_a_bound(page, site
     assert f"{before:.3f}" in page.inner_text("#pinned") and the_command_agrees(page, tmp_path)
 
 
-def test_tuning_gives_the_wanted_share_and_one_undo_takes_it_back(page, tmp_path):
+def test_tuning_gives_the_wanted_fraction_and_one_undo_takes_it_back(page, tmp_path):
     field(page, "system.radiated").fill("5")
     assert "not the 5 %" in verdict(page)
     page.click("#tune")

@@ -51,7 +51,7 @@ async function openFiles(files) {
       const { trial, refusal, said } = await tryDrawing(given);
       take(refusal ? {} : trial);
       sectionView.rejected = refusal?.picture;
-      report(refusal ? notOpened(refusal) : said, refusal && !refusal.cancelled ? ["Take it anyway, to mend it with its keys", () => take(trial)] : []);
+      report(refusal ? notOpened(refusal) : said, refusal && !refusal.cancelled ? ["Take it anyway, and correct it with its keys", () => take(trial)] : []);
     }
   } catch (error) {
     take({});
@@ -70,7 +70,7 @@ async function download(name) {
   }
 }
 
-// The answer's metal and share, in the design that asked for it. The plans and the air stay the designer's own.
+// Take the answer's dimensions and radiated fraction into the design. The search ranges and the air stay as they were.
 function takeMetal({ slot, coupler, system, tolerance }) {
   if (live.result && !state.pinned) pin();
   const shelved = coupler.shape === state.design.coupler.shape ? state.shelved : withShape(state.design.coupler.shape).shelved;
@@ -82,10 +82,10 @@ async function optimise() {
     fillRanges();
     take({});
   }
-  // With no wave to hold the share, the search holds the baseline's drive or coupling.
-  const plan = { ...state.design.optimize }, held = live.look?.drive ? "drive" : "coupling", hasWave = live.look?.drive && hasEnds(state.design) && state.design.system;
+  // With no full-wave solution there is no radiated fraction to keep, so the search keeps the baseline's drive or coupling.
+  const plan = { ...state.design.optimize }, held = live.look?.drive ? "drive" : "coupling", isWholeLayer = live.look?.drive && hasEnds(state.design) && state.design.system;
   const comparable = state.baseline?.[held] > 0 && state.baseline.length === live.look?.case.coupler?.length;
-  if (!hasWave && comparable && !Object.keys(HELD).some(name => name in plan)) plan[held] = state.baseline[held];
+  if (!isWholeLayer && comparable && !Object.keys(HELD).some(name => name in plan)) plan[held] = state.baseline[held];
   try {
     const optimum = await asJob("Searching", true, () => ask("optimise", { ...request(), case: { ...state.design, optimize: plan } }));
     const bounds = Object.entries(optimum.active_bounds).map(([name, side]) => `${name.replaceAll("_", " ")} at ${BOUNDS[side]}`);
@@ -94,7 +94,7 @@ async function optimise() {
       `Gained ${signed(optimum.gain_db, 2)} dB in ${optimum.solves} solves.`,
       ...optimum.onset_gain_db === null ? [] : [`By the RF onset of breakdown the gain is ${signed(optimum.onset_gain_db, 2)} dB.`],
       ...optimum.gain_at_share_db === null ? [] : [`At the same radiated fraction the gain is ${signed(optimum.gain_at_share_db, 2)} dB.`],
-      ...bounds.length ? [`The winner rests on a bound: ${bounds.join("; ")}.`] : [], ...optimum.warnings,
+      ...bounds.length ? [`The best coupler lies on a bound: ${bounds.join("; ")}.`] : [], ...optimum.warnings,
     ].join(" "));
   } catch (error) {
     report(error.cancelled ? "Cancelled. The design is as it was." : `The search found nothing: ${error.message}`);
