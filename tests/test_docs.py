@@ -15,6 +15,7 @@ import slotcoax
 from slotcoax.case.antenna import Antenna
 from slotcoax.case.hardware import SHAPES, ShapeKeys
 from slotcoax.case.keys import FIELDS, flatten
+from slotcoax.case.limits import Limits
 from tests.support.cases import EXAMPLE, ROOT, SHIPPED, example, run
 
 PACKAGE = ROOT / "slotcoax"
@@ -26,8 +27,18 @@ def blocks(page):
     return [(language, textwrap.dedent(body)) for language, body in found if language != "math"]
 
 
-def test_the_readmes_command_is_the_walkthroughs():
-    assert blocks("README.md")[0][1].removeprefix("python bootstrap.py ").strip() in PAGES["walkthrough.md"]
+def test_the_readmes_commands_are_the_walkthroughs():
+    commands = re.findall(r"(?m)^python bootstrap.py (slotcoax .*)", PAGES["README.md"])
+    assert len(commands) > 1 and all(command in PAGES["walkthrough.md"] for command in commands)
+
+
+@pytest.mark.parametrize("page", ["README.md", "design.md"])
+def test_the_specification_that_is_shown_is_the_shipped_one(page):
+    assert ("toml", (SHIPPED / "specification.toml").read_text()) in blocks(page)
+
+
+def test_every_limit_is_documented():
+    assert not [key for key in Limits.file_keys() if f"`limits.{key}`" not in PAGES["design.md"]]
 
 
 # Those two pages' commands are slow, and run in the walkthrough and in the antenna's own tests.

@@ -42,7 +42,10 @@ def test_each_section_optimises_saves_and_reads_back(tmp_path, path):
         assert run_json("solve", tmp_path / "result.json")["rating"] == approx(optimum[name]["rating"], rel=2e-4)
 
 
-@pytest.mark.parametrize("path", sorted(SHIPPED.glob("*.toml")), ids=lambda path: path.stem)
+WITH_PARTS = [path for path in sorted(SHIPPED.glob("*.toml")) if "[line]" in path.read_text(encoding="utf-8")]
+
+
+@pytest.mark.parametrize("path", WITH_PARTS, ids=lambda path: path.stem)
 def test_each_shipped_case_is_a_whole_layer_that_radiates_what_it_states(path):
     result = run_json("solve", path)
     assert result["ends"] and result["wave"] and not result["warnings"]

@@ -31,7 +31,7 @@ def _in_brief(design: DesignedAntenna | DesignedLayer) -> Paragraph:
     assert case.slot and case.coupler
     wall, width = (case.design.show(size or 0, 4) for size in (case.line.wall, case.slot.width))
     slots = "one slot" if case.slot.count == 1 else f"{case.slot.count} slots"
-    return Paragraph(f"The line is {line}, with a {wall} wall. Each layer has {slots}, {width} wide.")
+    return Paragraph(f"The line is {line}, and its wall is {wall}. Each layer has {slots}, {width} wide.")
 
 
 def _size_row(size: LineSize) -> tuple[str, ...]:
