@@ -16,6 +16,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 import slotcoax
+from slotcoax.case.model import OR_DESIGN
 from slotcoax.web import tasks
 from slotcoax.web.lanes import Cancelled, Lane
 from slotcoax.web.schema import page_schema
@@ -167,7 +168,8 @@ async def _explain(_: Request, error: Exception) -> Response:
     status = 422 if isinstance(error, slotcoax.SlotcoaxError) else 409
     if isinstance(error, slotcoax.CaseError):
         picture = error.picture._asdict() if error.picture else None
-        answer = {"key": error.key, "problem": error.problem, "mend": dict(error.mend), "picture": picture}
+        problem = error.problem.replace(OR_DESIGN, ', or type what you need under "From a specification"')
+        answer = {"key": error.key, "problem": problem, "mend": dict(error.mend), "picture": picture}
     elif isinstance(error, HTTPException):
         status, answer["problem"] = error.status_code, error.detail
     return Response(json.dumps(answer), status, media_type="application/json")

@@ -1,5 +1,7 @@
 """From a blank page to the shop's files, in real Chromium."""
 
+import zipfile
+
 import pytest
 
 from tests.support.page import NO_BROWSER, chromium, field, open_page, serving, verdict
@@ -23,16 +25,18 @@ def test_a_bad_specification_is_refused_where_it_was_typed(page):
     assert "channel" in page.wait_for_selector("#spec-problem").inner_text()
 
 
-def test_a_new_user_types_the_specification_and_presses_two_buttons(page, tmp_path):
+def test_a_new_user_types_the_specification_and_presses_two_buttons(page):
     for name, text in {"channel": "30", "power": "6", "layers": "4", "tilt": "1"}.items():
         page.fill(f"#spec-{name}", text)
     page.click("#design-all")
     page.wait_for_selector("#antenna-verdict[data-state=pass]", timeout=400_000)
     assert "chosen" in page.inner_text("#sizes") and "line.wall" in page.inner_text("#active-limits")
     assert field(page, "system.stations.0.power").input_value() == "6"
-    with page.expect_download() as download:
-        page.click('[data-download="schedule.csv"]')
-    assert download.value.path().stat().st_size
+    with page.expect_download(timeout=200_000) as download:
+        page.click('[data-download="shop.zip"]')
+    with zipfile.ZipFile(download.value.path()) as package:
+        assert {"cut-list.csv", "schedule.csv", "slot-layout.dxf", "part-A.step"} <= set(package.namelist())
+        assert "PASS" in package.read("README.txt").decode()
 
 
 def test_starting_afresh_in_inches_gives_round_numbers(page):

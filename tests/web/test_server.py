@@ -87,6 +87,11 @@ def test_size_limits_and_requests_that_are_no_design(server):
     assert [ask(server[1], "/api/rate", body)[0] for body in (b"[", b"[]", b'{"case": 1}')] == [400] * 3
 
 
+def test_a_case_without_its_parts_is_pointed_to_the_button_and_not_the_command(server):
+    status, answer = ask(server[1], "/api/rate", {"case": {"antenna": {"layers": 8}}})
+    assert status == 422 and "From a specification" in answer and "slotcoax design" not in answer
+
+
 def test_a_newer_request_cancels_an_older_and_a_crash_stops_nothing(server):
     process, address = server
     slow = {
