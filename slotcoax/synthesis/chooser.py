@@ -134,5 +134,7 @@ class PipeChooser:
         needed = [key for key in (*SHAPES[shape].required, "length") if key in keys and key != "file"]
         values: dict[str, object] = {f"coupler.{key}": getattr(base.coupler, key) or 1.0 for key in needed}
         values |= {full_key(key): one for key, one in self.spec.plan.fixed.items() if key in keys}
-        values |= {"coupler.shape": shape, "slot.length": wavelength_of(base) / 2}
+        # The length is a placeholder, and must not take the blame for a slot that was given too wide.
+        length = max(wavelength_of(base) / 2, 2 * (self.spec.range_of("slot.width") or (0.0,))[0])
+        values |= {"coupler.shape": shape, "slot.length": length}
         return values | {"system.radiated": None, "system.layers": None}

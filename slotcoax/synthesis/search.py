@@ -220,11 +220,12 @@ class LayerSearch:
         raise refusals[0]
 
     def _fitting(self, case: Case, tuning: Reals) -> Case:
-        """The case with this tuning, or with another gap if the coupler does not fit at that one."""
+        """The case with this tuning's gap, or with another if the coupler does not fit at that one."""
         refusals = []
         for height in (tuning[0], 0.0, 0.7, -0.7, 1.5, -1.5):
+            gap, _ = sizes_at(case, np.array([height, tuning[1]]))
             try:
-                check_buildable(sized := _sized(case, np.array([height, tuning[1]])))
+                check_buildable(sized := case.replace({"coupler.gap": gap}))
                 return sized
             except CaseError as refusal:
                 refusals.append(refusal)
