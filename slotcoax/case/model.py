@@ -171,12 +171,12 @@ def _check_slot_voltage(slot: Slot | None, coupler: Coupler | None, system: Syst
 
     It also needs a stated radiated fraction, unless the whole layer can be solved for it.
     """
-    if not (system.share or (slot and slot.length)):
+    if not (system.stated_fraction or (slot and slot.length)):
         return
     needs = {
         "slot.length": (slot and slot.length, f"slot.length, like {units.example_length(260, 10.25)}"),
         "system.radiated": (
-            system.share or not coupler or coupler.has_ends,
+            system.stated_fraction or not coupler or coupler.has_ends,
             'coupler.length, so that the whole layer is solved, or system.radiated, like "4 %", or system.layers',
         ),
     } | {

@@ -115,9 +115,11 @@ class System(CaseTable):
         return table
 
     @property
-    def share(self) -> float | None:
+    def stated_fraction(self) -> float | None:
         """The radiated fraction that the case states, as ``radiated`` or as 1 / ``layers``."""
         return 1 / self.layers if self.layers else self.radiated
+
+    share = stated_fraction  # its released name
 
 
 class Air(CaseTable):

@@ -122,7 +122,7 @@ def _placeholders(name: str, table: Mapping[str, Any], length_units: Any) -> dic
 def _check(case: Case) -> None:
     if not case.system:
         raise CaseError("system.stations", "is missing; add a [[system.stations]] table with a power and a channel")
-    if not (case.antenna or case.system.share):
+    if not (case.antenna or case.system.stated_fraction):
         problem = 'is missing; add an [antenna] table with a line like layers = 12, or system.radiated, like "4 %"'
         raise CaseError("antenna", f"{problem}, to design one layer")
     if case.air.model == "hipot":

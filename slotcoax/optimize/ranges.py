@@ -48,7 +48,7 @@ def with_its_levels(case: Case, plan: SearchPlan, has_wave: bool) -> SearchPlan:
         raise CaseError("optimize.radiated", f"needs the full-wave solution, which takes {needs}; or use drive")
     default: dict[str, float | str] = {"drive" if case.design.radiates else "coupling": "keep"}
     if has_wave and case.system:
-        default = {"radiated": case.system.share or "keep"}
+        default = {"radiated": case.system.stated_fraction or "keep"}
     return replace(plan, levels={name: level for name, level in (plan.levels or default).items() if level != "free"})
 
 
@@ -99,7 +99,7 @@ def _default_ranges(case: Case, shape: str, plan: SearchPlan) -> dict[str, tuple
 
 def stating(case: Case, radiated: float | None) -> Case:
     """If the case states a radiated fraction, make it state the one that it was designed for."""
-    stated = case.system and case.system.share
+    stated = case.system and case.system.stated_fraction
     if not (radiated and stated) or stated == radiated:
         return case
     return case.replace({"system.radiated": float(f"{radiated:.4g}")})

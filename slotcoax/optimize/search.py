@@ -213,7 +213,7 @@ def _radiating_like_the_winner(search: Search, best: Result) -> Result | None:
     if radiate_alike(search.baseline, best):
         return None
     radiated, case = levels_in(best)["radiated"], search.case.without_plans()
-    stated = best.case.system.share if best.case.system else None
+    stated = best.case.system.stated_fraction if best.case.system else None
     with suppress(CaseError, SolveError):  # no gap may give it
         return search.rate(stating(hold_radiated(case, radiated, search.accuracy.wave_tolerance), stated))
     return None

@@ -106,7 +106,7 @@ def tune_layer(
         check_whole(case, "tuning")
         baseline = solve_and_assess(case, accuracy)
         assert case.system and baseline.wave
-        wanted = wanted or case.system.share or baseline.wave.radiated_at_centre
+        wanted = wanted or case.system.stated_fraction or baseline.wave.radiated_at_centre
         tuned, shortfall = tuned_case(case, wanted, wave_tolerance, progress)
         best = solve_and_assess(stating(tuned, wanted), accuracy, layer_of(baseline).dc_peak)
     saved = stating(tuned, wanted).model_copy(update={"air": best.case.air})

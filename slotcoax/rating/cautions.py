@@ -35,7 +35,7 @@ class Omissions(NamedTuple):
 
     @classmethod
     def of(cls, case: Case, in_full_wave: bool) -> Omissions:
-        stated = bool(case.system and case.system.share)
+        stated = bool(case.system and case.system.stated_fraction)
         no_ends = bool(case.coupler and not case.coupler.has_ends)
         return cls(no_ends, not (stated or in_full_wave), stated and not in_full_wave)
 
@@ -74,7 +74,11 @@ def verdict_caveats(case: Case, wave: LayerWave | None, safety_factor: float) ->
     """What is said on the verdict's own line."""
     assert case.system
     said = []
-    if wave and (stated := case.system.share) and abs(wave.radiated_at_centre / stated - 1) > FRACTIONS_DIFFER:
+    if (
+        wave
+        and (stated := case.system.stated_fraction)
+        and abs(wave.radiated_at_centre / stated - 1) > FRACTIONS_DIFFER
+    ):
         key = "system.layers" if case.system.layers else "system.radiated"
         where = "" if wave.radiated == wave.radiated_at_centre else " at the stations' centre"
         said.append(

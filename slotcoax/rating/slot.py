@@ -63,7 +63,7 @@ def _conductance(millimetres: tuple[float, float, float], frequency: float, coun
 
 def stated_volts(case: Case) -> float:
     """The slot voltage per line volt at which the layer radiates the stated fraction, or 0 if none is stated."""
-    return volts_for_share(case, (case.system and case.system.share) or 0.0)
+    return volts_for_share(case, (case.system and case.system.stated_fraction) or 0.0)
 
 
 def with_stated_fraction(case: Case, solved: Voltages, radiated: float) -> Voltages:
@@ -72,7 +72,7 @@ def with_stated_fraction(case: Case, solved: Voltages, radiated: float) -> Volta
     The closed form is several percent high, so it is approached in proportion to the two fractions. That is steeper
     than the true square root, and leaves alone a layer that radiates what is stated.
     """
-    stated, needed = (case.system and case.system.share) or 0.0, stated_volts(case)
+    stated, needed = (case.system and case.system.stated_fraction) or 0.0, stated_volts(case)
     if stated < _WELL_ABOVE * radiated:
         needed = min(needed, solved.slot * stated / radiated)
     return Voltages(solved.line, max(solved.slot, needed))

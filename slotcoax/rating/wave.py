@@ -51,7 +51,7 @@ def has_wave(case: Case) -> bool:
     """Whether the layer is rated in full wave. A slot with no coupler is not, if a radiated fraction is stated."""
     if not (case.system and case.design.radiates):
         return False
-    return case.coupler.has_ends if case.coupler else not case.system.share
+    return case.coupler.has_ends if case.coupler else not case.system.stated_fraction
 
 
 def station_band(station: Station) -> tuple[float, float]:
@@ -64,7 +64,7 @@ def check_ratable(case: Case, accuracy: Accuracy) -> None:
     if not (case.system and case.design.radiates):
         return
     solved = accuracy.wave and has_wave(case)
-    if not (solved or case.system.share):
+    if not (solved or case.system.stated_fraction):
         raise CaseError("system.radiated", 'is missing, and `wave=False` rates on it; add it, like "4 %"')
     edges = [edge for station in case.system.stations for edge in station_band(station)]
     limits.check_range(case, min(edges), max(edges), limits.RATED if solved else limits.RATED_ON_A_STATED_SHARE)

@@ -35,7 +35,7 @@ class Duty:
     def of(cls, case: Case) -> "Duty":
         assert case.system
         if not (antenna := case.antenna):
-            return cls(case.system.share or 0.0, case.system.share or 0.0, (0.0,))
+            return cls(case.system.stated_fraction or 0.0, case.system.stated_fraction or 0.0, (0.0,))
         halves = 2 if antenna.feed == "centre" else 1
         powers = np.array([row.amplitude**2 for row in antenna.illumination or ()] or [1.0] * antenna.layers)
         # Shunt loads a wavelength apart match the line when their conductances add up to its own. Along a line into a

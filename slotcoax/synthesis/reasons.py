@@ -107,7 +107,7 @@ def _overloaded(best: Attempt) -> list[str]:
             )
             said.append(f"The line is too small for this power: it needs a bore of about {bore}.")
     if not said:
-        radiated = power * (1 / case.antenna.layers if case.antenna else case.system.share or 0)
+        radiated = power * (1 / case.antenna.layers if case.antenna else case.system.stated_fraction or 0)
         said.append(
             f"{_slots(case.design.sectors).capitalize()} cannot radiate {radiated / 1e3:.3g} kW from this pipe, only "
             f"{radiated / over / 1e3:.3g} kW. A pipe large enough would be over limits.max_cutoff or limits.max_bore."

@@ -102,7 +102,8 @@ def test_the_section_and_the_cut_list_have_the_fins(package):
 def test_the_package_says_that_the_antenna_does_not_pass_and_holds_its_design(antenna, package):
     for name in ("README.txt", "slot-layout.dxf", "part-A.dxf"):
         assert not antenna.passes and f"Verdict: {antenna.verdict}" in (package / name).read_text(encoding="utf-8")
-    assert [row.gap for row in slotcoax.load_case(package / "case.toml").antenna.schedule] == approx(GAPS)
+    for values in ({}, {"antenna.schedule": "schedule.csv"}):
+        assert [row.gap for row in slotcoax.load_case(package / "case.toml", values).antenna.schedule] == approx(GAPS)
     assert [row["part"] for row in csv.DictReader((package / "schedule.csv").read_text().splitlines())] == list("BAAB")
 
 

@@ -9,6 +9,7 @@ from slotcoax import load_case, rate, write_report
 from tests.support.cases import SHIPPED, example
 from tests.support.page import BROWSER, NO_BROWSER
 
+pytestmark = pytest.mark.slow
 NAME = '<script>document.title="x"</script> & <b>$a_{$'
 # Appended to a copy of the page, so that the browser reports what it laid out.
 PROBE = """<script>onload = () => { const page = document.documentElement;
@@ -45,8 +46,9 @@ def test_the_verdict_comes_first_and_nothing_is_fetched(report):
         "Radiation",
         "Field map",
         "Surface fields",
-        "Solved against eq. 20–22",
+        "The solved field beside eq. 20–22",
         "Voltage budget",
+        "DC hi-pot test",
         "Tolerances of the optimised coupler",
         "The layer as drawn",
         "Tolerances of the coupler as drawn",
@@ -77,7 +79,7 @@ def test_in_a_browser(report, tmp_path):
     probed = tmp_path / "probed.html"
     probed.write_text(report.path.read_text(encoding="utf-8") + PROBE, encoding="utf-8")
     for width in (1280, 680):  # a desktop, and the printable width of A4
-        assert 'data-seen="0,0,9,true"' in browse(tmp_path, f"--window-size={width},900", "--dump-dom", probed.as_uri())
+        assert 'data-seen="0,0,10,true"' in browse(tmp_path, f"--window-size={width},900", "--dump-dom", probed.as_uri())
     browse(tmp_path, f"--print-to-pdf={tmp_path / 'report.pdf'}", report.path.as_uri())
     assert 4 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "report.pdf").read_bytes())) <= 14
 

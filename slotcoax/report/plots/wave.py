@@ -28,7 +28,7 @@ def plot_wave(wave: Wave, ax: Axes | None = None, *, show: str = "radiated") -> 
     shade_stations(ax, wave.case)
     if wave.resonance_hz and megahertz[0] <= wave.resonance_hz / 1e6 <= megahertz[-1]:
         ax.axvline(wave.resonance_hz / 1e6, color=ORANGE, linestyle="--", linewidth=1, label="resonance")
-    if show == "radiated" and wave.case.system and (wanted := wave.case.system.share):
+    if show == "radiated" and wave.case.system and (wanted := wave.case.system.stated_fraction):
         ax.axhline(100 * wanted, color=GREY, linestyle=":", label="wanted")
     if show != "s11":
         ax.set_ylim(bottom=0)

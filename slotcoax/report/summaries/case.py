@@ -82,7 +82,7 @@ def inputs(case: Case) -> Table:
         rows.append(("radome", listed(dimensions("radome", case.radome, case.display_units))))
     if case.system:
         rows += [(station_name(*numbered), station_text(numbered[1])) for numbered in enumerate(case.system.stations)]
-        stated = f", {100 * case.system.share:.4g} % to be radiated" if case.system.share else ""
+        stated = f", {100 * case.system.stated_fraction:.4g} % to be radiated" if case.system.stated_fraction else ""
         rows.append(
             ("system", f"required safety factor {case.system.safety_factor:g}, VSWR {case.system.vswr:g}{stated}")
         )

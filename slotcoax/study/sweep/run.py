@@ -185,7 +185,7 @@ def _default_constraint(case: Case, accuracy: Accuracy) -> dict[str, float]:
     try:
         if accuracy.wave and has_wave(case) and case.system:
             check_ratable(case, accuracy)
-            return {"radiated": case.system.share or solve_response(case, accuracy.wave_tolerance).radiated}
+            return {"radiated": case.system.stated_fraction or solve_response(case, accuracy.wave_tolerance).radiated}
         field, solution = solve_field(case.design, accuracy.tolerance)
     except SlotcoaxError:  # the case need not fit as it stands, since its points change it
         return {}
