@@ -63,6 +63,7 @@ def test_the_lips_of_a_radiating_slot_are_rated_near_a_wire_of_their_radius():
     assert (wire + flat) / 2 < found < wire
 
 
+@pytest.mark.slow
 def test_lines_from_a_hemisphere_follow_its_exact_field():
     line = {"inner_od": 600, "outer_id": 2000}
     case = Case.from_dict({"line": line, "coupler": {"shape": "d", "radius": 1, "gap": 699, "length": 2}})

@@ -34,6 +34,7 @@ def test_chosen_radii():
     assert [claim.verdict for claim in figure.claims] == ["holds", "fails", "untested", "untested", "fails"]
 
 
+@pytest.mark.slow
 def test_a_radius_that_cannot_fit_is_refused_if_asked_for_and_left_out_if_not():
     crowded = example({"slot.count": 6})
     assert "left out" in figure7(crowded).warnings[-1]

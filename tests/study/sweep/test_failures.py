@@ -15,6 +15,7 @@ import pytest
 from slotcoax import CaseError, load_case, save_case, sweep
 from tests.support.cases import CASES, COMMAND, ROOT
 
+pytestmark = pytest.mark.slow
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 POINTS = 240
 
