@@ -33,7 +33,7 @@ def shorts_and_feed(antenna: AntennaResult) -> dict[str, float]:
     plan, layers = antenna.case.antenna, antenna.layers
     assert plan
     low, high = pipe_ends(antenna)
-    places = {}
+    places: dict[str, float] = {}
     if plan.feed == "centre":
         middle = (layers[len(layers) // 2 - 1].height_mm + layers[len(layers) // 2].height_mm) / 2
         places |= {"lower short": low} if plan.short else {}

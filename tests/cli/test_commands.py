@@ -11,6 +11,13 @@ from slotcoax.study import validation
 from tests.support.cases import CASES, COMMAND, EXAMPLE, SHIPPED, run, run_json
 
 
+def other_warnings(result):
+    """A case with an [antenna] must say that its verdict is one layer's, and should warn of nothing else."""
+    of_one_layer = [text for text in result["caveats"] if "one layer alone" in text]
+    assert len(of_one_layer) == ("antenna" in result["case"])
+    return [text for text in result["warnings"] if text not in of_one_layer]
+
+
 def test_solve_has_the_promised_keys():
     result = run_json("solve", EXAMPLE)
     assert result["format"] == 1 and result["case"]["coupler"]["gap"] == 25
@@ -32,6 +39,7 @@ def test_solve_has_the_promised_keys():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
 def test_each_section_optimises_saves_and_reads_back(tmp_path, path):
     optimum = run_json("optimize", path, "--save", tmp_path / "best.toml")
@@ -45,17 +53,19 @@ def test_each_section_optimises_saves_and_reads_back(tmp_path, path):
 WITH_PARTS = [path for path in sorted(SHIPPED.glob("*.toml")) if "[line]" in path.read_text(encoding="utf-8")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", WITH_PARTS, ids=lambda path: path.stem)
 def test_each_shipped_case_is_a_whole_layer_that_radiates_what_it_states(path):
     result = run_json("solve", path)
-    assert result["ends"] and result["wave"] and not result["warnings"]
+    assert result["ends"] and result["wave"] and not other_warnings(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["round", "d", "sharp", "outline"])
 def test_a_new_case_is_a_whole_layer(tmp_path, shape):
     assert run("new", tmp_path / "mine.toml", "--shape", shape).status == 0
     result = run_json("solve", tmp_path / "mine.toml")
-    assert result["ends"] and result["slot_field"]["volts_per_line_volt"] and not result["warnings"]
+    assert result["ends"] and result["slot_field"]["volts_per_line_volt"] and not other_warnings(result)
     assert result["wave"]["radiated"] == approx(0.03, rel=0.03)
     assert run("new", tmp_path / "mine.toml").status == 2
 
@@ -100,6 +110,7 @@ def test_exit_statuses(tmp_path, monkeypatch, arguments, status, said):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_figure7_in_every_format(tmp_path):
     starts = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF", "csv": b"radius_mm,", "json": b"{"}
     outs = [part for suffix in starts for part in ("--out", tmp_path / f"figure.{suffix}")]
@@ -108,6 +119,7 @@ def test_figure7_in_every_format(tmp_path):
     assert all((tmp_path / f"figure.{suffix}").read_bytes().startswith(start) for suffix, start in starts.items())
 
 
+@pytest.mark.slow
 def test_validate_passes_and_can_fail(monkeypatch):
     assert run_json("validate")["passes"]
     wrong = validation.reference_sections()[:1]
@@ -126,6 +138,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["ascii", "cp437"])
 def test_a_console_that_is_not_utf8(encoding):
     command = [*COMMAND, "solve", str(EXAMPLE), "--set", "name=塔"]
@@ -133,6 +146,7 @@ def test_a_console_that_is_not_utf8(encoding):
     assert "12.095 dB" in printed and ("75.04 ohm" in printed or "75.04 Ω" in printed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--json"]])
 def test_a_closed_pipe_is_no_error_and_no_verdict(flags):
     with subprocess.Popen(
@@ -143,6 +157,7 @@ def test_a_closed_pipe_is_no_error_and_no_verdict(flags):
     assert process.returncode == 0
 
 
+@pytest.mark.slow
 def test_report_prints_the_warning_that_its_worst_case_is_incomplete(tmp_path):
     settings = ["coupler.angle=", "optimize=", "tolerance.coupler.angle=1", "tolerance.samples=2"]
     outcome = run("report", EXAMPLE, "--out", tmp_path / "page.html", *(f"--set={one}" for one in settings))

@@ -17,6 +17,7 @@ from slotcoax.web.app import MOST_REQUEST, MOST_UPLOAD
 from tests.support.cases import SHIPPED, layer, run
 from tests.support.page import serving
 
+pytestmark = pytest.mark.slow
 DESIGN = {"case": layer("d-cut").to_dict()}
 
 

@@ -109,7 +109,8 @@ def _azimuth(antenna: AntennaResult, ax: Axes) -> Axes:
         )
     for frequency, style in _beams(antenna):
         curve = antenna.azimuth(angles, frequency) * turn
-        ax.plot(curve.real, curve.imag, **style | {"label": ""})
+        style["label"] = ""  # the elevation plot beside it has the key
+        ax.plot(curve.real, curve.imag, **style)
     plan = antenna.case.antenna
     assert plan
     slot = np.exp(1j * np.radians(90 - (plan.bearing or 0)))
