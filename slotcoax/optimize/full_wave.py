@@ -66,11 +66,13 @@ def refine(objective: Objective, current: Callable[[], Objective] | None = None,
         aim = current() if current else objective
         if done:
             descend(aim, min(problem.trials.values(), key=aim.merit), _RADII[min(done, len(_RADII)) - 1])
-        if done > 1 and starts > 1:  # the estimates have changed, and may now favour another local minimum
-            _descend_elsewhere(aim, _MAY_OVERTAKE)
-        trial = aim.nearest()
-        if trial in solved or (done > 1 and _is_settled(aim, trial)):
+        settled = _has_settled(aim, solved)
+        if done and starts > 1 and (settled or done == 2):  # the new estimates may favour another local minimum
+            _descend_elsewhere(aim, _MAY_OVERTAKE, or_far_away=done <= 2)
+            settled = _has_settled(aim, solved)
+        if settled:
             return True
+        trial = aim.nearest()
         solved.append(trial)
         problem.learn([trial, *_beside(problem, trial)], with_ends=_needs_its_ends(aim, trial))
     return False
@@ -91,22 +93,28 @@ def _promise(objective: Objective, trial: Trial) -> float:
     return objective.score(trial) - excess / 2 + _PER_EXCESS * abs(excess)  # the slot's field goes as the square root
 
 
-def _descend_elsewhere(objective: Objective, margin: float) -> None:
+def _descend_elsewhere(objective: Objective, margin: float, or_far_away: bool = True) -> None:
     """Descend from the most promising design unlike the best, if it is within ``margin`` of that in the log peak.
 
     A slot on either side of resonance can radiate the same fraction, and each side may have its own local minimum. So
-    a design whose slot voltage has another phase is preferred. If there is none, one that lies far away is taken.
+    a design whose slot voltage has another phase is preferred. If there is none, one that lies far away may be taken.
     """
     problem, best = objective.problem, objective.nearest()
     ceiling, phase = objective.merit(best) + margin, problem.slot_phase(best)
     rivals = [one for one in problem.trials.values() if _promise(objective, one) < ceiling]
     detuned = [one for one in rivals if abs(math.remainder(problem.slot_phase(one) - phase, math.tau)) > _OTHER_PHASE]
-    if rivals := detuned or [one for one in rivals if np.abs(one.point - best.point).max() > _RADII[0]]:
+    far_away = [one for one in rivals if or_far_away and np.abs(one.point - best.point).max() > _RADII[0]]
+    if rivals := detuned or far_away:
         descend(objective, min(rivals, key=partial(_promise, objective)))
 
 
-def _is_settled(objective: Objective, trial: Trial) -> bool:
-    """Whether a design that was solved is near the best estimate, and nearly as good."""
+def _has_settled(objective: Objective, earlier: list[Trial]) -> bool:
+    """Whether a design that was solved is near the best estimate, and nearly as good.
+
+    ``earlier`` holds the best design of each round so far.
+    """
+    if (trial := objective.nearest()) in earlier or len(earlier) < 2:
+        return trial in earlier
     solved = [one for one in objective.problem.solved_in_full_wave if not _needs_its_ends(objective, one)]
     near = [one for one in solved if np.abs(one.point - trial.point).max() < _RADII[-1] + 1e-9]
     if not objective.best():
