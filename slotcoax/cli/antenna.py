@@ -39,15 +39,13 @@ class _Files(NamedTuple):
     shop: Path | None
 
     def check(self, case: "slotcoax.Case", plot: Path | None) -> None:
-        from slotcoax.report.antenna import ANTENNA_EXPORTS
-        from slotcoax.report.shop import PACKAGES
+        outputs: list[tuple[Path | None, tuple[str, ...]]] = [(self.save, ())]
+        outputs += [(path, ()) for path, _, _ in self._patterns(case)]
+        if self.shop or self.out:  # these two import Matplotlib, which takes a second
+            from slotcoax.report.antenna import ANTENNA_EXPORTS
+            from slotcoax.report.shop import PACKAGES
 
-        outputs = [
-            (self.save, ()),
-            (self.shop, PACKAGES),
-            *((path, ()) for path, _, _ in self._patterns(case)),
-            *((path, ANTENNA_EXPORTS) for path in self.out or []),
-        ]
+            outputs += [(self.shop, PACKAGES), *((path, ANTENNA_EXPORTS) for path in self.out or [])]
         steps.check_outputs(case, plot, outputs, *(case.antenna.files if case.antenna else ()))
 
     def writes(self, result: "slotcoax.AntennaResult") -> steps.Writes:
