@@ -7,6 +7,7 @@ the tips are compared with NGSolve's solution of the plane problem, at several a
 import statistics
 import sys
 import time
+from unittest import mock
 
 import common  # isort: skip
 import numpy as np
@@ -14,20 +15,41 @@ import peer_fins
 
 from slotcoax import azimuth_pattern, solve_wave
 from slotcoax.solver.wave import adaptive, fins, radiation, section
+from slotcoax.solver.wave.axial import AxialModes
+from tests.solver.test_wave import system_of
 from tests.support.fins import AWKWARD, FINNED, finned
 
 
-def cpu_seconds(case):
-    """The median of five solves, each with no mesh or solution kept."""
+def time_ratio(case):
+    """In CPU time, over the same layer with no fins. Each is the least of seven solves, taken by turns."""
 
-    def once():
+    def once(own):
         for cached in (adaptive.solve_wave_model, section.cross_section, fins._fin_subdomain):
             cached.cache_clear()
         began = time.process_time()
-        solve_wave(case)
+        solve_wave(own)
         return time.process_time() - began
 
-    return statistics.median(once() for _ in range(5))
+    with_fins, bare = np.min([(once(case), once(case.replace({"fins": None}))) for _ in range(7)], axis=0)
+    return with_fins / bare
+
+
+def change_with_the_true_aperture_field(case):
+    """The most that the relative field moves if the slot has the full-wave solution's field, and not a uniform one."""
+    ring, k = radiation.Ring.of(case), radiation.wavenumber_of(551e6)
+    system, azimuths = system_of(case), np.radians(np.arange(360.0))
+    even, outside = system._halves[0], system.section.outside
+    field, weights = even.solve(k, case.exterior)[1].field, even._layout.space.weights[None]
+    on_the_horizon = AxialModes(np.zeros(1), weights, 0 * weights, np.zeros(0))
+    ports = sum(
+        outside._on_ports[0][:, places] @ field[group.place].reshape(len(places), -1) @ amplitudes[0]
+        for group, places, amplitudes in even._members(*system.section.outer, on_the_horizon)
+        if not group.is_axial
+    )
+    whole_aperture = ring._replace(width=2 * ring.radius * np.sin(outside._harmonics.aperture))
+    with mock.patch.object(radiation, "uniform_aperture", lambda: ports):
+        true = np.abs(radiation.far_harmonics(whole_aperture, k, np.zeros(1)).horizontal(azimuths)[:, 0])
+    return np.abs(true / true.max() - azimuth_pattern(case).field).max()
 
 
 def plane_errors(case):
@@ -51,7 +73,7 @@ if __name__ == "__main__":
     ratios, is_accurate = [], True
     print(f"{'':22}time ratio   radiated: error, estimate   pattern   conductance   tips")
     for name, case in cases.items():
-        ratios.append(cpu_seconds(case) / cpu_seconds(case.replace({"fins": None})))
+        ratios.append(time_ratio(case))
         usual, fine = solve_wave(case).points[0], solve_wave(case, wave_tolerance=0.004).points[0]
         error, (pattern, conductance, tips) = usual.radiated / fine.radiated - 1, plane_errors(case)
         is_accurate &= abs(error) < usual.relative_error and pattern < 0.005
@@ -61,4 +83,10 @@ if __name__ == "__main__":
             flush=True,
         )
     print(f"time ratio: median {statistics.median(ratios):.2f}, largest {max(ratios):.2f}")
+    for width, angle in ((12, 18), (25, 23), (50, 34)):
+        changes = [
+            change_with_the_true_aperture_field(finned(name, {"slot.width": width, "coupler.angle": angle}))
+            for name in FINNED
+        ]
+        print(f"a {width} mm slot's true field moves the references' patterns by {np.round(changes, 3)}")
     sys.exit(0 if is_accurate and max(ratios) <= 3 else 1)

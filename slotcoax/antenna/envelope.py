@@ -15,6 +15,7 @@ from slotcoax.rating.wave import station_band
 from slotcoax.solver.wave.radiation import Ring, far_harmonics, wavenumber_of
 
 ROUNDING = 5e-4  # of the relative field: half the last digit of a filing
+_WIDE_SLOT = 0.2  # of the bore; docs/fins.md has the measured effect on the pattern
 USUAL_FILL = 0.85  # the least RMS of a pattern over its envelope's that goes without a warning
 # Each named pattern: the angle from the first slot up to which its field is 1, the angle beyond which the field is
 # least, and that least field.
@@ -118,6 +119,12 @@ def check_envelope(case: Case, tilt: float | None = None) -> EnvelopeFit | None:
         )
     if ratio < USUAL_FILL:
         warnings.append(f"The azimuth pattern's RMS is only {100 * ratio:.0f}% of antenna.pattern's.")
+    if ring.width > _WIDE_SLOT * case.line.outer_id:
+        warnings.append(
+            "The azimuth pattern takes the field as uniform across the slot. In a slot this wide the real field is "
+            "lopsided, which can move the relative field by up to about 0.07, and may take it over "
+            "antenna.pattern. With a slot a sixth of the bore wide, that falls to about 0.03."
+        )
     if abs(envelope.maximum - 1) > ROUNDING:
         warnings.append(
             f"The maximum of antenna.pattern is {envelope.maximum:.4g}, not 1. The antenna's is set equal to it."

@@ -65,6 +65,11 @@ def test_the_excess_and_the_rms_of_a_known_pattern():
     assert omni.passes and omni.rms_ratio == approx(np.sqrt((known**2).mean()), abs=0.005) and omni.warnings
 
 
+def test_a_wide_slot_draws_a_warning_beside_the_envelope():
+    narrow, wide = (azimuth_pattern(wanting("omni", {"slot.width": own})).envelope.warnings for own in (25, 50))
+    assert not any("lopsided" in text for text in narrow) and any("lopsided" in text for text in wide)
+
+
 def test_an_extra_row_between_whole_degrees_is_checked():
     table = [*rows(np.ones(36)), [200.4, 1.0], [200.5, 0.05], [200.6, 1.0]]
     assert azimuth_pattern(wanting(table)).envelope.bearing_deg == 200.5

@@ -7,7 +7,11 @@ from slotcoax.antenna.pattern import Pattern
 from slotcoax.report.blocks import Block, Paragraph, Table, warnings
 from slotcoax.report.summaries.case import inputs, title
 
-_LEFT_OUT = "The pipe and its fins are taken as endless. The tower, its lines and other antennas are not modelled."
+_LEFT_OUT = (
+    "The pipe and its fins are taken as endless, and the field as uniform across each slot. The real field is a little "
+    "lopsided, which can move the relative field by a few hundredths. The tower, its lines and other antennas are not "
+    "modelled."
+)
 
 
 def summary(pattern: AzimuthPattern) -> list[Block]:
