@@ -91,8 +91,11 @@ def _pipe_notes(antenna: AntennaResult) -> list[str]:
     assert slot and case.antenna
     show, line = case.design.show, case.line
     edges = f"rounded to {show(slot.lip_radius)}, inside and outside" if slot.lip_radius else "left sharp"
+    feed, ends = ("at the centre", "each end") if case.antenna.feed == "centre" else ("from the bottom", "the top")
+    termination = "a short" if case.antenna.termination == "short" else "a matched load"
     notes = [
-        f"The pipe has a bore of {show(line.outer_id)} and a wall of {show(line.wall or 0)}.",
+        f"The pipe has a bore of {show(line.outer_id)} and a wall of {show(line.wall or 0)}. "
+        f"It is fed {feed}, and has {termination} at {ends}.",
         "The layout is seen from outside, with the bottom at the left. Angles are measured from the first slot. They "
         "run clockwise as seen from above, and so upward in the layout.",
         f"Slots have parallel sides and {slot.ends or 'square'} ends, and are drawn at their true width and overall "

@@ -84,6 +84,7 @@ def test_the_layout_has_each_slot_at_its_height_and_each_coupler_beside_it(packa
     layout = ezdxf.readfile(package / "slot-layout.dxf")
     slots = [bbox.extents([slot]) for slot in layout.query('*[layer=="SLOTS"]')]
     assert layout.units == ezdxf.units.IN
+    assert any("fed at the centre, and has a short at each end" in note.dxf.text for note in layout.query("TEXT"))
     found = 25.4 * np.array([(box.center.x, box.center.y, box.size.x, box.size.y) for box in slots])
     assert found == approx(np.array([(height, 0, SLOT, 25) for height in HEIGHTS]), abs=0.01)
     assert bbox.extents(layout.query('*[layer=="PIPE"]')).size.y == approx(math.tau * (BORE + WALL) / 25.4)
