@@ -79,7 +79,9 @@ def test_in_a_browser(report, tmp_path):
     probed = tmp_path / "probed.html"
     probed.write_text(report.path.read_text(encoding="utf-8") + PROBE, encoding="utf-8")
     for width in (1280, 680):  # a desktop, and the printable width of A4
-        assert 'data-seen="0,0,10,true"' in browse(tmp_path, f"--window-size={width},900", "--dump-dom", probed.as_uri())
+        assert 'data-seen="0,0,10,true"' in browse(
+            tmp_path, f"--window-size={width},900", "--dump-dom", probed.as_uri()
+        )
     browse(tmp_path, f"--print-to-pdf={tmp_path / 'report.pdf'}", report.path.as_uri())
     assert 4 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "report.pdf").read_bytes())) <= 14
 
