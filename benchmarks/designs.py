@@ -26,7 +26,7 @@ def specification(seed: int) -> dict:
 
 
 def designed(case: object) -> tuple[slotcoax.DesignedAntenna, float]:
-    """The design, and its CPU time in seconds."""
+    """The design, and its CPU time in seconds. That leaves out the process that meshes the bar's ends."""
     began = time.process_time()
     result = slotcoax.design(case, jobs=1)
     return result, time.process_time() - began
@@ -42,7 +42,7 @@ def outcome(seed: int) -> dict:
         "line": next(size.name for size in result.choice.sizes if size.is_chosen),
         "slots": case.slot.count,
         "feed": case.antenna.feed,
-        "reason": " ".join([result.choice.reason, *result.shortfalls]).strip(),
+        "reason": " ".join(result.shortfalls),
         "seconds": seconds,
     }
 

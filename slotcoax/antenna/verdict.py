@@ -35,9 +35,7 @@ def judged(result: AntennaResult, restraining_keys: list[str]) -> AntennaResult:
         keys = {limits[0].key for limits in by_name.values()}
         missed[-1] += f" What may help: {'; '.join(_remedies(result, keys, restraining_keys))}."
     if result.envelope and not result.envelope.passes:
-        missed.append(
-            f"{result.envelope.reason} Fit fins to it with slotcoax pattern --fit, or let design choose them."
-        )
+        missed.append(f"{result.envelope.reason} Fit fins to it, or design from the specification, which chooses them.")
     return with_findings(result, missed, [*_remarks(result), *_limits_not_checked(result)])
 
 

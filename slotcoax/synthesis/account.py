@@ -23,15 +23,16 @@ def explained(best: Attempt, attempts: list[Attempt]) -> DesignedAntenna | Desig
     result, sizes = best.result, _sizes(best, attempts)
     reason = reasons.why_not(best)
     choice = Choice(_chosen(best), sizes, _limits(best, sizes), reason)
-    said = (*filter(None, [reason]), *reasons.departures(best))
+    departures, failure = reasons.departures(best), [reason] if reason else []
     values: dict[str, Any] = {field.name: getattr(result, field.name) for field in fields(result)} | {
         "choice": choice,
-        "caveats": (*said, *result.caveats),
-        "warnings": (*said, *result.warnings),
+        "warnings": (*failure, *departures, *result.warnings),
         "notes": (*reasons.notes(best), *result.notes),
     }
-    if isinstance(result, AntennaResult):
+    if isinstance(result, AntennaResult):  # the reason leads the shortfalls, so that it is read first
+        values |= {"shortfalls": (*failure, *result.shortfalls), "caveats": (*departures, *result.caveats)}
         return DesignedAntenna(**values)
+    values["caveats"] = (*failure, *departures, *result.caveats)
     return DesignedLayer(**values, shortfall="" if best.meets_the_rest else reason)
 
 

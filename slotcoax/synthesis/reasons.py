@@ -16,7 +16,8 @@ def why_not(best: Attempt) -> str:
     """Why the design does not pass. The text is empty if it does."""
     if best.passes:
         return ""
-    causes = [*_untuned(best), *([] if best.rating.passes else _overloaded(best))]
+    # The margin of a layer that cannot be tuned says nothing of the line or the layers that the power needs.
+    causes = _untuned(best) or ([] if best.rating.passes else _overloaded(best))
     if best.result.case.antenna and not best.meets_the_rest and best.layer.is_tuned:
         causes.append(_unmet(best))
     return " ".join(["No design that was tried passes, and this is the nearest.", *causes])
@@ -83,8 +84,9 @@ def _untuned(best: Attempt) -> list[str]:
             f"With the {' and '.join(given)} given, the layer cannot be tuned, and radiates {radiated}; leave that out."
         ]
     if layer.is_short_of_resonance:
-        remedy = "a larger line" + (", a narrower slot" if spec.range_of("slot.width") else "")
-        return [f"The line is too small for its slot to resonate at {frequency}; it needs {remedy}."]
+        remedy = "a larger line" + (" or a narrower slot" if spec.range_of("slot.width") else "")
+        chosen = " Leave [line] out to have one chosen." if spec.has_line else ""
+        return [f"The line is too small for its slot to resonate at {frequency}; it needs {remedy}.{chosen}"]
     if layer.fraction_error < 0:
         remedy = "more layers" if spec.case.antenna else "a smaller system.radiated"
         return [

@@ -75,6 +75,15 @@ def test_one_layer_keeps_what_is_given_and_says_that_its_line_is_too_small():
 
 
 @pytest.mark.slow
+def test_a_line_too_small_to_resonate_is_named_without_advice_on_power():
+    coupler = {"width": 20, "radius": 14, "edge_radius": 7, "length": 400, "end_radius": 3}
+    parts = {"line": {"size": "4-1/16-50"}, "slot": {"width": 10, "count": 1}, "coupler": coupler}
+    layer = design(specification("60 kW", channel=9, radiated="20 %", **parts))
+    assert not layer.rating.passes and "too small for its slot to resonate at 189 MHz" in layer.shortfall
+    assert "for this power" not in layer.shortfall
+
+
+@pytest.mark.slow
 def test_the_search_rates_a_layer_as_the_verdict_does():
     case = tuned({"system.stations.bandwidth": "0.1 MHz", "system.radiated": None})
     result = rate(case)
