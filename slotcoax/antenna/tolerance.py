@@ -72,9 +72,9 @@ def study_antenna_tolerances(
         solver.tick()
 
     meets = {name: np.concatenate(own) for name, own in met.items()}
-    as_drawn = {limit.name: limit.met for limit in result.limits if limit.key == "antenna.bar_heights"}
-    as_drawn |= {"azimuth pattern": result.envelope.passes} if result.envelope else {}
-    meets |= {name: np.full(count, is_met) for name, is_met in as_drawn.items()}  # the errors are not applied to these
+    unaffected = {limit.name: limit.met for limit in result.limits if limit.key == "antenna.bar_heights"}
+    unaffected |= {"azimuth pattern": result.envelope.passes} if result.envelope else {}
+    meets |= {name: np.full(count, is_met) for name, is_met in unaffected.items()}  # no error is applied to these
     spreads = [Spread(*np.percentile(own, [0, 5, 50, 95, 100]).tolist()) for own in np.concatenate(found, axis=1)]
     return AntennaTolerances(
         samples=count,

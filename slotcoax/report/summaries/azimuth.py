@@ -56,7 +56,11 @@ def _blocks(pattern: AzimuthPattern, shortfall: str | None, *more: Block) -> lis
         *warnings(envelope.warnings if envelope else ()),
         inputs(case),
         *more,
-        Paragraph(f"The first slot is at a bearing of {(case.antenna and case.antenna.bearing) or 0:g}°."),
+        *(
+            []
+            if case.antenna and case.antenna.bearing is not None
+            else [Paragraph("Bearings are from the first slot.")]
+        ),
         Table(caption, ("bearing, °", *columns) * 3, "r" * len(rows[0]), rows),
         *map(Paragraph, pattern.notes),
         Paragraph(_LEFT_OUT, "aside"),

@@ -80,6 +80,8 @@ def inputs(case: Case) -> Table:
         rows.append((f"fins.{index}", listed(dimensions("fins", fin, case.display_units))))
     if case.radome:
         rows.append(("radome", listed(dimensions("radome", case.radome, case.display_units))))
+    if case.antenna and case.antenna.bearing is not None:
+        rows.append(("bearing", f"{case.antenna.bearing:g}° from true north, of the first slot"))
     if case.system:
         rows += [(station_name(*numbered), station_text(numbered[1])) for numbered in enumerate(case.system.stations)]
         stated = f", {100 * case.system.stated_fraction:.4g} % to be radiated" if case.system.stated_fraction else ""
