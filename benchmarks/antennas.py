@@ -1,4 +1,4 @@
-"""Time and memory of a centre-fed design from 6 to 60 layers, each in a new process with one worker.
+"""CPU time and memory of a centre-fed design from 6 to 60 layers, each in a new process with one worker.
 
 Then an end-fed design, solved again layer by layer at a finer setting.
 """
@@ -17,11 +17,11 @@ DESIGN = """
 import json, resource, sys, time, slotcoax
 changes = {"antenna.layers": sys.argv[2], "tolerance": None, "system.stations.power": "3 kW"}
 case = slotcoax.load_case(sys.argv[1], changes)
-began = time.perf_counter()
+began = time.process_time()
 antenna = slotcoax.solve_antenna(case, jobs=1)
 megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 found = [antenna.largest_vswr, antenna.pattern.tilt_deg, antenna.passes]
-print(json.dumps([time.perf_counter() - began, megabytes, *found]))
+print(json.dumps([time.process_time() - began, megabytes, *found]))
 """
 COUNTS = (6, 12, 24, 40, 60)
 
@@ -39,7 +39,7 @@ if __name__ == "__main__":
     for count in COUNTS:
         command = [sys.executable, "-c", DESIGN, common.ROOT / "cases" / "antenna.toml", str(count)]
         rows.append(json.loads(subprocess.check_output(command)))
-        print("{:2} layers: {:5.1f} s, {:4.0f} MB, VSWR {:.3f}, tilt {:.3f}°, {}".format(count, *rows[-1]), flush=True)
+        print("{:2} layers: {:5.1f} CPU s, {:4.0f} MB, VSWR {:.3f}, tilt {:.3f}°, {}".format(count, *rows[-1]), flush=True)
     time, memory = (rows[-1][part] / rows[0][part] for part in (0, 1))
     print(
         f"{COUNTS[-1] // COUNTS[0]} times the layers take {time:.1f} times as long, and {memory:.1f} times the memory"
