@@ -26,6 +26,9 @@ _SETTLED = (4e-3, 3e-2)  # the gain that may be left, in the log of the largest 
 _MAY_OVERTAKE = 0.04  # a design whose log peak is this near the best one's may lead to a better local minimum
 _OTHER_PHASE = 0.6  # rad; slot voltages whose phases differ by more lie on different parts of the resonance
 _PER_EXCESS = 0.1  # a design's promise is discounted by this much for each e-fold that it misses its radiated fraction
+_DIFFERENCE = 0.01  # a step in the unit cube, for finite differences
+_DETUNING = 0.3  # rad; a design is solved this far to each side of the best one's phase
+_ALIKE = (0.2, 0.3)  # designs this close in phase and in log radiated fraction teach the estimates the same
 _ENDS_MATTER = 0.3  # ends whose log peak is surely this far under the largest hotspot's are not solved
 
 
@@ -60,29 +63,33 @@ def search_in_full_wave(objective: Objective, starts: int) -> tuple[Objective, b
 def refine(objective: Objective, current: Callable[[], Objective] | None = None, starts: int = 0) -> bool:
     """``current`` gives each round's objective, if that changes with the estimates. True if the search converged."""
     problem, solved = objective.problem, list[Trial]()
+
+    def descend_from_the_lead(aim: Objective) -> None:
+        """New estimates leave the good designs a little off their constraints, so the start is chosen by merit."""
+        descend(aim, min(problem.trials.values(), key=aim.merit), _RADII[min(len(solved), len(_RADII)) - 1])
+
+    def lower_the_others() -> Objective:
+        """This objective accepts the largest hotspot at its present best, so that must have been lowered first."""
+        if (aim := current() if current else objective).insensitive and solved:
+            descend_from_the_lead(aim)
+        return aim
+
     for done in range(_MOST_ROUNDS):
         if done:
-            _restore_the_constraints(objective)
-        aim = current() if current else objective
-        if done:
-            descend(aim, min(problem.trials.values(), key=aim.merit), _RADII[min(done, len(_RADII)) - 1])
-        settled = _has_settled(aim, solved)
+            descend_from_the_lead(objective)
+        settled = _has_settled(aim := lower_the_others(), solved)
         if done and starts > 1 and (settled or done == 2):  # the new estimates may favour another local minimum
-            _descend_elsewhere(aim, _MAY_OVERTAKE, or_far_away=done <= 2)
+            before = objective.merit(objective.nearest())
+            _descend_elsewhere(objective, _MAY_OVERTAKE, or_far_away=done <= 2)
+            if objective.merit(objective.nearest()) < before - _SETTLED[0]:
+                aim = lower_the_others()
             settled = _has_settled(aim, solved)
         if settled:
             return True
-        trial = aim.nearest()
-        solved.append(trial)
-        problem.learn([trial, *_beside(problem, trial)], with_ends=_needs_its_ends(aim, trial))
+        solved.append(trial := aim.nearest())
+        other = _detuned(aim, trial) or _beside(problem, trial)
+        problem.learn([trial, *other], with_ends=_needs_its_ends(aim, trial))
     return False
-
-
-def _restore_the_constraints(objective: Objective) -> None:
-    """New estimates leave the good designs a little off their constraints, so that a poor one may count as the best."""
-    lead, best = min(objective.problem.trials.values(), key=objective.merit), objective.best()
-    if best and objective.merit(lead) < objective.merit(best) - 2 * _SETTLED[0]:
-        descend(objective, lead, _RADII[-1])
 
 
 def _promise(objective: Objective, trial: Trial) -> float:
@@ -132,6 +139,34 @@ def _has_settled(objective: Objective, earlier: list[Trial]) -> bool:
         )
         for one in feasible
     )
+
+
+def _detuned(objective: Objective, trial: Trial) -> list[Trial]:
+    """A design that radiates about the same, on a side of this one's resonance where none has been solved.
+
+    The hotspots' ratios to the static rule change most with the slot voltage's phase, so each side needs its own solve.
+    """
+    problem = objective.problem
+    if "radiated" not in objective.targets or isinstance(objective, ConstraintsOnly):
+        return []
+
+    def change(one: Trial) -> Reals:
+        phase = math.remainder(problem.slot_phase(one) - problem.slot_phase(trial), math.tau)
+        return np.array([phase, math.log(objective.levels(one)["radiated"] / objective.levels(trial)["radiated"])])
+
+    jacobian = np.zeros((2, len(trial.point)))
+    for axis, direction in enumerate(np.eye(len(trial.point))):
+        step = math.copysign(_DIFFERENCE, 0.5 - trial.point[axis])
+        with suppress(CaseError, SolveError):
+            jacobian[:, axis] = change(problem.evaluate(trial.point + step * direction, may_win=False)) / step
+    known = np.array([change(one) for one in problem.solved_in_full_wave])
+    for wanted in np.array([[-_DETUNING, 0], [_DETUNING, 0]]):
+        move, _, rank, _ = np.linalg.lstsq(jacobian, wanted)
+        if rank == 2 and np.abs(move).max() < _RADII[1] and (np.abs(known - wanted) > _ALIKE).any(axis=1).all():
+            with suppress(CaseError, SolveError):
+                if change(found := problem.evaluate((trial.point + move).clip(0, 1)))[0] / wanted[0] > 0.5:
+                    return [found]
+    return []
 
 
 def _beside(problem: Problem, trial: Trial) -> list[Trial]:

@@ -16,7 +16,8 @@ def test_the_winner_meets_the_fraction_on_its_grid_and_beats_the_tuned_layer():
     best, alike = optimum.best, optimum.baseline_at_share
     assert best.wave.radiated == approx(0.03, rel=0.02) == alike.wave.radiated and optimum.required_radiated == 0.03
     assert rate(optimum.best_case).rating == best.rating and round(best.case.slot.length, 1) == best.case.slot.length
-    assert best.rating.allowable_papr_db > tune_layer(case).best.rating.allowable_papr_db - 0.1
+    # Full ratings along the constraint put the optimum 2 mm longer than the tuned slot, and 0.2 dB better.
+    assert best.rating.allowable_papr_db > tune_layer(case).best.rating.allowable_papr_db + 0.1
     assert optimum.gain_at_share_db == approx(best.rating.allowable_papr_db - alike.rating.allowable_papr_db)
 
 
