@@ -51,8 +51,8 @@ def _well_spread(size: int) -> Reals:
     ratio = 2.0
     for _ in range(40):
         ratio = (1 + ratio) ** (1 / (size + 1))
-    steps: Reals = np.outer(np.arange(_MOST_SCANNED), ratio ** -np.arange(1.0, size + 1))
-    return np.mod(0.5 + steps, 1)
+    steps = np.outer(np.arange(_MOST_SCANNED), ratio ** -np.arange(1.0, size + 1))
+    return np.asarray((0.5 + steps) % 1, float)
 
 
 def search_sections(objective: Objective, starts: int = _STARTS) -> tuple[Objective, bool]:
