@@ -39,7 +39,9 @@ if __name__ == "__main__":
     for count in COUNTS:
         command = [sys.executable, "-c", DESIGN, common.ROOT / "cases" / "antenna.toml", str(count)]
         rows.append(json.loads(subprocess.check_output(command)))
-        print("{:2} layers: {:5.1f} CPU s, {:4.0f} MB, VSWR {:.3f}, tilt {:.3f}°, {}".format(count, *rows[-1]), flush=True)
+        print(
+            "{:2} layers: {:5.1f} CPU s, {:4.0f} MB, VSWR {:.3f}, tilt {:.3f}°, {}".format(count, *rows[-1]), flush=True
+        )
     time, memory = (rows[-1][part] / rows[0][part] for part in (0, 1))
     print(
         f"{COUNTS[-1] // COUNTS[0]} times the layers take {time:.1f} times as long, and {memory:.1f} times the memory"
