@@ -26,6 +26,12 @@ class Station(CaseTable):
         return self.frequency or (channel_centre(self.channel, self.channel_plan) if self.channel else None)
 
     @property
+    def edges(self) -> tuple[float, float]:
+        """The lowest and the highest frequency of its signal, in Hz. It needs a channel or a frequency."""
+        centre = self.centre_frequency or 0.0
+        return max(centre - self.bandwidth / 2, centre / 2), centre + self.bandwidth / 2
+
+    @property
     def band(self) -> ChannelBand:
         plan = PLANS[self.channel_plan]
         return plan.band_of(self.channel or 0) or plan.band_near(self.frequency)

@@ -1,6 +1,7 @@
 """What a rating needs besides the field: the stations' voltage, and the strength of the air."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -11,6 +12,8 @@ from slotcoax.case.hardware import Line
 from slotcoax.case.service import Air, Station, System
 
 UHF = 600e6  # Hz, for stations with no channel; eq. 10 hardly depends on it
+_WEAK = 0.03  # of the strongest station's power
+_STEADY_PAPR, _WIDEST_SIGNAL = 3.0, 8e6  # dB and Hz
 _BY_EQ_10 = ("eq10", "ionisation")  # eq. 10 holds the pulse term already, so F_v is 1
 
 
@@ -58,6 +61,7 @@ class Budget:
     site_factor: float
     air_field_v_per_m: float | None  # None for "hipot", where the tested part sets it
     warnings: tuple[str, ...]
+    credit_doubts: tuple[str, ...]  # those of the warnings that question the credit for short peaks
 
 
 @lru_cache(maxsize=64)
@@ -71,17 +75,20 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
 
     frequency = min((station.centre_frequency or UHF) for station in stations)
     pressure = AirState.at_site(air).pressure
-    pulse = float(breakdown.pulse_length(sum(station.bandwidth for station in stations)))
+    pulse = float(breakdown.pulse_length(_summed_bandwidth(stations)))
     improvement = 1.0
     if system.pulse_credit and air.model not in _BY_EQ_10:
         improvement = max(1.0, float(breakdown.voltage_improvement(breakdown.pulse_breakdown_field(pulse))))
     site = site_factor(frequency, pressure, air.temperature)
-    warnings = [*_channel_warnings(line, system), *_air_warnings(air, pressure, frequency)]
+    doubts = _credit_doubts(system) if system.pulse_credit else []
+    warnings = [*_cutoff_warnings(line, system), *doubts, *_air_warnings(air, pressure, frequency)]
     if len(counted) < len(stations):
-        events = coincidences([stations[index] for index in counted])
+        ranked = [stations[index] for index in sorted(range(len(stations)), key=lambda index: -peaks[index])]
+        events, more = (coincidences(ranked[:count]) for count in (len(counted), len(counted) + 1))
         warnings.append(
             f"Only the strongest {len(counted)} of {len(stations)} stations are added in phase. "
-            f"Eq. 6 gives {events:.2g} events a century in which their peaks coincide."
+            f"Eq. 6 gives {events:.2g} events a century in which their peaks coincide, and {more:.2g} in which the "
+            "next station's peak joins them, which this rating does not cover."
         )
     return Budget(
         impedance_ohm=impedance,
@@ -98,6 +105,7 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
         site_factor=site,
         air_field_v_per_m=_air_field(air, frequency, pressure, pulse if system.pulse_credit else math.inf, site),
         warnings=tuple(warnings),
+        credit_doubts=tuple(doubts),
     )
 
 
@@ -130,36 +138,55 @@ def coincidences(stations: list[Station], period: float = statistics.CENTURY) ->
     )
 
 
-def _channel_warnings(line: Line, system: System) -> list[str]:
-    warnings = []
-    known = sorted(
-        (station.centre_frequency, station.bandwidth, station.band.width)
-        for station in system.stations
-        if station.centre_frequency
-    )
+def _summed_bandwidth(stations: Sequence[Station]) -> float:
+    """For eq. 11. A station far weaker than the strongest hardly shortens a peak, so it counts in proportion."""
+    weak = _WEAK * max(station.power for station in stations)
+    return sum(station.bandwidth * min(1.0, station.power / weak) for station in stations)
+
+
+def _cutoff_warnings(line: Line, system: System) -> list[str]:
     cutoff = float(fields.te11_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3))
-    if above := [f"{centre / 1e6:g}" for centre, width, _ in known if centre + width / 2 > cutoff]:
-        warnings.append(
-            f"The channel at {', '.join(above)} MHz reaches above the line's TE11 cut-off of about "
-            f"{cutoff / 1e6:.0f} MHz. Higher modes can travel there, and this rating does not cover them."
+    above = sorted(one.centre_frequency for one in system.stations if one.centre_frequency and one.edges[1] > cutoff)
+    if not above:
+        return []
+    return [
+        f"The channel at {', '.join(f'{centre / 1e6:g}' for centre in above)} MHz reaches above the line's TE11 "
+        f"cut-off of about {cutoff / 1e6:.0f} MHz. Higher modes can travel there, and this rating does not cover them."
+    ]
+
+
+def _credit_doubts(system: System) -> list[str]:
+    """Eq. 11 is for OFDM signals that together fill one band."""
+    known = sorted((one for one in system.stations if one.centre_frequency), key=lambda one: one.edges)
+    gaps = [(upper.edges[0] - lower.edges[1], lower) for lower, upper in pairwise(known)]
+    strongest, reasons = max(system.stations, key=lambda one: one.power), []
+    if any(gap < -0.01 * lower.bandwidth for gap, lower in gaps):
+        reasons.append("Some stations overlap in frequency, but eq. 11 adds their bandwidths")
+    elif any(gap > 1.1 * max(lower.band.width, lower.bandwidth) - lower.bandwidth for gap, lower in gaps):
+        reasons.append("The channels are not adjacent, but eq. 11 takes them as one band")
+    if strongest.papr < _STEADY_PAPR:
+        reasons.append(
+            f"A signal with a PAPR of {strongest.papr:g} dB is nearly steady, but eq. 11 gives it short peaks"
         )
-    if system.pulse_credit and any(
-        not 0.99 * (width + next_width) / 2 <= next_centre - centre <= 1.1 * max(spacing, (width + next_width) / 2)
-        for (centre, width, spacing), (next_centre, next_width, _) in pairwise(known)
-    ):
-        warnings.append(
-            "The channels are not adjacent, but eq. 11 takes them as one band, so the credit for short pulses is "
-            "doubtful. Set system.pulse_credit = false to rate without it."
+    if (widest := max(one.bandwidth for one in system.stations)) > _WIDEST_SIGNAL:
+        reasons.append(
+            f"A station is {widest / 1e6:g} MHz wide, and eq. 11 assumes that one OFDM signal fills all of it"
         )
-    return warnings
+    remedy = "so the credit for short pulses is doubtful. Set system.pulse_credit = false to rate without it."
+    return [f"{reason}, {remedy}" for reason in reasons]
 
 
 def _air_warnings(air: Air, pressure: float, frequency: float) -> list[str]:
     warnings = []
     if air.model == "hipot" and (scale := hipot_scale(air, frequency)) < 0.995:
+        given = any(one is not None for one in (air.hipot_altitude, air.hipot_pressure, air.hipot_temperature))
         warnings.append(
-            f"The hi-pot level is scaled by {scale:.2f}, from the test's air ({AirState.in_test(air)}) to the site's. "
-            "If the test was made in other air, give air.hipot_altitude and air.hipot_temperature."
+            f"The hi-pot level is scaled by {scale:.2f}, from the test's air ({AirState.in_test(air)}) to the site's."
+            + (
+                ""
+                if given
+                else " If the test was made in other air, give air.hipot_altitude and air.hipot_temperature."
+            )
         )
     if not 0.5 <= pressure / breakdown.ATMOSPHERE <= 1.5:
         warnings.append(

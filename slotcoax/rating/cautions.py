@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from slotcoax.analytic import breakdown, to_db
 from slotcoax.case.model import Case, value_of
+from slotcoax.rating.budget import make_budget
 from slotcoax.rating.hotspots import KINDS, Hotspot
 
 if TYPE_CHECKING:
@@ -83,7 +84,8 @@ def verdict_caveats(case: Case, wave: LayerWave | None, safety_factor: float) ->
         where = "" if wave.radiated == wave.radiated_at_centre else " at the stations' centre"
         said.append(
             f"The layer radiates {percent(wave.radiated_at_centre)}{where}, not the {percent(stated)} of {key}, and is "
-            "rated on the larger. Tune it to find the gap and slot length that give the stated fraction."
+            "rated on the larger. Tune it to find the gap and slot length that give the stated fraction. "
+            "This verdict is for the layer as drawn, and the tuned one may fail."
         )
     if case.antenna:
         said.append(
@@ -104,6 +106,9 @@ def pass_caveats(case: Case, wave: LayerWave | None, safety_factor: float) -> li
         )
     if (margin := 2 * float(to_db(safety_factor / case.system.safety_factor))) >= 0:
         said += [omitted.caveat] if omitted.caveat else []
+        by_the_paper = make_budget(case.line, case.system, case.air.model_copy(update={"model": "paper"}))
+        if margin < 2 * float(to_db(by_the_paper.voltage_improvement)):  # it passes only with the credit
+            said += by_the_paper.credit_doubts
         if margin < MODEL_DB and not (omitted.ends or omitted.slot_voltage):
             said.append(f"The margin is under the {MODEL_DB} dB by which the model can be optimistic.")
     return said
@@ -132,12 +137,13 @@ def air_warnings(case: Case, breakdown_field: float) -> list[str]:
     if air.model == "ionisation":
         warnings.append(
             f"The rating rests on an RF onset of {breakdown_field / 1e5:.1f} kV/cm, predicted for clean, smooth metal. "
-            "That prediction has not been compared with a measurement at UHF."
+            "That prediction has not been compared with a measurement at VHF or UHF."
         )
-    if air.model == "hipot" and breakdown_field > breakdown.CW_FIELD:
+    plain = breakdown.CW_FIELD * (make_budget(case.line, case.system, air).site_factor if case.system else 1.0)
+    if air.model == "hipot" and breakdown_field > plain:
         warnings.append(
             f"The hi-pot level is credited with an RF breakdown field of {breakdown_field / 1e5:.1f} kV/cm, above the "
-            "22.8 kV/cm that the paper gives for plain air. Check the level."
+            f"{plain / 1e5:.1f} kV/cm that the paper gives for plain air at this site. Check the level."
         )
     if air.model != "hipot" and air.hipot_voltage:
         warnings.append('air.hipot_voltage is not used in the rating, because air.model is not "hipot".')

@@ -45,7 +45,7 @@ def predict_hipot(case: Case, layer: Layer, rf_peak: float) -> Hipot:
         outcome = {True: ", which the part can stand", False: ", which the part cannot stand", None: ""}[withstands]
         remarks.append(f"Eq. 9 asks for a hi-pot test at {_kilovolts(required)} in the site's air{outcome}.")
         if (scale := hipot_scale(case.air, make_budget(case.line, case.system, case.air).frequency_hz)) < 0.995:
-            remarks.append(f"In air at {AirState.in_test(case.air)}, the same test is {_kilovolts(required / scale)}.")
+            remarks.append(_in_the_tests_air(layer, AirState.in_test(case.air), required / scale))
     if case.air.model != "hipot":  # under that model it is a warning of the rating itself
         remarks += level_warnings(case, layer)
     remarks += [_NOT_THE_LIPS] if case.slot else []
@@ -57,6 +57,15 @@ def predict_hipot(case: Case, layer: Layer, rf_peak: float) -> Hipot:
         withstands=withstands,
         remarks=tuple(remarks),
     )
+
+
+def _in_the_tests_air(layer: Layer, air: AirState, level: float) -> str:
+    """Denser air raises the onset beside a small radius by less than it raises the level."""
+    said, (found, _) = f"In air at {air}, the same test is {_kilovolts(level)}", _trusted_onset(layer, air)
+    if not found:
+        return f"{said}."
+    outcome = "can" if found.voltage > level else "cannot"
+    return f"{said}, which the part {outcome} stand: its onset there is {_kilovolts(found.voltage)}."
 
 
 def level_warnings(case: Case, layer: Layer) -> tuple[str, ...]:

@@ -214,7 +214,7 @@ def assess(
         }
         caveats = [*on_a_fin, *strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
         warnings += [
-            *make_budget(case.line, case.system, case.air).warnings,
+            *(text for text in make_budget(case.line, case.system, case.air).warnings if text not in caveats),
             *([] if wave else stated_share_warnings(case)),
             *cautions.too_close_to_call(hotspots, case.system.safety_factor, bool(wave)),
             *cautions.air_warnings(case, rating.breakdown_field_v_per_m),

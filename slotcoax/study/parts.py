@@ -7,7 +7,9 @@ from typing import NamedTuple
 from slotcoax.analytic.fields import coax_impedance
 from slotcoax.case.model import Case
 from slotcoax.rating.buildable import check_buildable
+from slotcoax.rating.cautions import FRACTIONS_DIFFER
 from slotcoax.rating.hotspots import KINDS, static_peaks
+from slotcoax.rating.response import solve_response
 from slotcoax.rating.result import Result, layer_of, solve_and_assess, weighted_peaks
 from slotcoax.rating.slot import stated_volts, with_stated_fraction
 from slotcoax.rating.strength import section_weights
@@ -60,15 +62,27 @@ class Parts:
             return Part(static_peaks(solution, Voltages(1.0, stated_volts(case)), ends), None)
         solved, radiated, ratios = self.trend.estimate(case, deviation)
         own, rated = (
-            static_peaks(solution, one, ends) for one in (solved, with_stated_fraction(case, solved, radiated))
+            static_peaks(solution, one, ends)
+            for one in (solved, with_stated_fraction(self._as_built(case, radiated), solved, radiated))
         )
         ratio = dict(zip(KINDS, ratios.tolist(), strict=True))
         return Part({name: rated[name] + own[name] * (ratio[name] - 1) for name in own}, radiated)
 
     def solve(self, deviation: Deviation) -> Result:
-        result = solve_and_assess(deviate(self._case, deviation), self._layer.accuracy, self._tested_peak)
+        check_ratable(case := deviate(self._case, deviation), accuracy := self._layer.accuracy)
+        if self.nominal.wave:
+            case = self._as_built(case, solve_response(case, accuracy.wave_tolerance, find_resonance=True).radiated)
+        result = solve_and_assess(case, accuracy, self._tested_peak)
         self._solver.tick()
         return result
+
+    def _as_built(self, case: Case, radiated: float) -> Case:
+        """Nobody retunes a part of a tuned design, so one that radiates less is not rated as if it radiated more."""
+        stated, wave = case.system and case.system.share, self.nominal.wave
+        if not (case.system and stated and wave and abs(wave.radiated_at_centre / stated - 1) <= FRACTIONS_DIFFER):
+            return case
+        own = {"radiated": min(max(stated * radiated / wave.radiated_at_centre, 1e-9), 1.0), "layers": None}
+        return case.model_copy(update={"system": case.system.model_copy(update=own)})
 
     def peaks_of(self, result: Result) -> Peaks:
         return self._on_the_nominal_line(result.case, weighted_peaks(result))

@@ -129,4 +129,4 @@ def test_it_is_a_channels_upper_edge_that_meets_the_cut_off():
 
 @pytest.mark.parametrize(("bandwidth", "step", "apart"), [(6, 6, False), (6, 5, True), (6, 7, True), (8, 8, False)])
 def test_channels_that_overlap_or_leave_a_gap_are_not_adjacent(bandwidth, step, apart):
-    assert bool(warned("not adjacent", 500, 500 + step, bandwidth=bandwidth)) == apart
+    assert bool(warned("short pulses is doubtful", 500, 500 + step, bandwidth=bandwidth)) == apart

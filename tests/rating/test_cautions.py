@@ -83,3 +83,29 @@ def test_the_advice_suits_the_case():
 
 def test_a_hi_pot_level_that_is_not_used_is_said():
     assert any("hipot_voltage is not used" in text for text in rate(example({"air.hipot_voltage": "40 kV"})).warnings)
+
+
+def test_a_negligible_station_earns_no_credit_for_short_peaks():
+    def credit(*powers):
+        stations = [{"power": power, "channel": 27 + index} for index, power in enumerate(powers)]
+        return rate(example({"system.stations": stations})).rating.voltage_improvement
+
+    assert credit("10 kW", "0.001 W") == pytest.approx(credit("10 kW"), rel=1e-5)
+    assert credit("10 kW", "1 kW") == credit("10 kW", "10 kW") > 1.09 * credit("10 kW")
+
+
+@pytest.mark.parametrize(
+    ("stations", "words"),
+    [
+        ([{"channel": 27, "papr": 0}], "nearly steady"),
+        ([{"channel": 27}, {"channel": 27}], "overlap"),
+        ([{"channel": 27}, {"channel": 30}], "not adjacent"),
+        ([{"frequency": "551 MHz", "bandwidth": "24 MHz"}], "24 MHz wide"),
+    ],
+)
+def test_a_pass_that_rests_on_a_doubtful_credit_says_so_beside_the_verdict(stations, words):
+    case = example({"system.stations": [{"power": "1 kW"} | one for one in stations]})
+    safety = rate(case).rating.safety_factor
+    narrowly, amply = (rate(case.replace({"system.safety_factor": safety / margin})) for margin in (1.1, 2))
+    assert [words in " ".join(one.caveats) for one in (narrowly, amply)] == [True, False]
+    assert words in " ".join(amply.warnings)

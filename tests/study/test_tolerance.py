@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from slotcoax import CaseError, rate, study_tolerances
-from tests.support.cases import CASES, example, run
+from tests.support.cases import CASES, example, run, tuned
 
 
 def papr(values):
@@ -86,3 +86,11 @@ def test_each_part_carries_the_volts_of_its_own_impedance():
     lowest = min(papr({"line.inner_od": inner, "line.outer_id": bore}) for inner, bore in corners)
     assert study.worst_case.rating.allowable_papr_db == approx(lowest, abs=1e-3)
     assert study.sensitivities[0].minus_db == approx(papr({"line.inner_od": 42.96}) - papr({}), abs=1e-3)
+
+
+@pytest.mark.slow
+def test_a_part_that_radiates_less_than_its_tuned_design_is_rated_as_built():
+    plain = tuned({"tolerance": {"coupler.gap": 0.5, "samples": 1}})
+    stated = plain.replace({"system.radiated": rate(plain).wave.radiated})
+    (own,), (twin,) = (study_tolerances(case).sensitivities for case in (stated, plain))
+    assert (own.minus_db, own.plus_db) == approx((twin.minus_db, twin.plus_db), abs=0.01) and own.plus_db > 0.05

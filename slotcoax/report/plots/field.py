@@ -78,7 +78,7 @@ def plot_surface_field(result: Result, ax: Axes | None = None) -> Axes:
             own = own[: np.searchsorted(samples.distance[own], samples.distance[own[-1]] / case.design.sectors) + 1]
         distance, field = samples.distance[own], rated[own]
         percent = 100 * distance / distance[-1]
-        ax.plot(percent, field, color=colour, label=f"{label}, {case.design.show(distance[-1], 4)} long")
+        ax.plot(percent, field, color=colour, label=f"{label}; 100% is {case.design.show(distance[-1], 4)}")
         ax.plot(percent[field.argmax()], field.max(), "o", color=colour, markersize=4, clip_on=False)
         if has_slot:
             ax.plot(percent, samples.field[own], color=colour, linewidth=0.6, alpha=0.6)

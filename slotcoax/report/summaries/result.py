@@ -9,6 +9,7 @@ from slotcoax.rating.budget import make_budget
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result, loading_of
+from slotcoax.rating.wave import centre_frequency
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number, per_cm, warnings
 from slotcoax.report.summaries.case import inputs, site_text, station_name, station_text, title
 from slotcoax.report.summaries.wave import return_loss
@@ -45,7 +46,8 @@ def allowance(result: Result) -> list[Block]:
         f"The layer allows {power} at the stations' PAPR, or a PAPR of {found.allowable_papr_db:.2f} dB at their power."
     )
     if result.wave:
-        text += f" It radiates {cautions.percent(result.wave.radiated_at_centre)} of the incident power."
+        fraction, centre = cautions.percent(result.wave.radiated_at_centre), centre_frequency(result.case)
+        text += f" At {centre / 1e6:g} MHz it radiates {fraction} of the incident power."
     return [Paragraph(text)]
 
 
@@ -122,8 +124,11 @@ def radiation(result: Result) -> list[Block]:
         return []
     reflection, tuning = abs(complex(wave.s11)), ("none is near", "")
     if peak := wave.resonance_hz:
-        off = peak / wave.frequency_hz - 1
-        side = "above, so the slot is short" if off > 0 else "below, so the slot is long"
+        centre = centre_frequency(result.case)
+        off = peak / centre - 1
+        side = (
+            f"{'above' if off > 0 else 'below'} {centre / 1e6:g} MHz, so the slot is {'short' if off > 0 else 'long'}"
+        )
         tuning = (f"{peak / 1e6:.1f} MHz", f"{abs(off):.1%} {side}" if abs(off) >= 0.002 else "the slot is tuned")
     coupler, ends = result.case.coupler, ""
     if coupler and (coupler.file or (coupler.end_radius or 0) > _NEARLY_SQUARE * (coupler.length or 0)):
@@ -176,7 +181,7 @@ def formulas(result: Result) -> Table:
     rows = [("solved", f"{field.largest_peak_per_m:#.5g}", f"{field.enhancement:.3f}", "")]
     if field.eq20_per_m:
         off = gain_db(field.eq20_per_m, field.largest_peak_per_m)
-        remark = f"rates {abs(off):.2f} dB too {'low' if off > 0 else 'high: unsafe'}"
+        remark = f"{'overstates' if off > 0 else 'unsafe: understates'} the field by {abs(off):.2f} dB"
         rows.append(
             ("needle, eq. 20 and 22", f"{field.eq20_per_m:#.5g}", number(field.eq22_enhancement, ".3f"), remark)
         )
