@@ -8,9 +8,9 @@ import numpy as np
 from slotcoax.antenna.envelope import Envelope, EnvelopeFit, band_frequencies, check_envelope, relative_field
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import naming_file
 from slotcoax.common.record import Document
-from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.pipe import slot_edge
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.solver.wave.radiation import Ring

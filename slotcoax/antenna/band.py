@@ -9,7 +9,7 @@ from slotcoax.antenna.circuit import CircuitWaves, solve_circuit
 from slotcoax.antenna.layers import Frequencies, LayerSolver
 from slotcoax.antenna.schedule import Schedule, ring_of, wavenumber
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Phasors
+from slotcoax.common.arrays import Phasors
 
 _FEWEST_STEPS, _MOST_STEPS = 8, 1024
 _PHASE_STEP = 0.125  # radians; the most that the phase from the feed to the farthest layer may change in one step

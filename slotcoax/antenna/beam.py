@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.case.antenna import MOST_NULLS
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 
 _STEPS = 32  # directions in one null spacing
 _ABOVE, _BELOW = 2.0, MOST_NULLS + 2.0  # how far a cut reaches from the beam, in null spacings

@@ -5,7 +5,7 @@ from scipy.special import ndtr, ndtri
 
 from slotcoax.case.model import Case
 from slotcoax.case.plans import TolerancePlan
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.study.deviations import OFFSET
 
 CORRELATION = 0.5

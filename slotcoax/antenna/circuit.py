@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 
 _MOST_MATRIX_ENTRIES = 500_000  # held in memory at once
 _FEWEST_TO_ITERATE = 8  # for fewer antennas than this, inverting the nominal matrix costs more than it saves

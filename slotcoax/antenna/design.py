@@ -20,8 +20,8 @@ from slotcoax.antenna.performance import ArrayModel
 from slotcoax.antenna.schedule import Schedule, ring_of
 from slotcoax.antenna.start import first_guesses, radiated_fractions
 from slotcoax.antenna.table import LayerTable, design_ranges
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.resonance import slot_lengths, wavelength_of
 from slotcoax.solver.wave.band import remove_resonance
 

@@ -7,11 +7,10 @@ from scipy.interpolate import CubicSpline
 
 from slotcoax.case.antenna import Antenna
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Record
-from slotcoax.geometry.curves import Reals
 from slotcoax.rating import limits
-from slotcoax.rating.wave import station_band
 from slotcoax.solver.wave.radiation import Ring, far_harmonics, wavenumber_of
 
 ROUNDING = 5e-4  # of the relative field: half the last digit of a filing
@@ -83,7 +82,7 @@ def band_frequencies(case: Case) -> list[float]:
     if not (case.system and all(station.centre_frequency for station in case.system.stations)):
         raise CaseError("system.stations", "each need a channel or a frequency for the pattern; add it", case.source)
     stations = case.system.stations
-    frequencies = sorted({own for one in stations for own in (*station_band(one), one.centre_frequency or 0.0)})
+    frequencies = sorted({own for one in stations for own in (*one.edges, one.centre_frequency or 0.0)})
     limits.check_size(case, frequencies[-1])
     return frequencies
 

@@ -17,7 +17,7 @@ from scipy.optimize import differential_evolution, minimize
 from slotcoax.antenna.envelope import ROUNDING, Envelope, band_frequencies
 from slotcoax.case.exterior import LEAST_GAP, Exterior, Fin, lip_angle, root_angle
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.rating.limits import LONGEST_FIN
 from slotcoax.solver.wave.radiation import Ring, far_harmonics, wavenumber_of
 from slotcoax.solver.wave.thin_fins import ThinFins

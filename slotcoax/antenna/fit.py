@@ -15,7 +15,7 @@ from slotcoax.antenna.performance import ArrayModel, illumination_errors, radiat
 from slotcoax.antenna.schedule import CLEAR_OF_A_SHORT, Schedule, feed_clearance, mutual_at, ring_of
 from slotcoax.antenna.table import LayerTable
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.solver.wave.band import restore_resonance
 

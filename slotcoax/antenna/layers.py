@@ -8,13 +8,13 @@ import numpy as np
 
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case, Design
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
-from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.layer import Layer, solve_layer
 from slotcoax.rating.response import LayerResponse, solve_response
-from slotcoax.rating.wave import centre_frequency, station_band
+from slotcoax.rating.wave import centre_frequency
 
 _LARGEST_BATCH = 7
 _DECIMALS = 9  # of a mm; sizes are rounded so that a change of units leads to the same mesh
@@ -31,7 +31,7 @@ class Frequencies:
     @classmethod
     def of(cls, case: Case, count: int) -> "Frequencies":
         assert case.system
-        bands = [np.linspace(*station_band(station), count) for station in case.system.stations]
+        bands = [np.linspace(*station.edges, count) for station in case.system.stations]
         values = np.append(bands, centre_frequency(case))
         order = np.argsort(values, kind="stable")
         is_new = np.diff(values[order], prepend=-np.inf) > _SAME_FREQUENCY

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 
 _FIRST_DAMPING, _MOST_DAMPING = 0.02, 1e6
 _BOUND_WEIGHT = 300.0

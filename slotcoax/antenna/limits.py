@@ -8,7 +8,7 @@ import numpy as np
 
 from slotcoax.case.antenna import Antenna
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 
 MAX_VSWR, MAX_GAIN_LOSS_DB = 1.1, 0.5  # the defaults for a design
 TILT_TOLERANCE_DEG, TILT_TOLERANCE_IN_BEAMWIDTHS = 0.05, 0.1  # for one station, and for several

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.solver.wave.radiation import Ring, admittance_spectrum, path
 
 __all__ = ["Mutual", "Ring", "mutual"]

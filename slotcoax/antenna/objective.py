@@ -14,7 +14,7 @@ import numpy as np
 
 from slotcoax.antenna.limits import AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG, AntennaLimits
 from slotcoax.antenna.performance import DB_PER_NEPER
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 
 _MARGIN = 0.8  # how much of an upper limit the fit may use
 _FILL_MARGIN = 0.005  # of the beam's peak; the fit aims this far above 1.05 times a null's limit

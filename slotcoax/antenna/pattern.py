@@ -12,8 +12,8 @@ from slotcoax.antenna.azimuth import BEARINGS, azimuth_figures
 from slotcoax.antenna.beam import cut_around, half_power_width, main_lobe, null_spacing
 from slotcoax.antenna.mutual import Ring, mutual
 from slotcoax.antenna.schedule import Schedule, wavenumber
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.record import Record
-from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.solver.wave.radiation import conductance, element, pattern_conductance
 
 _DIPOLE = 1.64

@@ -17,7 +17,7 @@ from slotcoax.antenna.limits import AntennaLimits, Figures
 from slotcoax.antenna.mutual import Ring
 from slotcoax.antenna.pattern import FarField
 from slotcoax.antenna.schedule import Schedule, mutual_between, rounded_length, wavenumber
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 
 DB_PER_NEPER = 20 / np.log(10)
 _IDEAL_SPACINGS = np.linspace(0.9, 1.0, 6)  # wavelengths; the ideal has the antenna's mean spacing, kept within these

@@ -9,10 +9,10 @@ from slotcoax.antenna.envelope import EnvelopeFit
 from slotcoax.antenna.pattern import FarField, Pattern
 from slotcoax.case.model import Case
 from slotcoax.common.errors import ArgumentError
+from slotcoax.common.network import as_network
 from slotcoax.common.record import NOT_IN_JSON, Document, Phasor, Record
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.result import Rating
-from slotcoax.study.wave import as_network
 
 
 @dataclass(frozen=True)

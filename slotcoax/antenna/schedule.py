@@ -9,8 +9,8 @@ from slotcoax.antenna.circuit import Cascade, CircuitWaves, Feed, solve_circuit
 from slotcoax.antenna.mutual import Ring, mutual
 from slotcoax.case.antenna import ScheduledLayer
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable

@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from dataclasses import replace
+from typing import Unpack
 
 from slotcoax.antenna.analysis import analyse
 from slotcoax.antenna.band import sample_band
@@ -15,30 +16,28 @@ from slotcoax.antenna.tolerance import study_antenna_tolerances
 from slotcoax.antenna.verdict import judged, with_findings, with_tolerances
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.common.threads import one_blas_thread
-from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.layer import dc_peak
 
 
+@takes_accuracy
 def solve_antenna(
     case: CaseLike,
     *,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    wave_tolerance: float = WAVE_TOLERANCE,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **tolerances: Unpack[Tolerances],
 ) -> AntennaResult:
     """Analyse the schedule in ``[antenna]``, or design one if it has none.
 
     Args:
         case: A case with an ``[antenna]`` table, or the path of one. A station's power is that at the input.
-        tolerance, end_tolerance, wave_tolerance: As for ``rate``.
+        **tolerances: How closely to solve.
         jobs: The processes that solve at once, including this one; by default one for each core.
         progress: Called with the number of steps so far, and with None, since their total is not known.
 
@@ -50,7 +49,7 @@ def solve_antenna(
         CaseError: The schedule or a range does not fit, or a layer is outside the range of the model.
         SolveError: A solve failed.
     """
-    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, wave_tolerance=wave_tolerance)
+    case, accuracy = as_case(case), Accuracy(**tolerances)
     if jobs is not None and not 1 <= jobs <= 1024:
         raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
     with naming_file(case.source), closing(Pool(jobs)) as pool, one_blas_thread():

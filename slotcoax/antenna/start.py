@@ -8,7 +8,7 @@ import numpy as np
 from slotcoax.antenna.circuit import Feed
 from slotcoax.antenna.fit import Candidate, ScheduleFit
 from slotcoax.antenna.limits import AntennaLimits
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.optimize.resonance import radiated_by
 from slotcoax.solver.wave.band import restore_resonance
 

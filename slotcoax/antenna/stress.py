@@ -7,7 +7,7 @@ import numpy as np
 from slotcoax.antenna.circuit import CircuitWaves
 from slotcoax.antenna.layers import Frequencies
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.rating.layer import Layer
 from slotcoax.rating.response import LayerResponse
 from slotcoax.rating.stress import Loading

@@ -7,8 +7,8 @@ import numpy as np
 from slotcoax.antenna.layers import Frequencies, LayerSolver
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.optimize.ranges import fitting_gaps
 from slotcoax.optimize.resonance import (
     Resonance,

@@ -21,8 +21,8 @@ from slotcoax.antenna.schedule import layer_case
 from slotcoax.antenna.stations import Beams
 from slotcoax.antenna.stress import QuickStress, excitations, loading
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Phasors, Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.hotspots import static_peaks

@@ -121,6 +121,11 @@ class System(CaseTable):
         return table
 
     @property
+    def edges(self) -> tuple[float, float]:
+        """The lowest and the highest frequency of all the stations, in Hz."""
+        return min(one.edges[0] for one in self.stations), max(one.edges[1] for one in self.stations)
+
+    @property
     def stated_fraction(self) -> float | None:
         """The radiated fraction that the case states, as ``radiated`` or as 1 / ``layers``."""
         return 1 / self.layers if self.layers else self.radiated

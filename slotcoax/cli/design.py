@@ -144,7 +144,7 @@ def report(
     case = steps.load(case_file, settings, check)
     steps.check_outputs(case, None, [(out, PAGES)])
     with progress("solves") as update:
-        page = make_report(case, out, update, accuracy)
+        page = make_report(case, out, update, **accuracy)
     steps.present(page, as_json, writes=[(out, lambda _: write_page(case, page))], blocks=printed_summary(page))
     if page.search_failure:
         raise SolveError(page.search_failure)

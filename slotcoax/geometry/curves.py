@@ -9,12 +9,9 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
-from numpy.typing import NDArray
 
-Points = NDArray[np.complex128]
-Reals = NDArray[np.float64]
-Phasors = NDArray[np.complexfloating]
-Indices = NDArray[np.intp]
+from slotcoax.common.arrays import Points, Reals
+
 KINK = 1e-5  # radians; a joint that turns less is smooth
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slotcoax.geometry.curves import Arc, Curve, Indices, Points, Reals, Segment, Spline
+from slotcoax.common.arrays import Indices, Points, Reals
+from slotcoax.geometry.curves import Arc, Curve, Segment, Spline
 
 
 class CurveSet:

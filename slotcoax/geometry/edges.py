@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.section import Section, Surface
 
 MOST_EDGES = 12_000

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.edges import Edges
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.mesher import triangulate

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.session import generate, own_model
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from slotcoax.case.model import Design
 from slotcoax.case.units import LENGTH
-from slotcoax.geometry.curves import Loop, Points, Reals, moved
+from slotcoax.common.arrays import Points, Reals
+from slotcoax.geometry.curves import Loop, moved
 from slotcoax.geometry.outline.extent import largest
 
 

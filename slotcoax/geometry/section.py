@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from slotcoax.case.model import Design
-from slotcoax.geometry.curves import Arc, Curve, Indices, Loop, moved, reflected
+from slotcoax.common.arrays import Indices
+from slotcoax.geometry.curves import Arc, Curve, Loop, moved, reflected
 from slotcoax.geometry.curveset import CurveSet
 from slotcoax.geometry.pipe import lip_bearing, pipe_arc, slot_edge
 from slotcoax.geometry.placement import Placement, inner_centre, place

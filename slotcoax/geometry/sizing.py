@@ -10,8 +10,9 @@ estimate judges every mesh.
 
 import numpy as np
 
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Arc, Points, Reals
+from slotcoax.geometry.curves import Arc
 from slotcoax.geometry.edges import CORNER, Edges
 from slotcoax.geometry.placement import inner_centre
 from slotcoax.geometry.section import Section, Surface

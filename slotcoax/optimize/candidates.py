@@ -29,8 +29,8 @@ from slotcoax.rating.cautions import percent
 from slotcoax.rating.field import solve_field
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.result import Result, layer_of, resolved, solve_and_assess, voltages_of
-from slotcoax.rating.slot import volts_for_share
-from slotcoax.rating.wave import check_ratable, has_wave
+from slotcoax.rating.slot import slot_voltage_for
+from slotcoax.rating.wave import check_ratable, is_solved_in_full_wave
 from slotcoax.study.deviations import own_tolerances
 from slotcoax.study.nearby import NearbySolver
 
@@ -61,7 +61,7 @@ class Search:
         self.case, self.accuracy, self.pool, self._progress = case, accuracy, pool, progress
         plan = case.optimize or SearchPlan()
         plan = replace(plan, levels={held: "keep"}) if held else plan
-        self._in_full_wave = accuracy.wave and has_wave(case)
+        self._in_full_wave = accuracy.wave and is_solved_in_full_wave(case)
         self.plan = with_its_levels(case, plan, self._in_full_wave)
         self.shapes = self.plan.shapes or (case.coupler.shape,)
         self.solves = 2 if case.slot else 1  # the baseline, and its bare line
@@ -110,7 +110,7 @@ class Search:
             self.pool,
             scenarios,
             self.accuracy.wave_tolerance if self._in_full_wave else None,
-            volts_for_share(self.case, radiated) if radiated else max(voltages_of(self.baseline).slot, 0.1),
+            slot_voltage_for(self.case, radiated) if radiated else max(voltages_of(self.baseline).slot, 0.1),
             layer_of(self.baseline).dc_peak if self.case.air.model == "hipot" else None,
         )
         scan(problem, [space.point_near(start or self._as_drawn)], brief=bool(start))

@@ -10,8 +10,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError, SolveError
-from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.feasibility import FeasibleEdge, find_feasible_edge
 from slotcoax.optimize.objective import Objective
 from slotcoax.optimize.problem import Trial

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import Bar
 from slotcoax.geometry.solid.placing import end_model

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slotcoax.common.arrays import Reals
 from slotcoax.common.edge import last_true
-from slotcoax.geometry.curves import Reals
 
 # All distances are in the unit cube of the searched ranges.
 _MARGIN = 3e-4  # kept between a design and the edge

@@ -12,8 +12,8 @@ from functools import partial
 
 import numpy as np
 
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError, SolveError
-from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.descent import descend
 from slotcoax.optimize.objective import RADIATED_SLACK, ConstraintsOnly, Objective
 from slotcoax.optimize.problem import Problem, Trial

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.geometry.section import Surface
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.voltages import Voltages

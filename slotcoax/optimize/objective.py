@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.optimize.problem import Levels, Problem, Trial
 
 SLACK = 2.5e-4  # a drive or coupling may fall this far short; with the solver's own error that stays under 0.05%

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Reals
 from slotcoax.common.defaults import WAVE_TOLERANCE
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.common.pool import Pool
-from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import build_section
 from slotcoax.optimize.estimates import Estimates, describe_bar
 from slotcoax.optimize.maxima import find_maxima
@@ -26,7 +26,7 @@ from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.layer import solve_layer
 from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.result import Result, layer_of, loading_of, stress_of, voltages_of
-from slotcoax.rating.slot import stated_volts, with_stated_fraction
+from slotcoax.rating.slot import stated_slot_voltage, with_stated_fraction
 from slotcoax.rating.strength import end_weight, section_weights, uses_onsets
 from slotcoax.rating.surface_peaks import surface_peaks
 from slotcoax.rating.voltages import Voltages
@@ -108,7 +108,7 @@ class Problem:
 
     def _section_of(self, cases: list[Case], has_ends: bool) -> tuple[Reals, Reals, Levels]:
         """A trial's peaks, weights and levels. Designs that differ only in lengths along the line share them."""
-        voltages = [self._voltages.tolist() if self.wave_tolerance else [stated_volts(case)] for case in cases]
+        voltages = [self._voltages.tolist() if self.wave_tolerance else [stated_slot_voltage(case)] for case in cases]
         key = tuple((case.design.endless, *own) for case, own in zip(cases, voltages, strict=True))
         if key not in self._sections:
             field, solution = self._solver.field(cases[0].design)

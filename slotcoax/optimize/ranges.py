@@ -37,17 +37,17 @@ def _suits(key: str, shape: str) -> bool:
     return key in shape_keys(shape) or key in SEARCHED_SLOT_KEYS
 
 
-def with_its_levels(case: Case, plan: SearchPlan, has_wave: bool) -> SearchPlan:
+def with_its_levels(case: Case, plan: SearchPlan, is_solved_in_full_wave: bool) -> SearchPlan:
     """The plan with its constraints. The default is the first available of radiated fraction, drive and coupling."""
     if "drive" in plan.levels and not case.design.radiates:
         raise CaseError(
             "optimize.drive", "needs slot.length, which gives the slot's field; add it, or hold the coupling"
         )
-    if plan.levels.get("radiated", "free") != "free" and not has_wave:
+    if plan.levels.get("radiated", "free") != "free" and not is_solved_in_full_wave:
         needs = "slot.length, coupler.length and the stations' channels, and no `wave=False`"
         raise CaseError("optimize.radiated", f"needs the full-wave solution, which takes {needs}; or use drive")
     default: dict[str, float | str] = {"drive" if case.design.radiates else "coupling": "keep"}
-    if has_wave and case.system:
+    if is_solved_in_full_wave and case.system:
         default = {"radiated": case.system.stated_fraction or "keep"}
     return replace(plan, levels={name: level for name, level in (plan.levels or default).items() if level != "free"})
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating import limits
-from slotcoax.rating.wave import centre_frequency, solve_band, station_band
+from slotcoax.rating.wave import centre_frequency, solve_band
 from slotcoax.solver.wave.adaptive import SolvedWave
 
 MOST_RADIATED = 0.5  # by a lumped load on a matched line, which scatters as much forward as back
@@ -92,8 +92,8 @@ def find_resonance(case: Case, tolerance: float) -> Resonance:
 def slot_lengths(case: Case) -> tuple[float, float]:
     """The shortest and longest slot that can be rated at the stations' frequencies."""
     assert case.system and case.slot
-    edges = [edge for station in case.system.stations for edge in station_band(station)]
-    longest = 0.99 * limits.RATED[1] * 1e3 * LIGHT_SPEED / max(edges)
+    high = case.system.edges[1]
+    longest = 0.99 * limits.RATED[1] * 1e3 * LIGHT_SPEED / high
     floors = _SHORTEST_SLOT * wavelength_of(case), case.slot.width, bar_length(case.design) / limits.LONGEST_BAR
     return min(1.01 * max(floors), 0.99 * longest), longest
 

@@ -3,10 +3,10 @@
 import math
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from typing import Unpack
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import CaseError, SolveError, naming_file
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
@@ -18,7 +18,7 @@ from slotcoax.optimize.limit import inner_weight, least_peak
 from slotcoax.optimize.objective import RADIATED_SLACK
 from slotcoax.optimize.problem import Levels, Scenario, levels_in
 from slotcoax.optimize.ranges import stating
-from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.accuracy import Accuracy, TolerancesAndWave, takes_accuracy
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.hotspots import KINDS
@@ -101,15 +101,13 @@ def _onset_gain(*pair: Result) -> float | None:
     return gain_db(after, before) if before and after else None
 
 
+@takes_accuracy
 def optimize_coupler(
     case: CaseLike,
     *,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    wave: bool = True,
-    wave_tolerance: float = WAVE_TOLERANCE,
     robust: bool = False,
     progress: Progress | None = None,
+    **tolerances: Unpack[TolerancesAndWave],
 ) -> Optimum:
     """Search the ranges of ``[optimize]`` for the coupler whose largest hotspot is lowest.
 
@@ -117,7 +115,7 @@ def optimize_coupler(
 
     Args:
         case: Its coupler is the baseline. A path is loaded.
-        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
+        **tolerances: How closely to solve.
         robust: Minimise the worst case over ``[tolerance]``.
         progress: Called with the solves so far, and None.
 
@@ -130,7 +128,7 @@ def optimize_coupler(
     """
     case = as_case(case)
     with naming_file(case.source), one_blas_thread(), closing(Pool()) as pool:
-        search = Search(case, Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave), pool, progress)
+        search = Search(case, Accuracy(**tolerances), pool, progress)
         baseline_worst = _tried_corners(search, case, search.baseline).worst() if robust else None
         found: list[tuple[Winner, WorstCase | None]] = []
         failed = []

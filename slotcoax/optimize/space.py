@@ -7,8 +7,8 @@ import numpy as np
 
 from slotcoax.case.model import Case, value_of
 from slotcoax.case.plans import SearchPlan, full_key
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.ranges import fixed_values, searched_ranges
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError, SolveError
-from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.descent import descend
 from slotcoax.optimize.objective import ConstraintsOnly, Objective
 from slotcoax.optimize.problem import Problem, Trial

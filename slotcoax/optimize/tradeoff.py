@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.plans import SearchPlan
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SolveError, naming_file
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Document, Progress, Record
@@ -19,10 +19,10 @@ from slotcoax.optimize.objective import Objective
 from slotcoax.optimize.problem import Levels, levels_in
 from slotcoax.optimize.ranges import with_its_levels
 from slotcoax.optimize.search import UNCONVERGED
-from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.accuracy import Accuracy, TolerancesAndWave, takes_accuracy
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.result import Result, layer_of, limiting_peak, rate_peak
-from slotcoax.rating.wave import has_wave
+from slotcoax.rating.wave import is_solved_in_full_wave
 
 _OVERSHOOT = 1.01
 
@@ -58,17 +58,15 @@ class Tradeoff(Document):
     baseline_level: float
 
 
+@takes_accuracy
 def trade_off(
     case: CaseLike,
     couplings: Sequence[float] | None = None,
     *,
     drives: Sequence[float] | None = None,
     shares: Sequence[float] | None = None,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    wave: bool = True,
-    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
+    **tolerances: Unpack[TolerancesAndWave],
 ) -> Tradeoff:
     """Run the search of ``[optimize]`` at each of several radiated fractions, drives or couplings.
 
@@ -76,7 +74,7 @@ def trade_off(
         case: Its coupler is the baseline. A path is loaded.
         couplings, drives, shares: The constraint's values, where ``shares`` are radiated fractions. Give at most one of
             the three. By default there are seven, from half to twice the value that ``optimize_coupler`` would use.
-        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
+        **tolerances: How closely to solve.
         progress: Called with the solves so far, and None.
 
     Returns:
@@ -86,7 +84,7 @@ def trade_off(
         CaseError: As for ``optimize_coupler``.
         SolveError: No level can be reached.
     """
-    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave)
+    case, accuracy = as_case(case), Accuracy(**tolerances)
     lists = {"coupling": ("couplings", couplings), "drive": ("drives", drives), "radiated": ("shares", shares)}
     given = {held: own for held, own in lists.items() if own[1] is not None}
     if len(given) > 1:
@@ -94,12 +92,12 @@ def trade_off(
         raise ArgumentError(second, f"and `{first}=` cannot both be charted; give one of the two")
     if drives is not None and not case.design.radiates:
         raise ArgumentError("drives", "needs slot.length, which gives the slot's field; add it, or give `couplings=`")
-    if shares is not None and not (wave and has_wave(case)):
+    if shares is not None and not (accuracy.wave and is_solved_in_full_wave(case)):
         needs = "slot.length, coupler.length and the stations' channels"
         raise ArgumentError("shares", f"needs the full-wave solution, which takes {needs}")
     with naming_file(case.source), one_blas_thread(), closing(Pool()) as pool:
-        plan = with_its_levels(case, case.optimize or SearchPlan(), wave and has_wave(case))
-        usual = with_its_levels(case, SearchPlan(), wave and has_wave(case))
+        plan = with_its_levels(case, case.optimize or SearchPlan(), accuracy.wave and is_solved_in_full_wave(case))
+        usual = with_its_levels(case, SearchPlan(), accuracy.wave and is_solved_in_full_wave(case))
         held = next(iter(given), None) or max(plan.levels or usual.levels, key=list(lists).index)
         (name, levels), most = lists[held], 1 if held == "radiated" else 100
         if levels is not None and not (len(levels) and all(0 < level < most for level in levels)):

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, value_of
 from slotcoax.case.service import RADIATED_FRACTION
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import ArgumentError, CaseError, SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress
-from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.objective import RADIATED_SLACK
 from slotcoax.optimize.ranges import fitting_gaps, stating
 from slotcoax.optimize.resonance import (
@@ -26,11 +25,11 @@ from slotcoax.optimize.resonance import (
     slot_lengths,
     wavelength_of,
 )
-from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result, layer_of, solve_and_assess
-from slotcoax.rating.wave import centre_frequency, has_wave
+from slotcoax.rating.wave import centre_frequency, is_solved_in_full_wave
 
 _MAX_DETUNING = 0.1  # half widths of the resonance; a layer this far from its peak radiates 1% less
 
@@ -76,28 +75,27 @@ class Tuning(Document):
     shortfall: str
 
 
+@takes_accuracy
 def tune_layer(
     case: CaseLike,
     radiated: float | str | None = None,
     *,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
+    **tolerances: Unpack[Tolerances],
 ) -> Tuning:
     """Keep the coupler's shape, and find the gap and slot length that radiate a fraction at resonance.
 
     Args:
         case: A whole layer, or the path of one. It is tuned to the centre of its stations' band.
         radiated: Like 0.04 or "4 %". By default it is the case's stated fraction, or else the layer's own.
-        tolerance, end_tolerance, wave_tolerance: As for ``rate``.
+        **tolerances: How closely to solve.
         progress: Called with the number of solves so far, and None for the unknown total.
 
     Raises:
         CaseError: The layer is not whole, or does not fit.
         SolveError: A solve failed.
     """
-    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, wave_tolerance=wave_tolerance)
+    case, accuracy = as_case(case), Accuracy(**tolerances)
     try:
         wanted = None if radiated is None else RADIATED_FRACTION.read(radiated)
     except ValueError as error:
@@ -107,7 +105,7 @@ def tune_layer(
         baseline = solve_and_assess(case, accuracy)
         assert case.system and baseline.wave
         wanted = wanted or case.system.stated_fraction or baseline.wave.radiated_at_centre
-        tuned, shortfall = tuned_case(case, wanted, wave_tolerance, progress)
+        tuned, shortfall = tuned_case(case, wanted, accuracy.wave_tolerance, progress)
         best = solve_and_assess(stating(tuned, wanted), accuracy, layer_of(baseline).dc_peak)
     saved = stating(tuned, wanted).model_copy(update={"air": best.case.air})
     return Tuning(baseline, best, saved, wanted, centre_frequency(case), shortfall)
@@ -118,7 +116,7 @@ def check_whole(case: Case, task: str) -> None:
         "coupler": case.coupler,
         "slot.length": case.design.radiates,
         "coupler.length": case.coupler and case.coupler.has_ends,
-        "system.stations": has_wave(case),
+        "system.stations": is_solved_in_full_wave(case),
     }
     if missing := [key for key, given in needs.items() if not given]:
         raise CaseError(missing[0], f"is missing, and {task} needs a whole layer with its stations' channels; add it")

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from slotcoax.case.model import Design
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.common.errors import cached_with_refusals
 from slotcoax.common.record import NOT_IN_JSON, Point3, Record
-from slotcoax.geometry.curves import Points, Reals
 from slotcoax.geometry.section import Section, Surface, closed_section
 from slotcoax.geometry.solid.model import Model, PlacedSolid
 from slotcoax.geometry.solid.placing import bar_length, end_model

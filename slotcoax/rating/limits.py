@@ -8,7 +8,7 @@ from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
 
 # Slot lengths in wavelengths. A rating assumes that the slot voltage has one maximum along the slot. A rating on a
 # stated radiated fraction also assumes that the voltage is a half cosine.
-SOLVED, RATED, RATED_ON_A_STATED_SHARE = (0.1, 1.2), (0.2, 0.75), (0.3, 0.75)
+SOLVED, RATED, RATED_ON_A_STATED_FRACTION = (0.1, 1.2), (0.2, 0.75), (0.3, 0.75)
 LONGEST_BAR = 1.5  # times the slot's length; with no slot, times half a wavelength
 MOST_SLOTS = 12
 WIDEST_RADOME = 3.0  # wavelengths across

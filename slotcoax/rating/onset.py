@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.analytic import onset
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.record import Point, Point3
 from slotcoax.common.threads import one_blas_thread
-from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.section import METAL, Surface
 from slotcoax.rating.budget import AirState
 from slotcoax.rating.ends import SolvedEnds, other_cuts

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Indices, Phasors, Reals
+from slotcoax.common.arrays import Indices, Phasors, Reals
 from slotcoax.rating.voltages import Excitation, Voltages, over_stations
-from slotcoax.rating.wave import LayerWave, centre_frequency, solve_band, station_band, wave_point
+from slotcoax.rating.wave import LayerWave, centre_frequency, solve_band, wave_point
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, SolvedWave, cutoff
 from slotcoax.solver.wave.band import BandSolution
 
@@ -90,7 +90,7 @@ class LayerResponse:
 
 def solve_response(case: Case, tolerance: float, find_resonance: bool = False) -> LayerResponse:
     assert case.system
-    bands, centre = [station_band(station) for station in case.system.stations], centre_frequency(case)
+    bands, centre = [station.edges for station in case.system.stations], centre_frequency(case)
     solved = tuple(solve_band(case, *band, tolerance, find_resonance and not at) for at, band in enumerate(bands))
     reaches = [abs(centre - (low + high) / 2) <= (0.5 + _EXTRAPOLATED) * (high - low) for low, high in bands]
     holding = solved[reaches.index(True)] if any(reaches) else None

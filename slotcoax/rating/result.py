@@ -4,18 +4,18 @@ import math
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from functools import cached_property
+from typing import Unpack
 
 from slotcoax.analytic import to_db, voltage
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Record
 from slotcoax.geometry.notes import Note, section_notes
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import make_bar
 from slotcoax.rating import cautions
-from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.accuracy import Accuracy, EveryAccuracy, takes_accuracy
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
@@ -24,11 +24,11 @@ from slotcoax.rating.hipot import Hipot, level_warnings, predict_hipot
 from slotcoax.rating.hotspots import Hotspot, static_hotspots
 from slotcoax.rating.layer import Layer, dc_peak, solve_layer
 from slotcoax.rating.response import solve_response
-from slotcoax.rating.slot import SlotField, describe_slot, stated_share_warnings, stated_volts
+from slotcoax.rating.slot import SlotField, describe_slot, stated_fraction_warnings, stated_slot_voltage
 from slotcoax.rating.strength import Strength, reference_field, strength_of
 from slotcoax.rating.stress import Loading, Stress, full_wave_stress, keeps_the_static_rule
 from slotcoax.rating.voltages import Voltages
-from slotcoax.rating.wave import LayerWave, check_ratable, has_wave
+from slotcoax.rating.wave import LayerWave, check_ratable, is_solved_in_full_wave
 
 _SAME_SHAPE = 2e-3  # two solves of one shape give DC peaks at least this close
 
@@ -55,8 +55,8 @@ class Result(Document):
     """A rated case.
 
     ``case`` has its automatic angle, gap and end radius filled in. ``field`` is the line's field in the section alone;
-    the limiting hotspot sets ``rating``, which is None with no [system]. ``wave`` is None where the share was
-    not solved. ``caveats`` are those of ``warnings`` that belong beside the verdict.
+    the limiting hotspot sets ``rating``, which is None with no [system]. ``wave`` is None with no full-wave
+    solution. ``caveats`` are those of ``warnings`` that belong beside the verdict.
     """
 
     case: Case
@@ -127,25 +127,18 @@ def air_caveats(result: Result) -> tuple[str, ...]:
     return result._strength.caveats
 
 
+@takes_accuracy
 def rate(
     case: CaseLike,
     *,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    engine: str = ENGINE,
-    wave: bool = True,
-    wave_tolerance: float = WAVE_TOLERANCE,
     tested: CaseLike | None = None,
+    **tolerances: Unpack[EveryAccuracy],
 ) -> Result:
     """Solve the fields of a layer, find its hotspots, and rate it by the one that breaks down first.
 
     Args:
         case: A case, or the path of one.
-        tolerance: Relative accuracy of the section's peaks, the coupling and the drive.
-        end_tolerance: Relative accuracy of the end factor.
-        engine: "skfem" solves the section with scikit-fem's own assembly; "fast" gives the same answer sooner.
-        wave: Solve for the share that a whole layer radiates. If False, it is rated on the share that the case states.
-        wave_tolerance: Relative accuracy of that share.
+        **tolerances: How closely to solve.
         tested: The layer that withstood ``air.hipot_voltage``, if it was another. The result's case has the level at
             which its own shape has the same field.
 
@@ -156,7 +149,7 @@ def rate(
         CaseError: The metal does not fit, has an exposed sharp edge, or is outside the range of the model.
         SolveError: A tolerance cannot be met, or the CAD kernel failed.
     """
-    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, engine, wave_tolerance, wave)
+    case, accuracy = as_case(case), Accuracy(**tolerances)
     with naming_file(case.source):
         is_other = tested is not None and case.air.model == "hipot" and as_case(tested).design[:3] != case.design[:3]
         return solve_and_assess(
@@ -215,7 +208,7 @@ def assess(
         caveats = [*on_a_fin, *strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
         warnings += [
             *(text for text in make_budget(case.line, case.system, case.air).warnings if text not in caveats),
-            *([] if wave else stated_share_warnings(case)),
+            *([] if wave else stated_fraction_warnings(case)),
             *cautions.too_close_to_call(hotspots, case.system.safety_factor, bool(wave)),
             *cautions.air_warnings(case, rating.breakdown_field_v_per_m),
             *caveats,
@@ -241,8 +234,8 @@ def assess(
 
 def _alone(case: Case, accuracy: Accuracy) -> Loading | Voltages:
     check_ratable(case, accuracy)
-    if not (accuracy.wave and has_wave(case)):
-        return Voltages(1.0, stated_volts(case))
+    if not (accuracy.wave and is_solved_in_full_wave(case)):
+        return Voltages(1.0, stated_slot_voltage(case))
     response = solve_response(case, accuracy.wave_tolerance, find_resonance=True)
     return Loading(response, response.alone())
 

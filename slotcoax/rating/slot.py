@@ -61,9 +61,9 @@ def _conductance(millimetres: tuple[float, float, float], frequency: float, coun
     return float(slot_conductance(length, width, radius, frequency, count))
 
 
-def stated_volts(case: Case) -> float:
+def stated_slot_voltage(case: Case) -> float:
     """The slot voltage per line volt at which the layer radiates the stated fraction, or 0 if none is stated."""
-    return volts_for_share(case, (case.system and case.system.stated_fraction) or 0.0)
+    return slot_voltage_for(case, (case.system and case.system.stated_fraction) or 0.0)
 
 
 def with_stated_fraction(case: Case, solved: Voltages, radiated: float) -> Voltages:
@@ -72,20 +72,20 @@ def with_stated_fraction(case: Case, solved: Voltages, radiated: float) -> Volta
     The closed form is several percent high, so it is approached in proportion to the two fractions. That is steeper
     than the true square root, and leaves alone a layer that radiates what is stated.
     """
-    stated, needed = (case.system and case.system.stated_fraction) or 0.0, stated_volts(case)
+    stated, needed = (case.system and case.system.stated_fraction) or 0.0, stated_slot_voltage(case)
     if stated < _WELL_ABOVE * radiated:
         needed = min(needed, solved.slot * stated / radiated)
     return Voltages(solved.line, max(solved.slot, needed))
 
 
-def volts_for_share(case: Case, fraction: float) -> float:
+def slot_voltage_for(case: Case, fraction: float) -> float:
     if not (fraction and (conductance := least_conductance(case))):
         return 0.0
     impedance = coax_impedance(case.line.inner_radius, case.line.bore_radius)
     return float(slot_voltage_ratio(fraction, case.design.sectors, conductance, impedance))
 
 
-def stated_share_warnings(case: Case) -> list[str]:
+def stated_fraction_warnings(case: Case) -> list[str]:
     if not (case.slot and case.slot.length and case.system):
         return []
     lengths = [case.slot.length * 1e-3 * (one.centre_frequency or 0) / LIGHT_SPEED for one in case.system.stations]

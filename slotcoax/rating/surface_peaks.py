@@ -11,7 +11,7 @@ import numpy as np
 
 from slotcoax.analytic.fields import eccentric_coax_fields
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Indices, Phasors, Points, Reals
+from slotcoax.common.arrays import Indices, Phasors, Points, Reals
 from slotcoax.rating.ends import EndSurface
 from slotcoax.rating.response import LayerResponse
 from slotcoax.rating.voltages import Excitation, over_stations

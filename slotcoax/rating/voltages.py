@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.rating.budget import make_budget
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from slotcoax.case.model import Case
-from slotcoax.case.service import Station
 from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Phasor, Record
 from slotcoax.rating import limits
@@ -47,29 +46,24 @@ def wave_point(frequency: float, found: Scattering, error: float) -> WavePoint:
     return WavePoint(frequency, Phasor.of(found.s11), Phasor.of(found.s21), found.radiated, found.max_at_middle, error)
 
 
-def has_wave(case: Case) -> bool:
+def is_solved_in_full_wave(case: Case) -> bool:
     """Whether the layer is rated in full wave. A slot with no coupler is not, if a radiated fraction is stated."""
     if not (case.system and case.design.radiates):
         return False
     return case.coupler.has_ends if case.coupler else not case.system.stated_fraction
 
 
-def station_band(station: Station) -> tuple[float, float]:
-    centre = station.centre_frequency or 0.0
-    return max(centre - station.bandwidth / 2, centre / 2), centre + station.bandwidth / 2
-
-
 def check_ratable(case: Case, accuracy: Accuracy) -> None:
     """Raises CaseError, with no solve, for a layer outside the range of the model."""
     if not (case.system and case.design.radiates):
         return
-    solved = accuracy.wave and has_wave(case)
+    solved = accuracy.wave and is_solved_in_full_wave(case)
     if not (solved or case.system.stated_fraction):
         raise CaseError("system.radiated", 'is missing, and `wave=False` rates on it; add it, like "4 %"')
-    edges = [edge for station in case.system.stations for edge in station_band(station)]
-    limits.check_range(case, min(edges), max(edges), limits.RATED if solved else limits.RATED_ON_A_STATED_SHARE)
+    low, high = case.system.edges
+    limits.check_range(case, low, high, limits.RATED if solved else limits.RATED_ON_A_STATED_FRACTION)
     if solved:
-        limits.check_size(case, max(edges))
+        limits.check_size(case, high)
 
 
 def solve_band(case: Case, low: float, high: float, tolerance: float, find_resonance: bool = False) -> SolvedWave:

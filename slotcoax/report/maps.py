@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.rating.result import Result, layer_of
 from slotcoax.report.rated_field import on_the_end
 

@@ -4,19 +4,19 @@ import hashlib
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.case.save import case_text
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import SolveError
 from slotcoax.common.files import PathLike, check_writable, write_text
 from slotcoax.common.record import Document, Progress
 from slotcoax.common.version import __version__
 from slotcoax.optimize.search import Optimum, optimize_coupler
+from slotcoax.rating.accuracy import TolerancesAndWave, takes_accuracy
 from slotcoax.rating.cautions import MODEL_DB, percent
 from slotcoax.rating.result import Result, largest_peak, layer_of, rate
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo
@@ -48,22 +48,20 @@ class Report(Document):
     best_tolerances: ToleranceStudy | None
 
 
+@takes_accuracy
 def write_report(
     case: CaseLike,
     path: PathLike,
     *,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    wave: bool = True,
-    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
+    **tolerances: Unpack[TolerancesAndWave],
 ) -> Report:
     """Rate the case, run its ``[optimize]`` and ``[tolerance]`` if it has them, and write the page.
 
     Args:
         case: A case, or the path of one.
         path: The HTML file to write.
-        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
+        **tolerances: How closely to solve.
         progress: Called as by ``optimize_coupler`` and ``study_tolerances``.
 
     Raises:
@@ -71,13 +69,12 @@ def write_report(
         SolveError: A solve failed. A search that finds nothing is only reported.
     """
     check_writable(path, PAGES)
-    accuracy = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave": wave, "wave_tolerance": wave_tolerance}
-    report = make_report(case := as_case(case), Path(path), progress, accuracy)
+    report = make_report(case := as_case(case), Path(path), progress, **tolerances)
     write_page(case, report)
     return report
 
 
-def make_report(case: Case, target: Path, progress: Progress | None, accuracy: dict[str, Any]) -> Report:
+def make_report(case: Case, target: Path, progress: Progress | None, **accuracy: Unpack[TolerancesAndWave]) -> Report:
     result, optimum, failure = rate(case, **accuracy), None, ""
     if case.optimize:
         try:

@@ -6,9 +6,10 @@ import numpy as np
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Reals
 from slotcoax.common.defaults import TOLERANCE
 from slotcoax.common.errors import naming_file
-from slotcoax.geometry.curves import Reals, pairs, trace
+from slotcoax.geometry.curves import pairs, trace
 from slotcoax.geometry.exterior import exterior_parts
 from slotcoax.geometry.parts import metal_parts
 from slotcoax.rating.accuracy import Accuracy
@@ -16,7 +17,7 @@ from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.layer import Layer, dc_peak
 from slotcoax.rating.result import assess
-from slotcoax.rating.slot import stated_volts
+from slotcoax.rating.slot import stated_slot_voltage
 from slotcoax.rating.voltages import Voltages
 from slotcoax.report.maps import FieldMap
 from slotcoax.report.rated_field import in_the_air
@@ -73,7 +74,7 @@ def preview(
         check_buildable(case, accuracy := Accuracy(), solution.section)
         tested_peak = dc_peak(as_case(tested or case).design, accuracy) if case.air.model == "hipot" else None
         given = volts and case.system and case.design.radiates
-        loading = Voltages(volts[0], max(volts[1], stated_volts(case))) if volts and given else None
+        loading = Voltages(volts[0], max(volts[1], stated_slot_voltage(case))) if volts and given else None
         result = assess(case, Layer(solved, solution, None, accuracy), tested_peak, loading)
     air = sample_air(solution)
     return Preview(

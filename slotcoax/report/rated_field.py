@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from slotcoax.geometry.curves import Points, Reals, pairs
+from slotcoax.common.arrays import Points, Reals
+from slotcoax.geometry.curves import pairs
 from slotcoax.rating.ends import EndSurface
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result, layer_of, loading_of, stress_of, voltages_of

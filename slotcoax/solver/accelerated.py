@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.solver.assembly import Assembly
 from slotcoax.solver.slot_source import SlotSource
 from slotcoax.solver.unknowns import Unknowns

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slotcoax.geometry.curves import Points, Reals
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.geometry.mesh import Mesh
 from slotcoax.solver.slot_source import SlotSource
 from slotcoax.solver.space import SectionSpace

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import eval_jacobi
 from skfem.refdom import RefTri
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.solver.hierarchic import ElementHierarchic, Factor, jacobi
 
 _SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # of the barycentric coordinates

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.solver.recovery import Charge
 
 _MOST_STEPS = 80

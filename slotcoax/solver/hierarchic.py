@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import eval_jacobi
 from skfem.element import ElementH1
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 
 Factor = tuple[Reals, Reals]  # its values and its gradient
 

@@ -7,8 +7,8 @@ import qdldl
 from numpy.typing import NDArray
 from scipy.sparse import csc_matrix
 
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices, Reals
 
 Mask = NDArray[np.bool_]
 _RESIDUAL = 1e-9  # rounding leaves about 1e-15

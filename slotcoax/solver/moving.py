@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from slotcoax.geometry.curves import Points, Reals
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.geometry.mesh import Mesh
 from slotcoax.geometry.section import Section
 from slotcoax.solver.adaptive import Goal, solve_section

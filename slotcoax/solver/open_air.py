@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.geometry.edges import Edges
 from slotcoax.solver.element import edge_functions
 from slotcoax.solver.quadrature import gauss_rule

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.geometry.edges import CORNER
 from slotcoax.geometry.section import METAL, Surface
 from slotcoax.solver.recovery import Charge

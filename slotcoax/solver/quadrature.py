@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.special import roots_jacobi
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 
 
 @cache

@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.edges import Edges
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.slot_source import SlotSource

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from skfem import MeshTri
 
-from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.solver.assembly import Assembly, cross
 from slotcoax.solver.element import ElementTriHierarchic
 from slotcoax.solver.solution import Solution

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotcoax.geometry.curves import Points, Reals
+from slotcoax.common.arrays import Points, Reals
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.analytic.fields import EPSILON_0
+from slotcoax.common.arrays import Reals
 from slotcoax.common.threads import one_blas_thread
-from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.mesh import Mesh
 from slotcoax.geometry.section import Section, Surface
 from slotcoax.solver import accelerated, stock

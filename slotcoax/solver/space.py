@@ -6,8 +6,8 @@ import numpy as np
 from skfem import MeshTri
 from skfem.assembly import Dofs
 
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.mesh import Mesh
 from slotcoax.geometry.section import Surface
 from slotcoax.solver.linear import SymmetricMatrix

@@ -8,7 +8,7 @@ from skfem import CellBasis, MappingIsoparametric, condense
 from skfem import solve as solve_linear
 from skfem.refdom import RefTri
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.solver import forms
 from slotcoax.solver.assembly import Assembly
 from slotcoax.solver.quadrature import gauss_rule, simplex_rule

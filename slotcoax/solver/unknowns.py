@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 
 
 class Unknowns(NamedTuple):

@@ -11,7 +11,7 @@ from slotcoax.rating.cautions import FRACTIONS_DIFFER
 from slotcoax.rating.hotspots import KINDS, static_peaks
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.result import Result, layer_of, solve_and_assess, weighted_peaks
-from slotcoax.rating.slot import stated_volts, with_stated_fraction
+from slotcoax.rating.slot import stated_slot_voltage, with_stated_fraction
 from slotcoax.rating.strength import section_weights
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import check_ratable
@@ -59,7 +59,7 @@ class Parts:
             check_buildable(case, section=solution.section)
             ends = replace(ends, factor=ends.factor * self.trend.end_ratio(deviation))
         if not (self.trend and self.nominal.wave):
-            return Part(static_peaks(solution, Voltages(1.0, stated_volts(case)), ends), None)
+            return Part(static_peaks(solution, Voltages(1.0, stated_slot_voltage(case)), ends), None)
         solved, radiated, ratios = self.trend.estimate(case, deviation)
         own, rated = (
             static_peaks(solution, one, ends)
@@ -78,7 +78,7 @@ class Parts:
 
     def _as_built(self, case: Case, radiated: float) -> Case:
         """Nobody retunes a part of a tuned design, so one that radiates less is not rated as if it radiated more."""
-        stated, wave = case.system and case.system.share, self.nominal.wave
+        stated, wave = case.system and case.system.stated_fraction, self.nominal.wave
         if not (case.system and stated and wave and abs(wave.radiated_at_centre / stated - 1) <= FRACTIONS_DIFFER):
             return case
         own = {"radiated": min(max(stated * radiated / wave.radiated_at_centre, 1e-9), 1.0), "layers": None}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.rating.ends import EndSurface
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.response import LayerResponse

@@ -5,7 +5,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 
 Known = TypeVar("Known")
 

@@ -1,14 +1,15 @@
 """What manufacturing tolerances do to the rating."""
 
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.plans import TolerancePlan
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import naming_file
 from slotcoax.common.record import Document, Progress, Record
+from slotcoax.rating.accuracy import TolerancesAndWave, takes_accuracy
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.result import Result, layer_of, limiting_peak, rate, rate_peak
 from slotcoax.study.deviations import DIRECTION, OFFSET, Deviation, numbered_limits, tolerance_plan
@@ -45,20 +46,18 @@ class ToleranceStudy(Document):
     radiated_range: tuple[float, float] | None  # over every corner and sample
 
 
+@takes_accuracy
 def study_tolerances(
     case: CaseLike,
     *,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    wave: bool = True,
-    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
+    **tolerances: Unpack[TolerancesAndWave],
 ) -> ToleranceStudy:
     """Sensitivities, the worst case and a seeded Monte Carlo yield for the ± values in ``[tolerance]``.
 
     Args:
         case: A case with a ``[tolerance]`` table, or the path of one.
-        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
+        **tolerances: How closely to solve.
         progress: Called with the samples done and their number.
 
     Returns:
@@ -71,8 +70,8 @@ def study_tolerances(
     case = as_case(case)
     with naming_file(case.source):
         plan = tolerance_plan(case)
-        nominal = rate(case, tolerance=tolerance, end_tolerance=end_tolerance, wave=wave, wave_tolerance=wave_tolerance)
-        corners = CornerSearch(Parts(case, nominal, NearbySolver(tolerance)))
+        nominal = rate(case, **tolerances)
+        corners = CornerSearch(Parts(case, nominal, NearbySolver(layer_of(nominal).accuracy.tolerance)))
         sensitivities, corner_misfits = corners.try_corners(), len(corners.misfits)
         samples = draw_parts(plan)
         for done, deviation in enumerate(samples, 1):

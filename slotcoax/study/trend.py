@@ -11,8 +11,8 @@ import numpy as np
 
 from slotcoax.case.keys import changes_the_bar
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import Section, build_section
 from slotcoax.rating.ends import EndSurface, SolvedEnds, solve_ends
 from slotcoax.rating.hotspots import static_peaks

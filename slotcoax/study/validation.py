@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from importlib.resources import files
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from slotcoax.analytic import fields, onset
 from slotcoax.case.model import Case
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.record import Document, Progress, Record
+from slotcoax.rating.accuracy import Accuracy, TolerancesAndEngine, takes_accuracy
 from slotcoax.rating.budget import AirState
 from slotcoax.rating.cautions import MODEL_DB
 from slotcoax.rating.onset import dc_onset
@@ -103,13 +103,11 @@ def _stored(name: str) -> list[Known]:
     return json.loads(files(__package__).joinpath(name).read_text(encoding="utf-8"))
 
 
+@takes_accuracy
 def validate(
     *,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    engine: str = ENGINE,
-    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
+    **tolerances: Unpack[TolerancesAndEngine],
 ) -> Validation:
     """Solve closed forms and independently solved sections and layers, and compare.
 
@@ -119,23 +117,22 @@ def validate(
     Peek's law for corona on wires.
 
     Args:
-        tolerance, end_tolerance, engine, wave_tolerance: As for ``rate``.
+        **tolerances: How closely to solve.
         progress: Called with the cases done and their number.
     """
 
     def rated(
         compare: Callable[[Known, Result], Iterator[Row]], wave: bool = False
     ) -> Callable[[Known], Iterator[Row]]:
-        accuracy: Known = {"tolerance": tolerance, "end_tolerance": end_tolerance, "wave_tolerance": wave_tolerance}
         read = at_one_frequency if wave else lambda known: Case.from_dict(known["case"])
-        return lambda known: compare(known, rate(read(known), engine=engine, wave=wave, **accuracy))
+        return lambda known: compare(known, rate(read(known), wave=wave, **tolerances))
 
     cases: list[tuple[Known, Callable[[Known], Iterator[Row]]]] = [
         *((known, rated(partial(_section_rows, uncertainty=0.0))) for known in _closed_forms()),
         *((known, rated(partial(_section_rows, uncertainty=_SECTION_UNCERTAINTY))) for known in reference_sections()),
         (_HEMISPHERE, rated(_hemisphere_rows)),
         *((known, rated(_layer_rows)) for known in reference_layers()),
-        *((known, partial(_wave_rows, tolerance=wave_tolerance)) for known in reference_waves()),
+        *((known, partial(_wave_rows, tolerance=Accuracy(**tolerances).wave_tolerance)) for known in reference_waves()),
         *((known, rated(_rounded_rows, wave=True)) for known in reference_rounded()),
         *((known, rated(_surface_rows, wave=True)) for known in reference_surfaces()),
         *((known, _sphere_gap_rows) for known in _sphere_gaps()),
@@ -149,7 +146,7 @@ def validate(
             checks.append(Check(known["name"], quantity, expected, value, error, estimate, allowed, error <= allowed))
         if progress:
             progress(done, len(cases))
-    return Validation(tolerance, tuple(checks))
+    return Validation(Accuracy(**tolerances).tolerance, tuple(checks))
 
 
 def _wave_rows(known: Known, tolerance: float) -> Iterator[Row]:

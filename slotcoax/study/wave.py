@@ -13,12 +13,13 @@ from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.case.units import FREQUENCY
 from slotcoax.common.defaults import WAVE_TOLERANCE
-from slotcoax.common.errors import ArgumentError, CaseError, SolveError, naming_file
+from slotcoax.common.errors import ArgumentError, CaseError, naming_file
+from slotcoax.common.network import as_network
 from slotcoax.common.record import Document
 from slotcoax.geometry.section import build_section
 from slotcoax.rating import cautions, limits
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.wave import WavePoint, solve_band, station_band, wave_point
+from slotcoax.rating.wave import WavePoint, solve_band, wave_point
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
 
 MOST_FREQUENCIES = 10_001
@@ -48,16 +49,6 @@ class Wave(Document):
         return as_network(
             {one.frequency_hz: own for one, own in zip(self.points, matrices, strict=True)}, self.impedance_ohm
         )
-
-
-def as_network(matrices: dict[float, Any], impedance: float) -> Any:
-    try:
-        import skrf
-    except ImportError:
-        raise SolveError("a Network needs scikit-rf; install it with: python -m pip install scikit-rf") from None
-    frequencies = sorted(matrices)
-    values = np.array([matrices[frequency] for frequency in frequencies])
-    return skrf.Network(frequency=skrf.Frequency.from_f(frequencies, unit="Hz"), s=values, z0=impedance)
 
 
 def solve_wave(
@@ -113,9 +104,9 @@ def band_with_margin(case: Case) -> tuple[float, float]:
     """The stations' band and its surroundings, in Hz, short of any higher mode."""
     _frequencies(case, None)
     assert case.system
-    edges = [edge for station in case.system.stations for edge in station_band(station)]
-    top = min(max(edges) * (1 + _MARGIN), 0.999 * NEAREST_CUTOFF * cutoff(case.design))
-    return 1e6 * math.floor(min(edges) * (1 - _MARGIN) / 1e6), max(1e6 * math.floor(top / 1e6), max(edges))
+    low, high = case.system.edges
+    top = min(high * (1 + _MARGIN), 0.999 * NEAREST_CUTOFF * cutoff(case.design))
+    return 1e6 * math.floor(low * (1 - _MARGIN) / 1e6), max(1e6 * math.floor(top / 1e6), high)
 
 
 def _frequencies(case: Case, given: Sequence[float | str] | None) -> list[float]:

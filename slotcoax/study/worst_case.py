@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Record
-from slotcoax.geometry.curves import Reals
 from slotcoax.rating import cautions
 from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.field import SURFACES, gain_db

@@ -1,17 +1,16 @@
 """The line, slot and coupler for a specification, confirmed on the whole antenna."""
 
 import math
-from typing import Any
+from typing import Any, Unpack
 
 from slotcoax.antenna.fin_fit import adjust_fins
 from slotcoax.antenna.solve import solve_antenna
 from slotcoax.case.model import Case
 from slotcoax.case.specification import Specification, SpecificationLike, as_specification
-from slotcoax.common.defaults import END_TOLERANCE, TOLERANCE, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError, SolveError, naming_file
 from slotcoax.common.record import Progress
 from slotcoax.common.threads import one_blas_thread
-from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.result import solve_and_assess
 from slotcoax.synthesis import account
 from slotcoax.synthesis.attempt import Attempt
@@ -29,14 +28,13 @@ _CENTRE_FEED_GAIN = 3.0  # dB; the most that a centre feed can add to the margin
 _OF_A_SCHEDULE = ("schedule", "short", "lower_short", "feed_height")
 
 
+@takes_accuracy
 def design(
     case: SpecificationLike,
     *,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    wave_tolerance: float = WAVE_TOLERANCE,
     jobs: int | None = None,
     progress: Progress | None = None,
+    **tolerances: Unpack[Tolerances],
 ) -> DesignedAntenna | DesignedLayer:
     """Choose whatever the case leaves out of its line, slot and coupler, for the most allowable PAPR.
 
@@ -44,7 +42,7 @@ def design(
         case: The path of a case file, what ``load_specification`` gives, a case's tables, or a case. It needs its
             stations, and ``[antenna]`` or else ``system.radiated``. A dimension with a range in ``[optimize]`` is
             searched over that, one that is given is kept, and the rest are chosen within ``[limits]``.
-        tolerance, end_tolerance, wave_tolerance: As for ``rate``, of the finished design.
+        **tolerances: How closely to solve.
         jobs: As for ``solve_antenna``.
         progress: Called with the number of solves so far, and None for the unknown total.
 
@@ -56,7 +54,7 @@ def design(
         CaseError: The specification cannot be used, or what it gives fits no pipe.
         SolveError: A solve failed in every pipe that was tried.
     """
-    spec, accuracy = as_specification(case), Accuracy(tolerance, end_tolerance, wave_tolerance=wave_tolerance)
+    spec, accuracy = as_specification(case), Accuracy(**tolerances)
     if jobs is not None and not 1 <= jobs <= 1024:
         raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
     with naming_file(spec.case.source), one_blas_thread():
@@ -134,9 +132,7 @@ class _Designer:
         before, accuracy = self._solves, self._accuracy
         result = solve_antenna(
             case.replace(self._antenna_keys(case)),
-            tolerance=accuracy.tolerance,
-            end_tolerance=accuracy.end_tolerance,
-            wave_tolerance=accuracy.wave_tolerance,
+            **accuracy.tolerances(),
             jobs=self._jobs,
             progress=lambda done, _: self._tick(before + done),
         )

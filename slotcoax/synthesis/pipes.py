@@ -8,7 +8,7 @@ from slotcoax.analytic.fields import mode_cutoff
 from slotcoax.case.hardware import LINE_SIZES, Line
 from slotcoax.case.model import Case
 from slotcoax.case.specification import DIAMETER_RATIO, Specification
-from slotcoax.rating.wave import centre_frequency, station_band
+from slotcoax.rating.wave import centre_frequency
 
 _INCH = 25.4
 _LARGER_BORES = (10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 24.0, 30.0, 36.0, 42.0, 48.0)  # inches, for 75 Ω
@@ -37,15 +37,14 @@ class Pipe:
 def cutoff_ratio(case: Case, line: Line) -> float:
     """The highest frequency over the TE11 cut-off. Any error in the parts excites that mode, whatever the slots."""
     assert case.system
-    highest = max(station_band(station)[1] for station in case.system.stations)
-    return highest / mode_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3, 1)
+    return case.system.edges[1] / mode_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3, 1)
 
 
 def fractional_band(case: Case) -> float:
     """The span from the lowest station's lower edge to the highest station's upper edge, over its centre."""
     assert case.system
-    edges = [edge for station in case.system.stations for edge in station_band(station)]
-    return (max(edges) - min(edges)) / centre_frequency(case)
+    low, high = case.system.edges
+    return (high - low) / centre_frequency(case)
 
 
 def lines(spec: Specification) -> list[Line]:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError, SolveError
-from slotcoax.geometry.curves import Reals
 from slotcoax.optimize.ranges import fitting_gaps
 from slotcoax.optimize.resonance import (
     Resonance,

@@ -14,7 +14,7 @@ from slotcoax.case.limits import Limits
 from slotcoax.case.model import Case
 from slotcoax.case.plans import full_key
 from slotcoax.case.specification import Specification
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.optimize.resonance import wavelength_of
 
 TUNED_KEYS = ("coupler.gap", "slot.length")

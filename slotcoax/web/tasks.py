@@ -163,9 +163,8 @@ def fit_fins(request: Json, files: Files) -> Json:
 
 def band(request: Json, files: Files) -> Json:
     case = _case(request, files)
-    stations = [(one.centre_frequency or 0, one.bandwidth / 2) for one in case.system.stations] if case.system else []
-    bands = [(centre - half, centre + half) for centre, half in stations] or [(0, 0)]
-    low, high = np.min(bands), np.max(bands)
+    bands = [one.edges for one in case.system.stations] if case.system else []
+    low, high = case.system.edges if case.system else (0, 0)
     try:
         wave = slotcoax.solve_wave(case, np.linspace(low * (1 - _MARGIN), high * (1 + _MARGIN), 41).tolist())
     except slotcoax.CaseError:  # the margin may reach past what the model holds for

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from slotcoax.common.arrays import Points
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Curve, Loop, Points, pairs, trace
+from slotcoax.geometry.curves import Curve, Loop, pairs, trace
 from slotcoax.geometry.outline.wording import drawn_at
 
 GAP = 1e-3  # of the drawing's size: ends this close are joined

@@ -7,8 +7,9 @@ import numpy as np
 from ezdxf.math import OCS, Matrix44, Vec3
 from scipy.interpolate import make_interp_spline
 
+from slotcoax.common.arrays import Points
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Arc, Curve, Points, Segment, pairs
+from slotcoax.geometry.curves import Arc, Curve, Segment, pairs
 from slotcoax.geometry.outline.spans import b_spline, conic
 
 _MOST_DEGREE = 11

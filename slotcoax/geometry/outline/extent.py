@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from slotcoax.geometry.curves import Curve, Points, Reals
+from slotcoax.common.arrays import Points, Reals
+from slotcoax.geometry.curves import Curve
 from slotcoax.geometry.curveset import CurveSet
 
 _STEPS = np.linspace(0, 1, 33)

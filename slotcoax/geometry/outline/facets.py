@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from slotcoax.geometry.curves import Curve, Indices, Loop, Points, Segment, pairs, trace
+from slotcoax.common.arrays import Indices, Points
+from slotcoax.geometry.curves import Curve, Loop, Segment, pairs, trace
 from slotcoax.geometry.outline.fitting import fit_curve
 
 LARGEST_FACET_TURN = math.radians(25)  # over the 22.5° of a 16-sided circle, and under a 30° chamfer

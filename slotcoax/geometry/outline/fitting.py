@@ -14,7 +14,8 @@ import numpy as np
 from scipy.interpolate import splev, splprep
 from scipy.optimize import least_squares
 
-from slotcoax.geometry.curves import Arc, Curve, Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
+from slotcoax.geometry.curves import Arc, Curve
 from slotcoax.geometry.outline.spans import b_spline
 
 _MOST_ARCS = 40  # more than a machined profile has; the joint fit costs their cube

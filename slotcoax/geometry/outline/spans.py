@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import BSpline
 
-from slotcoax.geometry.curves import Arc, Curve, Points, Reals, Segment, Spline, heading
+from slotcoax.common.arrays import Points, Reals
+from slotcoax.geometry.curves import Arc, Curve, Segment, Spline, heading
 
 
 def conic(centre: complex, first_axis: complex, second_axis: complex, start: float, sweep: float) -> list[Curve]:

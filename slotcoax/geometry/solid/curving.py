@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import roots_jacobi
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 
 _SIDES = ((0, 1), (1, 2), (0, 2))  # as scikit-fem orders them
 _BEYOND_A_SPLINE = 0.03  # of a spline's range; further out, its polynomial cannot be trusted

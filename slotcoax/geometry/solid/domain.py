@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Reals
 from slotcoax.geometry.section import Surface
 from slotcoax.geometry.solid.bar import Bar
 from slotcoax.geometry.solid.build import build_bar

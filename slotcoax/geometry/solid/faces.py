@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 
 
 def face_grid(gmsh: Any, face: int, across: int, along: int) -> tuple[Reals, Reals]:

@@ -9,8 +9,9 @@ from slotcoax.case.drawings import Drawing
 from slotcoax.case.hardware import Coupler
 from slotcoax.case.text import decode
 from slotcoax.case.units import show_length, show_point
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.common.errors import CaseError, cached_with_refusals
-from slotcoax.geometry.curves import Curve, Loop, Points, Reals, backwards, moved, signed_area
+from slotcoax.geometry.curves import Curve, Loop, backwards, moved, signed_area
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.outline.chains import join
 from slotcoax.geometry.outline.heal import close_gaps, smooth_kinks

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from slotcoax.common.arrays import Indices
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices
 from slotcoax.geometry.section import Surface
 from slotcoax.geometry.session import generate, own_model
 from slotcoax.geometry.solid.curving import curved_nodes

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.geometry.solid.bar import Bar
 from slotcoax.geometry.solid.pose import PosedFile
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from slotcoax.case.drawings import Drawing
 from slotcoax.case.hardware import Coupler
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Reals
 
 POSE_KEYS = 'coupler.length_axis (like "x") and coupler.face (like "-y", the side toward the inner conductor)'
 

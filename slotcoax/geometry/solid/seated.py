@@ -9,8 +9,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from slotcoax.case.model import Design
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Arc, Curve, Loop, Reals, Segment, moved, pairs, trace
+from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, moved, pairs, trace
 from slotcoax.geometry.outline.extent import largest, lift_to_clear
 from slotcoax.geometry.outline.fillet import NoRoom, convex_corners, round_corners
 from slotcoax.geometry.seating import seating_advice

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.geometry.outline.heal import LARGEST_KINK
 
 SPACING = 0.3  # mm between the points that stand for an edge

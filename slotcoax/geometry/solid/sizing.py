@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.geometry.section import Surface
 from slotcoax.geometry.solid.domain import Domain
 from slotcoax.geometry.solid.faces import face_grid

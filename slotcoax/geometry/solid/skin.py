@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from slotcoax.geometry.curves import Points, Reals
+from slotcoax.common.arrays import Points, Reals
 
 _DEFLECTION, _TURN = 1e-3, 0.2  # of a facet from the true surface: over the solid's breadth, and in radians
 

@@ -10,7 +10,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 
 _NEEDLE = 0.2  # an edge's length over the longest beside it
 _SLIGHT = 0.07  # radians that the surface may turn across a collapsed edge

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.geometry.solid.skin import Skin
 
 _CELLS = 96

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial import ConvexHull
 
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Arc, Curve, Points, Reals, Segment, Spline
+from slotcoax.geometry.curves import Arc, Curve, Segment, Spline
 from slotcoax.geometry.session import own_model
 from slotcoax.geometry.solid.faces import face_grid
 from slotcoax.geometry.solid.pose import PosedFile

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices, Points, Reals, pairs, turn
+from slotcoax.geometry.curves import pairs, turn
 from slotcoax.geometry.curveset import CurveSet
 from slotcoax.geometry.mesh import fill
 from slotcoax.geometry.wave.subdomains import Role, Run, Subdomain

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slotcoax.geometry.curves import Loop, Reals
+from slotcoax.common.arrays import Reals
+from slotcoax.geometry.curves import Loop
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import make_bar
 from slotcoax.geometry.wave.slabs import Interval, Slabs, bar_slabs, profile_grid, slice_by_height

@@ -13,7 +13,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from slotcoax.geometry.curves import Arc, Loop, Points, Reals, Segment, pairs, trace, turn
+from slotcoax.common.arrays import Points, Reals
+from slotcoax.geometry.curves import Arc, Loop, Segment, pairs, trace, turn
 from slotcoax.geometry.solid.bar import Bar
 
 Interval = tuple[float, float]  # from and to, in mm along the line from the slot's middle

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from slotcoax.antenna.azimuth import AzimuthPattern
 from slotcoax.antenna.envelope import Envelope
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.report.plots.style import BLUE, GREY, METAL, axes_or_new
 
 BEARINGS = np.arange(361.0)

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from slotcoax.case.model import Case
-from slotcoax.geometry.curves import Arc, Points
+from slotcoax.common.arrays import Points
+from slotcoax.geometry.curves import Arc
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.model import PlacedSolid
 from slotcoax.geometry.solid.placing import bar_length, end_model

@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from slotcoax.case.model import Case
-from slotcoax.rating.wave import station_band
 from slotcoax.report.plots.style import BLUE, GREEN, GREY, ORANGE, axes_or_new, finish
 
 if TYPE_CHECKING:
@@ -38,5 +37,5 @@ def plot_wave(wave: Wave, ax: Axes | None = None, *, show: str = "radiated") -> 
 def shade_stations(ax: Axes, case: Case) -> None:
     stations = [one for one in case.system.stations if one.centre_frequency] if case.system else []
     for index, station in enumerate(stations):
-        low, high = station_band(station)
+        low, high = station.edges
         ax.axvspan(low / 1e6, high / 1e6, color=GREEN, alpha=0.15, linewidth=0, label="" if index else "stations")

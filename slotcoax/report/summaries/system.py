@@ -1,7 +1,7 @@
 """The printed summary of the stations and the air."""
 
 from slotcoax.rating.cautions import Omissions
-from slotcoax.rating.wave import has_wave
+from slotcoax.rating.wave import is_solved_in_full_wave
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, per_cm, warnings
 from slotcoax.report.summaries.case import dimensions, listed, site_text, station_name, station_text, title
 from slotcoax.report.summaries.result import limits
@@ -87,4 +87,4 @@ def summary(study: SystemStudy) -> list[Block]:
         if case.air.model == "ionisation":
             text += " That is for a flat surface. Air is stronger beside a curved one, which slotcoax solve allows for."
         blocks.append(Paragraph(text, "title"))
-    return [*blocks, *warnings(study.warnings), limits(Omissions.of(case, has_wave(case)).not_modelled)]
+    return [*blocks, *warnings(study.warnings), limits(Omissions.of(case, is_solved_in_full_wave(case)).not_modelled)]

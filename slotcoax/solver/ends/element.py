@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from skfem.refdom import RefTet
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.solver.hierarchic import ElementHierarchic, Factor, jacobi
 
 _SLOPES = np.vstack([-np.ones(3), np.eye(3)])  # of the barycentric coordinates

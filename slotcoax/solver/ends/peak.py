@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from skfem import MeshTri
 
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.common.defaults import END_TOLERANCE
 from slotcoax.common.errors import SolveError
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.common.worker import WorkerLost
-from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.section import Surface
 from slotcoax.geometry.solid.mesher import mesh_model

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.section import Surface
 from slotcoax.solver.ends.deadline import Deadline
 from slotcoax.solver.ends.element import element

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.geometry.solid.model import Pipe
 from slotcoax.solver.ends.element import element
 from slotcoax.solver.ends.space import SolidSpace, cross

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from skfem import MeshTri
 
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.common.threads import one_blas_thread
-from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.section import Surface
 from slotcoax.solver.ends.peak import EndField
 

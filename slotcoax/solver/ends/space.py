@@ -9,8 +9,8 @@ from skfem import MeshTet
 from skfem.assembly import Dofs
 from skfem.refdom import RefTet
 
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices, Reals
 from slotcoax.geometry.solid.curving import lattice
 from slotcoax.geometry.solid.model import SolidMesh
 from slotcoax.solver.ends.element import element

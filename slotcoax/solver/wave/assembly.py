@@ -10,8 +10,8 @@ from skfem.assembly import Dofs
 from skfem.element import DiscreteField
 from skfem.quadrature import get_quadrature_tri
 
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Points, Reals
 from slotcoax.geometry.wave.mesh import SubdomainMesh
 from slotcoax.geometry.wave.subdomains import Run
 from slotcoax.solver.assembly import cross

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotcoax.common.arrays import Indices, Phasors, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices, Phasors, Reals
 from slotcoax.solver.wave.system import LayerSolution, Scattering
 
 # Below this slot voltage or this radiated fraction, errors are taken relative to these values.

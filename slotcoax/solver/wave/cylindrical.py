@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ive, kve
 
 from slotcoax.case.hardware import Radome
-from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 
 _BY_RECURRENCE = 24  # azimuthal orders; for higher ones Debye's expansion is accurate to 1e-6
 _NEGLIGIBLE = 9.0  # nepers by which a harmonic decays on its way to the radome and back

@@ -13,9 +13,9 @@ import numpy as np
 from scipy.sparse import coo_array, csc_array
 from scipy.sparse.linalg import splu
 
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.common.errors import SolveError
 from slotcoax.common.threads import one_blas_thread
-from slotcoax.geometry.curves import Points, Reals
 from slotcoax.geometry.trim import bearing
 from slotcoax.geometry.wave.fins import FinLayout, FinnedPipe, fin_layout
 from slotcoax.geometry.wave.mesh import Boundary, mesh_subdomain

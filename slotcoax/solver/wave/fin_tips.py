@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.analytic.slot import half_cosine_spectrum
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 from slotcoax.geometry.exterior import fin_tip
 from slotcoax.geometry.wave.fins import meshed_thickness
 from slotcoax.solver.wave.radiation import Ring, along_the_path, path, subdomain_of, uniform_aperture

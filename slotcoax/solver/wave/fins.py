@@ -14,7 +14,7 @@ import numpy as np
 
 from slotcoax.case.exterior import Exterior
 from slotcoax.case.hardware import Radome
-from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.wave.fins import FinnedPipe
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.cylindrical import decay, decoupled, energy_beyond, harmonic_norms

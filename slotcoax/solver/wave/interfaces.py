@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import eval_jacobi
 
-from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.wave.subdomains import Run
 from slotcoax.solver.reference import reference
 from slotcoax.solver.wave.assembly import SubdomainMatrices

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Reals
+from slotcoax.common.arrays import Indices, Reals
 from slotcoax.geometry.wave.slabs import Interval
 from slotcoax.geometry.wave.subdomains import Subdomain
 from slotcoax.solver.wave.axial import AxialModes, AxialSpace, Cells, Mask, graded

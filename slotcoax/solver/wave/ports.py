@@ -8,7 +8,7 @@ are dual to those polynomials, so a field's moments are its coefficients. They a
 import numpy as np
 from numpy.polynomial import legendre
 
-from slotcoax.geometry.curves import Reals
+from slotcoax.common.arrays import Reals
 
 PORTS = 5  # on each aperture
 _WEIGHTS = legendre.legder(np.eye(PORTS + 1)[:, 1:])  # as Legendre series, like the next

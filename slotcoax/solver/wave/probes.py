@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.layout import Lengths
 from slotcoax.solver.wave.section import CrossSection

@@ -16,8 +16,8 @@ from slotcoax.analytic.fields import EPSILON_0, LIGHT_SPEED
 from slotcoax.analytic.slot import half_cosine_spectrum
 from slotcoax.case.exterior import Exterior
 from slotcoax.case.model import Case
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.threads import one_blas_thread
-from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.cylindrical import energy_beyond, open_air_radius, seen_from
 from slotcoax.solver.wave.fins import FinSubdomain, fin_subdomain

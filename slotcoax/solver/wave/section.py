@@ -10,8 +10,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from slotcoax.case.model import Design
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Points, Reals
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.wave.mesh import Boundary, mesh_subdomain
 from slotcoax.geometry.wave.subdomains import Role, Run, Subdomain, make_subdomains

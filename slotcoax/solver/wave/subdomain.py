@@ -21,7 +21,7 @@ from scipy.linalg import eigh
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-from slotcoax.geometry.curves import Indices, Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.assembly import SubdomainMatrices
 from slotcoax.solver.wave.surface import BoundaryPoints, SurfaceTerms

@@ -16,7 +16,8 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
-from slotcoax.geometry.curves import Arc, Points, Reals
+from slotcoax.common.arrays import Points, Reals
+from slotcoax.geometry.curves import Arc
 from slotcoax.geometry.wave.subdomains import Role, Run
 from slotcoax.solver.element import edge_functions
 from slotcoax.solver.reference import reference

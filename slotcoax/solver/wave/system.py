@@ -6,8 +6,8 @@ import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.exterior import Exterior
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.curves import Indices, Points, Reals
 from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.axial import AxialModes

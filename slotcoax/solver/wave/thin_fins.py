@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg.lapack import zgesv
 from scipy.special import h2vp
 
-from slotcoax.geometry.curves import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.cylindrical import energy_beyond, open_air_radius, seen_from
 from slotcoax.solver.wave.radiation import Ring

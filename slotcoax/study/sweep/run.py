@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Unpack
 
 from slotcoax.case.drawings import Drawing
 from slotcoax.case.keys import changes_the_full_wave_solution
@@ -16,16 +17,16 @@ from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, own_drawings
 from slotcoax.case.tables import is_label
 from slotcoax.case.units import in_base_units
-from slotcoax.common.defaults import END_TOLERANCE, ENGINE, TIME_LIMIT, TOLERANCE, WAVE_TOLERANCE
+from slotcoax.common.defaults import END_TOLERANCE, TIME_LIMIT, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SlotcoaxError, naming_file
 from slotcoax.common.files import PathLike, check_writable
 from slotcoax.common.pool import available_cores
 from slotcoax.common.record import Document, Progress
-from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.accuracy import Accuracy, TolerancesAndWave, takes_accuracy
 from slotcoax.rating.field import solve_field
 from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.response import solve_response
-from slotcoax.rating.wave import check_ratable, has_wave
+from slotcoax.rating.wave import check_ratable, is_solved_in_full_wave
 from slotcoax.study.sweep.cluster import run_on_cluster
 from slotcoax.study.sweep.isolation import run_locally
 from slotcoax.study.sweep.job import Cells, Group, Job
@@ -69,6 +70,7 @@ class Sweep(Document):
             yield from csv.DictReader(stream)
 
 
+@takes_accuracy
 def sweep(
     case: CaseLike,
     out: PathLike,
@@ -81,11 +83,8 @@ def sweep(
     least_coupling: float | None = None,
     least_drive: float | None = None,
     least_radiated: float | None = None,
-    tolerance: float = TOLERANCE,
-    end_tolerance: float = END_TOLERANCE,
-    wave: bool = True,
-    wave_tolerance: float = WAVE_TOLERANCE,
     progress: Progress | None = None,
+    **tolerances: Unpack[TolerancesAndWave],
 ) -> Sweep:
     """Solve the points of ``[sweep]``, or the rows of ``table``, into the CSV file ``out``.
 
@@ -102,14 +101,14 @@ def sweep(
         least_coupling, least_drive, least_radiated: The level that a row must reach to be in ``best_held``. The
             default is the constraint that ``optimize_coupler`` would use: the stated radiated fraction or the case's
             own, or else its drive or its coupling.
-        tolerance, end_tolerance, wave, wave_tolerance: As for ``rate``.
+        **tolerances: How closely to solve.
         progress: Called with the points done and their number.
 
     Raises:
         CaseError: The points or a file cannot be used. A point that does not fit is only an error row.
         SolveError: The workers or the disk failed. The finished points are kept.
     """
-    case, accuracy = as_case(case), Accuracy(tolerance, end_tolerance, ENGINE, wave_tolerance, wave)
+    case, accuracy = as_case(case), Accuracy(**tolerances)
     given = {"coupling": least_coupling, "drive": least_drive, "radiated": least_radiated}
     least = {name: value for name, value in given.items() if value is not None}
     for name, value in least.items():
@@ -133,7 +132,7 @@ def sweep(
             workers = min(jobs or available_cores(), points.count - done)
             size = min(_BATCH, math.ceil((points.count - done) / (4 * workers)))
             batches = _batches(
-                points, journal, size, _MOST_FULL_WAVE if wave and case.design.radiates else _MOST_POINTS
+                points, journal, size, _MOST_FULL_WAVE if accuracy.wave and case.design.radiates else _MOST_POINTS
             )
             runner = (
                 run_on_cluster(job, batches, scheduler, timeout)
@@ -183,7 +182,7 @@ def _stale_note(count: int) -> list[str]:
 
 def _default_constraint(case: Case, accuracy: Accuracy) -> dict[str, float]:
     try:
-        if accuracy.wave and has_wave(case) and case.system:
+        if accuracy.wave and is_solved_in_full_wave(case) and case.system:
             check_ratable(case, accuracy)
             return {"radiated": case.system.stated_fraction or solve_response(case, accuracy.wave_tolerance).radiated}
         field, solution = solve_field(case.design, accuracy.tolerance)
