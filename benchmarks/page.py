@@ -15,8 +15,8 @@ DRAG = """async ([first, count]) => {
   slider.dispatchEvent(new PointerEvent("pointerdown", { bubbles: true }));
   for (let move = first; move < first + count; move++) {
     const drawn = new Promise(done => document.addEventListener("drawn", done, { once: true }));
-    const began = performance.now(), share = 0.45 + 0.15 * Math.sin(move / 9);
-    slider.value = +slider.min + share * (slider.max - slider.min);
+    const began = performance.now(), part = 0.45 + 0.15 * Math.sin(move / 9);
+    slider.value = +slider.min + part * (slider.max - slider.min);
     slider.dispatchEvent(new Event("input", { bubbles: true }));
     await drawn;
     await new Promise(requestAnimationFrame);

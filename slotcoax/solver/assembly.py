@@ -27,12 +27,12 @@ class Assembly:
         self.positions[space.edge_dofs] = self.edge_map * space.edge_signs
         self.positions[: len(mesh.vertices)] = mesh.vertices
 
-        self.surface_speed = np.abs(self.edge_map[space.metal] @ reference.line_slopes)
+        self.surface_speed = np.abs(self.edge_map[space.metal] @ reference.line_derivatives)
 
         corners = mesh.vertices[mesh.triangles.T]
         self._straight = corners[1:] - corners[0]
         local = self.positions[space.triangle_dofs[:, space.boundary_triangles]]
-        self._curved = (reference.map_slopes @ np.ascontiguousarray(local).view(float)).view(complex)
+        self._curved = (reference.map_derivatives @ np.ascontiguousarray(local).view(float)).view(complex)
         self.areas = cross(*self._straight)
 
     def distortion(self) -> Reals:

@@ -9,7 +9,7 @@ from skfem.refdom import RefTri
 from slotcoax.common.arrays import Reals
 from slotcoax.solver.hierarchic import ElementHierarchic, Factor, jacobi
 
-_SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # of the barycentric coordinates
+_DERIVATIVES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # of the barycentric coordinates
 
 
 class ElementTriHierarchic(ElementHierarchic):
@@ -32,21 +32,21 @@ class ElementTriHierarchic(ElementHierarchic):
 
     def factors(self, X: Any, i: int) -> list[Factor]:
         weights = np.array([1 - X[0] - X[1], X[0], X[1]])
-        slopes = _SLOPES.reshape((3, 2) + (1,) * X[0].ndim)
-        corners = list(zip(weights, slopes, strict=True))
+        derivatives = _DERIVATIVES.reshape((3, 2) + (1,) * X[0].ndim)
+        corners = list(zip(weights, derivatives, strict=True))
         if i < 3:
             factors = [corners[i]]
         elif i < self.skeleton_size:
             side, degree = divmod(i - 3, self.facet_dofs)
             first, second = RefTri.facets[side]
-            along = jacobi(degree, weights[second] - weights[first], slopes[second] - slopes[first])
+            along = jacobi(degree, weights[second] - weights[first], derivatives[second] - derivatives[first])
             factors = [corners[first], corners[second], along]
         else:
             across, up = self._interior[i - self.skeleton_size]
             factors = [
                 *corners,
-                jacobi(across, weights[1] - weights[0], slopes[1] - slopes[0]),
-                jacobi(up, 2 * weights[2] - 1, 2 * slopes[2]),
+                jacobi(across, weights[1] - weights[0], derivatives[1] - derivatives[0]),
+                jacobi(up, 2 * weights[2] - 1, 2 * derivatives[2]),
             ]
         return factors
 

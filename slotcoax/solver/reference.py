@@ -38,7 +38,7 @@ class Reference:
         # The same functions map a curved triangle. Its Jacobian is also looked at round its border, where it is worst.
         border = np.array([[0, 1, 0, 0.5, 0.5, 0], [0, 0, 1, 0, 0.5, 0.5]])
         self.quadrature_size = len(weights)
-        self.map_slopes = (
+        self.map_derivatives = (
             element.tabulate(np.hstack([points, border]))[1][:, : element.skeleton_size].swapaxes(1, 2).copy()
         )
         # Through Gauss–Lobatto points, an edge encloses the true curve's area to twice the order.
@@ -49,7 +49,7 @@ class Reference:
         points, self.line_weights = gauss_rule(6 if order <= 4 else 10)
         self.line_points = points
         self.line_values = edge_functions(order, points)
-        self.line_slopes = element.tabulate(np.array([points, 0 * points]))[1][0, [0, 1, *range(3, order + 2)]]
+        self.line_derivatives = element.tabulate(np.array([points, 0 * points]))[1][0, [0, 1, *range(3, order + 2)]]
         samples = np.linspace(0, 1, 13)
         self.sample_values = edge_functions(order, samples)
         self.gauss_to_samples = (np.vander(samples - 0.5, len(points), increasing=True) @ to_powers(len(points))).T

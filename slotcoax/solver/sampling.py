@@ -50,11 +50,11 @@ def sample_air(solution: Solution, halvings: int = 2) -> AirSamples:
     interior = np.linalg.solve(matrices[:, :inner, :inner], -matrices[:, :inner, inner:] @ skeleton)
     coefficients = np.hstack([skeleton, interior]).transpose(2, 0, 1)
 
-    pattern, values, slopes = _pattern(element.maxdeg, halvings)
+    pattern, values, derivatives = _pattern(element.maxdeg, halvings)
     positions = assembly.positions[space.triangle_dofs].T
     (along_x, along_y), (rise_x, rise_y) = (
-        positions @ slopes[:, : element.skeleton_size],
-        coefficients @ slopes[:, None],
+        positions @ derivatives[:, : element.skeleton_size],
+        coefficients @ derivatives[:, None],
     )
     gradients = 1e3j * (along_x * rise_y - along_y * rise_x) / cross(along_x, along_y)
     points, elements = (positions @ values[: element.skeleton_size]).ravel(), np.arange(len(skeleton))

@@ -77,7 +77,7 @@ def solve_assembled(assembly: Assembly, tolerance: float, engine: str = "fast") 
             known = source.gradient(places).conj() * velocity  # dp/dt + i (∂p/∂n) ds/dt
             in_air = 2 * np.pi * source.enclosed(source.outside) + (known.imag @ reference.line_weights).sum()
             strength = float(design.sectors / in_air)
-            slope = space.on_metal(harmonics) @ reference.line_slopes + known.real  # dh/dt
+            slope = space.on_metal(harmonics) @ reference.line_derivatives + known.real  # dh/dt
             charge.add_slot(source, strength, slope, velocity)
             rough.append(strength * slope / np.abs(velocity) @ reference.gauss_to_samples)
         surface = SurfaceField(charge, 1e3 * np.abs(rough), tolerance)

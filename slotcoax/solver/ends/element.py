@@ -10,7 +10,7 @@ from skfem.refdom import RefTet
 from slotcoax.common.arrays import Indices, Reals
 from slotcoax.solver.hierarchic import ElementHierarchic, Factor, jacobi
 
-_SLOPES = np.vstack([-np.ones(3), np.eye(3)])  # of the barycentric coordinates
+_DERIVATIVES = np.vstack([-np.ones(3), np.eye(3)])  # of the barycentric coordinates
 
 
 class ElementTetHierarchic(ElementHierarchic):
@@ -44,12 +44,12 @@ class ElementTetHierarchic(ElementHierarchic):
         return np.array(sorted(own, key=lambda index: (len(part := self._functions[index][0]), part)))
 
     def factors(self, X: Any, i: int) -> list[Factor]:
-        weights, slopes = np.array([1 - X.sum(axis=0), *X]), _SLOPES.reshape((4, 3) + (1,) * X[0].ndim)
+        weights, derivatives = np.array([1 - X.sum(axis=0), *X]), _DERIVATIVES.reshape((4, 3) + (1,) * X[0].ndim)
         part, powers = self._functions[i]
-        factors = [(weights[corner], slopes[corner]) for corner in part]
+        factors = [(weights[corner], derivatives[corner]) for corner in part]
         for count, degree in enumerate(powers, 1):
             before, last = list(part[:count]), part[count]
-            x, slope = weights[last] - weights[before].sum(axis=0), slopes[last] - slopes[before].sum(axis=0)
+            x, slope = weights[last] - weights[before].sum(axis=0), derivatives[last] - derivatives[before].sum(axis=0)
             alpha = 2 * (sum(powers[: count - 1]) + count) - 1
             factors.append(jacobi(degree, x, slope, alpha))
         return factors

@@ -81,12 +81,13 @@ def _factors(matrices: Reals, dofs: Indices, kept: Indices) -> LinearOperator:
 @cache
 def _gradient_products(order: int) -> tuple[Reals, Reals]:
     """For each entry of the metric and each Gauss point, the weighted products of gradients, as upper triangles."""
-    slopes, weights = volume_tables(order)
-    rows, columns = np.triu_indices(slopes.shape[1])
+    derivatives, weights = volume_tables(order)
+    rows, columns = np.triu_indices(derivatives.shape[1])
     products = [
-        slopes[i, rows] * slopes[j, columns] + (i != j) * slopes[j, rows] * slopes[i, columns] for i, j in _PAIRS
+        derivatives[i, rows] * derivatives[j, columns] + (i != j) * derivatives[j, rows] * derivatives[i, columns]
+        for i, j in _PAIRS
     ]
-    place = np.zeros((slopes.shape[1],) * 2, int)
+    place = np.zeros((derivatives.shape[1],) * 2, int)
     place[rows, columns] = place[columns, rows] = np.arange(len(rows))
     return (np.array(products) * weights).transpose(0, 2, 1).copy(), place
 
@@ -109,6 +110,6 @@ def _metric(jacobian: Reals) -> Reals:
 
 def _surface_mass(space: SolidSpace) -> Reals:
     points, weights = simplex_rule(2, space.mesh.order + 1)
-    values, slopes = element(space.mesh.order).tabulate_face(points)
-    areas = np.linalg.norm(cross(*space.positions.T[:, space.face_dofs] @ slopes[:, None]), axis=0) * weights
+    values, derivatives = element(space.mesh.order).tabulate_face(points)
+    areas = np.linalg.norm(cross(*space.positions.T[:, space.face_dofs] @ derivatives[:, None]), axis=0) * weights
     return (values * areas[:, None]) @ values.T

@@ -38,11 +38,11 @@ class SurfaceCharge:
         self._images = self._symmetry.images()
         self._air_side = space.air_side.T
         everything, (points, weights) = np.arange(charge.shape[1]), simplex_rule(2, self._order + 1)
-        values, slopes = _face_table(self._order, self._order + 1)
-        places, lumps = self._lumps(everything, values, slopes, weights)
+        values, derivatives = _face_table(self._order, self._order + 1)
+        places, lumps = self._lumps(everything, values, derivatives, weights)
         self._middles = places.mean(axis=2)
         self._radii = np.linalg.norm(places - self._middles[..., None], axis=0).max(axis=1)
-        areas = np.linalg.norm(cross(*self._exact @ slopes[:, None]), axis=0)
+        areas = np.linalg.norm(cross(*self._exact @ derivatives[:, None]), axis=0)
         plane = monomials(np.array([[0, 1, 0], [0, 0, 1.0]]), 1) @ np.linalg.pinv(
             monomials(points, 1) * weights[:, None] ** 0.5
         )
@@ -116,10 +116,10 @@ class SurfaceCharge:
         return _PER_METRE / (2 * np.pi) * np.abs(np.concatenate(parts, axis=1)) @ to_points.T
 
     def _field(self, triangles: Indices) -> Reals:
-        values, slopes, own_values, own_slopes, own_weights = _target_tables(self._order)
-        points, normals = self._exact[:, triangles] @ values, cross(*self._exact[:, triangles] @ slopes[:, None])
+        values, derivatives, own_values, own_derivatives, own_weights = _target_tables(self._order)
+        points, normals = self._exact[:, triangles] @ values, cross(*self._exact[:, triangles] @ derivatives[:, None])
         normals /= np.linalg.norm(normals, axis=0)
-        places, lumps = self._lumps(triangles, own_values, own_slopes, own_weights)
+        places, lumps = self._lumps(triangles, own_values, own_derivatives, own_weights)
         by_target = (len(triangles), TARGETS.shape[1], -1)
         kernel = _kernel(points[..., None], normals[..., None], places.reshape(3, *by_target))
         total = (kernel * lumps.reshape(2, *by_target)).sum(axis=-1) + self._plain_line(points, normals)
@@ -152,9 +152,9 @@ class SurfaceCharge:
             inner = outer
         return total
 
-    def _lumps(self, triangles: Indices, values: Reals, slopes: Reals, weights: Reals) -> tuple[Reals, Reals]:
+    def _lumps(self, triangles: Indices, values: Reals, derivatives: Reals, weights: Reals) -> tuple[Reals, Reals]:
         """The charge as point charges. The charge of a flattened triangle is put back on the true surface."""
-        areas = np.linalg.norm(cross(*self._solved[:, triangles] @ slopes[:, None]), axis=0)
+        areas = np.linalg.norm(cross(*self._solved[:, triangles] @ derivatives[:, None]), axis=0)
         return self._exact[:, triangles] @ values, self._charge[:, triangles] @ values * areas * weights
 
     def _plain_line(self, points: Reals, normals: Reals) -> Reals:

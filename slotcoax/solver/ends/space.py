@@ -104,11 +104,11 @@ class SolidSpace:
 
     def _give_way(self, free: Mask, stiffness: Reals) -> Mask:
         """Move the ``free`` coefficients by the harmonic extension of the bulges. Those on a plane stay on it."""
-        cells, (slopes, weights) = np.flatnonzero(free[self.cell_dofs].any(axis=1)), volume_tables(self.mesh.order)
+        cells, (derivatives, weights) = np.flatnonzero(free[self.cell_dofs].any(axis=1)), volume_tables(self.mesh.order)
         if not len(cells):
             return free
         dofs, sides = self.cell_dofs[cells], self._sides[cells]
-        gradients = (np.linalg.inv(sides) @ slopes.reshape(3, -1)).reshape(len(cells), 3, *slopes.shape[1:])
+        gradients = (np.linalg.inv(sides) @ derivatives.reshape(3, -1)).reshape(len(cells), 3, *derivatives.shape[1:])
         gradients = (gradients * weights**0.5).transpose(0, 2, 1, 3).reshape(*dofs.shape, -1)
         matrices = (
             gradients @ gradients.transpose(0, 2, 1) * (stiffness[cells] * np.abs(np.linalg.det(sides)))[:, None, None]

@@ -46,9 +46,9 @@ class SubdomainMatrices:
         positions: Points = np.zeros(self.size, complex)
         positions[self.edge_dofs] = mesh.edges @ tables.map_coefficients * self.edge_signs
         positions[: len(mesh.vertices)] = mesh.vertices
-        weights, values, slopes = _tabulated(order)
+        weights, values, derivatives = _tabulated(order)
         local = positions[self._triangle_dofs].T
-        self._along = local @ slopes[0], local @ slopes[1]
+        self._along = local @ derivatives[0], local @ derivatives[1]
         self._jacobian, corners = cross(*self._along), mesh.vertices[mesh.triangles.T]
         bad = ~((self._jacobian / cross(*corners[1:] - corners[0])[:, None]).min(axis=1) > _LEAST_DISTORTION)
         fold = mesh.subdomain.fold
@@ -61,9 +61,11 @@ class SubdomainMatrices:
 
     def assemble(self) -> tuple[csc_array, csc_array]:
         """The matrices of the forms ``laplace`` and ``mass``."""
-        _, values, slopes = _tabulated(self._order)
+        _, values, derivatives = _tabulated(self._order)
         first, second = (one / self._jacobian for one in self._along)
-        gradient = -1j * (second * slopes[0][:, None] - first * slopes[1][:, None])  # [function, triangle, point]
+        gradient = -1j * (
+            second * derivatives[0][:, None] - first * derivatives[1][:, None]
+        )  # [function, triangle, point]
         gradients, given = np.array([gradient.real, gradient.imag]), SimpleNamespace(area=self._area)
         rows, columns = np.triu_indices(len(values))
         u, v = (DiscreteField(values[own, None], gradients[:, own]) for own in (rows, columns))

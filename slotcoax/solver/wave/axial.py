@@ -63,7 +63,7 @@ class Cells:
         return np.vstack([hats, own[self.bubbles] * integrals]), own * norms * polynomials[self.degree]
 
     @property
-    def slopes(self) -> Reals:
+    def derivatives(self) -> Reals:
         """The derivative of each φ in terms of the ψ, as [φ, ψ]."""
         count, flat = len(self.breaks), np.flatnonzero(self.degree == 0)
         matrix = np.zeros((count + len(self.bubbles), len(self.cell)))
@@ -104,7 +104,9 @@ class AxialSpace(Cells):
         transverse, axial = self.free(air, even)
         weighted = self.phi[transverse] * self.weights
         root = np.linalg.cholesky(weighted @ self.phi[transverse].T)
-        left, beta, right = np.linalg.svd(solve_triangular(root, self.slopes[np.ix_(transverse, axial)], lower=True))
+        left, beta, right = np.linalg.svd(
+            solve_triangular(root, self.derivatives[np.ix_(transverse, axial)], lower=True)
+        )
         count = max(len(left), len(right))  # a constant φ has no ψ, and a constant ψ between two walls has no φ
         shapes = np.pad(solve_triangular(root.T, left), ((0, 0), (0, count - len(left)))).T
         whole = np.zeros((count, len(transverse)))
@@ -123,12 +125,15 @@ class AxialSpace(Cells):
         transverse = self.free(np.ones(len(stretch), bool), even)[0]
         transverse[len(stretch)] = not even  # this leaves as many φ as ψ
         weighted = self.phi[transverse] * self.weights * np.repeat(stretch, self.orders + 1)
-        mass, slopes = weighted @ self.phi[transverse].T, self.slopes[transverse] / np.sqrt(stretch[self.cell])
-        squares, shapes = np.linalg.eig(np.linalg.solve(mass, slopes @ slopes.T))
+        mass, derivatives = (
+            weighted @ self.phi[transverse].T,
+            self.derivatives[transverse] / np.sqrt(stretch[self.cell]),
+        )
+        squares, shapes = np.linalg.eig(np.linalg.solve(mass, derivatives @ derivatives.T))
         shapes = (shapes / np.sqrt(np.einsum("ij,ij->j", shapes, mass @ shapes))).T
         beta = np.sqrt(squares)
         return AxialModes(
-            beta, shapes @ weighted, shapes @ slopes / beta[:, None] @ (self.psi * self.weights), beta[:0]
+            beta, shapes @ weighted, shapes @ derivatives / beta[:, None] @ (self.psi * self.weights), beta[:0]
         )
 
 

@@ -98,7 +98,7 @@ def flux_loads(matrices: SubdomainMatrices, potentials: dict[Run, Reals], count:
     loads = np.zeros((matrices.size, count))
     for run, own in potentials.items():
         tables, (dofs, signs) = reference(own.shape[1] - 1), matrices.on(run)
-        pairing = matrices.mesh.sides[run][1] * (tables.line_values * tables.line_weights) @ tables.line_slopes.T
+        pairing = matrices.mesh.sides[run][1] * (tables.line_values * tables.line_weights) @ tables.line_derivatives.T
         np.add.at(loads, dofs, signs[..., None] * (pairing @ own))
     return loads
 

@@ -29,16 +29,18 @@ class Harmonics:
         scale = harmonic_norms(self.orders, fold, self.radius)
         angles = self.orders[:, None, None] * (starts[:, None] + sweeps[:, None] * fractions)
         step = 1e-6
-        slopes = (edge_functions(self.order, fractions + step) - edge_functions(self.order, fractions - step)) / step
+        derivatives = (
+            edge_functions(self.order, fractions + step) - edge_functions(self.order, fractions - step)
+        ) / step
         waves = np.concatenate([np.cos(angles), np.sin(angles)]) * np.tile(scale, 2)[:, None, None]
-        self._of_slopes = (waves @ (slopes * weights / 2).T).reshape(2, len(self.orders), -1)
+        self._of_derivatives = (waves @ (derivatives * weights / 2).T).reshape(2, len(self.orders), -1)
         self._of_values = scale[0] * self.radius * np.outer(sweeps, edge_functions(self.order, fractions) @ weights)
 
         slot = np.append(0, np.abs(nodes[1:, 0] - nodes[:-1, -1]) > 1e-6 * self.radius).cumsum()  # of each edge
         self.fold, self.slots = fold, fold * int(slot[-1] + 1)
         self.aperture = round(float(sweeps[slot == 0].sum()) / 2, 10)
         reached = (sweeps.cumsum() - sweeps)[:, None] + sweeps[:, None] * fractions
-        moments = port_weights(reached / self.aperture - 2 * slot[:, None] - 1) @ (slopes * weights / 2).T
+        moments = port_weights(reached / self.aperture - 2 * slot[:, None] - 1) @ (derivatives * weights / 2).T
         own = slot == np.arange(slot[-1] + 1)[:, None, None]
         self._of_ports = (moments * own[..., None]).reshape(PORTS * len(own), -1)
 
@@ -48,7 +50,7 @@ class Harmonics:
 
     def transverse(self, potentials: Reals) -> Reals:
         """The harmonics of the derivatives of ``potentials``, as [cosine or sine, order, function]."""
-        return self._of_slopes @ potentials.reshape(-1, potentials.shape[-1])
+        return self._of_derivatives @ potentials.reshape(-1, potentials.shape[-1])
 
     def axial(self, values: Reals) -> Reals:
         """The harmonics of axial functions, laid out like those of ``transverse``.

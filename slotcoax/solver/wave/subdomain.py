@@ -90,7 +90,7 @@ class SubdomainOperator:
         gradient_source = beta * u + np.outer(current, potential[self.axial])
         te = (e @ te_rows.T + gradient_source @ (te_rows @ self.derivative).T / te_values) / (te_values + s)
         tm = beta * (u @ tm_rows.T) / (tm_values + s)
-        field = beta * u @ terms.extension_flux - te @ terms.te_slopes
+        field = beta * u @ terms.extension_flux - te @ terms.te_derivatives
         field -= tm @ terms.tm_fluxes[0] + s * tm @ terms.tm_fluxes[1]
         if self.capacitance:
             field += np.outer((gradient_source @ self.tem / self.capacitance**0.5 + current) / s[:, 0], terms.static)
@@ -154,7 +154,7 @@ class SubdomainProblem:
             None
             if points is None
             else SurfaceTerms(
-                te_slopes=points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5,
+                te_derivatives=points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5,
                 extension_flux=points.flux(weighted),
                 tm_fluxes=(points.flux(laplace @ tm_modes), points.flux(mass @ tm_modes)),
                 static=points.flux(laplace @ static[:, :1])[0],

@@ -43,8 +43,8 @@ class BoundaryPoints:
         self._kept = np.flatnonzero([run.role in _MAY_BE_METAL for run in runs])
         fractions = (np.arange(count := order + 2) + 0.5) / count
         self._values = edge_functions(order, fractions)
-        self._slopes = _slopes(order, fractions)
-        self._speeds = np.abs(shapes[self._kept] @ self._slopes).ravel()
+        self._derivatives = _derivatives(order, fractions)
+        self._speeds = np.abs(shapes[self._kept] @ self._derivatives).ravel()
         self.places: np.ndarray = (shapes[self._kept] @ self._values).ravel()
         self.runs: list[Run] = np.repeat(runs[self._kept], count).tolist()
         self.widths: Reals = self._speeds / count
@@ -57,7 +57,9 @@ class BoundaryPoints:
         self._smoother = self._harmonic_projection(mesh.subdomain.fold) if self._inner.any() else np.zeros((0, 0))
 
         signed = matrices.edge_signs[..., None] * tables.line_values
-        masses = signed * (np.abs(shapes @ tables.line_slopes) * tables.line_weights)[:, None] @ signed.swapaxes(1, 2)
+        masses = (
+            signed * (np.abs(shapes @ tables.line_derivatives) * tables.line_weights)[:, None] @ signed.swapaxes(1, 2)
+        )
         self._dofs, local = np.unique(matrices.edge_dofs, return_inverse=True)
         self._local = local.reshape(matrices.edge_dofs.shape)
         rows, columns = np.broadcast_arrays(self._local[:, :, None], self._local[:, None, :])
@@ -65,7 +67,7 @@ class BoundaryPoints:
 
     def tangential_derivative(self, functions: Reals) -> Reals:
         """The derivative along the boundary as [function, point]. Each column of ``functions`` is one function."""
-        return self._sampled(functions[self._dofs], self._slopes, self._speeds)
+        return self._sampled(functions[self._dofs], self._derivatives, self._speeds)
 
     def flux(self, residuals: Reals) -> Reals:
         """The normal derivative that corresponds to these residuals on the boundary, as [function, point]."""
@@ -92,7 +94,7 @@ class BoundaryPoints:
         return (harmonics @ np.linalg.pinv(harmonics * weights[:, None]) * weights).T
 
 
-def _slopes(order: int, fractions: Reals) -> Reals:
+def _derivatives(order: int, fractions: Reals) -> Reals:
     element = reference(order).element
     return element.tabulate(np.array([fractions, 0 * fractions]))[1][0, [0, 1, *range(3, order + 2)]]
 
@@ -101,7 +103,7 @@ def _slopes(order: int, fractions: Reals) -> Reals:
 class SurfaceTerms:
     """The factors of the formula above that depend on neither β nor the frequency. Each has a column for each point."""
 
-    te_slopes: Reals  # ∂w/∂t √λ, since the spectrum's rows are r ÷ √λ
+    te_derivatives: Reals  # ∂w/∂t √λ, since the spectrum's rows are r ÷ √λ
     extension_flux: Reals  # of the mass times the harmonic extension of each axial interface function
     tm_fluxes: tuple[Reals, Reals]  # of the stiffness and of the mass, times each TM function
     static: Reals  # ∂Φ/∂n

@@ -85,6 +85,6 @@ def _radial_matrices(nodes: Reals, k: float) -> tuple[Reals, Reals]:
     (fractions, weights), step, unit = gauss_rule(3), nodes[1] - nodes[0], np.eye(len(nodes))
     radii, weights = (nodes[:-1, None] + step * fractions).ravel(), np.tile(weights * step, len(nodes) - 1)
     values = np.kron(unit[:, :-1], 1 - fractions) + np.kron(unit[:, 1:], fractions)
-    slopes = np.diff(unit, axis=1).repeat(len(fractions), axis=1) / step
-    stiffness = slopes * radii * weights @ slopes.T - k**2 * values * radii * weights @ values.T
+    derivatives = np.diff(unit, axis=1).repeat(len(fractions), axis=1) / step
+    stiffness = derivatives * radii * weights @ derivatives.T - k**2 * values * radii * weights @ values.T
     return stiffness, values * weights / radii @ values.T
