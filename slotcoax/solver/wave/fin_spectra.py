@@ -176,7 +176,7 @@ class FinSpectra:
     def _on_the_circle(self, top: float, turned: bool = False) -> Reals:
         """The loads on the circle, as [unknown, harmonic].
 
-        Those of u are ``turned`` by a quarter period, so that their derivatives round the circle are the harmonics of h.
+        Those of u are ``turned`` by a quarter period, so that their derivatives round the circle are h's harmonics.
         """
         orders, circle = np.arange(0, top + self._fold, self._fold).repeat(2)[1:], self._pipe.circle
         bearings, integrals = self._integrals(self._layout.circle, self._order + 4 + int(top * _EDGE_ANGLE / 3))
