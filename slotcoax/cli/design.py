@@ -1,6 +1,7 @@
 """The commands that work on one design."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -105,7 +106,11 @@ def tune(
     steps.check_outputs(case, plot, [(save, ())])
     with progress("solves") as update:
         tuning = slotcoax.tune_layer(case, radiated, progress=update, **accuracy)
-    steps.present(tuning, as_json, plot, steps.saving(save, tuning.best_case))
+    from slotcoax.report.summaries import summarise
+
+    # The error below gives the shortfall in full, so the summary only points to it.
+    brief = replace(tuning, shortfall=tuning.shortfall and "The layer was not tuned. The error message says why.")
+    steps.present(tuning, as_json, plot, steps.saving(save, tuning.best_case), summarise(brief))
     if tuning.shortfall:
         raise SolveError(tuning.shortfall)
     steps.judge(check, tuning.best)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Unpack
 
 import numpy as np
@@ -107,8 +107,24 @@ def tune_layer(
         wanted = wanted or case.system.stated_fraction or baseline.wave.radiated_at_centre
         tuned, shortfall = tuned_case(case, wanted, accuracy.wave_tolerance, progress)
         best = solve_and_assess(stating(tuned, wanted), accuracy, layer_of(baseline).dc_peak)
+        if not shortfall:
+            best = replace(best, warnings=(*_at_a_bound(tuned, best), *best.warnings))
     saved = stating(tuned, wanted).model_copy(update={"air": best.case.air})
     return Tuning(baseline, best, saved, wanted, centre_frequency(case), shortfall)
+
+
+def _at_a_bound(tuned: Case, result: Result) -> list[str]:
+    """A warning for a layer that is near enough to resonance, but has no room left in its slot's length."""
+    assert tuned.slot and tuned.slot.length and result.wave
+    for word, bound in zip(("shortest", "longest"), slot_lengths(tuned), strict=True):
+        if abs(tuned.slot.length / bound - 1) < 0.002:
+            found = f", and resonates at {result.wave.resonance_hz / 1e6:.1f} MHz" if result.wave.resonance_hz else ""
+            remedy = "A narrower slot or a longer bar" if word == "longest" else "A wider slot or a shorter bar"
+            return [
+                f"The slot is the {word} that tuning tries, 1% inside the range that can be rated{found}. {remedy} "
+                "would leave room to tune it further."
+            ]
+    return []
 
 
 def check_whole(case: Case, task: str) -> None:
@@ -186,7 +202,7 @@ def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray
         return _Obstacle("one layer on a matched line radiates about half at most", less)
     if is_longest_slot and found.offset < 0:
         return _Obstacle(
-            f"in this pipe the slot is still short of resonance at {length}, the longest that can be rated",
+            f"in this pipe the slot is still short of resonance at {length}, the longest that tuning tries",
             "a larger line" + (" or fewer slots per layer" if case.slot.count > 1 else ""),
             (_NARROWER, _LONGER, _THICKER),
             is_detuning=True,
@@ -196,7 +212,7 @@ def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray
     if is_lowest_bar:
         return _Obstacle(f"the gap is at the largest that fits, {gap}", more, (_SHORTER, _WIDER))
     if is_shortest_slot:
-        cause = f"the slot is still past resonance at {length}, the shortest that can be rated"
+        cause = f"the slot is still past resonance at {length}, the shortest that tuning tries"
         return _Obstacle(cause, less, (_SHORTER, _WIDER), is_detuning=True)
     return _Obstacle("the layer has no single clear resonance near the channel", "a shorter bar or a smaller line")
 

@@ -10,7 +10,7 @@ from pytest import approx
 
 from slotcoax import load_case, rate, solve_wave, tune_layer
 from slotcoax.optimize import tune
-from slotcoax.optimize.resonance import Resonance, approach, conductance_of, coordinates, radiated_by
+from slotcoax.optimize.resonance import Resonance, approach, conductance_of, coordinates, radiated_by, slot_lengths
 from slotcoax.optimize.tune import tuned_case
 from tests.support.cases import CASES, SHIPPED, run, tuned
 
@@ -47,6 +47,8 @@ def test_a_pipe_too_small_for_its_slot_is_named_and_the_remedy_works():
     assert outcome.status == 3 and "short of resonance at 14.86 in" in outcome.err and "slot.width" in outcome.err
     assert json.loads(outcome.out)["best"]["wave"]["radiated"] == approx(0.125, rel=0.02) and "mm" not in outcome.err
     assert not tuned_case(load_case(DEAD_END, {"slot.width": 0.25}), 0.125, 0.05)[1]
+    printed = run("tune", DEAD_END)
+    assert "was not tuned" in printed.out and (printed.out + printed.err).count("What helps") == 1
 
 
 @pytest.mark.slow
@@ -102,3 +104,12 @@ def test_each_obstacle_is_named_with_only_the_remedies_that_help(
     monkeypatch.setattr(tune, "find_resonance", resonator(conductance, offset))
     _, shortfall = tuned_case(load_case(SHIPPED / "round.toml", {"coupler.length": 130}), wanted, 0.05)
     assert cause in shortfall and shortfall.endswith(f"What helps: {remedies}.")
+
+
+@pytest.mark.slow
+def test_a_layer_that_is_tuned_only_at_its_longest_slot_says_so(monkeypatch):
+    case = load_case(SHIPPED / "round.toml", {"coupler.length": 130})
+    longest = coordinates(case, 30, slot_lengths(case)[1])[1]
+    monkeypatch.setattr(tune, "find_resonance", resonator(0.1, lambda x: x - longest - 0.006))
+    tuning = tune_layer(case)
+    assert not tuning.shortfall and "the longest that tuning tries" in tuning.best.warnings[0]
