@@ -10,7 +10,7 @@ import slotcoax
 from slotcoax.cli import steps
 from slotcoax.cli.options import TOLERANCES, CaseFile, Jobs, Json, Plot, Save, Settings, with_accuracy
 from slotcoax.cli.streams import progress
-from slotcoax.common.errors import ArgumentError, SolveError
+from slotcoax.common.errors import ArgumentError
 
 Out = Annotated[
     list[Path] | None,
@@ -129,7 +129,6 @@ def design(
         if check and not result.passes:
             raise Exit(1)
         return
-    steps.present(result, as_json, plot, [*steps.saving(save, result.case), *steps.export_writes(result, out, None)])
-    if result.shortfall:
-        raise SolveError(result.shortfall)
+    writes = [*steps.saving(save, result.case), *steps.export_writes(result, out, None)]
+    steps.present(result, as_json, plot, writes, shortfall=result.shortfall)
     steps.judge(check, result)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from slotcoax.cli import antenna, design, pattern, serve, studies
-from slotcoax.cli.streams import in_flags, tell, tolerate_any_encoding
+from slotcoax.cli.streams import check_printed, in_flags, safe_streams, tell
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.common.process import take_over
 from slotcoax.common.version import __version__
@@ -62,9 +62,24 @@ def main() -> None:
     if "numpy" not in sys.modules:  # or else this is the process of another program, which has called us
         take_over()
         atexit.register(gc.freeze)  # which spares Python's exit a scan of every object
-    tolerate_any_encoding()
+    with safe_streams():
+        _run_reporting_errors()
+
+
+def _run() -> None:
     try:
         app(prog_name="slotcoax")
+    except SystemExit as stop:
+        # Typer exits with 1 on any broken pipe or end of file, a worker's included, but 1 is for --check alone.
+        if isinstance(cause := stop.__context__, OSError | typer.Abort):
+            raise cause.__cause__ or cause from None
+        check_printed()
+        raise
+
+
+def _run_reporting_errors() -> None:
+    try:
+        _run()
     except (CaseError, SolveError) as error:
         tell(f"Error: {in_flags(error)}")
         sys.exit(2 if isinstance(error, CaseError) else 3)

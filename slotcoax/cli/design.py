@@ -1,7 +1,6 @@
 """The commands that work on one design."""
 
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,7 +21,6 @@ from slotcoax.cli.options import (
     with_accuracy,
 )
 from slotcoax.cli.streams import progress, tell
-from slotcoax.common.errors import SolveError
 
 
 def new(
@@ -82,9 +80,8 @@ def optimize(
         as_json,
         plot,
         [*steps.saving(save, optimum.best_case), *steps.export_writes(optimum.best, exports, couplers)],
+        shortfall=optimum.shortfall,
     )
-    if optimum.shortfall:
-        raise SolveError(optimum.shortfall)
     steps.judge(check, optimum.best, optimum.best_worst_case)
 
 
@@ -106,13 +103,7 @@ def tune(
     steps.check_outputs(case, plot, [(save, ())])
     with progress("solves") as update:
         tuning = slotcoax.tune_layer(case, radiated, progress=update, **accuracy)
-    from slotcoax.report.summaries import summarise
-
-    # The error below gives the shortfall in full, so the summary only points to it.
-    brief = replace(tuning, shortfall=tuning.shortfall and "The layer was not tuned. The error message says why.")
-    steps.present(tuning, as_json, plot, steps.saving(save, tuning.best_case), summarise(brief))
-    if tuning.shortfall:
-        raise SolveError(tuning.shortfall)
+    steps.present(tuning, as_json, plot, steps.saving(save, tuning.best_case), shortfall=tuning.shortfall)
     steps.judge(check, tuning.best)
 
 
@@ -150,7 +141,6 @@ def report(
     steps.check_outputs(case, None, [(out, PAGES)])
     with progress("solves") as update:
         page = make_report(case, out, update, **accuracy)
-    steps.present(page, as_json, writes=[(out, lambda _: write_page(case, page))], blocks=printed_summary(page))
-    if page.search_failure:
-        raise SolveError(page.search_failure)
+    writes: steps.Writes = [(out, lambda _: write_page(case, page))]
+    steps.present(page, as_json, writes=writes, blocks=printed_summary(page), shortfall=page.search_failure)
     steps.judge(check, page.result, page.tolerances.worst_case if page.tolerances else None)

@@ -8,7 +8,7 @@ import slotcoax
 from slotcoax.cli import steps
 from slotcoax.cli.options import CaseFile, Json, Plot, Save, Settings
 from slotcoax.cli.streams import progress
-from slotcoax.common.errors import ArgumentError, CaseError, SolveError
+from slotcoax.common.errors import ArgumentError, CaseError
 
 
 def pattern(
@@ -33,8 +33,8 @@ def pattern(
     result: slotcoax.FinFit | slotcoax.AzimuthPattern
     with progress("layouts") as update:
         result = slotcoax.fit_fins(case, slots or None, update) if fit else slotcoax.azimuth_pattern(case)
-    steps.present(result, as_json, plot, steps.saving(save, result.case))
-    if check and not result.passes:
+    fails_the_check = check and not result.passes
+    shortfall = result.shortfall if isinstance(result, slotcoax.FinFit) and not fails_the_check else None
+    steps.present(result, as_json, plot, steps.saving(save, result.case), shortfall=shortfall)
+    if fails_the_check:
         raise Exit(1)
-    if isinstance(result, slotcoax.FinFit) and result.shortfall:
-        raise SolveError(result.shortfall)

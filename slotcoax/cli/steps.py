@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,17 +13,19 @@ from typing import TYPE_CHECKING, Any
 from typer import Exit
 
 import slotcoax
-from slotcoax.cli.streams import reader_may_leave, tell
+from slotcoax.cli.streams import in_flags, tell
 from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError, SolveError
 from slotcoax.common.files import PICTURES, back_up, check_writable
 
 if TYPE_CHECKING:
     from slotcoax.case.model import Case
     from slotcoax.rating.result import Result
+    from slotcoax.report.blocks import Block
     from slotcoax.study.worst_case import WorstCase
 
 Outputs = Iterable[tuple[Path | None, tuple[str, ...]]]
 Writes = Iterable[tuple[Path, Callable[[Path], object]]]
+_SEE_THE_ERROR = "What was asked was not reached. The error message says why."
 
 
 def settings_of(settings: list[str] | None) -> dict[str, Any]:
@@ -70,20 +73,30 @@ def export_writes(result: Result, exports: list[Path] | None, couplers: list[Pat
     ]
 
 
-def present(subject: Any, as_json: bool, plot: Path | None = None, writes: Writes = (), blocks: Any = None) -> None:
-    """Print the result, then write each file. If one write fails, the other files are still written."""
-    failures: list[SlotcoaxError] = []
+def present(
+    subject: Any,
+    as_json: bool,
+    plot: Path | None = None,
+    writes: Writes = (),
+    blocks: Any = None,
+    shortfall: str | None = None,
+) -> None:
+    """Print the result, then write each file. If one write fails, the other files are still written.
+
+    A ``shortfall`` is then raised as a SolveError, so the summary only points to it.
+    """
+    failures: list[SlotcoaxError] = [SolveError(shortfall)] if shortfall else []
     try:
-        with reader_may_leave():
-            if as_json:
-                from slotcoax.report.export import as_json as document
+        if as_json:
+            from slotcoax.report.export import as_json as document
 
-                sys.stdout.write(document(subject))
-            else:
-                from slotcoax.report.summaries import summarise
-                from slotcoax.report.terminal import show
+            sys.stdout.write(document(subject))
+        else:
+            from slotcoax.report.summaries import summarise
+            from slotcoax.report.terminal import show
 
-                show(blocks or summarise(subject))
+            blocks = blocks or summarise(subject)
+            show([_pointing_to_the_error(block, shortfall) for block in blocks] if shortfall else blocks)
     except SolveError as error:
         failures.append(error)
     drawing: Writes = [(plot, partial(slotcoax.save_plot, subject))] if plot else []
@@ -94,9 +107,17 @@ def present(subject: Any, as_json: bool, plot: Path | None = None, writes: Write
         except SlotcoaxError as error:
             failures.append(error)
     for failure in failures[:-1]:
-        tell(f"Error: {failure}")
+        tell(f"Error: {in_flags(failure)}")
     if failures:
         raise failures[-1]
+
+
+def _pointing_to_the_error(block: Block, shortfall: str) -> Block:
+    from slotcoax.report.blocks import Paragraph
+
+    if isinstance(block, Paragraph):
+        return replace(block, text=block.text.replace(shortfall, _SEE_THE_ERROR))
+    return replace(block, rows=[[cell.replace(shortfall, _SEE_THE_ERROR) for cell in row] for row in block.rows])
 
 
 def saving(path: Path | None, case: Case) -> Writes:

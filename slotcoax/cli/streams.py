@@ -1,4 +1,4 @@
-"""Printing that works in any console's encoding, and progress reports, which go to standard error."""
+"""Printing that survives any encoding and any reader, and progress reports, which go to standard error."""
 
 import codecs
 import errno
@@ -9,7 +9,8 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO
 
 from slotcoax.common.errors import ArgumentError, SolveError
 from slotcoax.common.record import Progress
@@ -19,27 +20,51 @@ _QUIET_START = 1.0  # s before a log gets its first line of progress
 _LOG_INTERVAL = 10.0  # s
 
 
-def tolerate_any_encoding() -> None:
-    def spell_out(error: UnicodeError) -> tuple[str, int]:
-        assert isinstance(error, UnicodeEncodeError)
-        return "".join(_PLAIN.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
+class _Outlet(io.FileIO):
+    """A standard stream that drops what it cannot write, and remembers why."""
 
-    codecs.register_error("slotcoax", spell_out)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="slotcoax")
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            self.failure = error
+            return len(data)
 
 
 @contextmanager
-def reader_may_leave() -> Iterator[None]:
-    """A pipe closed early, as by ``head``, ends the printing and nothing else."""
-    try:
+def safe_streams() -> Iterator[None]:
+    """Within this, printing never fails. A stream that is closed, as by ``head``, ends the printing and no more."""
+    codecs.register_error("slotcoax", _spell_out)
+    with redirect_stdout(_made_safe(sys.stdout, 1)), redirect_stderr(_made_safe(sys.stderr, 2)):
         yield
-        sys.stdout.flush()
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if error.errno not in (None, errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as EINVAL
-            raise SolveError(f"standard output cannot be written ({error.strerror})") from None
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAIN.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
+
+
+def _made_safe(stream: TextIO | None, descriptor: int) -> TextIO:
+    if stream is None:  # closed before we started, so the next file to be opened would take its descriptor
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+        os.set_inheritable(descriptor, True)
+    elif stream.isatty() or stream not in (sys.__stdout__, sys.__stderr__):  # a console, or a caller's own stream
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="slotcoax")
+        return stream
+    outlet = io.BufferedWriter(_Outlet(descriptor, "w", closefd=False))
+    return io.TextIOWrapper(outlet, stream.encoding if stream else "utf-8", "slotcoax", line_buffering=True)
+
+
+def check_printed() -> None:
+    """Raise SolveError if standard output was lost, as on a full disk. A reader that has left is no error."""
+    sys.stdout.flush()
+    outlet = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
+    error = outlet.failure if isinstance(outlet, _Outlet) else None
+    if error and error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as EINVAL
+        raise SolveError(f"standard output cannot be written ({error.strerror})")
 
 
 def tell(message: str) -> None:

@@ -14,13 +14,8 @@ _STYLES = {"title": "bold", "pass": "bold green", "fail": "bold red", "warning":
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        raise BrokenPipeError  # Rich would exit with 1, which means a missed safety factor
-
-
 def show(blocks: Sequence[Block]) -> None:
-    console = _Console(highlight=False)
+    console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 160
     for index, block in enumerate(blocks):

@@ -2,11 +2,13 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from unittest import mock
 
 import pytest
 from pytest import approx
 
+import slotcoax
 from slotcoax.study import validation
 from tests.support.cases import CASES, COMMAND, EXAMPLE, SHIPPED, run, run_json
 
@@ -155,6 +157,41 @@ def test_a_closed_pipe_is_no_error_and_no_verdict(flags):
         process.stdout.close()
         assert process.stderr.read() == b""
     assert process.returncode == 0
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="uses a POSIX shell and /dev/full")
+@pytest.mark.parametrize(("redirection", "status"), [("2>&1", 0), (">&- 2>&-", 0), (">/dev/full 2>&1", 3)])
+def test_streams_that_cannot_be_written_lose_no_file(tmp_path, redirection, status):
+    command = [*COMMAND, "solve", EXAMPLE, "--export", "a.json", "--export", "b.csv"]
+    with subprocess.Popen(
+        ["sh", "-c", f'"$@" {redirection}', "sh", *command], stdout=subprocess.PIPE, cwd=tmp_path
+    ) as shell:
+        shell.stdout.close()
+    assert shell.returncode == status and sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "b.csv"]
+
+
+@pytest.mark.parametrize(("arguments", "status"), [(["--help"], 0), (["nonsense"], 2)])
+def test_help_and_usage_keep_their_status_with_no_reader(arguments, status):
+    with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        process.stdout.close()
+    assert process.returncode == status
+
+
+@pytest.mark.parametrize("error", [BrokenPipeError(32, "Broken pipe"), EOFError()])
+def test_a_broken_pipe_within_the_program_is_no_verdict(monkeypatch, error):
+    monkeypatch.setattr("slotcoax.rate", mock.Mock(side_effect=error))
+    assert run("solve", EXAMPLE, "--check").status == 3
+
+
+def test_a_shortfall_is_printed_once_and_its_files_are_written(tmp_path, monkeypatch):
+    optimum = replace(
+        slotcoax.optimize_coupler(slotcoax.load_case(EXAMPLE, {"optimize": {"gap": [24, 26]}})), shortfall="Too weak."
+    )
+    monkeypatch.setattr("slotcoax.optimize_coupler", lambda *_, **__: optimum)
+    outcome = run(*QUICK, "--save", tmp_path / "best.toml")
+    assert outcome.status == 3 and (tmp_path / "best.toml").exists()
+    assert "Too weak." not in outcome.out and outcome.err.count("Too weak.") == 1
 
 
 @pytest.mark.slow

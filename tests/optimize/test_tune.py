@@ -48,7 +48,7 @@ def test_a_pipe_too_small_for_its_slot_is_named_and_the_remedy_works():
     assert json.loads(outcome.out)["best"]["wave"]["radiated"] == approx(0.125, rel=0.02) and "mm" not in outcome.err
     assert not tuned_case(load_case(DEAD_END, {"slot.width": 0.25}), 0.125, 0.05)[1]
     printed = run("tune", DEAD_END)
-    assert "was not tuned" in printed.out and (printed.out + printed.err).count("What helps") == 1
+    assert "error message says why" in printed.out and (printed.out + printed.err).count("What helps") == 1
 
 
 @pytest.mark.slow
