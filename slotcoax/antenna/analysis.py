@@ -10,7 +10,7 @@ from slotcoax.antenna.circuit import CircuitWaves, vswr
 from slotcoax.antenna.envelope import check_envelope
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.result import AntennaLayer, AntennaResult, CouplerPart, InputPoint, Limit, PowerBalance
-from slotcoax.antenna.schedule import Schedule, feed_clearance, layer_case, wavenumber
+from slotcoax.antenna.schedule import Schedule, far_shorts, feed_clearance, layer_case, wavenumber
 from slotcoax.antenna.stations import Beams
 from slotcoax.antenna.stress import loading
 from slotcoax.case.model import Case
@@ -51,7 +51,7 @@ def analyse(
 
     parts, voltages = _parts(case, schedule), waves.slot_voltage[first]
     envelope = check_envelope(case, beams.pattern.tilt_deg)
-    caveats = _caveats(results, limiting)
+    caveats = (*far_shorts(case), *_caveats(results, limiting))
     part_of = {at: part for part in parts for at in part.layers}
     return AntennaResult(
         case=case,

@@ -12,10 +12,12 @@ from slotcoax.case.model import Case
 from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.solid.placing import bar_length
+from slotcoax.optimize.resonance import wavelength_of
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable
 
 CLEAR_OF_A_SHORT = 3.0  # bore radii past the slot's end; a nearer short disturbs the slot
+_LONG_STUB = 1.5  # wavelengths from a slot to its short; no design needs more
 _MUTUAL_STEP = 0.05  # relative, between the wavenumbers at which the mutual admittance is found
 
 
@@ -131,6 +133,21 @@ def layer_case(case: Case, gap: float, length: float) -> Case:
     """The case of one layer alone. In an antenna its radiated fraction is a result, so none is stated."""
     sizes = {"coupler.gap": float(gap), "slot.length": float(length)}
     return case.without_plans().replace(sizes | {"system.radiated": None, "system.layers": None})
+
+
+def far_shorts(case: Case) -> list[str]:
+    """A warning for each short so far from its slot that its height was probably given in place of its distance."""
+    assert case.antenna and case.antenna.schedule
+    warnings, wavelength, show, rows = [], wavelength_of(case), case.design.show, case.antenna.schedule
+    for key, slot, row, sign in (("short", "top", rows[-1], 1), ("lower_short", "lowest", rows[0], -1)):
+        if (distance := getattr(case.antenna, key) or 0.0) > _LONG_STUB * wavelength:
+            meant = sign * (distance - row.height)
+            warnings.append(
+                f"antenna.{key} puts a short {show(distance, 7)} ({distance / wavelength:.1f} wavelengths) from the "
+                f"{slot} slot. That key is the distance from the slot's middle, and not a height."
+                + (f" For a short at a height of {show(distance, 7)}, give {show(meant, 7)}." if meant > 0 else "")
+            )
+    return warnings
 
 
 def check_clearances(case: Case, schedule: Schedule, accuracy: Accuracy) -> None:

@@ -14,6 +14,7 @@ from slotcoax.antenna.schedule import Schedule, check_clearances
 from slotcoax.antenna.stations import Beams
 from slotcoax.antenna.tolerance import study_antenna_tolerances
 from slotcoax.antenna.verdict import judged, with_findings, with_tolerances
+from slotcoax.case.layer_tables import naming_tables
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
@@ -56,7 +57,8 @@ def solve_antenna(
         _check_complete(case)
         assert case.antenna
         if case.antenna.schedule:
-            check_clearances(case, Schedule.of(case), accuracy)
+            with naming_tables(case.antenna.read_from):
+                check_clearances(case, Schedule.of(case), accuracy)
             return _analysed(case, LayerSolver(case, accuracy, pool, progress), None)
         pool.start(LayerSolver.__module__)
         solver = LayerSolver(case := stated_for_a_design(case), accuracy, pool, progress)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from slotcoax.case import units
-from slotcoax.case.layer_tables import AMPLITUDE, COLUMNS, HEIGHT, PHASE, read_layer_table
+from slotcoax.case.layer_tables import AMPLITUDE, COLUMNS, HEIGHT, PHASE, naming_tables, read_layer_table
 from slotcoax.case.licence import PatternRows, read_pattern
 from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError
@@ -107,6 +107,7 @@ class Antenna(CaseTable):
     schedule: tuple[ScheduledLayer, ...] | None = None
     remarks: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # notes on how its tables were read
     files: tuple[str, ...] = Field(default=(), exclude=True, repr=False)  # the files that they came from
+    read_from: tuple[tuple[str, str], ...] = Field(default=(), exclude=True, repr=False)  # (key, its file's name)
 
     @property
     def null_fills(self) -> tuple[float, ...]:
@@ -128,12 +129,18 @@ class Antenna(CaseTable):
                     )
                 if len(table[key]) > MOST_LAYERS:
                     problem = f"has {len(table[key])} rows, over the limit of {MOST_LAYERS} layers"
-                    raise CaseError(key, f"{problem}; remove row {MOST_LAYERS + 1} and those after it")
+                    with naming_tables(table.get("read_from", ())):
+                        raise CaseError(key, f"{problem}; remove row {MOST_LAYERS + 1} and those after it")
                 table.setdefault("layers", len(table[key]))
         return table
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
+        with naming_tables(self.read_from):
+            self._check_keys_together()
+        return self
+
+    def _check_keys_together(self) -> None:
         for key in COLUMNS:
             if (rows := getattr(self, key)) and len(rows) != self.layers:
                 remedy = f"add row {len(rows) + 1}" if len(rows) < self.layers else f"remove row {self.layers + 1}"
@@ -162,4 +169,3 @@ class Antenna(CaseTable):
         for row, (below, above) in enumerate(pairwise(self.schedule or ()), 2):
             if above.height <= below.height:
                 raise CaseError("schedule", f"row {row} is not above row {row - 1}; list the layers from the bottom up")
-        return self

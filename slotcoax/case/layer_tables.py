@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -68,6 +69,19 @@ def read_layer_table(table: dict[str, Any], key: str, context: Mapping[str, Any]
     table[key] = [{name: f"{float(row[name])!r}{unit}" for name in COLUMNS[key]} for row in rows]
     table["files"] = (*table.get("files", ()), file)
     table["remarks"] = (*table.get("remarks", ()), *(f"{found.name}: {remark}." for remark in remarks))
+    given = [key, *(name for name in _SHORTS_AND_FEED if any(name in row for row in rows))]
+    table["read_from"] = (*table.get("read_from", ()), *((name, found.name) for name in given))
+
+
+@contextmanager
+def naming_tables(read_from: Iterable[tuple[str, str]]) -> Iterator[None]:
+    """Name the table's file in any CaseError about a key that was read from one."""
+    try:
+        yield
+    except CaseError as error:
+        if file := dict(read_from).get(error.key.removeprefix("antenna.").partition(",")[0]):
+            raise CaseError(error.key, f"{file}: {error.problem}", error.source) from None
+        raise
 
 
 def _required_columns(key: str, content: bytes) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from slotcoax.antenna.circuit import Circuit, Feed, solve_circuit, solve_similar
 from slotcoax.antenna.layers import Frequencies
 from slotcoax.antenna.mutual import Mutual, Ring
 from slotcoax.antenna.pattern import FarField
-from slotcoax.antenna.schedule import Schedule, wavenumber
+from slotcoax.antenna.schedule import Schedule, far_shorts, wavenumber
 from tests.support.cases import CASES, WAVES, four_layers, peaks, run, tuned
 from tests.support.solids import solid
 
@@ -178,6 +178,30 @@ def rows(*heights):
 def test_schedules_that_are_refused(values, complaint):
     with pytest.raises(CaseError, match=complaint):
         solve_antenna(four_layers(values), jobs=1)
+
+
+@pytest.mark.parametrize(
+    ("heights", "short", "complaint"),
+    [
+        ((0, 535, 1070), 400, "antenna.schedule: mine.csv: has 3 rows for 4 layers"),
+        ((0, 535, 700, 1605), 400, "row 3: mine.csv: overlaps row 2"),
+        ((0, 535, 1070, 1605), 200, "antenna.short: mine.csv: is too near"),
+    ],
+)
+def test_a_fault_in_a_table_names_its_file(tmp_path, heights, short, complaint):
+    (table := tmp_path / "mine.csv").write_text(
+        "height,gap,slot,short\n" + "".join(f"{z},31,250,{short}\n" for z in heights)
+    )
+    with pytest.raises(CaseError, match=complaint):
+        solve_antenna(four_layers({"layers": 4, "termination": "short", "schedule": str(table)}), jobs=1)
+
+
+def test_a_short_given_as_a_height_is_flagged_beside_the_verdict():
+    shorted = {"schedule": rows(0, 535, 1070, 1605), "termination": "short"}
+    antenna = solve_antenna(four_layers(shorted | {"short": 2005}), jobs=1)
+    assert "not a height. For a short at a height of 2005 mm, give 400 mm." in antenna.caveats[0]
+    (lower,) = far_shorts(four_layers(shorted | {"feed": "centre", "short": 700, "lower_short": 900}))
+    assert lower.startswith("antenna.lower_short") and lower.endswith("not a height.")
 
 
 def test_check_fails_on_the_match_alone_and_solve_says_that_it_rates_one_layer(tmp_path):
