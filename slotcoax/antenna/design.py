@@ -60,7 +60,8 @@ class _Designer:
         self._radiated = radiated_fractions(self._limits, feed)
         ranges = design_ranges(solver, self._radiated)
         self._step = antenna.round_to or (0.0254 if case.display_units == "in" else 0.01)
-        if (np.ceil(ranges[:, 0] / self._step - 1e-9) > ranges[:, 1] / self._step + 1e-9).any():
+        as_cut = np.array([case.line.annulus - ranges[0, ::-1], ranges[1]])  # the bar's height, and the slot's length
+        if (np.ceil(as_cut[:, 0] / self._step - 1e-9) > as_cut[:, 1] / self._step + 1e-9).any():
             raise CaseError("antenna.round_to", "leaves no value in a range; use a finer grid or a wider range")
         self._frequencies = _fitted_frequencies(solver, in_a_row)
         model = ArrayModel(self._limits, ring_of(case), ranges[1].mean(), self._frequencies)
@@ -154,10 +155,12 @@ class _Designer:
         return best
 
     def _rounded(self, candidate: Candidate, part: slice) -> Candidate:
-        """With that part of the sizes fixed on the grid."""
-        sizes, ties, (least, most) = candidate.sizes.copy(), candidate.ties.copy(), self._fit.bounds(candidate)
-        grid = np.ceil(least / self._step - 1e-9), np.floor(most / self._step + 1e-9)
-        sizes[part], ties[part] = (self._step * np.round(sizes / self._step).clip(*grid))[part], FIXED
+        """With that part of the sizes fixed on the grid. For a gap, it is the bar's height that lies on the grid."""
+        sizes, ties, origins = candidate.sizes.copy(), candidate.ties.copy(), np.zeros(len(candidate.sizes))
+        origins[self._fit.gaps] = self._solver.case.line.annulus
+        least, most = (self._fit.bounds(candidate) - origins) / self._step
+        steps = np.round((sizes - origins) / self._step).clip(np.ceil(least - 1e-9), np.floor(most + 1e-9))
+        sizes[part], ties[part] = (origins + self._step * steps)[part], FIXED
         return candidate._replace(sizes=sizes, ties=ties)
 
     def _corrected(self, candidate: Candidate) -> Candidate:

@@ -91,7 +91,7 @@ HELP = {
     "antenna.max_vswr": "The largest VSWR allowed at the input, over every station's band. Default: 1.1.",
     "antenna.gap": "The smallest and largest gap of any layer. Default: a range around the tuned layer's.",
     "antenna.slot_length": "The shortest and longest slot of any layer. Default: a range around the tuned layer's.",
-    "antenna.round_to": "The schedule's lengths are rounded to multiples of this.",
+    "antenna.round_to": "Bar heights, slot lengths and spacings are multiples of this.",
 }
 _LABELS = {
     "line.inner_od": "Inner diameter",

@@ -25,7 +25,9 @@ def test_the_worked_case(tmp_path):
     found = run_json("antenna", SHIPPED / "antenna.toml", "--check", *files)
     assert max(point["vswr"] for point in found["input"]) <= 1.1 and found["rating"]["passes"]
     assert found["pattern"]["tilt_deg"] == approx(0.75, abs=0.05) and found["pattern"]["null_fill"] >= 0.1
-    sizes = np.array([[one[key] for key in ("height_mm", "gap_mm", "slot_length_mm")] for one in found["layers"]])
+    sizes = np.array(
+        [[one[key] for key in ("height_mm", "bar_height_mm", "slot_length_mm")] for one in found["layers"]]
+    )
     assert sizes == approx(sizes.round(1)) and len(sizes) == 24
     assert len(set(sizes[:, 1])) == len(found["parts"]) <= 4 and found["tolerances"]["yield_fraction"] > 0.9
     assert min(pattern["null_fill"] for pattern in found["patterns"]) >= 0.05
