@@ -308,6 +308,11 @@ def places_for(units: str) -> int:
     return max(0, 2 + math.ceil(math.log10(LENGTH.scales[units])))
 
 
+def size_text(millimetres: float, units: str) -> str:
+    """A length as the shop is given it: to 0.01 mm or finer, and without its unit. A half always rounds up."""
+    return f"{millimetres / LENGTH.scales[units] + 1e-9:z.{places_for(units)}f}"
+
+
 def show_point(point: complex, units: str, z: float | None = None) -> str:
     """A point (x + iy, in mm) in ``units``, to about a micrometre."""
     scale = LENGTH.scales[units]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.schedule import layer_case
-from slotcoax.case.units import LENGTH
+from slotcoax.case.units import LENGTH, size_text
 from slotcoax.common.files import PathLike, check_writable, write_text
 from slotcoax.common.spreadsheet import write_csv
 from slotcoax.report.blocks import Block, Paragraph, kilo
@@ -60,14 +60,14 @@ def write_schedule(antenna: AntennaResult, path: Path) -> None:
     ]
     columns = list(dict.fromkeys(name for row in cells for name in row))
     parts = [
-        {"part": layer.part, f"bar_height ({units})": _cell(layer.bar_height_mm / LENGTH.scales[units], 7)}
+        {"part": layer.part, f"bar_height ({units})": float(size_text(layer.bar_height_mm, units))}
         for layer in antenna.layers
     ]
     write_csv(path, [*columns, *parts[0]], (row | part for row, part in zip(cells, parts, strict=True)))
 
 
-def _cell(size: float, digits: int = 12) -> float:
-    return float(f"{size:.{digits}g}")
+def _cell(size: float) -> float:
+    return float(f"{size:.12g}")
 
 
 def _write_report(antenna: AntennaResult, path: Path) -> None:

@@ -11,7 +11,7 @@ from ezdxf import zoom
 from ezdxf.filemanagement import new
 
 from slotcoax.case.model import Case
-from slotcoax.case.units import LENGTH, places_for
+from slotcoax.case.units import LENGTH
 from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, bezier_form, moved
 from slotcoax.geometry.exterior import exterior_parts
 from slotcoax.geometry.outline.dxf import INSUNITS
@@ -47,11 +47,6 @@ def write_loops(layers: dict[str, list[Loop]], units: str, path: Path, notes: Se
     letter = abs(opposite - corner) / 60
     drawing.add_text(notes, corner - 3j * letter, letter)
     drawing.save(path)
-
-
-def size_text(millimetres: float, units: str) -> str:
-    """A length as a drawing states it: to 0.01 mm or finer, and without its unit."""
-    return f"{millimetres / LENGTH.scales[units]:.{places_for(units)}f}"
 
 
 class DxfDrawing:

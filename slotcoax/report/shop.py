@@ -1,5 +1,6 @@
 """The shop package: all that is needed to cut an antenna's pipe and its couplers, in one archive."""
 
+import re
 import tempfile
 import textwrap
 from functools import partial
@@ -11,7 +12,7 @@ from slotcoax.antenna.result import AntennaResult, CouplerPart
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
 from slotcoax.case.save import case_text
-from slotcoax.case.units import LENGTH, places_for, unit_name
+from slotcoax.case.units import size_text, unit_name
 from slotcoax.common.files import PathLike, check_writable, write_text, write_zip
 from slotcoax.common.spreadsheet import write_csv
 from slotcoax.common.version import __version__
@@ -19,21 +20,36 @@ from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.outline.extent import bounds
 from slotcoax.geometry.parts import coupler_parts
 from slotcoax.geometry.section import Section, build_section
+from slotcoax.geometry.solid.bar import make_bar
 from slotcoax.geometry.solid.placing import bar_length, end_model
 from slotcoax.geometry.solid.seated import seat
 from slotcoax.geometry.solid.write import step_bytes
 from slotcoax.report.antenna import write_schedule
 from slotcoax.report.blocks import Paragraph
-from slotcoax.report.dxf import size_text, write_loops, write_section
-from slotcoax.report.slot_layout import pipe_ends, shorts_and_feed, write_slot_layout
+from slotcoax.report.dxf import write_loops, write_section
+from slotcoax.report.slot_layout import angle_text, pipe_ends, shorts_and_feed, write_slot_layout
 from slotcoax.report.summaries import antenna as summary
 from slotcoax.report.summaries.case import value_text
+from slotcoax.study.deviations import own_tolerances
 
 PACKAGES = (".zip",)
 _NOTED_SHORT = 0.01  # mm
+_CUT_LIST_SIZES = (
+    "length",
+    "width",
+    "bar_height",
+    "gap",
+    "face_radius",
+    "shoulder_radius",
+    "end_radius",
+    "stem_width",
+    "outside_diameter",
+    "wall",
+    "thickness",
+)
 _CONTENTS = """\
 cut-list.csv     Each item to be made, how many, and its sizes.
-schedule.csv     Each layer's height, slot length and part.
+schedule.csv     Each layer's height, slot length and part, and each short's distance from its slot.
 slot-layout.dxf  The pipe's outside, unrolled. The layer SLOTS holds only what is cut.
 section.dxf      A section through a layer, with any fins and radome.
 part-*.step      Each coupler as a solid, in mm, with its foot cut to the bore. +z is toward the top.
@@ -100,30 +116,86 @@ def _pipe_notes(antenna: AntennaResult) -> list[str]:
         "run clockwise as seen from above, and so upward in the layout.",
         f"Slots have parallel sides and {slot.ends or 'square'} ends, and are drawn at their true width and overall "
         f"length. Their edges are {edges}.",
-        "Each coupler stands on the bore, centred along its slot. "
-        "A cross in the layout marks its middle, its length and its foot.",
+        _datum(antenna),
+        "Each coupler stands inside the pipe, against the bore, with its middle level with its slot's middle.",
+        "On the layer COUPLERS, two lines cross at each coupler's middle. The line along the pipe is as long as the "
+        "coupler, and the line across it spans the same angle as the coupler's foot.",
         "A short's height is that of its face. Flanges, fasteners and the feed's own metal are not drawn.",
     ]
+    if case.exterior.fins:
+        notes.append("On the layer FINS, each strip shows where a fin stands on the outside, along the whole pipe.")
     if case.antenna.bearing is not None:
         notes.append(f"On the tower, the first slot faces {case.antenna.bearing:g} deg true.")
     if line.offset:
-        notes.append(f"The inner conductor is {show(line.offset)} off centre, toward {line.offset_angle or 0:g} deg.")
+        toward = angle_text(line.offset_angle or 0)
+        notes.append(f"The inner conductor is {show(line.offset)} off centre, toward {toward} deg.")
     return notes
 
 
+def _length(antenna: AntennaResult, millimetres: float) -> str:
+    return f"{size_text(millimetres, antenna.case.display_units)} {antenna.case.display_units}"
+
+
+def _datum(antenna: AntennaResult) -> str:
+    """What the heights are measured from, and how to find that from the pipe's end."""
+    length, (low, high), first = partial(_length, antenna), pipe_ends(antenna), antenna.layers[0].height_mm
+    return (
+        f"Heights run upward, with the middle of layer 1's slot at {length(first)}. At the pipe's least length, its "
+        f"bottom end is {length(first - low)} below that, at {length(low)}, and its top end is at {length(high)}."
+    )
+
+
+def _shorts_and_feed(antenna: AntennaResult) -> list[str]:
+    """Each short is given both ways, because the drawings give its height and the schedule gives its distance."""
+    length, places = partial(_length, antenna), shorts_and_feed(antenna)
+    said = [f"The feed is at a height of {length(places['feed'])}."] if "feed" in places else []
+    for name, side, layer in (("lower short", "below the lowest", 0), ("short", "above the top", -1)):
+        if name in places:
+            distance = abs(places[name] - antenna.layers[layer].height_mm)
+            said.append(
+                f"The {name} is {length(distance)} {side} slot's middle, which puts it at a height of "
+                f"{length(places[name])}."
+            )
+    if "short" in places:
+        said.append("For a short, schedule.csv gives the distance from its slot, and slot-layout.dxf gives the height.")
+    return said
+
+
+def _bar_heights(antenna: AntennaResult) -> str:
+    assert antenna.case.antenna
+    text = "A bar's height is from the bore's wall to its tip, on its axis. The gap is what that leaves to the inner "
+    text += "conductor."
+    if antenna.designed and (grid := antenna.case.antenna.round_to):
+        text += (
+            f" The bars' heights and the slots' heights and lengths are multiples of {antenna.case.design.show(grid)}."
+        )
+    return text
+
+
+def _tolerances(antenna: AntennaResult) -> str:
+    """What the verdict checked of the tolerances, and no more."""
+    case, layer, study = antenna.case, antenna.layers[0], antenna.tolerances
+    if not case.tolerance:
+        return "The case gives no tolerances, so the verdict is for parts exactly as drawn."
+    one_layer = layer_case(case, layer.gap_mm, layer.slot_length_mm).model_copy(update={"tolerance": case.tolerance})
+    if not (study and (plan := own_tolerances(one_layer))):
+        return "The case's tolerances could not be studied, so the figures above are for parts exactly as drawn."
+    sizes = "; ".join(f"{key} ±{value_text(key, size, case.display_units)}" for key, size in plan.limits.items())
+    sizes = re.sub(r"fins\.(\d+)\.", lambda key: f"fin {int(key[1]) + 1}'s ", sizes)  # numbered as in the drawings
+    return (
+        f"The yield and the figures within tolerance come from {study.samples} antennas, with random errors within "
+        f"these tolerances: {sizes}. That is a sample, and not the worst case. Every other size was taken as exact, "
+        "including the heights of the slots, the shorts and the feed."
+    )
+
+
 def _read_me(antenna: AntennaResult) -> str:
-    case = antenna.case
-    places = [f"the {name} at {case.design.show(height, 7)}" for name, height in shorts_and_feed(antenna).items()]
-    allowed = case.tolerance.limits if case.tolerance else {}
-    tolerances = [f"{key} ±{value_text(key, size, case.display_units)}" for key, size in allowed.items()]
     paragraphs = [
         *(block.text for block in summary.verdicts(antenna) if isinstance(block, Paragraph)),
+        _tolerances(antenna),
         " ".join(_pipe_notes(antenna)),
-        f"Heights are those of schedule.csv: {', '.join(['each slot at its middle', *places])}. A bar's height is from "
-        "the bore's wall to its tip, on its axis. The gap is what that leaves to the inner conductor.",
-        f"The verdict allows for these tolerances: {'; '.join(tolerances)}."
-        if tolerances
-        else "The case gives no tolerances, so the verdict is for parts exactly as drawn.",
+        " ".join(["A layer's height is that of its slot's middle.", *_shorts_and_feed(antenna)]),
+        _bar_heights(antenna),
         f"Not modelled: {antenna.not_modelled}.",
     ]
     filled = [textwrap.fill(text, 100) for text in paragraphs]
@@ -133,7 +205,6 @@ def _read_me(antenna: AntennaResult) -> str:
 def _write_cut_list(antenna: AntennaResult, sections: dict[str, Section], path: Path) -> None:
     case, line, count = antenna.case, antenna.case.line, antenna.case.design.sectors
     low, high = pipe_ends(antenna)
-    lengths = ("length", "width", "bar_height", "gap", "outside_diameter", "wall")
     least = "The least length; add what the shorts, the flanges and the feed need."
     rows: list[dict[str, Any]] = []
     for part in antenna.parts:
@@ -142,8 +213,9 @@ def _write_cut_list(antenna: AntennaResult, sections: dict[str, Section], path: 
         rows.append(
             {"item": f"part {part.name}", "quantity": count * len(part.layers), "length": bar_length(section.design)}
             | {"width": _width(section), "bar_height": part.bar_height_mm, "gap": part.gap_mm}
-            | {"angle_from_slot (deg)": round(section.placement.angle, 2), "layers": _layer_list(part)}
-            | {"files": f"part-{part.name}.step part-{part.name}.dxf", "note": _short_of_the_wall(section)}
+            | _shape(section)
+            | {"angle_from_slot (deg)": float(angle_text(section.placement.angle)), "layers": _layer_list(part)}
+            | {"files": f"part-{part.name}.step part-{part.name}.dxf", "note": " ".join(_shape_notes(section))}
         )
     whole = {"quantity": 1, "length": high - low, "note": least}
     outside = line.outer_id + 2 * (line.wall or 0)
@@ -156,25 +228,24 @@ def _write_cut_list(antenna: AntennaResult, sections: dict[str, Section], path: 
                 "quantity": count,
                 "length": high - low,
                 "width": fin.length,
-                "wall": fin.thickness,
+                "thickness": fin.thickness,
             }
             | {
-                "angle_from_slot (deg)": fin.angle,
-                "files": "section.dxf",
+                "angle_from_slot (deg)": float(angle_text(fin.angle)),
+                "files": "section.dxf slot-layout.dxf",
                 "note": "A radial plate with a half-round tip.",
             }
         )
     if radome := case.radome:
         sizes = {"outside_diameter": radome.inner_diameter + 2 * radome.thickness, "wall": radome.thickness}
         rows.append(whole | sizes | {"item": "radome", "note": f"Relative permittivity {radome.permittivity:g}."})
-    headed = {name: f"{name} ({case.display_units})" for name in lengths}
-    scale, places = LENGTH.scales[case.display_units], places_for(case.display_units)
+    headed = {name: f"{name} ({case.display_units})" for name in _CUT_LIST_SIZES}
     write_csv(
         path,
         ["item", "quantity", *headed.values(), "angle_from_slot (deg)", "layers", "files", "note"],
         (
             {
-                headed.get(name, name): round(cell / scale, places) if name in headed else cell
+                headed.get(name, name): float(size_text(cell, case.display_units)) if name in headed else cell
                 for name, cell in row.items()
             }
             for row in rows
@@ -190,12 +261,14 @@ def _layer_list(part: CouplerPart) -> str:
 def _write_profile(antenna: AntennaResult, part: CouplerPart, section: Section, path: Path) -> None:
     design, units = section.design, antenna.case.display_units
     size = partial(size_text, units=units)
+    shape = ", ".join(f"{name.replace('_', ' ')} {size(value)}" for name, value in _shape(section).items())
     notes = [
         f"PART {part.name}: make {design.sectors * len(part.layers)}, for {_layer_list(part)}",
         f"Height above the wall {size(part.bar_height_mm)}, width {size(_width(section))}, "
         f"length {size(bar_length(design))}",
-        f"The foot has the bore's radius, {size(design.line.bore_radius)}. The ends are as in part-{part.name}.step.",
-        *filter(None, [_short_of_the_wall(section)]),
+        *filter(None, [shape.capitalize()]),
+        f"The foot has the bore's radius, {size(design.line.bore_radius)}. The whole part is in part-{part.name}.step.",
+        *_shape_notes(section),
         *_title(antenna),
     ]
     write_loops({"COUPLER": coupler_parts(section)}, units, path, notes)
@@ -206,12 +279,36 @@ def _width(section: Section) -> float:
     return (opposite - corner).real
 
 
-def _short_of_the_wall(section: Section) -> str:
-    """A user's solid that nearly reaches the wall is solved as if it did, so the shop must make up the difference."""
-    design = section.design
-    if not (design.coupler and design.coupler.shape == "solid") or (missing := seat(design).short_by) < _NOTED_SHORT:
-        return ""
-    return f"The STEP solid stops {design.show(missing, 3)} short of the wall; add that to its foot."
+def _shape(section: Section) -> dict[str, float]:
+    """The radii that set the coupler's rating, and a rod's stem. A drawn profile's own radii are in its drawing."""
+    coupler, placement = section.design.coupler, section.placement
+    assert coupler and placement
+    has_shoulders = coupler.shape in ("d", "sharp") and len(placement.profile) > 1
+    sizes = {
+        "face_radius": coupler.radius,
+        "shoulder_radius": coupler.edge_radius if has_shoulders else None,
+        "end_radius": make_bar(section.design, placement).end_radius if coupler.length else None,
+        "stem_width": coupler.stem_width,
+    }
+    return {name: size for name, size in sizes.items() if size}
+
+
+def _shape_notes(section: Section) -> list[str]:
+    """What the sizes alone do not say."""
+    design, placement = section.design, section.placement
+    assert design.coupler and placement
+    if design.coupler.shape == "solid":
+        # A user's solid that nearly reaches the wall is solved as if it did, so the shop must make up the difference.
+        missing = seat(design).short_by
+        short = f"The STEP solid stops {design.show(missing, 3)} short of the wall; add that to its foot."
+        return ["The radii and the ends are those of the STEP solid.", *[short] * (missing >= _NOTED_SHORT)]
+    faces = {"sharp": ["The face is flat."], "outline": ["The profile's radii are as drawn."]}
+    ends = (
+        "Each end is rolled: seen from the side, the face curves back toward the wall at the end radius."
+        if (bar := make_bar(design, placement)).nose
+        else "Each end is sawn square, and its edge is rounded to the end radius."
+    )
+    return [*faces.get(design.coupler.shape, []), ends, *["The stem's ends are half round."] * bool(bar.stem_width)]
 
 
 def _section_notes(antenna: AntennaResult) -> list[str]:
@@ -220,10 +317,10 @@ def _section_notes(antenna: AntennaResult) -> list[str]:
     size, count = partial(size_text, units=case.display_units), case.design.sectors
     notes = [f"SECTION through part {antenna.parts[0].name}, seen from above. The first slot is on +y."]
     for slot, (number, fin) in product(range(count), enumerate(case.exterior.fins, 1)):
-        angle = (360 * slot / count + fin.angle) % 360
-        bearing = "" if case.antenna.bearing is None else f" ({(angle + case.antenna.bearing) % 360:.2f} deg true)"
+        angle = 360 * slot / count + fin.angle
+        bearing = "" if case.antenna.bearing is None else f" ({angle_text(angle + case.antenna.bearing)} deg true)"
         notes.append(
-            f"Fin {number} of slot {slot + 1}: {angle:.2f} deg clockwise from the first slot{bearing}, "
+            f"Fin {number} of slot {slot + 1}: {angle_text(angle)} deg clockwise from the first slot{bearing}, "
             f"{size(fin.length)} from the pipe, {size(fin.thickness)} thick"
         )
     return [*notes, *_title(antenna)]

@@ -1,4 +1,4 @@
-"""The pipe's outside, unrolled and seen from outside, with every slot and coupler in its place.
+"""The pipe's outside, unrolled and seen from outside, with every slot, coupler and fin in its place.
 
 x is the height of the schedule. y runs round the outside from the first slot, clockwise as seen from the top.
 """
@@ -6,13 +6,20 @@ x is the height of the schedule. y runs round the outside from the first slot, c
 import math
 from collections.abc import Mapping
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.schedule import CLEAR_OF_A_SHORT
+from slotcoax.case.units import size_text
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.report.dxf import DxfDrawing, size_text
+from slotcoax.report.dxf import DxfDrawing
+
+
+def angle_text(degrees: float) -> str:
+    """An angle as the whole package gives it: clockwise, from 0 up to 360."""
+    return f"{round(degrees, 2) % 360:.2f}"
 
 
 def pipe_ends(antenna: AntennaResult) -> tuple[float, float]:
@@ -66,15 +73,25 @@ def write_slot_layout(antenna: AntennaResult, sections: Mapping[str, Section], n
             f"LAYER {number}, PART {layer.part}",
             f"middle at {size(layer.height_mm)}",
             f"slot {size(layer.slot_length_mm)} x {size(slot.width)}",
-            f"coupler at {placement.angle:.2f} deg",
+            f"coupler at {angle_text(placement.angle)} deg",
         ]
         drawing.add_line("MARKS", complex(layer.height_mm, seam), complex(layer.height_mm, seam - letter))
         drawing.add_text(label, complex(layer.height_mm, seam - 2.5 * letter), min(letter, layer.slot_length_mm / 18))
     for index in range(slot.count):
         label = [f"SLOT {index + 1} at {360 * index / slot.count:.5g} deg"]
         drawing.add_text(label, complex(high + letter, girth * index / slot.count - letter / 2), letter)
+    for index, (number, fin) in product(range(slot.count), enumerate(case.exterior.fins, 1)):
+        angle = 360 * index / slot.count + fin.angle
+        across = (girth * angle / 360 - seam) % girth + seam
+        drawing.add_oblong("FINS", complex((low + high) / 2, across), high - low, fin.thickness)
+        label = [f"FIN {number} of slot {index + 1} at {angle_text(angle)} deg"]
+        drawing.add_text(label, complex(low + letter, across + (fin.thickness + letter) / 2), letter)
+    marks = {low: ["bottom end"], high: ["top end"]}
     for name, height in shorts_and_feed(antenna).items():
+        marks.setdefault(height, []).append(name)
+    for height, names in marks.items():
         drawing.add_line("MARKS", complex(height, seam), complex(height, seam + girth + letter))
-        drawing.add_text([f"{name.upper()} at {size(height)}"], complex(height, seam + girth + 1.5 * letter), letter)
+        label = [f"{' and '.join(names).upper()} at {size(height)}"]
+        drawing.add_text(label, complex(height, seam + girth + 1.5 * letter), letter)
     drawing.add_text(notes, complex(low, seam - 11 * letter), letter)
     drawing.save(path)

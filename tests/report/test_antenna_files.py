@@ -6,6 +6,7 @@ import math
 import re
 import zipfile
 from dataclasses import replace
+from types import SimpleNamespace
 
 import ezdxf
 import numpy as np
@@ -22,6 +23,7 @@ from slotcoax.geometry.section import build_section
 from slotcoax.geometry.session import own_model
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.geometry.solid.write import step_bytes
+from slotcoax.report import shop
 from slotcoax.report.plots.sheets import sheet
 from slotcoax.report.summaries import customer
 from slotcoax.report.summaries.antenna import schedule
@@ -55,6 +57,10 @@ def package(antenna, tmp_path_factory):
     return folder
 
 
+def cut_list(package):
+    return {row["item"]: row for row in csv.DictReader((package / "cut-list.csv").read_text().splitlines())}
+
+
 def measured(path):
     """The extreme points of a STEP file's one solid, in mm."""
     with own_model() as gmsh:
@@ -66,7 +72,7 @@ def measured(path):
 
 
 def test_the_cut_list_and_each_part_have_the_height_that_leaves_its_gap(package):
-    items = {row["item"]: row for row in csv.DictReader((package / "cut-list.csv").read_text().splitlines())}
+    items = cut_list(package)
     assert sorted(path.name for path in package.glob("part-*")) == [
         f"part-{n}.{s}" for n in "AB" for s in ("dxf", "step")
     ]
@@ -97,7 +103,39 @@ def test_the_section_and_the_cut_list_have_the_fins(package):
     reach = (BORE + WALL + 60 - 1.5) * math.sin(math.radians(100)) + 1.5
     assert (fins.extmin.x, fins.extmax.x) == approx((-reach / 25.4, reach / 25.4), abs=1e-3)
     assert "260.00 deg clockwise from the first slot (330.00 deg true)" in (package / "section.dxf").read_text()
-    assert "\nfin 2,1," in (package / "cut-list.csv").read_text()
+    fin = cut_list(package)["fin 2"]
+    assert (fin["angle_from_slot (deg)"], fin["thickness (in)"], fin["wall (in)"]) == ("260.0", "0.1181", "")
+    strips = [bbox.extents([one]) for one in ezdxf.readfile(package / "slot-layout.dxf").query('*[layer=="FINS"]')]
+    found = 25.4 * np.array([(box.center.y, box.size.x, box.size.y) for box in strips])
+    assert found == approx(np.array([(math.radians(side) * (BORE + WALL), 2420, 3) for side in (100, -100)]))
+
+
+def test_each_short_is_given_as_a_distance_and_as_a_height(package):
+    text, layout = (
+        " ".join((package / "README.txt").read_text(encoding="utf-8").split()),
+        (package / "slot-layout.dxf").read_text(),
+    )
+    assert "short is 16.5354 in above the top slot's middle, which puts it at a height of 79.5276 in" in text
+    assert "short is 15.7480 in below the lowest slot's middle, which puts it at a height of -15.7480 in" in text
+    assert "BOTTOM END AND LOWER SHORT at -15.7480" in layout and "TOP END AND SHORT at 79.5276" in layout
+
+
+def test_a_part_has_its_radii_and_the_same_height_everywhere(antenna, package):
+    row, drawing, coupler = cut_list(package)["part A"], (package / "part-A.dxf").read_text(), antenna.case.coupler
+    for name, radius in (("face", coupler.radius), ("shoulder", coupler.edge_radius), ("end", coupler.end_radius)):
+        assert float(row[f"{name}_radius (in)"]) == approx(radius / 25.4, abs=5e-5)
+        assert f"{name} radius {radius / 25.4:.4f}" in drawing.lower()
+    assert (
+        row["bar_height (in)"] == "1.072" and f"A,{row['bar_height (in)']}\n" in (package / "schedule.csv").read_text()
+    )
+    assert "wall 1.0720," in drawing and "1.0720" in schedule(antenna)[0].rows[1]
+
+
+def test_the_read_me_claims_only_the_tolerances_that_were_studied(antenna):
+    unstudied = replace(antenna, case=antenna.case.replace({"tolerance": {"coupler.gap": 0.254}}))
+    assert "could not be studied" in shop._tolerances(unstudied)
+    studied = shop._tolerances(replace(unstudied, tolerances=SimpleNamespace(samples=50)))
+    assert "50 antennas" in studied and "coupler.gap ±0.01 in" in studied and "not the worst case" in studied
 
 
 def test_the_package_says_that_the_antenna_does_not_pass_and_holds_its_design(antenna, package):

@@ -3,7 +3,7 @@
 from slotcoax.analytic import to_db
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
 from slotcoax.antenna.verdict import formatted
-from slotcoax.case.units import LENGTH, unit_name
+from slotcoax.case.units import size_text, unit_name
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, warnings
 from slotcoax.report.summaries.azimuth import figures_text
@@ -61,8 +61,7 @@ def parts(antenna: AntennaResult) -> Table:
 
 
 def _length(antenna: AntennaResult, millimetres: float) -> str:
-    units = antenna.case.display_units
-    return f"{millimetres / LENGTH.scales[units]:.{2 if units == 'mm' else 3}f}"
+    return size_text(millimetres, antenna.case.display_units)
 
 
 def shared_inputs(antenna: AntennaResult) -> Table:

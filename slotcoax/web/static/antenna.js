@@ -2,7 +2,7 @@
 "use strict";
 
 const antennaKey = () => JSON.stringify({ ...request(), case: { ...state.design, name: 0, display_units: 0, optimize: 0, sweep: 0 } });
-const showLength = mm => inInches() ? (mm / 25.4).toFixed(3) : mm.toFixed(2);
+const showLength = mm => inInches() ? (mm / 25.4 + 1e-9).toFixed(4) : (mm + 1e-9).toFixed(2); // as the cut list does
 let antennaShown = null;
 
 function dropSchedule(design) {
