@@ -33,6 +33,7 @@ MAKERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MAKERS)
 def test_results_can_be_pickled_and_copied_and_still_plot(tmp_path, name):
     result = MAKERS[name](example(SMALL), tmp_path)
@@ -44,6 +45,7 @@ def test_results_can_be_pickled_and_copied_and_still_plot(tmp_path, name):
         result.format = 2
 
 
+@pytest.mark.slow
 def test_a_process_pool():
     cases = [EXAMPLE, layer("rod-domed")]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
@@ -95,6 +97,7 @@ def test_errors_name_arguments_and_not_flags(call, name):
     assert refusal.value.key == name and "--" not in str(refusal.value)
 
 
+@pytest.mark.slow
 def test_a_preview_has_the_sections_hotspots_and_no_verdict():
     case = layer("d-cut")
     look = slotcoax.preview(slotcoax.hold_drive(case, 0.05), near=slotcoax.preview(case))
@@ -106,6 +109,7 @@ def test_a_preview_has_the_sections_hotspots_and_no_verdict():
     assert pickle.loads(pickle.dumps(look)).drive == approx(look.drive, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_preview_and_a_rating_agree_on_a_hi_pot_test_of_this_shape_or_another():
     tested = layer("rod-domed", {"air": {"model": "hipot", "hipot_voltage": "20 kV"}, "coupler.end_radius": None})
     for case in (tested, tested.replace({"coupler.radius": 2.5})):

@@ -41,6 +41,7 @@ def test_every_limit_is_documented():
     assert not [key for key in Limits.file_keys() if f"`limits.{key}`" not in PAGES["design.md"]]
 
 
+@pytest.mark.slow
 # Those two pages' commands are slow, and run in the walkthrough and in the antenna's own tests.
 @pytest.mark.parametrize("page", sorted(page for page in PAGES.keys() - {"README.md", "antenna.md"} if blocks(page)))
 def test_the_page_runs(page, tmp_path, monkeypatch):

@@ -64,6 +64,9 @@ SpecificationLike = Specification | Case | Mapping[str, Any] | PathLike
 def load_specification(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Specification:
     """As ``load_case``, for a file that may leave out any of ``[line]``, ``[slot]`` and ``[coupler]``, or their keys.
 
+    Args:
+        path, overrides: As for ``load_case``.
+
     Raises:
         CaseError: The file cannot be read, has a key or value that cannot be used, or does not say what to design.
     """

@@ -36,6 +36,7 @@ def test_events_fall_below_one_at_five_stations():
     assert events[3] > 1 > events[4]
 
 
+@pytest.mark.slow
 @given(st.floats(1, 12), st.integers(1, 8))
 def test_equation_6_is_equations_1_to_5(papr, stations):
     time = statistics.event_time(statistics.coincidence_probability(papr, stations))

@@ -31,6 +31,7 @@ def four():
     return solve_antenna(four_layers(), jobs=1)
 
 
+@pytest.mark.slow
 def test_four_layers_against_a_full_wave_solve_of_all_four(four):
     known = WAVES["d-tuned"]["four_layers"]
     assert [one.slot_volts for one in four.layers] == approx(known["slot_volts"], rel=0.015)
@@ -130,6 +131,7 @@ def test_a_uniform_array_has_its_closed_form():
     assert pattern.gain_dbd - pattern.azimuth_gain_db == approx(10 * np.log10(6000 * K / np.pi / 1.64), abs=0.15)
 
 
+@pytest.mark.slow
 def test_its_files_read_back(four, tmp_path):
     for name in ("input.s1p", "report.html"):
         export_antenna(four, tmp_path / name)

@@ -84,6 +84,7 @@ def test_stations_too_far_apart_are_not_met():
     assert antenna.verdict == "NOT MET" and "an antenna for each station" in antenna.shortfalls[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 def test_ctrl_c_leaves_no_file_and_no_process(tmp_path):
     command = [*COMMAND, "antenna", SHIPPED / "antenna.toml", "--out", tmp_path / "schedule.csv", "--jobs", "2"]

@@ -93,7 +93,8 @@ def test_a_cardioid(cardioid):
 
 @pytest.mark.slow
 def test_fins_are_adjusted_to_a_narrower_slot(cardioid):
-    changed = cardioid.case.replace({"slot.width": 6, "radome": radome(700, 3)})
+    clear = 2 * max(fin.length for fin in cardioid.case.fins) + 300
+    changed = cardioid.case.replace({"slot.width": 6, "radome": radome(clear, 3)})
     assert not azimuth_pattern(changed).passes and adjust_fins(changed).passes
 
 

@@ -63,6 +63,7 @@ def test_the_yield_counts_a_limit_that_the_drawing_misses():
     assert (study.yield_fraction, study.failures) == (0, {"number of bar heights": 1})
 
 
+@pytest.mark.slow
 def test_the_yield_counts_the_tilt_and_stands_in_the_verdict():
     tilt = {"tilt": analysed().pattern.tilt_deg}
     antenna = analysed(tilt, slot_length=3)

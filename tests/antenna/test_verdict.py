@@ -132,6 +132,7 @@ def test_a_feed_too_near_a_slot_is_warned_of():
     assert "tee" not in " ".join([*analysed(clear).warnings, *analysed(near | {"feed_clearance": 10}).warnings])
 
 
+@pytest.mark.slow
 def test_the_parts_of_a_given_schedule_are_named_and_counted():
     rows = [row | {"gap": gap} for row, gap in zip(evenly(4, 535), (31, 27, 31, 31), strict=True)]
     antenna = analysed({"schedule": rows, "bar_heights": 1})

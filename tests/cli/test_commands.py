@@ -204,6 +204,7 @@ def test_report_prints_the_warning_that_its_worst_case_is_incomplete(tmp_path):
 QUICK = ["optimize", EXAMPLE, "--set", "optimize={gap=[24,26]}"]
 
 
+@pytest.mark.slow
 def test_save_keeps_a_backup_of_anything_that_it_did_not_write(tmp_path):
     (target := tmp_path / "best.toml").write_text("my notes")
     assert (

@@ -49,6 +49,7 @@ def test_a_submitted_call_runs_in_a_worker_while_the_caller_is_busy(tmp_path):
         assert (tmp_path / "made").exists() and made() is None
 
 
+@pytest.mark.slow
 def test_our_own_workers_restart_after_a_crash_and_end_with_their_parent():
     with subprocess.Popen([sys.executable, "-c", OUR_PROCESS], stdout=subprocess.PIPE) as parent:
         try:

@@ -168,6 +168,7 @@ def test_a_part_in_another_pose_needs_its_keys(tmp_path, axis, keys):
     assert peaks(result) == approx(peaks(twins()), rel=0.01) and "its face toward" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_a_part_in_the_wrong_unit_is_refused_by_its_size(tmp_path):
     with pytest.raises(CaseError, match=r"only 0.63 mm by 1.4 mm by 5.1 mm.*unit"):
         rated(tmp_path, lambda occ: block(occ, 1.4, 0.12, 0.63, 5.1))
@@ -194,6 +195,7 @@ def test_a_distance_that_gmsh_could_not_find_is_not_used():
         step._distance(Failing(), (3, 1), (2, 1))
 
 
+@pytest.mark.slow
 def test_a_3d_solve_has_a_time_limit(monkeypatch):
     monkeypatch.setattr(peak, "TIME_LIMIT", 0.01)
     with pytest.raises(SolveError, match="limit"):

@@ -29,6 +29,7 @@ def test_a_callers_own_gmsh_model_and_options_are_left_alone():
     assert rate(example()).field == before
 
 
+@pytest.mark.slow
 def test_threads_get_the_same_answers():
     cases = [example({"coupler.gap": gap}) for gap in range(20, 28)]
     with ThreadPoolExecutor(4) as pool:
@@ -98,6 +99,7 @@ assert state() == before
     subprocess.run([sys.executable, "-c", script], check=True, env=os.environ | {"LC_ALL": "C.UTF-8"})
 
 
+@pytest.mark.slow
 def test_threads_leave_blas_as_it_was():
     rate(example())
     with threadpool_limits(2, "blas"):

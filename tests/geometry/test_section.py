@@ -17,6 +17,7 @@ SHARP = {"coupler.shape": "sharp", "coupler.width": 10, "coupler.edge_radius": 1
 D = {"coupler.shape": "d", "coupler.radius": 30, "coupler.width": 30, "coupler.edge_radius": 6, "coupler.angle": 30}
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6))
 def test_every_loop_closes_and_the_gap_is_kept(seed):
     case = random_case(seed)

@@ -22,10 +22,10 @@ def test_the_winner_meets_the_fraction_on_its_grid_and_beats_the_tuned_layer():
 
 
 def test_a_robust_winner_meets_the_fraction_and_is_rated_at_its_worst():
-    plan = {"optimize": {"gap": [28, 36]}, "tolerance": {"slot.length": 1, "samples": 1}, "system.radiated": 0.03}
+    plan = {"optimize": {"gap": [28, 36]}, "tolerance": {"coupler.gap": 0.3, "samples": 1}, "system.radiated": 0.03}
     optimum = optimize_coupler(tuned(BLUNT | plan), robust=True)
     assert optimum.best.wave.radiated == approx(0.03, rel=0.02) and optimum.converged
-    assert abs(optimum.best_worst_case.deviations["slot.length"]) == 1 and optimum.best_worst_case.change_db < -0.05
+    assert optimum.best_worst_case.deviations == {"coupler.gap": -0.3} and optimum.best_worst_case.change_db < -0.05
 
 
 def test_a_fraction_out_of_reach_gives_the_nearest_and_status_3(tmp_path):

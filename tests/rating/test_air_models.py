@@ -46,6 +46,7 @@ def test_the_limiting_hotspot_need_not_have_the_largest_field():
     assert result.rating.breakdown_field_v_per_m == inner.breakdown_field_v_per_m < coupler.breakdown_field_v_per_m
 
 
+@pytest.mark.slow
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.floats(1, 300), st.floats(20, 600), st.integers(0, 4000), st.booleans())
 def test_no_hipot_test_earns_more_than_the_rf_onset(kilovolts, tested_peak, altitude, credit):

@@ -9,6 +9,7 @@ from tests.support.cases import EXAMPLE, SHIPPED, example, layer, run
 NO_VOLTS = {"slot.length": None, "system.radiated": None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve", "optimize", "tolerance", "report", "sweep"])
 def test_a_sections_pass_says_so_on_its_own_line(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
@@ -53,7 +54,7 @@ def test_the_default_air_is_warned_of_even_after_a_copy_or_a_save(tmp_path, air,
 
 
 @pytest.mark.parametrize(("wavelengths", "warned"), [(0.39, True), (0.41, False)])
-def test_a_stated_share_on_a_short_slot(wavelengths, warned):
+def test_a_stated_fraction_on_a_short_slot(wavelengths, warned):
     warnings = rate(layer("rod-domed", {"slot.length": wavelengths * 299792.458 / 551}), wave=False).warnings
     assert any(f"{wavelengths} wavelengths" in text for text in warnings) == warned
 

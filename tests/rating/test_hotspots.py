@@ -14,6 +14,7 @@ from tests.support.cases import LAYERS, example, layer, peaks, reference
 from tests.support.sections import slot_errors_against_a_fine_solve
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAYERS)
 def test_reference_layers(name):
     known, result = LAYERS[name], rate(layer(name), wave=False)
@@ -31,6 +32,7 @@ def test_reference_layers(name):
     assert result.rating.passes == any("not checked in full wave" in text for text in result.warnings)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 10**6))
 def test_the_estimate_holds_on_random_layers_and_the_slot_only_adds(seed):
@@ -60,7 +62,7 @@ def test_the_largest_hotspot_sets_the_rating(case, limiting):
     assert rating.safety_factor == min(spot.safety_factor for spot in result.hotspots.values())
 
 
-def test_the_slots_volts_come_from_the_weakest_station_and_from_either_key():
+def test_the_slot_voltage_come_from_the_weakest_station_and_from_either_key():
     def volts(*channels, **share):
         stations = [{"power": "1 kW", "channel": channel} for channel in channels]
         return rate(
@@ -118,6 +120,7 @@ def test_the_end_is_placed_on_the_bar(wave):
     assert result.case.coupler.end_radius == 6 and (wave or result.ends.point_mm == (x, y, z))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "key", "factor"),
     [
@@ -146,6 +149,7 @@ def test_figure7_stays_on_the_lines_field():
     assert figure7(layer("rod-domed"), [3, 6]).rows == figure7(example({"slot.lip_radius": 1.5}), [3, 6]).rows
 
 
+@pytest.mark.slow
 def test_a_sweep_carries_every_new_field(tmp_path):
     case = layer(
         "d-ball-corners",

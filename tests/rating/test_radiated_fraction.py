@@ -13,14 +13,16 @@ from tests.support.cases import SHIPPED, layer, peaks, run, run_json, tuned
 D = {"shape": "d", "radius": 20.8, "width": 30, "edge_radius": 7.4, "gap": 25.5, "length": 130, "end_radius": 25}
 
 
-def test_hardware_that_radiates_three_times_its_stated_share_fails():
+@pytest.mark.slow
+def test_hardware_that_radiates_three_times_its_stated_fraction_fails():
     case = load_case(SHIPPED / "sharp.toml", {"coupler": D})
     result, trusting = rate(case), rate(case, wave=False)
     assert result.rating.safety_factor == approx(3.45, abs=0.15) and result.wave.radiated == approx(0.095, abs=0.01)
     assert "not the 3 %" in result.caveats[0] and trusting.rating.passes and "not checked" in trusting.caveats[0]
 
 
-def test_a_stated_share_above_the_true_one_is_still_rated():
+@pytest.mark.slow
+def test_a_stated_fraction_above_the_true_one_is_still_rated():
     result = rate(tuned({"system.radiated": 0.3}))
     assert result.slot_field.volts_per_line_volt == rate(result.case, wave=False).slot_field.volts_per_line_volt
 
@@ -74,7 +76,8 @@ def test_scikit_rf_reads_the_touchstone_file_back(tmp_path):
     assert solve_wave(case, network.f).to_network().s == approx(network.s, abs=1e-6)
 
 
-def test_a_sweep_over_channels_solves_each_and_ranks_at_a_least_share(tmp_path):
+@pytest.mark.slow
+def test_a_sweep_over_channels_solves_each_and_ranks_at_a_least_fraction(tmp_path):
     axes = {"system.stations.channel": [20, 27], "coupler.length": [40, 130]}
     result = sweep(case := tuned({"system.radiated": 0.03, "sweep": axes}), tmp_path / "out.csv", jobs=1)
     for row in result.rows():
@@ -83,13 +86,14 @@ def test_a_sweep_over_channels_solves_each_and_ranks_at_a_least_share(tmp_path):
     assert [(row["system.stations.channel"], row["coupler.length"]) for row in result.best_held] == [(27, 130)]
 
 
-def test_tolerances_carry_the_share():
+def test_tolerances_carry_the_fraction():
     study = study_tolerances(case := tuned({"tolerance": {"slot.length": 1, "samples": 10}}))
     shorter, longer = (rate(case.replace({"slot.length": length})) for length in (249, 251))
     assert study.worst_case.peak_per_m == approx(max(max(peaks(one).values()) for one in (shorter, longer)), rel=1e-3)
     assert study.radiated_range == approx((shorter.wave.radiated, longer.wave.radiated), rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_trend_bends_with_the_end_factor(monkeypatch):
     case = layer("d-cut", {"coupler.end_radius": 2.5, "tolerance": {"coupler.end_radius": 1.5, "samples": 1}})
     nominal = rate(case, wave=False)

@@ -134,6 +134,7 @@ def test_the_worst_case_is_found_where_the_resonance_lies_inside_a_tolerance():
     assert min(scan) < 0.98 * min(scan[0], scan[-1]) and worst.rating.safety_factor == approx(min(scan), rel=3e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [{}, {"system.radiated": 0.3}], ids=["solved", "stated"])
 def test_the_pictures_show_the_field_that_was_rated(values, tmp_path):
     result = rate(tuned(values))

@@ -15,6 +15,7 @@ def test_the_field_map_marks_the_peak_on_the_callers_axes():
     assert 25.4 * ax.lines[0].get_xydata()[0] == approx(result.field.peak_point_mm["coupler"])
 
 
+@pytest.mark.slow
 def test_the_backend_and_settings_are_left_alone(tmp_path):
     script = f"""
 import sys, matplotlib, slotcoax
@@ -32,6 +33,7 @@ assert matplotlib.get_backend() == "pdf"
 RADII = {"coupler.radius": {"from": 2, "to": 16, "steps": 4}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plan", "legend"),
     [
@@ -40,7 +42,7 @@ RADII = {"coupler.radius": {"from": 2, "to": 16, "steps": 4}}
         ({"system.stations.power": ["10 kW", "90 kW"]}, {"required safety factor"}),
         (
             RADII | {key: {"from": 13, "to": 25} for key in ("coupler.gap", "coupler.angle")} | {"samples": 16},
-            {"misses the safety factor"},
+            {"below the required safety factor"},
         ),
     ],
 )
@@ -51,6 +53,7 @@ def test_sweep_plots(tmp_path, plan, legend):
     assert set(ax.get_legend_handles_labels()[1]) == legend
 
 
+@pytest.mark.slow
 def test_a_layers_pictures(tmp_path):
     result = slotcoax.rate(layer("d-cut"))
     assert f"{result.hotspots['ends'].peak_per_m:.1f}" in slotcoax.plot_ends(result, Figure().add_subplot()).get_title()
@@ -63,6 +66,7 @@ def test_a_layers_pictures(tmp_path):
     assert {f"{name}.{key}" for name in ("line", "slot", "coupler") for key in tables[name]} - labels == {"slot.count"}
 
 
+@pytest.mark.slow
 def test_the_tradeoff_marks_a_change_of_shape():
     plan = {"shape": ["round", "sharp"], "gap": [12, 40], "radius": 3, "width": 20, "edge_radius": 0.5}
     ax = slotcoax.plot_tradeoff(slotcoax.trade_off(example({"optimize": plan}), [0.03, 0.25]), Figure().add_subplot())

@@ -121,6 +121,7 @@ def test_a_weak_coupling_meets_a_fine_tolerance():
     assert errors_against_a_fine_solve(438)["--tolerance 1e-4"][2] <= 1e-4
 
 
+@pytest.mark.slow
 def test_a_wall_that_the_couplers_shield_entirely():
     """Six rods all but touch each other, and the true field on the wall behind them is 9.35e-8 /m."""
     field = rate(random_case(5856), tolerance=1e-4).field

@@ -48,7 +48,7 @@ def test_a_sliver_of_a_face_makes_no_false_peak(name, key, limit, side):
     assert np.ptp(factors) < 0.06 * factors[0]
 
 
-def test_long_bars_and_other_slots_share_one_solve():
+def test_long_bars_and_other_slots_fraction_one_solve():
     changes = ({"coupler.length": 130}, {"coupler.length": 380}, {"slot.width": 20, "coupler.angle": 40})
     first, longer, moved = (rate(layer("d-cut", values), wave=False) for values in changes)
     assert layer_of(first).ends.field is layer_of(longer).ends.field is layer_of(moved).ends.field
@@ -63,6 +63,7 @@ def test_an_outline_and_a_hair_of_offset_give_the_symmetric_bars_factor():
         assert rate(layer("sharp", values)).ends.factor == approx(LAYERS["sharp"]["end_factor"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_tolerance_that_is_not_met_is_never_passed_off(monkeypatch):
     monkeypatch.setattr(peak, "_LEVELS", ((1.0, 3, 1e-4),) * 3)
     with pytest.raises(SolveError, match="was not met"):
@@ -79,6 +80,7 @@ def test_the_element_reproduces_polynomials_of_its_order():
     )
 
 
+@pytest.mark.slow
 def test_a_face_that_bends_sharply_at_one_side_is_resolved_at_its_middle():
     sizes = {"radius": 29.47, "width": 30, "edge_radius": 2, "gap": 26.25, "angle": None, "end_radius": 5.493}
     case = layer("d-cut", {f"coupler.{key}": value for key, value in sizes.items()})

@@ -111,6 +111,7 @@ def test_a_nearby_frequency_is_right_where_the_meshed_line_itself_resonates():
         )
 
 
+@pytest.mark.slow
 def test_round_slot_ends_act_shorter_and_rolled_bar_ends_drive_less():
     square, round_ends = (solve_wave(tuned({"slot.ends": ends})).resonance_hz for ends in ("square", "round"))
     assert 1.005 < round_ends / square < 1.025

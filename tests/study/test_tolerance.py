@@ -28,6 +28,7 @@ def test_sensitivities_and_the_worst_case_match_direct_solves():
     assert study.monte_carlo.recheck_error_db < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("distribution", "truth"), [("uniform", 0.75), ("normal", 0.9344)])
 def test_the_yield_covers_the_exact_one(distribution, truth):
     """The safety factor rises with the gap, so it is met exactly where the gap is over 24.5 mm."""
@@ -72,6 +73,7 @@ def test_an_edge_that_may_be_dead_sharp_never_passes(limit, required, verdict, s
     assert outcome.status == status and f"{verdict} in the worst case" in outcome.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("distribution", "sigma"), [("uniform", 1 / 2), ("normal", 0.3248)])
 def test_the_offset_is_sampled_over_its_whole_disc(distribution, sigma):
     """The peak follows the offset's part along the coupler's axis, whose spread is known for each distribution."""
@@ -80,7 +82,7 @@ def test_the_offset_is_sampled_over_its_whole_disc(distribution, sigma):
     assert along.std() == approx(sigma, rel=0.12) and abs(along.mean()) < 0.1 and abs(along).max() < 1.01
 
 
-def test_each_part_carries_the_volts_of_its_own_impedance():
+def test_each_part_carries_the_voltage_of_its_own_impedance():
     study = study_tolerances(example({"tolerance": {"line.inner_od": 0.5, "line.outer_id": 1, "samples": 1}}))
     corners = itertools.product((42.96, 43.96), (150.92, 152.92))
     lowest = min(papr({"line.inner_od": inner, "line.outer_id": bore}) for inner, bore in corners)

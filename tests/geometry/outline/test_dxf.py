@@ -131,6 +131,7 @@ def test_arcs_stay_arcs(tmp_path):
     assert sum(isinstance(curve, Segment) for curve in loop) == 3
 
 
+@pytest.mark.slow
 def test_an_ellipse_a_stretched_circle_and_a_spline_agree(tmp_path):
     peaks = []
     for way in range(3):
@@ -228,6 +229,7 @@ REAL = ROOT.parent / "shared" / "dxf"
 real_files = pytest.mark.skipif(not REAL.is_dir(), reason="third-party drawings are not part of the repository")
 
 
+@pytest.mark.slow
 @real_files
 @pytest.mark.parametrize(
     ("name", "width", "height"),

@@ -41,7 +41,8 @@ def test_a_grid_in_order_with_shared_solves_and_error_rows(tmp_path):
     assert (tmp_path / "one.csv").read_bytes() == (tmp_path / "two.csv").read_bytes()
 
 
-def test_shapes_take_their_own_keys_and_share_the_hipot_field(tmp_path):
+@pytest.mark.slow
+def test_shapes_take_their_own_keys_and_fraction_the_hipot_field(tmp_path):
     grid = {"coupler.shape": ["round", "sharp"], "coupler.width": 10, "coupler.edge_radius": 0.25}
     case = example({"sweep": grid, "air": {"model": "hipot", "hipot_voltage": "40 kV"}})
     rod, bar = sweep(case, tmp_path / "out.csv", jobs=1).rows()
@@ -63,6 +64,7 @@ def test_a_sobol_sample_is_seeded_and_even(tmp_path):
     assert first == gaps(1, "b.csv") != gaps(2, "c.csv")
 
 
+@pytest.mark.slow
 def test_text_cannot_become_a_formula(tmp_path):
     (tmp_path / "designs.csv").write_text("name;angle;gap\n=1+1;-30;20,5\n@x;20;=cmd()\n")
     sweep(example(), tmp_path / "out.csv", table=tmp_path / "designs.csv", jobs=1)
@@ -78,6 +80,7 @@ def test_a_huge_grid_is_refused_with_its_count(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_other_results_are_never_mixed_in_or_overwritten(tmp_path):
     case, out = example({"sweep": {"coupler.gap": [20, 25]}}), tmp_path / "out.csv"
     out.write_text("my notes")
@@ -96,6 +99,7 @@ def test_other_results_are_never_mixed_in_or_overwritten(tmp_path):
         sweep(case.replace({"slot.width": 24}), out)
 
 
+@pytest.mark.slow
 def test_an_outline_counts_by_its_content(tmp_path):
     for folder in ("here", "moved"):
         shutil.copytree(CASES, tmp_path / folder)
@@ -110,6 +114,7 @@ def test_an_outline_counts_by_its_content(tmp_path):
         run("moved")
 
 
+@pytest.mark.slow
 def test_the_printed_best_rows_still_couple(tmp_path):
     (tmp_path / "designs.csv").write_text("Part No.,name,radius,gap\n1,stub,6,40\n2,as drawn,6,25\n3,fat,9,25\n")
     arguments = ["sweep", CASES / "round.toml", "--table", tmp_path / "designs.csv", "--out", tmp_path / "out.csv"]
@@ -119,6 +124,7 @@ def test_the_printed_best_rows_still_couple(tmp_path):
     assert "fat" in printed and "stub" not in printed and "stub" in run(*arguments, "--least-coupling", 0).out
 
 
+@pytest.mark.slow
 def test_values_come_back_in_the_units_typed_and_do_not_change_the_sweeps_identity(tmp_path):
     def run_with(temperatures):
         return sweep(example({"sweep": {"air.temperature": temperatures}}), tmp_path / "out.csv", jobs=1)
@@ -127,6 +133,7 @@ def test_values_come_back_in_the_units_typed_and_do_not_change_the_sweeps_identi
     assert run_with(["43.333333333333336 degC"]).resumed == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failure", [NotImplementedError, filelock.Timeout])
 def test_a_file_system_with_no_locks(tmp_path, monkeypatch, failure):
     def refuse(*_, **__):
