@@ -7,8 +7,9 @@ import numpy as np
 
 from slotcoax.antenna.band import SampledBand
 from slotcoax.antenna.circuit import CircuitWaves, vswr
-from slotcoax.antenna.envelope import check_envelope
+from slotcoax.antenna.envelope import ROUNDING, EnvelopeFit, check_envelope
 from slotcoax.antenna.layers import LayerSolver
+from slotcoax.antenna.limits import PATTERN_EXCESS
 from slotcoax.antenna.result import AntennaLayer, AntennaResult, CouplerPart, InputPoint, Limit, PowerBalance
 from slotcoax.antenna.schedule import Schedule, far_shorts, feed_clearance, layer_case, wavenumber
 from slotcoax.antenna.stations import Beams
@@ -51,7 +52,7 @@ def analyse(
 
     parts, voltages = _parts(case, schedule), waves.slot_voltage[first]
     envelope = check_envelope(case, beams.pattern.tilt_deg)
-    caveats = (*far_shorts(case), *_caveats(results, limiting))
+    caveats = (*far_shorts(case), *(envelope.warnings if envelope else ()), *_caveats(results, limiting))
     part_of = {at: part for part in parts for at in part.layers}
     return AntennaResult(
         case=case,
@@ -77,7 +78,7 @@ def analyse(
         patterns=beams.patterns,
         stations=beams.stations,
         parts=parts,
-        limits=_limits(case, beams, ratings[limiting], len(parts)),
+        limits=_limits(case, beams, ratings[limiting], len(parts), envelope),
         envelope=envelope,
         rating=ratings[limiting],
         limiting_layer=limiting,
@@ -91,11 +92,7 @@ def analyse(
         designed=False,
         shortfalls=(),
         caveats=caveats,
-        warnings=(
-            *dict.fromkeys([*results[limiting].warnings, *caveats]),
-            *_warnings(case, band),
-            *(envelope.warnings if envelope else ()),
-        ),
+        warnings=(*dict.fromkeys([*results[limiting].warnings, *caveats]), *_warnings(case, band)),
         notes=(*case.antenna.remarks, *results[limiting].notes),
         not_modelled=f"the tower and the pipe's ends, the feed's own metal, {results[limiting].not_modelled}",
         _far_fields=beams.far_fields,
@@ -132,7 +129,7 @@ def _parts(case: Case, schedule: Schedule) -> tuple[CouplerPart, ...]:
     )
 
 
-def _limits(case: Case, beams: Beams, rating: Rating, parts: int) -> tuple[Limit, ...]:
+def _limits(case: Case, beams: Beams, rating: Rating, parts: int, envelope: EnvelopeFit | None) -> tuple[Limit, ...]:
     assert case.antenna
     required = rating.required_safety_factor
     found = [
@@ -153,6 +150,10 @@ def _limits(case: Case, beams: Beams, rating: Rating, parts: int) -> tuple[Limit
             )
             for at in range(len(values))
         ]
+    if envelope:
+        found.append(
+            Limit("antenna.pattern", PATTERN_EXCESS, None, envelope.excess, ROUNDING, "", False, envelope.passes)
+        )
     if most := case.antenna.bar_heights:
         found.append(Limit("antenna.bar_heights", "number of bar heights", None, parts, most, "", False, parts <= most))
     return tuple(found)

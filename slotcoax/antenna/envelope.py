@@ -14,7 +14,10 @@ from slotcoax.rating import limits
 from slotcoax.solver.wave.radiation import Ring, far_harmonics, wavenumber_of
 
 ROUNDING = 5e-4  # of the relative field: half the last digit of a filing
-_WIDE_SLOT = 0.2  # of the bore; docs/fins.md has the measured effect on the pattern
+# Slot widths over the bore, and how far the lopsided field across such a slot moves the relative field. The middle
+# three are measured (docs/fins.md), and the last continues their slope.
+_LOPSIDED = ((0.0, 0.079, 0.164, 0.329, 1.0), (0.0, 0.006, 0.026, 0.075, 0.274))
+_USUAL_CIRCULARITY_DB = 3.0  # the most, as ±, with which an omnidirectional pattern goes without a warning
 USUAL_FILL = 0.85  # the least RMS of a pattern over its envelope's that goes without a warning
 # Each named pattern: the angle from the first slot up to which its field is 1, the angle beyond which the field is
 # least, and that least field.
@@ -95,6 +98,12 @@ def relative_field(ring: Ring, frequency: float, bearings: Reals, depression: fl
     return field[: len(bearings)] / field.max()
 
 
+def checked_depressions(case: Case, tilt: float | None = None) -> list[float]:
+    """The horizon and the beam's ``tilt``, which is by default the case's, in degrees."""
+    assert case.antenna
+    return sorted({0.0, min(abs((case.antenna.tilt or 0.0) if tilt is None else tilt), 80.0)})
+
+
 def check_envelope(case: Case, tilt: float | None = None) -> EnvelopeFit | None:
     """Check the pattern on the horizon and at the beam's ``tilt``, which is by default the case's.
 
@@ -103,7 +112,7 @@ def check_envelope(case: Case, tilt: float | None = None) -> EnvelopeFit | None:
     if not (case.antenna and case.antenna.pattern):
         return None
     envelope, frequencies, ring = Envelope(case.antenna), band_frequencies(case), Ring.of(case)
-    depressions = {0.0, min(abs((case.antenna.tilt or 0.0) if tilt is None else tilt), 80.0)}
+    depressions = checked_depressions(case, tilt)
     bearings, allowed = envelope.bearings, envelope.at(envelope.bearings)
     fields = np.array([[relative_field(ring, one, bearings, own) for own in depressions] for one in frequencies])
     at, cone, worst = np.unravel_index((fields - allowed).argmax(), fields.shape)
@@ -116,13 +125,24 @@ def check_envelope(case: Case, tilt: float | None = None) -> EnvelopeFit | None:
             f"{frequencies[at] / 1e6:g} MHz its relative field is {fields[at, cone, worst]:.3f}, and "
             f"{allowed[worst]:.3f} is allowed."
         )
-    if ratio < USUAL_FILL:
-        warnings.append(f"The azimuth pattern's RMS is only {100 * ratio:.0f}% of antenna.pattern's.")
-    if ring.width > _WIDE_SLOT * case.line.outer_id:
+    circularity = float(-10 * np.log10(fields.min().clip(1e-5)))
+    if envelope.name == "omni" and (ratio < USUAL_FILL or circularity > _USUAL_CIRCULARITY_DB):
         warnings.append(
-            "The azimuth pattern takes the field as uniform across the slot. In a slot this wide the real field is "
-            "lopsided, which can move the relative field by up to about 0.07, and may take it over "
-            "antenna.pattern. With a slot a sixth of the bore wide, that falls to about 0.03."
+            f"The azimuth pattern is far from omnidirectional: at worst its circularity is ±{circularity:.1f} dB, and "
+            f'its RMS is {ratio:.0%} of a circle\'s. No pattern can exceed "omni", so the verdict does not judge '
+            "this. More slots per layer make a rounder pattern."
+        )
+    elif ratio < USUAL_FILL:
+        warnings.append(
+            f"The azimuth pattern fills antenna.pattern poorly: its RMS is only {ratio:.0%} of the envelope's."
+        )
+    shift = float(np.interp(ring.width / case.line.outer_id, *_LOPSIDED))
+    if not reason and ((fields + shift).clip(max=1) - allowed).max() > ROUNDING:
+        warnings.append(
+            "The real azimuth pattern may exceed the licensed one. The field across a slot this wide is lopsided, "
+            f"which the calculation leaves out. That can move the relative field by about {shift:.3f}, and the "
+            "pattern is inside by less. A narrower slot lessens this (slot.width, or limits.max_slot_width in a "
+            "design). Confirm the pattern by measurement."
         )
     if abs(envelope.maximum - 1) > ROUNDING:
         warnings.append(

@@ -2,28 +2,34 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from slotcoax.antenna.azimuth import AzimuthPattern, azimuth_pattern
-from slotcoax.antenna.envelope import band_frequencies
+from slotcoax.antenna.build_errors import draw_errors
+from slotcoax.antenna.built_pattern import BuiltPatterns, keys_that_move_the_pattern
+from slotcoax.antenna.envelope import ROUNDING, band_frequencies
 from slotcoax.antenna.fin_search import FinSearch, Found, Layout
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.case.units import LENGTH
+from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.limits import MOST_SLOTS
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
+from slotcoax.study.deviations import own_tolerances
 
 _USUAL_SLOTS = 4  # the most that are tried, unless the pipe is too large for so few
 _FOR_A_FIN, _FOR_A_SLOT = 0.01, 0.02  # the rise in the RMS ratio for which each is worth making
 # The layouts that are tried, simplest first: the number of fins for each slot, and whether each has a mirror image.
 _FAMILIES = ((0, False), (1, False), (1, True), (2, False), (3, False), (2, True), (4, False))
+_BUILT = 300  # the antennas within tolerance for which a fit leaves room
+_ROOM_TRIED = (1.0, 1.0, 0.5)  # fractions of the room that they need; it changes as the fins move, so it is found again
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,8 @@ def fit_fins(case: CaseLike, slots: Sequence[int] | None = None, progress: Progr
     """Choose the slots per layer and the fins that best fill ``antenna.pattern`` and never exceed it.
 
     The case's own fins are replaced; the new ones are as thick as the first of them, or else as the pipe's wall. With
-    a table and no ``antenna.bearing``, the first slot's bearing is chosen too.
+    a table and no ``antenna.bearing``, the first slot's bearing is chosen too. Where it can, the fit leaves room for
+    the case's tolerances.
 
     Args:
         case: It needs a line with its wall, the stations' frequencies and ``antenna.pattern``.
@@ -108,20 +115,62 @@ def fit_fins(case: CaseLike, slots: Sequence[int] | None = None, progress: Progr
                     if progress:
                         progress(next(searched), None)
             best += [max(found, key=lambda one: one.score)] if found else []
-        return _result(*max(best, key=lambda one: one.score), turns, tuple(one.summary for one in best))
+        fit = _result(*max(best, key=lambda one: one.score), turns, tuple(one.summary for one in best))
+        return _with_room_for_tolerances(fit, turns)
 
 
 def adjust_fins(case: Case, turns: bool = False) -> FinFit:
     """Move the case's fins a little, so that they suit a slot or a radome that has changed since they were fitted."""
+    with one_blas_thread():
+        return _with_room_for_tolerances(_adjusted(case, turns), turns)
+
+
+def _adjusted(case: Case, turns: bool, room: Reals | float = 0.0) -> FinFit:
     assert case.antenna and case.slot
     fins, pitch = case.exterior.fins, 360 / case.slot.count
     rows = np.array(sorted((fin.angle % pitch, fin.length) for fin in fins)).reshape(-1, 2)
     mirrored = len(rows) % 2 == 0 and np.allclose(rows, rows[::-1] * [-1, 1] + [pitch, 0])
     angles, lengths = rows[: len(rows) // 2 if mirrored else None].T
-    with one_blas_thread():
-        search = FinSearch(case, fins[0].thickness if fins else case.line.wall or 0.0, turns)
-        found = search.adjusted(Layout(angles, lengths, case.antenna.bearing or 0.0, mirrored))
-        return _result(case, search, found, turns, ())
+    search = FinSearch(case, fins[0].thickness if fins else case.line.wall or 0.0, turns, room)
+    found = search.adjusted(Layout(angles, lengths, case.antenna.bearing or 0.0, mirrored))
+    return _result(case, search, found, turns, ())
+
+
+def _with_room_for_tolerances(fit: FinFit, turns: bool) -> FinFit:
+    """With the fins moved so that more of the antennas built within tolerance stay inside the envelope."""
+    if not (fit.passes and fit.case.fins and (built := _as_built(fit.case))):
+        return fit
+    best, (inside, room) = fit, built
+    for fraction in _ROOM_TRIED:
+        if inside == 1:
+            break
+        moved = _adjusted(best.case, turns, fraction * room)
+        if moved.passes and (built := _as_built(moved.case)) and built[0] > inside:
+            best, (inside, room) = moved, built
+    assert fit.pattern.envelope and best.pattern.envelope
+    notes = []
+    if best is not fit:
+        notes.append(
+            f"The fins leave room for [tolerance]. That takes the pattern's RMS from "
+            f"{fit.pattern.envelope.rms_ratio:.1%} of the envelope's to {best.pattern.envelope.rms_ratio:.1%}."
+        )
+    if inside < 1:
+        notes.append(f"With these fins, about {1 - inside:.1%} of antennas built within tolerance exceed the envelope.")
+    return replace(best, tried=fit.tried, notes=(*best.notes, *notes))
+
+
+def _as_built(case: Case) -> tuple[float, Reals] | None:
+    """The fraction of built antennas that are inside the envelope, and the room that all would need.
+
+    It is None if no tolerance moves the pattern, or if one is too wide to build, which the antenna's verdict reports.
+    """
+    try:
+        if not ((plan := own_tolerances(case)) and keys_that_move_the_pattern(plan)):
+            return None
+        patterns, errors = BuiltPatterns(case, plan), draw_errors(case, plan, _BUILT)
+    except CaseError:
+        return None
+    return float((patterns.excess(errors) <= ROUNDING).mean()), patterns.room_needed(errors)
 
 
 def _cost(slots: int, fins: int) -> float:

@@ -66,10 +66,10 @@ class Found:
 class FinSearch:
     """The search for a case that has its slots and ``antenna.pattern``.
 
-    The first slot's bearing is searched only if ``turns``.
+    The first slot's bearing is searched only if ``turns``. The envelope is lowered by ``room`` at each of its bearings.
     """
 
-    def __init__(self, case: Case, thickness: float, turns: bool) -> None:
+    def __init__(self, case: Case, thickness: float, turns: bool, room: Reals | float = 0.0) -> None:
         assert case.slot and case.antenna and case.system
         self._ring, self._thickness, self._turns = Ring.of(case), thickness, turns
         self._envelope, frequencies, radius = Envelope(case.antenna), band_frequencies(case), self._ring.radius
@@ -88,7 +88,7 @@ class FinSearch:
         tilt = math.radians(abs(case.antenna.tilt or 0.0))
         cones = [(frequency, 0.0) for frequency in frequencies] + [(frequencies[0], tilt)] * bool(tilt)
         self._cones = [(own, depression, int(np.abs(centres - own).argmin())) for own, depression in cones]
-        self._allowed = self._envelope.at(self._envelope.bearings)
+        self._allowed = self._envelope.at(self._envelope.bearings) - room
         self._even = self._envelope.bearings % 1 == 0
         bare, longest = self._ring._replace(exterior=Exterior(radome), bearing=0.0), max(self.longest, 1e-7 * radius)
         self._models = [_thin_fins(bare, wavenumber_of(centre), longest) for centre in centres.tolist()]

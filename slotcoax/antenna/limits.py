@@ -14,6 +14,7 @@ MAX_VSWR, MAX_GAIN_LOSS_DB = 1.1, 0.5  # the defaults for a design
 TILT_TOLERANCE_DEG, TILT_TOLERANCE_IN_BEAMWIDTHS = 0.05, 0.1  # for one station, and for several
 EDGE_FILL_RATIO, MAX_EDGE_LOSS_DB = 0.5, 1.0
 AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG = 0.5, 5.0  # how closely an illumination table must be met
+PATTERN_EXCESS = "azimuth pattern's excess"  # the name of the limit that antenna.pattern sets
 ORDINALS = ("first", "second", "third")
 
 

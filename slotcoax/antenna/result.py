@@ -13,6 +13,7 @@ from slotcoax.common.network import as_network
 from slotcoax.common.record import NOT_IN_JSON, Document, Phasor, Record
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.result import Rating
+from slotcoax.study.tolerance import clopper_pearson
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,7 @@ class AntennaTolerances(Record):
 
     The spreads are of each antenna's largest VSWR, its tilt at the first station's centre and its least safety factor.
     The yield is the fraction that meets every limit. ``failures`` has the fraction that misses each, by its name.
+    ``erp_reduction_db`` would bring every one inside ``antenna.pattern``, and is None if the case has none.
     """
 
     samples: int
@@ -120,6 +122,13 @@ class AntennaTolerances(Record):
     safety_factor: Spread
     yield_fraction: float
     failures: dict[str, float]
+    erp_reduction_db: float | None = None
+    derived = ("yield_interval",)
+
+    @property
+    def yield_interval(self) -> tuple[float, float]:
+        """The yield's 95% confidence interval."""
+        return clopper_pearson(round(self.yield_fraction * self.samples), self.samples)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +161,7 @@ class AntennaResult(Document):
     notes: tuple[str, ...]
     not_modelled: str
     _far_fields: dict[float, FarField] = field(repr=False, metadata=NOT_IN_JSON)
-    derived = ("passes", "verdict", "largest_vswr")
+    derived = ("passes", "verdict", "largest_vswr", "allowable_power_within_tolerance_w")
 
     @property
     def verdict(self) -> str:
@@ -166,6 +175,14 @@ class AntennaResult(Document):
     @property
     def largest_vswr(self) -> float:
         return max(point.vswr for point in self.input)
+
+    @property
+    def allowable_power_within_tolerance_w(self) -> float | None:
+        """The input that every sampled antenna allows. ``rating.allowable_power_w`` is for the antenna as drawn."""
+        if not self.tolerances:
+            return None
+        worst = min(self.tolerances.safety_factor.least / self.rating.safety_factor, 1.0)
+        return self.rating.allowable_power_w * worst**2
 
     def elevation(self, depressions_deg: Any, frequency_hz: float | None = None) -> Any:
         """Relative field in the plane of the beam, at ``pattern``'s frequency or at that of one of ``patterns``."""

@@ -14,8 +14,11 @@ import numpy as np
 from slotcoax.analytic.voltage import vswr_factor
 from slotcoax.antenna.band import SampledBand
 from slotcoax.antenna.build_errors import draw_errors
+from slotcoax.antenna.built_pattern import BuiltPatterns
 from slotcoax.antenna.circuit import CircuitWaves, solve_similar_circuits
+from slotcoax.antenna.envelope import ROUNDING
 from slotcoax.antenna.layers import LayerSolver
+from slotcoax.antenna.limits import PATTERN_EXCESS
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Spread
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.antenna.stations import Beams
@@ -55,7 +58,8 @@ def study_antenna_tolerances(
 
     count, found, met = min(plan.samples, _MOST_SAMPLES), [], defaultdict[str, list[Any]](list)
     batches = 1 + count * len(band.frequencies.values) // _POINTS_IN_A_BATCH
-    for errors in np.array_split(draw_errors(case, plan, count), min(batches, count)):
+    all_errors = draw_errors(case, plan, count)
+    for errors in np.array_split(all_errors, min(batches, count)):
         built = restore_resonance(
             remove_resonance(band.samples)[:, None] + np.einsum("qflk,alk->qafl", sensitivities, errors)
         )
@@ -73,8 +77,10 @@ def study_antenna_tolerances(
 
     meets = {name: np.concatenate(own) for name, own in met.items()}
     unaffected = {limit.name: limit.met for limit in result.limits if limit.key == "antenna.bar_heights"}
-    unaffected |= {"azimuth pattern": result.envelope.passes} if result.envelope else {}
     meets |= {name: np.full(count, is_met) for name, is_met in unaffected.items()}  # no error is applied to these
+    patterns = BuiltPatterns(case, plan, result.pattern.tilt_deg) if result.envelope else None
+    if patterns:
+        meets[PATTERN_EXCESS] = patterns.excess(all_errors) <= ROUNDING
     spreads = [Spread(*np.percentile(own, [0, 5, 50, 95, 100]).tolist()) for own in np.concatenate(found, axis=1)]
     return AntennaTolerances(
         samples=count,
@@ -83,6 +89,7 @@ def study_antenna_tolerances(
         safety_factor=spreads[2],
         yield_fraction=float(np.all(list(meets.values()), axis=0).mean()),
         failures={name: float(np.mean(~own)) for name, own in meets.items() if not own.all()},
+        erp_reduction_db=patterns.erp_reduction_db(all_errors) if patterns else None,
     )
 
 

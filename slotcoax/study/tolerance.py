@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
+from scipy.special import betaincinv
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.plans import TolerancePlan
@@ -94,7 +95,7 @@ def study_tolerances(
         distribution=plan.distribution,
         misfits=plan.samples - len(built),
         yield_fraction=passed / plan.samples if nominal.rating else None,
-        yield_interval=_clopper_pearson(passed, plan.samples) if nominal.rating else None,
+        yield_interval=clopper_pearson(passed, plan.samples) if nominal.rating else None,
         changes_db=tuple(gain_db(limiting_peak(nominal), peak) for _, peak in built),
         recheck_error_db=max(rechecks, default=0.0),
         radiated=tuple(one for deviation, _ in built if (one := corners.radiated(deviation))),
@@ -139,9 +140,8 @@ def draw_parts(plan: TolerancePlan) -> list[Deviation]:
     return [dict(zip(columns, row, strict=True)) for row in np.column_stack(list(columns.values())).tolist()]
 
 
-def _clopper_pearson(passed: int, samples: int) -> tuple[float, float]:
+def clopper_pearson(passed: int, samples: int) -> tuple[float, float]:
     """The exact 95% interval of a proportion."""
-    from scipy.stats import binomtest
-
-    low, high = binomtest(passed, samples).proportion_ci()
+    low = betaincinv(passed, samples - passed + 1, 0.025) if passed else 0.0
+    high = betaincinv(passed + 1, samples - passed, 0.975) if passed < samples else 1.0
     return float(low), float(high)

@@ -10,7 +10,7 @@ from slotcoax.case.plans import full_key
 from slotcoax.common.errors import CaseError
 from slotcoax.synthesis import reasons
 from slotcoax.synthesis.attempt import Attempt
-from slotcoax.synthesis.pipes import Pipe, cutoff_ratio, limit_on, lines
+from slotcoax.synthesis.pipes import PipeOption, cutoff_ratio, limit_on, lines
 from slotcoax.synthesis.result import Choice, DesignedAntenna, DesignedLayer, DesignLimit, LineSize
 from slotcoax.synthesis.search import LayerSearch
 from slotcoax.synthesis.space import TUNED_KEYS, Space
@@ -59,19 +59,19 @@ def _search(best: Attempt) -> LayerSearch:
     return search
 
 
-def _next_smaller(best: Attempt) -> list[Pipe]:
+def _next_smaller(best: Attempt) -> list[PipeOption]:
     spec = best.chooser.spec
     smaller = [line for line in lines(spec)[: lines(spec).index(best.pipe.line)] if not limit_on(spec, line)]
-    return [Pipe(line, best.pipe.slots) for line in smaller[-1:]]
+    return [PipeOption(line, best.pipe.slots) for line in smaller[-1:]]
 
 
-def _next_larger(best: Attempt) -> list[Pipe]:
+def _next_larger(best: Attempt) -> list[PipeOption]:
     """The next line that the limits allow. If there is none, the one that needs max_cutoff relaxed the least."""
     spec = best.chooser.spec
     larger = lines(spec)[lines(spec).index(best.pipe.line) + 1 :]
     allowed = [line for line in larger if not limit_on(spec, line)]
     nearest = allowed or sorted(larger, key=lambda line: cutoff_ratio(spec.case, line))
-    return [Pipe(line, best.pipe.slots) for line in nearest[:1]]
+    return [PipeOption(line, best.pipe.slots) for line in nearest[:1]]
 
 
 def _sizes(best: Attempt, attempts: list[Attempt]) -> tuple[LineSize, ...]:
@@ -85,7 +85,7 @@ def _sizes(best: Attempt, attempts: list[Attempt]) -> tuple[LineSize, ...]:
     return tuple(_size(best, pipe, solved.get(pipe)) for pipe in pipes)
 
 
-def _size(best: Attempt, pipe: Pipe, solved: Attempt | None) -> LineSize:
+def _size(best: Attempt, pipe: PipeOption, solved: Attempt | None) -> LineSize:
     chooser, margin, remarks = best.chooser, None, []
     if solved:
         margin, slots = solved.margin, solved.result.case.design.sectors
@@ -150,7 +150,7 @@ def _limit_on_the_next_line(best: Attempt, sizes: tuple[LineSize, ...]) -> dict[
     following = [pipe.line for pipe in _next_larger(best)]
     if not (following and (key := limit_on(spec, following[0]))):
         return {}
-    name, needed = Pipe(following[0], None).name, following[0].outer_id
+    name, needed = PipeOption(following[0], None).name, following[0].outer_id
     margin = next(size.margin_db for size in reversed(sizes) if size.name == name)
     needed = needed if key == "max_bore" else cutoff_ratio(spec.case, following[0])
     gain = None if margin is None else max(margin - best.margin, 0.0)

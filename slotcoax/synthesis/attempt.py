@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.rating.result import Rating, Result
 from slotcoax.synthesis.chooser import PipeChooser
-from slotcoax.synthesis.pipes import Pipe
-from slotcoax.synthesis.search import Trial
+from slotcoax.synthesis.pipes import PipeOption, fractional_band
+from slotcoax.synthesis.search import LayerTrial
+
+NARROW = 3.0  # a layer's resonance is narrow if it is under this many times as wide as the stations' band
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,8 +17,8 @@ class Attempt:
     """``layer`` is the searched layer, whose slot and coupler the design uses."""
 
     chooser: PipeChooser
-    pipe: Pipe
-    layer: Trial
+    pipe: PipeOption
+    layer: LayerTrial
     result: AntennaResult | Result
 
     @property
@@ -36,6 +38,10 @@ class Attempt:
         least = {name: min(one.hotspots[name].safety_factor or 0.0 for one in layers) for name in self.layer.margins}
         required = self.rating.required_safety_factor
         return {name: 20 * math.log10(least[name] / required) - own for name, own in self.layer.margins.items()}
+
+    @property
+    def has_a_narrow_resonance(self) -> bool:
+        return 2 * self.layer.resonance.half_width < NARROW * fractional_band(self.result.case)
 
     @property
     def limits_missed(self) -> int:

@@ -11,7 +11,7 @@ from slotcoax.case.specification import Specification
 from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
 from slotcoax.optimize.resonance import wavelength_of
 from slotcoax.synthesis.evaluate import Duty, typical_allowances
-from slotcoax.synthesis.pipes import Pipe, families
+from slotcoax.synthesis.pipes import PipeOption, families
 from slotcoax.synthesis.search import SEARCH_GAIN, LayerSearch
 from slotcoax.synthesis.space import Space, slot_cutoff
 
@@ -30,13 +30,13 @@ class PipeChooser:
         self.spec, self.feed, self._tick = spec, feed, tick
         self.allowances = typical_allowances(spec.case, feed)
         self.families = families(spec)
-        self.refusals: dict[Pipe, SlotcoaxError] = {}
-        self.solved: dict[Pipe, float] = {}  # the margin of each whole design, in dB
-        self.too_small: set[Pipe] = set()  # smaller than a pipe whose design missed its beam or match
-        self.fin_fits: dict[Pipe, FinFit] = {}
-        self._searches: dict[Pipe, list[LayerSearch]] = {}
+        self.refusals: dict[PipeOption, SlotcoaxError] = {}
+        self.solved: dict[PipeOption, float] = {}  # the margin of each whole design, in dB
+        self.too_small: set[PipeOption] = set()  # smaller than a pipe whose design missed its beam or match
+        self.fin_fits: dict[PipeOption, FinFit] = {}
+        self._searches: dict[PipeOption, list[LayerSearch]] = {}
 
-    def choose(self, passed_over: set[Pipe]) -> Pipe | None:
+    def choose(self, passed_over: set[PipeOption]) -> PipeOption | None:
         """The smallest pipe that should pass with the spare margin, or else the smallest that should just pass.
 
         The families are taken in turn. If no pipe should pass, this is the one that comes nearest.
@@ -52,7 +52,7 @@ class PipeChooser:
         tried = tried or [pipe for pipe in (left[0][-1:] if left else []) if self.search(pipe)]
         return max(tried, key=lambda pipe: self._best(pipe).best.merit, default=None)
 
-    def margin(self, pipe: Pipe) -> float | None:
+    def margin(self, pipe: PipeOption) -> float | None:
         """The whole design's margin in dB, solved or estimated. It is None if no layer can be tuned in the pipe."""
         if pipe in self.solved:
             return self.solved[pipe]
@@ -61,7 +61,7 @@ class PipeChooser:
             search = self.search(pipe, improved=True)  # other proportions may reach resonance
         return search.best.margin if search and search.best.is_tuned else None
 
-    def search(self, pipe: Pipe, improved: bool = False) -> LayerSearch | None:
+    def search(self, pipe: PipeOption, improved: bool = False) -> LayerSearch | None:
         """The search of the best coupler shape. It is None if no coupler fits, and ``refusals`` then says why."""
         if pipe not in self._searches:
             self._searches[pipe] = [*filter(None, (self._start(pipe, shape) for shape in self._shapes()))]
@@ -69,7 +69,7 @@ class PipeChooser:
             search.improve()
         return self._best(pipe) if self._searches[pipe] else None
 
-    def base(self, pipe: Pipe) -> Case:
+    def base(self, pipe: PipeOption) -> Case:
         """The specification in the pipe, with fins for any wanted pattern. Raises CaseError if it does not fit."""
         case = self.spec.with_values(pipe.values() | ({"antenna.feed": self.feed} if self.feed else {}))
         if not (case.antenna and case.antenna.pattern) or "fins" in self.spec.given:
@@ -82,16 +82,16 @@ class PipeChooser:
             self.fin_fits[pipe] = fit_fins(bare, counts, lambda *_: self._tick())
         return case.replace(self.fin_fits[pipe].values)
 
-    def can_resonate(self, pipe: Pipe) -> bool:
+    def can_resonate(self, pipe: PipeOption) -> bool:
         """This is false only where the closed form leaves no doubt, so that no solve is spent on such a pipe."""
         narrowest = (self.spec.range_of("slot.width") or (self.spec.limits.min_slot_width,))[0]
         bare = self.spec.case.replace(pipe.values())
         return slot_cutoff(bare, narrowest) < _MAX_SLOT_CUTOFF
 
-    def _best(self, pipe: Pipe) -> LayerSearch:
+    def _best(self, pipe: PipeOption) -> LayerSearch:
         return max(self._searches[pipe], key=lambda search: search.best.merit)
 
-    def _first_with(self, family: list[Pipe], needed: float) -> Pipe | None:
+    def _first_with(self, family: list[PipeOption], needed: float) -> PipeOption | None:
         """The smallest pipe whose margin is at least ``needed``.
 
         The largest pipe is tuned first. The fields go inversely as the size at best, which rules out the smallest.
@@ -119,7 +119,7 @@ class PipeChooser:
         assert self.spec.case.coupler
         return self.spec.plan.shapes or (self.spec.case.coupler.shape,)
 
-    def _start(self, pipe: Pipe, shape: str) -> LayerSearch | None:
+    def _start(self, pipe: PipeOption, shape: str) -> LayerSearch | None:
         try:
             base = self.base(pipe)
             layer = base.without_plans().replace(self._as_a_layer(base, shape))

@@ -15,13 +15,12 @@ from slotcoax.rating.result import solve_and_assess
 from slotcoax.synthesis import account
 from slotcoax.synthesis.attempt import Attempt
 from slotcoax.synthesis.chooser import PipeChooser
-from slotcoax.synthesis.pipes import Pipe, cutoff_ratio, fractional_band, lines
+from slotcoax.synthesis.pipes import PipeOption, cutoff_ratio, lines
 from slotcoax.synthesis.result import DesignedAntenna, DesignedLayer
-from slotcoax.synthesis.search import Trial
+from slotcoax.synthesis.search import LayerTrial
 
 _MAX_ATTEMPTS = 6  # whole designs
 _MAX_PASSED_OVER = 3  # pipes that are refused, or whose design misses its beam or match
-_NARROW = 3.0  # a layer's resonance is narrow if it is under this many times as wide as the stations' band
 _LONGEST_END_FED = 12  # layers; a longer antenna's beam steers too far across the channel
 _WORTH_ANOTHER = 0.5  # dB; a second whole design in the same pipe must promise this much more margin
 _CENTRE_FEED_GAIN = 3.0  # dB; the most that a centre feed can add to the margin
@@ -58,11 +57,11 @@ def design(
     if jobs is not None and not 1 <= jobs <= 1024:
         raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
     with naming_file(spec.case.source), one_blas_thread():
-        attempts = _Designer(spec, accuracy, jobs, progress).attempts()
+        attempts = _PipeTrials(spec, accuracy, jobs, progress).attempts()
         return account.explained(min(attempts, key=lambda attempt: attempt.rank), attempts)
 
 
-class _Designer:
+class _PipeTrials:
     def __init__(self, spec: Specification, accuracy: Accuracy, jobs: int | None, progress: Progress | None) -> None:
         self._spec, self._accuracy, self._jobs, self._progress = spec, accuracy, jobs, progress
         self._solves = 0
@@ -76,7 +75,7 @@ class _Designer:
         chooser, *other_feeds = (PipeChooser(self._spec, feed, self._tick) for feed in self._feeds())
         if not chooser.families:
             raise _no_line(self._spec)
-        found, passed_over = list[Attempt](), set[Pipe]()
+        found, passed_over = list[Attempt](), set[PipeOption]()
         while (
             len(found) < _MAX_ATTEMPTS and len(passed_over) < _MAX_PASSED_OVER and (pipe := chooser.choose(passed_over))
         ):
@@ -88,7 +87,7 @@ class _Designer:
             if made and made[0].meets_the_rest:
                 chooser.allowances.update(made[0].allowances)
                 continue
-            if made and not _is_narrow(made[0]) and other_feeds:  # a larger pipe would hardly help
+            if made and not made[0].has_a_narrow_resonance and other_feeds:  # a larger pipe would hardly help
                 chooser, other_feeds = other_feeds[0], []
             elif not any(one.pipe == pipe and one.meets_the_rest for one in found):
                 passed_over.add(pipe)
@@ -109,7 +108,7 @@ class _Designer:
             return [None]
         return ["centre", "end"] if antenna.layers > _LONGEST_END_FED else ["end", "centre"]
 
-    def _attempt(self, chooser: PipeChooser, pipe: Pipe) -> list[Attempt]:
+    def _attempt(self, chooser: PipeChooser, pipe: PipeOption) -> list[Attempt]:
         """The whole design in this pipe, as a list that is empty if the pipe is refused."""
         try:
             search = chooser.search(pipe, improved=True)
@@ -121,7 +120,7 @@ class _Designer:
             chooser.solved[pipe] = max(one.margin, chooser.solved.get(pipe, -math.inf))
         return made
 
-    def _solved(self, chooser: PipeChooser, pipe: Pipe, layer: Trial) -> Attempt:
+    def _solved(self, chooser: PipeChooser, pipe: PipeOption, layer: LayerTrial) -> Attempt:
         parts = {"slot": layer.case.slot, "coupler": layer.case.coupler, "optimize": None}
         case = chooser.base(pipe).model_copy(update=parts)
         if pipe in chooser.fin_fits:  # the slot's width has moved the pattern a little
@@ -151,7 +150,7 @@ class _Designer:
             self._progress(self._solves, None)
 
 
-def _is_worth_refining(chooser: PipeChooser, pipe: Pipe, found: list[Attempt]) -> bool:
+def _is_worth_refining(chooser: PipeChooser, pipe: PipeOption, found: list[Attempt]) -> bool:
     """Whether to design again in the same pipe, because the search balanced the wrong hotspots. This is done once."""
     if sum(one.chooser is chooser and one.pipe == pipe for one in found) > 1 or not (search := chooser.search(pipe)):
         return False
@@ -169,11 +168,7 @@ def _needs_another_feed(nearest: Attempt) -> bool:
     return nearest.chooser.feed == "end" and -_CENTRE_FEED_GAIN < nearest.margin < 0
 
 
-def _is_narrow(attempt: Attempt) -> bool:
-    return 2 * attempt.layer.resonance.half_width < _NARROW * fractional_band(attempt.result.case)
-
-
-def _is_worth_trying(chooser: PipeChooser, pipe: Pipe, missed: Attempt) -> bool:
+def _is_worth_trying(chooser: PipeChooser, pipe: PipeOption, missed: Attempt) -> bool:
     """A better beam or match is never bought with another azimuth pattern, or with the safety factor."""
     return pipe.slots == missed.pipe.slots and (chooser.margin(pipe) or -math.inf) > 0
 

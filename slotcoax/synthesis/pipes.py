@@ -17,7 +17,7 @@ _WALLS = ((2.0, 0.125, 3.0), (5.0, 0.1875, 5.0), (7.5, 0.25, 6.0), (9.5, 0.3125,
 
 
 @dataclass(frozen=True)
-class Pipe:
+class PipeOption:
     """A line with its wall, and the slots per layer. If ``slots`` is None, the wanted azimuth pattern sets them."""
 
     line: Line
@@ -65,7 +65,7 @@ def limit_on(spec: Specification, line: Line) -> str | None:
     return "max_bore" if line.outer_id > spec.limits.max_bore + 1e-6 else None
 
 
-def families(spec: Specification) -> list[list[Pipe]]:
+def families(spec: Specification) -> list[list[PipeOption]]:
     """The allowed pipes, in families that each run from small to large. A family is used only if all before it fail.
 
     One slot per layer comes before several, since those change the azimuth pattern. Presets come before larger pipes.
@@ -78,7 +78,7 @@ def families(spec: Specification) -> list[list[Pipe]]:
         counts = [None, *counts]
     allowed = [line for line in lines(spec) if not limit_on(spec, line)]
     kinds = [line for line in allowed if line.size], [line for line in allowed if not line.size]
-    return [[Pipe(line, count) for line in kind] for count in counts for kind in kinds if kind]
+    return [[PipeOption(line, count) for line in kind] for count in counts for kind in kinds if kind]
 
 
 def _inner_diameter(spec: Specification, bore_inches: float) -> float:

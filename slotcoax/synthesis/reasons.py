@@ -2,11 +2,13 @@
 
 import math
 
+from slotcoax.antenna.result import AntennaResult
+from slotcoax.antenna.verdict import missed_by_the_schedule
 from slotcoax.case.antenna import MOST_LAYERS
 from slotcoax.case.hardware import Line
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.wave import centre_frequency
-from slotcoax.synthesis.attempt import Attempt
+from slotcoax.synthesis.attempt import NARROW, Attempt
 from slotcoax.synthesis.pipes import cutoff_ratio, fractional_band
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
@@ -18,9 +20,9 @@ def why_not(best: Attempt) -> str:
         return ""
     # The margin of a layer that cannot be tuned says nothing of the line or the layers that the power needs.
     causes = _untuned(best) or ([] if best.rating.passes else _overloaded(best))
-    if best.result.case.antenna and not best.meets_the_rest and best.layer.is_tuned:
+    if isinstance(best.result, AntennaResult) and missed_by_the_schedule(best.result) and best.layer.is_tuned:
         causes.append(_unmet(best))
-    return " ".join(["No design that was tried passes, and this is the nearest.", *causes])
+    return " ".join([*causes, "No design that was tried passes, and this is the nearest."])
 
 
 def departures(best: Attempt) -> list[str]:
@@ -115,7 +117,7 @@ def _overloaded(best: Attempt) -> list[str]:
             f"{radiated / over / 1e3:.3g} kW. A pipe large enough would be over limits.max_cutoff or limits.max_bore."
         )
     if case.antenna and (layers := math.ceil(case.antenna.layers * over)) <= MOST_LAYERS:
-        said.append(f"There are too few layers for this power: it needs {layers} or more.")
+        said.append(f"In this line, there are too few layers for this power: it needs {layers} or more.")
     if kept := sorted(key for key in spec.given if key.startswith(("slot.", "coupler.")) and key != "coupler.shape"):
         said.append(f"It may allow more if the design chooses {', '.join(kept)}.")
     return said
@@ -124,8 +126,11 @@ def _overloaded(best: Attempt) -> list[str]:
 def _unmet(best: Attempt) -> str:
     case = best.result.case
     assert case.system and case.antenna
+    said = f"No schedule of {case.antenna.layers} layers was found that holds the beam and the match across the band."
+    if not best.has_a_narrow_resonance:
+        return said
     band, resonance = fractional_band(case), 2 * best.layer.resonance.half_width
     return (
-        f"No schedule of {case.antenna.layers} layers was found that holds the beam and the match across the stations' "
-        f"band. That band is {percent(band)} wide, and a layer's resonance is {percent(resonance)} wide."
+        f"{said} A layer's resonance is too narrow: it is {percent(resonance)} wide, and a band of {percent(band)} "
+        f"usually needs {percent(NARROW * band)} or more. A larger line widens it."
     )

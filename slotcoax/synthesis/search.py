@@ -40,7 +40,7 @@ _RESONANT = 0.5  # half widths; a layer that is detuned by less counts as tuned
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class LayerTrial:
     """One solved layer, at ``point`` in the unit cube of its ``Space``.
 
     ``tuning`` is its gap and slot length as tuning coordinates, which must stay within ``bounds``. ``fraction_error``
@@ -134,7 +134,7 @@ class LayerSearch:
         """The margin that one more step should reach with the present allowances. It takes no solve."""
         return self._linear_step(self.best.outputs, _FIRST_TRUST_RADIUS / 2)[1]
 
-    def finished(self) -> Trial:
+    def finished(self) -> LayerTrial:
         """The best layer, with its dimensions rounded and then tuned again."""
         try:
             return self._tuned(self.best.point, self.best.tuning, rounded=True)
@@ -250,7 +250,7 @@ class LayerSearch:
             raise CaseError("coupler.gap", f"does not suit this line and coupler; use {least} to {most}")
         return np.array([coordinates(case, gaps[1], lengths[0]), coordinates(case, gaps[0], lengths[1]) + 1e-9])
 
-    def _tuned(self, point: Reals, start: Reals, rounded: bool = False) -> Trial:
+    def _tuned(self, point: Reals, start: Reals, rounded: bool = False) -> LayerTrial:
         point = point.clip(0, 1)
         case = self._fitting(self.space.case_at(point, rounded), start)
         bounds = self._bounds(case, self.space)
@@ -263,11 +263,13 @@ class LayerSearch:
         tuning, _ = approach(measure, start, bounds, self.duty.tuned_to, _CLOSE)
         return self._trial(point, tuning, _sized(case, tuning), bounds)
 
-    def _trial(self, point: Reals, tuning: Reals, case: Case, bounds: Reals) -> Trial:
+    def _trial(self, point: Reals, tuning: Reals, case: Case, bounds: Reals) -> LayerTrial:
         resonance = find_resonance(case, QUICK.wave_tolerance)
         fraction_error = math.log(resonance.radiated / self.duty.tuned_to)
         self._tick()
-        return Trial(point, tuning, bounds, case, resonance, fraction_error, margins(case, self.duty), self._allowances)
+        return LayerTrial(
+            point, tuning, bounds, case, resonance, fraction_error, margins(case, self.duty), self._allowances
+        )
 
 
 def _first_tuning(space: Space, duty: Duty) -> Reals:

@@ -16,9 +16,12 @@ from slotcoax import (
     save_case,
     solve_antenna,
 )
-from slotcoax.antenna.envelope import Envelope
+from slotcoax.antenna.build_errors import draw_errors
+from slotcoax.antenna.built_pattern import BuiltPatterns
+from slotcoax.antenna.envelope import ROUNDING, Envelope
 from slotcoax.antenna.fin_fit import adjust_fins
 from slotcoax.case.antenna import Antenna
+from slotcoax.study.deviations import own_tolerances
 from tests.support.cases import SHIPPED, run, run_json
 from tests.support.fins import FINNED, finned, fins, radome
 
@@ -65,9 +68,23 @@ def test_the_excess_and_the_rms_of_a_known_pattern():
     assert omni.passes and omni.rms_ratio == approx(np.sqrt((known**2).mean()), abs=0.005) and omni.warnings
 
 
-def test_a_wide_slot_draws_a_warning_beside_the_envelope():
-    narrow, wide = (azimuth_pattern(wanting("omni", {"slot.width": own})).envelope.warnings for own in (25, 50))
-    assert not any("lopsided" in text for text in narrow) and any("lopsided" in text for text in wide)
+def test_a_slots_lopsided_field_is_warned_of_where_it_could_take_the_pattern_over():
+    def said(pattern, width):
+        return " ".join(azimuth_pattern(wanting(pattern, {"slot.width": width})).envelope.warnings)
+
+    behind = azimuth_pattern(wanting("omni", {"slot.width": 25})).field[180]
+    table = rows(np.where(EVERY_TEN == 180, behind + 0.04, 1))
+    assert "lopsided" not in said(table, 12) and "limits.max_slot_width" in said(table, 50)
+    assert "lopsided" not in said("omni", 50) and "circularity is ±" in said("omni", 50)
+
+
+@pytest.mark.slow
+def test_a_fit_leaves_room_for_the_fins_tolerances(cardioid):
+    case = cardioid.case.replace({"tolerance": {"fins.length": 3, "fins.angle": 1}})
+    roomy, plan = adjust_fins(case), own_tolerances(case)
+    errors = draw_errors(case, plan, 200)
+    before, after = ((BuiltPatterns(one, plan).excess(errors) <= ROUNDING).mean() for one in (case, roomy.case))
+    assert roomy.passes and before < 0.9 < after and "leave room" in " ".join(roomy.notes)
 
 
 def test_an_extra_row_between_whole_degrees_is_checked():

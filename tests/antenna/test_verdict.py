@@ -1,5 +1,8 @@
 """Each limit can fail a given schedule, and what misses no limit is still said."""
 
+from dataclasses import replace
+from itertools import takewhile
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,6 +12,8 @@ from pytest import approx
 from slotcoax import CaseError, rate, solve_antenna
 from slotcoax.antenna.beam import cut_around, half_power_width, main_lobe
 from slotcoax.antenna.circuit import CircuitWaves
+from slotcoax.antenna.verdict import judged
+from slotcoax.report.blocks import Paragraph
 from slotcoax.report.summaries.antenna import summary
 from tests.support.cases import four_layers, tuned
 
@@ -21,6 +26,10 @@ def evenly(count, spacing, gap=31):
 
 def analysed(values=None, others=None):
     return solve_antenna(four_layers(values).replace(LOW_POWER | (others or {})), jobs=1)
+
+
+def beside_the_verdict(antenna):
+    return " ".join(block.text for block in takewhile(lambda block: isinstance(block, Paragraph), summary(antenna)))
 
 
 def missed(antenna):
@@ -103,7 +112,7 @@ def test_a_steep_beam_and_one_above_the_horizon_are_found_and_remarked_on():
 def test_a_mismatch_is_flagged_and_eq_17_takes_the_larger_vswr(four):
     own = four.largest_vswr
     assert own > 1.3 and four.rating.vswr_factor == approx(2 * own / (own + 1))
-    assert "above system.vswr" in summary(four)[0].text and "arcing in the layers only" in summary(four)[1].text
+    assert "above system.vswr" in beside_the_verdict(four) and "arcing in the layers only" in beside_the_verdict(four)
     worse_line = analysed({}, {"system.vswr": 3})
     assert worse_line.rating.safety_factor == approx(four.rating.safety_factor * four.rating.vswr_factor / 1.5)
     assert "system.vswr" not in " ".join(worse_line.warnings)
@@ -121,9 +130,33 @@ def test_a_wide_band_is_no_better_than_a_channel_inside_it():
 
 def test_a_limit_that_cannot_apply_is_said_beside_the_verdict(four):
     stated = {"tilt": 1, "tilt_tolerance": 0.1, "edge_fill_ratio": 0.7, "min_yield": 0.9}
-    verdict = summary(analysed(stated | {"schedule": evenly(1, 0)}))[0].text
+    verdict = beside_the_verdict(analysed(stated | {"schedule": evenly(1, 0)}))
     assert all(f"antenna.{key} is not checked" in verdict for key in stated)
-    assert "not checked" not in summary(four)[0].text
+    assert "not checked" not in beside_the_verdict(four)
+
+
+def test_the_verdicts_line_says_what_was_asked_and_what_was_not_judged(four):
+    assert summary(four)[0].text.endswith("Not judged: the match, the beam's gain and the beam's tilt.")
+    line = summary(analysed({"tilt": 5, "max_vswr": 9, "min_gain": 0, "max_edge_loss": 20}))[0].text
+    assert line.startswith("NOT MET: the limit is missed on the tilt error.")
+    assert "(5° asked, ±0.05° allowed)" in line and "Not judged" not in line
+
+
+def test_a_beam_above_the_horizon_at_one_edge_of_its_band_is_remarked_on(four):
+    station = four.stations[0]
+    low, high = station.edges
+    raised = replace(station, centre=replace(station.centre, tilt_deg=0.1), edges=(low, replace(high, tilt_deg=-0.5)))
+    said = " ".join(judged(replace(four, stations=(raised,)), []).caveats)
+    assert f"0.50° above the horizon at {high.frequency_hz / 1e6:.3f} MHz" in said
+
+
+@pytest.mark.parametrize(
+    ("limit", "suits", "does_not"), [({"null_fill": 0.45}, "null fill", "vswr"), ({"max_vswr": 1.01}, "vswr", "fill")]
+)
+def test_the_remedies_suit_the_limit_that_is_missed(limit, suits, does_not):
+    antenna = replace(analysed({"null_fill": 0.001} | limit), designed=True, shortfalls=())
+    remedies = judged(antenna, []).shortfalls[-1].partition("What may help")[2]
+    assert suits in remedies and does_not not in remedies
 
 
 def test_a_feed_too_near_a_slot_is_warned_of():

@@ -2,7 +2,7 @@
 
 from slotcoax.analytic import to_db
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
-from slotcoax.antenna.verdict import formatted
+from slotcoax.antenna.verdict import formatted, listed, not_judged
 from slotcoax.case.units import size_text, unit_name
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, warnings
@@ -10,16 +10,16 @@ from slotcoax.report.summaries.azimuth import figures_text
 from slotcoax.report.summaries.case import inputs, site_text, title
 from slotcoax.report.summaries.result import limits
 
+_MOST_CAUSES = 3  # that the verdict's own line names
+
 
 def summary(antenna: AntennaResult) -> list[Block]:
     """The verdict and what a designer acts on come first, and the working follows."""
-    verdict, allowable, *cautions = verdicts(antenna)
     return [
         *title(antenna.case),
-        verdict,
-        allowable,
+        *_findings(antenna),
         checked(antenna),
-        *cautions,
+        *_other_warnings(antenna),
         parts(antenna),
         *schedule(antenna),
         *beam(antenna),
@@ -103,7 +103,11 @@ def schedule(antenna: AntennaResult) -> list[Block]:
     return [
         Table(f"Schedule, from the bottom (lengths in {units})", (*headings, "safety", "on"), "r" * 11 + "l", rows),
         Paragraph(f"Fed {feed}. The line ends in {ends}."),
-        Paragraph("A bar's height is above the wall. The slot and line voltages are for 1 V at the input.", "aside"),
+        Paragraph(
+            f"A bar's height is above the wall. The powers, voltages and phases are at {_first_centre(antenna)}, for "
+            "1 V at the input. Each safety factor is for the worst frequency in each station's band.",
+            "aside",
+        ),
     ]
 
 
@@ -127,46 +131,103 @@ def beam(antenna: AntennaResult) -> list[Block]:
     return [
         Table("Match and beam", headings, "r" * 7, rows),
         Paragraph(figures_text(antenna.pattern, antenna.envelope)),
-        Paragraph(f"Of the input, {power.radiated:.1%} is radiated{load} and {power.reflected:.2%} is reflected."),
+        Paragraph(
+            f"At {_first_centre(antenna)}, {power.radiated:.1%} of the input is radiated{load} and "
+            f"{power.reflected:.2%} is reflected."
+        ),
     ]
 
 
+def _first_centre(antenna: AntennaResult) -> str:
+    first = antenna.stations[0]
+    whose = f" (the centre of {first.name})" if len(antenna.stations) > 1 else ""
+    return f"{first.centre.frequency_hz / 1e6:g} MHz{whose}"
+
+
 def spread(study: AntennaTolerances) -> Table:
-    figures = {"largest VSWR": study.vswr, "tilt, °": study.tilt_deg, "least safety factor": study.safety_factor}
+    figures = {
+        "largest VSWR": study.vswr,
+        "tilt at the first station's centre, °": study.tilt_deg,
+        "least safety factor": study.safety_factor,
+    }
     rows = [(name, *(f"{value:.3f}" for value in vars(one).values())) for name, one in figures.items()]
     caption = f"{study.samples} antennas built within tolerance: {_percent(study.yield_fraction)} meet every limit"
     return Table(caption, ("", "least", "5%", "median", "95%", "most"), "lrrrrr", rows)
 
 
 def verdicts(antenna: AntennaResult) -> list[Block]:
-    """The verdict, the allowable power, and any other warnings."""
+    """The verdict's own line, the paragraphs that belong beside it, and any other warnings."""
+    return [*_findings(antenna), *_other_warnings(antenna)]
+
+
+def _findings(antenna: AntennaResult) -> list[Block]:
+    return [
+        Paragraph(_verdict_line(antenna), "pass" if antenna.passes else "fail"),
+        *map(Paragraph, antenna.shortfalls),
+        *(Paragraph(text, "warning") for text in antenna.caveats),
+        *([Paragraph(_yield_text(antenna.tolerances))] if antenna.tolerances else []),
+        Paragraph(_allowable_text(antenna)),
+    ]
+
+
+def _other_warnings(antenna: AntennaResult) -> list[Block]:
+    return warnings([text for text in antenna.warnings if text not in (*antenna.shortfalls, *antenna.caveats)])
+
+
+def _verdict_line(antenna: AntennaResult) -> str:
+    """It opens with the cause: the safety factor, unless it is another limit that is missed."""
     rating, layer = antenna.rating, antenna.layers[antenna.limiting_layer]
     margin = 2 * float(to_db(rating.safety_factor / rating.required_safety_factor))
     gains, tilts = (
         " and ".join(dict.fromkeys(f"{getattr(one.centre, key):z.2f}{unit}" for one in antenna.stations))
         for key, unit in (("gain_dbd", " dBd"), ("tilt_deg", "°"))
     )
-    text = (
-        f"{antenna.verdict}: safety factor {rating.safety_factor:.3f} against {rating.required_safety_factor:g} "
+    opening = f"{_cause(antenna)}. Safety" if antenna.verdict == "NOT MET" else "safety"
+    unjudged = f" Not judged: {listed(names)}." if (names := not_judged(antenna)) else ""
+    return (
+        f"{antenna.verdict}: {opening} factor {rating.safety_factor:.3f} against {rating.required_safety_factor:g} "
         f"required, a margin of {margin:+.2f} dB, on the {KINDS[layer.limiting_hotspot].label} of layer "
-        f"{antenna.limiting_layer + 1}. Gain {gains}, tilt {tilts}, VSWR at most {antenna.largest_vswr:.3f}."
+        f"{antenna.limiting_layer + 1}. Gain {gains}, tilt {tilts}{_tilt_asked(antenna)}, VSWR at most "
+        f"{antenna.largest_vswr:.3f}.{unjudged}"
     )
-    if study := antenna.tolerances:
-        causes = ", ".join(
-            f"{_percent(fraction)} miss the limit on the {name}" for name, fraction in study.failures.items()
-        )
-        text += f" The yield is {_percent(study.yield_fraction)}{f' ({causes})' if causes else ''}."
-    said = [*antenna.shortfalls, *antenna.caveats]
-    return [
-        Paragraph(" ".join([text, *said]), "pass" if antenna.passes else "fail"),
-        Paragraph(
-            f"Allowable PAPR {rating.allowable_papr_db:.2f} dB; allowable input "
-            f"{kilo(rating.allowable_power_w, 'W', '.4g')}. This covers arcing in the layers only, and not heating, "
-            f"the feed or the line's supports. "
-            f"Air: {site_text(antenna.case, rating.pressure_torr, rating.temperature_c)}."
-        ),
-        *warnings([text for text in antenna.warnings if text not in said]),
-    ]
+
+
+def _cause(antenna: AntennaResult) -> str:
+    names = list(dict.fromkeys(f"the {limit.name}" for limit in antenna.limits if not limit.met))
+    if len(names) > _MOST_CAUSES:
+        return f"{len(names)} limits are missed, the first of them on {names[0]}"
+    return f"the limit is missed on {listed(names)}" if names else "not every limit could be checked"
+
+
+def _tilt_asked(antenna: AntennaResult) -> str:
+    assert antenna.case.antenna
+    allowed = dict.fromkeys(f"±{limit.limit:.2f}°" for limit in antenna.limits if limit.key == "antenna.tilt")
+    if not allowed:
+        return ""
+    if antenna.case.antenna.illumination:
+        return f" (allowed {listed(allowed)} from their middle)"
+    return f" ({antenna.case.antenna.tilt:g}° asked, {listed(allowed)} allowed)"
+
+
+def _yield_text(study: AntennaTolerances) -> str:
+    low, high = map(_percent, study.yield_interval)
+    text = (
+        f"The yield is {_percent(study.yield_fraction)} in a sample of {study.samples} built within tolerance "
+        f"(95% confidence: {low} to {high})."
+    )
+    failures = sorted(study.failures.items(), key=lambda one: -one[1])
+    causes = ", ".join(f"{name} {_percent(fraction)}" for name, fraction in failures)
+    return f"{text} The fractions that miss each limit are: {causes}." if causes else text
+
+
+def _allowable_text(antenna: AntennaResult) -> str:
+    rating, within = antenna.rating, antenna.allowable_power_within_tolerance_w
+    built = "" if within is None else f" Within tolerance, the allowable input is {kilo(within, 'W', '.4g')}."
+    return (
+        f"As drawn, the allowable PAPR is {rating.allowable_papr_db:.2f} dB and the allowable input "
+        f"{kilo(rating.allowable_power_w, 'W', '.4g')}.{built} This covers arcing in the layers only, and not heating, "
+        f"the feed or the line's supports. Air: {site_text(antenna.case, rating.pressure_torr, rating.temperature_c)}."
+    )
 
 
 def _percent(fraction: float) -> str:

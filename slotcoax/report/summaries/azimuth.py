@@ -31,10 +31,13 @@ def fit_summary(fit: FinFit) -> list[Block]:
 
 def figures_text(pattern: AzimuthPattern | Pattern, envelope: EnvelopeFit | None) -> str:
     text = (
-        f"Azimuth gain {10 ** (pattern.azimuth_gain_db / 10):.2f} ({pattern.azimuth_gain_db:.2f} dB), circularity "
+        f"At {pattern.frequency_hz / 1e6:g} MHz: azimuth gain "
+        f"{10 ** (pattern.azimuth_gain_db / 10):.2f} ({pattern.azimuth_gain_db:.2f} dB), circularity "
         f"±{pattern.circularity_db:.2f} dB, front-to-back ratio {pattern.front_to_back_db:.1f} dB."
     )
-    return text + (f" The pattern's RMS is {envelope.rms_ratio:.1%} of the envelope's." if envelope else "")
+    if envelope:
+        text += f" The pattern's RMS is at least {envelope.rms_ratio:.1%} of the envelope's, across the bands."
+    return text
 
 
 def _blocks(pattern: AzimuthPattern, shortfall: str | None, *more: Block) -> list[Block]:
@@ -42,6 +45,7 @@ def _blocks(pattern: AzimuthPattern, shortfall: str | None, *more: Block) -> lis
     verdict = []
     if envelope:
         inside = "PASS: the azimuth pattern is inside antenna.pattern, across every station's band."
+        inside += " This is as drawn; slotcoax antenna judges it within tolerance." if case.tolerance else ""
         verdict = [Paragraph(f"FAIL: {shortfall}", "fail") if shortfall else Paragraph(inside, "pass")]
     columns = {"field": pattern.field} | ({"allowed": pattern.allowed} if pattern.allowed else {})
     rows = [
@@ -52,8 +56,8 @@ def _blocks(pattern: AzimuthPattern, shortfall: str | None, *more: Block) -> lis
     return [
         *title(case),
         *verdict,
-        Paragraph(figures_text(pattern, envelope)),
         *warnings(envelope.warnings if envelope else ()),
+        Paragraph(figures_text(pattern, envelope)),
         inputs(case),
         *more,
         *(

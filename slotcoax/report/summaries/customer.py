@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from slotcoax.analytic import from_db, to_db
+from slotcoax.antenna.limits import PATTERN_EXCESS
 from slotcoax.antenna.result import AntennaResult
-from slotcoax.report.blocks import Block, Paragraph, Table
+from slotcoax.report.blocks import Block, Paragraph, Table, warnings
 from slotcoax.report.summaries.case import station_text
 
 _NOTED_MISMATCH_DB = 0.05
@@ -39,11 +40,16 @@ def figures(antenna: AntennaResult, index: int) -> list[Block]:
         ("half-power beamwidth, °", *(f"{one.beamwidth_deg:.2f}" for one in across)),
         ("first null fill, %", *(f"{100 * one.null_fill:.1f}" for one in across)),
     ]
+    frequency = f"{centre.frequency_hz / 1e6:g} MHz"
     facts = [
         ("station", station_text(station)),
         ("antenna", f"{len(antenna.layers)} layers, {case.antenna.feed}-fed, horizontally polarised"),
-        ("azimuth gain", f"{from_db(centre.azimuth_gain_db):.2f} ({centre.azimuth_gain_db:.2f} dB)"),
+        (
+            "azimuth gain",
+            f"{from_db(centre.azimuth_gain_db):.2f} ({centre.azimuth_gain_db:.2f} dB) at {frequency}",
+        ),
         ("input", f"{antenna.impedance_ohm:.0f} Ω, with a VSWR of at most {beam.largest_vswr:.3f} in the band"),
+        *([("azimuth envelope", _envelope_status(antenna))] if antenna.envelope else []),
     ]
     basis = (
         "Gains are over a half-wave dipole, and are calculated, not measured. They leave out the tower and the "
@@ -56,10 +62,28 @@ def figures(antenna: AntennaResult, index: int) -> list[Block]:
     return [
         *([] if antenna.passes else [Paragraph(unmet, "fail")]),
         Table("", (), "ll", facts),
-        Table("Gain and ERP", ("", "gain", "dBd", "ERP, kW", "ERP, dBk"), "lrrrr", gains),
+        *warnings(antenna.envelope.warnings if antenna.envelope else ()),
+        Table(
+            f"Gain and ERP at {frequency}",
+            ("", "gain", "dBd", "ERP, kW", "ERP, dBk"),
+            "lrrrr",
+            gains,
+        ),
         Table("Across the band", ("", "lower edge", "centre", "upper edge"), "lrrr", band),
         Paragraph(basis, "aside"),
     ]
+
+
+def _envelope_status(antenna: AntennaResult) -> str:
+    envelope, study = antenna.envelope, antenna.tolerances
+    assert envelope
+    if not envelope.passes:
+        return f"exceeded by {envelope.excess:.3f} in relative field, at a bearing of {envelope.bearing_deg:g}°"
+    status = f"the calculated pattern is inside it as drawn, with {envelope.rms_ratio:.0%} of its RMS"
+    if study:
+        over = round(study.failures.get(PATTERN_EXCESS, 0) * study.samples)
+        status += f"; {over or 'none'} of {study.samples} antennas built within tolerance exceed it"
+    return status
 
 
 def patterns(antenna: AntennaResult, index: int) -> list[Block]:

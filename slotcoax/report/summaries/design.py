@@ -22,6 +22,8 @@ _UNITS = {
 def summary(design: DesignedAntenna | DesignedLayer) -> list[Block]:
     usual = antenna.summary(design) if isinstance(design, DesignedAntenna) else result.summary(design)
     at = next(at for at, block in enumerate(usual) if isinstance(block, Paragraph) and block.tone in ("pass", "fail"))
+    if isinstance(design, DesignedAntenna):  # its verdict runs on to the table of limits
+        at = next(at for at, block in enumerate(usual) if isinstance(block, Table)) - 1
     *working, not_modelled = usual[at + 1 :]
     return [*usual[: at + 1], _in_brief(design), *working, *choice(design.choice, design.case), not_modelled]
 
