@@ -155,7 +155,7 @@ def _with_room_for_tolerances(fit: FinFit, turns: bool) -> FinFit:
             f"{fit.pattern.envelope.rms_ratio:.1%} of the envelope's to {best.pattern.envelope.rms_ratio:.1%}."
         )
     if inside < 1:
-        notes.append(f"With these fins, about {1 - inside:.1%} of antennas built within tolerance exceed the envelope.")
+        notes.append(f"When the fins were fitted, {1 - inside:.1%} of a sample within tolerance was over the envelope.")
     return replace(best, tried=fit.tried, notes=(*best.notes, *notes))
 
 

@@ -123,7 +123,8 @@ def _write_report(antenna: AntennaResult, path: Path) -> None:
     centres = [beam.centre for beam in antenna.stations]
     figures = [
         ("safety factor", f"{rating.safety_factor:.2f}"),
-        ("allowable input", kilo(rating.allowable_power_w, "W", ".4g")),
+        ("allowable input, as drawn", kilo(rating.allowable_power_w, "W", ".4g")),
+        *([("within tolerance", kilo(antenna.allowable_power_within_tolerance_w, "W", ".4g"))] if study else []),
         ("VSWR", f"{antenna.largest_vswr:.3f}"),
         ("tilt", " / ".join(f"{one.tilt_deg:.2f}°" for one in centres)),
         ("gain", " / ".join(f"{one.gain_dbd:.2f}" for one in centres) + " dBd"),

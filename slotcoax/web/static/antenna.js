@@ -50,7 +50,7 @@ function showAntenna() {
     const { rating, layers, limiting_layer: limiting } = result, said = [...result.shortfalls, ...result.caveats];
     setVerdict(result.passes ? "pass" : "fail", headline(result.passes, rating), [
       `Safety factor ${rating.safety_factor.toFixed(3)} against ${rating.required_safety_factor}, set by the ${schema.hotspots[layers[limiting].limiting_hotspot]} of layer ${limiting + 1}.`,
-      allowance(rating), "That covers arcing in the layers only.", ...yieldText(result.tolerances), ...said,
+      allowance(rating), "That is as drawn, and covers arcing in the layers only.", ...toleranceText(result), ...said,
     ].join(" "), box);
   } else if (waits.job) setVerdict("pending", "… Pending", "The verdict follows once every layer is solved.", box);
   else setVerdict("none", "No verdict", `${result ? "The case has changed since this was solved. " : ""}Press Design${hasSchedule ? ", or analyse the schedule" : ""}.`, box);
@@ -67,7 +67,12 @@ function clearAntenna() {
 }
 
 // Rounded down, so that a yield short of all never reads 100 %.
-const yieldText = study => study ? [`Of ${study.samples} antennas built within tolerance, ${Math.floor(1000 * study.yield_fraction + 1e-9) / 10} % meet every limit.`] : [];
+const yieldPercent = fraction => `${Math.floor(1000 * fraction + 1e-9) / 10} %`;
+const toleranceText = ({ tolerances: study, allowable_power_within_tolerance_w: power }) => study ? [
+  `Within tolerance it allows ${digits(power / 1e3, 3)} kW.`,
+  `Of ${study.samples} antennas built within tolerance, ${yieldPercent(study.yield_fraction)} meet every limit`,
+  `(95 % confidence: ${study.yield_interval.map(yieldPercent).join(" to ")}).`,
+] : [];
 const tableRow = (tag, cells, className = "") => element("tr", { className }, ...cells.map(text => element(tag, {}, text)));
 
 function drawElevation({ elevation, stations }) {
@@ -90,7 +95,7 @@ function showLimits({ limits }) {
   const room = limit => (limit.is_minimum ? 1 : -1) * (limit.value - limit.limit);
   const rows = [...new Set(limits.map(limit => limit.name))].map(name => {
     const [worst] = limits.filter(limit => limit.name === name).sort((one, other) => one.met - other.met || room(one) - room(other));
-    const places = worst.key === "antenna.bar_heights" ? 0 : { "%": 1, "°": 3, "": 3 }[worst.unit] ?? 2;
+    const places = { "antenna.bar_heights": 0, "antenna.pattern": 4 }[worst.key] ?? { "%": 1, "°": 3, "": 3 }[worst.unit] ?? 2;
     const text = value => `${value.toFixed(places)}${/^\w/.test(worst.unit) ? " " : ""}${worst.unit}`;
     return tableRow("td", [name, text(worst.value), `${worst.is_minimum ? "≥" : "≤"} ${text(worst.limit)}`, worst.met ? "✓" : "✗"], worst.met ? "" : "missed");
   });
