@@ -46,13 +46,6 @@ def cardioid():
     return fit_fins(wanting("cardioid", bearing=120))
 
 
-@pytest.fixture(scope="module")
-def one_pair():
-    """Fins that only just keep inside their envelope."""
-    values = {"fins": fins((90, 150, 4), (-90, 150, 4))}
-    return adjust_fins(wanting(own_table(values, 1.03), values, bearing=0))
-
-
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.lists(st.floats(0.01, 1), min_size=36, max_size=36), st.integers(-360, 360))
 def test_an_envelope_passes_through_its_rows_and_stays_between_them(fields, turn):
@@ -86,8 +79,10 @@ def test_a_slots_lopsided_field_is_warned_of_where_it_could_take_the_pattern_ove
 
 
 @pytest.mark.slow
-def test_a_fit_leaves_room_for_the_fins_tolerances(one_pair):
-    case = one_pair.case.replace({"tolerance": {"fins.length": 3, "fins.angle": 1}})
+def test_a_fit_leaves_room_for_the_fins_tolerances():
+    one_pair = {"fins": fins((90, 150, 4), (-90, 150, 4))}
+    exact = adjust_fins(wanting(own_table(one_pair, 1.03), one_pair, bearing=0))
+    case = exact.case.replace({"tolerance": {"fins.length": 3, "fins.angle": 1}})
     roomy, plan = adjust_fins(case), own_tolerances(case)
     errors = draw_errors(case, plan, 200)
     before, after = ((BuiltPatterns(one, plan).excess(errors) <= ROUNDING).mean() for one in (case, roomy.case))
@@ -116,8 +111,11 @@ def test_a_cardioid(cardioid):
 
 
 @pytest.mark.slow
-def test_fins_are_adjusted_to_a_narrower_slot(one_pair):
-    changed = one_pair.case.replace({"slot.width": 6, "radome": radome(700, 3)})
+def test_fins_are_adjusted_to_a_narrower_slot_under_a_radome():
+    """The envelope is made from fins near the given ones, so there is an answer."""
+    values = {"slot.width": 6, "radome": radome(700, 3)}
+    table = own_table(values | {"fins": fins((90, 150, 4), (-90, 150, 4))}, 1.04)
+    changed = wanting(table, values | {"fins": fins((95, 135, 4), (-95, 135, 4))}, bearing=0)
     assert not azimuth_pattern(changed).passes and adjust_fins(changed).passes
 
 
