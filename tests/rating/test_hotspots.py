@@ -62,7 +62,7 @@ def test_the_largest_hotspot_sets_the_rating(case, limiting):
     assert rating.safety_factor == min(spot.safety_factor for spot in result.hotspots.values())
 
 
-def test_the_slot_voltage_come_from_the_weakest_station_and_from_either_key():
+def test_the_slot_voltage_comes_from_the_weakest_station_and_from_either_key():
     def volts(*channels, **share):
         stations = [{"power": "1 kW", "channel": channel} for channel in channels]
         return rate(

@@ -48,7 +48,7 @@ def test_a_sliver_of_a_face_makes_no_false_peak(name, key, limit, side):
     assert np.ptp(factors) < 0.06 * factors[0]
 
 
-def test_long_bars_and_other_slots_fraction_one_solve():
+def test_long_bars_and_other_slots_share_one_solve():
     changes = ({"coupler.length": 130}, {"coupler.length": 380}, {"slot.width": 20, "coupler.angle": 40})
     first, longer, moved = (rate(layer("d-cut", values), wave=False) for values in changes)
     assert layer_of(first).ends.field is layer_of(longer).ends.field is layer_of(moved).ends.field

@@ -42,7 +42,7 @@ def test_a_grid_in_order_with_shared_solves_and_error_rows(tmp_path):
 
 
 @pytest.mark.slow
-def test_shapes_take_their_own_keys_and_fraction_the_hipot_field(tmp_path):
+def test_shapes_take_their_own_keys_and_share_the_hipot_field(tmp_path):
     grid = {"coupler.shape": ["round", "sharp"], "coupler.width": 10, "coupler.edge_radius": 0.25}
     case = example({"sweep": grid, "air": {"model": "hipot", "hipot_voltage": "40 kV"}})
     rod, bar = sweep(case, tmp_path / "out.csv", jobs=1).rows()
