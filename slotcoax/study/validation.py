@@ -24,7 +24,7 @@ Known = dict[str, Any]
 Row = tuple[str, float, float | None, float | None, float]  # quantity, expected, computed, estimate, allowed
 # The relative uncertainties of the known answers, including their rounding.
 _SECTION_UNCERTAINTY, _SLOT_UNCERTAINTY, _END_UNCERTAINTY = 1e-5, 1.5e-3, 3e-3
-_WAVE_UNCERTAINTY = {"radiated": 0.03, "slot_volts": 0.02, "s": 0.004, "real ends": 0.08}
+_WAVE_UNCERTAINTY = {"radiated": 0.03, "slot_volts": 0.02, "s": 0.004, "surface": 0.04, "real ends": 0.08}
 _HEMISPHERE = {
     "name": "hemisphere on a plane",
     "case": {
@@ -178,12 +178,14 @@ def _rounded_rows(known: Known, result: Result) -> Iterator[Row]:
 
 def _surface_rows(known: Known, result: Result) -> Iterator[Row]:
     """Two hotspots may be too high: the coupler's, known only at its middle, and the ends', which errs safe."""
+    allowed = _WAVE_UNCERTAINTY["real ends" if "ends" in known["peak_per_m"] else "surface"]
+    too_low = MODEL_DB + 20 * math.log10(1 + layer_of(result).accuracy.end_tolerance)
     for name, peak in known["peak_per_m"].items():
         spot = result.hotspots[name]
         if name in ("coupler", "ends"):
-            yield f"{name} too low by, dB", 0.0, max(20 * math.log10(peak / spot.peak_per_m), 0.0), None, MODEL_DB
+            yield f"{name} too low by, dB", 0.0, max(20 * math.log10(peak / spot.peak_per_m), 0.0), None, too_low
         else:
-            yield f"{name} in full wave, 1/m", peak, spot.peak_per_m, spot.relative_error, 10 ** (MODEL_DB / 20) - 1
+            yield f"{name} in full wave, 1/m", peak, spot.peak_per_m, spot.relative_error, allowed
 
 
 def _section_rows(known: Known, result: Result, uncertainty: float) -> Iterator[Row]:

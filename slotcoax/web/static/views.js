@@ -108,7 +108,7 @@ const sectionView = {
       mark(context, across(x), down(y), `${hotspotLabel(name)} ${units.show(peak_per_m)}`, ratio, name !== "outer" || x < 0, taken);
     }
     byId("top").textContent = `${units.show(this.top / units.factor)} ${units.unit === "/m" ? "per volt" : "at the stations' peak"}`;
-    byId("section-caption").textContent = `Section at the slot's middle${this.isFinal ? "" : ", before the full-wave solution"}`;
+    byId("section-caption").textContent = `Largest field along the line, away from the bar's ends${this.isFinal ? "" : ", before the full-wave solution"}`;
   },
 
   // `right` and `below` are in pixels from the middle.
