@@ -174,7 +174,7 @@ def test_the_schedule_as_it_is_printed_reads_back(antenna):
 def test_a_customers_sheet_agrees_with_the_pattern_that_it_tabulates(antenna):
     for index, kilowatts in enumerate((2, 0.5)):
         gains = next(
-            block for block in customer.figures(antenna, index) if getattr(block, "title", "") == "Gain and ERP"
+            block for block in customer.figures(antenna, index) if getattr(block, "title", "").startswith("Gain")
         )
         (peak, peak_dbd, erp, dbk), (rms, *_), (horizon, *_), _ = (map(float, row[1:]) for row in gains.rows)
         azimuth, elevation = (
