@@ -70,7 +70,8 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
     impedance = float(fields.coax_impedance(line.inner_radius, line.bore_radius))
     powers = [station.power for station in stations]
     peaks = voltage.peak_voltage(impedance, powers, from_db([station.papr for station in stations])).tolist()
-    counted = sorted(sorted(range(len(stations)), key=lambda index: -peaks[index])[: system.cophased_stations])
+    strongest_first = sorted(range(len(stations)), key=lambda index: -peaks[index])
+    counted = sorted(strongest_first[: system.cophased_stations])
     carriers = voltage.peak_voltage(impedance, sorted(powers, reverse=True)[: len(counted)], 1)
 
     frequency = min((station.centre_frequency or UHF) for station in stations)
@@ -83,7 +84,7 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
     doubts = _credit_doubts(system) if system.pulse_credit else []
     warnings = [*_cutoff_warnings(line, system), *doubts, *_air_warnings(air, pressure, frequency)]
     if len(counted) < len(stations):
-        ranked = [stations[index] for index in sorted(range(len(stations)), key=lambda index: -peaks[index])]
+        ranked = [stations[index] for index in strongest_first]
         events, more = (coincidences(ranked[:count]) for count in (len(counted), len(counted) + 1))
         warnings.append(
             f"Only the strongest {len(counted)} of {len(stations)} stations are added in phase. "
@@ -107,6 +108,11 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
         warnings=tuple(warnings),
         credit_doubts=tuple(doubts),
     )
+
+
+def paper_budget(line: Line, system: System, air: Air) -> Budget:
+    """With the paper's F_v, whichever model rates the layer."""
+    return make_budget(line, system, air.model_copy(update={"model": "paper"}))
 
 
 def site_factor(frequency: float, pressure: float, temperature: float) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from slotcoax.analytic import breakdown, to_db
 from slotcoax.case.model import Case, value_of
-from slotcoax.rating.budget import make_budget
+from slotcoax.rating.budget import make_budget, paper_budget
 from slotcoax.rating.hotspots import KINDS, Hotspot
 
 if TYPE_CHECKING:
@@ -71,15 +71,15 @@ class Omissions(NamedTuple):
         return ""
 
 
+def radiates_about(wave: LayerWave, stated: float) -> bool:
+    return abs(wave.radiated_at_centre / stated - 1) <= FRACTIONS_DIFFER
+
+
 def verdict_caveats(case: Case, wave: LayerWave | None, safety_factor: float) -> list[str]:
     """What is said on the verdict's own line."""
     assert case.system
     said = []
-    if (
-        wave
-        and (stated := case.system.stated_fraction)
-        and abs(wave.radiated_at_centre / stated - 1) > FRACTIONS_DIFFER
-    ):
+    if wave and (stated := case.system.stated_fraction) and not radiates_about(wave, stated):
         key = "system.layers" if case.system.layers else "system.radiated"
         where = "" if wave.radiated == wave.radiated_at_centre else " at the stations' centre"
         said.append(
@@ -106,7 +106,7 @@ def pass_caveats(case: Case, wave: LayerWave | None, safety_factor: float) -> li
         )
     if (margin := 2 * float(to_db(safety_factor / case.system.safety_factor))) >= 0:
         said += [omitted.caveat] if omitted.caveat else []
-        by_the_paper = make_budget(case.line, case.system, case.air.model_copy(update={"model": "paper"}))
+        by_the_paper = paper_budget(case.line, case.system, case.air)
         if margin < 2 * float(to_db(by_the_paper.voltage_improvement)):  # it passes only with the credit
             said += by_the_paper.credit_doubts
         if margin < MODEL_DB and not (omitted.ends or omitted.slot_voltage):

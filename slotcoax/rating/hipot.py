@@ -6,7 +6,7 @@ from slotcoax.analytic import breakdown, onset
 from slotcoax.case.model import Case
 from slotcoax.common.record import Point, Point3, Record
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.budget import AirState, hipot_scale, make_budget
+from slotcoax.rating.budget import AirState, hipot_scale, make_budget, paper_budget
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.layer import Layer, solve_layer
 from slotcoax.rating.onset import DcOnset, dc_onset
@@ -106,7 +106,7 @@ def _required_level(case: Case, rf_over_dc: float) -> float | None:
     """Eq. 19 and eq. 9, with the paper's F_v whichever model rates the layer."""
     if not (system := case.system):
         return None
-    budget = make_budget(case.line, system, case.air.model_copy(update={"model": "paper"}))
+    budget = paper_budget(case.line, system, case.air)
     needed = system.safety_factor * budget.summed_peak_v * budget.vswr_factor / budget.voltage_improvement
     return needed * rf_over_dc / breakdown.RF_SHARE_OF_DC
 

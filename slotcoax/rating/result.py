@@ -246,7 +246,7 @@ def _static_within_tolerance(case: Case, layer: Layer, voltages: Voltages) -> tu
     for finer in (0.3, 0.1, 0):
         found = static_hotspots(layer.solution, voltages, layer.end_record)
         if max(spot.relative_error for spot in found.values() if len(spot.point_mm) == 2) <= tolerance:
-            return layer, Stress(found, voltages, {})
+            return layer, Stress(found, voltages, {}, voltages)
         if finer:
             layer = solve_layer(case.design, replace(layer.accuracy, tolerance=finer * tolerance))
     raise SolveError("the tolerance was not met where the line's field and the slot's add; raise `tolerance=`")

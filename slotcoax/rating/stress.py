@@ -25,11 +25,12 @@ class Loading(NamedTuple):
 
 
 class Stress(NamedTuple):
-    """``voltages`` are those that are rated, and ``peaks`` the full-wave solution's own."""
+    """``voltages`` are those that are rated. ``peaks`` and ``solved`` are before a stated fraction raises anything."""
 
     hotspots: dict[str, Hotspot]
     voltages: Voltages
     peaks: dict[str, SurfacePeak]
+    solved: Voltages
 
 
 def full_wave_stress(case: Case, layer: Layer, loading: Loading) -> Stress:
@@ -55,7 +56,7 @@ def full_wave_stress(case: Case, layer: Layer, loading: Loading) -> Stress:
         hotspots[name] = (
             max(spot, by_rule, key=lambda one: one.peak_per_m) if keeps_the_static_rule(response, record) else spot
         )
-    return Stress(hotspots, rated, peaks)
+    return Stress(hotspots, rated, peaks, solved)
 
 
 def keeps_the_static_rule(response: LayerResponse, ends: Ends | None) -> bool:

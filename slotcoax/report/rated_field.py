@@ -17,7 +17,7 @@ from slotcoax.rating.ends import EndSurface
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result, layer_of, loading_of, stress_of, voltages_of
 from slotcoax.rating.surface_peaks import end_weights, surface_fields
-from slotcoax.rating.voltages import Voltages, over_stations
+from slotcoax.rating.voltages import over_stations
 from slotcoax.solver.sampling import AirSamples, SurfaceSamples, sample_surface
 
 _NEIGHBOURS = 6  # probes that give the ratio at a point
@@ -58,7 +58,7 @@ def _at_the_probes_of(wanted: ProbedSurface, known: ProbedSurface) -> Reals:
 
 def on_the_metal(result: Result, samples: SurfaceSamples) -> Reals:
     """The largest along the line, short of the bar's ends, at each of ``samples`` (1/m)."""
-    field, solved = np.dot([voltages_of(result), _solved_voltages(result)], [samples.field, samples.slot_field])
+    field, solved = np.dot([voltages_of(result), stress_of(result).solved], [samples.field, samples.slot_field])
     for name, (places, static, probed) in _ratios(result).items():
         own = samples.surface == KINDS[name].surface
         field[own] += solved[own] * (_ratio_near(samples.points[own], places, static, probed) - 1)
@@ -75,7 +75,7 @@ def in_the_air(result: Result, air: AirSamples) -> Reals:
     for places, static, probed in ratios.values():
         nearness = 1 / (KDTree(pairs(places)).query(pairs(air.points))[0] + 1e-6) ** 2
         weights, weighted = weights + nearness, weighted + nearness * _ratio_near(air.points, places, static, probed)
-    field += air.combined(_solved_voltages(result)) * (weighted / weights - 1)
+    field += air.combined(stress_of(result).solved) * (weighted / weights - 1)
     return field.clip(max=max(stress_of(result).hotspots[name].peak_per_m for name in ratios))
 
 
@@ -96,19 +96,13 @@ def on_the_end(result: Result, end: EndSurface) -> Reals:
     return field * result.hotspots["ends"].peak_per_m / field.max()
 
 
-def _solved_voltages(result: Result) -> Voltages:
-    """A stated radiated fraction may make the rated ones larger. What it adds is the static rule's."""
-    loading = loading_of(result)
-    return loading.response.voltages(result.case, loading.excitations) if loading else voltages_of(result)
-
-
 @lru_cache(maxsize=4)
 def _ratios(result: Result) -> dict[str, tuple[Points, Reals, Reals]]:
     """For each surface of the section: the probes' places round the whole line, and the two fields there."""
     if not (probed := probed_surfaces(result)):
         return {}
     samples, case, found = sample_surface(layer_of(result).solution), result.case, {}
-    static = np.dot(_solved_voltages(result), [samples.field, samples.slot_field])
+    static = np.dot(stress_of(result).solved, [samples.field, samples.slot_field])
     copies = 1 if case.line.offset else case.design.sectors
     for name in (name for name in probed if not KINDS[name].in_3d):
         places, which = np.unique(probed[name].places, return_inverse=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from slotcoax.analytic.fields import coax_impedance
 from slotcoax.case.model import Case
 from slotcoax.rating.buildable import check_buildable
-from slotcoax.rating.cautions import FRACTIONS_DIFFER
+from slotcoax.rating.cautions import radiates_about
 from slotcoax.rating.hotspots import KINDS, static_peaks
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.result import Result, layer_of, solve_and_assess, weighted_peaks
@@ -79,7 +79,7 @@ class Parts:
     def _as_built(self, case: Case, radiated: float) -> Case:
         """Nobody retunes a part of a tuned design, so one that radiates less is not rated as if it radiated more."""
         stated, wave = case.system and case.system.stated_fraction, self.nominal.wave
-        if not (case.system and stated and wave and abs(wave.radiated_at_centre / stated - 1) <= FRACTIONS_DIFFER):
+        if not (case.system and stated and wave and radiates_about(wave, stated)):
             return case
         own = {"radiated": min(max(stated * radiated / wave.radiated_at_centre, 1e-9), 1.0), "layers": None}
         return case.model_copy(update={"system": case.system.model_copy(update=own)})

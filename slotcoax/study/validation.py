@@ -16,6 +16,7 @@ from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.accuracy import Accuracy, TolerancesAndEngine, takes_accuracy
 from slotcoax.rating.budget import AirState
 from slotcoax.rating.cautions import MODEL_DB
+from slotcoax.rating.field import gain_db
 from slotcoax.rating.onset import dc_onset
 from slotcoax.rating.result import Result, layer_of, rate
 from slotcoax.study.wave import solve_wave
@@ -172,7 +173,7 @@ def _rounded_rows(known: Known, result: Result) -> Iterator[Row]:
         result.wave.relative_error,
         _WAVE_UNCERTAINTY["real ends"],
     )
-    short = 20 * math.log10(known["ends_peak_per_m"] / result.hotspots["ends"].peak_per_m)
+    short = gain_db(known["ends_peak_per_m"], result.hotspots["ends"].peak_per_m)
     yield "ends too low by, dB", 0.0, max(short, 0.0), None, MODEL_DB
 
 
@@ -183,7 +184,7 @@ def _surface_rows(known: Known, result: Result) -> Iterator[Row]:
     for name, peak in known["peak_per_m"].items():
         spot = result.hotspots[name]
         if name in ("coupler", "ends"):
-            yield f"{name} too low by, dB", 0.0, max(20 * math.log10(peak / spot.peak_per_m), 0.0), None, too_low
+            yield f"{name} too low by, dB", 0.0, max(gain_db(peak, spot.peak_per_m), 0.0), None, too_low
         else:
             yield f"{name} in full wave, 1/m", peak, spot.peak_per_m, spot.relative_error, allowed
 

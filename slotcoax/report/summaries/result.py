@@ -8,7 +8,7 @@ from slotcoax.rating import cautions
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Result, loading_of
+from slotcoax.rating.result import Result, stress_of
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number, per_cm, warnings
 from slotcoax.report.summaries.case import inputs, site_text, station_name, station_text, title
@@ -162,10 +162,7 @@ def ingredients(result: Result) -> list[Block]:
     if slot and slot.conductance_s and slot.volts_per_line_volt and result.rating:
         voltage = kilo(slot.volts_per_line_volt * result.rating.summed_peak_v, "V")
         rows.append(("slot's conductance", f"{1e3 * slot.conductance_s:#.4g} mS", "the least among the stations"))
-        loading = loading_of(result)
-        stated = (
-            not loading or slot.volts_per_line_volt > loading.response.voltages(result.case, loading.excitations).slot
-        )
+        stated = not result.wave or slot.volts_per_line_volt > stress_of(result).solved.slot
         source = "for the stated radiated fraction" if stated else "the most over the stations' bands"
         remark = f"at the stations' peak; {slot.volts_per_line_volt:#.4g} per incident volt, {source}"
         rows.append(("rated slot voltage", voltage, remark))
