@@ -11,9 +11,9 @@ import common  # isort: skip
 import numpy as np
 
 from slotcoax import CaseError, optimize_coupler, rate, solve_wave
-from slotcoax.optimize.hold import hold_radiated
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.result import largest_peak
+from slotcoax.search.hold import hold_radiated
 from tests.support.waves import random_layer
 
 STEPS = (5, 9)

@@ -1,9 +1,9 @@
 # The public names. Type checkers read this file, and lazy_loader imports each name from it on first use.
 from . import analytic as analytic
-from .antenna.azimuth import AzimuthPattern as AzimuthPattern
-from .antenna.azimuth import azimuth_pattern as azimuth_pattern
-from .antenna.fin_fit import FinFit as FinFit
-from .antenna.fin_fit import fit_fins as fit_fins
+from .antenna.azimuth.fin_fit import FinFit as FinFit
+from .antenna.azimuth.fin_fit import fit_fins as fit_fins
+from .antenna.azimuth.pattern import AzimuthPattern as AzimuthPattern
+from .antenna.azimuth.pattern import azimuth_pattern as azimuth_pattern
 from .antenna.result import AntennaResult as AntennaResult
 from .antenna.solve import solve_antenna as solve_antenna
 from .case.load import load_case as load_case
@@ -15,13 +15,6 @@ from .common.errors import CaseError as CaseError
 from .common.errors import SlotcoaxError as SlotcoaxError
 from .common.errors import SolveError as SolveError
 from .common.version import __version__ as __version__
-from .optimize.hold import hold_drive as hold_drive
-from .optimize.search import Optimum as Optimum
-from .optimize.search import optimize_coupler as optimize_coupler
-from .optimize.tradeoff import Tradeoff as Tradeoff
-from .optimize.tradeoff import trade_off as trade_off
-from .optimize.tune import Tuning as Tuning
-from .optimize.tune import tune_layer as tune_layer
 from .rating.ends import Ends as Ends
 from .rating.field import Field as Field
 from .rating.hipot import Hipot as Hipot
@@ -62,14 +55,19 @@ from .report.plots.wave import plot_wave as plot_wave
 from .report.preview import Preview as Preview
 from .report.preview import preview as preview
 from .report.shop import export_shop_package as export_shop_package
+from .search.hold import hold_drive as hold_drive
+from .search.optimum import Optimum as Optimum
+from .search.optimum import optimize_coupler as optimize_coupler
+from .search.tradeoff import Tradeoff as Tradeoff
+from .search.tradeoff import trade_off as trade_off
+from .search.tune import Tuning as Tuning
+from .search.tune import tune_layer as tune_layer
 from .study.figure7 import Figure7 as Figure7
 from .study.figure7 import figure7 as figure7
 from .study.sweep.run import Sweep as Sweep
 from .study.sweep.run import sweep as sweep
 from .study.system import SystemStudy as SystemStudy
 from .study.system import study_system as study_system
-from .study.tolerance import ToleranceStudy as ToleranceStudy
-from .study.tolerance import study_tolerances as study_tolerances
 from .study.validation import Validation as Validation
 from .study.validation import validate as validate
 from .study.wave import Wave as Wave
@@ -78,3 +76,5 @@ from .synthesis.design import design as design
 from .synthesis.new import new_case as new_case
 from .synthesis.result import DesignedAntenna as DesignedAntenna
 from .synthesis.result import DesignedLayer as DesignedLayer
+from .tolerance.study import ToleranceStudy as ToleranceStudy
+from .tolerance.study import study_tolerances as study_tolerances

@@ -12,10 +12,10 @@ import pytest
 from pytest import approx
 
 import slotcoax
-from slotcoax.case.antenna import Antenna
-from slotcoax.case.hardware import SHAPES, ShapeKeys
 from slotcoax.case.keys import FIELDS, flatten
-from slotcoax.case.limits import Limits
+from slotcoax.case.schema.antenna import Antenna
+from slotcoax.case.schema.hardware import SHAPES, ShapeKeys
+from slotcoax.case.schema.limits import Limits
 from tests.support.cases import EXAMPLE, ROOT, SHIPPED, example, run
 
 PACKAGE = ROOT / "slotcoax"

@@ -7,8 +7,8 @@ import pytest
 import slotcoax
 from tests.support.cases import ROOT
 
-LAYERS = [{"common"}, {"case", "analytic"}, {"geometry"}, {"solver"}, {"rating"}, {"study"}, {"optimize"}]
-LAYERS += [{"antenna"}, {"synthesis"}, {"report"}, {"web"}, {"cli"}, {"__init__", "__main__"}]
+LAYERS = [{"common"}, {"case", "analytic"}, {"geometry"}, {"solver"}, {"rating"}, {"tolerance"}, {"search"}]
+LAYERS += [{"study"}, {"antenna"}, {"synthesis"}, {"report"}, {"web"}, {"cli"}, {"__init__", "__main__"}]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 PACKAGE = ROOT / "slotcoax"
 TREES = {path.relative_to(PACKAGE): ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")}

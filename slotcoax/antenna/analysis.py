@@ -5,15 +5,15 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from slotcoax.antenna.band import SampledBand
-from slotcoax.antenna.circuit import CircuitWaves, vswr
-from slotcoax.antenna.envelope import ROUNDING, EnvelopeFit, check_envelope
+from slotcoax.antenna.azimuth.envelope import ROUNDING, EnvelopeFit, check_envelope
+from slotcoax.antenna.beam.stations import Beams
+from slotcoax.antenna.circuit.band import SampledBand
+from slotcoax.antenna.circuit.stress import loading
+from slotcoax.antenna.circuit.waves import CircuitWaves, vswr
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.limits import PATTERN_EXCESS
 from slotcoax.antenna.result import AntennaLayer, AntennaResult, CouplerPart, InputPoint, Limit, PowerBalance
 from slotcoax.antenna.schedule import Schedule, far_shorts, feed_clearance, layer_case, wavenumber
-from slotcoax.antenna.stations import Beams
-from slotcoax.antenna.stress import loading
 from slotcoax.case.model import Case
 from slotcoax.common.record import Phasor
 from slotcoax.geometry.solid.placing import bar_length

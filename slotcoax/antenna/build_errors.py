@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from slotcoax.case.model import Case
-from slotcoax.case.plans import TolerancePlan
+from slotcoax.case.schema.plans import TolerancePlan
 from slotcoax.common.arrays import Reals
-from slotcoax.study.deviations import OFFSET
+from slotcoax.tolerance.deviations import OFFSET
 
 CORRELATION = 0.5
 _ALONG_THE_PIPE = ("line.", "fins.", "radome.")  # each of these parts serves all the layers

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.case.antenna import Antenna
 from slotcoax.case.model import Case
+from slotcoax.case.schema.antenna import Antenna
 from slotcoax.common.arrays import Phasors, Reals
 
 MAX_VSWR, MAX_GAIN_LOSS_DB = 1.1, 0.5  # the defaults for a design

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from slotcoax.antenna.envelope import EnvelopeFit
-from slotcoax.antenna.pattern import FarField, Pattern
+from slotcoax.antenna.azimuth.envelope import EnvelopeFit
+from slotcoax.antenna.beam.far_field import FarField, Pattern
 from slotcoax.case.model import Case
 from slotcoax.common.errors import ArgumentError
 from slotcoax.common.network import as_network
 from slotcoax.common.record import NOT_IN_JSON, Document, Phasor, Record
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.result import Rating
-from slotcoax.study.tolerance import clopper_pearson
+from slotcoax.tolerance.study import clopper_pearson
 
 
 @dataclass(frozen=True)

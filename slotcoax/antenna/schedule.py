@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED
-from slotcoax.antenna.circuit import Cascade, CircuitWaves, Feed, solve_circuit
-from slotcoax.antenna.mutual import Ring, mutual
-from slotcoax.case.antenna import ScheduledLayer
+from slotcoax.antenna.circuit.mutual import Ring, mutual
+from slotcoax.antenna.circuit.waves import Cascade, CircuitWaves, Feed, solve_circuit
 from slotcoax.case.model import Case
+from slotcoax.case.schema.antenna import ScheduledLayer
 from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.optimize.resonance import wavelength_of
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable
+from slotcoax.search.resonance import wavelength_of
 
 CLEAR_OF_A_SHORT = 3.0  # bore radii past the slot's end; a nearer short disturbs the slot
 _LONG_STUB = 1.5  # wavelengths from a slot to its short; no design needs more

@@ -5,18 +5,18 @@ from dataclasses import replace
 from typing import Unpack
 
 from slotcoax.antenna.analysis import analyse
-from slotcoax.antenna.band import sample_band
-from slotcoax.antenna.design import design_schedule
+from slotcoax.antenna.beam.stations import Beams
+from slotcoax.antenna.circuit.band import sample_band
+from slotcoax.antenna.fitting.design import design_schedule
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.limits import stated_for_a_design
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.schedule import Schedule, check_clearances
-from slotcoax.antenna.stations import Beams
 from slotcoax.antenna.tolerance import study_antenna_tolerances
 from slotcoax.antenna.verdict import judged, with_findings, with_tolerances
-from slotcoax.case.layer_tables import naming_tables
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
+from slotcoax.case.tables.layers import naming_tables
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress

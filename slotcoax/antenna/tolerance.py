@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 
 from slotcoax.analytic.voltage import vswr_factor
-from slotcoax.antenna.band import SampledBand
+from slotcoax.antenna.azimuth.built import BuiltPatterns
+from slotcoax.antenna.azimuth.envelope import ROUNDING
+from slotcoax.antenna.beam.stations import Beams
 from slotcoax.antenna.build_errors import draw_errors
-from slotcoax.antenna.built_pattern import BuiltPatterns
-from slotcoax.antenna.circuit import CircuitWaves, solve_similar_circuits
-from slotcoax.antenna.envelope import ROUNDING
+from slotcoax.antenna.circuit.band import SampledBand
+from slotcoax.antenna.circuit.stress import QuickStress, excitations, loading
+from slotcoax.antenna.circuit.waves import CircuitWaves, solve_similar_circuits
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.limits import PATTERN_EXCESS
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Spread
 from slotcoax.antenna.schedule import layer_case
-from slotcoax.antenna.stations import Beams
-from slotcoax.antenna.stress import QuickStress, excitations, loading
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
@@ -34,8 +34,8 @@ from slotcoax.rating.result import resolved
 from slotcoax.rating.strength import strength_of
 from slotcoax.rating.voltages import Voltages
 from slotcoax.solver.wave.band import remove_resonance, restore_resonance
-from slotcoax.study.deviations import DIRECTION, OFFSET, deviate, tolerance_plan
-from slotcoax.study.parts import line_volts_ratio
+from slotcoax.tolerance.deviations import DIRECTION, OFFSET, deviate, tolerance_plan
+from slotcoax.tolerance.parts import line_volts_ratio
 
 _MOST_SAMPLES = 2000
 _POINTS_IN_A_BATCH = 3000  # antennas times frequencies

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from slotcoax.antenna.built_pattern import keys_that_move_the_pattern
+from slotcoax.antenna.azimuth.built import keys_that_move_the_pattern
 from slotcoax.antenna.limits import MAX_GAIN_LOSS_DB, PATTERN_EXCESS, TILT_TOLERANCE_DEG
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
 from slotcoax.antenna.schedule import layer_case

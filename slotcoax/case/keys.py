@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from slotcoax.case.drawings import locate
-from slotcoax.case.exterior import Fin
-from slotcoax.case.hardware import SHAPES, Coupler, Line, Radome, Slot, shape_keys
-from slotcoax.case.service import Air, Station, System
+from slotcoax.case.schema.exterior import Fin
+from slotcoax.case.schema.hardware import SHAPES, Coupler, Line, Radome, Slot, shape_keys
+from slotcoax.case.schema.service import Air, Station, System
 from slotcoax.case.values import CaseTable, Quantity, key_name, spelled_keys, suggest
 from slotcoax.common.errors import CaseError
 

@@ -10,14 +10,14 @@ from pydantic import Field, GetPydanticSchema, ValidationError, ValidationInfo, 
 from pydantic_core import core_schema
 
 from slotcoax.case import units
-from slotcoax.case.antenna import Antenna
 from slotcoax.case.drawings import Drawing, relative
-from slotcoax.case.exterior import Exterior, Fins, check_fins
-from slotcoax.case.hardware import Coupler, Line, Radome, Slot
 from slotcoax.case.keys import dotted, with_values
-from slotcoax.case.limits import Limits
-from slotcoax.case.plans import SearchPlan, SweepPlan, TolerancePlan
-from slotcoax.case.service import Air, System
+from slotcoax.case.schema.antenna import Antenna
+from slotcoax.case.schema.exterior import Exterior, Fins, check_fins
+from slotcoax.case.schema.hardware import Coupler, Line, Radome, Slot
+from slotcoax.case.schema.limits import Limits
+from slotcoax.case.schema.plans import SearchPlan, SweepPlan, TolerancePlan
+from slotcoax.case.schema.service import Air, System
 from slotcoax.case.values import CaseTable, LengthUnit, spelled_keys
 from slotcoax.common.display import Displayable
 from slotcoax.common.errors import CaseError, naming_file

@@ -9,12 +9,12 @@ from typing import Any
 import tomli_w
 
 from slotcoax.case import units
-from slotcoax.case.antenna import LENGTH_KEYS
 from slotcoax.case.drawings import relative
 from slotcoax.case.keys import FIELDS, quantity_of
-from slotcoax.case.limits import LENGTH_LIMITS
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, as_given
+from slotcoax.case.schema.antenna import LENGTH_KEYS
+from slotcoax.case.schema.limits import LENGTH_LIMITS
 from slotcoax.case.text import decode, read_bytes
 from slotcoax.common.errors import CaseError
 from slotcoax.common.files import PathLike, write_text

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from slotcoax.case.hardware import SHAPES
 from slotcoax.case.keys import with_values
-from slotcoax.case.limits import Limits
 from slotcoax.case.load import read_tables, tables_of_file
 from slotcoax.case.model import Case, as_given, own_drawings, validate, value_of
-from slotcoax.case.plans import SearchPlan
+from slotcoax.case.schema.hardware import SHAPES
+from slotcoax.case.schema.limits import Limits
+from slotcoax.case.schema.plans import SearchPlan
 from slotcoax.case.values import LARGEST_MM, SIZE, spelled_keys
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.files import PathLike

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from slotcoax.case.model import Case
     from slotcoax.rating.result import Result
     from slotcoax.report.blocks import Block
-    from slotcoax.study.worst_case import WorstCase
+    from slotcoax.tolerance.worst_case import WorstCase
 
 Outputs = Iterable[tuple[Path | None, tuple[str, ...]]]
 Writes = Iterable[tuple[Path, Callable[[Path], object]]]

@@ -3,8 +3,8 @@
 import cmath
 import math
 
-from slotcoax.case.exterior import Fin
 from slotcoax.case.model import Case
+from slotcoax.case.schema.exterior import Fin
 from slotcoax.geometry.curves import Arc, Loop, Segment, moved
 
 

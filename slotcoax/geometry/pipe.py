@@ -3,8 +3,8 @@
 import cmath
 import math
 
-from slotcoax.case.hardware import Slot
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import Slot
 from slotcoax.case.units import show_point
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Arc, Curve, Loop, Segment

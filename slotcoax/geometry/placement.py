@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slotcoax.case.hardware import Coupler
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry import shapes
 from slotcoax.geometry.curves import KINK, Loop, moved, pairs, trace, turn

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from slotcoax.analytic import breakdown, fields, from_db, onset, statistics, voltage
-from slotcoax.case.hardware import Line
-from slotcoax.case.service import Air, Station, System
+from slotcoax.case.schema.hardware import Line
+from slotcoax.case.schema.service import Air, Station, System
 
 UHF = 600e6  # Hz, for stations with no channel; eq. 10 hardly depends on it
 _WEAK = 0.03  # of the strongest station's power

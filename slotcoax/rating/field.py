@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from slotcoax.analytic import fields
-from slotcoax.case.hardware import Line, Slot
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import Line, Slot
 from slotcoax.common.defaults import ENGINE, TOLERANCE
 from slotcoax.common.record import Point, Record
 from slotcoax.geometry.section import METAL, Section, build_section

@@ -15,7 +15,6 @@ from slotcoax.common.errors import SolveError
 from slotcoax.common.files import PathLike, check_writable, write_text
 from slotcoax.common.record import Document, Progress
 from slotcoax.common.version import __version__
-from slotcoax.optimize.search import Optimum, optimize_coupler
 from slotcoax.rating.accuracy import TolerancesAndWave, takes_accuracy
 from slotcoax.rating.cautions import MODEL_DB, percent
 from slotcoax.rating.result import Result, largest_peak, layer_of, rate
@@ -29,8 +28,9 @@ from slotcoax.report.summaries import optimum as optimum_summary
 from slotcoax.report.summaries import result as result_summary
 from slotcoax.report.summaries import tolerance as tolerance_summary
 from slotcoax.report.summaries.case import inputs
-from slotcoax.study.tolerance import ToleranceStudy, study_tolerances
+from slotcoax.search.optimum import Optimum, optimize_coupler
 from slotcoax.study.wave import band_with_margin, solve_wave
+from slotcoax.tolerance.study import ToleranceStudy, study_tolerances
 
 PAGES = (".html", ".htm")
 Sections = list[tuple[str, list[Block | Picture]]]

@@ -22,7 +22,7 @@ from slotcoax.rating.voltages import Voltages
 from slotcoax.report.maps import FieldMap
 from slotcoax.report.rated_field import in_the_air
 from slotcoax.solver.sampling import sample_air
-from slotcoax.study.nearby import NearbySolver
+from slotcoax.tolerance.nearby import NearbySolver
 
 
 @dataclass(frozen=True, eq=False)

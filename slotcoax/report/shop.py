@@ -30,7 +30,7 @@ from slotcoax.report.dxf import write_loops, write_section
 from slotcoax.report.slot_layout import angle_text, pipe_ends, shorts_and_feed, write_slot_layout
 from slotcoax.report.summaries import antenna as summary
 from slotcoax.report.summaries.case import value_text
-from slotcoax.study.deviations import own_tolerances
+from slotcoax.tolerance.deviations import own_tolerances
 
 PACKAGES = (".zip",)
 _NOTED_SHORT = 0.01  # mm

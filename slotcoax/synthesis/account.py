@@ -4,9 +4,9 @@ from dataclasses import fields, replace
 from typing import Any
 
 from slotcoax.antenna.result import AntennaResult
-from slotcoax.case.limits import Limits
 from slotcoax.case.model import value_of
-from slotcoax.case.plans import full_key
+from slotcoax.case.schema.limits import Limits
+from slotcoax.case.schema.plans import full_key
 from slotcoax.common.errors import CaseError
 from slotcoax.synthesis import reasons
 from slotcoax.synthesis.attempt import Attempt

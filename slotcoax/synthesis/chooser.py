@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 
-from slotcoax.antenna.fin_fit import FinFit, fit_fins
-from slotcoax.case.hardware import SHAPES, shape_keys
+from slotcoax.antenna.azimuth.fin_fit import FinFit, fit_fins
 from slotcoax.case.model import Case
-from slotcoax.case.plans import full_key
+from slotcoax.case.schema.hardware import SHAPES, shape_keys
+from slotcoax.case.schema.plans import full_key
 from slotcoax.case.specification import Specification
 from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
-from slotcoax.optimize.resonance import wavelength_of
+from slotcoax.search.resonance import wavelength_of
 from slotcoax.synthesis.evaluate import Duty, typical_allowances
 from slotcoax.synthesis.pipes import PipeOption, families
 from slotcoax.synthesis.search import SEARCH_GAIN, LayerSearch

@@ -3,7 +3,7 @@
 import math
 from typing import Any, Unpack
 
-from slotcoax.antenna.fin_fit import adjust_fins
+from slotcoax.antenna.azimuth.fin_fit import adjust_fins
 from slotcoax.antenna.solve import solve_antenna
 from slotcoax.case.model import Case
 from slotcoax.case.specification import Specification, SpecificationLike, as_specification

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.case.model import Case
-from slotcoax.optimize.resonance import radiated_by, solve_near_the_centre
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.layer import solve_layer
 from slotcoax.rating.response import LayerResponse
@@ -14,6 +13,7 @@ from slotcoax.rating.result import assess
 from slotcoax.rating.stress import Loading
 from slotcoax.rating.voltages import Excitation
 from slotcoax.rating.wave import centre_frequency
+from slotcoax.search.resonance import radiated_by, solve_near_the_centre
 
 QUICK = Accuracy(tolerance=0.01, end_tolerance=0.05, wave_tolerance=0.05)
 

@@ -2,7 +2,7 @@
 
 from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.load import read_case
-from slotcoax.case.service import Station
+from slotcoax.case.schema.service import Station
 from slotcoax.case.starter import STARTER_SHAPES, starter_text
 from slotcoax.case.units import LENGTH, tidy
 from slotcoax.case.values import suggest
@@ -106,7 +106,7 @@ def _text(shape: str, units: str, station: Station | None = None, layers: int = 
     guess = text(scale * gap, stretch * slot_length)
     if (channel, percent) == (_CHANNEL, _PERCENT):
         return guess
-    from slotcoax.optimize.tune import tuned_case  # the solvers take a second to import
+    from slotcoax.search.tune import tuned_case  # the solvers take a second to import
 
     tuned = tuned_case(read_case(guess.encode()), percent / 100, WAVE_TOLERANCE, remedies=False)[0]
     assert tuned.coupler and tuned.slot

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from slotcoax.analytic.fields import mode_cutoff
-from slotcoax.case.hardware import LINE_SIZES, Line
 from slotcoax.case.model import Case
+from slotcoax.case.schema.hardware import LINE_SIZES, Line
 from slotcoax.case.specification import DIAMETER_RATIO, Specification
 from slotcoax.rating.wave import centre_frequency
 

@@ -4,8 +4,8 @@ import math
 
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.verdict import missed_by_the_schedule
-from slotcoax.case.antenna import MOST_LAYERS
-from slotcoax.case.hardware import Line
+from slotcoax.case.schema.antenna import MOST_LAYERS
+from slotcoax.case.schema.hardware import Line
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.synthesis.attempt import NARROW, Attempt

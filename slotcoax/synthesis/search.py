@@ -13,8 +13,10 @@ import numpy as np
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError, SolveError
-from slotcoax.optimize.ranges import fitting_gaps
-from slotcoax.optimize.resonance import (
+from slotcoax.rating.buildable import check_buildable
+from slotcoax.rating.wave import check_ratable
+from slotcoax.search.ranges import fitting_gaps
+from slotcoax.search.resonance import (
     Resonance,
     approach,
     coordinates,
@@ -23,8 +25,6 @@ from slotcoax.optimize.resonance import (
     slot_lengths,
     wavelength_of,
 )
-from slotcoax.rating.buildable import check_buildable
-from slotcoax.rating.wave import check_ratable
 from slotcoax.synthesis.evaluate import QUICK, Duty, margins
 from slotcoax.synthesis.space import Space, slot_cutoff
 

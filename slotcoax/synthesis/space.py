@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.case.hardware import shape_keys
-from slotcoax.case.limits import Limits
 from slotcoax.case.model import Case
-from slotcoax.case.plans import full_key
+from slotcoax.case.schema.hardware import shape_keys
+from slotcoax.case.schema.limits import Limits
+from slotcoax.case.schema.plans import full_key
 from slotcoax.case.specification import Specification
 from slotcoax.common.arrays import Reals
-from slotcoax.optimize.resonance import wavelength_of
+from slotcoax.search.resonance import wavelength_of
 
 TUNED_KEYS = ("coupler.gap", "slot.length")
 

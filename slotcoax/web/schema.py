@@ -6,11 +6,11 @@ from typing import Any, get_args
 from pydantic.fields import FieldInfo
 
 from slotcoax.case import units
-from slotcoax.case.antenna import Antenna
-from slotcoax.case.hardware import LINE_SIZES, SHAPES, shape_keys
 from slotcoax.case.keys import DISPLACES, FIELDS, takes_a_tolerance
-from slotcoax.case.licence import NAMED_PATTERNS
-from slotcoax.case.plans import SEARCHED_SLOT_KEYS
+from slotcoax.case.schema.antenna import Antenna
+from slotcoax.case.schema.hardware import LINE_SIZES, SHAPES, shape_keys
+from slotcoax.case.schema.licence import NAMED_PATTERNS
+from slotcoax.case.schema.plans import SEARCHED_SLOT_KEYS
 from slotcoax.case.values import Quantity
 from slotcoax.rating.hotspots import KINDS
 

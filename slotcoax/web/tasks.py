@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import slotcoax
-from slotcoax.case.licence import read_pattern
+from slotcoax.case.schema.licence import read_pattern
 from slotcoax.case.specification import read_specification
 from slotcoax.common.worker import tell_parent
 

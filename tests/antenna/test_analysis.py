@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from slotcoax import CaseError, export_antenna, export_pattern, load_case, rate, save_case, solve_antenna, solve_wave
-from slotcoax.antenna.circuit import Circuit, Feed, solve_circuit, solve_similar_circuits
+from slotcoax.antenna.beam.far_field import FarField
+from slotcoax.antenna.circuit.mutual import Mutual, Ring
+from slotcoax.antenna.circuit.waves import Circuit, Feed, solve_circuit, solve_similar_circuits
 from slotcoax.antenna.layers import Frequencies
-from slotcoax.antenna.mutual import Mutual, Ring
-from slotcoax.antenna.pattern import FarField
 from slotcoax.antenna.schedule import Schedule, far_shorts, wavenumber
 from tests.support.cases import CASES, WAVES, four_layers, peaks, run, tuned
 from tests.support.solids import solid

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy.special import h2vp, hankel2, jv, jvp, yv, yvp
 
 from slotcoax.analytic.slot import half_cosine_spectrum, slot_conductance
-from slotcoax.antenna.azimuth import BEARINGS, azimuth_figures, azimuth_pattern
-from slotcoax.antenna.mutual import Mutual
+from slotcoax.antenna.azimuth.pattern import BEARINGS, azimuth_figures, azimuth_pattern
+from slotcoax.antenna.circuit.mutual import Mutual
 from slotcoax.solver.wave.radiation import Ring, conductance, element, far_harmonics, pattern_conductance, wavenumber_of
 from tests.support.fins import FINNED, finned, fins, radome
 

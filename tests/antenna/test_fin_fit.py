@@ -16,12 +16,12 @@ from slotcoax import (
     save_case,
     solve_antenna,
 )
+from slotcoax.antenna.azimuth.built import BuiltPatterns
+from slotcoax.antenna.azimuth.envelope import ROUNDING, Envelope
+from slotcoax.antenna.azimuth.fin_fit import adjust_fins
 from slotcoax.antenna.build_errors import draw_errors
-from slotcoax.antenna.built_pattern import BuiltPatterns
-from slotcoax.antenna.envelope import ROUNDING, Envelope
-from slotcoax.antenna.fin_fit import adjust_fins
-from slotcoax.case.antenna import Antenna
-from slotcoax.study.deviations import own_tolerances
+from slotcoax.case.schema.antenna import Antenna
+from slotcoax.tolerance.deviations import own_tolerances
 from tests.support.cases import SHIPPED, run, run_json
 from tests.support.fins import FINNED, finned, fins, radome
 

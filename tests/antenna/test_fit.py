@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import lsq_linear
 
-from slotcoax.antenna.design import clusters
-from slotcoax.antenna.least_squares import minimise
+from slotcoax.antenna.fitting.design import clusters
+from slotcoax.antenna.fitting.least_squares import minimise
+from slotcoax.antenna.fitting.objective import objective
 from slotcoax.antenna.limits import AntennaLimits, stated_for_a_design
-from slotcoax.antenna.objective import objective
 from tests.support.cases import ROOT, tuned
 
 

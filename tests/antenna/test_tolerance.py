@@ -6,10 +6,10 @@ from pytest import approx
 from scipy.stats import kstest, truncnorm, uniform
 
 from slotcoax import azimuth_pattern, solve_antenna
+from slotcoax.antenna.azimuth.built import BuiltPatterns
+from slotcoax.antenna.azimuth.envelope import check_envelope
 from slotcoax.antenna.build_errors import draw_errors
-from slotcoax.antenna.built_pattern import BuiltPatterns
-from slotcoax.antenna.envelope import check_envelope
-from slotcoax.case.plans import TolerancePlan
+from slotcoax.case.schema.plans import TolerancePlan
 from slotcoax.report.summaries.antenna import verdicts
 from slotcoax.report.summaries.customer import figures
 from tests.support.cases import four_layers

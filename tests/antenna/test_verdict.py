@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from slotcoax import CaseError, rate, solve_antenna
-from slotcoax.antenna.beam import cut_around, half_power_width, main_lobe
-from slotcoax.antenna.circuit import CircuitWaves
+from slotcoax.antenna.beam.lobe import cut_around, half_power_width, main_lobe
+from slotcoax.antenna.circuit.waves import CircuitWaves
 from slotcoax.antenna.verdict import judged
 from slotcoax.report.blocks import Paragraph
 from slotcoax.report.summaries.antenna import summary

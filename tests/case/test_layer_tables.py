@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from slotcoax import CaseError, read_case
-from slotcoax.case.antenna import Antenna
-from slotcoax.case.design_table import read_designs
-from slotcoax.case.pattern_table import read_azimuth_table
+from slotcoax.case.schema.antenna import Antenna
+from slotcoax.case.tables.designs import read_designs
+from slotcoax.case.tables.pattern import read_azimuth_table
 
 SCHEDULE = np.array([(0, 25.4, 254), (508, 27.94, 251.46), (1041.4, 22.86, 248.92)])
 ILLUMINATION = np.array([(0.5, 0), (1, 30), (0.8, 90)])

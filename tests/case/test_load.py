@@ -10,9 +10,9 @@ from pytest import approx
 import slotcoax
 from slotcoax import CaseError, load_case
 from slotcoax.analytic.fields import coax_impedance
-from slotcoax.case.hardware import LINE_SIZES
 from slotcoax.case.keys import FIELDS
-from slotcoax.case.service import channel_centre
+from slotcoax.case.schema.hardware import LINE_SIZES
+from slotcoax.case.schema.service import channel_centre
 from tests.support.cases import CASES, EXAMPLE, example, run, run_json
 
 TEXT = EXAMPLE.read_text() + '\n[air]\ntemperature = "104 °F"\n'

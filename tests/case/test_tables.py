@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 from slotcoax import CaseError
-from slotcoax.case.design_table import read_designs
-from slotcoax.case.point_table import read_points
+from slotcoax.case.tables.designs import read_designs
+from slotcoax.case.tables.points import read_points
 
 DESIGNS = [{"coupler.radius": 4.5, "coupler.gap": 20.125}, {"coupler.radius": 6.0, "coupler.gap": 25.0}]
 POINTS = [(-5, 0, 0.25), (5.125, 0, 0), (0, 40.5, 0)]

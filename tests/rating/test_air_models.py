@@ -10,7 +10,7 @@ from pytest import approx
 
 import slotcoax
 from slotcoax import Case, load_case, optimize_coupler, rate, study_tolerances
-from slotcoax.case.columns import DesignRow
+from slotcoax.case.tables.columns import DesignRow
 from slotcoax.rating import onset
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.result import assess, layer_of

@@ -6,8 +6,8 @@ import skrf
 from pytest import approx
 
 from slotcoax import CaseError, load_case, rate, save_case, solve_wave, study_tolerances, sweep
-from slotcoax.study import trend
-from slotcoax.study.nearby import NearbySolver
+from slotcoax.tolerance import trend
+from slotcoax.tolerance.nearby import NearbySolver
 from tests.support.cases import SHIPPED, layer, peaks, run, run_json, tuned
 
 D = {"shape": "d", "radius": 20.8, "width": 30, "edge_radius": 7.4, "gap": 25.5, "length": 130, "end_radius": 25}

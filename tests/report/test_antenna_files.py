@@ -17,7 +17,7 @@ from pytest import approx
 import slotcoax
 from slotcoax import CaseError, export_antenna, export_pattern, export_shop_package, plot_antenna, solve_antenna
 from slotcoax.antenna.result import AntennaTolerances, Spread
-from slotcoax.case.layer_tables import read_layer_table
+from slotcoax.case.tables.layers import read_layer_table
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.session import own_model

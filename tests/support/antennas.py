@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import argrelmin
 
-from slotcoax.antenna.circuit import vswr
+from slotcoax.antenna.beam.far_field import FarField
+from slotcoax.antenna.circuit.stress import loading
+from slotcoax.antenna.circuit.waves import vswr
 from slotcoax.antenna.layers import Frequencies, LayerSolver
-from slotcoax.antenna.pattern import FarField
 from slotcoax.antenna.schedule import Schedule, layer_case, ring_of, wavenumber
-from slotcoax.antenna.stress import loading
 from slotcoax.common.pool import Pool
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.result import assess

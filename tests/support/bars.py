@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 
 from slotcoax import Case, CaseError
-from slotcoax.case.hardware import LINE_SIZES
+from slotcoax.case.schema.hardware import LINE_SIZES
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.solver.ends.peak import solve_end

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 
 from slotcoax import Case, CaseError, SolveError, optimize_coupler, rate
-from slotcoax.case.hardware import LINE_SIZES
+from slotcoax.case.schema.hardware import LINE_SIZES
 from slotcoax.rating.field import gain_db
-from slotcoax.study.nearby import NearbySolver
+from slotcoax.tolerance.nearby import NearbySolver
 
 
 def random_search(seed):

@@ -1,6 +1,6 @@
 """Telling the designer what was read."""
 
-from slotcoax.case.hardware import Coupler, Line
+from slotcoax.case.schema.hardware import Coupler, Line
 from slotcoax.case.units import show_length
 from slotcoax.geometry.outline.load import load_outline
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.case.drawings import Drawing
-from slotcoax.case.hardware import Coupler, Line
-from slotcoax.case.point_table import read_points
+from slotcoax.case.schema.hardware import Coupler, Line
+from slotcoax.case.tables.points import read_points
 from slotcoax.case.units import LENGTH
 from slotcoax.common.errors import CaseError, cached_with_refusals
 from slotcoax.geometry.curves import Curve, Loop, Segment, backwards, moved, signed_area, trace

@@ -1,4 +1,4 @@
-"""Coupler profiles: one module for each name in ``slotcoax.case.hardware.SHAPES``.
+"""Coupler profiles: one module for each name in ``slotcoax.case.schema.hardware.SHAPES``.
 
 A module's ``profile(coupler, design)`` returns a closed anticlockwise loop around the +y axis, with its tip at
 ``gap`` above the inner conductor. Metal that is fixed to the wall simply runs on past it; the wall trims it later.
@@ -6,8 +6,8 @@ A module's ``profile(coupler, design)`` returns a closed anticlockwise loop arou
 
 from importlib import import_module
 
-from slotcoax.case.hardware import Coupler
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.geometry.curves import Curve, Loop, Segment, reflected
 
 

@@ -3,8 +3,8 @@
 import cmath
 import math
 
-from slotcoax.case.hardware import Coupler
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Arc, Loop
 from slotcoax.geometry.shapes import bar, tip_height

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from slotcoax.case.hardware import Coupler
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.case.units import show_point
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Loop, moved

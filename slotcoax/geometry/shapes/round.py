@@ -2,8 +2,8 @@
 
 import math
 
-from slotcoax.case.hardware import Coupler
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import Arc, Loop
 from slotcoax.geometry.shapes import bar

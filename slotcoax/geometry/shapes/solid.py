@@ -1,7 +1,7 @@
 """A cut across the designer's own solid, slid into place."""
 
-from slotcoax.case.hardware import Coupler
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.geometry.curves import Loop
 from slotcoax.geometry.solid.seated import seat
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from slotcoax.case.hardware import SHAPES, Coupler
 from slotcoax.case.model import Design
+from slotcoax.case.schema.hardware import SHAPES, Coupler
 from slotcoax.common.edge import last_true
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.curves import KINK, Arc, Curve, Loop, Segment, curvature, heading, pairs, trace, turn

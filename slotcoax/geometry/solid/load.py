@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcoax.case.drawings import Drawing
-from slotcoax.case.hardware import Coupler
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.case.text import decode
 from slotcoax.case.units import show_length, show_point
 from slotcoax.common.arrays import Points, Reals

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slotcoax.case.drawings import Drawing
-from slotcoax.case.hardware import Coupler
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
 

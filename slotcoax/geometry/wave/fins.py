@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.case.exterior import Fin
+from slotcoax.case.schema.exterior import Fin
 from slotcoax.geometry.curves import Curve, Loop
 from slotcoax.geometry.exterior import fin_outline, fin_tip
 from slotcoax.geometry.pipe import pipe_arc

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from slotcoax.antenna.envelope import Envelope
+from slotcoax.antenna.azimuth.envelope import Envelope
 from slotcoax.case.units import LENGTH
 from slotcoax.common.errors import ArgumentError
 from slotcoax.report.plots.style import BLUE, GREEN, GREY, METAL, ORANGE, PINK, axes_or_new, finish

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from slotcoax.antenna.azimuth import AzimuthPattern
-from slotcoax.antenna.envelope import Envelope
+from slotcoax.antenna.azimuth.envelope import Envelope
+from slotcoax.antenna.azimuth.pattern import AzimuthPattern
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Reals
 from slotcoax.report.plots.style import BLUE, GREY, METAL, axes_or_new

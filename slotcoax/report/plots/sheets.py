@@ -11,16 +11,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from slotcoax.antenna.azimuth import AzimuthPattern
-from slotcoax.antenna.fin_fit import FinFit
+from slotcoax.antenna.azimuth.fin_fit import FinFit
+from slotcoax.antenna.azimuth.pattern import AzimuthPattern
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.case.load import as_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.common.files import PICTURES, PathLike, check_writable, replacing
-from slotcoax.optimize.search import Optimum
-from slotcoax.optimize.tradeoff import Tradeoff
-from slotcoax.optimize.tune import Tuning
 from slotcoax.rating.result import Result, largest_peak
 from slotcoax.report.plots import studies, system
 from slotcoax.report.plots.antenna import VIEWS, plot_antenna
@@ -33,11 +30,14 @@ from slotcoax.report.plots.section import plot_section
 from slotcoax.report.plots.side import has_side_view
 from slotcoax.report.plots.sweep import plot_sweep
 from slotcoax.report.plots.wave import plot_wave
+from slotcoax.search.optimum import Optimum
+from slotcoax.search.tradeoff import Tradeoff
+from slotcoax.search.tune import Tuning
 from slotcoax.study.figure7 import Figure7
 from slotcoax.study.sweep.run import Sweep
 from slotcoax.study.system import SystemStudy
-from slotcoax.study.tolerance import ToleranceStudy
 from slotcoax.study.wave import Wave, band_with_margin, solve_wave
+from slotcoax.tolerance.study import ToleranceStudy
 
 Panel = Callable[[Axes], object]
 

@@ -12,9 +12,9 @@ from slotcoax.report.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, axes_or
 from slotcoax.report.summaries.case import value_text
 
 if TYPE_CHECKING:
-    from slotcoax.optimize.tradeoff import Tradeoff
+    from slotcoax.search.tradeoff import Tradeoff
     from slotcoax.study.figure7 import Figure7
-    from slotcoax.study.tolerance import ToleranceStudy
+    from slotcoax.tolerance.study import ToleranceStudy
 
 
 def plot_figure7(figure: Figure7, ax: Axes | None = None) -> Axes:

@@ -1,9 +1,9 @@
 """An azimuth pattern, and the fins that were fitted to one."""
 
-from slotcoax.antenna.azimuth import AzimuthPattern
-from slotcoax.antenna.envelope import EnvelopeFit
-from slotcoax.antenna.fin_fit import FinFit
-from slotcoax.antenna.pattern import Pattern
+from slotcoax.antenna.azimuth.envelope import EnvelopeFit
+from slotcoax.antenna.azimuth.fin_fit import FinFit
+from slotcoax.antenna.azimuth.pattern import AzimuthPattern
+from slotcoax.antenna.beam.far_field import Pattern
 from slotcoax.report.blocks import Block, Paragraph, Table, warnings
 from slotcoax.report.summaries.case import inputs, title
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from slotcoax.case import units
-from slotcoax.case.channels import ATSC_SIGNAL, PLANS
 from slotcoax.case.keys import quantity_of
 from slotcoax.case.model import Case
-from slotcoax.case.service import Station
+from slotcoax.case.schema.channels import ATSC_SIGNAL, PLANS
+from slotcoax.case.schema.service import Station
 from slotcoax.case.values import CaseTable
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo
 

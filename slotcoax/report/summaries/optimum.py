@@ -3,9 +3,7 @@
 from collections.abc import Iterable
 
 from slotcoax.case.model import value_of
-from slotcoax.case.plans import SEARCHED_SLOT_KEYS
-from slotcoax.optimize.candidates import BOUNDS
-from slotcoax.optimize.search import Optimum, radiate_alike
+from slotcoax.case.schema.plans import SEARCHED_SLOT_KEYS
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result
@@ -13,7 +11,9 @@ from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number
 from slotcoax.report.summaries.case import dimensions, inputs, listed, title
 from slotcoax.report.summaries.result import advice, air, limits, notes, other_warnings, verdict
 from slotcoax.report.summaries.tolerance import worst_verdict
-from slotcoax.study.worst_case import WorstCase
+from slotcoax.search.candidates import BOUNDS
+from slotcoax.search.optimum import Optimum, radiate_alike
+from slotcoax.tolerance.worst_case import WorstCase
 
 
 def summary(optimum: Optimum) -> list[Block]:

@@ -13,7 +13,7 @@ from slotcoax.rating.wave import centre_frequency
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number, per_cm, warnings
 from slotcoax.report.summaries.case import inputs, site_text, station_name, station_text, title
 from slotcoax.report.summaries.wave import return_loss
-from slotcoax.study.worst_case import WorstCase
+from slotcoax.tolerance.worst_case import WorstCase
 
 _NEARLY_SQUARE = 0.02  # an end radius under this part of the bar's length
 

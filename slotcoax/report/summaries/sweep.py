@@ -1,8 +1,8 @@
 """The printed summary of a finished sweep."""
 
-from slotcoax.optimize.candidates import level_text
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
 from slotcoax.report.summaries.result import limits
+from slotcoax.search.candidates import level_text
 from slotcoax.study.sweep.columns import limiting_peak_of
 from slotcoax.study.sweep.job import Cells
 from slotcoax.study.sweep.run import Sweep

@@ -7,9 +7,9 @@ from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, number
 from slotcoax.report.summaries.case import inputs, title, value_text
 from slotcoax.report.summaries.result import air, limits, notes, other_warnings, verdict
-from slotcoax.study.deviations import DIRECTION, OFFSET
-from slotcoax.study.tolerance import ToleranceStudy
-from slotcoax.study.worst_case import WorstCase
+from slotcoax.tolerance.deviations import DIRECTION, OFFSET
+from slotcoax.tolerance.study import ToleranceStudy
+from slotcoax.tolerance.worst_case import WorstCase
 
 
 def summary(study: ToleranceStudy) -> list[Block]:

@@ -1,14 +1,14 @@
 """The trade-off curve as tables."""
 
 from slotcoax.case.model import value_of
-from slotcoax.case.plans import SEARCHED_SLOT_KEYS
-from slotcoax.optimize.candidates import level_text
-from slotcoax.optimize.tradeoff import Tradeoff
+from slotcoax.case.schema.plans import SEARCHED_SLOT_KEYS
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
 from slotcoax.report.summaries.case import OF_THE_FILE, dimensions, inputs, title
 from slotcoax.report.summaries.result import air, caveat, limits, notes
+from slotcoax.search.candidates import level_text
+from slotcoax.search.tradeoff import Tradeoff
 
 
 def summary(tradeoff: Tradeoff) -> list[Block]:

@@ -1,6 +1,5 @@
 """A layer before and after tuning."""
 
-from slotcoax.optimize.tune import Tuning
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.result import layer_of
@@ -8,6 +7,7 @@ from slotcoax.report.blocks import Block, Paragraph
 from slotcoax.report.summaries.case import inputs, title
 from slotcoax.report.summaries.optimum import comparison
 from slotcoax.report.summaries.result import advice, air, limits, notes, other_warnings, verdict
+from slotcoax.search.tune import Tuning
 
 
 def summary(tuning: Tuning) -> list[Block]:

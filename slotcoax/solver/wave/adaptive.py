@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED, mode_cutoff
-from slotcoax.case.exterior import Exterior
 from slotcoax.case.model import Design
+from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.errors import SolveError
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.section import build_section

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ive, kve
 
-from slotcoax.case.hardware import Radome
+from slotcoax.case.schema.hardware import Radome
 from slotcoax.common.arrays import Indices, Points, Reals
 
 _BY_RECURRENCE = 24  # azimuthal orders; for higher ones Debye's expansion is accurate to 1e-6

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcoax.case.exterior import Exterior
-from slotcoax.case.hardware import Radome
+from slotcoax.case.schema.exterior import Exterior
+from slotcoax.case.schema.hardware import Radome
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.wave.fins import FinnedPipe
 from slotcoax.solver.quadrature import gauss_rule

@@ -6,7 +6,7 @@ The bare pipe and the radome are solved exactly in cylindrical harmonics (``cyli
 
 import numpy as np
 
-from slotcoax.case.exterior import Exterior
+from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Points, Reals
 from slotcoax.solver.element import edge_functions
 from slotcoax.solver.quadrature import gauss_rule

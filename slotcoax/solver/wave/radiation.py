@@ -14,8 +14,8 @@ from scipy.special import h2vp, hankel2
 
 from slotcoax.analytic.fields import EPSILON_0, LIGHT_SPEED
 from slotcoax.analytic.slot import half_cosine_spectrum
-from slotcoax.case.exterior import Exterior
 from slotcoax.case.model import Case
+from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.solver.quadrature import gauss_rule

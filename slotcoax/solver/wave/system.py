@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED
-from slotcoax.case.exterior import Exterior
+from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.wave.subdomains import Role

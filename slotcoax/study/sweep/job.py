@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from slotcoax.case import units
-from slotcoax.case.columns import DesignRow
 from slotcoax.case.drawings import Drawing
-from slotcoax.case.hardware import SHAPES, shape_keys
 from slotcoax.case.keys import changes_the_section, quantity_of
 from slotcoax.case.model import Case, replace_with_drawings
-from slotcoax.case.tables import is_label
+from slotcoax.case.schema.hardware import SHAPES, shape_keys
+from slotcoax.case.tables.columns import DesignRow
+from slotcoax.case.tables.rows import is_label
 from slotcoax.common.errors import CaseError, SlotcoaxError
 from slotcoax.common.record import flat, json_keys
 from slotcoax.common.worker import WorkerLost

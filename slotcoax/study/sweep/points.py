@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from slotcoax.case.columns import DesignRow
-from slotcoax.case.design_table import read_designs
 from slotcoax.case.keys import changes_the_bar, changes_the_section
 from slotcoax.case.model import Case
-from slotcoax.case.plans import MOST_POINTS, Span, SweepPlan
+from slotcoax.case.schema.plans import MOST_POINTS, Span, SweepPlan
+from slotcoax.case.tables.columns import DesignRow
+from slotcoax.case.tables.designs import read_designs
 from slotcoax.common.errors import CaseError
 
 

@@ -15,7 +15,7 @@ from slotcoax.case.drawings import Drawing
 from slotcoax.case.keys import changes_the_full_wave_solution
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, own_drawings
-from slotcoax.case.tables import is_label
+from slotcoax.case.tables.rows import is_label
 from slotcoax.case.units import in_base_units
 from slotcoax.common.defaults import END_TOLERANCE, TIME_LIMIT, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SlotcoaxError, naming_file

@@ -8,7 +8,7 @@ from pathlib import Path
 from slotcoax.analytic.breakdown import CW_FIELD
 from slotcoax.case import units
 from slotcoax.case.keys import quantity_of
-from slotcoax.case.tables import is_label
+from slotcoax.case.tables.rows import is_label
 from slotcoax.common.spreadsheet import write_csv
 from slotcoax.rating.cautions import Omissions
 from slotcoax.study.sweep.columns import limiting_peak_of, result_columns

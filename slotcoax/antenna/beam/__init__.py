@@ -1,0 +1,1 @@
+"""The beam in elevation: its far field, and the figures that are taken from it."""

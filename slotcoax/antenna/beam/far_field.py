@@ -1,0 +1,152 @@
+"""The far field of half-cosine slots on an endless pipe, with its fins and radome, summed over the layers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from slotcoax.analytic import to_db
+from slotcoax.analytic.slot import half_cosine_spectrum
+from slotcoax.antenna.azimuth.pattern import BEARINGS, azimuth_figures
+from slotcoax.antenna.beam.lobe import cut_around, half_power_width, main_lobe, null_spacing
+from slotcoax.antenna.circuit.mutual import Ring, mutual
+from slotcoax.antenna.schedule import Schedule, wavenumber
+from slotcoax.common.arrays import Phasors, Reals
+from slotcoax.common.record import Record
+from slotcoax.solver.wave.radiation import conductance, element, pattern_conductance
+
+_DIPOLE = 1.64
+
+
+@dataclass(frozen=True)
+class Pattern(Record):
+    """The figures of the beam at one frequency.
+
+    ``tilt_deg`` is the depression of the peak below the horizon, and ``beamwidth_deg`` lies between the half-power
+    points. ``null_fills`` has the relative field in the first three nulls under the beam, and ``null_fill`` the first.
+
+    ``gain_dbd`` is ``directivity_dbd`` less the power lost in a load, and less the ``guided_fraction`` that a radome
+    guides along the pipe. Both are peak values, so they include ``azimuth_gain_db``, the gain over a circular pattern.
+    ``bearing_deg`` is the direction of the peak, and ``circularity_db`` is half the range of the azimuth pattern.
+    """
+
+    frequency_hz: float
+    tilt_deg: float
+    gain_dbd: float
+    null_fill: float
+    directivity_dbd: float
+    azimuth_gain_db: float
+    beamwidth_deg: float
+    null_fills: tuple[float, ...]
+    bearing_deg: float
+    circularity_db: float
+    front_to_back_db: float
+    guided_fraction: float
+
+
+class FarField:
+    """Angles are in degrees: depression below the horizon, and azimuth as a bearing, clockwise from true north."""
+
+    def __init__(self, ring: Ring, schedule: Schedule, slot_voltages: Phasors, frequency: float) -> None:
+        self._ring, self._schedule, self.frequency = ring, schedule, frequency
+        self.illumination = slot_voltages * schedule.lengths  # each layer's field toward the horizon
+        self._k = float(wavenumber(np.array(frequency)))
+        self._element = element(ring, self._k)
+
+    def field(self, depression: Reals, azimuth: Reals) -> Reals:
+        """[azimuth, depression] of the horizontally polarised field, in no particular unit."""
+        angles = np.radians(depression)
+        return np.abs(self._element(angles).horizontal(np.radians(azimuth - self._ring.bearing)) * self._array(angles))
+
+    def _array(self, depression: Reals) -> Phasors:
+        along, lengths = -self._k * np.sin(depression)[:, None], self._schedule.lengths
+        phases = np.exp(1j * along * self._schedule.heights)
+        return (half_cosine_spectrum(along * lengths / np.pi) * phases) @ self.illumination
+
+    @cached_property
+    def _sphere(self) -> tuple[Reals, Reals]:
+        """Depressions, and weights that take the square of an array factor to the mean square over the sphere."""
+        spare = 200 if self._ring.exterior.radome else 48  # a radome can make narrow lobes near the axis
+        nodes, weights = roots_legendre(spare + int(self._k * np.ptp(self._schedule.heights)))
+        angles = np.pi / 2 * nodes
+        return angles, np.pi / 4 * weights * np.cos(angles) * self._element(angles).mean_square()
+
+    @cached_property
+    def _mean_square(self) -> float:
+        """The mean square of the field over the whole sphere, in both polarisations."""
+        return float(np.abs(self._array(self._sphere[0])) ** 2 @ self._sphere[1])
+
+    @cached_property
+    def guided_fraction(self) -> float:
+        """The fraction of the slots' power that the radome guides along the pipe, and that the pattern lacks."""
+        if not self._ring.exterior.radome:
+            return 0.0
+        ring, k, heights, (angles, weights) = self._ring, self._k, self._schedule.heights, self._sphere
+        length, sines = round(float(self._schedule.lengths.mean())), np.sin(angles)
+        array = np.exp(-1j * k * np.outer(sines, heights)) @ self.illumination
+        radiated = np.abs(half_cosine_spectrum(k * length * sines / np.pi) * array) ** 2 @ weights
+        coupling = np.eye(len(heights)) + mutual(ring, length, k).between(heights).real
+        leaving = (self.illumination.conj() @ coupling @ self.illumination).real * conductance(ring, length, k)
+        return max(0.0, float(1 - pattern_conductance(ring, length, radiated) / leaving))
+
+    @cached_property
+    def _beam_azimuth(self) -> float:
+        """The bearing of the maximum. Where several are equal, it is the first clockwise from the first slot."""
+        azimuths = self._ring.bearing + np.arange(0, 360 / self._ring.slots, 0.5)
+        field = np.abs(self._element(np.zeros(1)).horizontal(np.radians(azimuths - self._ring.bearing)))[:, 0]
+        return float(azimuths[(field / field.max()).round(9).argmax()] % 360)
+
+    @cached_property
+    def peak(self) -> tuple[float, float]:
+        """The depression and azimuth of the strongest lobe, wherever it points."""
+        depressions = np.arange(-88.0, 88.0, min(self._beamwidth / 6, 1.0))
+        field = self.field(depressions, np.array([self._beam_azimuth]))[0]
+        return self.tilt_near(depressions[field.argmax()]), self._beam_azimuth
+
+    def tilt_near(self, guess: float, azimuth: float | None = None) -> float:
+        """The depression of the peak near ``guess``, by parabolas. By default it is sought in the beam's plane."""
+        azimuth = self._beam_azimuth if azimuth is None else azimuth
+        for step in min(self._beamwidth, 6.0) / np.array([6, 24, 200]):
+            before, at, after = self.field(guess + step * np.arange(-1, 2), np.array([azimuth]))[0]
+            guess += step * np.clip((after - before) / (2 * max(2 * at - before - after, 1e-30)), -2, 2)
+        return float(guess)
+
+    @property
+    def _beamwidth(self) -> float:
+        """The angle from the peak to the first null, for a uniform array of the same length."""
+        return float(np.degrees(np.arcsin(null_spacing(self._schedule.heights, self._k))))
+
+    def elevation(self, depression: Reals) -> Reals:
+        """Relative field, in the plane of the beam."""
+        return self.field(depression, np.array(self.peak[1:]))[0] / self._top
+
+    def azimuth(self, azimuth: Reals) -> Reals:
+        """Relative field, round the cone of the beam."""
+        return self.field(np.array(self.peak[:1]), azimuth)[:, 0] / self._top
+
+    @cached_property
+    def _top(self) -> float:
+        return float(self.field(np.array(self.peak[:1]), np.array(self.peak[1:]))[0, 0])
+
+    def describe(self, efficiency: float) -> Pattern:
+        """``efficiency`` is the fraction of the accepted power that is radiated."""
+        tilt, directivity = self.peak[0], self._top**2 / self._mean_square / _DIPOLE
+        sines = cut_around(np.sin(np.radians(tilt)), null_spacing(self._schedule.heights, self._k))
+        cut = self.elevation(np.degrees(np.arcsin(sines.clip(-1, 1))).clip(-88, 88))
+        fills = main_lobe(sines, cut).null_fills.tolist()
+        around = azimuth_figures(self.azimuth(self._ring.bearing + BEARINGS))
+        return Pattern(
+            frequency_hz=self.frequency,
+            tilt_deg=tilt,
+            gain_dbd=float(to_db(directivity * max(efficiency * (1 - self.guided_fraction), 1e-12))),
+            null_fill=fills[0],
+            directivity_dbd=float(to_db(directivity)),
+            azimuth_gain_db=around.azimuth_gain_db,
+            beamwidth_deg=half_power_width(sines, cut),
+            null_fills=tuple(fills),
+            bearing_deg=self.peak[1],
+            circularity_db=around.circularity_db,
+            front_to_back_db=around.front_to_back_db,
+            guided_fraction=self.guided_fraction,
+        )

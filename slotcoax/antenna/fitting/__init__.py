@@ -1,0 +1,1 @@
+"""Fits a schedule to the wanted beam and match."""

@@ -1,0 +1,1 @@
+"""Parts that are made within tolerance: their errors, their fields and the worst of them."""
