@@ -13,8 +13,10 @@ from slotcoax.case import units
 from slotcoax.case.drawings import Drawing, relative
 from slotcoax.case.keys import dotted, with_values
 from slotcoax.case.schema.antenna import Antenna
+from slotcoax.case.schema.calibration import Calibration
 from slotcoax.case.schema.exterior import Exterior, Fins, check_fins
 from slotcoax.case.schema.hardware import Coupler, Line, Radome, Slot
+from slotcoax.case.schema.heating import Heating
 from slotcoax.case.schema.limits import Limits
 from slotcoax.case.schema.plans import SearchPlan, SweepPlan, TolerancePlan
 from slotcoax.case.schema.service import Air, System
@@ -83,6 +85,8 @@ class Case(CaseTable, Displayable):
     fins: Fins = None
     system: System | None = None
     air: Air = Air()
+    heating: Heating | None = None
+    calibration: Calibration | None = None
     antenna: Antenna | None = None
     limits: Limits | None = None
     optimize: Annotated[SearchPlan | None, _plan(SearchPlan)] = None
