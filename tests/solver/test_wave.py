@@ -11,6 +11,7 @@ from pytest import approx
 from slotcoax import SolveError, solve_wave
 from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.geometry.wave import mesh
+from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave import adaptive, layout
 from tests.support.cases import WAVES, layer, tuned
 from tests.support.waves import random_layer
@@ -98,6 +99,19 @@ def test_a_band_agrees_with_direct_solves():
     for found in band.points[1::4]:
         assert found.radiated == approx(solve_wave(tuned(), [found.frequency_hz]).points[0].radiated, rel=5e-3)
     assert band.resonance_hz == approx(max(band.points, key=lambda one: one.radiated).frequency_hz, abs=5e6)
+
+
+def test_the_aperture_field_between_the_bands_nodes_carries_the_radiated_power():
+    case, frequency = tuned(), 541e6
+    solved = adaptive.solve_wave_model(adaptive.WaveModel(case.design, case.exterior, 530e6, 570e6, 0.02), False)
+    field, found = solved.aperture_at(frequency), solved.band.at([frequency])[0]
+    k, (angles, weights) = 2e-3 * np.pi * frequency / LIGHT_SPEED, gauss_rule(60)
+    beta, steps = k * np.sin(np.pi / 2 * angles), k * np.pi / 2 * np.cos(np.pi / 2 * angles) * weights
+    ee, eu, uu = (block.imag for block in field.basis.outside.blocks(beta + 0j, k, case.exterior))
+    both = np.vstack(field.spectrum(beta))
+    energy = np.einsum("ib,bij,jb,b", both.conj(), np.block([[ee, eu], [eu.mT, uu]]), both, steps).real / np.pi
+    capacitance = 2 * np.pi / math.log(case.line.bore_radius / case.line.inner_radius)
+    assert energy * abs(found.slot_voltage) ** 2 / (k * capacitance) == approx(found.radiated, rel=0.01)
 
 
 def test_a_nearby_frequency_is_right_where_the_meshed_line_itself_resonates():

@@ -15,6 +15,7 @@ from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.wave.parts import coupler_slabs
 from slotcoax.geometry.wave.slabs import Slabs
+from slotcoax.solver.wave.aperture import ApertureBasis, ApertureField
 from slotcoax.solver.wave.band import LEAST_FRACTION, BandSolution, difference, interpolate, resonance
 from slotcoax.solver.wave.layout import AxialLayout, Lengths
 from slotcoax.solver.wave.probes import Probes
@@ -74,6 +75,12 @@ class SolvedWave:
     probes: Probes
     field_errors: dict[str, float]
     trapped_hz: float | None
+    aperture_basis: ApertureBasis | None
+
+    def aperture_at(self, frequency: float) -> ApertureField:
+        """The field on the outer apertures, at a frequency (Hz) in the band. The layer must have a slot."""
+        assert self.aperture_basis
+        return ApertureField(self.aperture_basis, self.band.apertures_at(frequency))
 
 
 def cutoff(design: Design) -> float:
@@ -122,7 +129,7 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
         for name in probes.rows
     }
     trapped = trapped_resonance(system.section, slabs, cutoff(model.design))
-    return SolvedWave(band, imbalance, slabs, peak, probes, errors, trapped)
+    return SolvedWave(band, imbalance, slabs, peak, probes, errors, trapped, system.aperture_basis)
 
 
 def _field_difference(solution: CheckedSolution, probes: Probes, name: str) -> float:

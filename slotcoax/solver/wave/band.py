@@ -78,14 +78,15 @@ def difference(one: Scattering, other: Scattering) -> float:
 class BandSolution:
     """The solutions at the frequencies ``nodes`` (Hz), and their interpolation.
 
-    ``fields`` is the surface field as [node, even or odd, probe]. ``error`` is the estimated relative error of the
-    radiated fraction anywhere in the band. If ``resonates`` is False, as for a layer that hardly drives its slot, the
-    quantities are interpolated as they stand.
+    ``fields`` and ``apertures`` are those of each node's ``LayerSolution``. ``error`` is the estimated relative error
+    of the radiated fraction anywhere in the band. If ``resonates`` is False, as for a layer that hardly drives its
+    slot, the quantities are interpolated as they stand.
     """
 
     nodes: Reals
     samples: tuple[Scattering, ...]
     fields: Phasors
+    apertures: Phasors
     error: float
     resonates: bool = True
 
@@ -98,9 +99,19 @@ class BandSolution:
 
     def fields_at(self, frequencies: Reals, probes: slice | Indices = slice(None)) -> tuple[Phasors, Phasors]:
         """The even and the odd surface field, each as [frequency, probe]. The even field resonates as V does."""
+        even, odd = self._weights(frequencies)
+        return even @ self.fields[:, 0, probes], odd @ self.fields[:, 1, probes]
+
+    def apertures_at(self, frequency: float) -> Phasors:
+        """The ``values`` of an ``ApertureField``."""
+        weights = np.array(self._weights([frequency]))[:, 0] / (2 * self.rows_at([frequency])[2])
+        return np.einsum("hn,nhfp->hfp", weights, self.apertures)
+
+    def _weights(self, frequencies: Sequence[float] | Reals) -> tuple[Phasors, Reals]:
+        """The weights that interpolate an even and an odd field, each as [frequency, node]."""
         weights = lagrange(self.nodes, frequencies)
         ratios = self.rows_at(frequencies)[2, :, None] / as_rows(self.samples)[2] if self.resonates else 1.0
-        return (weights * ratios) @ self.fields[:, 0, probes], weights @ self.fields[:, 1, probes]
+        return weights * ratios, weights
 
     def frequencies(self) -> Reals:
         """Evenly spaced frequencies, so close that the slot voltage changes by at most _STEP between neighbours."""
@@ -118,14 +129,16 @@ def interpolate(solve: Callable[[float], LayerSolution], low: float, high: float
     count = 1 if low == high else 3
     while count <= _MOST_NODES:
         nodes = (low + high) / 2 + (high - low) / 2 * np.sin(np.pi * (np.arange(count) / max(count - 1, 1) - 0.5))
-        samples, fields = zip(*map(solve, nodes.tolist()), strict=True)
+        samples, fields, apertures = zip(*map(solve, nodes.tolist()), strict=True)
         rows, weights = as_rows(samples)[:, ::2], lagrange(nodes[::2], nodes[1::2])
         error, plain = min(
             (max(map(difference, samples[1::2], _as_samples(_blend(rows, weights, not plain))), default=0.0), plain)
             for plain in (False, True)
         )
         if error / 2 <= tolerance:  # with the new points included, the error is far less than half
-            return BandSolution(nodes, samples, np.array(fields, np.complex64), error / 2, not plain)
+            return BandSolution(
+                nodes, samples, np.array(fields, np.complex64), np.array(apertures), error / 2, not plain
+            )
         count = 2 * count - 1
     raise SolveError("the full-wave solution changes too fast across this band to be interpolated; narrow the band")
 

@@ -10,6 +10,7 @@ from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.quadrature import gauss_rule
+from slotcoax.solver.wave.aperture import ApertureBasis
 from slotcoax.solver.wave.axial import AxialModes
 from slotcoax.solver.wave.dense import Factors, Group, Member, Term, add_term, solve_iteratively
 from slotcoax.solver.wave.layout import AxialLayout
@@ -77,6 +78,7 @@ class HalfProblem:
         self._real = self.size
         self._factors: Factors | None = None
         self._profiles: dict[tuple[int, float, bytes], Reals] = {}
+        self._outer: list[Member] = []
         if section.outside:
             self._outside = layout.outside_modes(even)
             self._outer = self._members(*section.outer, self._outside)
@@ -204,6 +206,16 @@ class HalfProblem:
         inner = np.array([run.role == Role.INNER_APERTURE for run in self._section.apertures], bool)
         return (voltage[inner] + voltage[~inner]) / 2
 
+    def on_the_apertures(self, field: Points) -> Points:
+        """The field on the outer apertures as [function, Gauss point in the slot], transverse functions first."""
+        transverse, axial = self._section.outer
+        inside = self._layout.space.points < self._layout.lengths.slot
+        found = np.zeros((len(transverse) + len(axial), inside.sum()), complex)
+        for group, places, _ in self._outer:
+            own = field[group.place].reshape(len(places), -1) @ group.shapes[:, inside]
+            found[places + group.is_axial * len(transverse)] = own
+        return found
+
     def fraction_leaving(self, field: Points, k: float, exterior: Exterior) -> float:
         """The radiated fraction, from the Fourier transform of the outer apertures' field. It does not use the PML.
 
@@ -225,10 +237,14 @@ class HalfProblem:
 
 
 class LayerSolution(NamedTuple):
-    """``fields`` is the surface field (1/m) as [even or odd, probe], with 1 V arriving from each side."""
+    """``fields`` is the surface field (1/m) as [even or odd, probe], with 1 V arriving from each side.
+
+    ``apertures`` is the field on the outer apertures for the same drive, as [even or odd, function, point].
+    """
 
     scattering: Scattering
     fields: Points
+    apertures: Points
 
 
 class CheckedSolution(NamedTuple):
@@ -246,6 +262,9 @@ class WaveSystem:
         self._halves, self._exterior = [HalfProblem(section, layout, even) for even in (True, False)], exterior
         self.section, self._strips, space = section, choose_strips(section, layout.lengths), layout.space
         self._at_the_middle = np.linalg.pinv(space.phi[:, : space.orders[0] + 1]) @ space.at(np.zeros(1))[0][:, 0]
+        inside = space.points < layout.lengths.slot
+        along = space.points[inside], space.weights[inside]
+        self.aperture_basis = ApertureBasis(section.outside, len(section.outer[0]), *along) if section.outside else None
 
     def probes(self) -> Probes:
         """The probes, with the static field at those that lie beside the bar's square ends."""
@@ -276,7 +295,8 @@ class WaveSystem:
         voltage = complex(middles.mean()) if len(middles) else 0j
         s11, s21 = (even.reflection + odd.reflection) / 2, (even.reflection - odd.reflection) / 2
         fields = np.array([half.surface_field(own, k, self._strips) for half, own in halves])
-        return LayerSolution(Scattering(s11, s21, voltage, middle, maximum), fields)
+        apertures = np.array([half.on_the_apertures(own.field) for half, own in halves])
+        return LayerSolution(Scattering(s11, s21, voltage, middle, maximum), fields, apertures)
 
 
 def _wavenumber(frequency: float) -> float:
