@@ -10,8 +10,14 @@ from pytest import approx
 from slotcoax import load_case, rate, solve_antenna, sweep
 from slotcoax.case.keys import flatten
 from tests.support.cases import ROOT
+from tests.support.surface import surface
 
 SAVED = ROOT / "tests" / "formats" / "1"
+
+
+def test_every_released_name_argument_flag_and_key_is_still_there():
+    released = set(SAVED.with_name("released.txt").read_text().splitlines())
+    assert len(released) > 1000 and not sorted(released - set(surface()))
 
 
 def test_a_format_1_case_and_its_result():
