@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from slotcoax.cli import antenna, design, pattern, serve, studies
+from slotcoax.cli.options import with_verbose
 from slotcoax.cli.streams import check_printed, in_flags, safe_streams, tell
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.common.process import take_over
@@ -40,7 +41,7 @@ for command in (
     studies.figure7,
     studies.validate,
 ):
-    app.command()(command)
+    app.command()(with_verbose(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -2,6 +2,8 @@
 
 import inspect
 from collections.abc import Callable
+from contextvars import ContextVar
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -49,21 +51,39 @@ _ACCURACY: dict[str, tuple[Any, Any]] = {
 }
 TOLERANCES = ("tolerance", "end_tolerance", "wave_tolerance")
 Command = Callable[..., None]
+VERBOSE = ContextVar("verbose", default=False)
+_Verbose = Annotated[bool, Option("--verbose", "-v", help="Print the working too.")]
 
 
 def with_accuracy(*names: str) -> Callable[[Command], Command]:
     """Give a command these options. It takes them as ``**accuracy``, under the public functions' own names."""
 
     def add(command: Command) -> Command:
-        *own, _ = inspect.signature(command).parameters.values()
-        added = [
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, annotation=_ACCURACY[name][0], default=_ACCURACY[name][1]
-            )
-            for name in names
-        ]
-        command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-        command.__annotations__ |= {one.name: one.annotation for one in added}
-        return command
+        return _with_options(command, {name: _ACCURACY[name] for name in names})
 
     return add
+
+
+def with_verbose(command: Command) -> Command:
+    """Give ``--verbose`` to a command that prints a result. It reaches the printing through ``VERBOSE``."""
+    if "as_json" not in inspect.signature(command).parameters:
+        return command
+
+    @wraps(command)
+    def run(verbose: bool, **arguments: Any) -> None:
+        VERBOSE.set(verbose)
+        command(**arguments)
+
+    return _with_options(run, {"verbose": (_Verbose, False)})
+
+
+def _with_options(command: Command, options: dict[str, tuple[Any, Any]]) -> Command:
+    """Add options, each an annotation and a default, to the signature that Typer reads."""
+    own = [one for one in inspect.signature(command).parameters.values() if one.kind is not one.VAR_KEYWORD]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+        for name, (annotation, default) in options.items()
+    ]
+    command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    command.__annotations__ = command.__annotations__ | {one.name: one.annotation for one in added}
+    return command

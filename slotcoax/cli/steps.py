@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from typer import Exit
 
 import slotcoax
+from slotcoax.cli.options import VERBOSE
 from slotcoax.cli.streams import in_flags, tell
 from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError, SolveError
 from slotcoax.common.files import PICTURES, back_up, check_writable
@@ -95,7 +96,7 @@ def present(
             from slotcoax.report.summaries import summarise
             from slotcoax.report.terminal import show
 
-            blocks = blocks or summarise(subject)
+            blocks = [block for block in blocks or summarise(subject) if VERBOSE.get() or not block.is_working]
             show([_pointing_to_the_error(block, shortfall) for block in blocks] if shortfall else blocks)
     except SolveError as error:
         failures.append(error)

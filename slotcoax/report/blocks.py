@@ -1,13 +1,14 @@
 """A summary as plain text and tables, for the terminal, a notebook and the report alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
     tone: str = "plain"  # or "title", "pass", "fail", "warning", "aside"
+    is_working: bool = False
 
 
 @dataclass(frozen=True)
@@ -18,9 +19,15 @@ class Table:
     headings: Sequence[str]
     align: str
     rows: Sequence[Sequence[str]]
+    is_working: bool = False
 
 
 Block = Paragraph | Table
+
+
+def working(*blocks: Block) -> list[Block]:
+    """Mark these as the working, which a command prints only with ``--verbose``."""
+    return [replace(block, is_working=True) for block in blocks]
 
 
 def number(value: float | None, style: str, unit: str = "") -> str:
