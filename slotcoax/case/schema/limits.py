@@ -17,6 +17,6 @@ class Limits(CaseTable):
     max_slot_length: Annotated[float, Quantity(units.FRACTION, 0.4, 0.72)] = 0.65
     max_bar_width: Annotated[float, Quantity(units.FRACTION, 0.02, 0.6)] = 0.4
     max_bar_length: Annotated[float, Quantity(units.FRACTION, 0.05, 0.6)] = 0.45
-    max_cutoff: Annotated[float, Quantity(units.FRACTION, 0.1, 0.97)] = 0.85
+    max_cutoff: Annotated[float, Quantity(units.FRACTION, 0.1, 3)] = 0.85
     max_bore: Annotated[float, SIZE] = 457.2
     max_slots: Annotated[int, Quantity(units.NUMBER, 1, 8, whole=True)] = 4
