@@ -73,6 +73,13 @@ class _Gain(Quantity):
         return super().read(value)
 
 
+class _PlusOrMinus(Quantity):
+    """A deviation either way, which may be written with its signs, as in "±2 dB"."""
+
+    def read(self, value: object, length_units: str = "mm") -> float:
+        return super().read(re.sub(r"^\s*(±|\+/?-)", "", value) if isinstance(value, str) else value)
+
+
 _AS_A_LIST = PlainSerializer(lambda fills: list(fills) if isinstance(fills, tuple) else fills)
 Range = Annotated[tuple[Annotated[float, SIZE], Annotated[float, SIZE]], BeforeValidator(_pair)]
 
@@ -89,6 +96,7 @@ class Antenna(CaseTable):
     tilt_tolerance: Annotated[float | None, Quantity(units.ANGLE, 0.001, 90)] = None
     edge_fill_ratio: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
     max_edge_loss: Annotated[float | None, Quantity(units.DECIBELS, 0, 100)] = None
+    max_horizon_slope: Annotated[float | None, Quantity(units.DECIBELS, 0, 100)] = None
     min_yield: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
     error_correlation: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
     bar_heights: Annotated[int | None, Quantity(units.NUMBER, 1, MOST_LAYERS, whole=True)] = None
@@ -96,6 +104,8 @@ class Antenna(CaseTable):
     bearing: Annotated[float | None, TURN] = None
     pattern: str | PatternRows | None = None
     pattern_rotation: Annotated[float | None, TURN] = None
+    circularity: Annotated[float | None, _PlusOrMinus(units.DECIBELS, 0.05, 20)] = None
+    vertical: Annotated[float | None, Quantity(units.FRACTION, 0.001, 1)] = None
     max_fin_length: Annotated[float | None, SIZE_OR_ZERO] = None
     gap: Range | None = None
     slot_length: Range | None = None
