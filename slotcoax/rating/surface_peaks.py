@@ -24,7 +24,8 @@ END_ALLOWANCE = 1.065  # for the square end's standing in for the true one; docs
 class SurfacePeak(NamedTuple):
     """``field`` is per volt at the input (1/m), and ``z`` is from the slot's middle, toward the load (mm).
 
-    The place, the station and the frequency are those of the station that stresses this surface most.
+    The place, the station and the frequency are those of the station that stresses this surface most. ``by_station``
+    has each station's own field.
     """
 
     field: float
@@ -33,6 +34,7 @@ class SurfacePeak(NamedTuple):
     error: float
     station: int
     frequency: float
+    by_station: tuple[float, ...] = ()
 
 
 class SurfaceFields(NamedTuple):
@@ -82,6 +84,7 @@ def surface_peaks(
         name: max(peaks, key=lambda one: one.field)._replace(
             field=float(over_stations(case, np.array([one.field for one in peaks]))),
             error=max(one.error for one in peaks),
+            by_station=tuple(one.field for one in peaks),
         )
         for name, peaks in by_station.items()
     }
