@@ -7,7 +7,7 @@ import shutil
 import pytest
 from pytest import approx
 
-from slotcoax import load_case, rate, solve_antenna, sweep
+from slotcoax import azimuth_pattern, load_case, load_specification, rate, solve_antenna, sweep
 from slotcoax.case.keys import flatten
 from tests.support.cases import ROOT
 from tests.support.surface import surface
@@ -77,6 +77,68 @@ def test_a_format_1_antenna_opens_whole_from_its_case_its_result_and_its_schedul
     assert leaves(saved).keys() <= leaves(now).keys()
     assert now["pattern"]["gain_dbd"] == approx(saved["pattern"]["gain_dbd"], abs=0.05)
     assert [one["radiated"] for one in now["layers"]] == approx([one["radiated"] for one in saved["layers"]], rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "1-designed/design.json",
+        "1-designed-finned/design.json",
+        "1-designed-layer/design.json",
+        "1-finned/solve.json",
+        "1-finned/pattern.json",
+        "1-finned/tune.json",
+    ],
+)
+def test_a_designed_or_finned_case_opens_whole_from_its_file_and_from_its_result(name):
+    path = SAVED.parent / name
+    saved = json.loads(path.read_text())
+    before = leaves(saved.get("best", saved)["case"])
+    now = leaves(load_case(path).to_dict())
+    assert {key: now[key] for key in before} == approx(before)
+    from_its_file = leaves(load_case(path.with_name("case.toml")).to_dict())
+    automatic = {"/coupler/angle", "/coupler/end_radius"} - from_its_file.keys()
+    assert from_its_file == approx({key: value for key, value in now.items() if key not in automatic})
+
+
+@pytest.mark.parametrize("folder", ["1-designed", "1-designed-finned", "1-designed-layer"])
+def test_a_specification_still_opens(folder):
+    case = load_specification(SAVED.with_name(folder) / "specification.toml").case
+    assert case.system.stations == load_case(SAVED.with_name(folder) / "case.toml").system.stations
+
+
+@pytest.mark.slow
+def test_a_finned_layer_keeps_its_keys_and_its_tuning():
+    folder = SAVED.with_name("1-finned")
+    saved, now = json.loads((folder / "solve.json").read_text()), rate(folder / "solve.json").to_dict()
+    assert leaves(saved).keys() <= leaves(now).keys()
+    assert now["wave"]["radiated"] == approx(saved["wave"]["radiated"], rel=0.05)
+    saved = json.loads((folder / "pattern.json").read_text())
+    now = azimuth_pattern(load_case(folder / "pattern.json")).to_dict()
+    assert leaves(saved).keys() <= leaves(now).keys() and now["field"] == approx(saved["field"], abs=0.08)
+
+
+@pytest.mark.slow
+def test_a_designed_antenna_with_fins_keeps_its_keys_and_its_schedule():
+    path = SAVED.with_name("1-designed-finned") / "design.json"
+    saved, now = json.loads(path.read_text()), solve_antenna(path, jobs=1).to_dict()
+    del saved["choice"], saved["limits"]  # the first is design's alone, and the second's order is no part of the format
+    assert leaves(saved).keys() <= leaves(now).keys() and not now["designed"]
+    for key in ("height_mm", "gap_mm", "slot_length_mm"):
+        assert [layer[key] for layer in now["layers"]] == approx([layer[key] for layer in saved["layers"]])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["section", "layer"])
+def test_the_last_releases_sweep_is_recognised_and_keeps_its_columns(tmp_path, name):
+    shutil.copytree(folder := SAVED.with_name("1-sweeps"), tmp_path, dirs_exist_ok=True)
+    result = sweep(tmp_path / f"{name}.toml", tmp_path / f"{name}.csv", jobs=1)
+    assert name == "layer" or (result.resumed, result.solves) == (2, 0)
+    for saved, row in zip(
+        csv.DictReader((folder / f"{name}.csv").read_text().splitlines()), result.rows(), strict=True
+    ):
+        assert saved.keys() <= row.keys() and row["sweep_id"] == saved["sweep_id"]
+        assert float(row["rating.safety_factor"]) == approx(float(saved["rating.safety_factor"]), rel=0.05)
 
 
 def leaves(data, path=""):

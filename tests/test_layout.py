@@ -45,7 +45,7 @@ def test_imports_run_one_way(layer):
     used = {name.split(".")[1] for name in names if name.startswith("slotcoax.")}
     assert not {name for name in used - {layer} if RANK[name] >= RANK[layer]}
     assert layer != "analytic" or used == {"analytic"}
-    assert layer != "web" or used == {"web", "common", "case", "rating"}  # the last two for the form's schema
+    assert layer != "web" or used <= {"web", "common", "case", "rating", "report"}  # for the form and the summaries
 
 
 def test_one_file_loads_gmsh():

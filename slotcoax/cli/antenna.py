@@ -14,7 +14,13 @@ from slotcoax.common.errors import ArgumentError
 
 Out = Annotated[
     list[Path] | None,
-    Option(metavar="FILE", help="Write the schedule (.csv), input match (.s1p), report (.html) or .json. Repeatable."),
+    Option(
+        "--out",
+        "--export",
+        metavar="FILE",
+        help="Write the schedule (.csv), input match (.s1p), report (.html), 3D model (.step, .stl) or .json. "
+        "Repeatable.",
+    ),
 ]
 Elevation = Annotated[
     Path | None, Option(metavar="FILE", help="Write each station's elevation pattern, for TVStudy or SPLAT! (.el).")

@@ -25,7 +25,7 @@ Exports = Annotated[
     Option(
         "--export",
         metavar="FILE",
-        help="Write the section (.dxf), field (.vtu), surface field (.csv) or result (.json). Repeatable.",
+        help="Write the section (.dxf), 3D model (.step, .stl), field (.vtu), surface field (.csv) or .json. Repeatable.",
     ),
 ]
 CouplerExports = Annotated[
