@@ -244,12 +244,16 @@ TEMPERATURE = Dimension(
     },
     offsets={"degF": -160 / 9, "K": -273.15},
 )
+CONDUCTIVITY = Dimension("S/m", '"35 MS/m" or "60 %IACS"', {"S/m": 1.0, "MS/m": 1e6, "%IACS": 5.8e5}, {"iacs": "%IACS"})
 NUMBER = Dimension("", "1.1", {"": 1.0}, {":1": ""}, needs_unit=False)
 FRACTION = Dimension("", '0.05 or "5 %"', {"": 1.0, "%": 0.01}, {"percent": "%"}, needs_unit=False)
 CHANNEL = Dimension("", "27", {"": 1.0}, needs_unit=False, prefix=r"(?:(?:rf\s*)?ch(?:an(?:nel)?)?\.?|rf)[\s#-]*")
 
 
-_WITH_UNITS = ("air", "system", "stations", "power", "altitude", "pressure", "temperature", "from", "to")
+_WITH_UNITS = (
+    *("air", "altitude", "pressure", "temperature", "heating", "max_inner"),
+    *("system", "stations", "power", "erp", "from", "to"),
+)
 
 
 def in_base_units(data: Any) -> Any:

@@ -17,6 +17,7 @@ from slotcoax.rating.accuracy import Accuracy, TolerancesAndEngine, takes_accura
 from slotcoax.rating.budget import AirState
 from slotcoax.rating.cautions import MODEL_DB
 from slotcoax.rating.field import gain_db
+from slotcoax.rating.heating import Heat
 from slotcoax.rating.onset import dc_onset
 from slotcoax.rating.result import Result, layer_of, rate
 from slotcoax.study.wave import solve_wave
@@ -42,6 +43,18 @@ _SPHERE_GAPS = {
     5: {0.94: 30, 1.50: 45, 2.17: 60},
     10: {1.29: 40, 2.42: 70, 4.25: 110},
 }
+# Dielectric's rating, as TV Technology gives it in "Is Your Transmission Line Digital TV Ready?".
+_PUBLISHED_LINE = {
+    "name": "3-1/8 in copper line (Dielectric)",
+    "allowable_power_w": 21e3,
+    "case": {
+        "line": {"size": "3-1/8-50", "wall": "0.049 in"},
+        "system": {"vswr": 1, "stations": [{"power": "21 kW", "channel": 39}]},
+        "air": {"temperature": "40 degC"},
+        "heating": {"inner": "copper", "outer": "copper", "max_inner": "120 degC", "upright": False},
+    },
+}
+_PUBLISHED_TOLERANCE = 0.1
 _WIRE_RADII = (0.1, 0.25, 1, 5, 20)  # mm
 
 
@@ -115,7 +128,7 @@ def validate(
     A value passes if it is within its tolerance and within twice the solver's own estimate, or within the accuracy of
     the known answer if that is coarser. The known full-wave answers are good to 1% for bars with square ends, and to
     several percent for rounded ends. The DC onset of breakdown must be within 6% of measured sphere gaps and of
-    Peek's law for corona on wires.
+    Peek's law for corona on wires. The rating for heat must be within 10% of a maker's published one.
 
     Args:
         **tolerances: How closely to solve.
@@ -138,6 +151,7 @@ def validate(
         *((known, rated(_surface_rows, wave=True)) for known in reference_surfaces()),
         *((known, _sphere_gap_rows) for known in _sphere_gaps()),
         *((known, rated(_corona_rows)) for known in _wires()),
+        (_PUBLISHED_LINE, _heating_rows),
     ]
     checks = []
     for done, (known, compare) in enumerate(cases, 1):
@@ -274,6 +288,11 @@ def _corona_rows(known: Known, result: Result) -> Iterator[Row]:
     measured = float(onset.peek_field(1e-3 * result.case.line.inner_radius, *_MEASURED_AIR))
     predicted = dc_onset(layer_of(result).solution, None, _MEASURED_AIR).field
     yield "corona, kV/cm", measured / 1e5, predicted / 1e5, None, _MEASURED_TOLERANCE
+
+
+def _heating_rows(known: Known) -> Iterator[Row]:
+    found = Heat(Case.from_dict(known["case"])).rating.allowable_power_w
+    yield "average power, kW", known["allowable_power_w"] / 1e3, found / 1e3, None, _PUBLISHED_TOLERANCE
 
 
 def _closed_forms() -> Iterator[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """The [system] and [air] tables. Values are in W, dB, Hz, V, m, torr and °C."""
 
+import re
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
@@ -12,14 +13,32 @@ from slotcoax.common.errors import CaseError
 AIR_MODELS = ("paper", "eq10", "dc", "hipot", "ionisation")
 
 
+class _Erp(Quantity):
+    """Takes "1,000 kW", the largest ERP that US television allows, although its comma could be a decimal mark."""
+
+    def read(self, value: object, length_units: str = "mm") -> float:
+        return super().read(re.sub(r"(?i)^\s*1,000\s*(?=kW)", "1000 ", value) if isinstance(value, str) else value)
+
+
 class Station(CaseTable):
     name: str | None = None
     power: Annotated[float, Quantity(units.POWER, 1e-6, 1e9)]
+    erp: Annotated[float | None, _Erp(units.POWER, 1e-6, 1e9)] = Field(
+        default=None,
+        description="The horizontal ERP that an antenna must reach. The power is then the most that is available.",
+    )
     papr: Annotated[float, Quantity(units.DECIBELS, 0, 30)] = 9.0
     channel: Annotated[int | None, Quantity(units.CHANNEL, 2, 69, whole=True)] = None
     frequency: Annotated[float | None, Quantity(units.FREQUENCY, 1e6, 1e10)] = None
     bandwidth: Annotated[float, Quantity(units.FREQUENCY, 1e3, 1e8)] = ATSC_SIGNAL
     channel_plan: str = Field(default="us", exclude=True, repr=False)  # copied from the [system] table
+
+    @classmethod
+    def prepare(cls, table: dict[str, Any], context: dict[str, Any]) -> dict[str, Any]:
+        if "erp" in table and "power" not in table:
+            problem = "is missing; beside erp, give the most power that is available at the antenna's input"
+            raise CaseError("power", f'{problem}, like "30 kW"')
+        return table
 
     @property
     def centre_frequency(self) -> float | None:
