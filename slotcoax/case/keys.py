@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from slotcoax.case.drawings import locate
-from slotcoax.case.schema.exterior import Fin
+from slotcoax.case.schema.exterior import Dipole, Fin, Mount
 from slotcoax.case.schema.hardware import SHAPES, Coupler, Line, Radome, Slot, shape_keys
 from slotcoax.case.schema.service import Air, Station, System
 from slotcoax.case.values import CaseTable, Quantity, key_name, spelled_keys, suggest
@@ -21,6 +21,8 @@ _TABLES: dict[str, type[CaseTable]] = {
     "coupler": Coupler,
     "radome": Radome,
     "fins": Fin,
+    "dipole": Dipole,
+    "mount": Mount,
     "system": System,
     "system.stations": Station,
     "air": Air,
@@ -31,7 +33,8 @@ FIELDS = {
     for key in table.file_keys()
     if key not in ("stations", "points")
 }
-_NUMBERED = re.compile(r"(?:(?<=^system\.stations)|(?<=^fins))\.\d+(?=\.)")
+LISTED_TABLES = ("fins", "mount")  # a key of these may hold a number, like fins.0.length
+_NUMBERED = re.compile(r"(?:(?<=^system\.stations)|(?<=^fins)|(?<=^mount))\.\d+(?=\.)")
 # Setting a key removes the keys that say the same thing another way.
 DISPLACES = {
     "size": ("inner_od", "outer_id"),
@@ -70,12 +73,13 @@ def changes_the_section(key: str) -> bool:
 
 
 def changes_the_exterior(key: str) -> bool:
-    return key.startswith(("radome.", "fins."))
+    """Whether a key is part of ``Case.exterior``, which loads the slots. A mount changes only the patterns."""
+    return key.startswith(("radome.", "fins.", "dipole."))
 
 
 def takes_a_tolerance(key: str) -> bool:
     quantity = quantity_of(key)
-    is_hardware = changes_the_section(key) or changes_the_exterior(key)
+    is_hardware = changes_the_section(key) or changes_the_exterior(key) or key.startswith("mount.")
     return bool(quantity and is_hardware and not quantity.whole and key != "line.offset_angle")
 
 
@@ -161,7 +165,7 @@ def _set(node: Any, path: list[str], value: Any, key: str) -> Any:
     if not path:
         return value
     if isinstance(node, list | tuple):
-        if not path[0].isdigit():  # with no number, the key is set in every station or fin
+        if not path[0].isdigit():  # with no number, the key is set in every station, fin or mount
             return [_set(item, path, value, key) for item in node]
         if int(path[0]) >= len(node):
             raise CaseError(key, f"there is no entry {path[0]}; they are numbered from 0 to {len(node) - 1}")

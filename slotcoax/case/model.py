@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
@@ -11,10 +12,11 @@ from pydantic_core import core_schema
 
 from slotcoax.case import units
 from slotcoax.case.drawings import Drawing, relative
-from slotcoax.case.keys import dotted, with_values
+from slotcoax.case.keys import LISTED_TABLES, dotted, with_values
 from slotcoax.case.schema.antenna import Antenna
 from slotcoax.case.schema.calibration import Calibration
-from slotcoax.case.schema.exterior import Exterior, Fins, check_fins
+from slotcoax.case.schema.clearances import check_dipole, check_mounts
+from slotcoax.case.schema.exterior import Dipole, Exterior, Fins, Mounts, check_fins
 from slotcoax.case.schema.hardware import Coupler, Line, Radome, Slot
 from slotcoax.case.schema.heating import Heating
 from slotcoax.case.schema.limits import Limits
@@ -83,6 +85,8 @@ class Case(CaseTable, Displayable):
     coupler: Coupler | None = None
     radome: Radome | None = None
     fins: Fins = None
+    dipole: Dipole | None = None
+    mount: Mounts = None
     system: System | None = None
     air: Air = Air()
     heating: Heating | None = None
@@ -115,9 +119,13 @@ class Case(CaseTable, Displayable):
         if self.radome and self.radome.inner_diameter < (pipe := self.line.outer_id + 2 * (self.line.wall or 0)) - 1e-9:
             problem = f"puts the radome inside the pipe, whose outside diameter is {self.design.show(pipe)}"
             raise CaseError("radome.inner_diameter", f"{problem}; give a diameter, not a radius, of at least that")
+        radius, show = self.line.bore_radius + (self.line.wall or 0), partial(self.design.show, digits=4)
         if self.fins:
-            radius = self.line.bore_radius + (self.line.wall or 0)
-            check_fins(self.fins, self.slot, self.radome, radius, lambda length: self.design.show(length, 4))
+            check_fins(self.fins, self.slot, self.radome, radius, show)
+        if self.dipole:
+            check_dipole(self.dipole, self.fins or (), self.slot, self.radome, radius, show)
+        if self.mount:
+            check_mounts(self.mount, self.exterior, self.slot, radius, show)
         if self.system:
             _check_slot_voltage(self.slot, self.coupler, self.system)
         return self
@@ -164,7 +172,7 @@ class Case(CaseTable, Displayable):
 
     @property
     def exterior(self) -> Exterior:
-        return Exterior(self.radome, tuple(fin for fin in self.fins or () if fin.length))
+        return Exterior(self.radome, tuple(fin for fin in self.fins or () if fin.length), self.dipole)
 
 
 AnyCase = TypeVar("AnyCase", bound=Case)
@@ -197,11 +205,12 @@ def _check_slot_voltage(slot: Slot | None, coupler: Coupler | None, system: Syst
 
 
 def value_of(case: Case, key: str) -> Any:
-    """The value of a dotted key. None if the case lacks it, or if it names all the fins and they differ."""
+    """The value of a dotted key. None if the case lacks it, or if it names all the fins or mounts and they differ."""
     table, _, name = key.partition(".")
-    if table == "fins":
+    if table in LISTED_TABLES:
         number, _, name = name.rpartition(".")
-        values = {getattr(fin, name) for index, fin in enumerate(case.fins or ()) if number in ("", str(index))}
+        rows = enumerate(getattr(case, table) or ())
+        values = {getattr(row, name) for index, row in rows if number in ("", str(index))}
         return values.pop() if len(values) == 1 else None
     return getattr(getattr(case, table), name, None)
 

@@ -1,18 +1,21 @@
-"""What stands outside the pipe: the [[fins]] and the [radome]. Lengths are in mm and angles in degrees."""
+"""What stands outside the pipe: [[fins]], [radome], [dipole] and [[mount]]. Lengths are in mm, angles in degrees."""
 
+import cmath
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
+from slotcoax.case import units
 from slotcoax.case.schema.hardware import Radome, Slot
-from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, CaseTable
+from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, CaseTable, Quantity
 from slotcoax.common.errors import CaseError
 
 MOST_FINS = 8  # for each slot
+MOST_MOUNTS = 8
 LEAST_GAP = 0.005  # from a fin to a lip, another fin or the radome, as a fraction of the radius there
 
 
@@ -24,30 +27,83 @@ class Fin(CaseTable):
     thickness: Annotated[float, SIZE]
 
 
-def _listed(value: Any) -> Any:
-    if isinstance(value, Mapping):  # from [fins] with single brackets
-        return [value]
-    if not isinstance(value, list | tuple | None):
-        raise ValueError("must be [[fins]] tables, each with an angle, a length and a thickness")
-    if len(value or ()) > MOST_FINS:
-        raise ValueError(f"has {len(value or ())} fins, over the limit of {MOST_FINS}; list those of one slot only")
-    return value or None
+class Dipole(CaseTable):
+    """A floating rod with hemispherical ends, centred in front of each slot."""
+
+    length: Annotated[float, SIZE] = Field(description="The rod's overall length, a little under half a wavelength.")
+    diameter: Annotated[float, SIZE] = Field(description="The rod's diameter. Its ends are hemispheres.")
+    standoff: Annotated[float, SIZE] = Field(description="The distance from the pipe's outside to the rod's axis.")
+    tilt: Annotated[float, Quantity(units.ANGLE, -90, 90)] = Field(
+        description="The rod's angle from upright. A positive tilt leans its top clockwise, seen from above."
+    )
+
+    @property
+    def half_span(self) -> float:
+        """How far the centre of each end lies to the side of the rod's middle, seen from above."""
+        return max(self.length - self.diameter, 0) / 2 * abs(math.sin(math.radians(self.tilt)))
+
+    def reach(self, radius: float) -> float:
+        """The farthest that the rod stands from the axis of a pipe of this outside ``radius``."""
+        return math.hypot(radius + self.standoff, self.half_span) + self.diameter / 2
 
 
-Fins = Annotated[tuple[Fin, ...] | None, BeforeValidator(_listed)]
+class Mount(CaseTable):
+    """A pole or a tower's leg: a round pipe, endless and parallel to the antenna."""
+
+    angle: Annotated[float, TURN] = Field(description="The direction of the mount, clockwise from the first slot.")
+    distance: Annotated[float, SIZE] = Field(description="The distance from the antenna's axis to the mount's own.")
+    diameter: Annotated[float, SIZE] = Field(description="The outside diameter of the pole, or of the tower's leg.")
+
+    @property
+    def centre(self) -> complex:
+        """Its place in a plane whose real axis runs through the first slot, and whose angles run clockwise."""
+        return cmath.rect(self.distance, math.radians(self.angle))
+
+
+def _listed(name: str, keys: str, most: int, remedy: str) -> BeforeValidator:
+    def read(value: Any) -> Any:
+        if isinstance(value, Mapping):  # from a table with single brackets
+            return [value]
+        if not isinstance(value, list | tuple | None):
+            raise ValueError(f"must be [[{name}]] tables, each with {keys}")
+        if len(value or ()) > most:
+            raise ValueError(f"has {len(value or ())} {name.removesuffix('s')}s, over the limit of {most}; {remedy}")
+        return value or None
+
+    return BeforeValidator(read)
+
+
+Fins = Annotated[
+    tuple[Fin, ...] | None,
+    _listed("fins", "an angle, a length and a thickness", MOST_FINS, "list those of one slot only"),
+]
+Mounts = Annotated[
+    tuple[Mount, ...] | None,
+    _listed("mount", "an angle, a distance and a diameter", MOST_MOUNTS, "list the nearest upright members only"),
+]
 
 
 @dataclass(frozen=True)
 class Exterior:
-    """The radome, and the fins that have a length. A solve of the outside depends only on these and the pipe."""
+    """The radome, the dipole, and the fins that have a length. These load the slots, and the mounts do not."""
 
     radome: Radome | None = None
     fins: tuple[Fin, ...] = ()
+    dipole: Dipole | None = None
 
     @property
     def permittivity(self) -> float:
         """The highest relative permittivity outside the pipe."""
         return self.radome.permittivity if self.radome else 1.0
+
+    def reach(self, radius: float) -> tuple[float, str]:
+        """The radius of the circle that holds the antenna, for a pipe of this ``radius``, and the part that sets it."""
+        return max(
+            (radius, "the pipe"),
+            (radius + max((fin.length for fin in self.fins), default=-radius), "the fins"),
+            (self.dipole.reach(radius) if self.dipole else 0.0, "the dipole"),
+            (self.radome.inner_diameter / 2 + self.radome.thickness if self.radome else 0.0, "the radome"),
+        )
 
 
 def lip_angle(slot: Slot, radius: float) -> float:
