@@ -93,11 +93,7 @@ def present(
 
             sys.stdout.write(document(subject))
         else:
-            from slotcoax.report.summaries import summarise
-            from slotcoax.report.terminal import show
-
-            blocks = [block for block in blocks or summarise(subject) if VERBOSE.get() or not block.is_working]
-            show([_pointing_to_the_error(block, shortfall) for block in blocks] if shortfall else blocks)
+            _print_summary(subject, blocks, shortfall)
     except SolveError as error:
         failures.append(error)
     drawing: Writes = [(plot, partial(slotcoax.save_plot, subject))] if plot else []
@@ -111,6 +107,17 @@ def present(
         tell(f"Error: {in_flags(failure)}")
     if failures:
         raise failures[-1]
+
+
+def _print_summary(subject: Any, blocks: list[Block] | None, shortfall: str | None) -> None:
+    from slotcoax.report.blocks import Paragraph, in_brief
+    from slotcoax.report.summaries import summarise
+    from slotcoax.report.terminal import show
+
+    blocks = blocks or summarise(subject)
+    if not VERBOSE.get() and (brief := in_brief(blocks)) != blocks:
+        blocks = [*brief, Paragraph("Add --verbose for the working.", "aside")]
+    show([_pointing_to_the_error(block, shortfall) for block in blocks] if shortfall else blocks)
 
 
 def _pointing_to_the_error(block: Block, shortfall: str) -> Block:

@@ -15,10 +15,11 @@ from slotcoax.common.errors import SolveError
 from slotcoax.common.files import PathLike, check_writable, write_text
 from slotcoax.common.record import Document, Progress
 from slotcoax.common.version import __version__
+from slotcoax.common.wording import show_power
 from slotcoax.rating.accuracy import TolerancesAndWave, takes_accuracy
 from slotcoax.rating.cautions import MODEL_DB, percent
 from slotcoax.rating.result import Result, largest_peak, layer_of, rate
-from slotcoax.report.blocks import Block, Paragraph, Table, kilo
+from slotcoax.report.blocks import Block, Paragraph, Table
 from slotcoax.report.markup import TEMPLATES, Picture
 from slotcoax.report.plots.axial import plot_axial_field
 from slotcoax.report.plots.ends import plot_ends
@@ -183,7 +184,7 @@ def _headline(result: Result) -> list[tuple[str, str]]:
     return [
         ("safety factor", f"{rating.safety_factor:.2f}"),
         ("allowable PAPR", f"{rating.allowable_papr_db:.2f} dB"),
-        ("allowable power", kilo(rating.allowable_power_w, "W", ".4g")),
+        ("allowable power", show_power(rating.allowable_power_w)),
         *figures,
     ]
 

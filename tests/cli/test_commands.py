@@ -73,7 +73,7 @@ def test_a_new_case_is_a_whole_layer(tmp_path, shape):
 
 
 def test_tables_and_overrides_are_in_the_cases_own_units():
-    outcome = run("solve", CASES / "inches.toml", "--set", "coupler.gap=0.5", "--set", "name=[bold]A\x1b[0m")
+    outcome = run("solve", CASES / "inches.toml", "--set", "coupler.gap=0.5", "--set", "name=[bold]A\x1b[0m", "-v")
     assert "gap 0.5 in" in outcome.out and " mm" not in outcome.out and "[bold]A?[0m" in outcome.out
     assert "Not modelled" in outcome.out and "torr" in outcome.out
 
@@ -143,7 +143,7 @@ def test_help_imports_nothing_heavy():
 @pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["ascii", "cp437"])
 def test_a_console_that_is_not_utf8(encoding):
-    command = [*COMMAND, "solve", str(EXAMPLE), "--set", "name=塔"]
+    command = [*COMMAND, "solve", str(EXAMPLE), "--set", "name=塔", "--verbose"]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": encoding}).decode(encoding)
     assert "12.095 dB" in printed and ("75.04 ohm" in printed or "75.04 Ω" in printed)
 

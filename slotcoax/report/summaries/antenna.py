@@ -2,10 +2,11 @@
 
 from slotcoax.analytic import to_db
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
-from slotcoax.antenna.verdict import formatted, listed, not_judged
+from slotcoax.antenna.verdict import formatted, not_judged
 from slotcoax.case.units import size_text, unit_name
+from slotcoax.common.wording import listed, show_power
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.report.blocks import Block, Paragraph, Table, kilo, warnings
+from slotcoax.report.blocks import Block, Paragraph, Table, warnings, working
 from slotcoax.report.summaries.azimuth import figures_text
 from slotcoax.report.summaries.case import inputs, site_text, title
 from slotcoax.report.summaries.result import limits
@@ -18,16 +19,23 @@ def summary(antenna: AntennaResult) -> list[Block]:
     return [
         *title(antenna.case),
         *_findings(antenna),
-        checked(antenna),
+        Paragraph(_hardware_text(antenna)),
         *_other_warnings(antenna),
-        parts(antenna),
-        *schedule(antenna),
-        *beam(antenna),
-        *([spread(antenna.tolerances)] if antenna.tolerances else []),
-        shared_inputs(antenna),
+        *working(checked(antenna), parts(antenna), *schedule(antenna), *beam(antenna)),
+        *(working(spread(antenna.tolerances)) if antenna.tolerances else []),
+        *working(shared_inputs(antenna)),
         *map(Paragraph, antenna.notes),
         limits(antenna.not_modelled),
     ]
+
+
+def _hardware_text(antenna: AntennaResult) -> str:
+    assert antenna.case.antenna
+    layers, show = antenna.layers, antenna.case.design.show
+    feed = "from below" if antenna.case.antenna.feed == "end" else "at the centre"
+    couplers = "one coupler" if len(antenna.parts) == 1 else f"{len(antenna.parts)} different couplers"
+    span = f", over {show(layers[-1].height_mm - layers[0].height_mm, 4)}" if layers[1:] else ""
+    return f"It has {len(layers)} layer{'s' * (len(layers) > 1)}{span}, with {couplers}, and is fed {feed}."
 
 
 def checked(antenna: AntennaResult) -> Table:
@@ -178,18 +186,22 @@ def _verdict_line(antenna: AntennaResult) -> str:
     """It opens with the cause: the safety factor, unless it is another limit that is missed."""
     rating, layer = antenna.rating, antenna.layers[antenna.limiting_layer]
     margin = 2 * float(to_db(rating.safety_factor / rating.required_safety_factor))
-    gains, tilts = (
-        " and ".join(dict.fromkeys(f"{getattr(one.centre, key):z.2f}{unit}" for one in antenna.stations))
-        for key, unit in (("gain_dbd", " dBd"), ("tilt_deg", "°"))
-    )
     opening = f"{_cause(antenna)}. Safety" if antenna.verdict == "NOT MET" else "safety"
     unjudged = f" Not judged: {listed(names)}." if (names := not_judged(antenna)) else ""
     return (
         f"{antenna.verdict}: {opening} factor {rating.safety_factor:.3f} against {rating.required_safety_factor:g} "
         f"required, a margin of {margin:+.2f} dB, on the {KINDS[layer.limiting_hotspot].label} of layer "
-        f"{antenna.limiting_layer + 1}. Gain {gains}, tilt {tilts}{_tilt_asked(antenna)}, VSWR at most "
-        f"{antenna.largest_vswr:.3f}.{unjudged}"
+        f"{antenna.limiting_layer + 1}. {_beam_text(antenna)}{unjudged}"
     )
+
+
+def _beam_text(antenna: AntennaResult) -> str:
+    vswr = f"VSWR at most {antenna.largest_vswr:.3f}."
+    if len(antenna.stations) == 1:
+        centre = antenna.stations[0].centre
+        return f"Gain {centre.gain_dbd:z.2f} dBd, tilt {centre.tilt_deg:z.2f}°{_tilt_asked(antenna)}, {vswr}"
+    each = (f"{one.name}, {one.centre.gain_dbd:z.2f} dBd and {one.centre.tilt_deg:z.2f}°" for one in antenna.stations)
+    return f"Gain and tilt{_tilt_asked(antenna)}: {'; '.join(each)}. {vswr}"
 
 
 def _cause(antenna: AntennaResult) -> str:
@@ -222,10 +234,10 @@ def _yield_text(study: AntennaTolerances) -> str:
 
 def _allowable_text(antenna: AntennaResult) -> str:
     rating, within = antenna.rating, antenna.allowable_power_within_tolerance_w
-    built = "" if within is None else f" Within tolerance, the allowable input is {kilo(within, 'W', '.4g')}."
+    built = "" if within is None else f" Within tolerance, the allowable input is {show_power(within)}."
     return (
         f"As drawn, the allowable PAPR is {rating.allowable_papr_db:.2f} dB and the allowable input "
-        f"{kilo(rating.allowable_power_w, 'W', '.4g')}.{built} This covers arcing in the layers only, and not heating, "
+        f"{show_power(rating.allowable_power_w)}.{built} This covers arcing in the layers only, and not heating, "
         f"the feed or the line's supports. Air: {site_text(antenna.case, rating.pressure_torr, rating.temperature_c)}."
     )
 

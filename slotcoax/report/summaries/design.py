@@ -1,10 +1,12 @@
 """A design from a specification: the usual summary, followed by the account of how its parts were chosen."""
 
 from slotcoax.case.model import Case
-from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number
+from slotcoax.common.wording import listed, show_power
+from slotcoax.report.blocks import Block, Paragraph, Table, number, working
 from slotcoax.report.summaries import antenna, result
 from slotcoax.synthesis.result import Choice, DesignedAntenna, DesignedLayer, DesignLimit, LineSize
 
+_LEAST_GAIN_DB = 0.05  # that is worth a mention
 _UNITS = {
     "limits.spare": "dB",
     "limits.max_slot_width": "of the bore",
@@ -21,11 +23,18 @@ _UNITS = {
 
 def summary(design: DesignedAntenna | DesignedLayer) -> list[Block]:
     usual = antenna.summary(design) if isinstance(design, DesignedAntenna) else result.summary(design)
-    at = next(at for at, block in enumerate(usual) if isinstance(block, Paragraph) and block.tone in ("pass", "fail"))
-    if isinstance(design, DesignedAntenna):  # its verdict runs on to the table of limits
-        at = next(at for at, block in enumerate(usual) if isinstance(block, Table)) - 1
-    *working, not_modelled = usual[at + 1 :]
-    return [*usual[: at + 1], _in_brief(design), *working, *choice(design.choice, design.case), not_modelled]
+    at = next(at for at, block in enumerate(usual) if isinstance(block, Table))
+    found = [_in_brief(design), *_what_to_relax(design.choice, design.case)]
+    return [*usual[:at], *found, *usual[at:-1], *working(*choice(design.choice, design.case)), usual[-1]]
+
+
+def _what_to_relax(made: Choice, case: Case) -> list[Block]:
+    gains = [
+        f"{limit.key} at {_value(limit.key, limit.relaxed_to, case)} would gain about {limit.gain_db:.1f} dB"
+        for limit in sorted(made.limits, key=lambda limit: -(limit.gain_db or 0))[:2]
+        if limit.relaxed_to and (limit.gain_db or 0) >= _LEAST_GAIN_DB
+    ]
+    return [Paragraph(f"For more margin: {listed(gains)}.")] if gains else []
 
 
 def _in_brief(design: DesignedAntenna | DesignedLayer) -> Paragraph:
@@ -40,12 +49,11 @@ def _size_row(size: LineSize) -> tuple[str, ...]:
     """An estimate is given to fewer digits."""
     is_estimate = not size.is_solved and size.margin_db is not None
     remarks = ["chosen" * size.is_chosen, "estimated from one layer" * is_estimate, size.remark]
-    power = size.allowable_power_w
     return (
         size.name,
         str(size.slots_per_layer),
         number(size.margin_db, "+.1f" if is_estimate else "+.2f"),
-        kilo(power and float(f"{power:.2g}") if is_estimate else power, "W", ".4g"),
+        show_power(size.allowable_power_w, 2 if is_estimate else 4) if size.allowable_power_w else "–",
         "; ".join(filter(None, remarks)),
     )
 
@@ -67,5 +75,5 @@ def _value(key: str, value: float, case: Case) -> str:
 def _effect(limit: DesignLimit, case: Case) -> str:
     if limit.gain_db is None or not limit.relaxed_to:
         return "active" if limit.is_active else ""
-    gain = f"about {limit.gain_db:.1f} dB" if limit.gain_db >= 0.05 else "nothing"
+    gain = f"about {limit.gain_db:.1f} dB" if limit.gain_db >= _LEAST_GAIN_DB else "nothing"
     return f"active; {_value(limit.key, limit.relaxed_to, case)} would gain {gain}"

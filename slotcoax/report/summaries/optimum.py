@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 from slotcoax.case.model import value_of
 from slotcoax.case.schema.plans import SEARCHED_SLOT_KEYS
+from slotcoax.common.wording import show_power
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result
-from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number
+from slotcoax.report.blocks import Block, Paragraph, Table, megahertz, number, working
 from slotcoax.report.summaries.case import dimensions, inputs, listed, title
 from slotcoax.report.summaries.result import advice, air, limits, notes, other_warnings, verdict
 from slotcoax.report.summaries.tolerance import worst_verdict
@@ -21,7 +22,7 @@ def summary(optimum: Optimum) -> list[Block]:
     return [
         *title(baseline.case),
         *findings(optimum),
-        inputs(baseline.case),
+        *working(inputs(baseline.case)),
         *notes(baseline),
         limits(optimum.best.not_modelled),
     ]
@@ -39,7 +40,7 @@ def findings(optimum: Optimum) -> list[Block]:
         *_tables(optimum),
         Paragraph(_what_limits(optimum)),
         advice(best),
-        Paragraph(_working(optimum)),
+        *working(Paragraph(_effort(optimum))),
         *(Paragraph(f"Best: {note}") for note in best.notes if note not in optimum.baseline.notes),
         *air(best),
     ]
@@ -47,16 +48,17 @@ def findings(optimum: Optimum) -> list[Block]:
 
 def _tables(optimum: Optimum) -> list[Block]:
     columns = {"baseline": optimum.baseline, "like for like": optimum.baseline_at_share, "best": optimum.best}
-    blocks: list[Block] = [comparison({name: one for name, one in columns.items() if one}, optimum)]
+    blocks = working(comparison({name: one for name, one in columns.items() if one}, optimum))
     if len(optimum.ranking) > 1:
         rows = [
             (
                 number(entry.gain_db, "+.3f", "dB"),
+                megahertz(entry.result.wave.resonance_hz if entry.result and entry.result.wave else None),
                 f"{coupler_text(entry.result) if entry.result else ''} {entry.message}".strip(),
             )
             for entry in optimum.ranking
         ]
-        blocks.append(Table("Shapes, best first", ("gain", "coupler"), "rl", rows))
+        blocks.append(Table("Shapes, best first", ("gain", "resonance", "coupler"), "rrl", rows))
     return blocks
 
 
@@ -84,7 +86,7 @@ def _winner(optimum: Optimum) -> str:
     ]
     text = f"The best coupler is {coupler_text(best)}{''.join(slot)}."
     if rating := best.rating:
-        power = kilo(rating.allowable_power_w, "W", ".4g")
+        power = show_power(rating.allowable_power_w)
         text += f" It allows a PAPR of {rating.allowable_papr_db:.2f} dB, or {power} at the stations' own PAPR."
     return text
 
@@ -95,7 +97,7 @@ def _what_limits(optimum: Optimum) -> str:
     return f"The gain is limited by the {active}. In the search, {' and '.join(bounds) or 'no key is at a bound'}."
 
 
-def _working(optimum: Optimum) -> str:
+def _effort(optimum: Optimum) -> str:
     in_3d = f", {optimum.end_solves} of them in 3D" if optimum.end_solves else ""
     return (
         f"By Gauss's law no coupler gains more than {optimum.limit_db:+.3f} dB. "
@@ -117,7 +119,7 @@ def coupler_text(result: Result) -> str:
     return listed(dimensions("coupler", result.case.coupler, result.case.display_units))
 
 
-def comparison(columns: dict[str, Result], optimum: Optimum | None = None) -> Table:
+def comparison(columns: dict[str, Result], optimum: Optimum | None = None, title: str = "Before and after") -> Table:
     results, bounds = list(columns.values()), optimum.active_bounds if optimum else {}
     sizes = [dimensions("coupler", one.case.coupler, one.case.display_units) for one in results]
     for key in SEARCHED_SLOT_KEYS:
@@ -138,7 +140,7 @@ def comparison(columns: dict[str, Result], optimum: Optimum | None = None) -> Ta
     )
     if waves := [one.wave for one in results if one.wave]:
         compare("radiated fraction", (percent(wave.radiated_at_centre) for wave in waves))
-        compare("resonance", (number(wave.resonance_hz and wave.resonance_hz / 1e6, ".1f", "MHz") for wave in waves))
+        compare("resonance", (megahertz(wave.resonance_hz) for wave in waves))
         compare("reflection", (f"{abs(complex(wave.s11)):.4f}" for wave in waves))
     for name in results[-1].hotspots | results[0].hotspots:
         peaks = (one.hotspots[name].peak_per_m if name in one.hotspots else None for one in results)
@@ -150,11 +152,11 @@ def comparison(columns: dict[str, Result], optimum: Optimum | None = None) -> Ta
     if ratings := [one.rating for one in results if one.rating]:
         compare("safety factor", (f"{rating.safety_factor:.3f}" for rating in ratings))
         compare("allowable PAPR", (f"{rating.allowable_papr_db:.3f} dB" for rating in ratings))
-        compare("allowable power", (kilo(rating.allowable_power_w, "W", ".4g") for rating in ratings))
+        compare("allowable power", (show_power(rating.allowable_power_w) for rating in ratings))
     if optimum and optimum.baseline_worst_case and optimum.best_worst_case:
         first, last = map(_worst, (optimum.baseline_worst_case, optimum.best_worst_case))
         rows.append(("worst case", first, *("–" for _ in results[2:]), last, "over [tolerance]"))
-    return Table("Before and after", ("", *columns, ""), f"l{'r' * len(results)}l", rows)
+    return Table(title, ("", *columns, ""), f"l{'r' * len(results)}l", rows)
 
 
 def _worst(worst: WorstCase) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from slotcoax.analytic import to_db
 from slotcoax.case.units import show_point
+from slotcoax.common.wording import show_power
 from slotcoax.rating import cautions
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result, stress_of
 from slotcoax.rating.wave import centre_frequency
-from slotcoax.report.blocks import Block, Paragraph, Table, kilo, number, per_cm, warnings
+from slotcoax.report.blocks import Block, Paragraph, Table, kilo, megahertz, number, per_cm, warnings, working
 from slotcoax.report.summaries.case import inputs, site_text, station_name, station_text, title
 from slotcoax.report.summaries.wave import return_loss
 from slotcoax.tolerance.worst_case import WorstCase
@@ -28,12 +29,9 @@ def summary(result: Result) -> list[Block]:
         *other_warnings(result.warnings, result),
         *notes(result),
         hotspots(result),
-        *radiation(result),
-        hipot(result),
-        inputs(result.case),
-        *rating(result),
-        *ingredients(result),
-        formulas(result),
+        *working(*radiation(result), hipot(result), inputs(result.case)),
+        *working(*rating(result), *ingredients(result), formulas(result)),
+        *air(result),
         limits(result.not_modelled),
     ]
 
@@ -41,13 +39,14 @@ def summary(result: Result) -> list[Block]:
 def allowance(result: Result) -> list[Block]:
     if not (found := result.rating):
         return []
-    power = kilo(found.allowable_power_w, "W", ".4g")
+    power = show_power(found.allowable_power_w)
     text = (
         f"The layer allows {power} at the stations' PAPR, or a PAPR of {found.allowable_papr_db:.2f} dB at their power."
     )
-    if result.wave:
-        fraction, centre = cautions.percent(result.wave.radiated_at_centre), centre_frequency(result.case)
-        text += f" At {centre / 1e6:g} MHz it radiates {fraction} of the incident power."
+    if wave := result.wave:
+        fraction, centre = cautions.percent(wave.radiated_at_centre), centre_frequency(result.case)
+        text += f" At {centre / 1e6:g} MHz it radiates {fraction} of the incident power"
+        text += f", and it resonates at {megahertz(wave.resonance_hz)}." if wave.resonance_hz else "."
     return [Paragraph(text)]
 
 
@@ -129,7 +128,7 @@ def radiation(result: Result) -> list[Block]:
         side = (
             f"{'above' if off > 0 else 'below'} {centre / 1e6:g} MHz, so the slot is {'short' if off > 0 else 'long'}"
         )
-        tuning = (f"{peak / 1e6:.1f} MHz", f"{abs(off):.1%} {side}" if abs(off) >= 0.002 else "the slot is tuned")
+        tuning = (megahertz(peak), f"{abs(off):.1%} {side}" if abs(off) >= 0.002 else "the slot is tuned")
     coupler, ends = result.case.coupler, ""
     if coupler and (coupler.file or (coupler.end_radius or 0) > _NEARLY_SQUARE * (coupler.length or 0)):
         ends = "; the model of the rounded ends may add up to 7%"
@@ -219,6 +218,6 @@ def rating(result: Result, by_station: bool = False) -> list[Block]:
         ("pulse credit F_v", f"{found.voltage_improvement:.4f}", "eq. 8, 11 and 12"),
         ("safety factor", f"{found.safety_factor:.3f}", "eq. 19"),
         ("allowable PAPR", f"{found.allowable_papr_db:.3f} dB", "eq. 23, at these powers"),
-        ("allowable power", kilo(found.allowable_power_w, "W", ".4g"), "total average, at these PAPRs"),
+        ("allowable power", show_power(found.allowable_power_w), "total average, at these PAPRs"),
     ]
     return [Table("Rating", (), "lrl", rows)]

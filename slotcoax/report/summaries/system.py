@@ -2,7 +2,7 @@
 
 from slotcoax.rating.cautions import Omissions
 from slotcoax.rating.wave import is_solved_in_full_wave
-from slotcoax.report.blocks import Block, Paragraph, Table, kilo, per_cm, warnings
+from slotcoax.report.blocks import Block, Paragraph, Table, kilo, per_cm, warnings, working
 from slotcoax.report.summaries.case import dimensions, listed, site_text, station_name, station_text, title
 from slotcoax.report.summaries.result import limits
 from slotcoax.study.system import SystemStudy
@@ -70,15 +70,17 @@ def summary(study: SystemStudy) -> list[Block]:
     ]
     blocks: list[Block] = [
         *title(case),
-        Table("Stations", ("", "", "p_e, eq. 1", "peak, eq. 18", ""), "llrrl", stations),
-        Table("Coinciding peaks", (), "lrl", coincidence),
-        Table(
-            "By number of equal stations (Figure 2, Table A)",
-            ("stations", f"events {life}", "E_b, kV/cm", "F_v"),
-            "rrrr",
-            combinations,
+        *working(
+            Table("Stations", ("", "", "p_e, eq. 1", "peak, eq. 18", ""), "llrrl", stations),
+            Table("Coinciding peaks", (), "lrl", coincidence),
+            Table(
+                "By number of equal stations (Figure 2, Table A)",
+                ("stations", f"events {life}", "E_b, kV/cm", "F_v"),
+                "rrrr",
+                combinations,
+            ),
         ),
-        Table("Air", (), "lrl", air),
+        Table("Air", (), "lrl", air, key_rows=(3, 5)),
         Table("Voltage", (), "lrl", voltages),
     ]
     if study.breakdown_field_v_per_m:

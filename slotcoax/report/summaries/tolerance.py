@@ -4,7 +4,7 @@ import numpy as np
 
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.report.blocks import Block, Paragraph, Table, number
+from slotcoax.report.blocks import Block, Paragraph, Table, number, working
 from slotcoax.report.summaries.case import inputs, title, value_text
 from slotcoax.report.summaries.result import air, limits, notes, other_warnings, verdict
 from slotcoax.tolerance.deviations import DIRECTION, OFFSET
@@ -22,8 +22,7 @@ def summary(study: ToleranceStudy) -> list[Block]:
         *outcome,
         *other_warnings(study.warnings, nominal, study.worst_case),
         sensitivities,
-        method,
-        inputs(nominal.case),
+        *working(method, inputs(nominal.case)),
         *notes(nominal),
         *air(nominal),
         limits(nominal.not_modelled),

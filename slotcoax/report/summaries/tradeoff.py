@@ -4,7 +4,7 @@ from slotcoax.case.model import value_of
 from slotcoax.case.schema.plans import SEARCHED_SLOT_KEYS
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result
-from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
+from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings, working
 from slotcoax.report.summaries.case import OF_THE_FILE, dimensions, inputs, title
 from slotcoax.report.summaries.result import air, caveat, limits, notes
 from slotcoax.search.candidates import level_text
@@ -35,10 +35,8 @@ def summary(tradeoff: Tradeoff) -> list[Block]:
         Table(f"Best allowable PAPR at each {held.replace('radiated', 'radiated fraction')}", headings, "rrrrl", rows),
         Paragraph(f"The baseline has {level_text(held, tradeoff.baseline_level)}{papr}."),
         *warnings([text for text in cautions if text]),
-        _couplers(tradeoff),
-        inputs(baseline.case),
         *notes(baseline),
-        Paragraph(f"The searches took {tradeoff.solves} solves."),
+        *working(_couplers(tradeoff), inputs(baseline.case), Paragraph(f"The searches took {tradeoff.solves} solves.")),
         *air(baseline),
         limits(baseline.not_modelled),
     ]

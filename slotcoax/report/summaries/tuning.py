@@ -3,10 +3,10 @@
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.result import layer_of
-from slotcoax.report.blocks import Block, Paragraph
+from slotcoax.report.blocks import Block, Paragraph, working
 from slotcoax.report.summaries.case import inputs, title
 from slotcoax.report.summaries.optimum import comparison
-from slotcoax.report.summaries.result import advice, air, limits, notes, other_warnings, verdict
+from slotcoax.report.summaries.result import advice, air, allowance, limits, notes, other_warnings, verdict
 from slotcoax.search.tune import Tuning
 
 
@@ -16,18 +16,18 @@ def summary(tuning: Tuning) -> list[Block]:
     doubts = tested_part_warnings(tuning.baseline.case, layer_of(tuning.baseline).accuracy)
     return [
         *title(case),
-        inputs(tuning.baseline.case),
-        *notes(best),
-        comparison({"as drawn": tuning.baseline, "tuned": best}),
+        verdict(best),
         Paragraph(
             f"A gap of {case.design.show(case.coupler.gap or 0)} and a slot of "
             f"{case.design.show(case.slot.length or 0)} radiate {percent(best.wave.radiated_at_centre)} at "
             f"{tuning.frequency_hz / 1e6:g} MHz.",
             "title",
         ),
-        verdict(best),
+        *allowance(best),
         advice(best),
-        *air(best),
         *other_warnings([*filter(None, [tuning.shortfall]), *doubts, *best.warnings], best),
+        *notes(best),
+        *working(comparison({"as drawn": tuning.baseline, "tuned": best}), inputs(tuning.baseline.case)),
+        *air(best),
         limits(best.not_modelled),
     ]

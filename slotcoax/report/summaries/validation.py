@@ -14,7 +14,7 @@ def summary(validation: Validation) -> list[Block]:
     checks = validation.checks
     rows = [
         (
-            check.section if not at or checks[at - 1].section != check.section else "",
+            check.section if not at or checks[at - 1].section != check.section or not check.passes else "",
             check.quantity,
             f"{check.expected:#.7g}",
             f"{check.computed:#.7g}",
@@ -33,6 +33,7 @@ def summary(validation: Validation) -> list[Block]:
             headings,
             "llrrrrl",
             rows,
+            key_rows=[at for at, check in enumerate(checks) if not check.passes],
         ),
         Paragraph(_CREDIT, "aside"),
         Paragraph(outcome, "pass" if validation.passes else "fail"),

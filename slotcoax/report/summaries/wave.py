@@ -4,9 +4,11 @@ import cmath
 import math
 
 from slotcoax.analytic import to_db
-from slotcoax.report.blocks import Block, Paragraph, Table, warnings
+from slotcoax.report.blocks import Block, Paragraph, Table, warnings, working
 from slotcoax.report.summaries.case import inputs, title
 from slotcoax.study.wave import Wave
+
+_KEY_ROWS = 9
 
 
 def summary(wave: Wave) -> list[Block]:
@@ -24,6 +26,7 @@ def summary(wave: Wave) -> list[Block]:
     ]
     error = max(point.relative_error for point in wave.points)
     headings = ("MHz", "radiated, %", "slot voltage, V", "|s11|", "return loss, dB", "|s21|", "its phase, °")
+    caption = f"For 1 V incident on the {wave.impedance_ohm:.2f} Ω line"
     peak = "No resonance is near this band."
     if wave.resonance_hz:
         peak = f"The layer resonates at {wave.resonance_hz / 1e6:.1f} MHz, where its radiated fraction peaks."
@@ -31,13 +34,17 @@ def summary(wave: Wave) -> list[Block]:
         *title(wave.case),
         Paragraph(peak, "title"),
         *warnings(wave.warnings),
-        Table(f"For 1 V incident on the {wave.impedance_ohm:.2f} Ω line", headings, "r" * len(headings), rows),
+        Table(caption, headings, "r" * len(headings), rows, key_rows=_spread_evenly(len(rows))),
         Paragraph(
             f"The radiated fraction has an estimated relative error of {error:.1%}. The power that leaves through the "
             f"slots agrees with it to {wave.power_imbalance:.0e}."
         ),
-        inputs(wave.case),
+        *working(inputs(wave.case)),
     ]
+
+
+def _spread_evenly(count: int) -> list[int]:
+    return sorted({round(step * (count - 1) / (_KEY_ROWS - 1)) for step in range(_KEY_ROWS)})
 
 
 def return_loss(reflection: complex) -> str:
