@@ -62,6 +62,8 @@ from .search.tradeoff import Tradeoff as Tradeoff
 from .search.tradeoff import trade_off as trade_off
 from .search.tune import Tuning as Tuning
 from .search.tune import tune_layer as tune_layer
+from .study.compare import Comparison as Comparison
+from .study.compare import compare as compare
 from .study.figure7 import Figure7 as Figure7
 from .study.figure7 import figure7 as figure7
 from .study.sweep.run import Sweep as Sweep

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from slotcoax.cli import antenna, design, pattern, serve, studies
+from slotcoax.cli import antenna, compare, design, pattern, serve, studies
 from slotcoax.cli.options import with_verbose
 from slotcoax.cli.streams import check_printed, in_flags, safe_streams, tell
 from slotcoax.common.errors import CaseError, SolveError
@@ -30,6 +30,7 @@ for command in (
     design.solve,
     studies.wave,
     design.tune,
+    compare.compare,
     design.optimize,
     antenna.antenna,
     pattern.pattern,

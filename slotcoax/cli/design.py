@@ -16,6 +16,7 @@ from slotcoax.cli.options import (
     Exports,
     Json,
     Plot,
+    Radiated,
     Save,
     Settings,
     with_accuracy,
@@ -88,9 +89,7 @@ def optimize(
 @with_accuracy(*TOLERANCES)
 def tune(
     case_file: CaseFile,
-    radiated: Annotated[
-        str | None, Option(metavar="FRACTION", help="The radiated fraction, like 4%. Default: the case's.")
-    ] = None,
+    radiated: Radiated = None,
     settings: Settings = None,
     save: Save = None,
     check: Check = False,

@@ -17,6 +17,9 @@ Settings = Annotated[
 ]
 Save = Annotated[Path | None, Option(metavar="FILE", help="Write the resulting design as a case file.")]
 Jobs = Annotated[int | None, Option(help="Processes that solve at once. Default: one for each core.")]
+Radiated = Annotated[
+    str | None, Option(metavar="FRACTION", help="The radiated fraction, like 4%. Default: the case's.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Check = Annotated[bool, Option("--check", help="Exit with 1 if the safety factor is missed.")]
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Write the figure: .png, .svg or .pdf.")]
@@ -25,7 +28,8 @@ Exports = Annotated[
     Option(
         "--export",
         metavar="FILE",
-        help="Write the section (.dxf), 3D model (.step, .stl), field (.vtu), surface field (.csv) or .json. Repeatable.",
+        help="Write the section (.dxf), 3D model (.step, .stl), field (.vtu), surface field (.csv) or result (.json). "
+        "Repeatable.",
     ),
 ]
 CouplerExports = Annotated[

@@ -23,6 +23,7 @@ from slotcoax.report.plots import studies, system
 from slotcoax.report.plots.antenna import VIEWS, plot_antenna
 from slotcoax.report.plots.axial import plot_axial_field
 from slotcoax.report.plots.azimuth import plot_azimuth
+from slotcoax.report.plots.compare import side_by_side
 from slotcoax.report.plots.ends import plot_ends
 from slotcoax.report.plots.exterior import draw_exterior, has_exterior
 from slotcoax.report.plots.field import plot_field, plot_surface_field
@@ -33,6 +34,7 @@ from slotcoax.report.plots.wave import plot_wave
 from slotcoax.search.optimum import Optimum
 from slotcoax.search.tradeoff import Tradeoff
 from slotcoax.search.tune import Tuning
+from slotcoax.study.compare import Comparison
 from slotcoax.study.figure7 import Figure7
 from slotcoax.study.sweep.run import Sweep
 from slotcoax.study.system import SystemStudy
@@ -71,6 +73,8 @@ def figure_of(subject: Any) -> Figure | None:
             return sheet((12 + 5 * len(third), 5.2), each(plot_field, *third, plot_surface_field))
         case Optimum():
             return _before_and_after(subject)
+        case Comparison() if subject.ranking:
+            return side_by_side(subject)
         case Wave():
             return sheet(
                 (14, 4.2), [partial(plot_wave, subject, show=name) for name in ("radiated", "s11", "slot_volts")]

@@ -1,0 +1,132 @@
+"""Several couplers, each tuned to one radiated fraction and one resonance, and rated in full."""
+
+import os
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+from slotcoax.case.load import CaseLike, as_case
+from slotcoax.case.model import Case
+from slotcoax.case.schema.service import RADIATED_FRACTION
+from slotcoax.common.errors import ArgumentError, SlotcoaxError, naming_file
+from slotcoax.common.pool import Pool
+from slotcoax.common.record import Document, Progress, Record
+from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
+from slotcoax.rating.hipot import tested_part_warnings
+from slotcoax.rating.layer import dc_peak
+from slotcoax.rating.result import Result
+from slotcoax.rating.wave import centre_frequency
+from slotcoax.search.tune import check_whole
+from slotcoax.study.rivals import Other, Rival, names_of, rival_of
+from slotcoax.study.tuned import at_a_gap_that_fits, tuned_rating, wanted_fraction, without_its_file
+
+_ONE_LAYER = (
+    "Each verdict is for one layer alone on a matched line. In the antenna its voltages differ, and it may fail there: "
+    "only the whole antenna's verdict counts."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ComparedLayer(Record):
+    """``result`` is None if the layer was refused or could not be tuned, and ``message`` then says why.
+
+    Beside a result, ``message`` says what had to be assumed. ``gain_db`` is in allowable PAPR, over the first row.
+    """
+
+    name: str
+    result: Result | None
+    gain_db: float | None
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(Document):
+    """``rows`` has the case's own layer first, and then the others in the order given.
+
+    Each layer that has a result radiates the fraction ``radiated``, and resonates at ``frequency_hz``.
+    """
+
+    rows: tuple[ComparedLayer, ...]
+    radiated: float
+    frequency_hz: float
+    warnings: tuple[str, ...]
+
+    @property
+    def ranking(self) -> list[ComparedLayer]:
+        """The rows that have a result, best first."""
+        return sorted((row for row in self.rows if row.result), key=lambda row: -_allowable_papr(row))
+
+
+@takes_accuracy
+def compare(
+    case: CaseLike,
+    others: Iterable[Other] = (),
+    *,
+    radiated: float | str | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    **tolerances: Unpack[Tolerances],
+) -> Comparison:
+    """Tune the case's layer and each of the others to one radiated fraction and resonance, and rate them in full.
+
+    Args:
+        case: A whole layer, or the path of one. Every layer is rated with its stations and its air.
+        others: Each is a case, or the path of a case, a DXF drawing, a table of points or a STEP part. A file may also
+            be given as a pair of its name and its bytes. A case keeps its own hardware. A bare part takes the first
+            case's line and slot, and a profile also takes its bar's length and end radius.
+        radiated: Like 0.04 or "4 %". By default it is the case's stated fraction, or else the layer's own.
+        jobs: The number of processes. The default is one for each core.
+        progress: Called with the layers done and their number.
+        **tolerances: How closely to solve.
+
+    Raises:
+        CaseError: The case is not a whole layer, or does not fit. One of the others that is refused is only a row.
+    """
+    case, accuracy = as_case(case), Accuracy(**tolerances)
+    entries = [case, *([others] if isinstance(others, str | os.PathLike | Case) else others)]
+    names, warnings = names_of(entries), [_ONE_LAYER] if case.antenna else []
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
+    try:
+        wanted = None if radiated is None else RADIATED_FRACTION.read(radiated)
+    except ValueError as error:
+        raise ArgumentError("radiated", str(error)) from None
+    with naming_file(case.source):
+        check_whole(case := case.without_plans().model_copy(update={"limits": case.limits}), "a comparison")
+        at_a_gap_that_fits(case)
+        wanted = wanted or wanted_fraction(case, accuracy)
+        tested_peak = dc_peak(case.design, accuracy) if case.air.model == "hipot" else None
+        warnings += tested_part_warnings(case, accuracy)
+    rows: list[ComparedLayer] = []
+    with closing(Pool(jobs if entries[1:] else 1)) as pool:
+        answers = [pool.submit(_rated, case, other, wanted, accuracy, tested_peak) for other in (None, *entries[1:])]
+        for name, answer in zip(names, answers, strict=True):
+            if progress:
+                progress(len(rows), len(names))
+            try:
+                result, message = answer()
+            except SlotcoaxError as error:  # its worker was lost
+                result, message = None, str(error)
+            rows.append(ComparedLayer(name, result, None, message))
+    if (own := rows[0]).result:
+        rows = [
+            replace(row, gain_db=_allowable_papr(row) - _allowable_papr(own)) if row.result else row for row in rows
+        ]
+    return Comparison(tuple(rows), wanted, centre_frequency(case), tuple(warnings))
+
+
+def _rated(
+    case: Case, other: Other | None, radiated: float, accuracy: Accuracy, tested_peak: float | None
+) -> tuple[Result | None, str]:
+    rival = Rival(case)
+    try:
+        rival = rival if other is None else rival_of(case, other)
+        return tuned_rating(rival.case, radiated, accuracy, tested_peak), " ".join(rival.remarks)
+    except SlotcoaxError as error:
+        return None, " ".join([f"{without_its_file(error).rstrip('.')}.", *rival.remarks])
+
+
+def _allowable_papr(row: ComparedLayer) -> float:
+    assert row.result and row.result.rating
+    return row.result.rating.allowable_papr_db

@@ -1,0 +1,123 @@
+"""What is compared with a case: another case, or a bare part that is put into the case's own layer."""
+
+import math
+import os
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
+
+from slotcoax.case.drawings import Drawing
+from slotcoax.case.load import CaseLike, load_case, read_case
+from slotcoax.case.model import Case, as_given, replace_with_drawings, value_of
+from slotcoax.case.units import unit_name
+from slotcoax.common.errors import ArgumentError, CaseError
+from slotcoax.geometry.solid.placing import bar_length
+from slotcoax.rating.buildable import check_buildable
+from slotcoax.study.tuned import at_a_gap_that_fits
+
+Other = CaseLike | tuple[str, bytes]
+_CASES, _SOLIDS = (".toml", ".json"), (".step", ".stp")
+_OUTLINES = (".dxf", ".csv", ".tsv", ".txt", ".dat", ".xy")
+
+
+class Rival(NamedTuple):
+    """A layer that is ready to tune. ``remarks`` says what had to be assumed or changed to make it."""
+
+    case: Case
+    remarks: tuple[str, ...] = ()
+
+
+def names_of(entries: list[Other]) -> list[str]:
+    """Each is named by its file. Where two files share a name, their places in the list tell them apart."""
+    names = [PureWindowsPath(_file_of(entry)).name for entry in entries]  # which splits at either kind of slash
+    return [name if names.count(name) == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
+
+
+def _file_of(entry: Other) -> str:
+    match entry:
+        case Case():
+            return entry.source or (entry.name or value_of(entry, "coupler.shape") or "case").replace("/", "∕")
+        case str() | os.PathLike():
+            return os.fspath(entry)
+        case (str(name), bytes()):
+            return name
+    raise ArgumentError("others", f"must hold cases, paths or (name, bytes) pairs, not {type(entry).__name__}")
+
+
+def rival_of(case: Case, other: Other) -> Rival:
+    """Raises CaseError if ``other`` cannot be read, or is a part that does not fit the case's line."""
+    if isinstance(other, Case):
+        return _in_the_same_service(case, other)
+    file = _file_of(other)
+    if (suffix := Path(file).suffix.lower()) in _CASES:
+        return _in_the_same_service(case, read_case(other[1]) if isinstance(other, tuple) else load_case(file))
+    if suffix not in _SOLIDS + _OUTLINES:
+        kinds = "a case (.toml, .json), a drawing (.dxf), a table of points (.csv) or a solid (.step)"
+        raise CaseError("", f"This kind of file cannot be compared; give {kinds}")
+    if isinstance(other, tuple):
+        return _bare_part(case, name := PureWindowsPath(file).name, Drawing(name, other[1]))
+    return _bare_part(case, str(Path(file).resolve()), Drawing.read(Path(file)))
+
+
+def _in_the_same_service(case: Case, other: Case) -> Rival:
+    """It keeps its own hardware. Ratings can be compared only for the same stations and the same air."""
+    service, remarks = as_given(case, {"system", "air"}), []
+    if (other.system and _service(other) != _service(case)) or other.air.hipot_voltage:
+        remarks.append("It is rated with the first case's stations and air, in place of its own.")
+    lengths = {"slot.length": value_of(case, "slot.length")} if other.slot and not other.slot.length else {}
+    if other.coupler and not other.coupler.has_ends:
+        lengths["coupler.length"] = bar_length(case.design)
+        remarks.append(
+            f"Its bar has no length, so it takes the first case's {case.design.show(bar_length(case.design))}."
+        )
+    bare = other.without_plans().model_copy(update={"limits": case.limits, "display_units": case.display_units})
+    return Rival(bare.replace(lengths | service), tuple(remarks))
+
+
+def _service(case: Case) -> list[Any]:
+    assert case.system
+    return [case.system.model_dump(exclude={"radiated", "layers"}), case.air.model_dump()]
+
+
+def _bare_part(case: Case, file: str, drawing: Drawing) -> Rival:
+    assert case.coupler
+    coupler = case.coupler.model_dump(include={"angle", "clearance", "end_radius"}, exclude_none=True)
+    coupler |= {"shape": "outline", "file": file, "gap": case.coupler.gap or case.line.annulus / 2}
+    if Path(file).suffix.lower() in _SOLIDS:  # it is drawn with its own length and ends
+        coupler |= {"shape": "solid", "end_radius": None}
+    elif (length := bar_length(case.design)) < math.inf:
+        coupler["length"] = length
+    coupler = {key: value for key, value in coupler.items() if value is not None}
+    remarks: dict[str, str] = {}
+
+    def fitted(trial: Case) -> Case:
+        remarks.clear()
+        while True:
+            try:
+                check_buildable(trial)
+                return trial
+            except CaseError as error:
+                if error.key in remarks or not (concession := _concession(trial, error)):
+                    raise
+                value, remarks[error.key] = concession
+                trial = trial.replace({error.key: value})
+
+    layer = replace_with_drawings(case, {"coupler": coupler, "name": drawing.name}, {file: drawing})
+    try:
+        return Rival(at_a_gap_that_fits(layer, fitted), tuple(remarks.values()))
+    except CaseError as error:
+        if error.key.startswith("coupler.") and error.key != "coupler.file":
+            problem = f"{error.problem.rstrip('.')}. To set a key for this part, give it a case file of its own"
+            raise CaseError(error.key, problem) from None
+        raise
+
+
+def _concession(case: Case, error: CaseError) -> tuple[Any, str] | None:
+    """Another value for the key that was refused, and the remark that must then stand beside the rating."""
+    given, show = value_of(case, error.key) if "." in error.key else None, case.design.show
+    if error.key == "coupler.file_units" and "states no unit" in error.problem:
+        return case.display_units, f"It states no unit, so it is read in the case's, {unit_name(case.display_units)}."
+    if error.key == "coupler.end_radius" and given:
+        return error.mend.get(error.key), f"It cannot take the case's end radius of {show(given)}, so it has another."
+    if error.key == "coupler.angle" and given is not None:
+        return None, f"It does not fit at the case's angle of {given:g}°, so its foot is at the slot's lip."
+    return None

@@ -1,0 +1,81 @@
+"""A layer that is tuned before it is rated, so that it can be set beside others like for like."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from slotcoax.case.model import Case, value_of
+from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
+from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.buildable import check_buildable
+from slotcoax.rating.cautions import percent
+from slotcoax.rating.result import Result, solve_and_assess
+from slotcoax.rating.wave import centre_frequency
+from slotcoax.search.ranges import stating
+from slotcoax.search.tune import check_whole, tuned_case
+
+TUNED_KEYS = ("coupler.gap", "slot.length")
+_MOST_DETUNING, _MOST_FRACTION_ERROR = 0.005, 0.03  # relative, in frequency and in the radiated fraction
+
+
+def wanted_fraction(case: Case, accuracy: Accuracy) -> float:
+    """The radiated fraction that the case states, or else the one that it radiates as drawn."""
+    check_whole(case, "tuning")
+    if case.system and case.system.stated_fraction:
+        return case.system.stated_fraction
+    wave = solve_and_assess(case, accuracy).wave
+    assert wave
+    return wave.radiated_at_centre
+
+
+def _as_it_is(case: Case) -> Case:
+    check_buildable(case)
+    return case
+
+
+def at_a_gap_that_fits(case: Case, fitted: Callable[[Case], Case] = _as_it_is) -> Case:
+    """The case at its own gap, or else at the nearest that fits. Tuning is free to change the gap, but needs a start.
+
+    ``fitted`` returns a case that can be built, or raises CaseError.
+    """
+    try:
+        return fitted(case)
+    except CaseError:
+        own = value_of(case, "coupler.gap") or case.line.annulus
+        for gap in sorted(case.line.annulus * np.linspace(0.1, 0.95, 18), key=lambda gap: abs(gap - own)):
+            with suppress(CaseError):
+                return fitted(case.replace({"coupler.gap": float(gap)}))
+        raise
+
+
+def tune(case: Case, radiated: float, accuracy: Accuracy) -> Case:
+    """The case with the gap and slot length that radiate the fraction at resonance. Raises SolveError if none do."""
+    check_whole(case, "tuning")
+    tuned, shortfall = tuned_case(at_a_gap_that_fits(case), radiated, accuracy.wave_tolerance, remedies=False)
+    if shortfall:
+        raise SolveError(shortfall)
+    return stating(tuned, radiated)
+
+
+def checked_in_tune(result: Result, radiated: float) -> Result:
+    """Tuning goes by a fit near the centre. This holds the full rating to what was asked, or raises SolveError."""
+    assert result.wave
+    centre, peak, found = centre_frequency(result.case), result.wave.resonance_hz, result.wave.radiated_at_centre
+    if peak and abs(peak / centre - 1) <= _MOST_DETUNING and abs(found / radiated - 1) <= _MOST_FRACTION_ERROR:
+        return result
+    resonance = f"resonates at {peak / 1e6:.1f} MHz" if peak else "has no clear resonance"
+    raise SolveError(
+        f"This coupler could not be tuned to {percent(radiated)} at {centre / 1e6:g} MHz. The nearest layer "
+        f"{resonance} and radiates {percent(found)}."
+    )
+
+
+def tuned_rating(case: Case, radiated: float, accuracy: Accuracy, tested_peak: float | None = None) -> Result:
+    """Tune the layer and rate it in full. ``tested_peak`` is the DC peak of the part that took a hi-pot test."""
+    return checked_in_tune(solve_and_assess(tune(case, radiated, accuracy), accuracy, tested_peak), radiated)
+
+
+def without_its_file(error: SlotcoaxError) -> str:
+    """The message for one row of a study, where the name of the case's file would only mislead."""
+    return str(CaseError(error.key, error.problem) if isinstance(error, CaseError) else error)
