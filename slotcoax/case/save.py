@@ -1,21 +1,20 @@
 """Writing a case file."""
 
+import inspect
 import re
 import zlib
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import tomli_w
 
 from slotcoax.case import units
 from slotcoax.case.drawings import relative
-from slotcoax.case.keys import FIELDS, quantity_of
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, as_given
-from slotcoax.case.schema.antenna import LENGTH_KEYS
-from slotcoax.case.schema.limits import LENGTH_LIMITS
 from slotcoax.case.text import decode, read_bytes
+from slotcoax.case.values import CaseTable, Quantity
 from slotcoax.common.errors import CaseError
 from slotcoax.common.files import PathLike, write_text
 
@@ -51,24 +50,13 @@ def case_text(case: Case, folder: Path) -> str:
     length_units = data["units"] = data.pop("display_units")
 
     def restyle(key: str, value: Any) -> Any:
-        name = (
-            key.replace("optimize.slot.", "slot.")
-            .replace("optimize.round_to", "slot.width")
-            .replace("optimize.", "coupler.")
-        )
-        name = name.removeprefix("sweep.").removeprefix("tolerance.")
-        name = name.removesuffix(".from").removesuffix(".to")
         if isinstance(value, dict):
             return {part: restyle(f"{key}.{part}".lstrip("."), item) for part, item in value.items()}
         if isinstance(value, list):
             return [restyle(key, item) for item in value]
-        if name == "coupler.file":
+        if (name := _key_that_is_meant(key)) == "coupler.file":
             return relative(value, folder)
-        if name.startswith("antenna.") and name.rpartition(".")[2] in LENGTH_KEYS:
-            name = "slot.width"  # any length
-        if name.removeprefix("limits.") in LENGTH_LIMITS:
-            name = "slot.width"
-        if name not in FIELDS or not (quantity := quantity_of(name)):
+        if not (quantity := _quantity_of(name)):
             return value
         if quantity.dimension is units.LENGTH:
             return float(f"{value / units.LENGTH.scales[length_units]:.13g}")
@@ -79,22 +67,39 @@ def case_text(case: Case, folder: Path) -> str:
 
     if case.line.size:
         del data["line"]["inner_od"], data["line"]["outer_id"]
-    tables = restyle("", data)
-    if (
-        case.coupler
-        and case.coupler.file
-        and (drawing := case.coupler.drawing)
-        and not drawing.is_at(case.coupler.file)
-    ):
-        tables["coupler"] |= {"file": drawing.name, "file_data": drawing.packed()}
+    tables, coupler = restyle("", data), case.coupler
+    if coupler and coupler.file and coupler.drawing and not coupler.drawing.is_at(coupler.file):
+        tables["coupler"] |= {"file": coupler.drawing.name, "file_data": coupler.drawing.packed()}
+    # Stations, fins and mounts are never written inline, so that another can be added in the usual way.
     stations = tables.get("system", {}).pop("stations", [])
-    fins = tables.pop("fins", [])
-    parts = [tomli_w.dumps({key: value for key, value in tables.items() if not isinstance(value, dict)})]
+    parts = [tomli_w.dumps({key: value for key, value in tables.items() if not isinstance(value, dict | list)})]
     for name, table in tables.items():
         if isinstance(table, dict):
             parts.append(tomli_w.dumps({name: table}))
-        if name == "slot":
-            parts += [f"[[fins]]\n{tomli_w.dumps(fin)}" for fin in fins]
-        if name == "system":  # never inline, so that a station can be added the usual way
+        elif isinstance(table, list):
+            parts += [f"[[{name}]]\n{tomli_w.dumps(row)}" for row in table]
+        if name == "system":
             parts += [f"[[system.stations]]\n{tomli_w.dumps(station)}" for station in stations]
     return _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split()).rstrip(',')}]", "\n".join(parts))
+
+
+def _key_that_is_meant(key: str) -> str:
+    """A value in [optimize], [sweep] or [tolerance] is of the same kind as the key that it is about."""
+    table, _, name = key.partition(".")
+    if table == "optimize":
+        return "slot.width" if name == "round_to" else name if "." in name else f"coupler.{name}"
+    return name.removesuffix(".from").removesuffix(".to") if table in ("sweep", "tolerance") else key
+
+
+def _quantity_of(key: str) -> Quantity | None:
+    """What the case's models declare for a dotted key, so that no new length can be saved in the wrong unit."""
+    declared: list[Any] = [Case]
+    for name in (name for name in key.split(".") if not name.isdigit()):
+        tables = [one for one in declared if inspect.isclass(one) and issubclass(one, CaseTable)]
+        fields = [table.model_fields[name] for table in tables if name in table.model_fields]
+        declared = [part for field in fields for part in _parts_of(field.rebuild_annotation())]
+    return next((one for one in declared if isinstance(one, Quantity)), None)
+
+
+def _parts_of(annotation: Any) -> list[Any]:
+    return [annotation, *(part for inner in get_args(annotation) for part in _parts_of(inner))]

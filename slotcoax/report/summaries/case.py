@@ -76,10 +76,10 @@ def inputs(case: Case) -> Table:
             ("coupler", case.coupler, "none"),
         )
     ]
-    for index, fin in enumerate(case.fins or ()):
-        rows.append((f"fins.{index}", listed(dimensions("fins", fin, case.display_units))))
-    if case.radome:
-        rows.append(("radome", listed(dimensions("radome", case.radome, case.display_units))))
+    for name in ("fins", "dipole", "radome", "mount"):
+        given = getattr(case, name) or ()
+        tables = {f"{name}.{at}": one for at, one in enumerate(given)} if isinstance(given, tuple) else {name: given}
+        rows += [(label, listed(dimensions(name, one, case.display_units))) for label, one in tables.items()]
     if case.antenna and case.antenna.bearing is not None:
         rows.append(("bearing", f"{case.antenna.bearing:g}° from true north, of the first slot"))
     if case.system:
