@@ -5,19 +5,19 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from slotcoax.antenna.azimuth.envelope import ROUNDING, EnvelopeFit, check_envelope
+from slotcoax.antenna.azimuth.envelope import check_envelope
 from slotcoax.antenna.beam.stations import Beams
 from slotcoax.antenna.circuit.band import SampledBand
 from slotcoax.antenna.circuit.stress import loading
 from slotcoax.antenna.circuit.waves import CircuitWaves, vswr
 from slotcoax.antenna.layers import LayerSolver
-from slotcoax.antenna.limits import PATTERN_EXCESS
-from slotcoax.antenna.result import AntennaLayer, AntennaResult, CouplerPart, InputPoint, Limit, PowerBalance
+from slotcoax.antenna.result import AntennaLayer, AntennaResult, CouplerPart, InputPoint, PowerBalance
 from slotcoax.antenna.schedule import Schedule, far_shorts, feed_clearance, layer_case, wavenumber
 from slotcoax.case.model import Case
 from slotcoax.common.record import Phasor
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.rating.result import Rating, Result, assess
+from slotcoax.rating.layer import dc_peak
+from slotcoax.rating.result import Result, assess
 from slotcoax.solver.wave.adaptive import cutoff
 from slotcoax.study.wave import line_impedance
 
@@ -25,7 +25,12 @@ _LEAST_DECAY = 3.0  # nepers of a higher mode between two layers; with less, the
 _SAME_PART = 1e-4  # mm; gaps closer than this differ only by the rounding of a unit
 
 
-def _rate_layers(case: Case, solver: LayerSolver, band: SampledBand, tested_peak: float | None) -> list[Result]:
+def rate_layers(case: Case, solver: LayerSolver, band: SampledBand, beams: Beams) -> list[Result]:
+    """Each layer as it works in the antenna. Eq. 17 takes the larger of the feed line's VSWR and the antenna's own."""
+    assert case.system
+    tested_peak = dc_peak(case.design, solver.accuracy) if case.air.model == "hipot" else None
+    mismatch = max(case.system.vswr, *(station.largest_vswr for station in beams.stations))
+    case = case.model_copy(update={"system": case.system.model_copy(update={"vswr": min(mismatch, 1000.0)})})
     gaps, lengths = band.schedule.gaps, band.schedule.lengths
     solved = zip(gaps, lengths, solver.static_fields(gaps, lengths[0]), solver.responses(gaps, lengths), strict=True)
     return [
@@ -34,19 +39,10 @@ def _rate_layers(case: Case, solver: LayerSolver, band: SampledBand, tested_peak
     ]
 
 
-def analyse(
-    case: Case, solver: LayerSolver, band: SampledBand, beams: Beams, tested_peak: float | None
-) -> AntennaResult:
-    """The result, still without its verdict and its tolerances.
-
-    ``tested_peak`` is the largest DC field per volt on the part that took the hi-pot test, if there was a test.
-    """
+def analyse(case: Case, band: SampledBand, beams: Beams, results: list[Result]) -> AntennaResult:
+    """The result for the layers' ``results``, still without its tolerances and with only the beam's limits."""
     assert case.antenna and case.system
     schedule, waves, first = band.schedule, band.waves, band.frequencies.count // 2
-    # Eq. 17 takes the larger of the feed line's VSWR and the antenna's own.
-    mismatch = max(case.system.vswr, *(station.largest_vswr for station in beams.stations))
-    mismatched = case.model_copy(update={"system": case.system.model_copy(update={"vswr": min(mismatch, 1000.0)})})
-    results = _rate_layers(mismatched, solver, band, tested_peak)
     ratings = [result.rating for result in results if result.rating]
     limiting = min(range(len(ratings)), key=lambda at: ratings[at].safety_factor)
 
@@ -78,7 +74,7 @@ def analyse(
         patterns=beams.patterns,
         stations=beams.stations,
         parts=parts,
-        limits=_limits(case, beams, ratings[limiting], len(parts), envelope),
+        limits=tuple(limit for check in beams.comparisons() for limit in check.records()),
         envelope=envelope,
         rating=ratings[limiting],
         limiting_layer=limiting,
@@ -90,7 +86,6 @@ def analyse(
         impedance_ohm=line_impedance(case),
         tolerances=None,
         designed=False,
-        shortfalls=(),
         caveats=caveats,
         warnings=(*dict.fromkeys([*results[limiting].warnings, *caveats]), *_warnings(case, band)),
         notes=(*case.antenna.remarks, *results[limiting].notes),
@@ -127,36 +122,6 @@ def _parts(case: Case, schedule: Schedule) -> tuple[CouplerPart, ...]:
         )
         for name, own in zip(names, groups, strict=False)
     )
-
-
-def _limits(case: Case, beams: Beams, rating: Rating, parts: int, envelope: EnvelopeFit | None) -> tuple[Limit, ...]:
-    assert case.antenna
-    required = rating.required_safety_factor
-    found = [
-        Limit("system.safety_factor", "safety factor", None, rating.safety_factor, required, "", True, rating.passes)
-    ]
-    for check in beams.comparisons():
-        values, limits, met = (one[0].tolist() for one in np.broadcast_arrays(check.values, check.limits, check.met))
-        found += [
-            Limit(
-                check.key,
-                check.name,
-                None if check.key == "antenna.illumination" else at,
-                values[at],
-                limits[at],
-                check.unit,
-                check.is_minimum,
-                met[at],
-            )
-            for at in range(len(values))
-        ]
-    if envelope:
-        found.append(
-            Limit("antenna.pattern", PATTERN_EXCESS, None, envelope.excess, ROUNDING, "", False, envelope.passes)
-        )
-    if most := case.antenna.bar_heights:
-        found.append(Limit("antenna.bar_heights", "number of bar heights", None, parts, most, "", False, parts <= most))
-    return tuple(found)
 
 
 def _in_the_loads(waves: CircuitWaves, schedule: Schedule, at: int) -> float:

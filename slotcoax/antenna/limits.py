@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slotcoax.analytic.fields import mode_cutoff
 from slotcoax.case.model import Case
 from slotcoax.case.schema.antenna import Antenna
+from slotcoax.case.schema.hardware import Line
 from slotcoax.common.arrays import Phasors, Reals
+from slotcoax.rating.verdict import Limit
 
 MAX_VSWR, MAX_GAIN_LOSS_DB = 1.1, 0.5  # the defaults for a design
 TILT_TOLERANCE_DEG, TILT_TOLERANCE_IN_BEAMWIDTHS = 0.05, 0.1  # for one station, and for several
-EDGE_FILL_RATIO, MAX_EDGE_LOSS_DB = 0.5, 1.0
+EDGE_FILL_RATIO, MAX_EDGE_LOSS_DB, MAX_HORIZON_SLOPE_DB = 0.5, 1.0, 1.5
+MIN_YIELD = 0.5
 AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG = 0.5, 5.0  # how closely an illumination table must be met
 PATTERN_EXCESS = "azimuth pattern's excess"  # the name of the limit that antenna.pattern sets
 ORDINALS = ("first", "second", "third")
@@ -21,7 +25,7 @@ ORDINALS = ("first", "second", "third")
 class Figures(NamedTuple):
     """The figures of one antenna or a stack of them, as [..., station]. The fills have the null as one more axis.
 
-    The first four are at the station's centre, and the next three are the worst throughout its band. The last two are
+    The first four are at the station's centre, and the next four are the worst throughout its band. The last two are
     the largest errors from an illumination table, with one entry for all the stations.
     """
 
@@ -31,6 +35,7 @@ class Figures(NamedTuple):
     null_fills: Reals
     band_null_fills: Reals
     edge_loss_db: Reals
+    horizon_slope_db: Reals
     vswr: Reals
     amplitude_error_db: Reals
     phase_error_deg: Reals
@@ -50,6 +55,15 @@ class Comparison(NamedTuple):
     def met(self) -> np.ndarray:
         return self.values >= self.limits if self.is_minimum else self.values <= self.limits
 
+    def records(self) -> list[Limit]:
+        """Those of a stack of one antenna."""
+        make, is_for_all = Limit.at_least if self.is_minimum else Limit.at_most, self.key == "antenna.illumination"
+        values, limits = (one[0].tolist() for one in np.broadcast_arrays(self.values, self.limits))
+        return [
+            make(self.key, self.name, value, limit, self.unit, station=None if is_for_all else at)
+            for at, (value, limit) in enumerate(zip(values, limits, strict=True))
+        ]
+
 
 def stated_for_a_design(case: Case) -> Case:
     """The case with a design's default limits written in, so that the saved schedule is judged alike later."""
@@ -59,6 +73,17 @@ def stated_for_a_design(case: Case) -> Case:
     )
     missing = {key: value for key, value in defaults.items() if getattr(case.antenna, key) is None}
     return case.model_copy(update={"antenna": case.antenna.model_copy(update=missing)})
+
+
+def least_yield(case: Case) -> float:
+    assert case.antenna
+    return MIN_YIELD if case.antenna.min_yield is None else case.antenna.min_yield
+
+
+def cutoff_ratio(case: Case, line: Line) -> float:
+    """The highest frequency over the TE11 cut-off. Any error in the parts excites that mode, whatever the slots."""
+    assert case.system
+    return case.system.edges[1] / mode_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3, 1)
 
 
 @dataclass(frozen=True)
@@ -94,11 +119,16 @@ class AntennaLimits:
 
     @property
     def max_edge_loss(self) -> float | None:
-        """In dB. The default applies only where the case asks for some beam."""
-        antenna = self.antenna
-        if antenna.max_edge_loss is None and (antenna.tilt is not None or antenna.null_fills or antenna.illumination):
-            return MAX_EDGE_LOSS_DB
-        return antenna.max_edge_loss
+        return self._for_a_beam(self.antenna.max_edge_loss, MAX_EDGE_LOSS_DB)
+
+    @property
+    def max_horizon_slope(self) -> float | None:
+        return self._for_a_beam(self.antenna.max_horizon_slope, MAX_HORIZON_SLOPE_DB)
+
+    def _for_a_beam(self, given: float | None, default: float) -> float | None:
+        """The default applies only where the case asks for some beam, as every design does."""
+        asks = self.antenna.tilt is not None or self.antenna.null_fills or self.antenna.illumination
+        return default if given is None and asks else given
 
     def tilt_tolerance(self, beamwidths_deg: Reals) -> Reals:
         if self.antenna.tilt_tolerance or not self.has_several_channels:
@@ -133,6 +163,13 @@ class AntennaLimits:
             ("min_gain", "gain", figures.gain_dbd, antenna.min_gain, "dBd"),
             ("max_gain_loss", "gain lost against the ideal", figures.gain_loss_db, antenna.max_gain_loss, "dB"),
             ("max_edge_loss", "fall in gain across the band", figures.edge_loss_db, self.max_edge_loss, "dB"),
+            (
+                "max_horizon_slope",
+                "change in gain at the horizon",
+                figures.horizon_slope_db,
+                self.max_horizon_slope,
+                "dB",
+            ),
             ("max_vswr", "VSWR", figures.vswr, antenna.max_vswr, ""),
             ("illumination", "largest amplitude error", figures.amplitude_error_db, by_table[0], "dB"),
             ("illumination", "largest phase error", figures.phase_error_deg, by_table[1], "°"),

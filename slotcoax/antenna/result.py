@@ -11,8 +11,10 @@ from slotcoax.case.model import Case
 from slotcoax.common.errors import ArgumentError
 from slotcoax.common.network import as_network
 from slotcoax.common.record import NOT_IN_JSON, Document, Phasor, Record
+from slotcoax.rating import verdict
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.result import Rating
+from slotcoax.rating.verdict import Limit
 from slotcoax.tolerance.study import clopper_pearson
 
 
@@ -53,8 +55,9 @@ class CouplerPart(Record):
 class StationBeam(Record):
     """One station's beam, at its centre and at its band's two ``edges``.
 
-    ``gain_loss_db`` is the gain lost against the ideal illumination. The last three are the worst throughout the
+    ``gain_loss_db`` is the gain lost against the ideal illumination. The next three are the worst throughout the
     band: the fall in gain toward the wanted tilt, the field in each of the first three nulls, and the VSWR.
+    ``horizon_slope_db`` is how much the gain at the horizon changes across the band.
     """
 
     name: str
@@ -64,20 +67,7 @@ class StationBeam(Record):
     edge_loss_db: float
     band_null_fills: tuple[float, ...]
     largest_vswr: float
-
-
-@dataclass(frozen=True)
-class Limit(Record):
-    """One thing that the verdict checks. ``key`` sets the limit, and ``station`` is an index, or None if for all."""
-
-    key: str
-    name: str
-    station: int | None
-    value: float
-    limit: float
-    unit: str
-    is_minimum: bool
-    met: bool
+    horizon_slope_db: float
 
 
 @dataclass(frozen=True)
@@ -137,7 +127,7 @@ class AntennaResult(Document):
 
     ``case`` holds the schedule, so it can be saved and analysed again. ``limiting_layer`` indexes ``layers``.
     ``pattern`` is at the stations' centre, and ``patterns`` at each band's edges and centre. ``limits`` lists all
-    that is checked. ``shortfalls`` says what is not met and what would help, and ``passes`` is true if there are none.
+    that is checked, and ``passes`` is true if each is met.
     """
 
     case: Case
@@ -155,22 +145,26 @@ class AntennaResult(Document):
     impedance_ohm: float
     tolerances: AntennaTolerances | None
     designed: bool
-    shortfalls: tuple[str, ...]
     caveats: tuple[str, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     not_modelled: str
     _far_fields: dict[float, FarField] = field(repr=False, metadata=NOT_IN_JSON)
-    derived = ("passes", "verdict", "largest_vswr", "allowable_power_within_tolerance_w")
+    derived = ("shortfalls", "passes", "verdict", "largest_vswr", "allowable_power_within_tolerance_w")
 
     @property
     def verdict(self) -> str:
         """FAIL if a layer is under the safety factor as drawn, NOT MET if any other limit is missed, or PASS."""
-        return "PASS" if self.passes else "NOT MET" if self.rating.passes else "FAIL"
+        return verdict.outcome(self.limits)
 
     @property
     def passes(self) -> bool:
-        return not self.shortfalls
+        return all(limit.met for limit in self.limits)
+
+    @property
+    def shortfalls(self) -> tuple[str, ...]:
+        """In words, each limit that is missed and what would help."""
+        return verdict.shortfalls(self.limits, [station.name for station in self.stations])
 
     @property
     def largest_vswr(self) -> float:

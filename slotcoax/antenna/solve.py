@@ -4,16 +4,17 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Unpack
 
-from slotcoax.antenna.analysis import analyse
+from slotcoax.antenna.analysis import analyse, rate_layers
 from slotcoax.antenna.beam.stations import Beams
 from slotcoax.antenna.circuit.band import sample_band
 from slotcoax.antenna.fitting.design import design_schedule
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.limits import stated_for_a_design
+from slotcoax.antenna.remarks import remarks
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.schedule import Schedule, check_clearances
 from slotcoax.antenna.tolerance import study_antenna_tolerances
-from slotcoax.antenna.verdict import judged, with_findings, with_tolerances
+from slotcoax.antenna.verdict import judged, with_limits, with_tolerances
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.case.tables.layers import naming_tables
@@ -23,7 +24,7 @@ from slotcoax.common.record import Progress
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.hipot import tested_part_warnings
-from slotcoax.rating.layer import dc_peak
+from slotcoax.rating.verdict import Limit
 
 
 @takes_accuracy
@@ -59,12 +60,11 @@ def solve_antenna(
         if case.antenna.schedule:
             with naming_tables(case.antenna.read_from):
                 check_clearances(case, Schedule.of(case), accuracy)
-            return _analysed(case, LayerSolver(case, accuracy, pool, progress), None)
+            return _analysed(case, LayerSolver(case, accuracy, pool, progress), None, [])
         pool.start(LayerSolver.__module__)
         solver = LayerSolver(case := stated_for_a_design(case), accuracy, pool, progress)
         schedule, restraining_keys = design_schedule(solver)
-        result = _analysed(schedule.into(case), solver, restraining_keys)
-        return with_findings(result, [], _replaced_by_the_design(case))
+        return _analysed(schedule.into(case), solver, restraining_keys, _replaced_by_the_design(case))
 
 
 def _replaced_by_the_design(case: Case) -> list[str]:
@@ -74,21 +74,27 @@ def _replaced_by_the_design(case: Case) -> list[str]:
     return [f"A design places its own shorts and feed, so it did not use {' or '.join(keys)}."] if keys else []
 
 
-def _analysed(case: Case, solver: LayerSolver, restraining_keys: list[str] | None) -> AntennaResult:
+def _analysed(case: Case, solver: LayerSolver, restraining_keys: list[str] | None, said: list[str]) -> AntennaResult:
     """The result with its verdict. ``restraining_keys`` is None if the schedule was given, and not designed."""
-    tested_peak = dc_peak(case.design, solver.accuracy) if case.air.model == "hipot" else None
     beams = Beams(case, band := sample_band(case, solver))
-    result = replace(analyse(case, solver, band, beams, tested_peak), designed=restraining_keys is not None)
-    result = with_findings(judged(result, restraining_keys or []), [], tested_part_warnings(case, solver.accuracy))
-    if not band.is_resolved:
-        said = "The response changes too fast to be followed across the band. Split the band into narrower stations."
-        result = with_findings(result, [said], [])
-    if not case.tolerance:
-        return result
-    try:
-        return with_tolerances(result, study_antenna_tolerances(result, solver, band, beams))
-    except CaseError as error:  # the schedule is still good to have
-        return with_findings(result, [f"The tolerances could not be studied. {error.key}: {error.problem}."], [])
+    layers = rate_layers(case, solver, band, beams)
+    result = replace(analyse(case, band, beams, layers), designed=restraining_keys is not None)
+    result = judged(result, layers[result.limiting_layer].advice, restraining_keys or [])
+    if band.roughness > 1:
+        remedy = "The response changes too fast to be followed across the band. Split it into narrower stations."
+        result = with_limits(
+            result, Limit.at_most("system.stations", "band's roughness", band.roughness, 1.0, "", remedy)
+        )
+    if case.tolerance:
+        try:
+            result = with_tolerances(result, study_antenna_tolerances(result, layers, solver, band, beams))
+        except CaseError as error:  # the schedule is still good to have
+            remedy = f"The tolerances could not be studied. {error.key}: {error.problem}."
+            result = with_limits(result, Limit.at_least("tolerance", "number of antennas sampled", 0, 1, "", remedy))
+    caveats = (*remarks(result), *tested_part_warnings(case, solver.accuracy), *said)
+    return replace(
+        result, caveats=(*result.caveats, *caveats), warnings=(*result.shortfalls, *caveats, *result.warnings)
+    )
 
 
 def _check_complete(case: Case) -> None:

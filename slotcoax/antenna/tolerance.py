@@ -28,7 +28,7 @@ from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.buildable import check_buildable
-from slotcoax.rating.hotspots import static_peaks
+from slotcoax.rating.hotspots import KINDS, static_peaks
 from slotcoax.rating.layer import Layer, dc_peak
 from slotcoax.rating.result import resolved
 from slotcoax.rating.strength import strength_of
@@ -42,7 +42,7 @@ _POINTS_IN_A_BATCH = 3000  # antennas times frequencies
 
 
 def study_antenna_tolerances(
-    result: AntennaResult, solver: LayerSolver, band: SampledBand, beams: Beams
+    result: AntennaResult, layers: list, solver: LayerSolver, band: SampledBand, beams: Beams
 ) -> AntennaTolerances:
     case, schedule, worst = result.case, band.schedule, result.limiting_layer
     assert case.system
@@ -76,7 +76,7 @@ def study_antenna_tolerances(
         solver.tick()
 
     meets = {name: np.concatenate(own) for name, own in met.items()}
-    unaffected = {limit.name: limit.met for limit in result.limits if limit.key == "antenna.bar_heights"}
+    unaffected = {limit.name: limit.met for limit in result.limits if limit.name not in meets}
     meets |= {name: np.full(count, is_met) for name, is_met in unaffected.items()}  # no error is applied to these
     patterns = BuiltPatterns(case, plan, result.pattern.tilt_deg) if result.envelope else None
     if patterns:
@@ -124,7 +124,7 @@ class _BuiltStress:
             for part, one in zip(deviated, solver.static_fields_of(deviated), strict=True)
         ]
         self._minus, self._plus = np.log(changes).reshape(len(deviated) // 2, 2, -1).swapaxes(0, 1)
-        self._names = list(result.layers[worst].hotspots)
+        self._names = [name for name in result.layers[worst].hotspots if not KINDS[name].outside]
         self._safety = np.array([[one.hotspots[name].safety_factor for name in self._names] for one in result.layers])
 
     def least_safety_factor(self, waves: CircuitWaves, errors: Reals) -> Reals:

@@ -1,15 +1,17 @@
 """What a rating needs besides the field: the stations' voltage, and the strength of the air."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from slotcoax.analytic import breakdown, fields, from_db, onset, statistics, voltage
 from slotcoax.case.schema.hardware import Line
 from slotcoax.case.schema.service import Air, Station, System
+from slotcoax.common.arrays import Reals
 
 UHF = 600e6  # Hz, for stations with no channel; eq. 10 hardly depends on it
 _WEAK = 0.03  # of the strongest station's power
@@ -76,10 +78,8 @@ def make_budget(line: Line, system: System, air: Air) -> Budget:
 
     frequency = min((station.centre_frequency or UHF) for station in stations)
     pressure = AirState.at_site(air).pressure
-    pulse = float(breakdown.pulse_length(_summed_bandwidth(stations)))
-    improvement = 1.0
-    if system.pulse_credit and air.model not in _BY_EQ_10:
-        improvement = max(1.0, float(breakdown.voltage_improvement(breakdown.pulse_breakdown_field(pulse))))
+    pulse = float(_pulse_length(system, np.ones(len(stations), bool)))
+    improvement = float(_improvement(pulse)) if system.pulse_credit and air.model not in _BY_EQ_10 else 1.0
     site = site_factor(frequency, pressure, air.temperature)
     doubts = _credit_doubts(system) if system.pulse_credit else []
     warnings = [*_cutoff_warnings(line, system), *doubts, *_air_warnings(air, pressure, frequency)]
@@ -144,10 +144,24 @@ def coincidences(stations: list[Station], period: float = statistics.CENTURY) ->
     )
 
 
-def _summed_bandwidth(stations: Sequence[Station]) -> float:
-    """For eq. 11. A station far weaker than the strongest hardly shortens a peak, so it counts in proportion."""
-    weak = _WEAK * max(station.power for station in stations)
-    return sum(station.bandwidth * min(1.0, station.power / weak) for station in stations)
+def air_strength(system: System, air: Air, on_air: np.ndarray) -> Reals:
+    """In proportion to the peak field that air withstands from each group in ``on_air``, which is [group, station]."""
+    frequency = np.where(on_air, [one.centre_frequency or UHF for one in system.stations], np.inf).min(axis=1)
+    pulse, site = _pulse_length(system, on_air) if system.pulse_credit else math.inf, AirState.at_site(air)
+    if air.model in _BY_EQ_10:
+        return np.asarray(breakdown.ionisation_field(frequency, *site, pulse))
+    return breakdown.ionisation_field(frequency, *site) / breakdown.ionisation_field(frequency) * _improvement(pulse)
+
+
+def _pulse_length(system: System, on_air: np.ndarray) -> Reals:
+    """Eq. 11. A station far weaker than the strongest hardly shortens a peak, so it counts in proportion."""
+    powers = on_air * [station.power for station in system.stations]
+    weights = np.minimum(1.0, powers / (_WEAK * powers.max(axis=-1, keepdims=True)))
+    return np.asarray(breakdown.pulse_length(weights @ [station.bandwidth for station in system.stations]))
+
+
+def _improvement(pulse: Reals | float) -> Reals:
+    return np.maximum(1.0, breakdown.voltage_improvement(breakdown.pulse_breakdown_field(pulse)))
 
 
 def _cutoff_warnings(line: Line, system: System) -> list[str]:

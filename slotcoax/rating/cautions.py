@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-from slotcoax.analytic import breakdown, to_db
+from slotcoax.analytic import breakdown
 from slotcoax.case.model import Case, value_of
+from slotcoax.common.wording import listed
 from slotcoax.rating.budget import make_budget, paper_budget
 from slotcoax.rating.hotspots import KINDS, Hotspot
+from slotcoax.rating.verdict import margin_db
 
 if TYPE_CHECKING:
     from slotcoax.rating.wave import LayerWave
@@ -104,10 +106,10 @@ def pass_caveats(case: Case, wave: LayerWave | None, safety_factor: float) -> li
             "MHz, near the band. The rating includes it, but it makes the layer sensitive to small errors. A lower "
             "bar or a smaller line moves it away."
         )
-    if (margin := 2 * float(to_db(safety_factor / case.system.safety_factor))) >= 0:
+    if (margin := margin_db(safety_factor, case.system.safety_factor)) >= 0:
         said += [omitted.caveat] if omitted.caveat else []
         by_the_paper = paper_budget(case.line, case.system, case.air)
-        if margin < 2 * float(to_db(by_the_paper.voltage_improvement)):  # it passes only with the credit
+        if margin < margin_db(by_the_paper.voltage_improvement, 1.0):  # it passes only with the credit
             said += by_the_paper.credit_doubts
         if margin < MODEL_DB and not (omitted.ends or omitted.slot_voltage):
             said.append(f"The margin is under the {MODEL_DB} dB by which the model can be optimistic.")
@@ -122,7 +124,7 @@ def too_close_to_call(hotspots: Mapping[str, Hotspot], required: float, in_full_
     margins = {name: (spot.safety_factor or 0) / required - 1 for name, spot in hotspots.items()}
     doubts = {name: spot.relative_error for name, spot in hotspots.items()}
     if not in_full_wave:  # the static solves' estimates carry no allowance of their own
-        section = max(spot.relative_error for spot in hotspots.values() if len(spot.point_mm) == 2)
+        section = max(spot.relative_error for name, spot in hotspots.items() if KINDS[name].is_in_the_section)
         doubts = {name: 2 * max(error, section) for name, error in doubts.items()}
     unsure = [name for name, margin in margins.items() if margin < doubts[name]]
     if not (unsure and all(-margins[name] < doubts[name] for name in unsure)):
@@ -169,6 +171,5 @@ def advice(name: str, case: Case, in_full_wave: bool = False) -> str:
         options.insert(0, "a rounder edge in the drawing")
     if "a larger slot.lip_radius" in options and case.slot and case.slot.lip_radius > 0.499 * (case.line.wall or 0):
         options[0] += " on a thicker line.wall"
-    listed = " or ".join(filter(None, [", ".join(options[:-1]), options[-1]]))
     retune = " Any such change moves the resonance, so tune the layer again afterwards." if in_full_wave else ""
-    return f"To lower the field on the {KINDS[name].label}, try {listed}.{retune}"
+    return f"To lower the field on the {KINDS[name].label}, try {listed(options, 'or')}.{retune}"

@@ -9,6 +9,7 @@ from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.budget import AirState, hipot_scale, make_budget, paper_budget
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.layer import Layer, solve_layer
+from slotcoax.rating.off_air import off_air_ratio
 from slotcoax.rating.onset import DcOnset, dc_onset
 
 _NOT_THE_LIPS = "A DC test puts no voltage across the slot, so it says little about the lips."
@@ -108,6 +109,7 @@ def _required_level(case: Case, rf_over_dc: float) -> float | None:
         return None
     budget = paper_budget(case.line, system, case.air)
     needed = system.safety_factor * budget.summed_peak_v * budget.vswr_factor / budget.voltage_improvement
+    needed *= off_air_ratio(case.model_copy(update={"air": case.air.model_copy(update={"model": "paper"})}))
     return needed * rf_over_dc / breakdown.RF_SHARE_OF_DC
 
 

@@ -2,27 +2,39 @@
 
 To add a hotspot, add a row to ``KINDS``.
 
-Where the layer is solved in full wave, each is the largest field of that solution on one surface. Elsewhere, and as a
-search's quick model, the **static rule** takes the maximum of  factor × (w·e + v·s).  Here e is the line's static field
-and s the slot's, per volt of each, and w and v are the line and slot voltages for each volt that arrives.
+Where the layer is solved in full wave, each is the largest field of that solution on one surface. Elsewhere the
+**static rule** takes the maximum of  factor × (w·e + v·s).  Here e is the line's static field and s the slot's, per
+volt of each, and w and v are the line and slot voltages for each volt that arrives. Metal outside the pipe is driven by
+the slot alone, so its field is in proportion to v.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from slotcoax.case.model import Case
 from slotcoax.common.record import Point, Point3, Record
 from slotcoax.geometry.section import Surface
 from slotcoax.rating.ends import Ends, OtherCut, other_cuts
 from slotcoax.rating.field import in_first_sector
+from slotcoax.rating.fins import largest_on_the_fins
+from slotcoax.rating.response import LayerResponse, OutsidePeak
 from slotcoax.rating.voltages import Voltages
 from slotcoax.solver.solution import Solution
 
 
 class Kind(NamedTuple):
+    """``outside`` finds the field on metal outside the pipe, with the full-wave solution if there is one."""
+
     label: str
     surface: Surface
-    remedies: tuple[str, ...]  # each starts with what to do to a key; those whose key the case has are offered
+    remedies: tuple[str, ...] = ()  # each starts with what to do to a key; those whose key the case has are offered
     in_3d: bool = False  # then it is the end factor times its surface's largest
+    outside: Callable[[Case, LayerResponse | None], OutsidePeak | None] | None = None
+
+    @property
+    def is_in_the_section(self) -> bool:
+        return not (self.in_3d or self.outside)
 
 
 _ROUNDER = ("larger coupler.edge_radius", "larger coupler.radius", "wider coupler.gap")
@@ -35,6 +47,7 @@ KINDS = {
         ("larger slot.lip_radius", "wider slot.width", "smaller system.radiated", "larger system.layers"),
     ),
     "ends": Kind("bar's ends", Surface.COUPLER, ("larger coupler.end_radius", *_ROUNDER), in_3d=True),
+    "fins": Kind("fins' tips", Surface.OUTER, outside=largest_on_the_fins),
 }
 
 
@@ -61,7 +74,7 @@ def static_hotspots(solution: Solution, voltages: Voltages, ends: Ends | None) -
     for cut, ratio in (OtherCut(solution, 1.0), *other_cuts(ends)):
         mixed = cut.surface.peaks((1.0, voltages.slot / voltages.line))
         for name, kind in KINDS.items():
-            if kind.surface not in mixed or (kind.in_3d and not ends):
+            if kind.outside or kind.surface not in mixed or (kind.in_3d and not ends):
                 continue
             # Each is found only to its own error.
             peak = max(mixed[kind.surface], cut.peaks[kind.surface], key=lambda one: one.field)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Indices, Phasors, Reals
+from slotcoax.common.record import Point, Point3
 from slotcoax.rating.voltages import Excitation, Voltages, over_stations
 from slotcoax.rating.wave import LayerWave, centre_frequency, solve_band, wave_point
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, SolvedWave, cutoff
@@ -16,6 +18,15 @@ from slotcoax.solver.wave.band import BandSolution
 _DETUNING, _CAUTION = 0.08, 1.2
 _EXTRAPOLATED = 0.02  # of a band's width past its edge, which reaches the middle of the guard band between channels
 _NEAR_A_TRAP = 1.1  # a trapped resonance under this times the band's top is reported
+
+
+class OutsidePeak(NamedTuple):
+    """The largest field on some metal outside the pipe, in 1/m per slot volt, and a sentence on what would lower it."""
+
+    per_slot_volt: float
+    point_mm: Point | Point3
+    relative_error: float
+    advice: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +64,14 @@ class LayerResponse:
         return [_alone(one.band) for one in self.stations]
 
     def voltages(self, case: Case, excitations: Sequence[Excitation]) -> Voltages:
-        worst = [
+        return Voltages(*over_stations(case, self.station_voltages(excitations)).tolist())
+
+    def station_voltages(self, excitations: Sequence[Excitation]) -> Reals:
+        """[station, line or slot]: the worst over each station's band."""
+        return self.caution * [
             excitation.worst_voltages(one.band.rows_at(excitation.frequencies))
             for one, excitation in zip(self.stations, excitations, strict=True)
         ]
-        return Voltages(*over_stations(case, self.caution * worst).tolist())
 
     def unit_fields(self, station: int, frequencies: Reals, probes: slice | Indices = slice(None)) -> Phasors:
         """[from below, from above or across the slot, frequency, probe]: the surface field for 1 V of each, in 1/m.

@@ -19,14 +19,15 @@ from slotcoax.rating.accuracy import Accuracy, EveryAccuracy, takes_accuracy
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
-from slotcoax.rating.fin_tips import FIN_ADVICE, with_fin_tips
 from slotcoax.rating.hipot import Hipot, level_warnings, predict_hipot
-from slotcoax.rating.hotspots import Hotspot, static_hotspots
+from slotcoax.rating.hotspots import KINDS, Hotspot
 from slotcoax.rating.layer import Layer, dc_peak, solve_layer
+from slotcoax.rating.off_air import worst_off_air
 from slotcoax.rating.response import solve_response
 from slotcoax.rating.slot import SlotField, describe_slot, stated_fraction_warnings, stated_slot_voltage
 from slotcoax.rating.strength import Strength, reference_field, strength_of
-from slotcoax.rating.stress import Loading, Stress, full_wave_stress, keeps_the_static_rule
+from slotcoax.rating.stress import Loading, Stress, full_wave_stress, keeps_the_static_rule, static_stress
+from slotcoax.rating.verdict import Limit, arcing_limit, outcome
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import LayerWave, check_ratable, is_solved_in_full_wave
 
@@ -74,7 +75,19 @@ class Result(Document):
     _stress: Stress = attribute(repr=False, metadata=NOT_IN_JSON)
     _loading: Loading | None = attribute(repr=False, metadata=NOT_IN_JSON)
     _strength: Strength = attribute(repr=False, metadata=NOT_IN_JSON)
-    derived = ("not_modelled", "advice", "hipot")
+    derived = ("not_modelled", "advice", "hipot", "limits", "verdict")
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """All that the verdict checks. With no [system] that is nothing."""
+        if not (rating := self.rating):
+            return ()
+        return (arcing_limit(rating.safety_factor, rating.required_safety_factor, self.advice),)
+
+    @property
+    def verdict(self) -> str | None:
+        """PASS, FAIL or NOT MET. It is None with no [system]."""
+        return outcome(self.limits) if self.rating else None
 
     @cached_property
     def hipot(self) -> Hipot:
@@ -84,8 +97,8 @@ class Result(Document):
     @property
     def advice(self) -> str:
         """Which dimensions would lower the limiting hotspot."""
-        if self.hotspots[self.limiting_hotspot].point_mm != self._stress.hotspots[self.limiting_hotspot].point_mm:
-            return FIN_ADVICE
+        if outside := self._stress.outside.get(self.limiting_hotspot):
+            return outside.advice
         return cautions.advice(self.limiting_hotspot, self.case, bool(self.wave))
 
     @property
@@ -175,8 +188,7 @@ def assess(
         wave = loading.response.describe(case, stress.voltages.line)
     else:
         layer, stress = _static_within_tolerance(case, layer, loading)
-    hotspots, on_a_fin = with_fin_tips(case, stress.hotspots, stress.voltages.slot)
-    notes = section_notes(layer.solution.section)
+    hotspots, notes = stress.hotspots, section_notes(layer.solution.section)
     own_peak = layer.dc_peak if case.air.model == "hipot" else None
     if own_peak and math.isclose(tested_peak or own_peak, own_peak, rel_tol=_SAME_SHAPE):
         notes += [Note(text, warns=True) for text in level_warnings(case, layer)]
@@ -188,7 +200,7 @@ def assess(
         )
     if isinstance(loading, Loading) and keeps_the_static_rule(loading.response, layer.end_record):
         notes.append(Note(cautions.DRAWN_DETAIL))
-    strength = strength_of(case, layer.solution, layer.ends, own_peak)
+    strength = _strength(case, layer, stress, own_peak)
     weighted = strength.weigh({name: spot.peak_per_m for name, spot in hotspots.items()})
     limiting, caveats = max(weighted, key=weighted.__getitem__), []
     rating = rate_peak(case, own_peak, hotspots[limiting].peak_per_m, strength.weights.get(limiting, 1.0))
@@ -205,7 +217,7 @@ def assess(
             )
             for name, spot in hotspots.items()
         }
-        caveats = [*on_a_fin, *strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
+        caveats = [*strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
         warnings += [
             *(text for text in make_budget(case.line, case.system, case.air).warnings if text not in caveats),
             *([] if wave else stated_fraction_warnings(case)),
@@ -232,6 +244,17 @@ def assess(
     )
 
 
+def _strength(case: Case, layer: Layer, stress: Stress, tested_peak: float | None) -> Strength:
+    """The strength of the air beside each hotspot, whichever stations are on the air."""
+    peaks = {name: spot.peak_per_m for name, spot in stress.hotspots.items()}
+    strength = strength_of(case, layer.solution, layer.ends, tested_peak, peaks)
+    off_air = worst_off_air(case, peaks, stress.by_station)
+    ratios = {name: one.ratio for name, one in off_air.items()}
+    weighted = strength.weakened(ratios).weigh(peaks)
+    limiting = off_air.get(max(weighted, key=weighted.__getitem__))
+    return strength.weakened(ratios, *([limiting.caveat] if limiting else []))
+
+
 def _alone(case: Case, accuracy: Accuracy) -> Loading | Voltages:
     check_ratable(case, accuracy)
     if not (accuracy.wave and is_solved_in_full_wave(case)):
@@ -244,9 +267,9 @@ def _static_within_tolerance(case: Case, layer: Layer, voltages: Voltages) -> tu
     """Each field meets the tolerance at its own peak, but their sum may be largest at a place where they do not."""
     tolerance = layer.accuracy.tolerance
     for finer in (0.3, 0.1, 0):
-        found = static_hotspots(layer.solution, voltages, layer.end_record)
-        if max(spot.relative_error for spot in found.values() if len(spot.point_mm) == 2) <= tolerance:
-            return layer, Stress(found, voltages, {}, voltages)
+        found = (stress := static_stress(case, layer, voltages)).hotspots
+        if max(spot.relative_error for name, spot in found.items() if KINDS[name].is_in_the_section) <= tolerance:
+            return layer, stress
         if finer:
             layer = solve_layer(case.design, replace(layer.accuracy, tolerance=finer * tolerance))
     raise SolveError("the tolerance was not met where the line's field and the slot's add; raise `tolerance=`")

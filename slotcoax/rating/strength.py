@@ -5,12 +5,13 @@ hotspot's own. The reference does not depend on the shape, so weighted peaks als
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from slotcoax.analytic import breakdown, onset
 from slotcoax.case.model import Case
-from slotcoax.rating.budget import UHF, AirState, hipot_scale, make_budget
+from slotcoax.common.wording import listed
+from slotcoax.rating.budget import UHF, AirState, hipot_scale, make_budget, site_factor
 from slotcoax.rating.ends import SolvedEnds
 from slotcoax.rating.hotspots import KINDS, Hotspot
 from slotcoax.rating.layer import Layer
@@ -26,6 +27,10 @@ class Strength(NamedTuple):
 
     def weigh(self, peaks: Mapping[str, float]) -> dict[str, float]:
         return {name: peak * self.weights.get(name, 1.0) for name, peak in peaks.items()}
+
+    def weakened(self, factors: Mapping[str, float], *caveats: str) -> "Strength":
+        """With the air beside these hotspots weaker by these factors."""
+        return Strength({**self.weights, **self.weigh(factors)}, (*self.caveats, *caveats))
 
 
 class _Signal(NamedTuple):
@@ -47,7 +52,9 @@ def uses_onsets(case: Case) -> bool:
     return case.air.model in ("ionisation", "hipot")
 
 
-def strength_of(case: Case, solution: Solution, ends: SolvedEnds | None, tested_peak: float | None) -> Strength:
+def strength_of(
+    case: Case, solution: Solution, ends: SolvedEnds | None, tested_peak: float | None, names: Collection[str] = ()
+) -> Strength:
     """``tested_peak`` is the DC peak (1/m) of the part that took the hi-pot test. Only that model needs it."""
     if not uses_onsets(case):
         return Strength()
@@ -57,13 +64,17 @@ def strength_of(case: Case, solution: Solution, ends: SolvedEnds | None, tested_
     # The onset holds the pulse already, and eq. 19 multiplies the test's field by F_v.
     credited, improvement = reference_field(case, tested_peak), _signal(case).improvement
     capped = {name: field / improvement for name, field in onsets.items() if field / improvement < credited}
+    # A DC test puts no field on metal outside the pipe, so it earns that no credit over plain air.
+    plain = breakdown.CW_FIELD * site_factor(_signal(case).frequency, *AirState.at_site(case.air))
+    weights = {name: credited / plain for name, kind in KINDS.items() if kind.outside and name in names}
+    weights = {name: weight for name, weight in weights.items() if weight > 1}
     if not capped:
-        return Strength()
+        return Strength(weights)
     said = (
         f"By eq. 9 the hi-pot level implies an RF breakdown field of {credited / 1e5:.1f} kV/cm, which is more than "
-        f"air holds beside the {_labels(capped)}. There the credit is capped at the RF onset."
+        f"air holds beside {_labels(capped)}. There the credit is capped at the RF onset."
     )
-    return Strength({name: credited / field for name, field in capped.items()}, (said, *caveats))
+    return Strength(weights | {name: credited / field for name, field in capped.items()}, (said, *caveats))
 
 
 def section_weights(case: Case, solution: Solution, tested_peak: float | None) -> dict[str, float]:
@@ -84,6 +95,7 @@ def rf_onset_voltage(case: Case, layer: Layer, hotspots: Mapping[str, Hotspot]) 
     if site.out_of_range:
         return None, (f"No RF onset is given: {site.out_of_range}.",)
     onsets, highest = _trusted_onsets(case, layer.solution, layer.ends)[0], onset.highest_rf_field(*site)
+    onsets = dict.fromkeys(hotspots, _uniform_onset(case)) | onsets
     first = min(hotspots, key=lambda name: onsets[name] / hotspots[name].peak_per_m)
     if onsets[first] >= highest:
         return None, (f"No RF onset is given: {_too_sharp([first], highest)}.",)
@@ -96,7 +108,7 @@ def _trusted_onsets(
     """Each hotspot's RF onset (V/m). Outside the fits' range a lower field stands in, and a caveat says so."""
     site, signal = AirState.at_site(case.air), _signal(case)
     if site.out_of_range:
-        names = [name for name, kind in KINDS.items() if kind.surface in solution.peaks]
+        names = [name for name, kind in KINDS.items() if kind.surface in solution.peaks and not kind.outside]
         return dict.fromkeys([name for name in names if ends or not KINDS[name].in_3d], _uniform_onset(case)), (
             f"No RF onset is given: {site.out_of_range}. Eq. 10 for a uniform field stands in for it.",
         )
@@ -124,12 +136,11 @@ def _signal(case: Case) -> _Signal:
 
 
 def _labels(names: Iterable[str]) -> str:
-    *others, last = (KINDS[name].label for name in names)
-    return " and the ".join(filter(None, [", the ".join(others), last]))
+    return listed(f"the {KINDS[name].label}" for name in names)
 
 
 def _too_sharp(names: Iterable[str], highest: float) -> str:
     return (
-        f"the air beside the {_labels(names)} would break down only above {highest / 1e5:.0f} kV/cm, which is "
+        f"the air beside {_labels(names)} would break down only above {highest / 1e5:.0f} kV/cm, which is "
         "outside the range of the fits for ionisation"
     )

@@ -29,8 +29,8 @@ def explained(best: Attempt, attempts: list[Attempt]) -> DesignedAntenna | Desig
         "warnings": (*failure, *departures, *result.warnings),
         "notes": (*reasons.notes(best), *result.notes),
     }
-    if isinstance(result, AntennaResult):  # the reason leads the shortfalls, so that it is read first
-        values |= {"shortfalls": (*failure, *result.shortfalls), "caveats": (*departures, *result.caveats)}
+    if isinstance(result, AntennaResult):
+        values["caveats"] = (*departures, *result.caveats)
         return DesignedAntenna(**values)
     values["caveats"] = (*failure, *departures, *result.caveats)
     return DesignedLayer(**values, shortfall="" if best.meets_the_rest else reason)

@@ -48,7 +48,9 @@ class Attempt:
         """How many limits it misses, apart from the safety factor."""
         if isinstance(self.result, Result):
             return int(not self.layer.is_tuned)
-        return len(self.result.shortfalls) - (not self.rating.passes)
+        missed = {one.name: one.key for one in self.result.limits if not one.met}
+        of_the_power = ("system.safety_factor", "antenna.min_yield") if not self.rating.passes else ()
+        return sum(key not in of_the_power for key in missed.values())
 
     @property
     def meets_the_rest(self) -> bool:

@@ -52,6 +52,11 @@ class Choice(Record):
 class DesignedAntenna(AntennaResult):
     choice: Choice
 
+    @property
+    def shortfalls(self) -> tuple[str, ...]:
+        """The reason leads, so that it is read first."""
+        return (*filter(None, [self.choice.reason]), *super().shortfalls)
+
 
 @dataclass(frozen=True, eq=False)
 class DesignedLayer(Result):

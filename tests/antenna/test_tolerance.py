@@ -60,7 +60,7 @@ def test_a_sharper_end_within_tolerance_fails_the_verdict():
     required = {"system.safety_factor": (drawn.rating.safety_factor + sharp.rating.safety_factor) / 2}
     antenna = analysed({}, required | {"coupler.end_radius": 1.5}, coupler_end_radius=0.7)
     assert antenna.tolerances.safety_factor.least == approx(sharp.rating.safety_factor, rel=0.03)
-    assert antenna.rating.passes and antenna.verdict == "NOT MET" and "Within tolerance" in antenna.shortfalls[0]
+    assert antenna.rating.passes and antenna.verdict == "NOT MET" and "within tolerance" in antenna.shortfalls[0]
     assert 0.1 < antenna.tolerances.failures["safety factor"] < 0.4 and "safe as drawn" not in said(antenna)
 
 

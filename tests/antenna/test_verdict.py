@@ -12,6 +12,7 @@ from pytest import approx
 from slotcoax import CaseError, rate, solve_antenna
 from slotcoax.antenna.beam.lobe import cut_around, half_power_width, main_lobe
 from slotcoax.antenna.circuit.waves import CircuitWaves
+from slotcoax.antenna.remarks import remarks
 from slotcoax.antenna.verdict import judged
 from slotcoax.report.blocks import Paragraph
 from slotcoax.report.summaries.antenna import summary
@@ -59,6 +60,7 @@ def test_a_line_source_with_a_beam_added_in_its_second_null(off, fill):
         (lambda one: [{"tilt": one.centre.tilt_deg - 0.3, "tilt_tolerance": by} for by in (0.31, 0.29)], "tilt"),
         (lambda one: [{"min_gain": f"{one.centre.gain_dbd + 2.15 + by} dBi"} for by in (-0.01, 0.01)], "min_gain"),
         (lambda one: [{"max_edge_loss": by * one.edge_loss_db} for by in (1.02, 0.98)], "max_edge_loss"),
+        (lambda one: [{"max_horizon_slope": by * one.horizon_slope_db} for by in (1.02, 0.98)], "max_horizon_slope"),
         (lambda one: [{"max_gain_loss": by * one.gain_loss_db} for by in (1.02, 0.98)], "max_gain_loss"),
         (lambda one: [{"null_fill": [0, by * one.centre.null_fills[1]]} for by in (0.99, 1.01)], "null_fill"),
         (
@@ -146,7 +148,7 @@ def test_a_beam_above_the_horizon_at_one_edge_of_its_band_is_remarked_on(four):
     station = four.stations[0]
     low, high = station.edges
     raised = replace(station, centre=replace(station.centre, tilt_deg=0.1), edges=(low, replace(high, tilt_deg=-0.5)))
-    said = " ".join(judged(replace(four, stations=(raised,)), []).caveats)
+    said = " ".join(remarks(replace(four, stations=(raised,))))
     assert f"0.50° above the horizon at {high.frequency_hz / 1e6:.3f} MHz" in said
 
 
@@ -154,8 +156,8 @@ def test_a_beam_above_the_horizon_at_one_edge_of_its_band_is_remarked_on(four):
     ("limit", "suits", "does_not"), [({"null_fill": 0.45}, "null fill", "vswr"), ({"max_vswr": 1.01}, "vswr", "fill")]
 )
 def test_the_remedies_suit_the_limit_that_is_missed(limit, suits, does_not):
-    antenna = replace(analysed({"null_fill": 0.001} | limit), designed=True, shortfalls=())
-    remedies = judged(antenna, []).shortfalls[-1].partition("What may help")[2]
+    antenna = replace(analysed({"null_fill": 0.001} | limit), designed=True)
+    remedies = judged(antenna, "", []).shortfalls[-1].partition("What may help")[2]
     assert suits in remedies and does_not not in remedies
 
 

@@ -38,8 +38,8 @@ def test_a_thin_fin_beside_the_slot_limits_the_rating(tmp_path):
     thin, thick = (
         rate(finned(values=values | {"fins": fins((90, 0, 4), (25, 15, own))}), wave=False) for own in (0.3, 4)
     )
-    assert thin.rating.safety_factor < 0.85 * thick.rating.safety_factor and thin.limiting_hotspot == "outer"
-    assert "tip of fins.1" in thin.caveats[0] and "thicker fin" in thin.advice
-    assert math.hypot(*thin.hotspots["outer"].point_mm) == approx(Ring.of(thin.case).radius + 15)
-    assert not any("tip" in text for text in (*thick.caveats, thick.advice))
+    assert thin.rating.safety_factor < 0.85 * thick.rating.safety_factor and thin.limiting_hotspot == "fins"
+    assert "tip of fins.1" in thin.advice and "thicker fin" in thin.advice
+    assert math.hypot(*thin.hotspots["fins"].point_mm) == approx(Ring.of(thin.case).radius + 15)
+    assert thin.hotspots["outer"].peak_per_m == approx(thick.hotspots["outer"].peak_per_m, rel=0.05)
     save_plot(thin, tmp_path / "field.png")

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from slotcoax import SolveError, rate
-from slotcoax.rating import result as assessing
+from slotcoax.rating import stress
 from slotcoax.rating.result import assess, layer_of
 from tests.support.cases import example, layer
 
@@ -36,13 +36,13 @@ def test_a_drawings_warnings_stay_beside_the_budgets():
 
 @pytest.mark.parametrize("misses", [1, 2, 3])
 def test_a_sum_that_misses_the_tolerance_is_solved_more_finely_or_refused(monkeypatch, misses):
-    real, errors = assessing.static_hotspots, iter([2e-3] * misses + [1e-3])
+    real, errors = stress.static_hotspots, iter([2e-3] * misses + [1e-3])
 
     def static_hotspots(*arguments):
         error = next(errors)
         return {name: replace(spot, relative_error=error) for name, spot in real(*arguments).items()}
 
-    monkeypatch.setattr(assessing, "static_hotspots", static_hotspots)
+    monkeypatch.setattr(stress, "static_hotspots", static_hotspots)
     if misses == 3:
         with pytest.raises(SolveError, match="tolerance was not met"):
             rate(layer("rod-domed", ends=False))

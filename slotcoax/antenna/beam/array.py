@@ -117,8 +117,9 @@ class ArrayModel:
         gain = (lobes.field**2 * efficiency / power)[..., middle]
 
         wanted = beams if limits.tilt is None else np.full_like(beams, np.sin(np.radians(limits.tilt)))
-        toward = np.abs(self.fields(illumination, self.steering(schedule.heights, wanted[:, None, None]))[..., 0])
-        toward = to_db((toward**2 * efficiency / power).clip(1e-12))
+        directions = np.stack([wanted, 0 * wanted], axis=-1)[:, None]
+        fields = np.abs(self.fields(illumination, self.steering(schedule.heights, directions)))
+        toward, horizon = to_db((np.moveaxis(fields, -1, 0) ** 2 * efficiency / power).clip(1e-12))
         table = limits.illumination
         errors = illumination_errors(illumination[:, -1], illumination[:, -1] if table is None else table)
         return Figures(
@@ -128,6 +129,7 @@ class ArrayModel:
             null_fills=lobes.null_fills[:, :, middle],
             band_null_fills=lobes.null_fills.min(axis=2),
             edge_loss_db=toward[..., middle] - toward.min(axis=-1),
+            horizon_slope_db=np.ptp(horizon, axis=-1),
             vswr=vswr(waves.reflection[:, self.bands]).max(axis=-1),
             amplitude_error_db=DB_PER_NEPER * np.abs(errors.real).max(axis=-1, keepdims=True),
             phase_error_deg=np.degrees(np.abs(errors.imag).max(axis=-1, keepdims=True)),

@@ -14,6 +14,7 @@ from slotcoax.antenna.result import StationBeam
 from slotcoax.antenna.schedule import ring_of
 from slotcoax.case.model import Case
 from slotcoax.case.schema.service import Station
+from slotcoax.common.arrays import Reals
 
 
 class Beams:
@@ -43,6 +44,9 @@ class Beams:
             null_fills=fills[None, :, 1],
             band_null_fills=np.minimum(self._modelled.band_null_fills, fills.min(axis=1)),
             edge_loss_db=np.maximum(self._modelled.edge_loss_db, list(map(self._edge_loss, patterns))),
+            horizon_slope_db=np.maximum(
+                self._modelled.horizon_slope_db, [np.ptp(self._gains(own, 0.0)) for own in patterns]
+            ),
         )
         self.stations = tuple(
             StationBeam(
@@ -53,6 +57,7 @@ class Beams:
                 edge_loss_db=float(figures.edge_loss_db[0, at]),
                 band_null_fills=tuple(figures.band_null_fills[0, at].tolist()),
                 largest_vswr=float(figures.vswr[0, at]),
+                horizon_slope_db=float(figures.horizon_slope_db[0, at]),
             )
             for at, (station, (low, centre, high)) in enumerate(zip(case.system.stations, patterns, strict=True))
         )
@@ -72,10 +77,12 @@ class Beams:
 
     def _edge_loss(self, patterns: list[Pattern]) -> float:
         """How far the gain toward the wanted tilt falls from a band's centre to its worse edge, in dB."""
-        tilt = np.array([patterns[1].tilt_deg if self._limits.tilt is None else self._limits.tilt])
-        fields = np.concatenate([self.far_fields[one.frequency_hz].elevation(tilt) for one in patterns])
-        gains = np.array([one.gain_dbd for one in patterns]) + 2 * to_db(fields.clip(1e-6))
+        gains = self._gains(patterns, patterns[1].tilt_deg if self._limits.tilt is None else self._limits.tilt)
         return float(gains[1] - gains.min())
+
+    def _gains(self, patterns: list[Pattern], depression_deg: float) -> Reals:
+        fields = [self.far_fields[one.frequency_hz].elevation(np.array([depression_deg]))[0] for one in patterns]
+        return np.array([one.gain_dbd for one in patterns]) + 2 * to_db(np.maximum(fields, 1e-6))
 
 
 def _label(station: Station) -> str:

@@ -19,14 +19,14 @@ _REFLECTION_ERROR, _VOLTAGE_ERROR = 0.004, 0.01
 
 @dataclass(frozen=True, eq=False)
 class SampledBand:
-    """``samples`` are the responses of the layers alone. ``is_resolved`` is false if the finest grid was too coarse."""
+    """``samples`` are the responses of the layers alone. A ``roughness`` over 1 says that the grid is too coarse."""
 
     schedule: Schedule
     frequencies: Frequencies
     samples: Phasors
     mutual: Phasors
     waves: CircuitWaves
-    is_resolved: bool
+    roughness: float
 
 
 def sample_band(case: Case, solver: LayerSolver) -> SampledBand:
@@ -40,12 +40,12 @@ def sample_band(case: Case, solver: LayerSolver) -> SampledBand:
         mutual = schedule.mutual(ring, frequencies.values)
         waves = solve_circuit(schedule.cascade(samples, frequencies.values), schedule.feed, mutual)
         voltages = np.abs(waves.slot_voltage)
-        is_resolved = (
-            _interpolation_error(frequencies.by_station(waves.reflection)) <= _REFLECTION_ERROR
-            and _interpolation_error(frequencies.by_station(voltages)) <= _VOLTAGE_ERROR * voltages.max()
+        roughness = max(
+            _interpolation_error(frequencies.by_station(waves.reflection)) / _REFLECTION_ERROR,
+            _interpolation_error(frequencies.by_station(voltages / voltages.max())) / _VOLTAGE_ERROR,
         )
-        if is_resolved or steps == _MOST_STEPS:
-            return SampledBand(schedule, frequencies, samples, mutual, waves, is_resolved)
+        if roughness <= 1 or steps == _MOST_STEPS:
+            return SampledBand(schedule, frequencies, samples, mutual, waves, roughness)
         steps *= 2
 
 

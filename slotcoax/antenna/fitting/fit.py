@@ -48,7 +48,7 @@ class _Solved(NamedTuple):
     layers: Phasors
     mutual: Phasors
     circuit: Circuit
-    directions: Reals  # [station, frequency, direction]: three about the peak, then the wanted tilt, then the nulls
+    directions: Reals  # [station, frequency, direction]: three about the peak, the wanted tilt, the horizon, the nulls
     steering: Phasors
 
 
@@ -160,7 +160,8 @@ class ScheduleFit:
         )
         peaks, nulls = lobes.sine[..., None], lobes.null_sines[..., : len(model.limits.null_fills)]
         toward = 0 * peaks + (peaks[:, model.frequencies.count // 2, None] if model.limits.tilt is None else 0)
-        directions = beam + np.concatenate([peaks + np.diff(offsets[:2]) * [-1, 0, 1], toward, nulls], axis=-1)
+        about_the_peak, horizon = peaks + np.diff(offsets[:2]) * [-1, 0, 1], 0 * peaks - beam
+        directions = beam + np.concatenate([about_the_peak, toward, horizon, nulls], axis=-1)
         directions = directions.clip(-1, 1)
         return _Solved(schedule, layers, mutual, circuit, directions, model.steering(schedule.heights, directions))
 
@@ -213,7 +214,8 @@ class ScheduleFit:
             gain_dbd=to_db(gain),
             gain_loss_db=to_db(model.ideal_gain(schedule.heights) / gain),
             edge_loss_db=toward[..., middle, None] - toward,
-            null_fills=(squares[..., 4:] / squares[..., 1:2]) ** 0.5,
+            horizon_gain_db=to_db(gains[..., 4]),
+            null_fills=(squares[..., 5:] / squares[..., 1:2]) ** 0.5,
         )
 
     def _roughness(self, schedule: Schedule) -> Reals:

@@ -42,6 +42,7 @@ class TrialFigures(NamedTuple):
     gain_dbd: Reals
     gain_loss_db: Reals
     edge_loss_db: Reals
+    horizon_gain_db: Reals
     null_fills: Reals
 
 
@@ -78,6 +79,13 @@ def objective(limits: AntennaLimits, strictness: float = 1.0) -> list[Term]:
         ("room", lambda trial: trial.room, "at least", 0.002, 100.0),
         ("VSWR", lambda trial: (trial.reflection[..., None] * _POLYGON).real, "at most", _MARGIN * reflection, 120.0),
         ("edge loss", lambda trial: trial.edge_loss_db, "at most", _within(limits.max_edge_loss), 2.0),
+        (
+            "horizon",
+            lambda trial: _differences(trial.horizon_gain_db),
+            "at most",
+            _within(limits.max_horizon_slope),
+            2.0,
+        ),
         ("gain loss", lambda trial: trial.gain_loss_db, "at most", _within(antenna.max_gain_loss), 2.0),
     ]
     if limits.judges_the_tilt:
@@ -112,6 +120,12 @@ def objective(limits: AntennaLimits, strictness: float = 1.0) -> list[Term]:
 def _either_way(values: np.ndarray) -> Reals:
     """Both signs, so that an upper limit bounds the magnitude and the residuals stay smooth at zero."""
     return np.stack([values, -values], axis=-1)
+
+
+def _differences(in_the_band: Reals) -> Reals:
+    """Between each two of a band's edges and centre, with both signs."""
+    spaced = in_the_band[..., [0, in_the_band.shape[-1] // 2, -1]]
+    return _either_way(spaced - np.roll(spaced, 1, axis=-1))
 
 
 def _within(limit: float | None) -> float:
