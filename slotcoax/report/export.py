@@ -11,16 +11,18 @@ from slotcoax.common.errors import CaseError
 from slotcoax.common.files import PICTURES, PathLike, check_writable, replacing, write_text
 from slotcoax.common.record import flat
 from slotcoax.common.spreadsheet import write_csv
+from slotcoax.geometry.assembly.model import check_has_a_model
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.field import SURFACES
 from slotcoax.rating.result import Result, layer_of, voltages_of
 from slotcoax.report.maps import end_map
+from slotcoax.report.model import MODELS, write_layer_model
 from slotcoax.report.rated_field import in_the_air, on_the_metal
 from slotcoax.report.touchstone import write_touchstone
 from slotcoax.solver.sampling import sample_air, sample_surface
 from slotcoax.study.wave import Wave
 
-EXPORTS = (".dxf", ".vtu", ".csv", ".json")
+EXPORTS = (".dxf", *MODELS, ".vtu", ".csv", ".json")
 COUPLER_EXPORTS = (".dxf", ".step", ".stp", ".vtu")
 WAVE_EXPORTS = (".s2p", ".csv", ".json")
 FIGURE7_EXPORTS = (*PICTURES, ".csv", ".json")
@@ -31,13 +33,15 @@ def export(result: Result, path: PathLike) -> None:
 
     Args:
         result: What ``rate`` gave.
-        path: By its suffix, the section (.dxf, in the case's units), the fields in the air (.vtu), the fields along
-            the metal (.csv) or the result (.json). Lengths are otherwise in mm, and fields in 1/m.
+        path: By its suffix, the section (.dxf, in the case's units), the layer's 3D model (.step, .stp, .stl), the
+            fields in the air (.vtu), the fields along the metal (.csv) or the result (.json). Lengths are otherwise in
+            mm, and fields in 1/m.
 
     Raises:
-        CaseError: The file cannot be written.
+        CaseError: A 3D model is asked of a layer that lacks its lengths, or the file cannot be written.
+        SolveError: The CAD kernel failed.
     """
-    target = check_writable(path, EXPORTS)
+    target = check_export(result.case, path)
     match target.suffix.lower():
         case ".dxf":
             from slotcoax.report.dxf import write_section
@@ -50,6 +54,15 @@ def export(result: Result, path: PathLike) -> None:
             _write_surface(result, target)
         case ".json":
             write_text(target, as_json(result))
+        case _:
+            write_layer_model(result.case, target)
+
+
+def check_export(case: Case, path: PathLike) -> Path:
+    target = check_writable(path, EXPORTS)
+    if target.suffix.lower() in MODELS:
+        check_has_a_model(case)
+    return target
 
 
 def export_coupler(result: Result, path: PathLike) -> None:
