@@ -1,10 +1,8 @@
-"""Schedules, illuminations and patterns as engineers keep them."""
+"""Schedules and illuminations as engineers keep them."""
 
-import io
 import math
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,7 +11,7 @@ from pytest import approx
 from slotcoax import CaseError, read_case
 from slotcoax.case.schema.antenna import Antenna
 from slotcoax.case.tables.designs import read_designs
-from slotcoax.case.tables.pattern import read_azimuth_table
+from tests.support.workbooks import saved, workbook
 
 SCHEDULE = np.array([(0, 25.4, 254), (508, 27.94, 251.46), (1041.4, 22.86, 248.92)])
 ILLUMINATION = np.array([(0.5, 0), (1, 30), (0.8, 90)])
@@ -36,21 +34,6 @@ def rows(key, content):
 
 def upside_down(text):
     return "".join(reversed(text.splitlines(True)))
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, cells in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in cells:
-            sheet.append(row)
-    return book
-
-
-def saved(book):
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -201,7 +184,7 @@ def test_a_design_table_in_a_workbook(tmp_path):
     book.save(path := tmp_path / "designs.xlsx")
     designs = [(row.values["coupler.gap"], row.values["coupler.radius"]) for row in read_designs(path, "mm")[1]]
     assert designs == [(1.125, 4.5), (25.4, 6)]
-    book.active["B2"] = "=B3+1"
+    book.active["B2"] = "=VLOOKUP(B3,B3:C3,2)"
     book.save(path)
     with pytest.raises(CaseError, match=r"line 2: .*never calculated"):
         read_designs(path, "mm")
@@ -210,23 +193,6 @@ def test_a_design_table_in_a_workbook(tmp_path):
 def test_a_design_tables_title_gives_each_kind_of_unit(tmp_path):
     (path := tmp_path / "t.csv").write_text("Angles in radians, gaps in inches\ngap,radius,coupler.angle\n1,6,0.5\n")
     assert list(read_designs(path, "mm")[1][0].values.values()) == approx([25.4, 6, math.degrees(0.5)])
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "0,1\n90,0.5\n180,0.1\n270,0.5\n",
-        "0 1\n90 0.5\n180 0.1\n270 0.5\n360 1\n",
-        "Azimuth pattern\nAzimuth (deg),Relative Field,ERP (dBk)\n0,1,30\n90,0.5,24\n180,0.1,10\n270,0.5,24\n",
-        "Bearing;dB\n-90;-6,0206\n0;0\n90;-6,0206\n180;-20\n",
-        "Azimuth pattern in dB\n0,0\n90,-6.0206\n180,-20\n270,-6.0206\n",
-        "Degree,Value,,Degree,Value\n0,1,,180,0.1\n90,0.5,,270,0.5\n",
-        "angle,field,dB\n0,1,0\n90,0.5,-6.0\n180,0.1,-20\n270,0.5,-6.0\n",
-    ],
-)
-def test_one_azimuth_pattern_however_it_is_kept(text):
-    expected = [(0, 1), (90, 0.5), (180, 0.1), (270, 0.5)]
-    assert np.array(read_azimuth_table(text.encode())[0]) == approx(np.array(expected), abs=1e-5)
 
 
 def test_bar_heights_stand_for_gaps_and_an_edited_one_is_never_ignored():

@@ -14,17 +14,6 @@ from slotcoax.common.errors import CaseError
 
 MOST_LAYERS = 64
 MOST_NULLS = 3
-LENGTH_KEYS = (
-    "height",
-    "gap",
-    "slot_length",
-    "round_to",
-    "short",
-    "lower_short",
-    "feed_height",
-    "feed_clearance",
-    "max_fin_length",
-)
 _DIPOLE_DBI = 2.15
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from slotcoax.case import units
 from slotcoax.case.drawings import find_drawing
-from slotcoax.case.tables.pattern import read_azimuth_table
+from slotcoax.case.tables.licence.read import read_azimuth_table
 from slotcoax.case.values import TURN, Quantity, suggest
 from slotcoax.common.errors import CaseError, naming_file
 
@@ -27,14 +27,14 @@ def read_pattern(table: dict[str, Any], context: Mapping[str, Any]) -> None:
         if not isinstance(given, str):
             rows = _inline_rows(given)
         elif "\n" in given.strip():  # the table itself, as it is pasted into the page
-            rows, remarks = read_azimuth_table(given.encode(errors="replace"))
+            rows, remarks = read_azimuth_table(given.encode(errors="replace"), "", _rotation(table))
             remarks = [f"antenna.pattern: {remark}." for remark in remarks]
         elif not Path(given).suffix:
             raise CaseError("", f'"{given}" is neither a file nor a known pattern; {suggest(given, NAMED_PATTERNS)}')
         else:
             file, found = find_drawing(given, None, context)
             with naming_file(Path(file).name):
-                rows, remarks = read_azimuth_table(found.content)
+                rows, remarks = read_azimuth_table(found.content, found.name, _rotation(table))
             remarks = [f"{found.name}: {remark}." for remark in remarks]
             table["files"] = (*table.get("files", ()), file)
     except CaseError as error:
@@ -42,10 +42,18 @@ def read_pattern(table: dict[str, Any], context: Mapping[str, Any]) -> None:
     for (first, _), (last, _) in pairwise([*rows, (rows[0][0] + 360, 0.0)]):
         if last - first > _WIDEST_STEP + 1e-6:
             remedy = "list the whole circle, every 10° as a filing does"
+            remedy += "; this may be an elevation pattern" * (first == 90 and last >= 270)
             raise CaseError(
                 "pattern", f"has no row between the bearings {first:g}° and {last % 360 or 360:g}°; {remedy}"
             )
     table["pattern"], table["remarks"] = tuple(rows), (*table.get("remarks", ()), *remarks)
+
+
+def _rotation(table: Mapping[str, Any]) -> float | None:
+    try:
+        return TURN.read(table["pattern_rotation"]) if "pattern_rotation" in table else None
+    except ValueError:
+        return None  # the key's own check reports it
 
 
 def _inline_rows(given: Any) -> list[tuple[float, float]]:

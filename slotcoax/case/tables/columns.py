@@ -1,9 +1,10 @@
-"""The one reader of tables that have a column for each key: a sweep's designs, a schedule, an illumination, a pattern.
+"""The one reader of tables that have a column for each key: a sweep's designs, a schedule or an illumination.
 
 It finds the sheet, the headings, the units and the rows. A ``Vocabulary`` says what the headings and cells mean.
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
 from slotcoax.case import units
@@ -11,7 +12,7 @@ from slotcoax.case.tables import headings
 from slotcoax.case.tables.headings import Column
 from slotcoax.case.tables.rows import DecimalMark, Row, Sheet, is_number, read_sheets
 from slotcoax.case.tables.stated_units import with_stated_units
-from slotcoax.case.tables.workbook import UNCALCULATED
+from slotcoax.case.tables.workbook import UNREADABLE
 from slotcoax.common.errors import CaseError
 
 
@@ -33,9 +34,8 @@ class Vocabulary(Protocol):
     def is_numeric(self) -> bool:
         """Whether every row fills the same columns with numbers."""
 
-    @property
-    def assumed_headings(self) -> tuple[str, ...]:
-        """The headings to assume for a table that has none. Empty if a table must have its own."""
+    def may_head_the_table(self, cells: list[str]) -> bool:
+        """Whether a row could be the table's headings, even if one of them is not known."""
 
     def count_keys(self, cells: list[str]) -> tuple[int, int]:
         """How many of a row's cells look like keys, and how many could be headings of any kind."""
@@ -96,10 +96,10 @@ def _find_table(sheets: list[Sheet], vocabulary: Vocabulary) -> tuple[Sheet, int
 
     scores = [[score(row) for row in sheet.rows[:50]] for sheet in sheets]
     best = [max(own, default=0) for own in scores]
-    if max(best, default=0) <= 0 or (len(sheets) == 1 and max(best) < 2 and vocabulary.assumed_headings):
-        return _without_headings(sheets, vocabulary)
+    if max(best, default=0) <= 0:
+        raise CaseError("", f"has no heading row that is known; name each column, like {vocabulary.example}")
     enough = min(max(best), 2) if vocabulary.is_numeric else 0.5
-    found = [at for at, own in enumerate(best) if own >= enough]
+    found = [at for at, own in enumerate(best) if own >= enough or _may_hold_the_table(sheets[at], vocabulary)]
     if len(found) > 1:
         names = " and ".join(f'"{sheets[at].name}"' for at in found)
         raise CaseError("", f"has such a table on the sheets {names}; hide or remove those that are not meant")
@@ -114,13 +114,12 @@ def _find_table(sheets: list[Sheet], vocabulary: Vocabulary) -> tuple[Sheet, int
     return sheet, start, [*chosen, *sheet.remarks]
 
 
-def _without_headings(sheets: list[Sheet], vocabulary: Vocabulary) -> tuple[Sheet, int, list[str]]:
-    names, rows = list(vocabulary.assumed_headings), sheets[0].rows if len(sheets) == 1 else []
-    data = [at for at, row in enumerate(rows) if len(row.cells) == len(names) and all(map(is_number, row.cells))]
-    if not data or any(len(row.cells) == len(names) and not row.commented for row in rows[: data[0]]):
-        raise CaseError("", f"has no heading row that is known; name each column, like {vocabulary.example}")
-    sheet = sheets[0]._replace(rows=[*rows[: data[0]], Row(rows[data[0]].line, names), *rows[data[0] :]])
-    return sheet, data[0], [f"it has no headings, so its columns are taken as {' and '.join(names)}", *sheet.remarks]
+def _may_hold_the_table(sheet: Sheet, vocabulary: Vocabulary) -> bool:
+    """A sheet must not lose to another, which may be out of date, only because one of its headings is not known."""
+    return any(
+        vocabulary.may_head_the_table(row.cells) and sum(map(is_number, below.cells)) > 1
+        for row, below in pairwise(sheet.rows[:50])
+    )
 
 
 def _unstacked(heading: Row, body: list[Row]) -> tuple[Row, list[Row]]:
@@ -130,7 +129,7 @@ def _unstacked(heading: Row, body: list[Row]) -> tuple[Row, list[Row]]:
     if width < 2 or any(cell != cells[at % width] for at, cell in enumerate(cells)):
         return heading, body
     units_row = [row._replace(cells=row.cells[:width]) for row in body[:1] if not any(map(is_number, row.cells))]
-    data = [row for row in body[len(units_row) :] if is_number(row.cells[0])]
+    data = [row for row in body[len(units_row) :] if any(map(is_number, row.cells[::width])) and not row.commented]
     blocks = [
         row._replace(cells=row.cells[first : first + width])
         for first in range(0, max(len(row.cells) for row in [heading, *data]), width)
@@ -143,7 +142,11 @@ def _unstacked(heading: Row, body: list[Row]) -> tuple[Row, list[Row]]:
 
 def _units_row(row: Row, columns: list[Column]) -> list[Column] | None:
     """If the row is a row of units, the columns with those units. Otherwise None."""
-    cells = {at: headings.bare_unit(cell) for at, cell in enumerate(row.cells[: len(columns)]) if columns[at].dimension}
+    cells = {
+        at: headings.bare_unit(cell)
+        for at, cell in enumerate(row.cells[: len(columns)])
+        if columns[at].dimension and cell != columns[at].heading  # as when a heading is merged down into this row
+    }
     given, strange = dict[int, str](), []
     for at, cell in cells.items():
         try:
@@ -170,7 +173,7 @@ def _data_and_prose(body: list[Row], columns: list[Column], is_numeric: bool) ->
 
     def sets_a_key(row: Row) -> bool:
         keyed = [(column, cell) for column, cell in zip(columns, row.cells, strict=False) if cell and column.is_key]
-        return any(_is_readable(column, cell) for column, cell in keyed)
+        return any(cell in UNREADABLE or _is_readable(column, cell) for column, cell in keyed)
 
     # A name may start with "#". So may a layer's number, if they all do; otherwise the row was commented out.
     hash_is_a_name = not columns[0].is_key and (
@@ -222,9 +225,8 @@ def _values(row: Row, columns: list[Column], mark: DecimalMark, length_units: st
     for column, cell in zip(columns, row.cells, strict=False):
         if cell:
             values[column.name] = cell
-        if cell == UNCALCULATED and column.is_key:
-            problem = "has a formula that was never calculated; open the workbook in a spreadsheet program, and save it"
-            raise CaseError(f"line {row.line}", problem)
+        if cell in UNREADABLE and column.is_key:
+            raise CaseError(f"line {row.line}", UNREADABLE[cell])
         if cell and column.is_key:
             text = mark.settle(cell, row.line) if column.dimension else cell
             try:

@@ -33,7 +33,9 @@ class _CaseKeys:
     folder: Path
     example = "coupler.radius"
     is_numeric = False
-    assumed_headings = ()
+
+    def may_head_the_table(self, cells: list[str]) -> bool:
+        return False  # one key is enough to find a sheet
 
     def count_keys(self, cells: list[str]) -> tuple[int, int]:
         readings = [[dotted(name) for name, _ in headings.readings(cell)] for cell in cells]

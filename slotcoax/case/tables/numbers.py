@@ -41,7 +41,7 @@ class _RelativeField(units.Dimension):
 _LEVEL_ALIASES = {"percent": "%", "decibel": "dB", "dbr": "dB"} | dict.fromkeys(
     ("linear", "lin", "relative", "rel", "ratio", "normalised", "normalized", "norm", "pu", "p.u", "fraction", "-"), ""
 )
-_FIELD = _RelativeField(
+RELATIVE_FIELD = _RelativeField(
     "",
     '0.9, "90 %" or "-0.9 dB"',
     {"": 1.0, "%": 0.01, "dB": 1.0, "V": 1.0, "power": 1.0},
@@ -72,7 +72,11 @@ def level_headings(least: float, most: float) -> tuple[Heading, ...]:
     )
     power = r"(?:power|pwr)(?: (?:ratio|fraction|split|division))?|radiated(?: (?:power|fraction))?"
     return (
-        Heading(rf"{_QUALIFIER}(?:{field})s?", "amplitude|magnitude|field|level|weight", Quantity(_FIELD, least, most)),
+        Heading(
+            rf"{_QUALIFIER}(?:{field})s?",
+            "amplitude|magnitude|field|level|weight",
+            Quantity(RELATIVE_FIELD, least, most),
+        ),
         Heading(rf"{_QUALIFIER}(?:{power})", "power", Quantity(_POWER, least, most)),
     )
 
@@ -97,10 +101,8 @@ def read_numbers(
     length_units: str,
     wanted: Mapping[str, tuple[Heading, ...]],
     required: tuple[str, ...],
-    may_lack_headings: bool = False,
 ) -> NumberTable:
-    """With ``may_lack_headings``, a table of bare numbers has the required columns in their order."""
-    table = read_table(content, length_units, _Vocabulary(wanted, required, required if may_lack_headings else ()))
+    table = read_table(content, length_units, _Vocabulary(wanted, required))
     if problem := next((row.problem for row in table.rows if row.problem), None):
         raise CaseError("", problem)
     rows: list[dict[str, float]] = [{} for _ in table.rows]
@@ -125,7 +127,7 @@ def read_numbers(
 
 def has_heading(content: bytes, forms: tuple[Heading, ...]) -> bool:
     """Whether any of the first rows has a cell that is one of these headings."""
-    vocabulary = _Vocabulary({"column": forms}, (), ())
+    vocabulary = _Vocabulary({"column": forms}, ())
     rows = (row for sheet in read_sheets(content, may_be_aligned=True) for row in sheet.rows[:50])
     return any(vocabulary.count_keys(row.uncommented().cells)[0] for row in rows)
 
@@ -162,7 +164,6 @@ def counts_rows(cells: list[str]) -> list[int] | None:
 class _Vocabulary:
     wanted: Mapping[str, tuple[Heading, ...]]
     required: tuple[str, ...]
-    assumed_headings: tuple[str, ...]
     is_numeric = True
 
     @property
@@ -172,6 +173,10 @@ class _Vocabulary:
     def count_keys(self, cells: list[str]) -> tuple[int, int]:
         keys = sum(self._match(cell) is not None for cell in cells)
         return keys, keys if keys < len(self.required) else len(cells)
+
+    def may_head_the_table(self, cells: list[str]) -> bool:
+        named = {match[0] for cell in cells if (match := self._match(cell))}
+        return len(set(self.required) - named) <= 1
 
     def columns(self, heading: Row, body: list[Row]) -> tuple[list[Column], list[str]]:
         columns: list[Column] = []

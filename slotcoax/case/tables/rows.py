@@ -71,10 +71,9 @@ def read_sheets(content: bytes, may_be_aligned: bool = False) -> list[Sheet]:
     for sheet in read_workbook(content):
         rows = _tidy_rows(sheet.rows.items())
         indent = min((next(at for at, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-        hidden = ", ".join(map(str, sheet.hidden_rows))
-        remarks = (f"hidden rows are read too ({hidden})",) if hidden else ()
-        if rows and not sheet.hidden:
-            sheets.append(Sheet([row._replace(cells=row.cells[indent:]) for row in rows], sheet.name, remarks))
+        if rows:
+            rows = [row._replace(cells=row.cells[indent:]) for row in rows]
+            sheets.append(Sheet(rows, sheet.name, tuple(sheet.remarks)))
     return sheets
 
 
