@@ -1,5 +1,6 @@
 """Curved triangles in each subdomain. Two subdomains that share a run also share its edges."""
 
+import cmath
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,9 +15,10 @@ from slotcoax.geometry.wave.subdomains import Role, Run, Subdomain
 
 _TURN = 0.85  # radians that an edge may turn
 _GROWTH = 1.1  # how fast an edge's length grows with its distance from a shorter edge
-_KINK = 0.1  # radians
+_KINK, _STRAIGHT = 0.1, 3.0  # radians
+_CROWDED = 0.7  # the most of a triangle's corner that its curved edge may take
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2  # along each curve; sizes change fastest near its ends
-_ACROSS_A_RUN = {Role.INNER_APERTURE: 3.0, Role.OUTER_APERTURE: 3.0, Role.BAR: 1.0}  # the fewest edges
+_OF_A_RUN = {Role.INNER_APERTURE: 1 / 3, Role.OUTER_APERTURE: 1 / 3, Role.BAR: 1.0}  # the longest edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,38 +45,37 @@ class Boundary:
     ) -> None:
         self.bore, self._fold, self._growth = bore, subdomains[0].fold, _GROWTH * scale**0.5
         runs = list(dict.fromkeys(run for subdomain in subdomains for loop in subdomain.loops for run, _ in loop))
-        self._curves = {run: CurveSet(run.curves) for run in runs}
-        sampled = {run: self._sample(run, scale) for run in runs}
-        places, sizes = (np.concatenate([own[part].ravel() for own in sampled.values()]) for part in (0, 1))
-        places, sizes = (
-            np.append(places[::2], [place for place, _ in refinements]),
-            np.append(sizes[::2], [size for _, size in refinements]),
-        )
+        # All the runs' curves are sampled together, a row for each.
+        self._curves = CurveSet([curve for run in runs for curve in run.curves])
+        owners = np.repeat(np.arange(len(runs)), [len(run.curves) for run in runs])
+        points = self._curves.at(np.arange(len(owners))[:, None], _SAMPLES)
+        own = scale * self._own_sizes(points, runs, owners)
+        places = np.append(points.ravel()[::2], [place for place, _ in refinements])
+        sizes = np.append(own.ravel()[::2], [size for _, size in refinements])
         self._breaks = {}
-        for run, (points, own) in sampled.items():
-            graded = (sizes + self._growth * self._distances(points.ravel(), places)).min(axis=1).reshape(own.shape)
-            self._breaks[run] = _place_breaks(run, points, np.minimum(own, graded))
+        for index, run in enumerate(runs):
+            rows = np.flatnonzero(owners == index)
+            graded = (sizes + self._growth * self._distances(points[rows].ravel(), places)).min(axis=1)
+            wanted = np.minimum(own[rows], graded.reshape(len(rows), -1))
+            self._breaks[run] = (rows[0], *_place_breaks(run, points[rows], wanted))
 
     def nodes(self, run: Run, fractions: Reals) -> Points:
         """A row for each edge of the run: its points at ``fractions`` of its length."""
-        lengths, positions, breaks = self._breaks[run]
-        along = breaks[:-1, None] + np.diff(breaks)[:, None] * fractions
-        position = np.interp(along, lengths, positions)
-        curve = position.astype(np.intp).clip(max=len(run.curves) - 1)
-        return self._curves[run].at(curve, position - curve)
+        first, lengths, positions, breaks = self._breaks[run]
+        position = np.interp(breaks[:-1, None] + np.diff(breaks)[:, None] * fractions, lengths, positions)
+        curve = np.minimum(position.astype(np.intp), len(run.curves) - 1)
+        return self._curves.at(first + curve, position - curve)
 
-    def _sample(self, run: Run, scale: float) -> tuple[Points, Reals]:
-        """Points on each curve of the run, and the edge length that the curve's own shape calls for at each."""
-        index = np.arange(len(run.curves))[:, None]
-        points = self._curves[run].at(index, _SAMPLES)
+    def _own_sizes(self, points: Points, runs: list[Run], owners: Indices) -> Reals:
+        """The edge length that a curve's own shape calls for at each point. ``owners`` numbers each curve's run."""
         chords = np.diff(points, axis=1)
         bends = np.abs(np.angle(chords[:, 1:] / chords[:, :-1])) / np.abs(chords[:, 1:] + chords[:, :-1]) * 2
-        radii = np.minimum(1 / (np.pad(bends, ((0, 0), (1, 1)), "edge") + 1e-12), np.abs(points) / self._fold)
-        if run.role == Role.INNER_CONDUCTOR and self._fold == 1:  # it may lie off the axis
-            radii = 1 / np.pad(bends, ((0, 0), (1, 1)), "edge")
-        length = np.abs(chords).sum()
-        longest = max(length, 0.02 * self.bore) / _ACROSS_A_RUN[run.role] if run.role in _ACROSS_A_RUN else np.inf
-        return points, scale * np.minimum(_TURN * radii, longest)
+        radii = 1 / (np.pad(bends, ((0, 0), (1, 1)), "edge") + 1e-12)
+        may_be_off_axis = np.array([run.role == Role.INNER_CONDUCTOR and self._fold == 1 for run in runs])
+        radii = np.where(may_be_off_axis[owners, None], radii, np.minimum(radii, np.abs(points) / self._fold))
+        lengths = np.bincount(owners, np.abs(chords).sum(axis=1)).clip(0.02 * self.bore)
+        longest = lengths * [_OF_A_RUN.get(run.role, np.inf) for run in runs]
+        return np.minimum(_TURN * radii, longest[owners, None])
 
     def _distances(self, points: Points, places: np.ndarray) -> Reals:
         """The distance from each point to each place, or to that place's nearest image in another sector."""
@@ -114,7 +115,33 @@ def mesh_subdomain(subdomain: Subdomain, boundary: Boundary, fractions: Reals, g
     chords = edges[:, -1] - edges[:, 0]
     _check_simple(np.split(edges[:, 0], starts[1:-1]))
     vertices, triangles = fill(edges[:, 0], starts, edges[:, 0] + chords / 2, np.abs(chords), ends, growth)
-    return SubdomainMesh(subdomain, vertices, triangles, edges, ends, sides)
+    bulges = np.angle((edges[:, [1, -2]] - edges[:, [0, -1]]) / np.outer(chords, [1, -1])) / (1 - fractions[1])
+    return SubdomainMesh(subdomain, vertices, _flipped(vertices.tolist(), triangles, ends, bulges), edges, ends, sides)
+
+
+def _flipped(vertices: list[complex], triangles: Indices, ends: Indices, bulges: Reals) -> Indices:
+    """Flip each inner edge that a curved boundary edge would cross, as happens beside a slot's lips.
+
+    ``bulges`` is the angle from each boundary edge's chord to its tangent, at its start and at its end.
+    """
+    found = [set(triangle) for triangle in triangles.tolist()]
+
+    def angle(at: int, start: int, stop: int) -> float:
+        return cmath.phase((vertices[stop] - vertices[at]) / (vertices[start] - vertices[at]))
+
+    for edge, side in np.argwhere(np.abs(bulges) > _KINK).tolist():
+        at, other = (edge, int(ends[edge]))[:: 1 - 2 * side]
+        own = next((one for one in found if at in one and other in one), set())
+        for apex in own - {at, other}:
+            if bulges[edge, side] / angle(at, other, apex) < _CROWDED:
+                continue
+            for beyond in [one for one in found if {at, apex} < one != own]:
+                (far,) = beyond - own
+                ways = ((at, apex), (apex, at))
+                if all(abs(angle(*way, other)) + abs(angle(*way, far)) < _STRAIGHT for way in ways):  # both are convex
+                    own ^= {apex, far}
+                    beyond ^= {at, other}
+    return np.sort([list(triangle) for triangle in found], axis=1)
 
 
 def _check_simple(loops: list[Points]) -> None:

@@ -50,13 +50,17 @@ NEAREST_CUTOFF = 0.97  # above this fraction of its cut-off, a higher mode reach
 
 @dataclass(frozen=True)
 class WaveModel:
-    """Everything that a full-wave solution depends on, and so its cache key. The band's edges are in Hz."""
+    """Everything that a full-wave solution depends on, and so its cache key. The band's edges are in Hz.
+
+    Unless it is ``probed``, the solution has no probes and no surface field.
+    """
 
     design: Design
     exterior: Exterior
     low: float
     high: float
     tolerance: float
+    probed: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +125,7 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
 
         band = interpolate(solve, model.low, model.high, _FOR_INTERPOLATION * model.tolerance)
         highest = NEAREST_CUTOFF * cutoff(model.design)
-        peak = resonance(lambda at: solve(at).scattering, band, highest) if find_resonance else None
+        peak = resonance(system.solve_even, band, highest) if find_resonance else None
         probes = system.probes()
     band = replace(band, error=error + band.error)
     errors = {
@@ -167,4 +171,4 @@ def build_system(model: WaveModel, resolution: Resolution, most_slabs: int = MOS
         wavelengths=(1e3 * LIGHT_SPEED / model.high, 1e3 * LIGHT_SPEED / model.low),
     )
     solved = cross_section(SectionKey(endless, slabs.heights, resolution, section))
-    return WaveSystem(solved, AxialLayout(lengths, resolution.extra), model.exterior), slabs
+    return WaveSystem(solved, AxialLayout(lengths, resolution.extra), model.exterior, model.probed), slabs

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Phasors, Points, Reals
+from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.outside import Outside
 
 
@@ -43,3 +45,17 @@ class ApertureField:
         cosines, sines = (2 * basis.weights[:, None] * trig(np.outer(basis.z, beta)) for trig in (np.cos, np.sin))
         across, along = (cosines, -sines) if even else (sines, cosines)
         return own[: basis.transverse] @ across, own[basis.transverse :] @ along
+
+    def power(self, k: float, exterior: Exterior) -> float:
+        """The power that leaves one sector, in units of 1 V² ÷ 2η0. It is found without the PML.
+
+        The path of the integral over β passes above the real axis, so any wave that the radome guides is counted too.
+        """
+        (fractions, weights), top = gauss_rule(40), 1.3 * k * exterior.permittivity**0.5
+        beta = top * fractions + 0.3j * k * np.sin(np.pi * fractions)
+        steps = weights * (top + 0.3j * np.pi * k * np.cos(np.pi * fractions))
+        transverse, mixed, axial = self.basis.outside.blocks(beta, k, exterior)
+        parts = [ApertureField(self.basis, part + 0j) for part in (self.values.real, self.values.imag)]
+        spectra = np.array([np.vstack(part.spectrum(beta, even)) for part in parts for even in (True, False)]).T
+        energy = spectra * (np.block([[transverse, mixed], [mixed.mT, axial]]) @ spectra)
+        return float((steps @ energy.sum(axis=(1, 2))).imag / (np.pi * k))

@@ -7,11 +7,10 @@ metal ends.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
-from numpy.polynomial import legendre
-from scipy.linalg import solve_triangular
+from scipy.special import eval_legendre
 
 from slotcoax.common.arrays import Reals
 from slotcoax.solver.quadrature import gauss_rule
@@ -54,7 +53,8 @@ class Cells:
         """The values of φ and of ψ, each as [function, point]."""
         cell = (np.searchsorted(self.breaks, z, "right") - 1).clip(0, len(self.orders) - 1)
         t, points = (z - self.breaks[cell]) / self.lengths[cell], np.arange(len(z))
-        polynomials, own = legendre.legvander(2 * t - 1, self.orders.max()).T, self.cell[:, None] == cell
+        polynomials = eval_legendre(np.arange(self.orders.max() + 1)[:, None], 2 * t - 1)
+        own = self.cell[:, None] == cell
         norms = np.sqrt((2 * self.degree + 1) / self.lengths[self.cell])[:, None]
         hats = np.zeros((len(self.breaks), len(z)))
         hats[cell, points], hats[cell + 1, points] = 1 - t, t
@@ -62,7 +62,7 @@ class Cells:
         integrals = (polynomials[degree + 1] - polynomials[degree - 1]) / (2 * norms[self.bubbles])
         return np.vstack([hats, own[self.bubbles] * integrals]), own * norms * polynomials[self.degree]
 
-    @property
+    @cached_property
     def derivatives(self) -> Reals:
         """The derivative of each φ in terms of the ψ, as [φ, ψ]."""
         count, flat = len(self.breaks), np.flatnonzero(self.degree == 0)
@@ -86,7 +86,8 @@ class Cells:
 
     def within(self, intervals: Iterable[tuple[float, float]]) -> Mask:
         """Which cells lie in any of the intervals."""
-        return np.any([(low < self.middles) & (self.middles < high) for low, high in [(0, 0), *intervals]], axis=0)
+        low, high = np.array([(0, 0), *intervals]).T[..., None]
+        return ((low < self.middles) & (self.middles < high)).any(axis=0)
 
 
 class AxialSpace(Cells):
@@ -98,26 +99,24 @@ class AxialSpace(Cells):
         self.points = (breaks[:-1, None] + self.lengths[:, None] * fractions).ravel()
         self.weights = (self.lengths[:, None] * weights).ravel()
         self.phi, self.psi = self.at(self.points)
+        self._modes = dict[tuple[bytes, bool], AxialModes]()
 
     def modes(self, air: Mask, even: bool) -> AxialModes:
         """The modes of a subdomain that is air in the cells ``air``. Their β are the singular values of d/dz."""
+        if (name := (air.tobytes(), even and air[0])) in self._modes:
+            return self._modes[name]
         transverse, axial = self.free(air, even)
-        weighted = self.phi[transverse] * self.weights
-        root = np.linalg.cholesky(weighted @ self.phi[transverse].T)
-        left, beta, right = np.linalg.svd(
-            solve_triangular(root, self.derivatives[np.ix_(transverse, axial)], lower=True)
-        )
+        weighted = self.phi * self.weights
+        normalised = np.linalg.inv(np.linalg.cholesky(weighted[transverse] @ self.phi[transverse].T))
+        left, values, right = np.linalg.svd(normalised @ self.derivatives[transverse][:, axial])
         count = max(len(left), len(right))  # a constant φ has no ψ, and a constant ψ between two walls has no φ
-        shapes = np.pad(solve_triangular(root.T, left), ((0, 0), (0, count - len(left)))).T
-        whole = np.zeros((count, len(transverse)))
-        whole[:, transverse] = shapes
-        return AxialModes(
-            beta=np.pad(beta, (0, count - len(beta))),
-            transverse=shapes @ weighted,
-            axial=np.pad(right, ((0, count - len(right)), (0, 0))) @ (self.psi[axial] * self.weights),
-            at_the_end=shapes @ self.at(self.breaks[-1:])[0][transverse, 0],
-            shapes=whole,
+        beta, shapes, slopes = np.zeros(count), np.zeros((count, len(transverse))), np.zeros((count, len(axial)))
+        beta[: len(values)] = values
+        shapes[: len(left), transverse], slopes[: len(right), axial] = left.T @ normalised, right
+        self._modes[name] = AxialModes(
+            beta, shapes @ weighted, slopes @ (self.psi * self.weights), shapes[:, len(self.lengths)], shapes
         )
+        return self._modes[name]
 
     def pml_modes(self, in_pml: Mask, even: bool) -> AxialModes:
         """The modes outside the pipe, with a perfectly matched layer in the cells ``in_pml`` (Bérenger, 1994)."""

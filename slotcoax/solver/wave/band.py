@@ -143,26 +143,28 @@ def interpolate(solve: Callable[[float], LayerSolution], low: float, high: float
     raise SolveError("the full-wave solution changes too fast across this band to be interpolated; narrow the band")
 
 
-def resonance(solve: Callable[[float], Scattering], band: BandSolution, highest: float) -> float | None:
-    """The frequency (Hz) at which the radiated fraction peaks, if that is near the band and below ``highest``."""
+def resonance(solve: Callable[[float], tuple[complex, complex]], band: BandSolution, highest: float) -> float | None:
+    """The frequency (Hz) at which the radiated fraction peaks, if that is near the band and below ``highest``.
+
+    ``solve`` gives the slot voltage and s11 + s21.
+    """
     if max(abs(sample.slot_voltage) for sample in band.samples) < LEAST_VOLTAGE / 10:
         return None
-    known = dict(zip(band.nodes.tolist(), band.samples, strict=True))
+    known = {
+        at: (one.slot_voltage, one.s11 + one.s21) for at, one in zip(band.nodes.tolist(), band.samples, strict=True)
+    }
     if len(known) == 1:
         near = 0.99 * float(band.nodes[0])
         known[near] = solve(near)
     grid = np.geomspace(band.nodes[0] / math.exp(_REACH), min(band.nodes[-1] * math.exp(_REACH), highest), 401)
-    peak = max(known, key=lambda node: known[node].radiated)
+    peak = min(known, key=lambda node: abs(known[node][1]))
     for _ in range(4):
         nodes = sorted(known, key=lambda node: abs(node - peak))[:3]
-        values = np.array([known[node] for node in nodes])
+        voltages, reflections = np.array([known[node] for node in nodes]).T
         # The radiated fraction is |V|² times a conductance that is nearly a power of the frequency.
-        slope = np.polyfit(
-            np.log(nodes),
-            [math.log(known[node].radiated / abs(known[node].slot_voltage) ** 2 + 1e-30) for node in nodes],
-            1,
-        )[0]
-        log_fractions = slope * np.log(grid) - 2 * np.log(np.abs(lagrange(nodes, grid) @ (1 / values[:, 2])))
+        conductances = (1 - np.abs(reflections) ** 2).clip(1e-30) / np.abs(voltages) ** 2
+        slope = np.polyfit(np.log(nodes), np.log(conductances), 1)[0]
+        log_fractions = slope * np.log(grid) - 2 * np.log(np.abs(lagrange(nodes, grid) @ (1 / voltages)))
         top = int(log_fractions.argmax())
         if top in (0, len(grid) - 1):
             return None

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg.lapack import dgetrs
 
 from slotcoax.common.arrays import Indices, Points, Reals
 
-_RESIDUAL, _MOST_STEPS = 3e-5, 20  # of an iterative solve
+_MOST_FIELDS = 60  # in the basis of an iterative solve
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A block of unknowns that starts at ``first``: every product of its ``functions`` with its ``shapes``.
+    """A block of unknowns, at ``place``: every product of its ``functions`` with its ``shapes``.
 
     The functions vary across the line and the shapes along it. ``finest`` marks the products of highest order.
     """
@@ -25,11 +26,7 @@ class Group:
     functions: Indices
     shapes: Reals  # their values at the Gauss points along the line
     finest: np.ndarray
-    first: int
-
-    @property
-    def place(self) -> slice:
-        return slice(self.first, self.first + len(self.functions) * len(self.shapes))
+    place: slice
 
 
 class Member(NamedTuple):
@@ -61,22 +58,18 @@ def add_term(matrix: np.ndarray, blocks: tuple[np.ndarray, ...], members: list[M
                 matrix[own_columns, own_rows] += sums.T
 
 
-def apply_terms(terms: list[Term], field: Points) -> Points:
-    """Multiply ``field`` by the whole matrix, without assembling it."""
-    result = np.zeros(len(field), complex)
+def apply_terms(terms: list[Term], fields: Reals) -> Points:
+    """Multiply each row of ``fields`` by the whole matrix, without assembling it."""
+    result = np.zeros(fields.shape, complex)
     for (transverse, mixed, axial), members in terms:
-        e, u = modes = [np.zeros((*own.shape[:2], 1), complex) for own in (transverse, axial)]
+        e, u = modes = [np.zeros((len(own), len(fields), own.shape[1]), own.dtype) for own in (transverse, axial)]
         for group, places, amplitudes in members:
-            modes[group.is_axial][:, places, 0] = amplitudes @ field[group.place].reshape(len(places), -1).T
-        products = _times(transverse, e) + _times(mixed, u), _times(mixed.swapaxes(1, 2), e) + _times(axial, u)
+            own = fields[:, group.place].reshape(len(fields), len(places), -1)
+            modes[group.is_axial].transpose(1, 2, 0)[:, places] = own @ amplitudes.T
+        products = (e @ transverse + u @ mixed.mT).transpose(1, 2, 0), (e @ mixed + u @ axial).transpose(1, 2, 0)
         for group, places, amplitudes in members:
-            result[group.place] += (products[group.is_axial][:, places, 0].T @ amplitudes).ravel()
+            result[:, group.place] += (products[group.is_axial][:, places] @ amplitudes).reshape(len(fields), -1)
     return result
-
-
-def _times(matrices: np.ndarray, vectors: Points) -> Points:
-    """Multiply matrices by complex vectors, without converting real matrices to complex ones."""
-    return matrices @ vectors if np.iscomplexobj(matrices) else (matrices @ vectors.view(float)).view(complex)
 
 
 class Factors:
@@ -96,34 +89,44 @@ class Factors:
             self._outer = lu_factor(matrix[real:, real:] + outside - matrix[real:, :real] @ self._coupling)
 
     def _within(self, loads: Reals) -> Reals:
-        return self._scale * lu_solve(self._inside, self._scale * loads, check_finite=False)
+        return self._scale * dgetrs(*self._inside, self._scale * loads)[0]
 
     def solve(self, load: np.ndarray) -> Points:
         if not self._real:
             return np.zeros(0, complex)
         own = load[: self._real, None].astype(complex).view(float)
         outer = lu_solve(self._outer, load[self._real :] - (self._coupling.T @ own) @ [1, 1j], check_finite=False)
-        # LAPACK takes three times as long over two columns together as over each alone.
-        inside = np.hstack([self._within(own[:, :1]), self._within(own[:, 1:])])
+        # LAPACK takes longer over two columns together than over each alone.
+        inside = np.hstack([self._within(part) if part.any() else part for part in (own[:, :1], own[:, 1:])])
         inside -= self._coupling @ outer[:, None].astype(complex).view(float)
         return np.append(inside @ [1, 1j], outer)
 
 
-def solve_iteratively(terms: list[Term], load: Reals, factors: Factors) -> tuple[Points, Points] | None:
-    """The field and its residual, preconditioned by a nearby matrix's ``factors``. None if it does not converge.
+class NearbySolver:
+    """Solves with matrices near the one whose ``factors`` and solution ``field`` are known.
 
-    This is the generalised conjugate residual method (Eisenstat, Elman and Schultz, 1983). Its iterates are those of
-    GMRES, but it carries the residual along, which saves two of the four or five products that SciPy's takes here.
+    This is Galerkin's method on a basis that starts with that solution. The basis grows by the preconditioned residual
+    until that is small. It is kept from one frequency to the next, so later frequencies need few steps or none.
     """
-    state = np.array([np.zeros(len(load)), -load, -factors.solve(load)])  # x, Ax − b, and that preconditioned
-    goal, steps = _RESIDUAL * np.linalg.norm(state[2]), list[Points]()
-    while not np.linalg.norm(state[2]) <= goal:
-        if len(steps) == _MOST_STEPS:
-            return None
-        product = apply_terms(terms, state[2])
-        step = np.array([state[2], product, factors.solve(product)])
-        for earlier in steps:
-            step -= np.vdot(earlier[2], step[2]) * earlier
-        steps.append(step := step / np.linalg.norm(step[2]))
-        state -= np.vdot(step[2], state[2]) * step
-    return state[0], -state[1]
+
+    def __init__(self, factors: Factors, field: Points) -> None:
+        self._factors, self._basis = factors, np.zeros((0, len(field)))
+        self._extend(field)
+
+    def _extend(self, field: Points) -> Reals:
+        """Add a field's real and imaginary parts to the orthonormal basis, and return the new rows."""
+        new = np.linalg.qr(np.vstack([self._basis, field.real, field.imag]).T)[0].T[len(self._basis) :]
+        self._basis = np.vstack([self._basis, new])
+        return new
+
+    def solve(self, terms: list[Term], load: Reals, tolerance: float) -> tuple[Points, complex] | None:
+        """The field and its reaction with the load, or None if the method does not converge."""
+        products = apply_terms(terms, self._basis)
+        while len(self._basis) < _MOST_FIELDS:
+            weights = np.linalg.solve(self._basis @ products.T, self._basis @ load)
+            field, residual = weights @ self._basis, load - weights @ products
+            step = self._factors.solve(residual)
+            if np.linalg.norm(step) <= tolerance * np.linalg.norm(field):
+                return field + step, complex(load @ field + residual @ step)  # this form is stationary
+            products = np.vstack([products, apply_terms(terms, self._extend(step))])
+        return None

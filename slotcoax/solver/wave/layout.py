@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -79,32 +79,20 @@ class AxialLayout:
         return self._shapes[cells]
 
     def metal_of(self, subdomain: Subdomain) -> tuple[Interval, ...]:
-        """The intervals on which a subdomain is metal. Subdomains with the same ones share their axial modes."""
+        """The intervals on which a subdomain is metal."""
         if subdomain.is_slot:
             return ((self.lengths.slot, math.inf),)
         return () if subdomain.slab is None else self.lengths.metal[subdomain.slab]
 
-    def air_cells(self, section: CrossSection) -> dict[tuple[Interval, ...], Mask]:
-        return {metal: ~self.space.within(metal) for metal in map(self.metal_of, section.subdomains)}
-
     def families(self, section: CrossSection) -> Iterator[tuple[bool, Indices, Cells, Mask]]:
-        """Group the interface functions by the subdomains that they touch.
-
-        Yields whether a group is axial, its functions, its cells along the line, and which of those cells are air.
-        """
-        interfaces, found = section.interfaces, dict[tuple[bool, bool, tuple[int, ...]], list[int]]()
-        for is_axial in (False, True):
-            touched = [set((one.axial if is_axial else one.transverse).tolist()) for one in section.operators]
-            for function in range(interfaces.derivative.shape[is_axial]):
-                subdomains = tuple(index for index, own in enumerate(touched) if function in own)
-                found.setdefault((function in section.outer[is_axial], is_axial, subdomains), []).append(function)
-        for (_, is_axial, subdomains), functions in sorted(found.items()):
+        """For each of the section's families: whether it is axial, its functions, its cells, and which are air."""
+        for is_axial, subdomains, functions in section.families:
             in_a_slot = any(section.subdomains[subdomain].is_slot for subdomain in subdomains)
             cells = self._aperture if in_a_slot else self._bar
             assert cells
             yield (
                 is_axial,
-                np.array(functions),
+                functions,
                 cells,
                 ~cells.within(z for subdomain in subdomains for z in self.metal_of(section.subdomains[subdomain])),
             )
@@ -115,20 +103,24 @@ class AxialLayout:
         assert self._slot
         return Cells(np.append(self._slot.breaks, self.end), np.append(self._slot.orders, 1))
 
-    def outside_modes(self, even: bool) -> AxialModes:
-        """The axial modes outside the pipe. They have their own cells, but act on the Gauss points of ``space``."""
+    @cached_property
+    def outside_modes(self) -> dict[bool, AxialModes]:
+        """The even and odd modes outside the pipe. They have their own cells, but act on the points of ``space``."""
         assert self._slot
         slot, (shortest, longest) = self.lengths.slot, self.lengths.wavelengths
         start = slot + _PML_DISTANCE * longest
         pml = np.linspace(start, start + _PML_LENGTH * longest, 2 + round(2 * _PML_LENGTH * longest / shortest))
         past = graded(slot, start, self._tip, self._longest, self._longest)
         outside = AxialSpace(_merged(self._slot.breaks, past, pml), self._order)
-        modes = outside.pml_modes(outside.middles > start, even)
+        modes = {even: outside.pml_modes(outside.middles > start, even) for even in (True, False)}
         own = self.space.points < slot
         # The ψ of one order higher span every φ, so they carry a function from one set of Gauss points to the other.
         richer = Cells(outside.breaks, outside.orders + 1)
         carry = richer.at(outside.points)[1].T @ (richer.at(self.space.points)[1] * own * self.space.weights)
-        return AxialModes(modes.beta, modes.transverse @ carry, modes.axial @ carry, modes.at_the_end)
+        return {
+            even: replace(one, transverse=one.transverse @ carry, axial=one.axial @ carry)
+            for even, one in modes.items()
+        }
 
 
 def _merged(*breaks: Reals | list[float]) -> Reals:

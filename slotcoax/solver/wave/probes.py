@@ -55,13 +55,13 @@ class Probes:
         columns, rows, count = list[tuple[np.ndarray, ...]](), dict[str, slice](), 0
         for name, subdomain, points, z, _ in strips:
             boundary, surface = section.points[subdomain], section.operators[subdomain].surface
-            assert boundary and surface
-            across = boundary.places[points], boundary.widths[points], 1e3 * surface.static[points]
+            assert boundary
+            across = boundary.places[points], boundary.widths[points], 1e3 * surface[-1, points]
             places, widths, endless = (np.tile(one, len(z)) for one in across)
             steps = np.abs(np.gradient(z)) if len(z) > 1 else np.ones(1)
             columns.append((places, z.repeat(len(points)), widths * steps.repeat(len(points)), endless))
             rows[name] = slice(rows[name].start if name in rows else count, count := count + len(places))
-        places, z, areas, endless = map(np.concatenate, zip(*columns, strict=True))
+        places, z, areas, endless = map(np.concatenate, zip(np.zeros((4, 0)), *columns, strict=True))
         return cls(rows, places, z, areas, endless, static)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from slotcoax.case.model import Design
-from slotcoax.common.arrays import Points, Reals
+from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.wave.mesh import Boundary, mesh_subdomain
@@ -24,7 +24,7 @@ from slotcoax.solver.wave.surface import BoundaryPoints
 
 _APERTURES = (Role.INNER_APERTURE, Role.OUTER_APERTURE)
 _GROWTH = 0.9  # how fast a triangle's size grows with its distance from the boundary
-_AT_A_CUSP = 0.17  # the length of the edge at a cusp, as a fraction of the lip's arc
+_AT_A_CUSP, _AT_THE_PEAK = 0.17, 0.25  # the lengths of a lip's edges, as fractions of its arc
 _MOST_UNKNOWNS = 60_000  # in one subdomain's mesh
 
 
@@ -94,6 +94,21 @@ class CrossSection:
             )
         )
         self.potential, self.capacitance = self._plain_line()
+        self.families = self._families()
+
+    def _families(self) -> list[tuple[bool, tuple[int, ...], Indices]]:
+        """The interface functions, grouped by whether they are axial and by the subdomains that they touch.
+
+        Those on the outer apertures come last.
+        """
+        found = dict[tuple[bool, bool, tuple[int, ...]], list[int]]()
+        for is_axial in (False, True):
+            touched = [set((one.axial if is_axial else one.transverse).tolist()) for one in self.operators]
+            outer = set(self.outer[is_axial].tolist())
+            for function in range(self.interfaces.derivative.shape[is_axial]):
+                subdomains = tuple(index for index, own in enumerate(touched) if function in own)
+                found.setdefault((function in outer, is_axial, subdomains), []).append(function)
+        return [(is_axial, subdomains, np.array(own)) for (_, is_axial, subdomains), own in sorted(found.items())]
 
     def _plain_line(self) -> tuple[Reals, float]:
         """The TEM mode beyond the bar and the slot. Its potential on the bar's interfaces minimises the energy."""
@@ -135,7 +150,7 @@ def _meshed(
 
 
 def _at_the_lips(subdomains: list[Subdomain], scale: float) -> list[tuple[complex, float]]:
-    """Ask for a short edge where each lip meets the bore.
+    """Ask for a short edge where each lip meets the bore, and where its field peaks.
 
     The slot's subdomain ends in a cusp there. The cusp's thin triangle must end before the field's maximum on the lip.
     """
@@ -146,9 +161,11 @@ def _at_the_lips(subdomains: list[Subdomain], scale: float) -> list[tuple[comple
         for run, _ in subdomain.loops[0]
         if run.role == Role.METAL
     ]
-    lips = [(curve.at(t), curve) for curves in sides for curve, t in ((curves[0], 0.0), (curves[-1], 1.0))]
-    inner = sorted(lips, key=lambda lip: abs(lip[0]))[: len(sides)]
-    return [(complex(place), _AT_A_CUSP * scale * curve.length) for place, curve in inner]
+    lips = [(curve, t) for curves in sides for curve, t in ((curves[0], 0.0), (curves[-1], 1.0))]
+    inner = sorted(lips, key=lambda lip: abs(lip[0].at(lip[1])))[: len(sides)]
+    return [(complex(curve.at(t)), _AT_A_CUSP * scale * curve.length) for curve, t in inner] + [
+        (complex(curve.at(abs(t - 0.75))), _AT_THE_PEAK * scale * curve.length) for curve, t in lips
+    ]
 
 
 def _extent(matrices: SubdomainMatrices, annulus: float) -> float:

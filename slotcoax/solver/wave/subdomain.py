@@ -19,18 +19,18 @@ from typing import Any
 import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse import csc_array
-from scipy.sparse.linalg import LinearOperator, eigsh, splu
+from scipy.sparse.linalg import splu
 
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.assembly import SubdomainMatrices
-from slotcoax.solver.wave.surface import BoundaryPoints, SurfaceTerms
+from slotcoax.solver.wave.surface import BoundaryPoints
 
 # Besides s = 0, the problems are solved where 1 ÷ √s is these fractions of the subdomain's extent.
 _DECAY_LENGTHS = (0.16, 0.025)
 # Near the line's cut-off the result depends on the bore's lowest eigenvalues. The Krylov space alone leaves the lowest
-# 0.4% high, so this many eigenfunctions are added to it.
-_LOWEST_MODES = 5
+# 0.4% high, so the harmonics round the inner conductor, up to this order, are added to it after inverse iteration.
+_HARMONICS, _ITERATIONS = 2, 3
 _INDEPENDENT = 1e-11  # a solution that adds less than this fraction of its squared norm to the space is dropped
 
 
@@ -47,7 +47,7 @@ class SubdomainOperator:
     static_mass: Reals
     tem: Reals
     capacitance: float  # divided by ε0, with every interface replaced by metal
-    surface: SurfaceTerms | None
+    surface: Reals  # [term of the formula in ``surface.py``, point]; the last is ∂Φ/∂n
 
     @property
     def static(self) -> Reals:
@@ -80,21 +80,17 @@ class SubdomainOperator:
         return transverse, axial + beta[:, None] * charge * self.tem / s, dynamic @ moments + charge**2 / s[:, 0]
 
     def normal_field(self, beta: Reals, k: float, e: Points, u: Points, current: Reals, potential: Reals) -> Points:
-        """The normal field as [β, point], by the formula in ``surface.py``.
+        """The normal field, as [β, multiple of a row of ``surface``].
 
         ``e`` and ``u`` are [β, function]. ``current`` is each axial mode's multiple of the port's current ∇φ.
         """
-        assert self.surface
-        terms, beta, s = self.surface, beta[:, None], (beta**2 - k**2)[:, None]
+        beta, s = beta[:, None], (beta**2 - k**2)[:, None]
         (te_values, te_rows), (tm_values, tm_rows) = self.te, self.tm
         gradient_source = beta * u + np.outer(current, potential[self.axial])
         te = (e @ te_rows.T + gradient_source @ (te_rows @ self.derivative).T / te_values) / (te_values + s)
         tm = beta * (u @ tm_rows.T) / (tm_values + s)
-        field = beta * u @ terms.extension_flux - te @ terms.te_derivatives
-        field -= tm @ terms.tm_fluxes[0] + s * tm @ terms.tm_fluxes[1]
-        if self.capacitance:
-            field += np.outer((gradient_source @ self.tem / self.capacitance**0.5 + current) / s[:, 0], terms.static)
-        return field
+        tem = (gradient_source @ self.tem / (self.capacitance**0.5 or 1) + current)[:, None] / s
+        return np.hstack([-te, beta * u, -tm, -s * tm, tem])
 
 
 def _resolvent(values: Reals, rows: Reals, s: Reals) -> Reals:
@@ -109,9 +105,9 @@ class SubdomainProblem:
 
     def __init__(self, matrices: SubdomainMatrices, extent: float) -> None:
         self.matrices, self._shifts = matrices, [(extent * length) ** -2 for length in _DECAY_LENGTHS]
-        self._laplace, self._mass = matrices.assemble()
+        self._pencil = matrices.assemble()
         # At s = 0 a flux fixes h only up to a constant, so a small s is used in its place.
-        self.nearly_static = _factorised(self._laplace + 0.1 / extent**2 * self._mass)
+        self.nearly_static = _factorised(self._pencil, 0.1 / extent**2)
 
     def reduced(
         self,
@@ -127,39 +123,30 @@ class SubdomainProblem:
         ``fluxes`` has the load of each transverse interface function, and ``values`` has the boundary values of each
         axial one. The surface field's terms are kept only if there are ``points``.
         """
-        laplace, mass, matrices = self._laplace, self._mass, self.matrices
-        one = (np.arange(matrices.size) < matrices.vertex_count).astype(float)
-        areas = mass @ one
+        laplace, mass, matrices = self._pencil.real, self._pencil.imag, self.matrices
+        one, on_inner = np.zeros((2, matrices.size))
+        one[matrices.at_vertices] = 1
+        for run in matrices.mesh.sides:
+            if run.role == Role.INNER_CONDUCTOR:
+                on_inner[matrices.on(run)[0][:, 0]] = 1
+        areas, lowest = mass @ one, mass @ _harmonics(matrices, np.flatnonzero(on_inner))
         circulation, area = one @ fluxes, areas @ one
         balanced = fluxes - np.outer(areas, circulation / area)
-        lowest = _LOWEST_MODES if any(run.role == Role.INNER_CONDUCTOR for run in matrices.mesh.sides) else 0
-        te_values, te_modes = _spectrum(laplace, mass, balanced, self.nearly_static, self._shifts, lowest)
+        te_values, te_modes = _spectrum(self._pencil, balanced, self.nearly_static, self._shifts, lowest)
         uniform = te_values < 1e-6 * self._shifts[0]
         te_values, te_modes = te_values[~uniform], te_modes[:, ~uniform]
 
-        on_inner = np.zeros(matrices.size)
-        for run in matrices.mesh.sides:
-            on_inner[matrices.on(run)[0][:, 0]] += run.role == Role.INNER_CONDUCTOR
-        inside = np.setdiff1d(np.arange(matrices.size), matrices.edge_dofs)
-        own_laplace, own_mass = (matrix[inside][:, inside].tocsc() for matrix in (laplace, mass))
-        static, factors = np.column_stack([on_inner, values]), _factorised(own_laplace)
+        inside = slice(matrices.on_the_boundary, None)
+        pencil = self._pencil[inside, inside]
+        static, factors = np.column_stack([on_inner, values]), _factorised(pencil, 0)
         static[inside] = -factors.solve((laplace @ static)[inside])
-        charges, weighted = static.T @ (laplace @ static[:, 0]), mass @ static[:, 1:]
-        tm_values, own_modes = _spectrum(
-            own_laplace, own_mass, weighted[inside], factors, self._shifts[-1:], lowest // 2
-        )
-        tm_modes = np.zeros((matrices.size, len(tm_values)))
-        tm_modes[inside] = own_modes
-        surface = (
-            None
-            if points is None
-            else SurfaceTerms(
-                te_derivatives=points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5,
-                extension_flux=points.flux(weighted),
-                tm_fluxes=(points.flux(laplace @ tm_modes), points.flux(mass @ tm_modes)),
-                static=points.flux(laplace @ static[:, :1])[0],
-            )
-        )
+        charging, weighted = laplace @ static[:, 0], mass @ static[:, 1:]
+        tm_values, own_modes = _spectrum(pencil, weighted[inside], factors, self._shifts[-1:], lowest[inside, :3])
+        tm_modes = np.vstack([np.zeros((inside.start, len(tm_values))), own_modes])
+        charges, surface = charging @ static, np.zeros((0, 0))
+        if points:
+            normal = points.flux(np.column_stack([weighted, laplace @ tm_modes, mass @ tm_modes, charging]))
+            surface = np.vstack([points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5, normal])
         return SubdomainOperator(
             transverse=transverse,
             axial=axial,
@@ -174,27 +161,36 @@ class SubdomainProblem:
         )
 
 
-def _factorised(matrix: csc_array) -> Any:
-    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+def _harmonics(matrices: SubdomainMatrices, inner: Indices) -> Reals:
+    """As columns, the lowest harmonics round the vertices ``inner``. There are none if there are no such vertices."""
+    vertices, found = matrices.mesh.vertices, np.zeros((matrices.size, (2 * _HARMONICS + 1) * bool(len(inner))))
+    if len(inner):
+        phases = np.outer(np.angle(vertices - vertices[inner].mean()), np.arange(1, found.shape[1] + 1) // 2)
+        found[matrices.at_vertices] = np.cos(phases - np.pi / 2 * (np.arange(found.shape[1]) % 2))
+    return found
 
 
-def _spectrum(
-    laplace: csc_array, mass: csc_array, loads: Reals, static: Any, shifts: list[float], lowest: int
-) -> tuple[Reals, Reals]:
+def _factorised(pencil: csc_array, s: float) -> Any:
+    """The factors of laplace + s·mass."""
+    matrix = csc_array((pencil.data.real + s * pencil.data.imag, pencil.indices, pencil.indptr), pencil.shape)
+    return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True})
+
+
+def _spectrum(pencil: csc_array, loads: Reals, static: Any, shifts: list[float], lowest: Reals) -> tuple[Reals, Reals]:
     """Eigenvalues λ and functions w (as columns) such that (laplace + s·mass)⁻¹ ≈ Σ w wᵀ ÷ (λ + s) on these loads.
 
-    ``static`` is the factorisation at or near s = 0. The ``lowest`` eigenfunctions are added to the Krylov space.
+    ``static`` is the factorisation at or near s = 0. The loads ``lowest`` excite the lowest eigenfunctions.
     """
     if not loads.size:
         return np.zeros(0), np.zeros((len(loads), 0))
-    if len(loads) <= (len(shifts) + 2) * loads.shape[1] + 3 * lowest:  # the space would be no smaller than the mesh's
+    laplace, mass = pencil.real, pencil.imag
+    if len(loads) <= (len(shifts) + 2) * loads.shape[1] + 3 * lowest.shape[1]:  # no larger than the space would be
         return eigh(laplace.toarray(), mass.toarray())
+    for _ in range(_ITERATIONS - 1 if lowest.size else 0):
+        lowest = mass @ static.solve(lowest)
     first = static.solve(loads)
-    others = [_factorised(laplace + shift * mass).solve(loads) for shift in shifts]
-    if lowest:
-        inverse, start = LinearOperator(mass.shape, static.solve, dtype=float), np.cos(np.arange(len(loads)) ** 2.0)
-        others.append(eigsh(laplace, lowest, mass, sigma=0, OPinv=inverse, v0=start, tol=1e-4)[1])
-    space = np.hstack([first, static.solve(mass @ first), *others])
+    others = [_factorised(pencil, shift).solve(loads) for shift in shifts]
+    space = np.hstack([first, static.solve(np.hstack([mass @ first, lowest])), *others])
     stiff, massive = space.T @ (laplace @ space), space.T @ (mass @ space)
     norm = stiff + shifts[0] * massive
     scale = np.diag(norm) ** -0.5

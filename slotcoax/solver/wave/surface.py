@@ -10,7 +10,7 @@ The sum is over the TE spectrum, with functions w. u′ is u less its harmonic e
 ``solver/forms.py``.
 """
 
-from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -41,9 +41,7 @@ class BoundaryPoints:
         for run, (edges, sign) in mesh.sides.items():
             shapes[edges], runs[edges] = nodes[run][:, ::sign] @ tables.map_coefficients, run
         self._kept = np.flatnonzero([run.role in _MAY_BE_METAL for run in runs])
-        fractions = (np.arange(count := order + 2) + 0.5) / count
-        self._values = edge_functions(order, fractions)
-        self._derivatives = _derivatives(order, fractions)
+        count, (fractions, self._values, self._derivatives) = order + 2, _tabulated(order)
         self._speeds = np.abs(shapes[self._kept] @ self._derivatives).ravel()
         self.places: np.ndarray = (shapes[self._kept] @ self._values).ravel()
         self.runs: list[Run] = np.repeat(runs[self._kept], count).tolist()
@@ -60,21 +58,19 @@ class BoundaryPoints:
         masses = (
             signed * (np.abs(shapes @ tables.line_derivatives) * tables.line_weights)[:, None] @ signed.swapaxes(1, 2)
         )
-        self._dofs, local = np.unique(matrices.edge_dofs, return_inverse=True)
-        self._local = local.reshape(matrices.edge_dofs.shape)
-        rows, columns = np.broadcast_arrays(self._local[:, :, None], self._local[:, None, :])
+        rows, columns = np.broadcast_arrays(matrices.edge_dofs[:, :, None], matrices.edge_dofs[:, None, :])
         self._mass = splu(csc_array((masses.ravel(), (rows.ravel(), columns.ravel()))))
 
     def tangential_derivative(self, functions: Reals) -> Reals:
         """The derivative along the boundary as [function, point]. Each column of ``functions`` is one function."""
-        return self._sampled(functions[self._dofs], self._derivatives, self._speeds)
+        return self._sampled(functions, self._derivatives, self._speeds)
 
     def flux(self, residuals: Reals) -> Reals:
         """The normal derivative that corresponds to these residuals on the boundary, as [function, point]."""
-        return self._sampled(self._mass.solve(np.ascontiguousarray(residuals[self._dofs])), self._values)
+        return self._sampled(self._mass.solve(residuals[: self._matrices.on_the_boundary]), self._values)
 
     def _sampled(self, unknowns: Reals, table: Reals, divisors: Reals | float = 1.0) -> Reals:
-        on_edges = unknowns.T[:, self._local[self._kept]] * self._matrices.edge_signs[self._kept]
+        on_edges = unknowns.T[:, self._matrices.edge_dofs[self._kept]] * self._matrices.edge_signs[self._kept]
         values = (on_edges @ table).reshape(unknowns.shape[1], len(self.places)) / divisors
         values[:, self._inner] = values[:, self._inner] @ self._smoother
         return values
@@ -94,16 +90,9 @@ class BoundaryPoints:
         return (harmonics @ np.linalg.pinv(harmonics * weights[:, None]) * weights).T
 
 
-def _derivatives(order: int, fractions: Reals) -> Reals:
-    element = reference(order).element
-    return element.tabulate(np.array([fractions, 0 * fractions]))[1][0, [0, 1, *range(3, order + 2)]]
-
-
-@dataclass(frozen=True, eq=False)
-class SurfaceTerms:
-    """The factors of the formula above that depend on neither β nor the frequency. Each has a column for each point."""
-
-    te_derivatives: Reals  # ∂w/∂t √λ, since the spectrum's rows are r ÷ √λ
-    extension_flux: Reals  # of the mass times the harmonic extension of each axial interface function
-    tm_fluxes: tuple[Reals, Reals]  # of the stiffness and of the mass, times each TM function
-    static: Reals  # ∂Φ/∂n
+@cache
+def _tabulated(order: int) -> tuple[Reals, Reals, Reals]:
+    """The points' places along an edge, and the values and the derivatives of its functions there."""
+    fractions = (np.arange(order + 2) + 0.5) / (order + 2)
+    derivatives = reference(order).element.tabulate(np.array([fractions, 0 * fractions]))[1]
+    return fractions, edge_functions(order, fractions), derivatives[0, [0, 1, *range(3, order + 2)]]

@@ -9,16 +9,16 @@ from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.wave.subdomains import Role
-from slotcoax.solver.quadrature import gauss_rule
-from slotcoax.solver.wave.aperture import ApertureBasis
+from slotcoax.solver.wave.aperture import ApertureBasis, ApertureField
 from slotcoax.solver.wave.axial import AxialModes
-from slotcoax.solver.wave.dense import Factors, Group, Member, Term, add_term, solve_iteratively
+from slotcoax.solver.wave.dense import Factors, Group, Member, NearbySolver, Term, add_term
 from slotcoax.solver.wave.layout import AxialLayout
 from slotcoax.solver.wave.probes import Probes, Strip, choose_strips
 from slotcoax.solver.wave.section import CrossSection
 
 MOST_UNKNOWNS = 9000  # 650 MB
 _POLE_RATIO = 4
+_CLOSELY, _ROUGHLY = 2e-4, 3e-3  # the last relative change of an iterative solve
 _NEARLY_STATIC = 0.15  # k times the length of the meshed line, for the static solve
 
 
@@ -57,14 +57,14 @@ class HalfProblem:
     """The even or the odd problem. The outer apertures' unknowns come last, as only their block is complex."""
 
     def __init__(self, section: CrossSection, layout: AxialLayout, even: bool) -> None:
-        self._section, self._layout, self._even = section, layout, even
+        self._section, self._layout = section, layout
         interfaces, space, self._groups, self.size = section.interfaces, layout.space, list[Group](), 0
         for is_axial, functions, cells, air in layout.families(section):
             free = cells.free(air, even)[is_axial]
             finest = (interfaces.finest_axial if is_axial else interfaces.finest_transverse)[functions]
             shapes = layout.shapes(cells)[is_axial][free]
             finest = (finest[:, None] | cells.finest()[is_axial][free]).ravel()
-            self._groups.append(Group(is_axial, functions, shapes, finest, self.size))
+            self._groups.append(Group(is_axial, functions, shapes, finest, slice(self.size, self.size + len(finest))))
             self.size += len(finest)
         if self.size > MOST_UNKNOWNS:
             raise SolveError(
@@ -72,17 +72,16 @@ class HalfProblem:
                 "`wave_tolerance=`, or centre the inner conductor, so that only one slot has to be solved"
             )
         self._finest = np.concatenate([np.zeros(0, bool), *(group.finest for group in self._groups)])
-        modes = {intervals: space.modes(air, even) for intervals, air in layout.air_cells(section).items()}
-        self._modes = [modes[layout.metal_of(subdomain)] for subdomain in section.subdomains]
+        self._modes = [space.modes(~space.within(layout.metal_of(one)), even) for one in section.subdomains]
         self._parts = [self._members(one.transverse, one.axial, own) for one, own in self._subdomains()]
         self._real = self.size
-        self._factors: Factors | None = None
+        self._nearby: NearbySolver | None = None
         self._profiles: dict[tuple[int, float, bytes], Reals] = {}
         self._outer: list[Member] = []
         if section.outside:
-            self._outside = layout.outside_modes(even)
+            self._outside = layout.outside_modes[even]
             self._outer = self._members(*section.outer, self._outside)
-            self._real = min(group.first for group, *_ in self._outer)
+            self._real = min(group.place.start for group, *_ in self._outer)
 
     def _subdomains(self) -> zip:
         return zip(self._section.operators, self._modes, strict=True)
@@ -109,24 +108,21 @@ class HalfProblem:
         kept, coarse = np.flatnonzero(~self._finest), np.zeros(self.size, complex)
         outer = kept[kept >= real] - real
         coarse[kept] = Factors(matrix[kept][:, kept], outside[np.ix_(outer, outer)]).solve(load[kept])
-        self._factors, self._factored_at = Factors(matrix, outside), k
-        return self._solution(k, load, reaction, coarse), self._solution(k, load, reaction, self._factors.solve(load))
+        fine = (factors := Factors(matrix, outside)).solve(load)
+        self._nearby, self._factored_at = NearbySolver(factors, fine) if self.size else None, k
+        return self._solution(k, reaction + load @ coarse, coarse), self._solution(k, reaction + load @ fine, fine)
 
-    def solve_nearby(self, k: float, exterior: Exterior) -> HalfSolution:
-        """Solve iteratively, preconditioned with the factors of the last direct solve. No matrix is assembled."""
-        if not ((factors := self._factors) and self.size):
-            return self.solve(k, exterior)[1]
-        # The bore's matrix has a pole wherever the meshed length of line resonates. Near such a pole, a small residual
-        # does not imply a small error.
-        here, there = (np.abs(self._modes[0].beta - own).min() for own in (k, self._factored_at))
-        if max(here, there) > _POLE_RATIO * min(here, there):
-            return self.solve(k, exterior)[1]
-        terms, load, reaction = self._terms(k, exterior)
-        if not (found := solve_iteratively(terms, load, factors)):
-            return self.solve(k, exterior)[1]
-        field, residual = found
-        # The reaction is stationary, so with this correction its error is the square of the field's.
-        return self._solution(k, load, reaction + complex(field @ residual), field)
+    def solve_nearby(self, k: float, exterior: Exterior, tolerance: float) -> HalfSolution:
+        """Solve iteratively, with the factors of the last direct solve. Solve directly if that would be unsafe."""
+        if self._nearby:
+            # The bore's matrix has a pole wherever the meshed length of line resonates. Near such a pole, a small
+            # residual does not imply a small error.
+            here, there = (np.abs(self._modes[0].beta - own).min() for own in (k, self._factored_at))
+            if max(here, there) <= _POLE_RATIO * min(here, there):
+                terms, load, reaction = self._terms(k, exterior)
+                if found := self._nearby.solve(terms, load, tolerance):
+                    return self._solution(k, reaction + found[1], found[0])
+        return self.solve(k, exterior)[1]
 
     def solve_static(self) -> tuple[HalfSolution, float]:
         """Solve with the slots closed, at a frequency so low that the field is electrostatic. Also returns that k."""
@@ -144,7 +140,7 @@ class HalfProblem:
         matrix, field = matrix[kept][:, kept], np.zeros(self.size, complex)
         scale = np.abs(np.diag(matrix)) ** -0.5
         field[kept] = scale * np.linalg.solve(matrix * scale * scale[:, None], scale * load[kept])
-        return self._solution(k, load, reaction, field), k
+        return self._solution(k, reaction + load @ field, field), k
 
     def _terms(self, k: float, exterior: Exterior | None) -> tuple[list[Term], Reals, float]:
         """The matrix terms of each subdomain and then of the outside, the port's load, and its self-reaction."""
@@ -162,19 +158,19 @@ class HalfProblem:
             terms.append((section.outside.blocks(self._outside.beta, k, exterior), self._outer))
         return terms, load, reaction
 
-    def _solution(self, k: float, load: Reals, reaction: complex, field: Points) -> HalfSolution:
+    def _solution(self, k: float, reaction: complex | np.ndarray, field: Points) -> HalfSolution:
         """Split the line voltage at the port into the arriving and the leaving wave.
 
         The sheet of current sets dV/dz = 1 at the port, where V = a exp(jkz) + b exp(−jkz).
         """
-        voltage, phase = (load @ field + reaction) / self._section.capacitance, np.exp(1j * k * self._layout.end)
+        voltage, phase = reaction / self._section.capacitance, np.exp(1j * k * self._layout.end)
         arriving, leaving = (voltage + 1 / (1j * k)) / (2 * phase), (voltage - 1 / (1j * k)) * phase / 2
         return HalfSolution(complex(leaving / arriving), field / arriving, 1 / arriving)
 
     def surface_field(self, solution: HalfSolution, k: float, strips: list[Strip]) -> Points:
         """The normal field at each probe, in 1/m. Axial modes that the triangles cannot resolve are filtered out."""
         fields = {index: self._normal_field(solution, k, index) for index in {one.subdomain for one in strips}}
-        found = []
+        found = [np.zeros((2, 0))]
         for _, subdomain, points, z, smoothing in strips:
             if (name := (subdomain, smoothing, z.tobytes())) not in self._profiles:
                 modes = self._modes[subdomain]
@@ -182,16 +178,18 @@ class HalfProblem:
                 self._profiles[name] = (modes.shapes @ self._layout.space.at(z)[0]).T * np.exp(
                     -((modes.beta * smoothing) ** 4)
                 )
-            found.append((self._profiles[name] @ fields[subdomain][:, points]).ravel())
-        return 1e3 * np.concatenate(found)
+            surface = self._section.operators[subdomain].surface[:, points]
+            found.append((self._profiles[name] @ fields[subdomain] @ surface).reshape(2, -1))
+        return np.array([1e3, 1e3j]) @ np.hstack(found)
 
-    def _normal_field(self, solution: HalfSolution, k: float, subdomain: int) -> Points:
-        """The normal field on one subdomain's boundary, as [axial mode, boundary point]."""
+    def _normal_field(self, solution: HalfSolution, k: float, subdomain: int) -> Reals:
+        """The normal field on one subdomain's boundary, as [real or imaginary part, axial mode, term]."""
         operator, modes = self._section.operators[subdomain], self._modes[subdomain]
         e, u = both = [np.zeros((len(modes.beta), len(own)), complex) for own in (operator.transverse, operator.axial)]
         for group, places, amplitudes in self._parts[subdomain]:
             both[group.is_axial][:, places] = amplitudes @ solution.field[group.place].reshape(len(places), -1).T
-        return operator.normal_field(modes.beta, k, e, u, solution.current * modes.at_the_end, self._section.potential)
+        terms = operator.normal_field(modes.beta, k, e, u, solution.current * modes.at_the_end, self._section.potential)
+        return np.array([terms.real, terms.imag])
 
     def slot_voltages(self, field: Points) -> Points:
         """The slot voltage as [slot, Gauss point along the line]. It is the mean of the slot's two apertures."""
@@ -216,25 +214,6 @@ class HalfProblem:
             found[places + group.is_axial * len(transverse)] = own
         return found
 
-    def fraction_leaving(self, field: Points, k: float, exterior: Exterior) -> float:
-        """The radiated fraction, from the Fourier transform of the outer apertures' field. It does not use the PML.
-
-        The path of the integral over β passes above the real axis, so any wave that the radome guides is counted too.
-        """
-        section, space = self._section, self._layout.space
-        if not section.outside:
-            return 0.0
-        fractions, weights = gauss_rule(40)
-        top = 1.3 * k * exterior.permittivity**0.5
-        beta = top * fractions + 0.3j * k * np.sin(np.pi * fractions)
-        steps = weights * (top + 0.3j * np.pi * k * np.cos(np.pi * fractions)) * 2 / np.pi
-        cosines, sines = (trig(np.outer(beta, space.points)) * space.weights for trig in (np.cos, np.sin))
-        modes = AxialModes(beta, *((cosines, -sines) if self._even else (sines, cosines)), beta[:0])
-        blocks = tuple(block * steps[:, None, None] for block in section.outside.blocks(beta, k, exterior))
-        matrix, own = np.zeros((self.size - self._real,) * 2, complex), field[self._real :]
-        add_term(matrix, blocks, self._members(*section.outer, modes), self._real)
-        return float((own.conj() @ matrix.imag @ own).real / (k * section.capacitance))
-
 
 class LayerSolution(NamedTuple):
     """``fields`` is the surface field (1/m) as [even or odd, probe], with 1 V arriving from each side.
@@ -258,9 +237,13 @@ class CheckedSolution(NamedTuple):
 class WaveSystem:
     """The even and the odd problem of one layer, which can be solved at any frequency in its band."""
 
-    def __init__(self, section: CrossSection, layout: AxialLayout, exterior: Exterior) -> None:
+    def __init__(self, section: CrossSection, layout: AxialLayout, exterior: Exterior, probed: bool) -> None:
         self._halves, self._exterior = [HalfProblem(section, layout, even) for even in (True, False)], exterior
-        self.section, self._strips, space = section, choose_strips(section, layout.lengths), layout.space
+        self.section, self._strips, space = (
+            section,
+            choose_strips(section, layout.lengths) if probed else [],
+            layout.space,
+        )
         self._at_the_middle = np.linalg.pinv(space.phi[:, : space.orders[0] + 1]) @ space.at(np.zeros(1))[0][:, 0]
         inside = space.points < layout.lengths.slot
         along = space.points[inside], space.weights[inside]
@@ -276,20 +259,27 @@ class WaveSystem:
 
     def solve(self, frequency: float) -> LayerSolution:
         k = _wavenumber(frequency)
-        return self._combined(k, *(half.solve_nearby(k, self._exterior) for half in self._halves))
+        return self._combined(k, *(half.solve_nearby(k, self._exterior, _CLOSELY) for half in self._halves))
+
+    def solve_even(self, frequency: float) -> tuple[complex, complex]:
+        """The slot voltage and s11 + s21, which are all that resonates. They are found only roughly."""
+        even = self._halves[0].solve_nearby(_wavenumber(frequency), self._exterior, _ROUGHLY)
+        return complex(self._middles(self._halves[0].slot_voltages(even.field) / 2).mean()), even.reflection
 
     def solve_and_check(self, frequency: float) -> CheckedSolution:
-        k = _wavenumber(frequency)
-        coarse, fine = zip(*(half.solve(k, self._exterior) for half in self._halves), strict=True)
-        leaving = (
-            half.fraction_leaving(own.field, k, self._exterior) for half, own in zip(self._halves, fine, strict=True)
-        )
-        return CheckedSolution(self._combined(k, *fine), self._combined(k, *coarse), sum(leaving) / 2)
+        k, basis = _wavenumber(frequency), self.aperture_basis
+        halves = zip(*(half.solve(k, self._exterior) for half in self._halves), strict=True)
+        coarse, fine = (self._combined(k, *own) for own in halves)
+        leaving = ApertureField(basis, fine.apertures).power(k, self._exterior) if basis else 0.0
+        return CheckedSolution(fine, coarse, leaving / (4 * self.section.capacitance))
+
+    def _middles(self, voltages: Points) -> Points:
+        return voltages[:, : len(self._at_the_middle)] @ self._at_the_middle
 
     def _combined(self, k: float, even: HalfSolution, odd: HalfSolution) -> LayerSolution:
         halves = list(zip(self._halves, (even, odd), strict=True))
         symmetric, skew = (half.slot_voltages(own.field) / 2 for half, own in halves)
-        middles = symmetric[:, : len(self._at_the_middle)] @ self._at_the_middle
+        middles = self._middles(symmetric)
         middle = float(np.abs(middles).max(initial=0))
         maximum = float(np.abs([symmetric + skew, symmetric - skew]).max(initial=middle))
         voltage = complex(middles.mean()) if len(middles) else 0j
