@@ -14,6 +14,7 @@ from scipy.special import roots_jacobi
 from slotcoax.common.arrays import Indices, Reals
 
 _SIDES = ((0, 1), (1, 2), (0, 2))  # as scikit-fem orders them
+_REVOLVED = ("Circle", "Cylinder", "Cone", "Sphere", "Torus", "Surface of Revolution")
 _BEYOND_A_SPLINE = 0.03  # of a spline's range; further out, its polynomial cannot be trusted
 
 
@@ -51,7 +52,7 @@ def curved_nodes(
         return found[:, : len(blend)] + blend @ (corners - found[:, len(blend) :])
 
     for curve, edges in seams.items():
-        own = np.flatnonzero(np.isin(names, edges @ [len(vertices), 1]))
+        own = np.flatnonzero((names[:, None] == edges @ [len(vertices), 1]).any(axis=1))
         bent[own], free[own] = project(1, curve, straight[own], ends[own], along), False
     for face in np.unique(faces):
         own = free & (faces[first // 3] == face)
@@ -71,24 +72,27 @@ def curved_nodes(
 
 
 def _nearest(model: Any, dimension: int, tag: int, points: Reals) -> Reals:
-    """The nearest points of a curve or surface, by Gauss–Newton from the nearest of a grid of samples.
+    """The nearest points of a curve or surface, in closed form or by Gauss–Newton from a grid of samples.
 
     The kernel's own search stops at a face's edge, and just beyond one it can answer with the farthest point.
     """
     if not points.size or (kind := model.getType(dimension, tag)) in ("Line", "Plane"):
         return points
     flat, (low, high) = points.reshape(-1, 3), model.getParametrizationBounds(dimension, tag)
-    is_exact = kind in ("Circle", "Cylinder", "Sphere", "Torus")
-    count = 12 if is_exact else 40
-    grid = low + (high - low) * (np.indices([count] * dimension).reshape(dimension, -1).T + 0.5) / count
 
     def places(parameters: Reals) -> Reals:
         return model.getValue(dimension, tag, parameters.ravel()).reshape(-1, 3)
 
+    if kind in _REVOLVED:  # their first parameter is the angle about their axis
+        rings = [(angle, along) for along in np.linspace(low[-1], high[-1], 6)[1:5] for angle in (0, np.pi / 2, np.pi)]
+        exact = _on_revolved(places(np.array(rings)[:, :dimension]).reshape(4, 3, 3), flat)
+        if exact is not None:
+            return exact.reshape(points.shape)
+    grid = low + (high - low) * (np.indices([40] * dimension).reshape(dimension, -1).T + 0.5) / 40
     parameters, stride = grid[KDTree(places(grid)).query(flat)[1]], np.ones((len(flat), 1))
-    found, beyond = places(parameters), (high - low) * (1.0 if is_exact else _BEYOND_A_SPLINE)
+    found, beyond = places(parameters), (high - low) * _BEYOND_A_SPLINE
     # Each step cuts the error by the ratio of a chord's sag to its radius. Every iterate lies on the surface.
-    for _ in range(4 if is_exact else 8):
+    for _ in range(8):
         jacobian = model.getDerivative(dimension, tag, parameters.ravel()).reshape(-1, dimension, 3)
         jacobian = jacobian * (high - low)[:, None]
         normal = jacobian @ jacobian.transpose(0, 2, 1)
@@ -96,7 +100,30 @@ def _nearest(model: Any, dimension: int, tag: int, points: Reals) -> Reals:
         normal += 1e-14 * np.trace(normal, axis1=1, axis2=2)[:, None, None] * np.eye(dimension)
         step = np.linalg.solve(normal, jacobian @ (flat - found)[..., None])[..., 0].clip(-0.15, 0.15)
         tried = places(trial := (parameters + (high - low) * stride * step).clip(low - beyond, high + beyond))
-        nearer = is_exact | (np.linalg.norm(tried - flat, axis=1) <= np.linalg.norm(found - flat, axis=1) + 1e-12)
+        nearer = np.linalg.norm(tried - flat, axis=1) <= np.linalg.norm(found - flat, axis=1) + 1e-12
         parameters[nearer], found[nearer] = trial[nearer], tried[nearer]
         stride = np.where(nearer[:, None], 1.0, stride / 4)
     return found.reshape(points.shape)
+
+
+def _on_revolved(rings: Reals, points: Reals) -> Reals | None:
+    """The nearest points of a surface of revolution, or None unless its meridian is a point, a line or a circle.
+
+    ``rings`` holds four places on the meridian, each at three angles a quarter turn apart.
+    """
+    origin = (rings[1, 0] + rings[1, 2]) / 2
+    first, second = (rings[1, :2] - origin) / np.linalg.norm(rings[1, 0] - origin)
+    frame = np.array([first + 1j * second, np.cross(first, second)]).T
+    (across, height), (radii, heights) = ((points - origin) @ frame).T, ((rings[:, 0] - origin) @ frame).T.real
+    meridian, seen = radii + 1j * heights, np.abs(across) + 1j * height.real
+    start, (one, other, last) = meridian[0], meridian[1:] - meridian[0]
+    if not last:
+        seen = np.full_like(seen, start)
+    elif max(abs((one / last).imag), abs((other / last).imag)) < 1e-9:
+        seen = start + last * ((seen - start) / last).real
+    else:
+        centre = (abs(one) ** 2 * last - abs(last) ** 2 * one) / (2j * (one.conjugate() * last).imag)
+        if abs(abs(other / centre - 1) - 1) > 1e-9:
+            return None
+        seen = start + centre + abs(centre) * np.sign(seen - start - centre)
+    return origin + (np.column_stack([seen.real * np.sign(across).conj(), seen.imag]) @ frame.T).real

@@ -16,6 +16,7 @@ from slotcoax.geometry.solid.slivers import collapse_slivers, is_collapsed
 
 _OPTIONS = {
     "Mesh.MeshOnlyEmpty": 0,
+    "Mesh.MeshOnlyVisible": 1,
     "Mesh.MeshSizeFromPoints": 0,
     "Mesh.LcIntegrationPrecision": 1e-3,  # the default spends most of the time dividing curves
     "Mesh.MinimumCirclePoints": 7,
@@ -37,6 +38,8 @@ def mesh_model(model: Model, fineness: Fineness) -> SolidMesh:
 
 def _mesh(gmsh: Any, domain: Domain, bends: dict[int, Bends], order: int) -> SolidMesh:
     mesh = gmsh.model.mesh
+    gmsh.model.setVisibility(gmsh.model.getEntities(), 0)  # building a bar leaves many loose faces and curves
+    gmsh.model.setVisibility([(3, domain.volume)], 1, recursive=True)
     complaint = generate(gmsh, 3)
     corners = mesh.getElementsByType(4, domain.volume)[1].astype(np.intp)
     if complaint or not len(corners):
@@ -66,7 +69,8 @@ def _mesh(gmsh: Any, domain: Domain, bends: dict[int, Bends], order: int) -> Sol
     metal = {face: renumbered(own) for face, own in by_face.items() if domain.faces[face] != Surface.MIRROR}
     vertices, triangles = vertices[used], np.concatenate(list(metal.values()))
     faces = np.repeat(list(metal), [len(part) for part in metal.values()])
-    seams = {curve: renumbered(elements(1, curve)) for _, curve in gmsh.model.getEntities(1)}
+    curves = {curve for face in metal for curve in gmsh.model.getAdjacencies(2, face)[1].tolist()}
+    seams = {curve: renumbered(elements(1, curve)) for curve in curves}
     points = vertices[triangles]
     lengths = np.linalg.norm(points - np.roll(points, 1, axis=1), axis=2).max(axis=1)
     tetrahedra, reach = renumbered(tetrahedra), np.zeros(len(vertices))

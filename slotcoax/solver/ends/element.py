@@ -56,7 +56,11 @@ class ElementTetHierarchic(ElementHierarchic):
 
     def tabulate_face(self, points: Reals) -> tuple[Reals, Reals]:
         """As ``tabulate``, for a face's own functions, on the reference triangle."""
-        values, gradients = self.tabulate(np.vstack([points, np.zeros(points.shape[1])]))
+        return self._face_tables(tuple(map(tuple, points.tolist())))
+
+    @cache  # noqa: B019 - there is one element of each order, and a few sets of points
+    def _face_tables(self, points: tuple[tuple[float, ...], ...]) -> tuple[Reals, Reals]:
+        values, gradients = self.tabulate(np.vstack([points, np.zeros(len(points[0]))]))
         return values[self.on_face(0)], gradients[:2, self.on_face(0)]
 
 

@@ -1,6 +1,7 @@
 """The potential and the surface charge of ``forms.py``, in three dimensions.
 
-The matrix is never assembled: conjugate gradients work on the elements' own matrices.
+The matrix is never assembled: conjugate gradients work on the elements' own matrices. Those are in single
+precision, because reading them from memory takes most of the time.
 """
 
 from functools import cache
@@ -44,12 +45,11 @@ def solve_charge(space: SolidSpace, residual: float, deadline: Deadline) -> Real
     levels: list[Reals] = []
     for degree in (order - 1, order):  # the lower order is the start for the higher
         own = local <= degree
-        matrices, dofs = laplace if own.all() else laplace[:, own][:, :, own].copy(), space.cell_dofs[:, own]
+        matrices, dofs = laplace if own.all() else laplace.compress(own, 1).compress(own, 2), space.cell_dofs[:, own]
 
         def apply(values: Reals, matrices: Reals = matrices, dofs: Indices = dofs) -> Reals:
-            return np.bincount(dofs.ravel(), (matrices @ values[dofs, None]).ravel(), space.size).astype(
-                float, copy=False
-            )
+            parts = matrices @ values.astype(np.float32)[dofs, None]
+            return np.asarray(np.bincount(dofs.ravel(), parts.ravel(), space.size), float)
 
         shape, free = (space.size, space.size), ~fixed
         if not levels:
@@ -75,7 +75,7 @@ def solve_charge(space: SolidSpace, residual: float, deadline: Deadline) -> Real
 def _factors(matrices: Reals, dofs: Indices, kept: Indices) -> LinearOperator:
     rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
     matrix = coo_array((matrices.ravel(), (rows.ravel(), columns.ravel()))).tocsr()[kept][:, kept]
-    return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return splu(matrix.tocsc().astype(float), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
 
 @cache
@@ -89,7 +89,7 @@ def _gradient_products(order: int) -> tuple[Reals, Reals]:
     ]
     place = np.zeros((derivatives.shape[1],) * 2, int)
     place[rows, columns] = place[columns, rows] = np.arange(len(rows))
-    return (np.array(products) * weights).transpose(0, 2, 1).copy(), place
+    return (np.array(products) * weights).transpose(0, 2, 1).astype(np.float32, order="C"), place
 
 
 def _laplace(space: SolidSpace) -> Reals:
@@ -105,7 +105,9 @@ def _metric(jacobian: Reals) -> Reals:
     """The six distinct entries of |J| J⁻¹ J⁻ᵀ."""
     cofactors = [cross(jacobian[axis - 2], jacobian[axis - 1]) for axis in range(3)]
     volume = np.abs((jacobian[0] * cofactors[0]).sum(axis=0))
-    return np.array([(cofactors[i] * cofactors[j]).sum(axis=0) for i, j in _PAIRS]) / volume
+    return np.array([(cofactors[i] * cofactors[j]).sum(axis=0) for i, j in _PAIRS], np.float32) / volume.astype(
+        np.float32
+    )
 
 
 def _surface_mass(space: SolidSpace) -> Reals:

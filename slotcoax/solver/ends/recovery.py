@@ -10,6 +10,7 @@ import math
 from functools import cache
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from slotcoax.common.arrays import Indices, Reals
 from slotcoax.geometry.solid.model import Pipe
@@ -23,40 +24,38 @@ TARGETS = np.array([(i, j) for i in range(5) for j in range(5 - i)]).T / 4 * (1 
 # Gauss points to a side of a source triangle whose middle is within so many of its radii. Each rule leaves about 1e-4.
 _RULES = ((1.5, 14), (3.0, 6))
 _LINES = 64  # line charges on each conductor, which represent the plain line
-_BATCH = 8  # target triangles worked on at once, which keeps the tables in the processor's cache
 _PER_METRE = 1e3
 
 
 class SurfaceCharge:
-    """``charge[level, k]`` holds the coefficients on metal triangle k."""
+    """``charge[level, k]`` holds the coefficients on metal triangle k. The triangles' mirror images are numbered on."""
 
     def __init__(self, space: SolidSpace, charge: Reals, pipe: Pipe) -> None:
         self._order, self._charge, self._pipe, self._symmetry = space.mesh.order, charge, pipe, space.mesh.symmetry
-        self._exact, self._solved = (
-            places.T[:, space.face_dofs] for places in (space.exact_positions, space.positions)
+        exact, self._solved = (places.T[:, space.face_dofs] for places in (space.exact_positions, space.positions))
+        images, at_a_vertex = self._symmetry.images(), np.arange(exact.shape[2]) < 3
+        self._exact = np.hstack(
+            [np.tensordot(turn, exact, 1) + shift[:, None, None] * at_a_vertex for turn, shift in images]
         )
-        self._images = self._symmetry.images()
-        self._air_side = space.air_side.T
+        self._air_side, self._recovered = space.air_side.T, dict[int, Reals]()
         everything, (points, weights) = np.arange(charge.shape[1]), simplex_rule(2, self._order + 1)
         values, derivatives = _face_table(self._order, self._order + 1)
         places, lumps = self._lumps(everything, values, derivatives, weights)
-        self._middles = places.mean(axis=2)
-        self._radii = np.linalg.norm(places - self._middles[..., None], axis=0).max(axis=1)
-        areas = np.linalg.norm(cross(*self._exact @ derivatives[:, None]), axis=0)
+        self._middles = (self._exact @ values.mean(axis=1)).T
+        self._radii = np.tile(np.linalg.norm(places - places.mean(axis=2)[..., None], axis=0).max(axis=1), len(images))
+        areas = np.linalg.norm(cross(*exact @ derivatives[:, None]), axis=0)
         plane = monomials(np.array([[0, 1, 0], [0, 0, 1.0]]), 1) @ np.linalg.pinv(
             monomials(points, 1) * weights[:, None] ** 0.5
         )
         # At each triangle's corners, from the plane that best fits its charge: rough, but free of the noise.
         self.rough = _PER_METRE * np.abs(lumps[0] / (areas * weights**0.5) @ plane.T)
-        shifts = np.linalg.norm((self._exact - self._solved) @ values, axis=0)
-        self._dipoles = np.abs((lumps[0] * shifts).sum(axis=1))
+        shifts = np.linalg.norm((exact - self._solved) @ values, axis=0)
+        self._dipoles = np.tile(np.abs((lumps[0] * shifts).sum(axis=1)), len(images))
         # From afar, a triangle's charge is six point charges with the same moments up to the second.
         nodes = np.array([(4, 1), (1, 4), (1, 1), (2.5, 0.6), (2.9, 2.9), (0.6, 2.5)]).T / 6
         fractions = monomials(points, 2) @ np.linalg.inv(monomials(nodes, 2))
-        self._far_places, self._far_lumps = (
-            self._exact @ element(self._order).tabulate_face(nodes)[0],
-            lumps @ fractions,
-        )
+        self._far_places = self._exact @ element(self._order).tabulate_face(nodes)[0]
+        self._far_lumps = np.tile(lumps @ fractions, (len(images), 1))
 
     def place(self, triangles: Indices, points: Reals) -> Reals:
         """[axis, triangle, point] at reference ``points``."""
@@ -78,84 +77,55 @@ class SurfaceCharge:
 
     def in_air(self, points: Reals) -> Reals:
         """The field per volt (1/m) up to its sign, [point, axis], at ``points`` that keep clear of the metal."""
-        seen = np.concatenate([(points - shift) @ matrix for matrix, shift in self._images])
-        parts = self._coulomb(seen).reshape(len(self._images), -1, 3)
-        total = sum(part @ matrix.T for part, (matrix, _) in zip(parts, self._images, strict=True))
-        beyond = self._plain_line(points.T[:, None], np.eye(3)[..., None]).T
-        return _PER_METRE / (4 * np.pi) * (total + beyond)
-
-    def _coulomb(self, points: Reals) -> Reals:
-        """Σ q (x − y) / |x − y|³ over the mesh itself."""
-        reach = np.linalg.norm(points[..., None] - self._middles, axis=1) / self._radii
-        places = self._far_places.reshape(3, -1)
-        squares = (points**2).sum(axis=1)[:, None] + (places**2).sum(axis=0) - 2 * points @ places
-        squares.reshape(len(points), -1, 6)[reach < _RULES[-1][0]] = np.inf
-        squares *= np.sqrt(squares)
-        weights = np.divide(self._far_lumps[0].ravel(), squares, out=squares)
-        total, inner = points * weights.sum(axis=1)[:, None] - weights @ places.T, 0.0
-        for outer, count in _RULES:
-            target, source = np.nonzero((inner <= reach) & (reach < outer))
-            used, which = np.unique(source, return_inverse=True)
-            places, lumps = self._lumps(used, *_face_table(self._order, count), simplex_rule(2, count)[1])
-            steps = points.T[:, target, None] - places[:, which]
-            squares = np.einsum("apq,apq->pq", steps, steps)
-            np.add.at(total, target, np.einsum("apq,pq->pa", steps, lumps[0, which] / (squares * np.sqrt(squares))))
-            inner = outer
-        return total
+        total = self._plain_line(points.T[:, None], np.eye(3)[..., None]).T
+        for index, point in enumerate(points):
+            total[index] += self._coulomb(np.tile(point, (3, 1)), np.eye(3))[0]
+        return _PER_METRE / (4 * np.pi) * total
 
     def flattening_error(self, point: Reals) -> float:
         """A bound on the field (1/m) at ``point`` of the dipoles that flattened triangles leave, images included."""
-        seen = np.array([matrix.T @ (point - shift) for matrix, shift in self._images])
-        squares = ((seen[..., None] - self._middles) ** 2).sum(axis=1) + self._radii**2
+        squares = ((point - self._middles) ** 2).sum(axis=1) + self._radii**2
         return _PER_METRE * float((self._dipoles / squares**1.5).sum()) / np.pi
 
     def field(self, triangles: Indices, points: Reals) -> Reals:
         """Per volt (1/m) at reference ``points``, from the cubic that fits ``TARGETS``: [level, triangle, point]."""
-        to_points = monomials(points, 3) @ np.linalg.pinv(monomials(TARGETS, 3))
-        parts = [self._field(triangles[at : at + _BATCH]) for at in range(0, len(triangles), _BATCH)]
-        return _PER_METRE / (2 * np.pi) * np.abs(np.concatenate(parts, axis=1)) @ to_points.T
+        for triangle in set(triangles.tolist()) - self._recovered.keys():
+            self._recovered[triangle] = self._field(triangle)
+        at_targets = np.stack([self._recovered[triangle] for triangle in triangles.tolist()], axis=1)
+        return _PER_METRE / (2 * np.pi) * np.abs(at_targets) @ (monomials(points, 3) @ _TO_A_CUBIC).T
 
-    def _field(self, triangles: Indices) -> Reals:
-        values, derivatives, own_values, own_derivatives, own_weights = _target_tables(self._order)
-        points, normals = self._exact[:, triangles] @ values, cross(*self._exact[:, triangles] @ derivatives[:, None])
+    def _field(self, triangle: int) -> Reals:
+        values, derivatives, *own_rule = _target_tables(self._order)
+        points, normals = self._exact[:, triangle] @ values, cross(*self._exact[:, triangle] @ derivatives)
         normals /= np.linalg.norm(normals, axis=0)
-        places, lumps = self._lumps(triangles, own_values, own_derivatives, own_weights)
-        by_target = (len(triangles), TARGETS.shape[1], -1)
-        kernel = _kernel(points[..., None], normals[..., None], places.reshape(3, *by_target))
-        total = (kernel * lumps.reshape(2, *by_target)).sum(axis=-1) + self._plain_line(points, normals)
-        for index, (matrix, shift) in enumerate(self._images):  # the targets move, in place of the sources
-            seen = np.tensordot(matrix.T, points - shift[:, None, None], 1), np.tensordot(matrix.T, normals, 1)
-            total += self._others(*seen, triangles if not index else None)
-        return total
+        places, lumps = (
+            part.reshape(len(part), len(TARGETS.T), -1) for part in self._lumps(np.array([triangle]), *own_rule)
+        )
+        steps = points[..., None] - places
+        squares = np.einsum("atq,atq->tq", steps, steps)
+        own = np.einsum("ltq,tq->lt", lumps, np.einsum("atq,at->tq", steps, normals) / (squares * np.sqrt(squares)))
+        return own + self._coulomb(points.T, normals.T, triangle) + self._plain_line(points, normals)
 
-    def _others(self, points: Reals, normals: Reals, own: Indices | None) -> Reals:
-        reach = np.linalg.norm(points[..., None] - self._middles[:, None, None], axis=0).min(axis=1) / self._radii
-        if own is not None:
-            reach[np.arange(len(own)), own] = -1
-        origin = points[:, 0, 0]  # near the targets, so that squares of distances keep their digits
-        flat, places = points.reshape(3, -1).T - origin, self._far_places.reshape(3, -1) - origin[:, None]
-        squares = np.column_stack([-2 * flat, (flat**2).sum(axis=1), np.ones(len(flat))])
-        squares = squares @ np.vstack([places, np.ones(places.shape[1]), (places**2).sum(axis=0)])
-        target, source = np.nonzero(reach < _RULES[-1][0])
-        squares.reshape(*points.shape[1:], -1, 6)[target, :, source] = np.inf
-        squares *= np.sqrt(squares)
-        kernel = np.column_stack([(flat * normals.reshape(3, -1).T).sum(axis=1), -normals.reshape(3, -1).T])
-        kernel = kernel @ np.vstack([np.ones(places.shape[1]), places]) / squares
-        total, inner = (self._far_lumps.reshape(2, -1) @ kernel.T).reshape(2, *points.shape[1:]), 0.0
+    def _coulomb(self, points: Reals, normals: Reals, without: int | None = None) -> Reals:
+        """Σ q (x − y)·n / |x − y|³ at ``points`` that lie close together: [level, point]."""
+        reach = cdist(points, self._middles).min(axis=0) / self._radii
+        if without is not None:
+            reach[without] = -1
+        total, inner = np.zeros((2, len(points))), 0.0
         for outer, count in _RULES:
-            target, source = np.nonzero((inner <= reach) & (reach < outer))
-            if len(target):
-                used, which = np.unique(source, return_inverse=True)
-                places, lumps = self._lumps(used, *_face_table(self._order, count), simplex_rule(2, count)[1])
-                kernel = _kernel(points[:, target, :, None], normals[:, target, :, None], places[:, which, None])
-                np.add.at(total.swapaxes(0, 1), target, np.einsum("ptq,lpq->plt", kernel, lumps[:, which]))
+            if len(near := np.flatnonzero((inner <= reach) & (reach < outer))):
+                places, lumps = self._lumps(near, *_face_table(self._order, count), simplex_rule(2, count)[1])
+                total += _sum_of_charges(points, normals, places, lumps, np.float64)
             inner = outer
-        return total
+        places, lumps = (part.compress(reach >= inner, axis=1) for part in (self._far_places, self._far_lumps))
+        return total + _sum_of_charges(points, normals, places, lumps, np.float32)
 
     def _lumps(self, triangles: Indices, values: Reals, derivatives: Reals, weights: Reals) -> tuple[Reals, Reals]:
         """The charge as point charges. The charge of a flattened triangle is put back on the true surface."""
-        areas = np.linalg.norm(cross(*self._solved[:, triangles] @ derivatives[:, None]), axis=0)
-        return self._exact[:, triangles] @ values, self._charge[:, triangles] @ values * areas * weights
+        originals = triangles % self._charge.shape[1]
+        across = cross(*self._solved[:, originals] @ derivatives[:, None])
+        areas = np.sqrt(np.einsum("atq,atq->tq", across, across)) * weights
+        return self._exact[:, triangles] @ values, self._charge[:, originals] @ values * areas
 
     def _plain_line(self, points: Reals, normals: Reals) -> Reals:
         """The contribution of the endless coax beyond each end of the mesh, whose charge is known exactly."""
@@ -172,7 +142,7 @@ class SurfaceCharge:
         low, total = 2 * symmetry.low - symmetry.high if symmetry.mirrored_at_low else symmetry.low, 0.0
         for level, side in ((symmetry.high, 1), (low, -1)):
             along = side * (level - points[2][..., None])
-            distance = np.hypot(np.abs(across), along)
+            distance = np.sqrt(across.real**2 + across.imag**2 + along**2)
             total += (facing / (distance + along) - side * normals[2][..., None]) / distance @ lumps
         return np.asarray(total)
 
@@ -181,10 +151,19 @@ def monomials(points: Reals, degree: int) -> Reals:
     return np.array([points[0] ** i * points[1] ** j for i in range(degree + 1) for j in range(degree + 1 - i)]).T
 
 
-def _kernel(points: Reals, normals: Reals, places: Reals) -> Reals:
-    steps = [points[axis] - places[axis] for axis in range(3)]
-    squares = steps[0] ** 2 + steps[1] ** 2 + steps[2] ** 2
-    return (steps[0] * normals[0] + steps[1] * normals[1] + steps[2] * normals[2]) / (squares * np.sqrt(squares))
+_TO_A_CUBIC = np.linalg.pinv(monomials(TARGETS, 3))
+
+
+def _sum_of_charges(points: Reals, normals: Reals, places: Reals, lumps: Reals, precision: type) -> Reals:
+    """Both |x − y|² and (x − y)·n are matrix products. An origin among the points keeps their digits."""
+    x, y = points - points[0], np.ones((5, places[0].size), precision)
+    y[:3] = places.reshape(3, -1) - points[0, :, None]
+    y[4] = np.einsum("aq,aq->q", y[:3], y[:3])
+    squares: Reals = np.column_stack([-2 * x, (x * x).sum(axis=1), np.ones(len(x))]).astype(precision) @ y
+    kernel: Reals = np.column_stack([-normals, (x * normals).sum(axis=1)]).astype(precision) @ y[:4]
+    squares *= np.sqrt(squares)
+    kernel /= squares
+    return lumps.reshape(2, -1).astype(precision) @ kernel.T
 
 
 @cache
