@@ -1,6 +1,6 @@
-"""The far field of half-cosine slots on an endless pipe, with its fins and radome, summed over the layers."""
+"""The far field of the slots on an endless pipe, with all that stands round it, summed over the layers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,8 @@ from slotcoax.antenna.circuit.mutual import Ring, mutual
 from slotcoax.antenna.schedule import Schedule, wavenumber
 from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.record import Record
-from slotcoax.solver.wave.radiation import conductance, element, pattern_conductance
+from slotcoax.solver.wave.exterior.slot_field import even_field
+from slotcoax.solver.wave.radiation import conductance, element, ellipse, pattern_conductance
 
 _DIPOLE = 1.64
 
@@ -29,6 +30,10 @@ class Pattern(Record):
     ``gain_dbd`` is ``directivity_dbd`` less the power lost in a load, and less the ``guided_fraction`` that a radome
     guides along the pipe. Both are peak values, so they include ``azimuth_gain_db``, the gain over a circular pattern.
     ``bearing_deg`` is the direction of the peak, and ``circularity_db`` is half the range of the azimuth pattern.
+
+    All of those are for the horizontal polarisation. The last five are given only if there are dipoles.
+    ``vertical_ratio`` is the peak vertical ERP round the beam's cone over the peak horizontal ERP. ``lag_deg``,
+    ``axial_ratio_db`` and ``sense`` ("right" or "left") describe the polarisation at the beam's peak.
     """
 
     frequency_hz: float
@@ -43,21 +48,27 @@ class Pattern(Record):
     circularity_db: float
     front_to_back_db: float
     guided_fraction: float
+    vertical_ratio: float | None = None
+    vertical_gain_dbd: float | None = None
+    lag_deg: float | None = None
+    axial_ratio_db: float | None = None
+    sense: str | None = None
 
 
 class FarField:
     """Angles are in degrees: depression below the horizon, and azimuth as a bearing, clockwise from true north."""
 
     def __init__(self, ring: Ring, schedule: Schedule, slot_voltages: Phasors, frequency: float) -> None:
-        self._ring, self._schedule, self.frequency = ring, schedule, frequency
+        self.ring, self._schedule, self.frequency = ring, schedule, frequency
         self.illumination = slot_voltages * schedule.lengths  # each layer's field toward the horizon
         self._k = float(wavenumber(np.array(frequency)))
         self._element = element(ring, self._k)
 
-    def field(self, depression: Reals, azimuth: Reals) -> Reals:
-        """[azimuth, depression] of the horizontally polarised field, in no particular unit."""
-        angles = np.radians(depression)
-        return np.abs(self._element(angles).horizontal(np.radians(azimuth - self._ring.bearing)) * self._array(angles))
+    def field(self, depression: Reals, azimuth: Reals, vertical: bool = False) -> Reals:
+        """[azimuth, depression] of the horizontally or the vertically polarised field, in no particular unit."""
+        angles, turned = np.radians(depression), np.radians(azimuth - self.ring.bearing)
+        harmonics = self._element(angles)
+        return np.abs((harmonics.vertical if vertical else harmonics.horizontal)(turned) * self._array(angles))
 
     def _array(self, depression: Reals) -> Phasors:
         along, lengths = -self._k * np.sin(depression)[:, None], self._schedule.lengths
@@ -66,24 +77,27 @@ class FarField:
 
     @cached_property
     def _sphere(self) -> tuple[Reals, Reals]:
-        """Depressions, and weights that take the square of an array factor to the mean square over the sphere."""
-        spare = 200 if self._ring.exterior.radome else 48  # a radome can make narrow lobes near the axis
-        nodes, weights = roots_legendre(spare + int(self._k * np.ptp(self._schedule.heights)))
-        angles = np.pi / 2 * nodes
-        return angles, np.pi / 4 * weights * np.cos(angles) * self._element(angles).mean_square()
+        """Depressions, and the weights that give a mean over the sphere."""
+        spare = 200 if self.ring.exterior.radome else 48  # a radome can make narrow lobes near the axis
+        size = np.ptp(self._schedule.heights) + 2 * max((mount.distance for mount in self.ring.mounts), default=0)
+        nodes, weights = roots_legendre(spare + int(self._k * size))
+        return np.pi / 2 * nodes, np.pi / 4 * weights * np.cos(np.pi / 2 * nodes)
 
     @cached_property
     def _mean_square(self) -> float:
         """The mean square of the field over the whole sphere, in both polarisations."""
-        return float(np.abs(self._array(self._sphere[0])) ** 2 @ self._sphere[1])
+        angles, weights = self._sphere
+        return float(np.abs(self._array(angles)) ** 2 * self._element(angles).mean_square() @ weights)
 
     @cached_property
     def guided_fraction(self) -> float:
         """The fraction of the slots' power that the radome guides along the pipe, and that the pattern lacks."""
-        if not self._ring.exterior.radome:
+        if not self.ring.exterior.radome:
             return 0.0
-        ring, k, heights, (angles, weights) = self._ring, self._k, self._schedule.heights, self._sphere
+        k, heights, (angles, weights) = self._k, self._schedule.heights, self._sphere
         length, sines = round(float(self._schedule.lengths.mean())), np.sin(angles)
+        ring = self.ring.unsolved()  # the conductance takes the slots' field as even, so this pattern must too
+        weights = weights * element(ring._replace(field=even_field(length)), k)(angles).mean_square()
         array = np.exp(-1j * k * np.outer(sines, heights)) @ self.illumination
         radiated = np.abs(half_cosine_spectrum(k * length * sines / np.pi) * array) ** 2 @ weights
         coupling = np.eye(len(heights)) + mutual(ring, length, k).between(heights).real
@@ -93,8 +107,8 @@ class FarField:
     @cached_property
     def _beam_azimuth(self) -> float:
         """The bearing of the maximum. Where several are equal, it is the first clockwise from the first slot."""
-        azimuths = self._ring.bearing + np.arange(0, 360 / self._ring.slots, 0.5)
-        field = np.abs(self._element(np.zeros(1)).horizontal(np.radians(azimuths - self._ring.bearing)))[:, 0]
+        azimuths = self.ring.bearing + np.arange(0, self.ring.period, 0.5)
+        field = np.abs(self._element(np.zeros(1)).horizontal(np.radians(azimuths - self.ring.bearing)))[:, 0]
         return float(azimuths[(field / field.max()).round(9).argmax()] % 360)
 
     @cached_property
@@ -117,13 +131,13 @@ class FarField:
         """The angle from the peak to the first null, for a uniform array of the same length."""
         return float(np.degrees(np.arcsin(null_spacing(self._schedule.heights, self._k))))
 
-    def elevation(self, depression: Reals) -> Reals:
-        """Relative field, in the plane of the beam."""
-        return self.field(depression, np.array(self.peak[1:]))[0] / self._top
+    def elevation(self, depression: Reals, vertical: bool = False) -> Reals:
+        """The field in the plane of the beam, relative to the horizontal polarisation's peak."""
+        return self.field(depression, np.array(self.peak[1:]), vertical)[0] / self._top
 
-    def azimuth(self, azimuth: Reals) -> Reals:
-        """Relative field, round the cone of the beam."""
-        return self.field(np.array(self.peak[:1]), azimuth)[:, 0] / self._top
+    def azimuth(self, azimuth: Reals, vertical: bool = False) -> Reals:
+        """The field round the cone of the beam, relative to the horizontal polarisation's peak."""
+        return self.field(np.array(self.peak[:1]), azimuth, vertical)[:, 0] / self._top
 
     @cached_property
     def _top(self) -> float:
@@ -135,8 +149,8 @@ class FarField:
         sines = cut_around(np.sin(np.radians(tilt)), null_spacing(self._schedule.heights, self._k))
         cut = self.elevation(np.degrees(np.arcsin(sines.clip(-1, 1))).clip(-88, 88))
         fills = main_lobe(sines, cut).null_fills.tolist()
-        around = azimuth_figures(self.azimuth(self._ring.bearing + BEARINGS))
-        return Pattern(
+        around = azimuth_figures(self.azimuth(self.ring.bearing + BEARINGS))
+        pattern = Pattern(
             frequency_hz=self.frequency,
             tilt_deg=tilt,
             gain_dbd=float(to_db(directivity * max(efficiency * (1 - self.guided_fraction), 1e-12))),
@@ -149,4 +163,18 @@ class FarField:
             circularity_db=around.circularity_db,
             front_to_back_db=around.front_to_back_db,
             guided_fraction=self.guided_fraction,
+        )
+        return self._with_the_vertical(pattern) if self.ring.exterior.dipole else pattern
+
+    def _with_the_vertical(self, pattern: Pattern) -> Pattern:
+        ratio = float(self.azimuth(self.ring.bearing + BEARINGS, vertical=True).max() ** 2)
+        harmonics, toward = self._element(np.radians(self.peak[:1])), np.radians([self.peak[1] - self.ring.bearing])
+        lag, axial_ratio = (one.item() for one in ellipse(harmonics.horizontal(toward), harmonics.vertical(toward)))
+        return replace(
+            pattern,
+            vertical_ratio=ratio,
+            vertical_gain_dbd=pattern.gain_dbd + float(to_db(max(ratio, 1e-12))),
+            lag_deg=lag,
+            axial_ratio_db=axial_ratio,
+            sense="right" if lag > 0 else "left",
         )

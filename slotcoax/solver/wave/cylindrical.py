@@ -31,7 +31,7 @@ class Seen(NamedTuple):
 
 def seen_from(radius: float, orders: Indices, beta: Points, k: float, radome: Radome | None) -> Seen:
     """The air and the radome beyond ``radius``, for each of the azimuthal ``orders``."""
-    energy = _open_air(orders, beta, k, open_air_radius(radius, radome))
+    energy = open_air(orders, beta, k, open_air_radius(radius, radome))
     transfer = np.broadcast_to(np.eye(2, dtype=complex), energy.shape)
     if radome:
         inner = radome.inner_diameter / 2
@@ -46,7 +46,7 @@ def seen_from(radius: float, orders: Indices, beta: Points, k: float, radome: Ra
 
 def energy_beyond(radius: float, orders: Indices, beta: Points, k: float, radome: Radome | None) -> Points:
     """The energy of ``seen_from``, found faster: an order that decays before it reaches the radome sees only air."""
-    energy = _open_air(orders, beta, k, radius)
+    energy = open_air(orders, beta, k, radius)
     if radome:
         felt = orders * 2 * np.log(radome.inner_diameter / 2 / radius) < _NEGLIGIBLE
         felt[:12] = True
@@ -57,6 +57,23 @@ def energy_beyond(radius: float, orders: Indices, beta: Points, k: float, radome
 def harmonic_norms(orders: np.ndarray, fold: int, radius: float) -> Reals:
     """The amplitudes of harmonics whose squares integrate to 1 over the arc of one of ``fold`` sectors."""
     return np.sqrt(np.where(orders, 2, 1) * fold / (2 * np.pi * radius))
+
+
+def harmonic_orders(orders: Indices) -> Indices:
+    """The order of each harmonic on a circle.
+
+    Those of e are 1, and then cos nφ and sin nφ for each order. Those of u are 1, and then sin nφ and −cos nφ, so that
+    their derivatives round the circle are those of e times n ÷ r.
+    """
+    return orders.repeat(2)[1:]
+
+
+def to_signed(orders: Indices) -> tuple[Indices, Points]:
+    """Signed orders n, and the matrices [e or u, n, harmonic] that give the coefficients of exp(jnφ)."""
+    signed, own = np.concatenate([-orders[:0:-1], orders]), harmonic_orders(orders)
+    is_sine, sign = (np.arange(len(own)) % 2 == 0) & (own > 0), np.sign(signed)[:, None]
+    e = (np.abs(signed)[:, None] == own) * np.where(own, 0.5, 1) * np.where(is_sine, -1j * sign, 1)
+    return signed, np.array([e, e * np.where(sign, -1j * sign, 1)])
 
 
 def open_air_radius(radius: float, radome: Radome | None) -> float:
@@ -86,7 +103,7 @@ def decay(s: Points) -> Points:
     return np.sqrt(s * -1j) * np.sqrt(1j)
 
 
-def _open_air(orders: np.ndarray, beta: Points, k: float, radius: float) -> Points:
+def open_air(orders: np.ndarray, beta: Points, k: float, radius: float) -> Points:
     """The energy in open air beyond ``radius``, for each unit of arc, as matrices [order, β, 2, 2] on e and u."""
     s, n = beta**2 - k**2, orders[:, None]
     x = decay(s) * radius
@@ -105,6 +122,13 @@ def _through_annulus(
     beyond: Points, orders: np.ndarray, beta: Points, k: float, permittivity: float, inner: float, outer: float
 ) -> Seen:
     """An annulus of dielectric as seen from its inner circle, given the energy ``beyond`` its outer one."""
+    energy = annulus(orders, beta, k, permittivity, inner, outer)
+    transfer = -_product(_inverse(energy[..., 2:, 2:] + outer * beyond), energy[..., 2:, :2])
+    return Seen((energy[..., :2, :2] + _product(energy[..., :2, 2:], transfer)) / inner, transfer)
+
+
+def annulus(orders: Indices, beta: Points, k: float, permittivity: float, inner: float, outer: float) -> Points:
+    """The energy in an annulus for each radian, as [order, β, 4, 4] on e and u on its inner and its outer circle."""
     s, n, top = beta**2 - permittivity * k**2, orders[:, None], int(orders[-1])
     near, far = decay(s) * inner, decay(s) * outer
     (k_near, k_far), (i_near, i_far) = ([ratios(top, x) for x in (near, far)] for ratios in (_k_ratios, _i_ratios))
@@ -122,8 +146,7 @@ def _through_annulus(
     to_flux[..., 1, 2], to_flux[..., 1, 3] = outer, -beta * n / s
     energy = s[:, None, None] * _product(to_flux.swapaxes(2, 3), _product(_product(values, _inverse(fluxes)), to_flux))
     energy[..., 1::2, 1::2] -= (permittivity * k**2 / s)[:, None, None] * _product(fluxes, _inverse(values))
-    transfer = -_product(_inverse(energy[..., 2:, 2:] + outer * beyond), energy[..., 2:, :2])
-    return Seen((energy[..., :2, :2] + _product(energy[..., :2, 2:], transfer)) / inner, transfer)
+    return energy
 
 
 def _k_ratios(top: int, x: Points) -> Points:

@@ -16,10 +16,9 @@ from slotcoax.case.schema.exterior import Exterior
 from slotcoax.case.schema.hardware import Radome
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.wave.fins import FinnedPipe
-from slotcoax.solver.quadrature import gauss_rule
-from slotcoax.solver.wave.cylindrical import decay, decoupled, energy_beyond, harmonic_norms
+from slotcoax.solver.wave.cylindrical import decay, decoupled, energy_beyond, harmonic_orders
 from slotcoax.solver.wave.fin_spectra import FinSpectra, Reduction
-from slotcoax.solver.wave.ports import PORTS, has_u, port_potentials, port_shapes
+from slotcoax.solver.wave.ports import PORTS, Apertures, has_u, port_harmonics
 
 # The circle's radius over the tips' and the pipe's, unless a radome is nearer.
 _PAST_THE_TIPS, _PAST_THE_PIPE = 1.25, 1.6
@@ -119,6 +118,14 @@ class FinSubdomain:
         e = (s * h - gu.mT * u) / gg.mT + beta[:, None, None] / s * orders[:, None] / self.circle * u
         return Response(energy, np.array([e, u]), circle_loads)
 
+    def energy_within(self, beta: Points, k: float) -> Points:
+        """The energy inside the circle with the slots closed, as [β, harmonic, harmonic], for e first and then u."""
+        n, s = harmonic_orders(self.orders(k)), (beta**2 - k**2)[:, None, None]
+        static, slope = np.diag(n.clip(1) / self.circle), beta[:, None, None] / s * n / self.circle
+        te, tm = (np.linalg.inv(own(s[:, 0, 0], len(n))[2]) - static for own in (self._spectra.te, self._spectra.tm))
+        gg = s * np.linalg.inv(te)
+        return np.block([[gg, -gg * slope], [-slope.mT * gg, slope.mT * gg * slope - k**2 / s * tm]])
+
     def tip_fields(self, beta: Points, k: float, radome: Radome | None, on_ports: Reals) -> Points:
         """[β, point]: the normal electric field at ``tip_points``, for a transverse field on the apertures' ports."""
         on_the_circle = self.respond(beta, k, radome, False).circle_loads[..., : len(on_ports)] @ on_ports
@@ -143,34 +150,33 @@ class FinSubdomain:
         """Azimuthal orders, and the products of the ports' harmonics as [term of ``decoupled``, order, port, port]."""
         pipe, fold = self._pipe, self._fold
         orders = np.arange(0, max(min(35 / pipe.aperture, 3000), self._top) + 2 * fold, fold).astype(np.intp)
-        fractions, weights = gauss_rule(PORTS + 12 + int(orders[-1] * pipe.aperture / 2))
-        x, centres = 2 * fractions - 1, math.tau / pipe.slots * np.arange(pipe.slots // fold)[:, None]
-        angles, norms = orders[:, None, None] * (centres + pipe.aperture * x), harmonic_norms(orders, fold, pipe.radius)
-        waves = np.array([np.cos(angles), np.sin(angles)]) * norms[:, None, None] * 2 * weights
-        g = (waves @ port_shapes(x).T).reshape(2, len(orders), -1)
-        u = g * pipe.radius / orders.clip(1)[:, None]
-        u[0, 0] = (waves[0, 0] @ port_potentials(x).T).ravel() * pipe.aperture * pipe.radius
-        u = u[..., self._has_u]
+        g, u = port_harmonics(Apertures(*pipe[:3], fold), int(orders[-1]))
+        g, u = (np.insert(one, 1, 0, axis=0).reshape(len(orders), 2, -1) for one in (g, u))
         g, u = np.concatenate([g, 0 * u], axis=2), np.concatenate([0 * g, u], axis=2)
-        gg, gu, uu = (np.einsum("pni,pnj->nij", *pair) for pair in ((g, g), (g, u), (u, u)))
+        gg, gu, uu = g.mT @ g, g.mT @ u, u.mT @ u
         return orders, np.array([gg, gu + gu.mT, uu])
 
 
 _fin_subdomain = lru_cache(maxsize=16)(FinSubdomain)
 
 
-def fin_subdomain(
-    radius: float, slots: int, aperture: float, exterior: Exterior, k: float, fold: int, order: int
-) -> FinSubdomain | None:
-    """The subdomain round a pipe of this outside ``radius``, or None if it has no fins.
+def fin_subdomain(apertures: Apertures, exterior: Exterior, k: float, order: int) -> FinSubdomain | None:
+    """The subdomain round the pipe, or None if it has no fins. ``order`` is the elements' polynomial order."""
+    if not (pipe := finned_pipe(apertures, exterior)):
+        return None
+    return _fin_subdomain(pipe, apertures.fold, order, *size_class(k * pipe.circle))
 
-    ``order`` is the elements' polynomial order.
-    """
+
+def size_class(size: float) -> tuple[float, int]:
+    """The row of ``_SIZES`` for a circle whose radius is ``size`` radians."""
+    return next(row for row in _SIZES if size <= row[0])
+
+
+def finned_pipe(apertures: Apertures, exterior: Exterior) -> FinnedPipe | None:
+    radius = apertures.radius
     if not (fins := tuple(fin for fin in exterior.fins if fin.length > _SHORTEST * radius)):
         return None
-    radius = round(radius, 9)
     circle = max(_PAST_THE_TIPS * (radius + max(fin.length for fin in fins)), _PAST_THE_PIPE * radius)
     if exterior.radome:
         circle = min(circle, exterior.radome.inner_diameter / 2)
-    size, steps = next(row for row in _SIZES if k * circle <= row[0])
-    return _fin_subdomain(FinnedPipe(radius, slots, aperture, fins, circle), fold, order, size, steps)
+    return FinnedPipe(radius, apertures.slots, apertures.aperture, fins, circle)

@@ -12,7 +12,7 @@ from slotcoax.solver.element import edge_functions
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.cylindrical import energy_beyond, harmonic_norms
 from slotcoax.solver.wave.fins import fin_subdomain
-from slotcoax.solver.wave.ports import PORTS, port_weights
+from slotcoax.solver.wave.ports import PORTS, Apertures, port_weights
 
 _PHASE_PER_EDGE = 2.5  # radians of the highest harmonic that fit in the shortest edge of an aperture
 _MOST_ORDERS = 1500
@@ -72,7 +72,8 @@ class Outside:
         self._products = [
             np.einsum("pni,pnj->nij", *pair) for pair in ((transverse, transverse), (transverse, axial), (axial, axial))
         ]
-        self._on_ports = harmonics.on_ports(potentials), harmonics.on_ports(values)
+        self.on_ports = harmonics.on_ports(potentials), harmonics.on_ports(values)
+        self.apertures = Apertures(round(self.radius, 9), harmonics.slots, harmonics.aperture, harmonics.fold)
 
     def blocks(self, beta: Points, k: float, exterior: Exterior) -> tuple[Points, ...]:
         """The same three blocks as ``SubdomainOperator.blocks`` gives, for complex β."""
@@ -82,10 +83,8 @@ class Outside:
             np.tensordot(entry.real, products, (0, 0)) + 1j * np.tensordot(entry.imag, products, (0, 0))
             for entry, products in zip(entries, self._products, strict=True)
         )
-        if subdomain := fin_subdomain(
-            self.radius, harmonics.slots, harmonics.aperture, exterior, k, harmonics.fold, harmonics.order
-        ):
-            felt, added = subdomain.correction(beta, k, exterior.radome, *self._on_ports)
+        if subdomain := fin_subdomain(self.apertures, exterior, k, harmonics.order):
+            felt, added = subdomain.correction(beta, k, exterior.radome, *self.on_ports)
             count = blocks[0].shape[1]
             for block, own in zip(
                 blocks, (added[:, :count, :count], added[:, :count, count:], added[:, count:, count:]), strict=True

@@ -1,6 +1,7 @@
-"""The far field and the admittance of a ring of slots on an endless pipe, with its fins and radome. Lengths are in mm.
+"""The far field and the admittance of a ring of slots on an endless pipe, with all that stands round it.
 
-The field is taken as uniform across each slot, and as a half cosine along it.
+The far field is that of the ring's own field. The admittance takes the field as uniform across each slot, and as a
+half cosine along it. Lengths are in mm.
 """
 
 import math
@@ -14,61 +15,62 @@ from scipy.special import h2vp, hankel2
 
 from slotcoax.analytic.fields import EPSILON_0, LIGHT_SPEED
 from slotcoax.analytic.slot import half_cosine_spectrum
-from slotcoax.case.model import Case
 from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.threads import one_blas_thread
-from slotcoax.solver.quadrature import gauss_rule
-from slotcoax.solver.wave.cylindrical import energy_beyond, open_air_radius, seen_from
-from slotcoax.solver.wave.fins import FinSubdomain, fin_subdomain
-from slotcoax.solver.wave.ports import port_weights
+from slotcoax.solver.wave.cylindrical import (
+    energy_beyond,
+    harmonic_norms,
+    harmonic_orders,
+    open_air_radius,
+    seen_from,
+    to_signed,
+)
+from slotcoax.solver.wave.exterior.mounts import with_mounts
+from slotcoax.solver.wave.exterior.ring import Ring as Ring
+from slotcoax.solver.wave.exterior.ring import subdomain_of as subdomain_of
+from slotcoax.solver.wave.exterior.slot_field import uniform_aperture as uniform_aperture
+from slotcoax.solver.wave.ports import has_u, port_harmonics
 
-_ORDER = 3  # of the fins' triangles
+_THINNEST_ELLIPSE = 1e-5  # its minor axis over its major; this keeps a linear polarisation's axial ratio finite
 _STEEPEST = math.radians(89)  # nearer the axis, the element's pattern keeps its value at this depression
 _TOP = 12  # times k; the spectrum is faded out toward this, which blurs a slot's ends by a fortieth of a wavelength
 _ABOVE, _STEP = 0.004, 0.002  # times k: the path's height over the real axis, and the step along it
 _TOLERANCE, _MOST_HALVINGS = 1e-3, 8
 
 
-class Ring(NamedTuple):
-    """The slots round a pipe of outside ``radius``. ``bearing`` is the first slot's, in degrees."""
-
-    radius: float
-    width: float
-    slots: int
-    exterior: Exterior = Exterior()
-    bearing: float = 0.0
-
-    @classmethod
-    def of(cls, case: Case) -> "Ring":
-        assert case.slot
-        radius, bearing = case.line.bore_radius + (case.line.wall or 0.0), case.antenna and case.antenna.bearing
-        return cls(radius, case.slot.width, case.slot.count, case.exterior, bearing or 0.0)
-
-    @property
-    def aperture(self) -> float:
-        """Half the angle that a slot spans."""
-        return math.asin(self.width / (2 * self.radius))
-
-    @property
-    def is_bare(self) -> bool:
-        return self.exterior == Exterior()
-
-
 class FarHarmonics(NamedTuple):
-    """``terms`` is [horizontal or vertical polarisation, cosine or sine, order, depression]."""
+    """The coefficients of exp(jnφ) in the far field, as [horizontal or vertical polarisation, order n, depression].
+
+    The horizontal field is positive anticlockwise seen from above, and the vertical field is positive upward.
+    """
 
     orders: Indices
     terms: Points
 
     def horizontal(self, azimuth: Reals) -> Points:
         """The horizontal field as [azimuth, depression]. The azimuth is in radians, clockwise from the first slot."""
-        angles = azimuth[:, None] * self.orders
-        return np.cos(angles) @ self.terms[0, 0] + np.sin(angles) @ self.terms[0, 1]
+        return np.exp(1j * azimuth[:, None] * self.orders) @ self.terms[0]
+
+    def vertical(self, azimuth: Reals) -> Points:
+        return np.exp(1j * azimuth[:, None] * self.orders) @ self.terms[1]
+
+    def lag_deg(self, azimuth: Reals) -> Reals:
+        return ellipse(self.horizontal(azimuth), self.vertical(azimuth))[0]
 
     def mean_square(self) -> Reals:
         """The mean square of both polarisations together, round the cone of each depression."""
-        return np.where(self.orders, 0.5, 1.0) @ (np.abs(self.terms) ** 2).sum(axis=(0, 1))
+        return (np.abs(self.terms) ** 2).sum(axis=(0, 1))
+
+
+def ellipse(horizontal: Points, vertical: Points) -> tuple[Reals, Reals]:
+    """How far the vertical field lags the horizontal in degrees, and the axial ratio in dB.
+
+    A positive lag is a right-handed rotation.
+    """
+    right, left = np.abs(horizontal + 1j * vertical), np.abs(horizontal - 1j * vertical)
+    minor = np.abs(right - left) / (right + left).clip(1e-300)
+    return np.angle(horizontal * vertical.conj(), deg=True), -20 * np.log10(minor.clip(_THINNEST_ELLIPSE))
 
 
 def wavenumber_of(frequency: float) -> float:
@@ -77,55 +79,81 @@ def wavenumber_of(frequency: float) -> float:
 
 
 def far_harmonics(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
-    """The far field of a ring of endless slots, for the axial wavenumber that radiates at each ``depression``.
+    """The far field of a ring at each ``depression`` (radians), over the spectrum of a half cosine along its slots.
 
-    Depressions are in radians. On a bare pipe the horizontal terms are jⁿ sinc(nα) ÷ Hₙ⁽²⁾′(kR cos θ), doubled for n >
-    0.
+    For a uniform field on a bare pipe, the horizontal terms are jⁿ sinc(nα) ÷ Hₙ⁽²⁾′(kR cos θ).
     """
-    beta, radome = (k * np.sin(depression)).astype(complex), ring.exterior.radome
-    if subdomain := subdomain_of(ring, k):
-        radius, orders = subdomain.circle, subdomain.orders(k)
-        with one_blas_thread():
-            on_the_circle = (
-                subdomain.respond(beta, k, radome, False).on_the_circle[..., : len(uniform_aperture())]
-                @ uniform_aperture()
-            )
-        (e_cos, u_sin), (e_sin, u_cos) = (np.insert(on_the_circle, 1, 0, 2)[..., at::2].mT for at in (0, 1))
-        # The subdomain's harmonics have unit norm, and its u are turned by a quarter period except in order 0.
-        scale = np.sqrt(np.where(orders, 2, 1) * 2 * np.pi / (ring.slots * radius))[:, None] * ring.radius
-        fields = scale * np.array([[e_cos, u_sin], [e_sin, u_cos]])
-    else:
-        radius, orders = ring.radius, np.arange(0, 1.3 * k * ring.radius + 8, ring.slots).astype(np.intp)
-        fields = np.zeros((2, 2, len(orders), len(beta)), complex)
-        fields[0, 0] = (np.where(orders, 2, 1) * np.sinc(orders * ring.aperture / np.pi))[:, None]
-    if radome:  # the fields are [cosine or sine, e or u, order, β]
-        fields = (
-            np.moveaxis(seen_from(radius, orders, beta, k, radome).transfer, (2, 3), (0, 1)) * fields[:, None]
-        ).sum(2)
-    outermost, n, cosine = open_air_radius(radius, radome), orders[:, None], np.cos(depression)
-    (e, u), x = fields.swapaxes(0, 1), k * outermost * cosine
+    beta, cosine = -k * np.sin(depression).astype(complex), np.cos(depression)
+    radome, field = ring.exterior.radome, ring.field_at(k)
+    with one_blas_thread():
+        even, odd = field.spectrum(k, beta)
+        radius, orders, fields = _on_a_circle(ring, k, beta, even + 1j * odd)
+    n, fold = harmonic_orders(orders)[:, None], ring.apertures.fold
+    if radome:
+        transfer = seen_from(radius, orders, beta, k, radome).transfer[n[:, 0] // fold]
+        fields = np.einsum("hbpq,qhb->phb", transfer, fields)
+    outermost = open_air_radius(radius, radome)
+    e, u = fields * harmonic_norms(n, fold, radius) * math.tau * ring.radius / ring.slots / field.half_cosine(beta)
     with np.errstate(all="ignore"):  # a Hankel function that overflows adds nothing
-        horizontal = np.nan_to_num((e + beta * n / outermost / (k * cosine) ** 2 * u) / h2vp(n, x))
-        vertical = np.nan_to_num(u / (hankel2(n, x) * cosine)) if radome else 0 * horizontal
-    return FarHarmonics(orders, 1j**n * np.array([horizontal, vertical]))
+        horizontal = np.nan_to_num((e + beta * n / outermost / (k * cosine) ** 2 * u) / h2vp(n, k * outermost * cosine))
+        vertical = np.nan_to_num(-u / (hankel2(n, k * outermost * cosine) * cosine))
+    orders, signed = to_signed(orders)
+    terms = signed @ (1j**n * np.array([horizontal, vertical]))
+    if ring.mounts:
+        with one_blas_thread():
+            orders, terms = with_mounts(ring, k, depression, orders, terms.transpose(2, 0, 1)[..., None])
+        terms = terms[..., 0].transpose(1, 2, 0)
+    return FarHarmonics(orders, terms)
+
+
+def _on_a_circle(ring: Ring, k: float, beta: Points, on_ports: Points) -> tuple[float, Indices, Points]:
+    """A circle that holds all the metal, its orders, and the field on it as [e or u, harmonic, β]."""
+    apertures, s = ring.apertures, (beta**2 - k**2)[:, None]
+    e, slope = np.split(on_ports, 2, axis=1)
+    u = slope[:, has_u(apertures.ports)]
+    if subdomain := subdomain_of(ring, k):
+        found = subdomain.respond(beta, k, ring.exterior.radome, bool(ring.field)).on_the_circle
+        sources = np.hstack([e - beta[:, None] / s * slope, u])[..., None]
+        return subdomain.circle, subdomain.orders(k), (found @ sources)[..., 0].mT
+    orders = np.arange(0, 1.3 * k * ring.radius + 8, apertures.fold).astype(np.intp)
+    of_e, of_u = port_harmonics(apertures, int(orders[-1]))
+    return ring.radius, orders, np.array([of_e @ e.T, of_u @ u.T])
+
+
+def aperture_harmonics(ring: Ring, k: float, orders: Indices) -> Points:
+    """The aperture field that would give a bare pipe the horizontal pattern of the ring's own field and dipoles.
+
+    For a uniform field with no dipole, these are sinc(nα) for each signed order n.
+    """
+    apertures, field, horizon = ring.apertures, ring.field_at(k), np.zeros(1)
+    own = np.arange(0, np.abs(orders).max() + 1, apertures.fold)
+    ports = field.spectrum(k, horizon)[0, 0, : apertures.ports] / field.half_cosine(horizon)
+    scale = harmonic_norms(harmonic_orders(own), apertures.fold, ring.radius) * math.tau * ring.radius / ring.slots
+    signed, (to_e, _) = to_signed(own)
+    found = (orders[:, None] == signed) @ to_e @ (scale * (port_harmonics(apertures, int(own[-1]))[0] @ ports))
+    if dipole := ring.exterior.dipole:
+        far = far_harmonics(ring._replace(exterior=Exterior(dipole=dipole), mounts=()), k, horizon)
+        low = np.abs(orders) <= k * ring.radius + 3  # higher orders would need a huge field on the pipe
+        n = np.abs(orders[low])
+        found[low] = (orders[low, None] == far.orders) @ far.terms[0, :, 0] * h2vp(n, k * ring.radius) / 1j**n
+    return found
 
 
 @lru_cache(maxsize=64)
 def element(ring: Ring, k: float) -> Callable[[Reals], FarHarmonics]:
-    """Interpolates ``far_harmonics`` in the depression. Above the horizon the vertical terms lose their sign."""
-    if ring.is_bare:
+    """Interpolates ``far_harmonics`` in the depression."""
+    if ring.is_bare and not ring.mounts:
         return partial(_bare_element, ring, k)  # not a lambda, since a result holds it and must pickle
-    orders = far_harmonics(ring, k, np.zeros(1)).orders
-    terms = _spline(lambda own: far_harmonics(ring, k, own).terms, _STEEPEST * np.sin(np.linspace(0, np.pi / 2, 17)))
-    return partial(_interpolated_element, orders, terms)
+    orders, places = far_harmonics(ring, k, np.zeros(1)).orders, _STEEPEST * np.sin(np.linspace(-np.pi, np.pi, 33) / 2)
+    return partial(_interpolated_element, orders, _spline(lambda own: far_harmonics(ring, k, own).terms, places))
 
 
 def _bare_element(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
-    return far_harmonics(ring, k, np.abs(depression).clip(max=np.pi / 2 - 1e-9))
+    return far_harmonics(ring, k, depression.clip(-_STEEPEST, _STEEPEST))
 
 
 def _interpolated_element(orders: np.ndarray, terms: CubicSpline, depression: Reals) -> FarHarmonics:
-    return FarHarmonics(orders, terms(np.abs(depression).clip(max=_STEEPEST)))
+    return FarHarmonics(orders, terms(depression.clip(-_STEEPEST, _STEEPEST)))
 
 
 @cache
@@ -148,7 +176,7 @@ def admittance_spectrum(ring: Ring, length: float, k: float) -> Points:
 
     If each term is multiplied by cos(βd), the sum is the mutual admittance with an equal ring at a distance d.
     """
-    beta, weights = path()
+    (beta, weights), ring = path(), ring.unsolved()
     along = 2 * length / np.pi * half_cosine_spectrum(beta * k * length / np.pi)
     return along**2 * _energy_on_the_path(ring, k) * weights * EPSILON_0 * LIGHT_SPEED / (1j * np.pi)
 
@@ -196,17 +224,6 @@ def _energy(ring: Ring, beta: Points, k: float) -> Points:
         felt, added = subdomain.correction(beta, k, ring.exterior.radome, ports, ports[:, :0])
         energy[felt] += added[:, 0, 0]
     return energy
-
-
-def subdomain_of(ring: Ring, k: float) -> FinSubdomain | None:
-    return fin_subdomain(ring.radius, ring.slots, ring.aperture, ring.exterior, k, ring.slots, _ORDER)
-
-
-@cache
-def uniform_aperture() -> Reals:
-    """The coefficients, on an aperture's ports, of a uniform field that puts 1 V across it."""
-    fractions, weights = gauss_rule(8)
-    return port_weights(2 * fractions - 1) @ weights
 
 
 def _spline(function: Callable[[Reals], Points], places: Reals, relative: bool = False) -> CubicSpline:

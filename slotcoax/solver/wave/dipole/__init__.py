@@ -1,0 +1,1 @@
+"""The floating rods in front of the slots, by the moment method."""

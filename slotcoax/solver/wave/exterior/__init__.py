@@ -1,0 +1,1 @@
+"""What lies outside the pipe, given the field in its slots."""
