@@ -143,6 +143,16 @@ def test_few_slabs_give_a_rolled_end_the_radiated_fraction_of_many():
     assert (one, three) == approx((many, many), rel=0.025)
 
 
+@pytest.mark.slow
+def test_a_sliver_of_wall_between_the_lip_and_the_bar_changes_nothing():
+    slot = {"line.inner_od": 58.242, "line.outer_id": 203.2, "line.wall": 8, "slot.width": 67.5, "slot.lip_radius": 4}
+    bar = {"shape": "d", "radius": 56.5, "width": 81, "edge_radius": 31, "gap": 35.7589, "length": 166, "end_radius": 1}
+    cases = [tuned(slot | {"coupler": bar | {"angle": angle}}) for angle in (44.25, 44.26)]  # 0.01 and 0.03 mm of wall
+    models = [adaptive.WaveModel(case.design, case.exterior, 551e6, 551e6, 0.02) for case in cases]
+    one, other = (adaptive.build_system(model, adaptive._LEVELS[1].resolution)[0].solve(551e6) for model in models)
+    assert one.scattering.radiated == approx(other.scattering.radiated, rel=3e-3)
+
+
 def test_a_boundary_that_crosses_itself_never_reaches_gmsh():
     with pytest.raises(SolveError):
         mesh._check_simple([np.array([0, 1 + 1j, 1, 1j])])

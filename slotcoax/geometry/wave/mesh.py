@@ -1,6 +1,5 @@
 """Curved triangles in each subdomain. Two subdomains that share a run also share its edges."""
 
-import cmath
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -116,32 +115,33 @@ def mesh_subdomain(subdomain: Subdomain, boundary: Boundary, fractions: Reals, g
     _check_simple(np.split(edges[:, 0], starts[1:-1]))
     vertices, triangles = fill(edges[:, 0], starts, edges[:, 0] + chords / 2, np.abs(chords), ends, growth)
     bulges = np.angle((edges[:, [1, -2]] - edges[:, [0, -1]]) / np.outer(chords, [1, -1])) / (1 - fractions[1])
-    return SubdomainMesh(subdomain, vertices, _flipped(vertices.tolist(), triangles, ends, bulges), edges, ends, sides)
+    return SubdomainMesh(subdomain, vertices, _flipped(vertices, triangles, ends, bulges), edges, ends, sides)
 
 
-def _flipped(vertices: list[complex], triangles: Indices, ends: Indices, bulges: Reals) -> Indices:
+def _flipped(vertices: Points, triangles: Indices, ends: Indices, bulges: Reals) -> Indices:
     """Flip each inner edge that a curved boundary edge would cross, as happens beside a slot's lips.
 
     ``bulges`` is the angle from each boundary edge's chord to its tangent, at its start and at its end.
     """
-    found = [set(triangle) for triangle in triangles.tolist()]
 
-    def angle(at: int, start: int, stop: int) -> float:
-        return cmath.phase((vertices[stop] - vertices[at]) / (vertices[start] - vertices[at]))
+    def angle(at: Indices, start: Indices, stop: Indices) -> Reals:
+        return np.angle((vertices[stop] - vertices[at]) / (vertices[start] - vertices[at]))
 
-    for edge, side in np.argwhere(np.abs(bulges) > _KINK).tolist():
-        at, other = (edge, int(ends[edge]))[:: 1 - 2 * side]
-        own = next((one for one in found if at in one and other in one), set())
-        for apex in own - {at, other}:
-            if bulges[edge, side] / angle(at, other, apex) < _CROWDED:
-                continue
-            for beyond in [one for one in found if {at, apex} < one != own]:
-                (far,) = beyond - own
-                ways = ((at, apex), (apex, at))
-                if all(abs(angle(*way, other)) + abs(angle(*way, far)) < _STRAIGHT for way in ways):  # both are convex
-                    own ^= {apex, far}
-                    beyond ^= {at, other}
-    return np.sort([list(triangle) for triangle in found], axis=1)
+    def holding(one: Indices, other: Indices) -> np.ndarray:
+        return (triangles == one[..., None, None]).any(axis=-1) & (triangles == other[..., None, None]).any(axis=-1)
+
+    edges = np.column_stack([np.arange(len(ends)), ends])
+    rows = holding(*edges.T).argmax(axis=1)
+    apexes = triangles[rows].sum(axis=1) - edges.sum(axis=1)
+    crowded, flipped = bulges / angle(edges, edges[:, ::-1], apexes[:, None]) > _CROWDED, set[int | np.intp]()
+    for edge, side in np.argwhere(crowded):
+        (at, other), apex, own = np.roll(edges[edge], side), apexes[edge], rows[edge]
+        for beyond in set(np.flatnonzero(holding(at, apex))) - {own}:
+            far, ways = triangles[beyond].sum() - at - apex, ((at, apex), (apex, at))
+            is_convex = all(abs(angle(*way, other)) + abs(angle(*way, far)) < _STRAIGHT for way in ways)
+            if is_convex and not {own, beyond} & flipped:
+                triangles[[own, beyond]], flipped = [[at, other, far], [apex, other, far]], flipped | {own, beyond}
+    return np.sort(triangles, axis=1)
 
 
 def _check_simple(loops: list[Points]) -> None:

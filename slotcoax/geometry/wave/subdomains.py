@@ -20,6 +20,7 @@ from slotcoax.geometry.section import Section
 from slotcoax.geometry.trim import bearing
 
 _DEEPEST_FOLD = 1e-5  # the least ratio of the inner conductor's radius to the bore's, after mapping, that Gmsh meshes
+_SLIVER = 2e-4  # radians; less wall than this between a lip and a bar is left out, since it cannot be meshed
 
 
 class Role(Enum):
@@ -98,7 +99,7 @@ def _joined_by_wall(runs: list[Run], bore: float, sector: float) -> list[Run]:
         end, start = run.curves[-1].end, following.curves[0].start
         between = (bearing(start) - bearing(end) + 1e-7) % sector - 1e-7
         joined.append(run)
-        if between > 1e-7:
+        if between > _SLIVER:
             joined.append(Run((pipe_arc(bore, bearing(end), bearing(end) + between),), Role.METAL))
     return joined
 

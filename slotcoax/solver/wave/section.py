@@ -145,7 +145,9 @@ def _meshed(
             raise SolveError("the full-wave mesh is too large to solve; remove the section's finest detail")
         if not (inverted := [(place, 0.3 * size) for own in matrices for place, size in own.inverted]):
             return boundary, matrices
-        refinements, scale = refinements + inverted, scale * (0.9 if attempt > 1 else 1.0)
+        longest = max(size for _, size in inverted)  # a far shorter edge of the same triangle is not the cause
+        refinements += [(place, size) for place, size in inverted if size > 0.1 * longest]
+        scale *= 0.9 if attempt > 1 else 1.0
     raise failure or SolveError("no valid full-wave mesh was found; two surfaces may nearly touch")
 
 
