@@ -116,6 +116,7 @@ def tradeoff(
 def sweep(
     case_file: CaseFile,
     out: Annotated[Path, Option(metavar="FILE", help="The CSV table to write.")] = Path("results.csv"),
+    tune: Annotated[bool, Option("--tune", help="Tune the gap and the slot's length at each point.")] = False,
     table: Annotated[
         Path | None,
         Option(metavar="FILE", help="A CSV or .xlsx file with one design in each row, in place of [sweep]."),
@@ -145,6 +146,7 @@ def sweep(
                 case,
                 out,
                 table=table,
+                tune=tune,
                 jobs=jobs,
                 scheduler=scheduler,
                 timeout=timeout,
@@ -176,15 +178,16 @@ def system(
     steps.present(slotcoax.study_system(case, years=years), as_json, plot)
 
 
-@with_accuracy("tolerance")
+@with_accuracy(*TOLERANCES, "wave")
 def figure7(
     case_file: Annotated[
-        Path | None, Argument(metavar="[CASE]", help="Gives the line, slot, gap and angle. Default: a built-in one.")
+        Path | None, Argument(metavar="[CASE]", help="Gives the layer to vary. Default: a built-in one.")
     ] = None,
     radii: Annotated[str | None, Option(metavar="LIST", help="Like 1.5,3,6, in the case's units.")] = None,
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Write .png, .svg, .pdf, .csv or .json. Repeatable.")
     ] = None,
+    jobs: Jobs = None,
     settings: Settings = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -195,11 +198,11 @@ def figure7(
     from slotcoax.report.export import FIGURE7_EXPORTS
     from slotcoax.study.figure7 import built_in_case
 
-    case = steps.load(case_file, settings) if case_file else built_in_case().replace(steps.settings_of(settings))
+    case = steps.load(case_file, settings) if case_file else built_in_case(steps.settings_of(settings))
     steps.check_outputs(case, plot, [(path, FIGURE7_EXPORTS) for path in out or []])
     with progress("radii") as update:
         figure = slotcoax.figure7(
-            case, steps.numbers("radii", radii, LENGTH, case.display_units), progress=update, **accuracy
+            case, steps.numbers("radii", radii, LENGTH, case.display_units), jobs=jobs, progress=update, **accuracy
         )
     steps.present(figure, as_json, plot, [(path, partial(slotcoax.export_figure7, figure)) for path in out or []])
 

@@ -77,12 +77,15 @@ def _rise(small: Figure7Row, large: Figure7Row, gain: str) -> Any:
     return None if None in (before, after) else (after - before) / math.log2(large.radius_mm / small.radius_mm)
 
 
-def judge(rows: Sequence[Figure7Row], rods: Sequence[Figure7Row], steps: Sequence[Doubling]) -> tuple[Claim, ...]:
+def judge(
+    rows: Sequence[Figure7Row], rods: Sequence[Figure7Row], steps: Sequence[Doubling], tuned_d_db: float | None = None
+) -> tuple[Claim, ...]:
+    """The claims are judged on the section, as the paper makes them. ``tuned_d_db`` is a D's gain in a tuned layer."""
     return (
         Claim("The gain rises with radius", *_rises(steps)),
         Claim("Doubling the radius gives 3 dB", *_three_db(steps, "gain_db")),
         Claim("Returns diminish", *_diminishes(steps)),
-        Claim("A D beats a rod", *_d_wins([row for row in rows if row.shape == "d"], rods)),
+        Claim("A D beats a rod", *_d_wins([row for row in rows if row.shape == "d"], rods, tuned_d_db)),
         Claim("Doubling the radius gives 3 dB at the onset of breakdown", *_three_db(steps, "onset_db")),
     )
 
@@ -126,7 +129,7 @@ def _diminishes(steps: Sequence[Doubling]) -> tuple[str, str]:
     return _verdict(falling), evidence
 
 
-def _d_wins(ds: Sequence[Figure7Row], rods: Sequence[Figure7Row]) -> tuple[str, str]:
+def _d_wins(ds: Sequence[Figure7Row], rods: Sequence[Figure7Row], tuned_db: float | None) -> tuple[str, str]:
     if not (ds and rods):
         return "untested", "A rod fits at every radius tried."
     overall = max(row.gain_db for row in ds) - max(row.gain_db for row in rods)
@@ -135,5 +138,7 @@ def _d_wins(ds: Sequence[Figure7Row], rods: Sequence[Figure7Row]) -> tuple[str, 
     evidence = f"At this gap the best D gains {own:+.2f} dB over the best rod by the coupler's peak"
     evidence += f", and {overall:+.2f} dB by the largest peak."
     if min(row.coupling for row in ds) > max(row.coupling for row in rods):
-        evidence += " The D also couples more strongly. Use slotcoax optimize to compare them at equal coupling."
+        evidence += " The D also couples more strongly, so this is not like for like."
+    if tuned_db is not None:
+        evidence += f" With both layers tuned alike and rated in full, the D gains {tuned_db:+.2f} dB."
     return verdict, evidence

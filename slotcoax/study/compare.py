@@ -2,24 +2,30 @@
 
 import os
 from collections.abc import Iterable
-from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Unpack
 
 from slotcoax.case.load import CaseLike, as_case
-from slotcoax.case.model import Case
+from slotcoax.case.model import Case, value_of
 from slotcoax.case.schema.service import RADIATED_FRACTION
 from slotcoax.common.errors import ArgumentError, SlotcoaxError, naming_file
-from slotcoax.common.pool import Pool
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.hipot import tested_part_warnings
-from slotcoax.rating.layer import dc_peak
 from slotcoax.rating.result import Result
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.search.tune import check_whole
-from slotcoax.study.rivals import Other, Rival, names_of, rival_of
-from slotcoax.study.tuned import at_a_gap_that_fits, tuned_rating, wanted_fraction, without_its_file
+from slotcoax.study.rivals import Other, Rival, is_a_bare_part, names_of, rival_of
+from slotcoax.study.tuned import (
+    Outcome,
+    at_a_gap_that_fits,
+    check_jobs,
+    in_parallel,
+    tested_peak_of,
+    tuned_rating,
+    wanted_fraction,
+    without_its_file,
+)
 
 _ONE_LAYER = (
     "Each verdict is for one layer alone on a matched line. In the antenna its voltages differ, and it may fail there: "
@@ -86,8 +92,7 @@ def compare(
     case, accuracy = as_case(case), Accuracy(**tolerances)
     entries = [case, *([others] if isinstance(others, str | os.PathLike | Case) else others)]
     names, warnings = names_of(entries), [_ONE_LAYER] if case.antenna else []
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
+    check_jobs(jobs)
     try:
         wanted = None if radiated is None else RADIATED_FRACTION.read(radiated)
     except ValueError as error:
@@ -96,19 +101,11 @@ def compare(
         check_whole(case := case.without_plans().model_copy(update={"limits": case.limits}), "a comparison")
         at_a_gap_that_fits(case)
         wanted = wanted or wanted_fraction(case, accuracy)
-        tested_peak = dc_peak(case.design, accuracy) if case.air.model == "hipot" else None
+        tested_peak = tested_peak_of(case, accuracy)
         warnings += tested_part_warnings(case, accuracy)
-    rows: list[ComparedLayer] = []
-    with closing(Pool(jobs if entries[1:] else 1)) as pool:
-        answers = [pool.submit(_rated, case, other, wanted, accuracy, tested_peak) for other in (None, *entries[1:])]
-        for name, answer in zip(names, answers, strict=True):
-            if progress:
-                progress(len(rows), len(names))
-            try:
-                result, message = answer()
-            except SlotcoaxError as error:  # its worker was lost
-                result, message = None, str(error)
-            rows.append(ComparedLayer(name, result, None, message))
+    calls = [(case, other, wanted, accuracy, tested_peak) for other in (None, *entries[1:])]
+    outcomes = zip(names, in_parallel(_rated, calls, jobs, progress), strict=True)
+    rows = [ComparedLayer(name, result, None, message) for name, (result, message) in outcomes]
     if (own := rows[0]).result:
         rows = [
             replace(row, gain_db=_allowable_papr(row) - _allowable_papr(own)) if row.result else row for row in rows
@@ -116,15 +113,18 @@ def compare(
     return Comparison(tuple(rows), wanted, centre_frequency(case), tuple(warnings))
 
 
-def _rated(
-    case: Case, other: Other | None, radiated: float, accuracy: Accuracy, tested_peak: float | None
-) -> tuple[Result | None, str]:
+def _rated(case: Case, other: Other | None, radiated: float, accuracy: Accuracy, tested_peak: float | None) -> Outcome:
     rival = Rival(case)
     try:
         rival = rival if other is None else rival_of(case, other)
         return tuned_rating(rival.case, radiated, accuracy, tested_peak), " ".join(rival.remarks)
     except SlotcoaxError as error:
-        return None, " ".join([f"{without_its_file(error).rstrip('.')}.", *rival.remarks])
+        reason = " ".join([f"{without_its_file(error).rstrip('.')}.", *rival.remarks])
+    if other is None or not is_a_bare_part(other) or (angle := value_of(case, "coupler.angle")) is None:
+        return None, reason
+    result, message = _rated(case.replace({"coupler.angle": None}), other, radiated, accuracy, tested_peak)
+    moved = f"It cannot be tuned at the case's angle of {angle:g}°, so its foot is at the slot's lip."
+    return result, f"{moved} {message}".strip() if result else message
 
 
 def _allowable_papr(row: ComparedLayer) -> float:

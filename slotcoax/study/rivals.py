@@ -43,14 +43,18 @@ def _file_of(entry: Other) -> str:
     raise ArgumentError("others", f"must hold cases, paths or (name, bytes) pairs, not {type(entry).__name__}")
 
 
+def is_a_bare_part(other: Other) -> bool:
+    return not isinstance(other, Case) and Path(_file_of(other)).suffix.lower() in _SOLIDS + _OUTLINES
+
+
 def rival_of(case: Case, other: Other) -> Rival:
     """Raises CaseError if ``other`` cannot be read, or is a part that does not fit the case's line."""
     if isinstance(other, Case):
         return _in_the_same_service(case, other)
     file = _file_of(other)
-    if (suffix := Path(file).suffix.lower()) in _CASES:
+    if Path(file).suffix.lower() in _CASES:
         return _in_the_same_service(case, read_case(other[1]) if isinstance(other, tuple) else load_case(file))
-    if suffix not in _SOLIDS + _OUTLINES:
+    if not is_a_bare_part(other):
         kinds = "a case (.toml, .json), a drawing (.dxf), a table of points (.csv) or a solid (.step)"
         raise CaseError("", f"This kind of file cannot be compared; give {kinds}")
     if isinstance(other, tuple):
@@ -118,6 +122,4 @@ def _concession(case: Case, error: CaseError) -> tuple[Any, str] | None:
         return case.display_units, f"It states no unit, so it is read in the case's, {unit_name(case.display_units)}."
     if error.key == "coupler.end_radius" and given:
         return error.mend.get(error.key), f"It cannot take the case's end radius of {show(given)}, so it has another."
-    if error.key == "coupler.angle" and given is not None:
-        return None, f"It does not fit at the case's angle of {given:g}°, so its foot is at the slot's lip."
     return None

@@ -1,20 +1,24 @@
 """A layer that is tuned before it is rated, so that it can be set beside others like for like."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 
 import numpy as np
 
 from slotcoax.case.model import Case, value_of
-from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
+from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError, SolveError
+from slotcoax.common.pool import Pool
+from slotcoax.common.record import Progress
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.cautions import percent
+from slotcoax.rating.layer import dc_peak
 from slotcoax.rating.result import Result, solve_and_assess
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.search.ranges import stating
 from slotcoax.search.tune import check_whole, tuned_case
 
+Outcome = tuple[Result | None, str]  # a rating with any remarks, or else None and the reason
 TUNED_KEYS = ("coupler.gap", "slot.length")
 _MOST_DETUNING, _MOST_FRACTION_ERROR = 0.005, 0.03  # relative, in frequency and in the radiated fraction
 
@@ -74,6 +78,32 @@ def checked_in_tune(result: Result, radiated: float) -> Result:
 def tuned_rating(case: Case, radiated: float, accuracy: Accuracy, tested_peak: float | None = None) -> Result:
     """Tune the layer and rate it in full. ``tested_peak`` is the DC peak of the part that took a hi-pot test."""
     return checked_in_tune(solve_and_assess(tune(case, radiated, accuracy), accuracy, tested_peak), radiated)
+
+
+def tested_peak_of(case: Case, accuracy: Accuracy) -> float | None:
+    """The DC peak of the case's own layer, if its air rests on a hi-pot test of that layer."""
+    return dc_peak(case.design, accuracy) if case.air.model == "hipot" else None
+
+
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
+
+
+def in_parallel(
+    rated: Callable[..., Outcome], calls: Sequence[tuple], jobs: int | None, progress: Progress | None
+) -> list[Outcome]:
+    """The outcome of each call, in order. A call whose worker is lost does not stop the others."""
+    outcomes: list[Outcome] = []
+    with closing(Pool(jobs if calls[1:] else 1)) as pool:
+        for answer in [pool.submit(rated, *arguments) for arguments in calls]:
+            try:
+                outcomes.append(answer())
+            except SlotcoaxError as error:
+                outcomes.append((None, str(error)))
+            if progress:
+                progress(len(outcomes), len(calls))
+    return outcomes
 
 
 def without_its_file(error: SlotcoaxError) -> str:

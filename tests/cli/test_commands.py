@@ -116,7 +116,7 @@ def test_exit_statuses(tmp_path, monkeypatch, arguments, status, said):
 def test_figure7_in_every_format(tmp_path):
     starts = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF", "csv": b"radius_mm,", "json": b"{"}
     outs = [part for suffix in starts for part in ("--out", tmp_path / f"figure.{suffix}")]
-    rows = run_json("figure7", "--radii", "1.5,3,6", *outs)["rows"]
+    rows = run_json("figure7", "--radii", "1.5,3,6", "--no-wave", *outs)["rows"]
     assert [(row["radius_mm"], round(row["gain_db"], 2)) for row in rows] == [(1.5, 0), (3, 2.86), (6, 5.17)]
     assert all((tmp_path / f"figure.{suffix}").read_bytes().startswith(start) for suffix, start in starts.items())
 

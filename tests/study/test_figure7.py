@@ -7,7 +7,7 @@ from tests.support.cases import example, reference
 
 
 def test_the_built_in_case():
-    figure = figure7()
+    figure = figure7(wave=False)
     assert [round(step.gain_db, 2) for step in figure.doublings[:4]] == [3.43, 2.86, 2.31, 1.79]
     assert [round(step.eq20_db, 2) for step in figure.doublings[:4]] == [4.71, 4.50, 4.21, 3.84]
     assert [row.shape for row in figure.rows] == ["round"] * 5 + ["d"] * 2
@@ -37,7 +37,7 @@ def test_chosen_radii():
 @pytest.mark.slow
 def test_a_radius_that_cannot_fit_is_refused_if_asked_for_and_left_out_if_not():
     crowded = example({"slot.count": 6})
-    assert "left out" in figure7(crowded).warnings[-1]
+    assert "left out" in figure7(crowded).warnings[0]
     with pytest.raises(CaseError, match=r"^radii: "):
         figure7(crowded, [3, 100])
 

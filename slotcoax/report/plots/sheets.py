@@ -95,7 +95,7 @@ def figure_of(subject: Any) -> Figure | None:
         case ToleranceStudy():
             return sheet((11, 4.2), each(studies.plot_sensitivities, studies.plot_yield))
         case Figure7():
-            return sheet((7.5, 4.8), each(studies.plot_figure7))
+            return sheet((8.5, 5.4), each(studies.plot_figure7))
         case SystemStudy():
             return sheet((14, 4.4), each(system.plot_events, system.plot_pulse, system.plot_air))
         case Sweep() if subject.best:

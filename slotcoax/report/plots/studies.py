@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from slotcoax.case.units import LENGTH
+from slotcoax.rating.cautions import percent
 from slotcoax.report.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, axes_or_new, finish
 from slotcoax.report.summaries.case import value_text
 
@@ -16,45 +17,48 @@ if TYPE_CHECKING:
     from slotcoax.study.figure7 import Figure7
     from slotcoax.tolerance.study import ToleranceStudy
 
+_FIGURE7_CURVES = (
+    ("eq20_gain_db", "--", PINK, "formula: needle, eq. 20–22"),
+    ("bar_gain_db", "-.", GREEN, "formula: exact bar over a plane"),
+    ("coupler_gain_db", "-s", ORANGE, "section: the coupler's peak"),
+    ("gain_db", "-o", BLUE, "section: the largest peak"),
+    ("onset_gain_db", "-^", GREY, "section: RF onset of breakdown"),
+)
+
 
 def plot_figure7(figure: Figure7, ax: Axes | None = None) -> Axes:
-    """Plot the gain in PAPR against the coupler's radius, by two formulas, three solved curves and the 3 dB rule."""
+    """Plot the gain in PAPR against the coupler's radius: by formulas, in the section, and in the tuned layer."""
     ax, units = axes_or_new(ax), figure.case.display_units
     rows, scale = sorted(figure.rows, key=lambda row: row.radius_mm), LENGTH.scales[units]
     radii = np.array([row.radius_mm for row in rows]) / scale
-    ax.plot(
-        radii, 3 * np.log2(radii * scale / figure.rows[0].radius_mm), ":", color=GREY, label="3 dB for each doubling"
-    )
-    ax.plot(radii, [row.eq20_gain_db for row in rows], "--", color=PINK, label="needle, eq. 20–22")
-    ax.plot(radii, [row.bar_gain_db for row in rows], "-.", color=GREEN, label="exact bar over a plane")
-    ax.plot(
-        radii,
-        [row.coupler_gain_db for row in rows],
-        "-s",
-        color=ORANGE,
-        markerfacecolor="white",
-        markersize=8,
-        label="solved: coupler's peak",
-    )
-    ax.plot(
-        radii, [row.gain_db for row in rows], "-o", color=BLUE, markersize=4, label="solved: largest peak (the rating)"
-    )
-    if any(row.onset_gain_db is not None for row in rows):
-        onsets = np.array([row.onset_gain_db for row in rows], float)
-        ax.plot(radii, onsets, "-^", color="#000000", markersize=4, label="solved: RF onset of breakdown")
+    rule = 3 * np.log2(radii * scale / figure.rows[0].radius_mm)
+    ax.plot(radii, rule, ":", color=GREY, label="3 dB for each doubling")
+    for key, line, colour, label in _FIGURE7_CURVES:
+        if np.isfinite(gains := np.array([getattr(row, key) for row in rows], float)).any():
+            ax.plot(radii, gains, line, color=colour, linewidth=1, markersize=3.5, label=label)
+    _plot_tuned_layers(ax, figure, scale)
     if rows[-1].shape == "d":
-        ax.axvspan(figure.largest_rod_mm / scale, 1.15 * radii[-1], color="#000000", alpha=0.06, linewidth=0)
-        ax.text(
-            1.04 * figure.largest_rod_mm / scale,
-            0.03,
-            "a rod no longer fits:\nD shape",
-            transform=ax.get_xaxis_transform(),
-            fontsize="small",
-        )
-    ax.set(xscale="log", xlim=(radii[0] / 1.15, radii[-1] * 1.15))
+        edge = figure.largest_rod_mm / scale
+        ax.axvspan(edge, 1.3 * radii[-1], color="black", alpha=0.06, linewidth=0)
+        text = "a rod no longer fits at this gap,\nso the section has a D"
+        ax.text(1.04 * edge, 0.03, text, transform=ax.get_xaxis_transform(), fontsize="small")
+    ax.set(xscale="log", xlim=(radii[0] / 1.3, radii[-1] * 1.3))
     _ticks_at(ax, radii.tolist())
-    title = f"PAPR gain against coupler radius, at a gap of {figure.case.design.show(figure.gap_mm)}"
+    title = f"PAPR gain against coupler radius (the section's gap is {figure.case.design.show(figure.gap_mm)})"
     return finish(ax, title, f"coupler radius, {units}", "gain in allowable PAPR, dB")
+
+
+def _plot_tuned_layers(ax: Axes, figure: Figure7, scale: float) -> None:
+    layers = sorted((one for one in figure.layers if one.shape), key=lambda one: one.radius_mm)
+    if not (layers and figure.radiated):
+        return
+    label = f"whole layer, tuned to {percent(figure.radiated)}: the true rating"
+    radii, gains = np.array([(one.radius_mm / scale, one.gain_db) for one in layers]).T
+    ax.plot(radii, gains, "-o", color="black", linewidth=2.2, markersize=5, label=label)
+    for one, place in zip(layers, zip(radii, gains, strict=True), strict=True):
+        text = f"{'D' if one.shape == 'd' else 'rod'}: {one.limiting_hotspot}"
+        backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
+        ax.annotate(text, place, (0, 7), textcoords="offset points", ha="center", fontsize="x-small", bbox=backing)
 
 
 def _ticks_at(ax: Axes, values: list[float]) -> None:

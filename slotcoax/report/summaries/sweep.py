@@ -13,7 +13,7 @@ def summary(sweep: Sweep) -> list[Block]:
     shown, blocks = sweep.best_held or sweep.best, list[Block](map(Paragraph, sweep.notes))
     if shown:
         blocks.append(_best_rows(sweep, shown))
-    passing = "" if sweep.passing is None else f", of which {sweep.passing} meet the safety factor"
+    passing = "" if sweep.passing is None else f", of which {sweep.passing} pass"
     resumed = f" {sweep.resumed} were already done." if sweep.resumed else ""
     outcome = f"{sweep.points} rows in {sweep.path}: {sweep.points - sweep.errors} solved{passing}.{resumed}"
     blocks.append(Paragraph(f"{outcome} {sweep.caveat if sweep.passing else ''}".strip(), "title"))
@@ -34,10 +34,11 @@ def summary(sweep: Sweep) -> list[Block]:
 
 def _best_rows(sweep: Sweep, shown: tuple[Cells, ...]) -> Table:
     levels = {name: column for name, column in HELD_COLUMNS.items() if any(column in row for row in shown)}
+    levels = {"radiated": levels["radiated"]} if sweep.tuned_keys else levels
     names = sorted(
         sweep.labels, key=lambda label: (label != "name", label.startswith(("index", "note", "comm", "rem")))
     )[:1]
-    given = (*names, *sweep.keys)
+    given = (*names, *sweep.keys, *sweep.tuned_keys)
     rows = [
         (
             *(f"{row[key]:.5g}" if isinstance(row.get(key), float) else str(row.get(key, "–")) for key in given),
@@ -54,5 +55,5 @@ def _best_rows(sweep: Sweep, shown: tuple[Cells, ...]) -> Table:
     title = "Best rows, whatever their coupling" + (f"; none has {least}" if least else "")
     if least and sweep.best_held:
         title = f"Best rows with {least}"
-    align = "l" * len(names) + "r" * len(sweep.keys) + "rl" + "r" * (len(levels) + 2)
+    align = "l" * len(names) + "r" * (len(given) - len(names)) + "rl" + "r" * (len(levels) + 2)
     return Table(f"{title} (lengths in {sweep.units})", headings, align, rows)

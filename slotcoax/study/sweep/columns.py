@@ -23,17 +23,20 @@ _FIXED = (
     "sweep_id",
     "limiting_hotspot",
 )
+_OF_A_TUNED_SWEEP = ("case.slot.length", "wave.resonance_hz", "wave.radiated_at_centre")
 
 
-def result_columns(rows: Iterable[Cells]) -> list[str]:
-    columns = dict.fromkeys(_FIXED)
+def result_columns(rows: Iterable[Cells], is_tuned: bool) -> list[str]:
+    columns = dict.fromkeys(_FIXED + _OF_A_TUNED_SWEEP * is_tuned)
     for row in rows:
         columns.update(row)
     return [column for column in columns if column != "retry"]
 
 
 def with_hotspots(cells: Cells) -> Cells:
-    """Add the hotspots to a row of the first release. It rated a section alone, so they are the surfaces' peaks."""
+    """Complete a row of an earlier release. It rates a section alone, so its hotspots are the surfaces' peaks."""
+    if "rating.passes" in cells:
+        cells.setdefault("verdict", "PASS" if cells["rating.passes"] else "FAIL")
     if cells["status"] != "ok" or "limiting_hotspot" in cells:
         return cells
     added = {"limiting_hotspot": cells["field.limiting_surface"]}

@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.study.sweep.columns import with_hotspots
-from slotcoax.study.sweep.job import Cells
+from slotcoax.study.sweep.job import Cells, Job
 
 FORMAT = 1
 _LONGEST_HEADING = 60  # bytes
@@ -29,8 +29,8 @@ _NO_LOCKS = "This file system has no locks, so nothing kept a second sweep from 
 class Journal:
     """``stale`` counts the points that another revision of the model rated, and that must be solved again."""
 
-    def __init__(self, stream: BinaryIO, count: int, model: str, warnings: list[str]) -> None:
-        self._model, other = model, np.zeros(count, bool)
+    def __init__(self, stream: BinaryIO, count: int, job: Job, warnings: list[str]) -> None:
+        self._model, other = job.model, np.zeros(count, bool)
         self._stream, self._synced, self.warnings = stream, time.monotonic(), warnings
         self._offsets = np.zeros(count, np.int64)
         self.done = np.zeros(count, bool)
@@ -38,7 +38,7 @@ class Journal:
         line = stream.readline()
         self._end = len(line)
         for line in stream:
-            if (entry := _entry(line)) and _is_current(entry[1], model):
+            if (entry := _entry(line)) and job.is_current(entry[1]):
                 self._offsets[entry[0]], self.done[entry[0]] = self._end, not entry[1].get("retry")
             elif entry:
                 other[entry[0]] = True
@@ -62,25 +62,13 @@ class Journal:
             yield with_hotspots(json.loads(self._stream.readline()[9:])[1])
 
 
-def _is_current(cells: Cells, model: str) -> bool:
-    """Whether this release would give the same row.
-
-    A row that names no model comes from the first release. It still holds for a section alone, unless it has a warning
-    about its hi-pot level: such a level is now scaled to the site and capped.
-    """
-    if "model" in cells:
-        return cells["model"] == model
-    is_a_section = not {"ends.factor", "slot_field.relative_error"} & cells.keys()
-    return cells["status"] == "ok" and is_a_section and "hi-pot level" not in cells.get("warnings", "")
-
-
 def _entry(line: bytes) -> tuple[int, Cells] | None:
     body = line[9:].rstrip(b"\r\n")
     return json.loads(body) if body and line[:8] == b"%08x" % zlib.crc32(body) else None
 
 
 @contextmanager
-def open_journal(table: Path, sweep_id: str, count: int, model: str, overwrite: bool) -> Iterator[Journal]:
+def open_journal(table: Path, sweep_id: str, count: int, job: Job, overwrite: bool) -> Iterator[Journal]:
     """Open the journal of the sweep that writes ``table``, and lock it against any other run."""
     path = table.with_name(f"{table.name}.progress")
     heading = json.dumps({"format": FORMAT, "sweep_id": sweep_id}).encode() + b"\n"
@@ -97,7 +85,7 @@ def open_journal(table: Path, sweep_id: str, count: int, model: str, overwrite: 
             with path.open("ab+" if mine else "wb+") as stream:
                 if not mine:
                     stream.write(heading)
-                yield Journal(stream, count, model, [_NO_LOCKS] if isinstance(lock, nullcontext) else [])
+                yield Journal(stream, count, job, [_NO_LOCKS] if isinstance(lock, nullcontext) else [])
     except Timeout:
         raise CaseError(
             "", "is being written by another sweep; wait for it, or choose another `out=`", str(table)

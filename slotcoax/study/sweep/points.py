@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from slotcoax.case.schema.plans import MOST_POINTS, Span, SweepPlan
 from slotcoax.case.tables.columns import DesignRow
 from slotcoax.case.tables.designs import read_designs
 from slotcoax.common.errors import CaseError
+from slotcoax.common.wording import listed
 
 
 class SweepPoints(ABC):
@@ -120,14 +122,25 @@ class Listed(SweepPoints):
         return list(dict.fromkeys(row.values["coupler.file"] for row in self._rows if "coupler.file" in row.values))
 
 
-def sweep_points(case: Case, table: Path | None) -> SweepPoints:
+def sweep_points(case: Case, table: Path | None, tuned_keys: tuple[str, ...] = ()) -> SweepPoints:
+    """``tuned_keys`` are set afresh at each point, so a plan's values for them are left out."""
     if table:
-        return Listed(table, case.display_units)
+        points: SweepPoints = Listed(table, case.display_units)
+        if given := [key for key in tuned_keys if key in points.columns]:
+            points.notes += (f"Tuning only starts from the table's {listed(given)}. The results have the tuned sizes.",)
+        return points
     if not (case.sweep and case.sweep.axes):
         raise CaseError(
-            "sweep", 'is missing; add a [sweep] table with a line like "coupler.gap" = [20, 25], or give `table=`'
+            "sweep", 'is missing; add a [sweep] table with a line like "coupler.radius" = [4, 6], or give `table=`'
         )
-    return Sample(case.sweep) if case.sweep.samples else Grid(case.sweep, bool(case.coupler and case.coupler.has_ends))
+    given = [key for key in tuned_keys if key in case.sweep.axes]
+    plan = replace(case.sweep, axes={key: axis for key, axis in case.sweep.axes.items() if key not in given})
+    if not plan.axes:
+        raise CaseError("sweep", f"has only {listed(given)}, which `tune=True` sets; sweep another key, or do not tune")
+    points = Sample(plan) if plan.samples else Grid(plan, bool(case.coupler and case.coupler.has_ends))
+    if given:
+        points.notes = (f"The values of {listed(given)} in [sweep] are not used, because each point is tuned.",)
+    return points
 
 
 def _checked_count(count: int, key: str) -> int:

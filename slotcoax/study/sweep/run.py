@@ -5,6 +5,7 @@ import hashlib
 import itertools
 import json
 import math
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -33,10 +34,12 @@ from slotcoax.study.sweep.job import Cells, Group, Job
 from slotcoax.study.sweep.journal import Journal, open_journal
 from slotcoax.study.sweep.points import SweepPoints, sweep_points
 from slotcoax.study.sweep.table import Tally, write_table
+from slotcoax.study.tuned import TUNED_KEYS, check_jobs, wanted_fraction
 
 _BATCH = 20  # geometries handed to a worker at once
 # One time limit covers at most this many points of one section, and this many full-wave solutions among them.
 _MOST_POINTS, _MOST_FULL_WAVE = 5000, 16
+_ONLY_RATES = re.compile(r"air\..*|system\.(safety_factor|vswr|stations\.(\d+\.)?(power|papr))")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,7 @@ class Sweep(Document):
     """A finished sweep. This run solved ``solves`` geometries, and found ``resumed`` points already done.
 
     ``best`` holds the rows that allow the most PAPR, and ``best_held`` the best of those that reach ``least``.
+    ``tuned_keys`` names the columns that were tuned at each point.
     """
 
     path: Path
@@ -63,6 +67,7 @@ class Sweep(Document):
     best_held: tuple[Cells, ...]
     caveat: str
     not_modelled: str
+    tuned_keys: tuple[str, ...] = ()
 
     def rows(self) -> Iterator[dict[str, str]]:
         """The rows of the CSV file, as text."""
@@ -76,6 +81,7 @@ def sweep(
     out: PathLike,
     *,
     table: PathLike | None = None,
+    tune: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     timeout: float = TIME_LIMIT,
@@ -94,6 +100,8 @@ def sweep(
         case: The case that each point changes, or the path of one.
         out: The table to write.
         table: A CSV or Excel file with one design in each row.
+        tune: Tune the gap and the slot's length at each point, to its stated radiated fraction or else to the case's
+            own. A point that cannot be tuned is an error row.
         jobs: The number of worker processes. The default is one for each core.
         scheduler: The address of a Dask scheduler, in place of local workers.
         timeout: Seconds allowed for one geometry.
@@ -114,26 +122,28 @@ def sweep(
     for name, value in least.items():
         if not 0 <= value < (most := 1 if name == "radiated" else 100):
             raise ArgumentError(f"least_{name}", f"{value:g} is not allowed; it must be from 0 to {most}, like 0.05")
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
+    check_jobs(jobs)
     if not 0 < timeout <= 1e6:
         raise ArgumentError("timeout", f"{timeout:g} is not allowed; it must be above 0 and at most a million seconds")
-    path = check_writable(out)
+    if tune and not accuracy.wave:
+        raise ArgumentError("tune", "needs the full-wave solution, so it cannot go with `wave=False`")
+    path, tuned_keys = check_writable(out), TUNED_KEYS if tune else ()
     with naming_file(case.source):
-        points = sweep_points(case, Path(table) if table else None)
+        points = sweep_points(case, Path(table) if table else None, tuned_keys)
+        tune_to = wanted_fraction(case.without_plans(), accuracy) if tune else None
     drawings = {file: Drawing.read(Path(file)) for file in points.files()}
-    job = Job(case.without_plans(), drawings, accuracy)
+    job = Job(case.without_plans(), drawings, accuracy, tune_to)
     sweep_id, solves = _identify(job, points), 0
-    with open_journal(path, sweep_id, points.count, job.model, overwrite) as journal:
+    with open_journal(path, sweep_id, points.count, job, overwrite) as journal:
         done = resumed = int(journal.done.sum())
         if progress:
             progress(done, points.count)
         if done < points.count:
             workers = min(jobs or available_cores(), points.count - done)
             size = min(_BATCH, math.ceil((points.count - done) / (4 * workers)))
-            batches = _batches(
-                points, journal, size, _MOST_FULL_WAVE if accuracy.wave and case.design.radiates else _MOST_POINTS
-            )
+            most = _MOST_FULL_WAVE if accuracy.wave and case.design.radiates else _MOST_POINTS
+            groups = _groups_to_tune(points, journal) if tune else _groups(points, journal, most)
+            batches = iter(lambda: list(itertools.islice(groups, size)), [])
             runner = (
                 run_on_cluster(job, batches, scheduler, timeout)
                 if scheduler
@@ -146,11 +156,11 @@ def sweep(
                     done, solves = done + len(group), solves + 1
                     if progress:
                         progress(done, points.count)
-        tally = Tally(least := least or _default_constraint(case, accuracy))
-        write_table(path, points, journal, case.display_units, sweep_id, tally)
+        tally = Tally(least := least or ({"radiated": tune_to} if tune_to else _default_constraint(case, accuracy)))
+        write_table(path, points, journal, case.display_units, sweep_id, tally, tuned_keys)
     return Sweep(
         path=path,
-        keys=tuple(key for key in points.columns if not is_label(key)),
+        keys=tuple(key for key in points.columns if not is_label(key) and key not in tuned_keys),
         units=case.display_units,
         points=points.count,
         errors=tally.errors,
@@ -166,6 +176,7 @@ def sweep(
         best_held=tally.best_held.rows(),
         caveat=tally.omissions.caveat,
         not_modelled=tally.omissions.not_modelled,
+        tuned_keys=tuned_keys,
     )
 
 
@@ -198,24 +209,31 @@ def _identify(job: Job, points: SweepPoints) -> str:
     accuracy = job.accuracy
     others: list[object] = [] if accuracy.end_tolerance == END_TOLERANCE else [accuracy.end_tolerance]
     others += [] if accuracy.wave_tolerance == WAVE_TOLERANCE else ["wave", accuracy.wave_tolerance]
+    others += ["tuned"] if job.tune_to else []
     text = json.dumps(in_base_units([case, points.identity(), accuracy.tolerance, *others]), sort_keys=True)
     for file, drawing in drawings.items():
         text = text.replace(json.dumps(file), hashlib.sha256(drawing.content).hexdigest())
     return "s" + hashlib.sha256(text.encode()).hexdigest()[:15]  # the letter keeps a spreadsheet from seeing a number
 
 
-def _batches(points: SweepPoints, journal: Journal, size: int, most_solutions: int) -> Iterator[list[Group]]:
-    def groups() -> Iterator[Group]:
-        for indices in points.groups():
-            group, solutions = Group(), set[str]()
-            for index in (index for index in indices if not journal.done[index]):
-                group.append((index, row := points.row(index)))
-                solutions.add(repr([value for key, value in row.values.items() if changes_the_full_wave_solution(key)]))
-                if len(group) == _MOST_POINTS or len(solutions) == most_solutions:
-                    yield group
-                    group, solutions = [], set()
-            if group:
+def _groups(points: SweepPoints, journal: Journal, most_solutions: int) -> Iterator[Group]:
+    for indices in points.groups():
+        group, solutions = Group(), set[str]()
+        for index in (index for index in indices if not journal.done[index]):
+            group.append((index, row := points.row(index)))
+            solutions.add(repr([value for key, value in row.values.items() if changes_the_full_wave_solution(key)]))
+            if len(group) == _MOST_POINTS or len(solutions) == most_solutions:
                 yield group
+                group, solutions = [], set()
+        if group:
+            yield group
 
-    waiting = groups()
-    return iter(lambda: list(itertools.islice(waiting, size)), [])
+
+def _groups_to_tune(points: SweepPoints, journal: Journal) -> Iterator[Group]:
+    """Points share one tuning if they differ only in keys that cannot move it."""
+    for group in _groups(points, journal, _MOST_POINTS):
+        alike: dict[str, Group] = {}
+        for index, row in group:
+            moving = [item for item in row.values.items() if not (is_label(item[0]) or _ONLY_RATES.fullmatch(item[0]))]
+            alike.setdefault(repr(moving), []).append((index, row))
+        yield from alike.values()

@@ -2,7 +2,7 @@
 
 import heapq
 import re
-from collections.abc import Iterator
+from itertools import starmap
 from pathlib import Path
 
 from slotcoax.analytic.breakdown import CW_FIELD
@@ -24,28 +24,29 @@ HELD_COLUMNS = {"coupling": "field.coupling", "drive": "slot_field.drive", "radi
 
 
 def write_table(
-    path: Path, points: SweepPoints, journal: Journal, length_units: str, sweep_id: str, tally: "Tally"
+    path: Path,
+    points: SweepPoints,
+    journal: Journal,
+    length_units: str,
+    sweep_id: str,
+    tally: "Tally",
+    tuned_keys: tuple[str, ...],
 ) -> None:
-    """Write one row at a time, so that memory does not grow with the sweep."""
-    columns = [*points.columns, *result_columns(journal.rows())]
-    write_csv(path, columns, map(tally.count, _rows(points, journal, length_units, sweep_id)))
+    """Write one row at a time, so that memory does not grow with the sweep.
 
-
-def _rows(points: SweepPoints, journal: Journal, length_units: str, sweep_id: str) -> Iterator[Cells]:
-    """The rows of the table, with swept lengths converted back to the case's units."""
+    The swept and the tuned keys come first, with their lengths in the case's units.
+    """
+    keys, scale = list(dict.fromkeys([*points.columns, *tuned_keys])), units.LENGTH.scales[length_units]
     lengths = [
-        key
-        for key in points.columns
-        if not is_label(key) and (kind := quantity_of(key)) and kind.dimension is units.LENGTH
+        key for key in keys if not is_label(key) and (kind := quantity_of(key)) and kind.dimension is units.LENGTH
     ]
-    for index, cells in enumerate(journal.rows()):
-        values = points.row(index).values
-        shown = {
-            key: float(f"{values[key] / units.LENGTH.scales[length_units]:.12g}")
-            for key in lengths
-            if isinstance(values.get(key), float)
-        }
-        yield values | shown | cells | {"units": length_units, "sweep_id": sweep_id}
+
+    def row(index: int, cells: Cells) -> Cells:
+        values: Cells = points.row(index).values | {key: cells.get(f"case.{key}") for key in tuned_keys}
+        shown = {key: float(f"{values[key] / scale:.12g}") for key in lengths if isinstance(values.get(key), float)}
+        return tally.count(values | shown | cells | {"units": length_units, "sweep_id": sweep_id})
+
+    write_csv(path, [*keys, *result_columns(journal.rows(), bool(tuned_keys))], starmap(row, enumerate(journal.rows())))
 
 
 class Tally:
@@ -64,7 +65,7 @@ class Tally:
             self.errors, self.first_error = self.errors + 1, self.first_error or row["message"]
             return row
         if "rating.passes" in row:
-            self.passing = (self.passing or 0) + row["rating.passes"]
+            self.passing = (self.passing or 0) + (row["verdict"] == "PASS")
         has_slot_voltage = "slot_field.volts_per_line_volt" in row
         own = (
             "case.coupler.gap" in row and "ends.factor" not in row,
