@@ -33,7 +33,7 @@ class ProbedSurface(NamedTuple):
 
 @lru_cache(maxsize=4)
 def probed_surfaces(result: Result) -> dict[str, ProbedSurface]:
-    """By hotspot. There are none if the layer was not solved in full wave."""
+    """By hotspot, for those inside the pipe. There are none if the layer was not solved in full wave."""
     if not (loading := loading_of(result)):
         return {}
     case, ends, by_station = result.case, layer_of(result).end_surface, dict[str, list[ProbedSurface]]()
@@ -43,7 +43,7 @@ def probed_surfaces(result: Result) -> dict[str, ProbedSurface]:
             both_halves = ProbedSurface(np.tile(surface.places, 2), np.append(surface.z, -surface.z), worst)
             by_station.setdefault(name, []).append(both_halves)
     found = {}
-    for name in result.hotspots:
+    for name in (name for name in result.hotspots if not KINDS[name].outside):
         first, *_ = stations = by_station[name]
         fields = np.array([_at_the_probes_of(first, one) for one in stations])
         found[name] = first._replace(field=over_stations(case, fields))
@@ -104,7 +104,7 @@ def _ratios(result: Result) -> dict[str, tuple[Points, Reals, Reals]]:
     samples, case, found = sample_surface(layer_of(result).solution), result.case, {}
     static = np.dot(stress_of(result).solved, [samples.field, samples.slot_field])
     copies = 1 if case.line.offset else case.design.sectors
-    for name in (name for name in probed if not KINDS[name].in_3d):
+    for name in (name for name in probed if KINDS[name].is_in_the_section):
         places, which = np.unique(probed[name].places, return_inverse=True)
         np.maximum.at(largest := np.zeros(len(places)), which, probed[name].field)
         own = samples.surface == KINDS[name].surface

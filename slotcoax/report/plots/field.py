@@ -10,7 +10,13 @@ from slotcoax.rating.hotspots import KINDS, Hotspot
 from slotcoax.rating.result import Result, largest_peak, layer_of, stress_of, voltages_of
 from slotcoax.report.plots.exterior import draw_fins_and_radome
 from slotcoax.report.plots.metal import draw_metal
-from slotcoax.report.plots.style import PEAK_COLOUR, PEAK_MARK, PINK, SURFACE_COLOURS, axes_or_new, finish
+from slotcoax.report.plots.style import (
+    PEAK_COLOUR,
+    PEAK_MARK,
+    axes_or_new,
+    finish,
+    hotspot_colour,
+)
 from slotcoax.report.rated_field import in_the_air, on_the_metal
 from slotcoax.solver.sampling import sample_air, sample_surface
 
@@ -18,7 +24,7 @@ from slotcoax.solver.sampling import sample_air, sample_surface
 def in_the_section(result: Result) -> dict[str, Hotspot]:
     """The hotspots that lie on the pipe's own section, largest first."""
     ranked = sorted(stress_of(result).hotspots.items(), key=lambda item: -item[1].peak_per_m)
-    return {name: spot for name, spot in ranked if len(spot.point_mm) == 2}
+    return {name: spot for name, spot in ranked if KINDS[name].is_in_the_section}
 
 
 def plot_field(result: Result, ax: Axes | None = None, *, top: float | None = None) -> Axes:
@@ -55,7 +61,7 @@ def plot_field(result: Result, ax: Axes | None = None, *, top: float | None = No
         zorder=8,
     )
     limits = (-1.12 * radius, 1.12 * radius)
-    title = f"Peak {largest.peak_per_m:#.4g} /m on the {KINDS[name].label}"
+    title = f"The section's peak is {largest.peak_per_m:#.4g} /m, on the {KINDS[name].label}"
     ax.set(xlim=limits, ylim=limits, xlabel=f"x, {units}", ylabel=f"y, {units}", title=title)
     label = "field per volt, 1/m (contours every 0.1 V)"
     if voltages_of(result).slot:
@@ -71,9 +77,9 @@ def plot_surface_field(result: Result, ax: Axes | None = None) -> Axes:
     for name, spot in stress_of(result).hotspots.items():
         kind, label = KINDS[name], f"{KINDS[name].label}: {spot.peak_per_m:#.4g} /m"
         if name not in planar:
-            ax.axhline(spot.peak_per_m, color=PINK, linestyle="--", label=label)
+            ax.axhline(spot.peak_per_m, color=hotspot_colour(name), linestyle="--", label=label)
             continue
-        own, colour = np.flatnonzero(samples.surface == kind.surface), SURFACE_COLOURS[kind.surface]
+        own, colour = np.flatnonzero(samples.surface == kind.surface), hotspot_colour(name)
         if kind.surface != samples.surface[-1] and not case.line.offset:  # the last is the one inner conductor
             own = own[: np.searchsorted(samples.distance[own], samples.distance[own[-1]] / case.design.sectors) + 1]
         distance, field = samples.distance[own], rated[own]
