@@ -8,7 +8,7 @@ from typer import Exit, Option
 
 import slotcoax
 from slotcoax.cli import steps
-from slotcoax.cli.options import TOLERANCES, CaseFile, Jobs, Json, Plot, Save, Settings, with_accuracy
+from slotcoax.cli.options import TOLERANCES, CaseFile, Check, Jobs, Json, Plot, Save, Settings, with_accuracy
 from slotcoax.cli.streams import progress
 from slotcoax.common.errors import ArgumentError
 
@@ -32,7 +32,6 @@ Shop = Annotated[
     Path | None,
     Option(metavar="FILE", help="Write the shop package (.zip): a cut list, each part, and the slot layout."),
 ]
-Check = Annotated[bool, Option("--check", help="Exit with 1 unless the verdict is PASS.")]
 
 
 class _Files(NamedTuple):

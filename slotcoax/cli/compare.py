@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import slotcoax
 from slotcoax.cli import steps
-from slotcoax.cli.options import TOLERANCES, CaseFile, Jobs, Json, Plot, Radiated, Settings, with_accuracy
+from slotcoax.cli.options import TOLERANCES, CaseFile, Check, Jobs, Json, Plot, Radiated, Settings, with_accuracy
 from slotcoax.cli.streams import progress
 from slotcoax.common.errors import SolveError
 
@@ -23,7 +23,7 @@ def compare(
     settings: Settings = None,
     save: Annotated[Path | None, Option(metavar="FILE", help="Write the best layer as a case file.")] = None,
     jobs: Jobs = None,
-    check: Annotated[bool, Option("--check", help="Exit with 1 if the best misses the safety factor.")] = False,
+    check: Check = False,
     plot: Plot = None,
     as_json: Json = False,
     **accuracy: Any,

@@ -21,7 +21,7 @@ Radiated = Annotated[
     str | None, Option(metavar="FRACTION", help="The radiated fraction, like 4%. Default: the case's.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
-Check = Annotated[bool, Option("--check", help="Exit with 1 if the safety factor is missed.")]
+Check = Annotated[bool, Option("--check", help="Exit with 1 unless the verdict is PASS.")]
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Write the figure: .png, .svg or .pdf.")]
 Exports = Annotated[
     list[Path] | None,

@@ -59,10 +59,10 @@ def check_outputs(case: Case | None, plot: Path | None, outputs: Outputs = (), *
 
 
 def export_outputs(case: Case, exports: list[Path] | None, couplers: list[Path] | None) -> Outputs:
-    from slotcoax.report.export import EXPORTS, check_coupler_export
+    from slotcoax.report.export import check_coupler_export, check_export
 
     return [
-        *((path, EXPORTS) for path in exports or []),
+        *((check_export(case, path), ()) for path in exports or []),
         *((check_coupler_export(case, path), ()) for path in couplers or []),
     ]
 
@@ -141,10 +141,10 @@ def _save_keeping_a_backup(case: Case, path: Path) -> None:
 
 
 def judge(check: bool, nominal: Result, worst: WorstCase | None = None) -> None:
-    """With ``--check``, end with status 1 if the safety factor is missed."""
+    """With ``--check``, end with status 1 unless the verdict is PASS, both as drawn and in any worst case."""
     if not check:
         return
-    if (rating := (worst or nominal).rating) and not rating.passes:
+    if nominal.verdict not in ("PASS", None) or (worst and worst.rating and not worst.rating.passes):
         raise Exit(1)
     if worst and worst.misfits:
         raise SolveError(

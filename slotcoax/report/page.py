@@ -155,7 +155,7 @@ def _verdicts(report: Report) -> list[Block]:
         else ""
     )
     drawn = (
-        f" As drawn, the layer {'passes' if before.passes else 'fails'} at {before.safety_factor:.3f}."
+        f" As drawn, the verdict is {report.result.verdict}, at a safety factor of {before.safety_factor:.3f}."
         if before
         else ""
     )
@@ -167,7 +167,7 @@ def _verdicts(report: Report) -> list[Block]:
 
 
 def _verdicts_on(result: Result, study: ToleranceStudy | None) -> list[Block]:
-    return [result_summary.verdict(result), *([tolerance_summary.worst_verdict(study.worst_case)] if study else [])]
+    return [*result_summary.verdicts(result), *([tolerance_summary.worst_verdict(study.worst_case)] if study else [])]
 
 
 def _headline(result: Result) -> list[tuple[str, str]]:

@@ -10,7 +10,9 @@ from slotcoax.case.model import Case
 from slotcoax.common.defaults import SERVICE_YEARS
 from slotcoax.common.errors import ArgumentError, CaseError
 from slotcoax.common.record import Document, Record
+from slotcoax.common.wording import listed
 from slotcoax.rating.budget import coincidences, make_budget
+from slotcoax.rating.off_air import OffAir, worst_off_air
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,8 @@ def study_system(case: CaseLike, *, years: float = SERVICE_YEARS) -> SystemStudy
         counts.tolist(), events.tolist(), pulsed.tolist(), breakdown.voltage_improvement(pulsed).tolist(), strict=True
     )
     needed = system.safety_factor * budget.summed_peak_v * budget.vswr_factor / budget.voltage_improvement  # eq. 19
+    off_air = worst_off_air(case, {"any": 1.0}).get("any")
+    needed *= off_air.ratio if off_air else 1
     return SystemStudy(
         case=case,
         years=years,
@@ -121,5 +125,13 @@ def study_system(case: CaseLike, *, years: float = SERVICE_YEARS) -> SystemStudy
         temperature_c=budget.temperature_c,
         site_factor=budget.site_factor,
         breakdown_field_v_per_m=budget.air_field_v_per_m,
-        warnings=budget.warnings,
+        warnings=(*budget.warnings, *([_off_air_warning(off_air)] if off_air else [])),
+    )
+
+
+def _off_air_warning(worst: OffAir) -> str:
+    absent = f"station{'s' * (len(worst.absent) > 1)} {listed(str(index + 1) for index in worst.absent)}"
+    return (
+        f"The worst case is with {absent} off the air, because the other stations' peaks then last longer. The "
+        f"voltages that are needed are raised by {worst.ratio - 1:.1%} to cover that."
     )

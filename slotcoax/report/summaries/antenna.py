@@ -1,17 +1,15 @@
 """The summary of a whole antenna, for the terminal and the report."""
 
-from slotcoax.analytic import to_db
-from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Limit
-from slotcoax.antenna.verdict import formatted, not_judged
+from slotcoax.antenna.remarks import not_judged
+from slotcoax.antenna.result import AntennaResult, AntennaTolerances
 from slotcoax.case.units import size_text, unit_name
 from slotcoax.common.wording import listed, show_power
 from slotcoax.rating.hotspots import KINDS
+from slotcoax.rating.verdict import by_name, formatted, headline
 from slotcoax.report.blocks import Block, Paragraph, Table, warnings, working
 from slotcoax.report.summaries.azimuth import figures_text
 from slotcoax.report.summaries.case import inputs, site_text, title
 from slotcoax.report.summaries.result import limits
-
-_MOST_CAUSES = 3  # that the verdict's own line names
 
 
 def summary(antenna: AntennaResult) -> list[Block]:
@@ -40,12 +38,9 @@ def _hardware_text(antenna: AntennaResult) -> str:
 
 def checked(antenna: AntennaResult) -> Table:
     """Every limit, with a column for each station."""
-    by_name: dict[str, list[Limit]] = {}
-    for limit in antenna.limits:
-        by_name.setdefault(limit.name, []).append(limit)
     names = [station.name for station in antenna.stations] if len(antenna.stations) > 1 else ["found"]
     rows = []
-    for name, own in by_name.items():
+    for name, own in by_name(antenna.limits).items():
         bounds = " and ".join(dict.fromkeys(formatted(one.limit, one.unit) for one in own))
         found = [formatted(one.value, one.unit) for one in own] + [""] * (len(names) - len(own))
         bound = f"{'at least' if own[0].is_minimum else 'at most'} {bounds}"
@@ -183,16 +178,10 @@ def _other_warnings(antenna: AntennaResult) -> list[Block]:
 
 
 def _verdict_line(antenna: AntennaResult) -> str:
-    """It opens with the cause: the safety factor, unless it is another limit that is missed."""
-    rating, layer = antenna.rating, antenna.layers[antenna.limiting_layer]
-    margin = 2 * float(to_db(rating.safety_factor / rating.required_safety_factor))
-    opening = f"{_cause(antenna)}. Safety" if antenna.verdict == "NOT MET" else "safety"
+    hotspot = antenna.layers[antenna.limiting_layer].limiting_hotspot
+    where = f"the {KINDS[hotspot].label} of layer {antenna.limiting_layer + 1}"
     unjudged = f" Not judged: {listed(names)}." if (names := not_judged(antenna)) else ""
-    return (
-        f"{antenna.verdict}: {opening} factor {rating.safety_factor:.3f} against {rating.required_safety_factor:g} "
-        f"required, a margin of {margin:+.2f} dB, on the {KINDS[layer.limiting_hotspot].label} of layer "
-        f"{antenna.limiting_layer + 1}. {_beam_text(antenna)}{unjudged}"
-    )
+    return f"{headline(antenna.limits)}, on {where}. {_beam_text(antenna)}{unjudged}"
 
 
 def _beam_text(antenna: AntennaResult) -> str:
@@ -202,13 +191,6 @@ def _beam_text(antenna: AntennaResult) -> str:
         return f"Gain {centre.gain_dbd:z.2f} dBd, tilt {centre.tilt_deg:z.2f}°{_tilt_asked(antenna)}, {vswr}"
     each = (f"{one.name}, {one.centre.gain_dbd:z.2f} dBd and {one.centre.tilt_deg:z.2f}°" for one in antenna.stations)
     return f"Gain and tilt{_tilt_asked(antenna)}: {'; '.join(each)}. {vswr}"
-
-
-def _cause(antenna: AntennaResult) -> str:
-    names = list(dict.fromkeys(f"the {limit.name}" for limit in antenna.limits if not limit.met))
-    if len(names) > _MOST_CAUSES:
-        return f"{len(names)} limits are missed, the first of them on {names[0]}"
-    return f"the limit is missed on {listed(names)}" if names else "not every limit could be checked"
 
 
 def _tilt_asked(antenna: AntennaResult) -> str:

@@ -9,7 +9,7 @@ from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings, working
 from slotcoax.report.summaries.optimum import comparison as side_by_side
-from slotcoax.report.summaries.result import advice, air, limits, verdict
+from slotcoax.report.summaries.result import advice, air, limits, verdicts
 from slotcoax.study.compare import Comparison
 
 _SIZES = {"gap": "coupler.gap", "slot": "slot.length", "end radius": "coupler.end_radius"}
@@ -25,7 +25,7 @@ def summary(comparison: Comparison) -> list[Block]:
     best = next(iter(rated.values()))
     return [
         Paragraph(_outcome(comparison), "title"),
-        verdict(best),
+        *verdicts(best),
         _ranking(comparison, best.case.display_units),
         *left_out,
         *(Paragraph(f"{row.name}: {row.message}") for row in comparison.ranking if row.message),
@@ -56,7 +56,7 @@ def _ranking(comparison: Comparison, units: str) -> Table:
             row.name,
             number(row.gain_db, "+z.2f"),
             f"{result.rating.safety_factor:.3f}",
-            "PASS" if result.rating.passes else "FAIL",
+            result.verdict or "",
             show_power(result.rating.allowable_power_w),
             result.limiting_hotspot,
             *(size_text(size, units) if (size := value_of(result.case, key)) else "–" for key in _SIZES.values()),

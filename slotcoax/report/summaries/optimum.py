@@ -10,7 +10,7 @@ from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result
 from slotcoax.report.blocks import Block, Paragraph, Table, megahertz, number, working
 from slotcoax.report.summaries.case import dimensions, inputs, listed, title
-from slotcoax.report.summaries.result import advice, air, limits, notes, other_warnings, verdict
+from slotcoax.report.summaries.result import advice, air, limits, notes, other_warnings, verdicts
 from slotcoax.report.summaries.tolerance import worst_verdict
 from slotcoax.search.candidates import BOUNDS
 from slotcoax.search.optimum import Optimum, radiate_alike
@@ -32,7 +32,7 @@ def findings(optimum: Optimum) -> list[Block]:
     """The verdict, the winner and the warnings come first, and the working follows."""
     best, worst = optimum.best, optimum.best_worst_case
     return [
-        verdict(best),
+        *verdicts(best),
         *([worst_verdict(worst)] if worst else []),
         Paragraph(_gain(optimum), "title"),
         Paragraph(_winner(optimum)),

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from slotcoax.analytic import to_db
 from slotcoax.case.units import show_point
 from slotcoax.common.wording import show_power
 from slotcoax.rating import cautions
@@ -10,6 +9,7 @@ from slotcoax.rating.budget import make_budget
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result, stress_of
+from slotcoax.rating.verdict import SAFETY_FACTOR, headline, shortfalls
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, megahertz, number, per_cm, warnings, working
 from slotcoax.report.summaries.case import inputs, site_text, station_name, station_text, title
@@ -23,7 +23,7 @@ def summary(result: Result) -> list[Block]:
     """The verdict and what a designer acts on come first, and the working follows."""
     return [
         *title(result.case),
-        verdict(result),
+        *verdicts(result),
         *allowance(result),
         advice(result),
         *other_warnings(result.warnings, result),
@@ -80,15 +80,15 @@ def place(result: Result, name: str) -> str:
 
 def verdict(result: Result) -> Paragraph:
     where = f"the {KINDS[result.limiting_hotspot].label} at {place(result, result.limiting_hotspot)}"
-    if not (found := result.rating):
+    if not result.limits:
         return Paragraph(f"The peak is on {where}. Add a [system] table to get a rating.")
-    margin = 2 * float(to_db(found.safety_factor / found.required_safety_factor))
-    return Paragraph(
-        f"{'PASS' if found.passes else 'FAIL'}: safety factor {found.safety_factor:.3f} against "
-        f"{found.required_safety_factor:g} required, a margin of {margin:+.2f} dB. "
-        f"The limit is set by {where}. {' '.join(result.caveats)}".strip(),
-        "pass" if found.passes else "fail",
-    )
+    text = " ".join([f"{headline(result.limits)}. The limit is set by {where}.", *result.caveats])
+    return Paragraph(text, "pass" if result.verdict == "PASS" else "fail")
+
+
+def verdicts(result: Result) -> list[Paragraph]:
+    """The verdict, and each limit that is missed besides the safety factor, whose remedy is the ``advice``."""
+    return [verdict(result), *map(Paragraph, shortfalls([one for one in result.limits if one.name != SAFETY_FACTOR]))]
 
 
 def advice(result: Result) -> Paragraph:

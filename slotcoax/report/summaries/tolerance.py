@@ -6,7 +6,7 @@ from slotcoax.rating.cautions import percent
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, number, working
 from slotcoax.report.summaries.case import inputs, title, value_text
-from slotcoax.report.summaries.result import air, limits, notes, other_warnings, verdict
+from slotcoax.report.summaries.result import air, limits, notes, other_warnings, verdicts
 from slotcoax.tolerance.deviations import DIRECTION, OFFSET
 from slotcoax.tolerance.study import ToleranceStudy
 from slotcoax.tolerance.worst_case import WorstCase
@@ -15,10 +15,11 @@ from slotcoax.tolerance.worst_case import WorstCase
 def summary(study: ToleranceStudy) -> list[Block]:
     nominal = study.nominal
     sensitivities, *outcome, method = findings(study)
-    as_drawn = verdict(nominal)
+    as_drawn, *missed = verdicts(nominal)
     return [
         *title(nominal.case),
         Paragraph(f"As drawn: {as_drawn.text}", as_drawn.tone),
+        *missed,
         *outcome,
         *other_warnings(study.warnings, nominal, study.worst_case),
         sensitivities,

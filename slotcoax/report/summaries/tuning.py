@@ -6,7 +6,7 @@ from slotcoax.rating.result import layer_of
 from slotcoax.report.blocks import Block, Paragraph, working
 from slotcoax.report.summaries.case import inputs, title
 from slotcoax.report.summaries.optimum import comparison
-from slotcoax.report.summaries.result import advice, air, allowance, limits, notes, other_warnings, verdict
+from slotcoax.report.summaries.result import advice, air, allowance, limits, notes, other_warnings, verdicts
 from slotcoax.search.tune import Tuning
 
 
@@ -16,7 +16,7 @@ def summary(tuning: Tuning) -> list[Block]:
     doubts = tested_part_warnings(tuning.baseline.case, layer_of(tuning.baseline).accuracy)
     return [
         *title(case),
-        verdict(best),
+        *verdicts(best),
         Paragraph(
             f"A gap of {case.design.show(case.coupler.gap or 0)} and a slot of "
             f"{case.design.show(case.slot.length or 0)} radiate {percent(best.wave.radiated_at_centre)} at "
