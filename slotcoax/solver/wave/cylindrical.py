@@ -6,6 +6,7 @@ Dirichlet-to-Neumann map of ∇²w = sw (Harrington, *Time-Harmonic Electromagne
 appear only as ratios, which are found by recurrence and cannot overflow.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,11 @@ def harmonic_norms(orders: np.ndarray, fold: int, radius: float) -> Reals:
     return np.sqrt(np.where(orders, 2, 1) * fold / (2 * np.pi * radius))
 
 
+def highest_order(size: float) -> int:
+    """The highest azimuthal order that matters for a circle whose radius is ``size`` radians."""
+    return math.ceil(size + 3 * size ** (1 / 3) + 3)
+
+
 def harmonic_orders(orders: Indices) -> Indices:
     """The order of each harmonic on a circle.
 
@@ -101,6 +107,35 @@ def _inverse(matrices: Points) -> Points:
 def decay(s: Points) -> Points:
     """√s, on the branch for which exp(jωt − √s r) decays or travels outward."""
     return np.sqrt(s * -1j) * np.sqrt(1j)
+
+
+def outgoing(orders: Indices, gamma: Points, radii: Reals, reference: float) -> tuple[Points, Points]:
+    """Kₙ(γr) over its value at the ``reference`` radius, and its logarithmic derivative, each as [γ, order, r]."""
+    radii = np.append(radii, reference)
+    ratios = _k_ratios(int(orders[-1]), x := np.outer(gamma, radii))
+    first = kve(0, x) / kve(0, x[:, -1:]) * np.exp(x[:, -1:] - x)
+    values = np.cumprod([first, *(ratios / ratios[..., -1:])[:-1]], axis=0)
+    slopes = (orders[:, None, None] - x * ratios[orders]) / radii
+    return values[orders, :, :-1].swapaxes(0, 1), slopes[..., :-1].swapaxes(0, 1)
+
+
+def regular(orders: Indices, gamma: Points, radii: Reals, reference: float) -> tuple[Points, Points]:
+    """The same as ``outgoing``, for Iₙ(γr)."""
+    radii = np.append(radii, reference)
+    ratios = _i_ratios(int(orders[-1]), x := np.outer(gamma, radii))
+    first = ive(0, x) / ive(0, x[:, -1:]) * np.exp(abs(x.real) - abs(x[:, -1:].real))
+    values = np.cumprod([first, *(ratios / ratios[..., -1:])[:-1]], axis=0)
+    slopes = (orders[:, None, None] + x * ratios[orders]) / radii
+    return values[orders, :, :-1].swapaxes(0, 1), slopes[..., :-1].swapaxes(0, 1)
+
+
+def ring_response(orders: Indices, gamma: Points, radius: float) -> tuple[Points, Points]:
+    """The potential on a circle in free space for a unit source on it, and the logarithmic slope of Kₙ(γr) there.
+
+    Each is [γ, order].
+    """
+    falls, rises = (ratios(int(orders[-1]), gamma * radius)[orders].T for ratios in (_k_ratios, _i_ratios))
+    return 1 / (gamma[:, None] * (falls + rises)), orders / radius - gamma[:, None] * falls
 
 
 def open_air(orders: np.ndarray, beta: Points, k: float, radius: float) -> Points:

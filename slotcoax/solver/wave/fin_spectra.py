@@ -98,21 +98,22 @@ class FinSpectra:
     def __init__(self, pipe: FinnedPipe, fold: int, order: int, reduction: Reduction) -> None:
         self._pipe, self._fold, self._order, self._reduction = pipe, fold, order, reduction
         self._ports, self._layout = PORTS * pipe.slots // fold, fin_layout(pipe, fold, _EDGE_ANGLE)
-        self._boundary, self._matrices = _meshed(self._layout, pipe.circle, order)
+        self._boundary, self._matrices = _meshed(self._layout, self._refinements(), pipe.circle, order)
         self._weight = self._layout.subdomain.fold / fold  # the mesh may span several sectors
-        laplace, mass = self._matrices.assemble()
-        self._stiffness, self._mass = (self._weight * laplace + self._static_air()).tocsc(), self._weight * mass
+        both = self._matrices.assemble()
+        self._stiffness, self._mass = (self._weight * both.real + self._static_air()).tocsc(), self._weight * both.imag
 
     def te(self, s: Points, harmonics: int) -> tuple[Points, Points, Points]:
         """Three blocks of the TE response: h on the ports and h on the circle for g on the ports, and h on the circle
         for its own loads.
         """
-        own, count = self._te.at(s, self._ports + harmonics), self._ports
+        spectrum, count = self._te
+        own = spectrum.at(s, count + harmonics)
         return own[:, :count, :count], own[:, count:, :count], own[:, count:, count:]
 
     def tip_fields(self, s: Points, on_ports: Points, on_the_circle: Points) -> Points:
         """[s, point]: the normal electric field at ``tip_points``, for these TE loads. It is the slope of h."""
-        return self._te.at_the_probes(s, np.hstack([on_ports, on_the_circle]))
+        return self._te[0].at_the_probes(s, np.hstack([on_ports, on_the_circle]))
 
     @property
     def tip_points(self) -> Points:
@@ -140,26 +141,40 @@ class FinSpectra:
         fluxes = stiffness + s * mass - s**2 * own[:, :count, :count]
         return fluxes, reaching[:harmonics] - s * own[:, count:, :count], own[:, count:, count:]
 
-    @cached_property
-    def _te(self) -> Spectrum:
+    def _refinements(self) -> list[tuple[complex, float]]:
+        """Further places on the boundary, each with the length of edge that it needs."""
+        return []
+
+    def _port_loads(self) -> Reals:
+        """The TE ports' loads, as [unknown, port]."""
         loads, aperture = np.zeros((self._matrices.size, self._ports)), self._pipe.aperture
         for run, own, centre in self._apertures():
             bearings, integrals = self._integrals(run, PORTS + self._order)
             loads[:, own] += integrals @ port_shapes((bearings - centre) / aperture).T / aperture
-        loads = np.hstack([loads, self._on_the_circle(self._reduction.top)])
-        return Spectrum(self._stiffness, self._mass, loads, self._ports, self._reduction, self._tips[1])
+        return loads
+
+    def _port_values(self) -> Reals:
+        """The TM ports' values on the pipe, as [unknown, port]."""
+        found, tables = np.zeros((self._matrices.size, self._ports)), reference(self._order)
+        for run, own, centre in self._apertures():
+            values = port_potentials((self._bearings(run, tables.map_nodes) - centre) / self._pipe.aperture)
+            dofs, signs = self._matrices.on(run)
+            found[dofs, own] = np.moveaxis(values @ tables.map_coefficients * signs, 0, 2)
+        return found[:, has_u(self._ports)]
+
+    @cached_property
+    def _te(self) -> tuple[Spectrum, int]:
+        """The TE model, and the number of its ports."""
+        count = (ports := self._port_loads()).shape[1]
+        loads = np.hstack([ports, self._on_the_circle(self._reduction.top)])
+        return Spectrum(self._stiffness, self._mass, loads, count, self._reduction, self._tips[1]), count
 
     @cached_property
     def _tm(self) -> tuple[Spectrum, Reals, Reals, Reals]:
         """The TM model, and the stiffness, the mass and the harmonics on the circle of each port's static solution."""
-        matrices, tables, stiffness = self._matrices, reference(self._order), self._stiffness
-        static = np.zeros((matrices.size, self._ports))
-        for run, own, centre in self._apertures():
-            values = port_potentials((self._bearings(run, tables.map_nodes) - centre) / self._pipe.aperture)
-            dofs, signs = matrices.on(run)
-            static[dofs, own] = np.moveaxis(values @ tables.map_coefficients * signs, 0, 2)
+        matrices, stiffness, static = self._matrices, self._stiffness, self._port_values()
         fixed = np.concatenate([matrices.on(run)[0].ravel() for run, _ in self._layout.subdomain.loops[1]])
-        free, static = np.setdiff1d(np.arange(matrices.size), fixed), static[:, has_u(self._ports)]
+        free = np.setdiff1d(np.arange(matrices.size), fixed)
         own_stiffness, own_mass = (matrix[free][:, free].tocsc() for matrix in (stiffness, self._mass))
         static[free] = -_factorised(own_stiffness).solve((stiffness @ static)[free])
         weighed, circle = self._mass @ static, self._on_the_circle(self._reduction.top, turned=True)
@@ -230,9 +245,11 @@ def _factorised(matrix: csc_array) -> Any:
     return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
 
-def _meshed(layout: FinLayout, circle: float, order: int) -> tuple[Boundary, SubdomainMatrices]:
+def _meshed(
+    layout: FinLayout, finer: list[tuple[complex, float]], circle: float, order: int
+) -> tuple[Boundary, SubdomainMatrices]:
     """Mesh the subdomain. Where a curved edge turns its triangle inside out, refine the boundary and mesh again."""
-    refinements, scale = layout.refinements, 1.0
+    refinements, scale = layout.refinements + finer, 1.0
     for _ in range(12):
         boundary = Boundary([layout.subdomain], circle, scale, refinements)
         try:

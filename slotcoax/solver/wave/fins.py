@@ -50,9 +50,8 @@ class FinSubdomain:
 
     def __init__(self, pipe: FinnedPipe, fold: int, order: int, size: float, steps: int) -> None:
         self._pipe, self._fold, self.circle = pipe, fold, pipe.circle
-        tip, pitch = pipe.radius + max(fin.length for fin in pipe.fins), math.tau / pipe.slots
-        self._least_order = max(1.2 / math.log(pipe.circle / tip), 3 / math.log(pipe.circle / pipe.radius), fold)
-        self._top = min(max(self._least_order, size + _SPARE_ORDERS), _MOST_ORDERS * order + fold)
+        self._order, self._size, pitch = order, size, math.tau / pipe.slots
+        self._top = float(joined_orders(pipe, fold, order, size)[-1])
         nearest = min(
             (abs(math.remainder(math.radians(fin.angle), pitch)) - pipe.aperture) * pipe.radius - fin.thickness / 2
             for fin in pipe.fins
@@ -64,9 +63,7 @@ class FinSubdomain:
         self._has_u = has_u(PORTS * pipe.slots // fold)
 
     def orders(self, k: float) -> Indices:
-        """The azimuthal orders that are joined across the circle. Higher ones see only static open air beyond it."""
-        top = min(max(self._least_order, k * self.circle + _SPARE_ORDERS), self._top)
-        return np.arange(0, top + self._fold, self._fold).astype(np.intp)
+        return joined_orders(self._pipe, self._fold, self._order, min(k * self.circle, self._size))
 
     def correction(
         self, beta: Points, k: float, radome: Radome | None, transverse: Reals, axial: Reals
@@ -165,6 +162,17 @@ def fin_subdomain(apertures: Apertures, exterior: Exterior, k: float, order: int
     if not (pipe := finned_pipe(apertures, exterior)):
         return None
     return _fin_subdomain(pipe, apertures.fold, order, *size_class(k * pipe.circle))
+
+
+def joined_orders(pipe: FinnedPipe, fold: int, order: int, size: float) -> Indices:
+    """The azimuthal orders that are joined across the circle, whose radius is ``size`` radians.
+
+    Higher ones see only static open air beyond it.
+    """
+    tip = pipe.radius + max(fin.length for fin in pipe.fins)
+    least = max(1.2 / math.log(pipe.circle / tip), 3 / math.log(pipe.circle / pipe.radius), fold)
+    top = min(max(least, size + _SPARE_ORDERS), _MOST_ORDERS * order + fold)
+    return np.arange(0, top + fold, fold).astype(np.intp)
 
 
 def size_class(size: float) -> tuple[float, int]:

@@ -26,6 +26,7 @@ from slotcoax.solver.wave.cylindrical import (
     seen_from,
     to_signed,
 )
+from slotcoax.solver.wave.dipole.coupling import coupling
 from slotcoax.solver.wave.exterior.mounts import with_mounts
 from slotcoax.solver.wave.exterior.ring import Ring as Ring
 from slotcoax.solver.wave.exterior.ring import subdomain_of as subdomain_of
@@ -109,6 +110,12 @@ def far_harmonics(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
 def _on_a_circle(ring: Ring, k: float, beta: Points, on_ports: Points) -> tuple[float, Indices, Points]:
     """A circle that holds all the metal, its orders, and the field on it as [e or u, harmonic, β]."""
     apertures, s = ring.apertures, (beta**2 - k**2)[:, None]
+    if ring.exterior.dipole:
+        rods = coupling(apertures, ring.exterior, k)
+        even, odd = rods.rod_sources(beta) @ rods.currents(ring.field_at(k))
+        sources = rods.slot_sources(beta) @ on_ports[..., None] + (even + 1j * odd)[..., None]
+        found = rods.around.respond(beta, k, radiating=True).on_the_ring
+        return rods.around.ring, rods.around.orders(k), (found @ sources)[..., 0].mT
     e, slope = np.split(on_ports, 2, axis=1)
     u = slope[:, has_u(apertures.ports)]
     if subdomain := subdomain_of(ring, k):

@@ -14,16 +14,11 @@ from scipy.fft import fft, next_fast_len
 from scipy.special import h2vp, hankel2, jv, jvp
 
 from slotcoax.common.arrays import Indices, Phasors, Points, Reals
-from slotcoax.solver.wave.cylindrical import annulus, harmonic_orders, open_air, to_signed
+from slotcoax.solver.wave.cylindrical import annulus, harmonic_orders, highest_order, open_air, to_signed
 from slotcoax.solver.wave.exterior.ring import Ring
 from slotcoax.solver.wave.fins import fin_subdomain
 
 _ORDER = 2  # of the fins' triangles; what the fins scatter back from a mount is a small part of the pattern
-
-
-def highest_order(size: float) -> int:
-    """The highest azimuthal order that matters for a circle whose radius is ``size`` radians."""
-    return math.ceil(size + 3 * size ** (1 / 3) + 3)
 
 
 def with_mounts(ring: Ring, k: float, depression: Reals, orders: Indices, terms: Phasors) -> tuple[Indices, Phasors]:

@@ -1,0 +1,143 @@
+"""The rods' currents for a given field in the slots, and their reaction on that field. Lengths are in mm.
+
+Each reaction is an integral over the axial wavenumber β of those in ``surroundings.py``. Currents are split into the
+parts that are even and odd about the slot's middle, as the apertures' field is in ``aperture.py``.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from slotcoax.case.schema.exterior import Exterior
+from slotcoax.common.arrays import Phasors, Points, Reals
+from slotcoax.common.threads import one_blas_thread
+from slotcoax.solver.quadrature import gauss_rule
+from slotcoax.solver.wave.dipole.rod import interpolation, rod, through_free_space
+from slotcoax.solver.wave.dipole.surroundings import surroundings
+from slotcoax.solver.wave.exterior.slot_field import SlotField
+from slotcoax.solver.wave.ports import Apertures, has_u
+
+_NEPERS = 8.0  # by which the field decays between a rod and the nearest metal, at the largest β
+_HEIGHT = 0.3  # times k, of the path over the branch point and the poles of a radome's guided waves
+
+
+class Coupling:
+    """One sector's rods at one frequency. Their moments are listed rod by rod, and node by node within each.
+
+    ``incident`` is the field along the rods at their nodes, as [even or odd, β, node, port], for the amplitudes that
+    ``SlotField.spectrum`` gives at ``beta``. It includes the weights of the integral. ``moments`` takes that field to
+    the rods' moments.
+    """
+
+    def __init__(self, apertures: Apertures, exterior: Exterior, k: float) -> None:
+        dipole = exterior.dipole
+        assert dipole
+        self.around = around = surroundings(apertures, exterior)
+        self._k, self._dipole, self._rods = k, dipole, apertures.slots // apertures.fold
+        nearest = around.nearest
+        if radome := exterior.radome:
+            gap = radome.inner_diameter / 2 - dipole.reach(apertures.radius) + dipole.diameter / 2
+            nearest = min(nearest, max(gap, 0.15 * dipole.length))
+        self.rod = rod(dipole.length, dipole.diameter, 8 + math.ceil(1.5 * dipole.length / nearest))
+        self._sine, self._cosine = math.sin(math.radians(dipole.tilt)), math.cos(math.radians(dipole.tilt))
+        aside = self.rod.nodes * self._sine / around.half_span
+        self._spread = [interpolation(around.across, aside, one).T / around.half_span**one for one in (0, 1)]
+
+        self.beta, weights = _path(k, exterior, around.ring, nearest, max(dipole.length, math.pi / k))
+        energy, rods = around.respond(self.beta, k).energy, self.rod_sources(self.beta)
+        seen = -(weights / np.pi)[:, None, None] * rods.mT @ energy
+        self.incident = seen @ self.slot_sources(self.beta)
+        self._returned = (seen @ rods).sum(axis=(0, 1)) + self.between(np.zeros(1), own=False)[0]
+        self._alone, self._on_the_surface = (block_diag(*[one] * self._rods) for one in self.rod.respond(k))
+        self.moments = np.linalg.solve(np.eye(len(self._alone)) - self._alone @ self._returned, self._alone)
+
+    def driving(self, field: SlotField) -> Phasors:
+        """The slots' field along the rods, as [even or odd, node]."""
+        return np.einsum("pbnc,pbc->pn", self.incident, field.spectrum(self._k, self.beta))
+
+    def currents(self, field: SlotField) -> Phasors:
+        """The moments at the nodes."""
+        return self.moments @ self.driving(field).sum(axis=0)
+
+    def surface_field(self, field: SlotField) -> Phasors:
+        """The normal field on each band of each rod in turn, in 1/m for each slot volt."""
+        arriving = self.driving(field).sum(axis=0)
+        return 1e3 * self._on_the_surface @ (arriving + self._returned @ self.moments @ arriving)
+
+    def slot_sources(self, beta: Points) -> Points:
+        """The sources of ``Reactions`` for unit amplitudes on the ports, as [β, source, port]."""
+        count, (te, tm) = self.around.apertures.ports, self._sizes
+        found, unit = np.zeros((len(beta), te + tm, 2 * count), complex), np.eye(count)
+        found[:, :count, :count] = unit
+        found[:, :count, count:] = -(beta / (beta**2 - self._k**2))[:, None, None] * unit
+        found[:, te : te + has_u(count).sum(), count:] = unit[has_u(count)]
+        return found
+
+    def rod_sources(self, beta: Points) -> Points:
+        """The sources of ``Reactions`` for a unit moment at each node, as [even or odd, β, source, node]."""
+        (values, slopes), (te, tm), k = self._spread, self._sizes, self._k
+        beta = beta[:, None, None]
+        s, phases = beta**2 - k**2, beta * self.rod.nodes * self._cosine
+        sideways = self._sine * np.array([np.cos(phases), np.sin(phases)])
+        upward = self._cosine * np.array([-np.sin(phases), np.cos(phases)])
+        points, nodes = values.shape
+        found = np.zeros((2, len(beta), te + tm, self._rods * nodes), complex)
+        for end, own in (
+            (te, sideways * values / s),
+            (te + tm, -(s * upward * values + beta * sideways * slopes) / k**2),
+        ):
+            for at in range(self._rods):
+                first = end - (self._rods - at) * points
+                found[:, :, first : first + points, at * nodes : (at + 1) * nodes] = own
+        return found
+
+    def on_the_tips(self, beta: Points, currents: Phasors) -> Points:
+        """The mean normal field that the rods put on each fin's tip, as [even or odd, fin, β]."""
+        around, (te, _), k = self.around, self._sizes, self._k
+        loads = around.respond(beta, k).energy @ (self.rod_sources(beta) @ currents)[..., None]
+        tips, count = np.arange(around.tips), around.apertures.ports
+        found = loads[..., count + tips, 0].mT / (beta**2 - k**2)
+        return found + loads[..., te + has_u(count).sum() + tips, 0].mT * beta / k**2
+
+    def between(self, heights: Reals, own: bool = True) -> Phasors:
+        """The field through free space along the rods, from the moments of a ring of rods that is so much higher.
+
+        It is [height, node, node]. Unless ``own``, the field of each rod's own counterpart is left out.
+        """
+        radius, slots, _, fold = self.around.apertures
+        turns, along = np.exp(1j * math.tau * np.arange(slots) / slots)[:, None], self.rod.nodes
+        flat, leaning = (radius + self._dipole.standoff + 1j * self._sine * along) * turns, 1j * self._sine * turns
+        places, directions = (
+            np.stack(np.broadcast_arrays(one.real, one.imag, height), axis=-1).reshape(fold, -1, 3)
+            for one, height in ((flat, self._cosine * along), (leaning, self._cosine + 0 * along))
+        )
+        offsets = places[0, :, None, None] - places - heights[:, None, None, None, None] * np.eye(3)[2]
+        softening = 0.02 * self._dipole.diameter  # so that a rod's own radiation, which is finite, can be found too
+        found = through_free_space(offsets, directions[0, :, None, None], directions, self._k, softening)
+        if not own:
+            found[:, :, 0] *= 1 - np.eye(self._rods).repeat(len(along), axis=0).repeat(len(along), axis=1)
+        return found.sum(axis=2)
+
+    @property
+    def _sizes(self) -> tuple[int, int]:
+        """How many TE and TM sources there are."""
+        count, others = self.around.apertures.ports, self.around.tips + self._rods * len(self.around.across)
+        return count + others, int(has_u(count).sum()) + others
+
+
+@lru_cache(maxsize=64)
+def coupling(apertures: Apertures, exterior: Exterior, k: float) -> Coupling:
+    with one_blas_thread():
+        return Coupling(apertures, exterior, k)
+
+
+def _path(k: float, exterior: Exterior, radius: float, nearest: float, length: float) -> tuple[Points, Points]:
+    """The points and weights of an integral over β: an arch over the singularities, and then the real axis."""
+    top, span = 1.5 * k * exterior.permittivity**0.5, _NEPERS / nearest
+    fractions, weights = gauss_rule(math.ceil(10 * top / k + k * radius))
+    arch = top * fractions + 1j * _HEIGHT * k * np.sin(np.pi * fractions)
+    steps = weights * (top + 1j * np.pi * _HEIGHT * k * np.cos(np.pi * fractions))
+    fractions, weights = gauss_rule(8 + math.ceil(span * length / 4))
+    return np.append(arch, top + span * fractions), np.append(steps, span * weights)
