@@ -14,7 +14,7 @@ from slotcoax.common.arrays import Reals
 from slotcoax.geometry.section import Surface
 from slotcoax.geometry.solid.domain import Domain
 from slotcoax.geometry.solid.faces import face_grid
-from slotcoax.geometry.solid.model import Fineness, Model, PlacedSolid
+from slotcoax.geometry.solid.model import Fineness, Model
 
 _GROWTH = 1.1  # of an element's size with distance, as a multiple of the angle that an edge may turn
 _ALONG_AN_EDGE = 0.5  # the same, along a rounding that leads away from the peak
@@ -71,8 +71,8 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
     away = KDTree(likely).query(points)[0]
     scale, relaxed = np.minimum(1 / (sharp + 1e-12), np.minimum(1.2 * gap, height.max())), _ALONG_AN_EDGE * away
     sizes = np.maximum(np.minimum(turn * (scale + relaxed), coarse * scale), turn * relaxed)
-    if isinstance(model.part, PlacedSolid):  # otherwise the facets of a hole far from the peak would close it
-        sizes = np.where(wraps > 0, np.minimum(sizes, 2 * turn * scale), sizes)
+    # Far from the peak, an edge must still not reach across a hole or through a rod.
+    sizes = np.where(wraps > 0, np.minimum(sizes, min(2 * turn, 1.4) * scale), sizes)
     # Chords must not cut through a surface that they face across a thin layer of air.
     sizes = np.minimum(sizes, np.sqrt(2 * pipe.inner * gap))
     over_the_wall = (lean > 0.5) & (height > 0)

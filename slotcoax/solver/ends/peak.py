@@ -26,6 +26,7 @@ from slotcoax.solver.ends.space import SolidSpace
 # comparing two orders cannot reveal. That error comes from coarse edges nearby, the ends of the mesh and the recovery's
 # quadrature. benchmarks/bars.py checks the whole estimate.
 _LEVELS = (
+    (0.85, 4, 1e-2),
     (0.6, 4, 3e-3),
     (0.52, 4, 2.5e-3),
     (0.5, 5, 1.5e-3),
