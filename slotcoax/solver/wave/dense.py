@@ -58,11 +58,12 @@ def add_term(matrix: np.ndarray, blocks: tuple[np.ndarray, ...], members: list[M
                 matrix[own_columns, own_rows] += sums.T
 
 
-def apply_terms(terms: list[Term], fields: Reals) -> Points:
-    """Multiply each row of ``fields`` by the whole matrix, without assembling it."""
-    result = np.zeros(fields.shape, complex)
+def apply_terms(terms: list[Term], outside: Points, fields: Reals) -> Points:
+    """Multiply each row of ``fields`` by the whole matrix, without assembling the ``terms`` inside the pipe."""
+    result, real = np.zeros(fields.shape, complex), fields.shape[1] - len(outside)
+    result[:, real:] = fields[:, real:] @ outside
     for (transverse, mixed, axial), members in terms:
-        e, u = modes = [np.zeros((len(own), len(fields), own.shape[1]), own.dtype) for own in (transverse, axial)]
+        e, u = modes = [np.zeros((len(own), len(fields), own.shape[1])) for own in (transverse, axial)]
         for group, places, amplitudes in members:
             own = fields[:, group.place].reshape(len(fields), len(places), -1)
             modes[group.is_axial].transpose(1, 2, 0)[:, places] = own @ amplitudes.T
@@ -119,14 +120,14 @@ class NearbySolver:
         self._basis = np.vstack([self._basis, new])
         return new
 
-    def solve(self, terms: list[Term], load: Reals, tolerance: float) -> tuple[Points, complex] | None:
+    def solve(self, terms: list[Term], outside: Points, load: Reals, tolerance: float) -> tuple[Points, complex] | None:
         """The field and its reaction with the load, or None if the method does not converge."""
-        products = apply_terms(terms, self._basis)
+        products = apply_terms(terms, outside, self._basis)
         while len(self._basis) < _MOST_FIELDS:
             weights = np.linalg.solve(self._basis @ products.T, self._basis @ load)
             field, residual = weights @ self._basis, load - weights @ products
             step = self._factors.solve(residual)
             if np.linalg.norm(step) <= tolerance * np.linalg.norm(field):
                 return field + step, complex(load @ field + residual @ step)  # this form is stationary
-            products = np.vstack([products, apply_terms(terms, self._extend(step))])
+            products = np.vstack([products, apply_terms(terms, outside, self._extend(step))])
         return None

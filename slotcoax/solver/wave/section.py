@@ -99,15 +99,16 @@ class CrossSection:
     def _families(self) -> list[tuple[bool, tuple[int, ...], Indices]]:
         """The interface functions, grouped by whether they are axial and by the subdomains that they touch.
 
-        Those on the outer apertures come last.
+        Those on the inner apertures follow the bars', and those on the outer apertures come last.
         """
-        found = dict[tuple[bool, bool, tuple[int, ...]], list[int]]()
+        found = dict[tuple[int, bool, tuple[int, ...]], list[int]]()
         for is_axial in (False, True):
             touched = [set((one.axial if is_axial else one.transverse).tolist()) for one in self.operators]
             outer = set(self.outer[is_axial].tolist())
             for function in range(self.interfaces.derivative.shape[is_axial]):
                 subdomains = tuple(index for index, own in enumerate(touched) if function in own)
-                found.setdefault((function in outer, is_axial, subdomains), []).append(function)
+                rank = any(self.subdomains[index].is_slot for index in subdomains) + (function in outer)
+                found.setdefault((rank, is_axial, subdomains), []).append(function)
         return [(is_axial, subdomains, np.array(own)) for (_, is_axial, subdomains), own in sorted(found.items())]
 
     def _plain_line(self) -> tuple[Reals, float]:

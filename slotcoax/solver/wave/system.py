@@ -12,6 +12,7 @@ from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.aperture import ApertureBasis, ApertureField
 from slotcoax.solver.wave.axial import AxialModes
 from slotcoax.solver.wave.dense import Factors, Group, Member, NearbySolver, Term, add_term
+from slotcoax.solver.wave.dipole.load import dipole_load
 from slotcoax.solver.wave.layout import AxialLayout
 from slotcoax.solver.wave.probes import Probes, Strip, choose_strips
 from slotcoax.solver.wave.section import CrossSection
@@ -56,8 +57,8 @@ class HalfSolution(NamedTuple):
 class HalfProblem:
     """The even or the odd problem. The outer apertures' unknowns come last, as only their block is complex."""
 
-    def __init__(self, section: CrossSection, layout: AxialLayout, even: bool) -> None:
-        self._section, self._layout = section, layout
+    def __init__(self, section: CrossSection, layout: AxialLayout, basis: ApertureBasis | None, even: bool) -> None:
+        self._section, self._layout, self._basis, self._even = section, layout, basis, even
         interfaces, space, self._groups, self.size = section.interfaces, layout.space, list[Group](), 0
         for is_axial, functions, cells, air in layout.families(section):
             free = cells.free(air, even)[is_axial]
@@ -74,7 +75,8 @@ class HalfProblem:
         self._finest = np.concatenate([np.zeros(0, bool), *(group.finest for group in self._groups)])
         self._modes = [space.modes(~space.within(layout.metal_of(one)), even) for one in section.subdomains]
         self._parts = [self._members(one.transverse, one.axial, own) for one, own in self._subdomains()]
-        self._real = self.size
+        in_slots = (own for one, own in zip(section.subdomains, self._parts, strict=True) if one.is_slot)
+        self._real, self._closed = self.size, min((own[0].group.place.start for own in in_slots), default=self.size)
         self._nearby: NearbySolver | None = None
         self._profiles: dict[tuple[int, float, bytes], Reals] = {}
         self._outer: list[Member] = []
@@ -99,12 +101,10 @@ class HalfProblem:
 
     def solve(self, k: float, exterior: Exterior) -> tuple[HalfSolution, HalfSolution]:
         """Factorise the system and solve it twice: without the functions of highest order, and then with them."""
-        (terms, load, reaction), real = self._terms(k, exterior), self._real
-        matrix, outside = np.zeros((self.size, self.size)), np.zeros((self.size - real,) * 2, complex)
-        for blocks, members in terms[: len(self._parts)]:
+        (terms, load, reaction), real = self._terms(k), self._real
+        matrix, outside = np.zeros((self.size, self.size)), self._beyond(k, exterior)
+        for blocks, members in terms:
             add_term(matrix, blocks, members)
-        for blocks, members in terms[len(self._parts) :]:
-            add_term(outside, blocks, members, real)
         kept, coarse = np.flatnonzero(~self._finest), np.zeros(self.size, complex)
         outer = kept[kept >= real] - real
         coarse[kept] = Factors(matrix[kept][:, kept], outside[np.ix_(outer, outer)]).solve(load[kept])
@@ -119,31 +119,22 @@ class HalfProblem:
             # residual does not imply a small error.
             here, there = (np.abs(self._modes[0].beta - own).min() for own in (k, self._factored_at))
             if max(here, there) <= _POLE_RATIO * min(here, there):
-                terms, load, reaction = self._terms(k, exterior)
-                if found := self._nearby.solve(terms, load, tolerance):
+                terms, load, reaction = self._terms(k)
+                if found := self._nearby.solve(terms, self._beyond(k, exterior), load, tolerance):
                     return self._solution(k, reaction + found[1], found[0])
         return self.solve(k, exterior)[1]
 
     def solve_static(self) -> tuple[HalfSolution, float]:
         """Solve with the slots closed, at a frequency so low that the field is electrostatic. Also returns that k."""
-        k, subdomains = _NEARLY_STATIC / self._layout.end, self._section.subdomains
-        closed = {
-            one.group
-            for subdomain, own in zip(subdomains, self._parts, strict=True)
-            if subdomain.is_slot
-            for one in own
-        }
-        kept = np.concatenate([np.arange(self.size)[one.place] for one in self._groups if one not in closed])
-        (terms, load, reaction), matrix = self._terms(k, None), np.zeros((self.size, self.size))
+        k, size = _NEARLY_STATIC / self._layout.end, self._closed
+        (terms, load, reaction), matrix = self._terms(k), np.zeros((size, size))
         for blocks, members in terms:
-            add_term(matrix, blocks, [one for one in members if one.group not in closed])
-        matrix, field = matrix[kept][:, kept], np.zeros(self.size, complex)
-        scale = np.abs(np.diag(matrix)) ** -0.5
-        field[kept] = scale * np.linalg.solve(matrix * scale * scale[:, None], scale * load[kept])
+            add_term(matrix, blocks, [one for one in members if one.group.place.start < size])
+        field = np.pad(Factors(matrix, np.zeros((0, 0), complex)).solve(load[:size]), (0, self.size - size))
         return self._solution(k, reaction + load @ field, field), k
 
-    def _terms(self, k: float, exterior: Exterior | None) -> tuple[list[Term], Reals, float]:
-        """The matrix terms of each subdomain and then of the outside, the port's load, and its self-reaction."""
+    def _terms(self, k: float) -> tuple[list[Term], Reals, float]:
+        """The matrix terms of each subdomain, the port's load, and its self-reaction."""
         section, terms, load, reaction = self._section, list[Term](), np.zeros(self.size), 0.0
         for subdomain, (operator, modes), members in zip(
             section.subdomains, self._subdomains(), self._parts, strict=True
@@ -154,9 +145,25 @@ class HalfProblem:
                 reaction += own @ modes.at_the_end**2
                 for group, places, amplitudes in members:
                     load[group.place] += ((loads[group.is_axial][:, places].T * modes.at_the_end) @ amplitudes).ravel()
-        if section.outside and exterior:
-            terms.append((section.outside.blocks(self._outside.beta, k, exterior), self._outer))
         return terms, load, reaction
+
+    def _beyond(self, k: float, exterior: Exterior) -> Points:
+        """The matrix of everything outside the pipe, on the outer apertures' unknowns."""
+        matrix = np.zeros((self.size - self._real,) * 2, complex)
+        if basis := self._basis:
+            add_term(matrix, basis.outside.blocks(self._outside.beta, k, exterior), self._outer, self._real)
+            if exterior.dipole and self._even:
+                driving, response = dipole_load(basis, k, exterior)
+                rows = np.hstack(
+                    [
+                        (
+                            driving[:, places + group.is_axial * basis.transverse] @ group.shapes[:, : len(basis.z)].T
+                        ).reshape(len(driving), -1)
+                        for group, places, _ in self._outer
+                    ]
+                )
+                matrix += rows.T @ response @ rows
+        return matrix
 
     def _solution(self, k: float, reaction: complex | np.ndarray, field: Points) -> HalfSolution:
         """Split the line voltage at the port into the arriving and the leaving wave.
@@ -238,7 +245,7 @@ class WaveSystem:
     """The even and the odd problem of one layer, which can be solved at any frequency in its band."""
 
     def __init__(self, section: CrossSection, layout: AxialLayout, exterior: Exterior, probed: bool) -> None:
-        self._halves, self._exterior = [HalfProblem(section, layout, even) for even in (True, False)], exterior
+        self._exterior = exterior
         self.section, self._strips, space = (
             section,
             choose_strips(section, layout.lengths) if probed else [],
@@ -248,6 +255,7 @@ class WaveSystem:
         inside = space.points < layout.lengths.slot
         along = space.points[inside], space.weights[inside]
         self.aperture_basis = ApertureBasis(section.outside, len(section.outer[0]), *along) if section.outside else None
+        self._halves = [HalfProblem(section, layout, self.aperture_basis, even) for even in (True, False)]
 
     def probes(self) -> Probes:
         """The probes, with the static field at those that lie beside the bar's square ends."""
@@ -271,6 +279,10 @@ class WaveSystem:
         halves = zip(*(half.solve(k, self._exterior) for half in self._halves), strict=True)
         coarse, fine = (self._combined(k, *own) for own in halves)
         leaving = ApertureField(basis, fine.apertures).power(k, self._exterior) if basis else 0.0
+        if basis and self._exterior.dipole:
+            driving, response = dipole_load(basis, k, self._exterior)
+            parts = np.tensordot(driving, np.dstack([fine.apertures[0].real, fine.apertures[0].imag]), 2)
+            leaving += 2 * np.trace(parts.T @ response @ parts).imag / k
         return CheckedSolution(fine, coarse, leaving / (4 * self.section.capacitance))
 
     def _middles(self, voltages: Points) -> Points:
