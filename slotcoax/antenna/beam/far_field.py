@@ -8,7 +8,7 @@ from scipy.special import roots_legendre
 
 from slotcoax.analytic import to_db
 from slotcoax.analytic.slot import half_cosine_spectrum
-from slotcoax.antenna.azimuth.pattern import BEARINGS, azimuth_figures
+from slotcoax.antenna.azimuth.figures import BEARINGS, azimuth_figures
 from slotcoax.antenna.beam.lobe import cut_around, half_power_width, main_lobe, null_spacing
 from slotcoax.antenna.circuit.mutual import Ring, mutual
 from slotcoax.antenna.schedule import Schedule, wavenumber

@@ -12,6 +12,8 @@ from slotcoax.solver.wave.aperture import ApertureField
 from slotcoax.solver.wave.exterior.slot_field import SlotField
 from slotcoax.solver.wave.radiation import Ring, wavenumber_of
 
+_NEIGHBOURS = 6  # the layers on each side that drive a layer's dipoles
+
 
 def antenna_ring(case: Case, solver: LayerSolver, band: SampledBand) -> Ring:
     """At each band's edges and centre, every layer's field counts in proportion to its slot voltage.
@@ -37,4 +39,13 @@ def antenna_ring(case: Case, solver: LayerSolver, band: SampledBand) -> Ring:
     field = SlotField.of(
         [wavenumber_of(one) for one in rising], [fields[one] for one in rising], case.slot.width, length
     )
+    if case.dipole:
+        offsets = range(1, min(_NEIGHBOURS + 1, len(schedule.heights)))
+        voltages = waves.slot_voltage[[grid.values.tolist().index(one) for one in rising]]
+        products = [(voltages[:, one:] * voltages[:, :-one].conj()).real.sum(axis=1) for one in offsets]
+        field = replace(
+            field,
+            spacings=np.array([np.median(schedule.heights[one:] - schedule.heights[:-one]) for one in offsets]),
+            neighbours=np.transpose(products) / (np.abs(voltages) ** 2).sum(axis=1, keepdims=True),
+        )
     return Ring.of(case)._replace(field=field)

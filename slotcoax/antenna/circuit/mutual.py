@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from slotcoax.common.arrays import Phasors, Reals
-from slotcoax.solver.wave.radiation import Ring, admittance_spectrum, path
+from slotcoax.solver.wave.radiation import Ring, conductance, mutual_admittance, path
 
 __all__ = ["Mutual", "Ring", "mutual"]
 
@@ -20,13 +20,15 @@ class Mutual:
     Y(d) = ∫₀^∞ F(β)² cos(βd) W(β) dβ
 
     F is the spectrum of the half cosine, and W the admittance of the outside, with its fins and radome. On a bare
-    pipe, W is Σₙ sinc²(nα) · jκ Hₙ⁽²⁾(κR) ÷ Hₙ⁽²⁾′(κR) times a constant, with κ = √(k² − β²).
+    pipe, W is Σₙ sinc²(nα) · jκ Hₙ⁽²⁾(κR) ÷ Hₙ⁽²⁾′(κR) times a constant, with κ = √(k² − β²). Dipoles add the
+    reactions of their currents.
     """
 
     def __init__(self, ring: Ring, length: float, k: float) -> None:
-        (phases, cosines), terms = _cosines(), admittance_spectrum(ring, length, k)
+        phases, cosines = _cosines()
         self._k, self._range = k, (max(0.6 * length, phases[0] / k), phases[-1] / k)
-        smooth = cosines @ terms / terms.sum().real * np.exp(1j * phases) * phases / k
+        admittance = mutual_admittance(ring, length, k, phases / k, cosines)
+        smooth = admittance / conductance(ring, length, k) * np.exp(1j * phases) * phases / k
         self._smooth = CubicSpline(np.log(phases / k), smooth)
 
     def between(self, heights: Reals) -> Phasors:

@@ -6,7 +6,7 @@ half cosine along it. Lengths are in mm.
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,6 @@ from scipy.interpolate import CubicSpline
 from scipy.special import h2vp, hankel2
 
 from slotcoax.analytic.fields import EPSILON_0, LIGHT_SPEED
-from slotcoax.analytic.slot import half_cosine_spectrum
 from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.common.threads import one_blas_thread
@@ -28,16 +27,17 @@ from slotcoax.solver.wave.cylindrical import (
 )
 from slotcoax.solver.wave.dipole.coupling import coupling
 from slotcoax.solver.wave.exterior.mounts import with_mounts
+from slotcoax.solver.wave.exterior.path import adaptive_spline, along_the_path
+from slotcoax.solver.wave.exterior.path import path as path
 from slotcoax.solver.wave.exterior.ring import Ring as Ring
 from slotcoax.solver.wave.exterior.ring import subdomain_of as subdomain_of
+from slotcoax.solver.wave.exterior.slot_field import even_field
 from slotcoax.solver.wave.exterior.slot_field import uniform_aperture as uniform_aperture
 from slotcoax.solver.wave.ports import has_u, port_harmonics
 
 _THINNEST_ELLIPSE = 1e-5  # its minor axis over its major; this keeps a linear polarisation's axial ratio finite
+_SIEMENS = EPSILON_0 * LIGHT_SPEED / 1j  # an admittance is this times an energy, over k
 _STEEPEST = math.radians(89)  # nearer the axis, the element's pattern keeps its value at this depression
-_TOP = 12  # times k; the spectrum is faded out toward this, which blurs a slot's ends by a fortieth of a wavelength
-_ABOVE, _STEP = 0.004, 0.002  # times k: the path's height over the real axis, and the step along it
-_TOLERANCE, _MOST_HALVINGS = 1e-3, 8
 
 
 class FarHarmonics(NamedTuple):
@@ -152,7 +152,9 @@ def element(ring: Ring, k: float) -> Callable[[Reals], FarHarmonics]:
     if ring.is_bare and not ring.mounts:
         return partial(_bare_element, ring, k)  # not a lambda, since a result holds it and must pickle
     orders, places = far_harmonics(ring, k, np.zeros(1)).orders, _STEEPEST * np.sin(np.linspace(-np.pi, np.pi, 33) / 2)
-    return partial(_interpolated_element, orders, _spline(lambda own: far_harmonics(ring, k, own).terms, places))
+    return partial(
+        _interpolated_element, orders, adaptive_spline(lambda own: far_harmonics(ring, k, own).terms, places)
+    )
 
 
 def _bare_element(ring: Ring, k: float, depression: Reals) -> FarHarmonics:
@@ -163,34 +165,35 @@ def _interpolated_element(orders: np.ndarray, terms: CubicSpline, depression: Re
     return FarHarmonics(orders, terms(depression.clip(-_STEEPEST, _STEEPEST)))
 
 
-@cache
-def path() -> tuple[Points, Points]:
-    """The path of an integral over β from 0 to infinity: its points as β ÷ k, and their weights.
-
-    The path passes just above the branch point at k, and above the pole of any wave that the radome guides.
-    """
-    along = np.arange(_STEP / 2, _TOP, _STEP)
-    fade = np.exp(-((_on_the_path(along) / (0.75 * _TOP)) ** 8))
-    return _on_the_path(along), _STEP * (1 + 10j * _ABOVE / np.cosh(10 * along) ** 2) * fade
-
-
-def _on_the_path(along: Reals) -> Points:
-    return along + 1j * _ABOVE * np.tanh(10 * along)
-
-
 def admittance_spectrum(ring: Ring, length: float, k: float) -> Points:
     """The terms on ``path`` whose sum is one slot's self-admittance in S, referred to the voltage at its middle.
 
-    If each term is multiplied by cos(βd), the sum is the mutual admittance with an equal ring at a distance d.
+    If each term is multiplied by cos(βd), the sum is the mutual admittance with an equal ring at a distance d. Both
+    leave out the dipoles.
     """
-    (beta, weights), ring = path(), ring.unsolved()
-    along = 2 * length / np.pi * half_cosine_spectrum(beta * k * length / np.pi)
-    return along**2 * _energy_on_the_path(ring, k) * weights * EPSILON_0 * LIGHT_SPEED / (1j * np.pi)
+    beta, weights = path()
+    energy = even_field(length).half_cosine(beta * k) ** 2 * _energy_on_the_path(ring.unsolved(), k)
+    return energy * weights * _SIEMENS / np.pi
+
+
+def mutual_admittance(ring: Ring, length: float, k: float, distances: Reals, cosines: Points) -> Points:
+    """In S, between rings at these ``distances``. ``cosines`` is cos(βd), as [distance, point of ``path``]."""
+    terms = admittance_spectrum(ring, length, k)
+    if not ring.exterior.dipole:
+        return cosines @ terms
+    rods, field = coupling(ring.unsolved().apertures, ring.exterior, k), even_field(length)
+    terms = terms + along_the_path(lambda beta: rods.added_energy(field, beta), k) * path()[1] * _SIEMENS / np.pi
+    currents = rods.currents(field)
+    return cosines @ terms - rods.between(distances) @ currents @ currents * _SIEMENS / k
 
 
 def conductance(ring: Ring, length: float, k: float) -> float:
     """The radiation conductance of one slot, in S. It includes the power of any wave that the radome guides."""
-    return float(admittance_spectrum(ring, length, k).sum().real)
+    admittance = admittance_spectrum(ring, length, k).sum()
+    if ring.exterior.dipole:
+        rods, field = coupling(ring.unsolved().apertures, ring.exterior, k), even_field(length)
+        admittance -= rods.driving(field)[0] @ rods.currents(field) * _SIEMENS / k
+    return float(admittance.real)
 
 
 def pattern_conductance(ring: Ring, length: float, mean_square: float) -> float:
@@ -199,21 +202,6 @@ def pattern_conductance(ring: Ring, length: float, mean_square: float) -> float:
     ``mean_square`` is the mean over the sphere of the square of ``far_harmonics`` times the half cosine's spectrum.
     """
     return 4 * ring.slots * length**2 * EPSILON_0 * LIGHT_SPEED / (np.pi**5 * ring.radius**2) * mean_square
-
-
-def along_the_path(function: Callable[[Points], Points], k: float) -> Points:
-    """A function of the axial wavenumber at every point of ``path``, which is its last axis.
-
-    It is sampled in a variable that spreads out the branch point, and more finely where a pole is near.
-    """
-    spread = np.arcsinh((path()[0].real - 1) / _ABOVE)
-    with one_blas_thread():
-        spline = _spline(
-            lambda own: function(k * _on_the_path(1 + _ABOVE * np.sinh(own))),
-            np.linspace(spread[0], spread[-1], 31),
-            relative=True,
-        )
-    return spline(spread)
 
 
 @lru_cache(maxsize=64)
@@ -231,21 +219,3 @@ def _energy(ring: Ring, beta: Points, k: float) -> Points:
         felt, added = subdomain.correction(beta, k, ring.exterior.radome, ports, ports[:, :0])
         energy[felt] += added[:, 0, 0]
     return energy
-
-
-def _spline(function: Callable[[Reals], Points], places: Reals, relative: bool = False) -> CubicSpline:
-    """A spline along a function's last axis. Each interval is halved until the spline predicts its middle value.
-
-    The error is measured against the largest value or, if ``relative``, against the first value plus the local one.
-    """
-    values, unsure = function(places), np.ones(len(places) - 1, bool)
-    for _ in range(_MOST_HALVINGS):
-        at = np.flatnonzero(unsure)
-        found = function(middles := (places[at] + places[at + 1]) / 2)
-        errors = np.abs(CubicSpline(places, values, axis=-1)(middles) - found).reshape(-1, len(at)).max(axis=0)
-        local = (np.abs(found) + np.abs(values[..., :1])).reshape(-1, len(at)).max(axis=0)
-        unsure[at] = errors > _TOLERANCE * (local if relative else np.abs(values).max())
-        places, values = np.insert(places, at + 1, middles), np.insert(values, at + 1, found, axis=-1)
-        if not (unsure := np.insert(unsure, at + 1, unsure[at])).any():
-            break
-    return CubicSpline(places, values, axis=-1)

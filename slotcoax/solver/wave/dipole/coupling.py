@@ -16,6 +16,7 @@ from slotcoax.common.threads import one_blas_thread
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.dipole.rod import interpolation, rod, through_free_space
 from slotcoax.solver.wave.dipole.surroundings import surroundings
+from slotcoax.solver.wave.exterior.path import along_the_path, path
 from slotcoax.solver.wave.exterior.slot_field import SlotField
 from slotcoax.solver.wave.ports import Apertures, has_u
 
@@ -51,6 +52,7 @@ class Coupling:
         self.incident = seen @ self.slot_sources(self.beta)
         self._returned = (seen @ rods).sum(axis=(0, 1)) + self.between(np.zeros(1), own=False)[0]
         self._alone, self._on_the_surface = (block_diag(*[one] * self._rods) for one in self.rod.respond(k))
+        self._arriving = lru_cache(maxsize=16)(self._from_all_slots)
         self.moments = np.linalg.solve(np.eye(len(self._alone)) - self._alone @ self._returned, self._alone)
 
     def driving(self, field: SlotField) -> Phasors:
@@ -59,12 +61,34 @@ class Coupling:
 
     def currents(self, field: SlotField) -> Phasors:
         """The moments at the nodes."""
-        return self.moments @ self.driving(field).sum(axis=0)
+        return self.moments @ self._arriving(field)
 
     def surface_field(self, field: SlotField) -> Phasors:
         """The normal field on each band of each rod in turn, in 1/m for each slot volt."""
-        arriving = self.driving(field).sum(axis=0)
+        arriving = self._arriving(field)
         return 1e3 * self._on_the_surface @ (arriving + self._returned @ self.moments @ arriving)
+
+    def added_energy(self, field: SlotField, beta: Points) -> Points:
+        """What the rods add to the energy outside at each β, apart from their own field in free space."""
+        slots = self.slot_sources(beta) @ field.spectrum(self._k, beta)[..., None]
+        rods = self.rod_sources(beta) @ self.currents(field)[:, None]
+        return (rods.mT @ self.around.respond(beta, self._k).energy @ (2 * slots + rods)).sum(axis=0)[:, 0, 0]
+
+    def _from_all_slots(self, field: SlotField) -> Phasors:
+        """The field along the rods from their own slots and, to first order, from the other layers' slots and rods."""
+        own, k = self.driving(field).sum(axis=0), self._k
+        if not len(field.spacings):
+            return own
+        currents, (beta, steps), weights = self.moments @ own, path(), field.neighbours_at(k)
+
+        def along_the_rods(beta: Points) -> Points:
+            rods = self.rod_sources(beta)
+            sources = self.slot_sources(beta) @ field.spectrum(k, beta)[..., None] + rods @ currents[:, None]
+            return -(rods.mT @ self.around.respond(beta, k).energy @ sources).sum(axis=0)[..., 0].T
+
+        array = 2 * np.cos(k * np.outer(beta, field.spacings)) @ weights
+        direct = np.tensordot(weights, self.between(field.spacings) + self.between(-field.spacings), 1) @ currents
+        return own + along_the_path(along_the_rods, k) @ (array * steps) * k / np.pi + direct
 
     def slot_sources(self, beta: Points) -> Points:
         """The sources of ``Reactions`` for unit amplitudes on the ports, as [β, source, port]."""
@@ -114,8 +138,7 @@ class Coupling:
             for one, height in ((flat, self._cosine * along), (leaning, self._cosine + 0 * along))
         )
         offsets = places[0, :, None, None] - places - heights[:, None, None, None, None] * np.eye(3)[2]
-        softening = 0.02 * self._dipole.diameter  # so that a rod's own radiation, which is finite, can be found too
-        found = through_free_space(offsets, directions[0, :, None, None], directions, self._k, softening)
+        found = through_free_space(offsets, directions[0, :, None, None], directions, self._k)
         if not own:
             found[:, :, 0] *= 1 - np.eye(self._rods).repeat(len(along), axis=0).repeat(len(along), axis=1)
         return found.sum(axis=2)

@@ -87,9 +87,9 @@ class Rod:
 rod = lru_cache(maxsize=32)(Rod)
 
 
-def through_free_space(offsets: Reals, one: Reals, other: Reals, k: float, softening: float = 0.0) -> Phasors:
+def through_free_space(offsets: Reals, one: Reals, other: Reals, k: float) -> Phasors:
     """The field along ``one`` direction from a unit moment along the ``other``. The last axis holds the coordinates."""
-    distance = np.sqrt((offsets**2).sum(axis=-1) + softening**2)
+    distance = np.sqrt((offsets**2).sum(axis=-1)).clip(1e-9)
     near = 1 / (1j * k * distance) - 1 / (k * distance) ** 2
     along = (offsets * one).sum(axis=-1) * (offsets * other).sum(axis=-1) / distance**2
     pattern = (one * other).sum(axis=-1) * (1 + near) - along * (1 + 3 * near)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -24,6 +24,9 @@ class SlotField:
     ``amplitudes`` is [wavenumber, even or odd, e or the slope of u, slot, port, node]. The nodes lie at ``z``, and the
     sum over them is the integral along the slot's upper half. If the slots' fields are all equal, it holds only one.
     The aperture reaches ``overhang`` past each side of the slot's width, over the lip.
+
+    In an antenna, other layers stand at each of the ``spacings`` above and below, and they drive the dipoles too.
+    ``neighbours`` has their slot voltage over this one's, as [wavenumber, spacing].
     """
 
     wavenumbers: Reals
@@ -31,6 +34,8 @@ class SlotField:
     z: Reals
     length: float
     overhang: float
+    spacings: Reals = field(default_factory=lambda: np.zeros(0))
+    neighbours: Reals = field(default_factory=lambda: np.zeros((0, 0)))
 
     @classmethod
     def of(
@@ -41,10 +46,10 @@ class SlotField:
         nodes = chebyshev.chebpts1(_NODES)
         inverse = np.linalg.inv(chebyshev.chebvander(nodes, _NODES - 1))
 
-        def on_the_nodes(field: ApertureField) -> Phasors:
-            basis = field.basis
+        def on_the_nodes(layer: ApertureField) -> Phasors:
+            basis = layer.basis
             spread = basis.weights[:, None] * chebyshev.chebvander(2 * basis.z / end - 1, _NODES - 1) @ inverse
-            parts = np.split(field.values @ spread, [basis.transverse], axis=1)
+            parts = np.split(layer.values @ spread, [basis.transverse], axis=1)
             moments = [ports @ part for ports, part in zip(basis.outside.on_ports, parts, strict=True)]
             return np.stack(moments, axis=1).reshape(2, 2, -1, PORTS, _NODES)
 
@@ -59,12 +64,17 @@ class SlotField:
 
     def spectrum(self, k: float, beta: Reals | Points) -> Phasors:
         """The amplitudes of ``ApertureField.spectrum``, as [even or odd, β, port]. The ports of e come first."""
-        weights = np.array([np.interp(k, self.wavenumbers, row) for row in np.eye(len(self.wavenumbers))])
-        own = np.tensordot(weights, self.amplitudes, 1).reshape(2, 2, -1, len(self.z))
+        own = np.tensordot(self._weights(k), self.amplitudes, 1).reshape(2, 2, -1, len(self.z))
         cosines, sines = (2 * trig(np.outer(beta, self.z)) for trig in (np.cos, np.sin))
         return np.block(
             [[[cosines @ own[0, 0].T, -sines @ own[0, 1].T]], [[sines @ own[1, 0].T, cosines @ own[1, 1].T]]]
         )
+
+    def neighbours_at(self, k: float) -> Reals:
+        return self._weights(k) @ self.neighbours
+
+    def _weights(self, k: float) -> Reals:
+        return np.array([np.interp(k, self.wavenumbers, row) for row in np.eye(len(self.wavenumbers))])
 
     def half_cosine(self, beta: Reals | Points) -> Points:
         """The spectrum of a half cosine of 1 V along the slot."""
