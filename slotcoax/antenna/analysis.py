@@ -8,7 +8,6 @@ import numpy as np
 from slotcoax.antenna.azimuth.envelope import check_envelope
 from slotcoax.antenna.beam.stations import Beams
 from slotcoax.antenna.circuit.band import SampledBand
-from slotcoax.antenna.circuit.stress import loading
 from slotcoax.antenna.circuit.waves import CircuitWaves, vswr
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.result import AntennaLayer, AntennaResult, CouplerPart, InputPoint, PowerBalance
@@ -18,6 +17,7 @@ from slotcoax.common.record import Phasor
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating.layer import dc_peak
 from slotcoax.rating.result import Result, assess
+from slotcoax.rating.stress import Loading
 from slotcoax.solver.wave.adaptive import cutoff
 from slotcoax.study.wave import line_impedance
 
@@ -34,7 +34,7 @@ def rate_layers(case: Case, solver: LayerSolver, band: SampledBand, beams: Beams
     gaps, lengths = band.schedule.gaps, band.schedule.lengths
     solved = zip(gaps, lengths, solver.static_fields(gaps, lengths[0]), solver.responses(gaps, lengths), strict=True)
     return [
-        assess(layer_case(case, gap, length), fields, tested_peak, loading(response, band.frequencies, band.waves, at))
+        assess(layer_case(case, gap, length), fields, tested_peak, Loading(response, band.excitations(band.waves, at)))
         for at, (gap, length, fields, response) in enumerate(solved)
     ]
 

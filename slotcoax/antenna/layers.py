@@ -47,33 +47,25 @@ def _solve_responses(cases: list[Case], tolerance: float) -> list[LayerResponse]
     return [solve_response(case, tolerance) for case in cases]
 
 
-def _solve_static_fields(design: Design, accuracy: Accuracy, samples_the_ends: bool) -> Layer:
+def _solve_static_fields(design: Design, accuracy: Accuracy) -> Layer:
     layer = solve_layer(design, accuracy)
-    if samples_the_ends:
-        _ = layer.end_surface  # cached here, so that the worker does the sampling and the layer carries it back
+    _ = layer.end_surface  # cached here, so that the worker does the sampling and the layer carries it back
     return layer
-
-
-def _metal_of(case: Case) -> Design:
-    """All that the static fields depend on, which leaves out the slot's length."""
-    assert case.slot
-    return case.design._replace(slot=case.slot.model_copy(update={"length": None}))
 
 
 class LayerSolver:
     """Solves layers that differ from ``case`` in a few dimensions, and solves each of them only once."""
 
     def __init__(self, case: Case, accuracy: Accuracy, pool: Pool, progress: Progress | None) -> None:
-        self.case, self.accuracy, self._pool, self._progress = case, accuracy, pool, progress
+        self.case, self.accuracy, self.pool, self._progress = case, accuracy, pool, progress
         self._steps = 0
         self._responses: dict[tuple[float, float], LayerResponse] = {}
-        self._static_fields: dict[Design, Layer] = {}
 
     def responses(self, gaps: Sequence[float] | Reals, lengths: Sequence[float] | Reals) -> list[LayerResponse]:
         """The full-wave solution for each pair of a gap and a slot length."""
         wanted = [(gap, length) for gap, length in np.round([gaps, lengths], _DECIMALS).T.tolist()]
         new = sorted(set(wanted) - self._responses.keys())
-        self._responses |= zip(new, self.responses_of([layer_case(self.case, *sizes) for sizes in new]), strict=True)
+        self._responses |= zip(new, self._solved([layer_case(self.case, *sizes) for sizes in new]), strict=True)
         return [self._responses[sizes] for sizes in wanted]
 
     def samples(self, gaps: Reals, lengths: Reals, frequencies: Frequencies) -> Phasors:
@@ -81,23 +73,18 @@ class LayerSolver:
         return np.stack([one.samples(frequencies.values) for one in self.responses(gaps, lengths)], axis=-1)
 
     def static_fields(self, gaps: Reals, length: float) -> list[Layer]:
-        """The static fields at each gap, sampled on the bar's ends as a rating needs them."""
-        cases = {gap: layer_case(self.case, round(gap, _DECIMALS), length) for gap in set(gaps.tolist())}
-        return self.static_fields_of([cases[gap] for gap in gaps.tolist()], samples_the_ends=True)
+        """The static fields at each gap. They do not depend on the slot's length."""
+        sizes = list(dict.fromkeys(gaps.tolist()))
+        calls = [(layer_case(self.case, round(gap, _DECIMALS), length).design, self.accuracy) for gap in sizes]
+        solved = dict(zip(sizes, self.pool.map(_solve_static_fields, calls, self.tick), strict=True))
+        return [solved[gap] for gap in gaps.tolist()]
 
-    def responses_of(self, cases: list[Case]) -> list[LayerResponse]:
+    def _solved(self, cases: list[Case]) -> list[LayerResponse]:
         """Neighbours in the list go to the same worker, since layers with one gap reuse their cross-section."""
-        count = min(len(cases), len(self._pool) * math.ceil(len(cases) / len(self._pool) / _LARGEST_BATCH))
+        count = min(len(cases), len(self.pool) * math.ceil(len(cases) / len(self.pool) / _LARGEST_BATCH))
         batches = [cases[at * len(cases) // count : (at + 1) * len(cases) // count] for at in range(count)]
         calls = [(batch, self.accuracy.wave_tolerance) for batch in batches]
-        return [one for solved in self._pool.map(_solve_responses, calls, self.tick) for one in solved]
-
-    def static_fields_of(self, cases: list[Case], samples_the_ends: bool = False) -> list[Layer]:
-        keys = [_metal_of(case) for case in cases]
-        new = {key: case.design for key, case in zip(keys, cases, strict=True) if key not in self._static_fields}
-        calls = [(design, self.accuracy, samples_the_ends) for design in new.values()]
-        self._static_fields |= zip(new, self._pool.map(_solve_static_fields, calls, self.tick), strict=True)
-        return [self._static_fields[key] for key in keys]
+        return [one for solved in self.pool.map(_solve_responses, calls, self.tick) for one in solved]
 
     def tick(self) -> None:
         """Report progress, which also gives the caller a chance to cancel."""

@@ -15,7 +15,7 @@ from slotcoax.rating import verdict
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.result import Rating
 from slotcoax.rating.verdict import Limit
-from slotcoax.tolerance.study import clopper_pearson
+from slotcoax.tolerance.sampling import clopper_pearson
 
 
 @dataclass(frozen=True)
@@ -178,13 +178,13 @@ class AntennaResult(Document):
         worst = min(self.tolerances.safety_factor.least / self.rating.safety_factor, 1.0)
         return self.rating.allowable_power_w * worst**2
 
-    def elevation(self, depressions_deg: Any, frequency_hz: float | None = None) -> Any:
+    def elevation(self, depressions_deg: Any, frequency_hz: float | None = None, *, vertical: bool = False) -> Any:
         """Relative field in the plane of the beam, at ``pattern``'s frequency or at that of one of ``patterns``."""
-        return self._far_field(frequency_hz).elevation(_angles(depressions_deg))
+        return self._far_field(frequency_hz).elevation(_angles(depressions_deg), vertical=vertical)
 
-    def azimuth(self, azimuths_deg: Any, frequency_hz: float | None = None) -> Any:
+    def azimuth(self, azimuths_deg: Any, frequency_hz: float | None = None, *, vertical: bool = False) -> Any:
         """Relative field round the beam's cone, clockwise from the first slot."""
-        return self._far_field(frequency_hz).azimuth(_angles(azimuths_deg))
+        return self._far_field(frequency_hz).azimuth(_angles(azimuths_deg), vertical=vertical)
 
     def to_network(self) -> Any:
         """The input as a one-port ``Network`` of scikit-rf, which must be installed."""

@@ -18,7 +18,7 @@ from slotcoax.antenna.verdict import judged, with_limits, with_tolerances
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.case.tables.layers import naming_tables
-from slotcoax.common.errors import ArgumentError, CaseError, naming_file
+from slotcoax.common.errors import CaseError, naming_file
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.common.threads import one_blas_thread
@@ -52,8 +52,6 @@ def solve_antenna(
         SolveError: A solve failed.
     """
     case, accuracy = as_case(case), Accuracy(**tolerances)
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
     with naming_file(case.source), closing(Pool(jobs)) as pool, one_blas_thread():
         _check_complete(case)
         assert case.antenna
@@ -62,9 +60,14 @@ def solve_antenna(
                 check_clearances(case, Schedule.of(case), accuracy)
             return _analysed(case, LayerSolver(case, accuracy, pool, progress), None, [])
         pool.start(LayerSolver.__module__)
-        solver = LayerSolver(case := stated_for_a_design(case), accuracy, pool, progress)
-        schedule, restraining_keys = design_schedule(solver)
-        return _analysed(schedule.into(case), solver, restraining_keys, _replaced_by_the_design(case))
+        return designed(LayerSolver(case, accuracy, pool, progress))
+
+
+def designed(solver: LayerSolver) -> AntennaResult:
+    """The antenna of the solver's case, with a new schedule."""
+    solver.case = case = stated_for_a_design(solver.case)
+    schedule, restraining_keys = design_schedule(solver)
+    return _analysed(schedule.into(case), solver, restraining_keys, _replaced_by_the_design(case))
 
 
 def _replaced_by_the_design(case: Case) -> list[str]:

@@ -4,16 +4,13 @@ from dataclasses import replace
 
 from slotcoax.antenna.azimuth.envelope import ROUNDING
 from slotcoax.antenna.limits import PATTERN_EXCESS, cutoff_ratio, least_yield
-from slotcoax.antenna.remarks import not_judged  # noqa: F401
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances
 from slotcoax.common.wording import (
-    listed,  # noqa: F401
     show_power,
 )
 from slotcoax.rating.verdict import (
     Limit,
     arcing_limit,
-    formatted,  # noqa: F401
 )
 
 _FAR_APART = 1.04  # the ratio of two stations' frequencies beyond which one beam can hardly serve both

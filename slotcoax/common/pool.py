@@ -10,7 +10,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple, TypeVar
 
-from slotcoax.common.errors import SlotcoaxError
+from slotcoax.common.errors import ArgumentError, SlotcoaxError
 from slotcoax.common.process import may_fork
 from slotcoax.common.worker import WAKE, Worker
 
@@ -42,6 +42,8 @@ class Pool:
     """
 
     def __init__(self, jobs: int | None = None) -> None:
+        if jobs is not None and not 1 <= jobs <= 1024:
+            raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
         self._jobs = jobs or min(available_cores(), _MOST_PROCESSES)
         self._workers: list[Worker] = []
         self._waiting: queue.SimpleQueue[_Call | None] = queue.SimpleQueue()

@@ -66,8 +66,11 @@ def check_ratable(case: Case, accuracy: Accuracy) -> None:
         limits.check_size(case, high)
 
 
-def solve_band(case: Case, low: float, high: float, tolerance: float, find_resonance: bool = False) -> SolvedWave:
-    return solve_wave_model(WaveModel(case.design, case.exterior, low, high, tolerance), find_resonance)
+def solve_band(
+    case: Case, low: float, high: float, tolerance: float, find_resonance: bool = False, probed: bool = True
+) -> SolvedWave:
+    """Unless it is ``probed``, the solution has no surface field, which saves time."""
+    return solve_wave_model(WaveModel(case.design, case.exterior, low, high, tolerance, probed), find_resonance)
 
 
 def centre_frequency(case: Case) -> float:

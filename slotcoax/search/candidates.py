@@ -1,8 +1,7 @@
-"""One search over several shapes: the baseline, and the best design of each shape, rechecked by a full solve."""
+"""One search over several shapes: the baseline, and the best design of each shape, rated in full."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import suppress
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -10,36 +9,38 @@ import numpy as np
 
 from slotcoax.case.model import Case, value_of
 from slotcoax.case.schema.plans import SearchPlan, full_key
-from slotcoax.common.defaults import TOLERANCE
-from slotcoax.common.errors import CaseError, SolveError
+from slotcoax.common.arrays import Reals
+from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.geometry.section import build_section
-from slotcoax.geometry.solid.placing import end_model
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.cautions import percent
-from slotcoax.rating.field import solve_field
-from slotcoax.rating.response import solve_response
-from slotcoax.rating.result import Result, layer_of, resolved, solve_and_assess, voltages_of
-from slotcoax.rating.slot import slot_voltage_for
+from slotcoax.rating.result import Result, layer_of, resolved, solve_and_assess
 from slotcoax.rating.wave import check_ratable, is_solved_in_full_wave
-from slotcoax.search.estimates import Estimates
-from slotcoax.search.full_wave import learn_across_the_box, refine, search_in_full_wave
-from slotcoax.search.objective import RADIATED_SLACK, ConstraintsOnly, Objective
-from slotcoax.search.problem import Levels, Problem, Scenario, Trial, learn_ends, levels_in, levels_of
-from slotcoax.search.ranges import check_plan, stating, with_its_levels
-from slotcoax.search.rounding import grid_steps, on_the_grid
-from slotcoax.search.space import DesignSpace, Values
-from slotcoax.search.strategy import polish, scan, search_layers, search_sections
+from slotcoax.search.constraints import Constraints, level_text
+from slotcoax.search.descent import Effort, Search, key_of
+from slotcoax.search.ranges import check_plan, holds_the_resonance, stating, with_its_levels
+from slotcoax.search.rounding import on_the_grid
+from slotcoax.search.space import DesignSpace
+from slotcoax.search.starts import search_layers, search_sections
+from slotcoax.search.trial import Duty, Levels, Rated, Rater, levels_in
 from slotcoax.tolerance.deviations import own_tolerances
 from slotcoax.tolerance.nearby import NearbySolver
+from slotcoax.tolerance.worst_case import WorstCase
 
-_END_SOLVES = 12  # for one shape; with the baseline's, the winner's and a rounded winner's that makes 15
-_MOST_RECHECKS = 8
+__all__ = ["BOUNDS", "Candidates", "ShapeSearch", "Winner", "level_text"]
+
 BOUNDS = {"lower": "at its lower bound", "upper": "at its upper bound", "fit": "at the edge of what fits"}
-_AS_GOOD = 1.5e-3  # a design already solved in 3D beats one whose log peak is estimated to be only this much lower
-# Under the full-wave estimates, a section only needs to be better than they are. The winner is solved again in full.
-_SECTION_TOLERANCE_IN_FULL_WAVE = 5e-3
+# The tie-break lets the least margin fall by about 0.05 dB for 3 dB on the others, or a tenth of that in a section.
+_SECTION, _WITH_A_SLOT, _LAYER = (
+    Effort(1e-4, 4e-4, 0.003, 0.005),
+    Effort(1e-4, 1e-3, 0.03, 0.005),
+    Effort(2e-3, 0.012, 0.03, 0.07),
+)
+_COARSE = Accuracy(tolerance=5e-3, end_tolerance=0.05, wave_tolerance=0.1)
+_MOST_RECHECKS = 8
+_AT_A_BOUND = 4e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,213 +52,195 @@ class Winner:
     active_bounds: dict[str, str]
     converged: bool
     shortfall: str = ""
+    remark: str = ""
+    worst: WorstCase | None = None  # after a robust search
 
 
-class Search:
+class Candidates:
     def __init__(self, case: Case, accuracy: Accuracy, pool: Pool, progress: Progress | None, held: str = "") -> None:
         """``held`` names a constraint whose target the caller will set. It replaces the plan's constraints."""
         if not case.coupler:
             raise CaseError("coupler", "is missing; a search starts from the case's own [coupler] as its baseline")
         self.case, self.accuracy, self.pool, self._progress = case, accuracy, pool, progress
         plan = case.optimize or SearchPlan()
-        plan = replace(plan, levels={held: "keep"}) if held else plan
-        self._in_full_wave = accuracy.wave and is_solved_in_full_wave(case)
-        self.plan = with_its_levels(case, plan, self._in_full_wave)
+        self.in_full_wave = accuracy.wave and is_solved_in_full_wave(case)
+        self.plan = with_its_levels(case, replace(plan, levels={held: "keep"}) if held else plan, self.in_full_wave)
         self.shapes = self.plan.shapes or (case.coupler.shape,)
-        self.solves = 2 if case.slot else 1  # the baseline, and its bare line
+        self.is_costly = self.in_full_wave or case.coupler.has_ends
+        self.solves = 1
         check_plan(case, self.shapes, self.plan)
         check_ratable(case, accuracy)
-        self._as_drawn = resolved(case, section := build_section(case.design))
-        self._bars = {end_model(section)}
-        self._estimates: defaultdict[str, Estimates] = defaultdict(Estimates)
-        # In full wave, a worker rates the baseline while this process scans the ranges.
-        self._rate_baseline = (pool.submit if self._in_full_wave else partial)(solve_and_assess, case, accuracy)
+        self.as_drawn = resolved(case, build_section(case.design))
+        self.at_resonance = self.in_full_wave and holds_the_resonance(case, self.shapes[0], self.plan)
+        self._rate_baseline = (pool.submit if self.is_costly else partial)(solve_and_assess, case, accuracy)
 
     @cached_property
     def baseline(self) -> Result:
         return self._rate_baseline()
 
     @property
-    def own_levels(self) -> Levels:
-        return levels_in(self.baseline)
+    def tested_peak(self) -> float | None:
+        return layer_of(self.baseline).dc_peak if self.case.air.model == "hipot" else None
 
     @property
     def targets(self) -> Levels:
-        return {name: self.own_levels[name] if isinstance(one, str) else one for name, one in self.plan.levels.items()}
-
-    @property
-    def end_solves(self) -> int:
-        return len(self._bars - {None}) + sum(one.unrated_end_solves for one in self._estimates.values())
+        levels = self.plan.levels.items()
+        return {name: levels_in(self.baseline)[name] if isinstance(one, str) else one for name, one in levels}
 
     def tick(self) -> None:
         self.solves += 1
         if self._progress:
             self._progress(self.solves, None)
 
-    def open(
-        self, shape: str, scenarios: tuple[Scenario, ...] = (), start: Case | None = None, radiated: float | None = None
-    ) -> Problem:
-        """Scan a shape's ranges, for designs that radiate about ``radiated``. Raises SolveError if none fits."""
-        space = DesignSpace(self.case, shape, self.plan, self.accuracy, tuple(one.deviation for one in scenarios))
-        if self.plan.round_to:
-            grid_steps(space.ranges, self.plan.round_to)
-        radiated, estimates = radiated or self.targets.get("radiated"), self._estimates[shape]
-        is_loosened = self._in_full_wave and self.accuracy.tolerance == TOLERANCE
-        problem = Problem(
-            space,
-            NearbySolver(_SECTION_TOLERANCE_IN_FULL_WAVE if is_loosened else self.accuracy.tolerance, self.tick),
-            estimates,
-            self.pool,
-            scenarios,
-            self.accuracy.wave_tolerance if self._in_full_wave else None,
-            slot_voltage_for(self.case, radiated) if radiated else max(voltages_of(self.baseline).slot, 0.1),
-            layer_of(self.baseline).dc_peak if self.case.air.model == "hipot" else None,
-        )
-        scan(problem, [space.point_near(start or self._as_drawn)], brief=bool(start))
-        if not problem.trials:
-            reason = space.misfit and f" For one, {space.misfit.key}: {space.misfit.problem}"
-            raise SolveError(f'no "{shape}" coupler within the ranges of [optimize] fits.{reason}')
-        if problem.wave_tolerance and not estimates.wave:
-            learn_across_the_box(problem)
-        if not estimates.ends.known and self.case.coupler and shape == self.case.coupler.shape:
-            learn_ends(estimates, self.baseline)
-        return problem
-
-    def improve(self, problem: Problem, targets: Levels, brief: bool = False) -> tuple[Objective, bool]:
-        """A ``brief`` search builds on earlier ones, so it needs fewer starts and fewer 3D solves."""
-        objective, starts = Objective(problem, targets), 1 if brief and problem.space.scenarios else 2 if brief else 3
-        if problem.wave_tolerance:
-            return search_in_full_wave(objective, min(starts, 2))
-        if not (self.baseline.ends and problem.space.ranges):
-            return search_sections(objective, starts)
-
-        def solve_in_3d(trial: Trial) -> None:
-            try:
-                values = next(self._as_saved(problem.space, trial))
-                learn_ends(problem.estimates, self.rate(problem.space.cases(values)[0]))
-                problem.solved_in_3d.append(trial)
-            except (SolveError, CaseError):  # another design may still solve
-                problem.reject(trial)
-
-        return search_layers(objective, solve_in_3d, _END_SOLVES // 2 if brief else _END_SOLVES, starts)
-
-    def best_of(self, problem: Problem, brief: bool = False) -> Winner:
-        """The winner under the plan's constraints. If its radiated fraction is out of reach, the nearest is used."""
-        objective, converged = self.improve(problem, self.targets, brief)
-        if (wanted := self.targets.get("radiated")) is None or objective.best():
-            return self.winner(objective, converged)
-        nearest = ConstraintsOnly(problem, objective.targets)
-        refine(nearest)
-        reached = nearest.levels(nearest.nearest())["radiated"]
-        if problem.space.ranges:  # a little short of the edge, so that the search has room
-            reached *= 1 - 0.01 * np.sign(wanted - reached)
-        winner = self.winner(*self.improve(problem, self.targets | {"radiated": reached}, brief=True), wanted)
-        if abs((reached := levels_in(winner.result)["radiated"]) / wanted - 1) <= RADIATED_SLACK:
-            return winner
-        at_the_edge = _active_bounds(problem.space, nearest.nearest()) or winner.active_bounds
-        bounds = " and ".join(f"{key} ({BOUNDS[side]})" for key, side in at_the_edge.items())
-        return replace(
-            winner,
-            shortfall=f'No "{problem.space.shape}" coupler in range radiates {percent(wanted)}; the nearest radiates '
-            f"{percent(reached)}. It is limited by {bounds or 'the dimensions that are not searched'}. Widen that "
-            'range, or search "slot.length" and length too.',
-        )
-
-    def winner(self, objective: Objective, converged: bool, wanted: float | None = None) -> Winner:
-        """The best design that still meets the constraints on a new mesh, fully rated. Raises SolveError if none."""
-        space, final = objective.problem.space, replace(objective, radiated_slack=RADIATED_SLACK)
-        if self.plan.round_to and space.ranges and objective.problem.wave_tolerance and (trial := objective.best()):
-            values = space.values(trial.point)  # only the rounded design needs checking
-        else:
-            values, trial = self._recheck(objective)
-        if self.plan.round_to and space.ranges:
-            made = space.cases(values)[0]
-            start = {key: value_of(made, full_key(key)) for key in values}
-            # A tight constraint is tried first, or the winner would always be the design that radiates least.
-            grids = (replace(objective, radiated_slack=RADIATED_SLACK * part) for part in (0.25, 0.85))
-            rounded = (
-                one for grid in grids for one, _ in on_the_grid(grid, start, self.plan.round_to)[:_MOST_RECHECKS]
-            )
-            if not (values := next((one for one in rounded if final.is_met_by(self._levels(space, one))), {})):
-                raise SolveError(
-                    f'no "{space.shape}" coupler near the best lies on the grid and has '
-                    f"{_listed(objective.targets)}; use a finer optimize.round_to"
-                )
-        case = stating(space.cases(values)[0], wanted or objective.targets.get("radiated"))
-        case = case.model_copy(update={"tolerance": self.case.tolerance})
-        case = case.model_copy(update={"tolerance": own_tolerances(case)})
-        result = self.rate(case)
-        return Winner(case.model_copy(update={"air": result.case.air}), result, _active_bounds(space, trial), converged)
-
-    def _recheck(self, objective: Objective) -> tuple[Values, Trial]:
-        """A trial was solved on a moved mesh and unrounded, so its constraints are checked as it will be saved."""
-        problem, aim = objective.problem, objective
-        for _ in range(_MOST_RECHECKS):
-            if not (trial := aim.best() or objective.best()):
-                break
-            if (known := aim.best(problem.solved_in_3d)) and aim.score(known) < aim.score(trial) + _AS_GOOD * (
-                aim.weight or 1
-            ) ** 0.5:
-                trial = known
-            for values in self._as_saved(problem.space, trial):
-                if replace(objective, radiated_slack=RADIATED_SLACK).is_met_by(self._levels(problem.space, values)):
-                    return values, trial
-            problem.reject(trial)
-            aim = replace(aim, targets={name: target * (1 + 3e-4) for name, target in aim.targets.items()})
-            if problem.wave_tolerance:
-                problem.learn([trial])
-                refine(aim)
-            else:
-                polish(aim)
-        most = {
-            name: max(objective.levels(trial)[name] for trial in problem.trials.values())
-            for name in objective.targets
-            if problem.trials
-        }
-        raise SolveError(
-            f'no "{problem.space.shape}" coupler in range reaches {_listed(objective.targets)}; the most found is '
-            f"{' and '.join(f'{level:.4g}' for level in most.values())}. Allow a smaller gap or a larger coupler, or "
-            f"lower optimize.{' or optimize.'.join(objective.targets)}"
-        )
-
-    @staticmethod
-    def _as_saved(space: DesignSpace, trial: Trial) -> Iterator[Values]:
-        return filter(space.admits, (space.tidy_values(trial.point), space.values(trial.point)))
-
-    def _levels(self, space: DesignSpace, values: Values) -> Levels:
-        self.tick()
-        with suppress(SolveError):
-            case = space.cases(values)[0]
-            levels = levels_of(*solve_field(case.design, self.accuracy.tolerance))
-            if "radiated" in self.plan.levels:
-                levels["radiated"] = solve_response(case, self.accuracy.wave_tolerance, True).radiated
-            return levels
-        return dict.fromkeys(self.own_levels, 0.0)
-
     def rate(self, case: Case) -> Result:
-        result = solve_and_assess(case, self.accuracy, layer_of(self.baseline).dc_peak)
-        self._bars.add(end_model(layer_of(result).solution.section))
         self.tick()
-        return result
+        return solve_and_assess(case, self.accuracy, self.tested_peak)
+
+    def best_of(self, shape: str, search: Callable[["ShapeSearch"], Winner]) -> Winner:
+        """If a new shape fails with the sizes that it takes from the baseline, it is searched again with its own."""
+        outcomes: list[Winner | SolveError] = []
+        for space in self.spaces(shape):
+            try:
+                outcomes.append(winner := search(ShapeSearch(self, space)))
+                if not winner.shortfall:
+                    return winner
+            except SolveError as error:
+                outcomes.append(error)
+        if isinstance(nearest := next((one for one in outcomes if isinstance(one, Winner)), outcomes[-1]), SolveError):
+            raise nearest
+        return nearest
+
+    def spaces(self, shape: str) -> Iterator[DesignSpace]:
+        yield DesignSpace(self.case, shape, self.plan, self.accuracy)
+        own = DesignSpace(self.case, shape, self.plan, self.accuracy, inherits=False)
+        if shape != value_of(self.case, "coupler.shape") and own.sizes.keys() - {axis.key for axis in own.axes}:
+            yield own
 
 
-def _listed(targets: Levels) -> str:
-    return " and ".join(map(level_text, targets, targets.values())) or "a solution"
+class ShapeSearch:
+    """The search of one shape. Its ratings serve every set of constraints that it is given."""
 
+    def __init__(self, candidates: Candidates, space: DesignSpace) -> None:
+        self.space, self._of = space, candidates
+        accuracy, is_costly = candidates.accuracy, candidates.is_costly
+        self._final = Rater(accuracy, candidates.tested_peak, is_final=True)
+        if not is_costly:
+            self._rater = Rater(accuracy, candidates.tested_peak, NearbySolver(accuracy.tolerance))
+        else:  # the winner is rated again, to the accuracy that was asked
+            self._rater = Rater(replace(_COARSE, wave=accuracy.wave), candidates.tested_peak)
+        effort = _LAYER if is_costly else _WITH_A_SLOT if candidates.case.design.radiates else _SECTION
+        self._search = Search(self._rate, space.fits, space.bounds(False), Constraints({}), effort)
 
-def level_text(name: str, level: float) -> str:
-    return f"a radiated fraction of {percent(level)}" if name == "radiated" else f"a {name} of {level:.4g}"
+    def winner(self, targets: Levels, start: Case | None = None) -> Winner:
+        """The best design, fully rated. With a ``start`` the search stays near it. Raises SolveError if there is none.
 
+        If the radiated fraction or the resonance is out of reach, the winner is the nearest, with a ``shortfall``.
+        """
+        search, space = self._search, self.space
+        search.constraints = Constraints(targets, self._of.at_resonance)
+        is_own = space.shape == value_of(self._of.case, "coupler.shape")
+        near = [start] if start else [self._of.as_drawn, None] if is_own else [None, self._of.as_drawn]
+        level = math.log(targets.get("radiated", 1.0))
+        converged = (search_layers if self._of.is_costly else search_sections)(search, space, level, near, bool(start))
+        if not search.trials:
+            raise self._why_none()
+        point, is_met = self._checked()
+        case = stating(space.cases(point)[0], targets.get("radiated"))
+        case = case.model_copy(update={"tolerance": self._of.case.tolerance})
+        case = case.model_copy(update={"tolerance": own_tolerances(case)})
+        result, bounds = self._of.rate(case), self._active_bounds(point)
+        case = case.model_copy(update={"air": result.case.air})
+        return Winner(
+            case, result, bounds, converged, "" if is_met else self._shortfall(result, bounds), self._remark()
+        )
 
-def _active_bounds(space: DesignSpace, trial: Trial) -> dict[str, str]:
-    """The keys that stop at an end of their range ("lower", "upper") or at the edge of what can be built ("fit")."""
-    active, values = {}, space.values(trial.point)
-    made = space.cases(values)[0]
-    for key, fraction, step in zip(space.ranges, trial.point, 4e-3 * np.eye(len(trial.point)), strict=True):
-        if value_of(made, full_key(key)) != values[key]:
-            active[key] = "fit"
-        elif not 3e-3 < fraction < 1 - 3e-3:
-            active[key] = "lower" if fraction < 0.5 else "upper"
-        elif not (space.fits(trial.point + step) and space.fits(trial.point - step)):
-            active[key] = "fit"
-    return active
+    def _rate(self, points: list[Reals], rater: Rater | None = None) -> list[Rated | SlotcoaxError]:
+        calls = [
+            (self.space.cases(one), Duty(fraction := math.exp(one[-1]), fraction) if one[-1] else None)
+            for one in points
+        ]
+        if self._of.is_costly:
+            return self._of.pool.map(rater or self._rater, calls, self._of.tick)
+        for _ in calls:
+            self._of.tick()
+        return [(rater or self._rater)(*call) for call in calls]
+
+    def _checked(self) -> tuple[Reals, bool]:
+        """The best point as it will be saved, rated as ``solve`` would, and whether it then meets the constraints."""
+        search, space, checked = self._search, self.space, dict[bytes, Reals]()
+        asked, start = search.constraints, search.ranked()[0]
+        has_a_grid = bool(self._of.plan.round_to and space.axes) and search.goal.is_met_by(start.rated)
+        for _ in range(_MOST_RECHECKS if search.goal.is_met_by(start.rated) else 1):
+            point = on_the_grid(search, space, start.point) if has_a_grid else search.ranked()[0].point
+            if key_of(point) in checked or not space.fits(point):
+                break
+            search.learn(checked.setdefault(key_of(point), point), self._rate([point], self._final)[0])
+            trial, aim, search.constraints = search.trials.get(key_of(point)), search.constraints, asked
+            if trial and search.goal.is_met_by(trial.rated) and (self._of.is_costly or not has_a_grid):
+                break
+            if not has_a_grid:  # the search's own meshes may all err the same way
+                raised = {name: level * (1 + 3e-4 * (name != "radiated")) for name, level in aim.targets.items()}
+                search.constraints = replace(aim, targets=raised)
+                search.settle(point, search.effort.finest)
+        search.constraints = asked
+        goal, trials = search.goal, [search.trials[name] for name in checked if name in search.trials]
+        best = min(trials, key=lambda one: (not goal.is_met_by(one.rated), goal.rank(one.rated)[1]), default=None)
+        if has_a_grid and not (best and goal.is_met_by(best.rated)):
+            raise SolveError(
+                f'no "{space.shape}" coupler near the best lies on the grid and has {asked}; '
+                "use a finer optimize.round_to"
+            )
+        if not best:
+            raise self._why_none()
+        if not goal.is_met_by(best.rated) and "radiated" not in asked.targets and not asked.at_resonance:
+            most = (max(math.exp(one.rated.levels[name]) for one in search.trials.values()) for name in asked.targets)
+            raise SolveError(
+                f'no "{space.shape}" coupler in range reaches {asked}; the most found is '
+                f"{' and '.join(f'{level:.4g}' for level in most)}. Allow a smaller gap or a larger coupler, or lower "
+                f"optimize.{' or optimize.'.join(asked.targets)}"
+            )
+        return best.point, goal.is_met_by(best.rated)
+
+    def _why_none(self) -> SolveError:
+        """A value that the search was free to change is never blamed, since it is only one of many that were tried."""
+        space, said = self.space, f'no "{self.space.shape}" coupler within the ranges of [optimize]'
+        if failure := next(iter(self._search.failures.values()), None):
+            return SolveError(f"{said} could be rated: {failure}")
+        searched = [full_key(axis.key) for axis in space.axes]
+        if cause := next((one for one in space.misfits if one.key not in searched), None):
+            if searched and not cause.key.startswith("optimize."):
+                return SolveError(f"{said} fits with this {cause.key}. Change it, search it too, or widen the ranges.")
+            return SolveError(f"{said} fits. {cause.key}: {cause.problem}")
+        keys = " and ".join(dict.fromkeys(one.key.removeprefix("coupler.") for one in space.misfits))
+        room = space.case.design.show(space.case.line.annulus, 4)
+        return SolveError(f"{said} fits in the {room} between the conductors. Widen the range of {keys}.")
+
+    def _shortfall(self, nearest: Result, bounds: dict[str, str]) -> str:
+        assert nearest.wave
+        constraints, found = self._search.constraints, f"radiates {percent(nearest.wave.radiated_at_centre)}"
+        limits = " and ".join(f"{key} ({BOUNDS[side]})" for key, side in bounds.items())
+        remedy = 'search "slot.length" and length too'
+        if constraints.at_resonance:
+            hertz, remedy = nearest.wave.resonance_hz, 'search more dimensions, or set optimize.resonance = "free"'
+            found += f" and resonates {f'at {hertz / 1e6:.1f} MHz' if hertz else 'far from the band'}"
+        return (
+            f'No "{self.space.shape}" coupler in range has {constraints}; the nearest {found}. It is limited '
+            f"by {limits or 'the dimensions that are not searched'}. Widen the ranges, {remedy}."
+        )
+
+    def _remark(self) -> str:
+        own = [key for key in self.space.sizes if all(key != axis.key for axis in self.space.axes)]
+        return f"The baseline's sizes do not suit this shape, so it has its own {' and '.join(own)}." if own else ""
+
+    def _active_bounds(self, point: Reals) -> dict[str, str]:
+        """The keys that stop at an end of their range, or at the edge of what can be built. See ``BOUNDS``."""
+        active, values, space = {}, self.space.values(point), self.space
+        for at, (key, step) in enumerate(zip(values, _AT_A_BOUND * np.eye(len(point)), strict=False)):
+            below, above = np.abs(self._search.bounds[:, at] - point[at]) < _AT_A_BOUND
+            if value_of(space.cases(point)[0], full_key(key)) != values[key]:
+                active[key] = "fit"
+            elif below or above:
+                active[key] = "lower" if below else "upper"
+            elif not (space.fits(point + step) and space.fits(point - step)):
+                active[key] = "fit"
+        return active

@@ -1,121 +1,179 @@
-"""One local descent, by SciPy's SLSQP (Kraft, 1988).
+"""The one constrained search: it finds the design with the most margin, for ``optimize``, ``tradeoff`` and ``design``.
 
-The largest of several peaks has a kink wherever one overtakes another. SLSQP therefore minimises a bound t, under the
-constraint that each peak stays below t. This is the epigraph form. The Jacobian is taken by finite differences.
+Every design that is tried is rated. A quadratic is fitted to the ratings near the best so far, and SciPy's SLSQP
+(Kraft, 1988) finds that model's best design within a trust region. That design is rated next, together with one where
+the model is least sure. A point has a coordinate for each searched dimension, of which a unit is about a factor of e.
 """
 
-import math
-import warnings
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from slotcoax.common.arrays import Reals
-from slotcoax.common.errors import CaseError, SolveError
-from slotcoax.search.feasibility import FeasibleEdge, find_feasible_edge
-from slotcoax.search.objective import Objective
-from slotcoax.search.problem import Trial
+from slotcoax.common.errors import SlotcoaxError
+from slotcoax.common.quadratic import Quadratic
+from slotcoax.search.constraints import Constraints
+from slotcoax.search.feasibility import FeasibleEdges
+from slotcoax.search.goal import Goal
+from slotcoax.search.trial import Rated
 
-_STEP = 2e-3  # for finite differences in the unit cube; the change that it makes is well above the solver's noise
-_PRECISION = 5e-5  # in the logarithm of a peak; this is about the solver's noise
-_PATIENCE = 10  # a descent has stalled after this many steps with no gain
-_IN_FULL_WAVE = (6e-4, 3)  # the precision and patience on estimates of the full-wave solution, which are less sure
-_MOST_EDGES = 16
-
-
-class _Infeasible(Exception):
-    """A step from the first argument landed on the second, which cannot be built."""
+_BEND = 0.4
+_NEAREST = 60  # ratings that the model is fitted to
+_UNKNOWN = 0.3  # a slope is unknown while the model's doubt of it is this large
+_MOST_ROUNDS = 40
+_MOST_CORRECTIONS = 4
 
 
-class _Stalled(Exception):
-    pass
+class Effort(NamedTuple):
+    """``noise`` is a rating's relative error from one mesh to the next, and ``worth`` the least gain (dB) to pursue.
 
-
-def descend(objective: Objective, start: Trial, radius: float = 1.0) -> bool:
-    """Add trials that close in on a minimum within ``radius`` of ``start``. True if SLSQP reports success.
-
-    If a step lands on an infeasible design, a linear constraint is added there and the descent restarts inside it.
+    ``tie_break`` is that of ``Goal``. A descent ends when its trust region is smaller than ``finest``.
     """
-    space, edges, point = objective.problem.space, list[FeasibleEdge](), start.point
-    box = np.column_stack([point - radius, point + radius]).clip(0, 1)
-    monitor = _Monitor(objective)
-    with suppress(SolveError, _Stalled):  # the trials so far still stand
-        for _ in range(_MOST_EDGES):
-            try:
-                point, succeeded = _slsqp(monitor, point.clip(*box.T), box, edges)
-            except _Infeasible as step:
-                point, edge = find_feasible_edge(space.fits, *step.args)
-                edges = [old for old in edges if old.normal @ edge.normal < 0.999] + [edge]
-            else:  # where the true edge is curved, its plane may exclude feasible designs
-                kept = [edge for edge in edges if not (edge.touches(point) and space.fits(edge.beyond(point)))]
-                if len(kept) == len(edges):
-                    return succeeded
-                edges = kept
-    return False
+
+    noise: float
+    worth: float
+    tie_break: float
+    finest: float
 
 
-class _Monitor:
-    """Evaluates the peaks and constraints for SLSQP, and stops it when it no longer gains."""
-
-    def __init__(self, objective: Objective) -> None:
-        self.objective, self._best_merit, self._improved_at = objective, math.inf, objective.problem.evaluations
-        self.precision, self._patience = _IN_FULL_WAVE if objective.problem.wave_tolerance else (_PRECISION, _PATIENCE)
-
-    def __call__(self, point: Reals, may_win: bool = True) -> Reals:
-        objective, problem = self.objective, self.objective.problem
-        trial = problem.evaluate(point, may_win)
-        if (merit := objective.merit(trial)) < self._best_merit - self.precision:
-            self._best_merit, self._improved_at = merit, problem.evaluations
-        if problem.evaluations >= self._improved_at + self._patience * (len(point) + 1):
-            raise _Stalled
-        return np.concatenate([*(peaks for _, peaks in objective.terms(trial)), objective.violations(trial)])
+class Trial(NamedTuple):
+    point: Reals
+    rated: Rated
 
 
-def _slsqp(monitor: _Monitor, start: Reals, box: Reals, edges: list[FeasibleEdge]) -> tuple[Reals, bool]:
-    from scipy.optimize import minimize
+class Search:
+    """``rate`` rates several points at once, and ``fits`` says whether a point can be built.
 
-    last_feasible, size = start, len(start)
+    ``constraints``, ``bounds`` and ``allowances`` may be changed between descents, and the ratings so far still serve.
+    ``bounds`` is [lower or upper, axis], and the allowances are added to the margins of the same name.
+    """
 
-    def values(point: Reals, may_win: bool = True) -> Reals:
-        try:
-            return monitor(point.clip(0, 1), may_win)
-        except CaseError:
-            raise _Infeasible(last_feasible, point.clip(0, 1)) from None
+    def __init__(
+        self,
+        rate: Callable[[list[Reals]], Sequence[Rated | SlotcoaxError]],
+        fits: Callable[[Reals], bool],
+        bounds: Reals,
+        constraints: Constraints,
+        effort: Effort,
+    ) -> None:
+        self._rate, self._fits, self._edges = rate, fits, FeasibleEdges(fits)
+        self.bounds, self.constraints, self.effort = bounds, constraints, effort
+        self.allowances: Mapping[str, float] = {}
+        self.trials: dict[bytes, Trial] = {}
+        self.failures: dict[bytes, SlotcoaxError] = {}
 
-    count = len(values(start))
-    terms = monitor.objective.terms(monitor.objective.problem.evaluate(start))
-    # Each term of the objective has its own bound. A row of this matrix picks the bound that one peak must stay under.
-    bounded = np.repeat(np.eye(len(terms)), [len(peaks) for _, peaks in terms], axis=0)
-    bounded = np.vstack([bounded, np.zeros((count - len(bounded), len(terms)))])
+    @property
+    def goal(self) -> Goal:
+        return Goal(next(iter(self.trials.values())).rated, self.constraints, self.allowances, self.effort.tie_break)
 
-    def slack(variables: Reals) -> Reals:
-        point = variables[:size]
-        return np.append(bounded @ variables[size:] - values(point), [edge.room(point) for edge in edges])
+    def rate(self, points: Sequence[Reals]) -> None:
+        new = {name: one for one in points if (name := key_of(one)) not in self.trials and name not in self.failures}
+        for point, rated in zip(new.values(), self._rate(list(new.values())), strict=True):
+            self.learn(point, rated)
 
-    def jacobian(variables: Reals) -> Reals:
-        nonlocal last_feasible
-        here = values(variables[:size])
-        point = last_feasible = variables[:size].clip(0, 1)
-        matrix = np.hstack([np.zeros((count, size)), bounded])
-        for axis, direction in enumerate(np.eye(size)):
-            for step in (_STEP, -_STEP):
-                with suppress(_Infeasible):
-                    if 0 <= point[axis] + step <= 1:
-                        matrix[:, axis] = (here - values(point + step * direction, may_win=False)) / step
-                        break
-        return np.vstack([matrix, *(np.append(-edge.normal, np.zeros(len(terms))) for edge in edges)])
+    def learn(self, point: Reals, rated: Rated | SlotcoaxError) -> None:
+        if isinstance(rated, Rated):
+            self.trials[key_of(point)] = Trial(point, rated)
+        else:
+            self.failures[key_of(point)] = rated
+            self.trials.pop(key_of(point), None)
 
-    cost = np.append(np.zeros(size), [weight for weight, _ in terms])
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        outcome = minimize(
-            lambda variables: cost @ variables,
-            np.append(start, [peaks.max() for _, peaks in terms]),
-            jac=lambda _: cost,
-            method="SLSQP",
-            bounds=[*box.tolist(), *[(None, None)] * len(terms)],
-            constraints={"type": "ineq", "fun": slack, "jac": jacobian},
-            options={"ftol": monitor.precision * cost[size:].min() ** 0.5, "maxiter": 30},
+    def ranked(self) -> list[Trial]:
+        """The trials within the bounds, best first. Those that meet the constraints come before all others."""
+        least, most = self.bounds
+        within = [one for one in self.trials.values() if np.allclose(one.point.clip(least, most), one.point, 0, 1e-9)]
+        return sorted(within, key=lambda one, goal=self.goal: goal.rank(one.rated)) if within else []  # type: ignore[misc]
+
+    def descend(self, start: Reals, radius: float, finest: float = 0.0) -> bool:
+        """Close in on the best design near ``start``. False if it was still gaining when its rounds ran out."""
+        self.rate([start, *self._least_known(start, radius / 2)] if self.trials else [start])
+        if key_of(start) not in self.trials:
+            return True
+        centre, widest = start, 2 * radius
+        for _ in range(_MOST_ROUNDS):
+            self.rate(self._least_known(centre, radius / 2))
+            point, promised = self.propose(centre, radius)
+            gain = promised - self._corrected(centre, radius / 2)[1]
+            if gain > self.effort.worth:
+                self.rate([point, *self._least_known(point, radius / 2, count=1)])
+                (centre, before), (after, merit) = (self._corrected(one, radius / 2) for one in (centre, point))
+                gained = merit - before if key_of(point) in self.trials else -np.inf
+                step, centre = float(np.abs(point - centre).max()), after if gained > 0 else centre
+                radius = min(max(radius, 1.5 * step), widest) if gained > 0.6 * gain else radius
+                radius = max(step, radius / 2) / 2 if gained < 0.2 * gain else radius
+            elif (radius := 0.4 * radius) >= (finest or self.effort.finest):
+                self.rate([point, *self._least_known(point, radius, count=1)])
+                centre = max((self._corrected(one, radius) for one in (centre, point)), key=lambda one: one[1])[0]
+            if radius < (finest or self.effort.finest):
+                self.settle(centre, 2 * radius)
+                return True
+        self.settle(centre, radius)
+        return False
+
+    def settle(self, centre: Reals, radius: float) -> None:
+        """Rate the model's best design near ``centre``, until one meets the constraints or none can."""
+        for _ in range(_MOST_CORRECTIONS):
+            if key_of(centre := self.propose(centre, radius)[0]) in self.trials:
+                return
+            self.rate([centre])
+            trial = self.trials.get(key_of(centre))
+            if not trial or self.goal.is_met_by(trial.rated, 0.5):
+                return
+            radius /= 2
+
+    def model(self, centre: Reals) -> Quadratic:
+        points, goal = np.array([one.point for one in self.trials.values()]), self.goal
+        distances, trials = np.linalg.norm(points - centre, axis=1), list(self.trials.values())
+        near = distances.argsort(kind="stable")[:_NEAREST]
+        doubts = self.effort.noise + distances[near] ** 2 * (0.02 + 0.15 * distances[near])
+        return Quadratic(points[near], np.array([goal.values(trials[at].rated) for at in near]), centre, _BEND, doubts)
+
+    def propose(
+        self, centre: Reals, radius: float, bounds: Reals | None = None, shift: Reals | float = 0.0
+    ) -> tuple[Reals, float]:
+        """The model's best point that fits within ``radius`` of ``centre``, and its merit. No design is rated.
+
+        ``bounds`` replaces the search's own, and ``shift`` is added to the model's values.
+        """
+        model, goal, bounds = self.model(centre), self.goal, self.bounds if bounds is None else bounds
+        box = np.array([centre - radius, centre + radius]).clip(*bounds)
+
+        def values(points: Reals) -> Reals:
+            return model(points) + shift
+
+        point = self._edges.best_within(centre, lambda planes: goal.maximised(values, centre, box, planes))
+        return point, float(goal.merit(values(point)))
+
+    def _corrected(self, point: Reals, radius: float) -> tuple[Reals, float]:
+        """The nearest point that the model puts on the constraints, and its merit.
+
+        A long step leaves a curved constraint, and must not be refused for an error that a short one would put right.
+        """
+        model, goal = self.model(point), self.goal
+        moved = goal.on_the_constraints(model, point, np.array([point - radius, point + radius]).clip(*self.bounds))
+        options = [(one, float(goal.merit(model(one)))) for one in (moved, point)]
+        return options[0] if options[0][1] > options[1][1] and self._fits(moved) else options[1]
+
+    def _least_known(self, centre: Reals, step: float, count: int = 0) -> list[Reals]:
+        """Neighbours along the axes where the model is least sure: so many, or else enough to give every slope."""
+        points = (centre + step * np.vstack([np.eye(len(centre)), -np.eye(len(centre))])).clip(*self.bounds)
+        lengths = np.abs(points - centre).max(axis=1, initial=0)
+        points, lengths = points[lengths > 1e-6], lengths[lengths > 1e-6]
+        doubts, chosen = self.model(centre).covariance(points), list[Reals]()
+        untried = np.array(
+            [key_of(one) not in self.trials and key_of(one) not in self.failures for one in points], bool
         )
-    values(outcome.x[:size])
-    return outcome.x[:size].clip(0, 1), bool(outcome.success)
+        while len(chosen) < (count or len(centre)):
+            wanted = untried & (doubts.diagonal() > (0 if count else _UNKNOWN * lengths) ** 2)
+            if not wanted.any():
+                break
+            untried[at := np.where(wanted, doubts.diagonal().round(10), -1).argmax()] = False
+            if self._fits(points[at]):
+                chosen.append(points[at])
+                doubts = doubts - np.outer(doubts[at], doubts[at]) / (doubts[at, at] + self.effort.noise**2)
+        return chosen
+
+
+def key_of(point: Reals) -> bytes:
+    return (point.round(7) + 0.0).tobytes()

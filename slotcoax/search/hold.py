@@ -30,7 +30,7 @@ def hold_drive(case: CaseLike, drive: float) -> Case:
         raise CaseError("coupler.gap", "and slot.length are both needed to hold the drive; add them", case.source)
 
     def residual(moved: Case) -> float:
-        slot = solver.solution(moved.design).slot
+        slot = solver.field(moved.design)[1].slot
         return math.log(max(slot.drive if slot else 0.0, 1e-12) / drive)
 
     with naming_file(case.source):
@@ -43,7 +43,11 @@ def hold_radiated(case: Case, radiated: float, tolerance: float) -> Case:
 
     def residual(moved: Case) -> float:
         return (
-            math.log(max(solve_band(moved, centre, centre, tolerance).band.samples[0].radiated, 1e-12) / radiated) / 2
+            math.log(
+                max(solve_band(moved, centre, centre, tolerance, probed=False).band.samples[0].radiated, 1e-12)
+                / radiated
+            )
+            / 2
         )
 
     return _moved(case, residual, 5e-4, f"a radiated fraction of {100 * radiated:.3g} %")

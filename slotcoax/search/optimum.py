@@ -2,38 +2,39 @@
 
 import math
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Unpack
 
 from slotcoax.case.load import CaseLike, as_case
-from slotcoax.case.model import Case
+from slotcoax.case.model import Case, value_of
 from slotcoax.common.errors import CaseError, SolveError, naming_file
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
 from slotcoax.common.threads import one_blas_thread
+from slotcoax.common.wording import show_power
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating.accuracy import Accuracy, TolerancesAndWave, takes_accuracy
 from slotcoax.rating.field import SURFACES, gain_db
 from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.hotspots import KINDS
+from slotcoax.rating.margins import least_margin
 from slotcoax.rating.result import Result, layer_of, limiting_peak, weighted_peaks
 from slotcoax.rating.strength import rf_onset_voltage
 from slotcoax.rating.wave import centre_frequency
-from slotcoax.search.candidates import Search, Winner
+from slotcoax.search.candidates import Candidates, ShapeSearch, Winner
+from slotcoax.search.constraints import RADIATED_SLACK
 from slotcoax.search.hold import hold_radiated
 from slotcoax.search.limit import inner_weight, least_peak
-from slotcoax.search.objective import RADIATED_SLACK
-from slotcoax.search.problem import Levels, Scenario, levels_in
 from slotcoax.search.ranges import stating
+from slotcoax.search.trial import levels_in
+from slotcoax.search.tune import tuned_case
 from slotcoax.tolerance.deviations import DIRECTION, Deviation
-from slotcoax.tolerance.nearby import NearbySolver
 from slotcoax.tolerance.parts import Parts
-from slotcoax.tolerance.response_model import rescaled
 from slotcoax.tolerance.worst_case import CornerSearch, WorstCase, first_misfit
 
 _LEVEL = 3e-3  # a hotspot is active if it is this close to the largest, beyond its own error
 _OVERDRIVEN = 0.08  # a smaller excess of drive is within that measure's own uncertainty
-_DETUNED = 0.015  # a resonance further than this fraction from the centre frequency gets a warning
+_TUNED, _DETUNED = 0.005, 0.015  # a resonance's distance from the centre frequency; past the second it is warned of
 _MOST_ROUNDS = 5  # of a robust search; it usually needs two
 UNCONVERGED = (
     "The search had not converged when it stopped, so a better design may exist. "
@@ -43,7 +44,7 @@ UNCONVERGED = (
 
 @dataclass(frozen=True, eq=False)
 class Ranked(Record):
-    """One shape's best. If it had none, ``result`` is None and ``message`` says why."""
+    """One shape's best. If it had none, or could not be tuned as others were, it has only a ``message``."""
 
     shape: str
     result: Result | None
@@ -55,10 +56,10 @@ class Ranked(Record):
 class Optimum(Document):
     """``best_case`` is the winner ready to save. The worst cases are there only after a robust search.
 
-    ``height_mm`` is how far the winner stands from the wall, and ``end_solves`` counts the bars solved in 3D.
-    If the baseline and the winner radiate different fractions, ``baseline_at_share`` is the baseline with its gap moved
-    to radiate the winner's, and ``gain_at_share_db`` is the gain over that. If the wanted radiated fraction was not
-    reached, ``shortfall`` says why.
+    ``height_mm`` is how far the winner stands from the wall, and ``end_solves`` counts the ratings with the bar's ends.
+    If the baseline and the winner radiate different fractions, ``baseline_at_share`` is the baseline made to radiate
+    the winner's, and ``gain_at_share_db`` is the gain over that. If the search held the resonance, that baseline is
+    tuned too. If the wanted radiated fraction or the resonance was not reached, ``shortfall`` says why.
     """
 
     baseline: Result
@@ -111,7 +112,7 @@ def optimize_coupler(
 ) -> Optimum:
     """Search the ranges of ``[optimize]`` for the coupler whose largest hotspot is lowest.
 
-    The radiated fraction, the drive or the coupling is a constraint.
+    The radiated fraction, the drive or the coupling is a constraint. So is the resonance, if the slot's length varies.
 
     Args:
         case: Its coupler is the baseline. A path is loaded.
@@ -128,33 +129,22 @@ def optimize_coupler(
     """
     case = as_case(case)
     with naming_file(case.source), one_blas_thread(), closing(Pool()) as pool:
-        search = Search(case, Accuracy(**tolerances), pool, progress)
-        baseline_worst = _tried_corners(search, case, search.baseline).worst() if robust else None
-        found: list[tuple[Winner, WorstCase | None]] = []
-        failed = []
+        search = Candidates(case, Accuracy(**tolerances), pool, progress)
+        baseline_worst = _corners(search, case, search.baseline).worst() if robust else None
+        found, failed = list[Winner](), list[Ranked]()
         for shape in search.shapes:
             try:
-                if robust:
-                    found.append(_search_robustly(search, shape))
-                else:
-                    found.append((search.best_of(search.open(shape)), None))
+                found.append(search.best_of(shape, lambda own: _winner(search, own, robust)))
             except SolveError as error:
                 failed.append(Ranked(shape, None, None, str(error)))
+        if not found:
+            raise SolveError("\n".join(entry.message for entry in failed))
         baseline, targets = search.baseline, search.targets
-    if not found:
-        raise SolveError("\n".join(entry.message for entry in failed))
-    found.sort(key=lambda entry: (_radiated_residual(entry[0], targets), _stress(entry[0].result, entry[1])))
-    before = limiting_peak(baseline)
-    ranking = [
-        Ranked(
-            winner.case.coupler.shape, winner.result, gain_db(before, limiting_peak(winner.result)), winner.shortfall
-        )
-        for winner, _ in found
-        if winner.case.coupler
-    ]
-    (winner, worst), converged = found[0], all(one.converged for one, _ in found)
-    best, after = winner.result, limiting_peak(winner.result)
-    alike = _radiating_like_the_winner(search, best)
+        found.sort(key=lambda one: (bool(one.shortfall), _distance(one, search), -_margin(one.result, one.worst)))
+        winner, converged = found[0], all(one.converged for one in found)
+        best, worst, alike = winner.result, winner.worst, _like_for_like(search, winner.result)
+    before, after = limiting_peak(baseline), limiting_peak(best)
+    ranking = [_ranked(one, search, is_best=one is winner) for one in found]
     active = [
         name
         for name, peak in weighted_peaks(best).items()
@@ -179,11 +169,12 @@ def optimize_coupler(
             *_warnings(baseline, winner, baseline_worst, worst),
             *([] if best.wave else _overdriven(best, targets)),
             *([] if converged else [UNCONVERGED]),
+            *filter(None, [winner.remark]),
         ),
         required_drive=targets.get("drive"),
         active_hotspots=tuple(active),
         height_mm=case.line.annulus - ((best.case.coupler and best.case.coupler.gap) or 0.0),
-        end_solves=search.end_solves,
+        end_solves=search.solves if best.ends else 0,
         converged=converged,
         required_radiated=targets.get("radiated"),
         baseline_at_share=alike,
@@ -192,13 +183,33 @@ def optimize_coupler(
     )
 
 
-def _radiated_residual(winner: Winner, targets: Levels) -> float:
-    """A shape that reaches the radiated fraction ranks above any that does not."""
-    return abs(math.log(levels_in(winner.result)["radiated"] / targets["radiated"])) if winner.shortfall else 0.0
+def _distance(winner: Winner, search: Candidates) -> float:
+    """How far a shape that falls short is from the wanted fraction."""
+    wanted = search.targets.get("radiated")
+    return abs(math.log(levels_in(winner.result)["radiated"] / wanted)) if winner.shortfall and wanted else 0.0
 
 
-def _stress(result: Result, worst: WorstCase | None) -> float:
-    return limiting_peak(result) * 10 ** (-worst.change_db / 20 if worst else 0)
+def _margin(result: Result, worst: WorstCase | None) -> float:
+    return least_margin(result) + (worst.change_db if worst else 0.0)
+
+
+def _detuning(result: Result) -> float:
+    """The resonance's distance from the stations' centre, as a fraction of that. It is −1 if none is near."""
+    return (result.wave.resonance_hz or 0.0) / centre_frequency(result.case) - 1 if result.wave else 0.0
+
+
+def _ranked(winner: Winner, search: Candidates, is_best: bool) -> Ranked:
+    shape, result, off = value_of(winner.case, "coupler.shape"), winner.result, _detuning(winner.result)
+    if winner.shortfall and not is_best:
+        return Ranked(shape, None, None, winner.shortfall)
+    detuned = ""
+    if result.wave and not (search.at_resonance or winner.shortfall):
+        detuned = "Its resonance is far from the band."
+        if hertz := result.wave.resonance_hz:
+            side = "above" if off > 0 else "below"
+            detuned = f"It resonates at {hertz / 1e6:.1f} MHz, {abs(off):.1%} {side} the stations' centre."
+    message = " ".join(filter(None, [winner.shortfall, detuned, winner.remark]))
+    return Ranked(shape, result, least_margin(result) - least_margin(search.baseline), message)
 
 
 def radiate_alike(one: Result, other: Result) -> bool:
@@ -207,39 +218,37 @@ def radiate_alike(one: Result, other: Result) -> bool:
     )
 
 
-def _radiating_like_the_winner(search: Search, best: Result) -> Result | None:
-    if radiate_alike(search.baseline, best):
+def _like_for_like(search: Candidates, best: Result) -> Result | None:
+    """The baseline, held to the winner's radiated fraction and resonance. None if it has them, or cannot have them."""
+    is_tuned = not search.at_resonance or abs(_detuning(search.baseline)) < _TUNED or abs(_detuning(best)) > _TUNED
+    if is_tuned and radiate_alike(search.baseline, best):
         return None
-    radiated, case = levels_in(best)["radiated"], search.case.without_plans()
-    stated = best.case.system.stated_fraction if best.case.system else None
+    radiated, case, tolerance = levels_in(best)["radiated"], search.case.without_plans(), search.accuracy.wave_tolerance
     with suppress(CaseError, SolveError):  # no gap may give it
-        return search.rate(stating(hold_radiated(case, radiated, search.accuracy.wave_tolerance), stated))
+        if search.at_resonance and abs(_detuning(best)) <= _TUNED:
+            case, shortfall = tuned_case(case, radiated, tolerance, remedies=False)
+        else:
+            case, shortfall = hold_radiated(case, radiated, tolerance), ""
+        return (
+            None
+            if shortfall
+            else search.rate(stating(case, best.case.system.stated_fraction if best.case.system else None))
+        )
     return None
 
 
-def _search_robustly(search: Search, shape: str) -> tuple[Winner, WorstCase]:
-    """Search against the corners known to be bad, then look for worse ones at the winner, until there are none."""
-    corners: list[Deviation] = []
-    rounds: list[tuple[Winner, WorstCase]] = []
-    problem = search.open(shape)
-    for _ in range(_MOST_ROUNDS):
-        winner = search.best_of(problem, brief=bool(rounds))
-        tried = _tried_corners(search, winner.case, winner.result)
-        rounds.append((winner, tried.worst()))
-        if not (new := [corner for corner in tried.critical() if not any(_alike(corner, old) for old in corners)]):
-            break
-        corners += new
-        problem = search.open(shape, tuple(_scenario(tried.parts, one) for one in corners), winner.result.case)
-    return min(rounds, key=lambda entry: (entry[1].misfits > 0, _stress(entry[0].result, entry[1])))
-
-
-def _scenario(parts: Parts, deviation: Deviation) -> Scenario:
-    if not (trend := parts.trend):
-        return Scenario(deviation)
-    if not parts.nominal.wave:
-        return Scenario(deviation, trend.end_ratio(deviation))
-    change = rescaled(trend.change(deviation), levels_in(parts.nominal)["drive"])
-    return Scenario(deviation, trend.end_ratio(deviation), change)
+def _winner(search: Candidates, shape: ShapeSearch, robust: bool) -> Winner:
+    """A robust search heeds the corners known to be bad, and looks for worse at its winner until there are none."""
+    winner, rounds, space = shape.winner(search.targets), list[tuple[bool, float, Winner]](), shape.space
+    while robust:
+        worst = (corners := _corners(search, winner.case, winner.result)).worst()
+        rounds.append((not worst.misfits, _margin(winner.result, worst), replace(winner, worst=worst)))
+        new = [one for one in corners.critical() if one and not any(_alike(one, old) for old in space.scenarios)]
+        if not new or len(rounds) == _MOST_ROUNDS:
+            return max(rounds, key=lambda one: one[:2])[2]
+        space.scenarios += tuple(new)
+        winner = ShapeSearch(search, space).winner(search.targets, winner.result.case)
+    return winner
 
 
 def _alike(one: Deviation, other: Deviation) -> bool:
@@ -249,12 +258,10 @@ def _alike(one: Deviation, other: Deviation) -> bool:
     )
 
 
-def _tried_corners(search: Search, case: Case, nominal: Result) -> CornerSearch:
+def _corners(search: Candidates, case: Case, nominal: Result) -> CornerSearch:
     if search.case.tolerance and not case.tolerance:
         raise CaseError("tolerance", "has no dimension that the searched shape has; add one, like coupler.gap")
-    tried = CornerSearch(Parts(case, nominal, NearbySolver(search.accuracy.tolerance, search.tick)))
-    tried.try_corners()
-    return tried
+    return CornerSearch(Parts(case, nominal, search.pool, search.tick))
 
 
 def _overdriven(best: Result, targets: dict[str, float]) -> list[str]:
@@ -274,11 +281,11 @@ def _warnings(baseline: Result, winner: Winner, baseline_worst: WorstCase | None
         warnings.append(
             f"Nothing in range meets the safety factor of {rating.required_safety_factor:g}"
             f"{' in the worst case' if worst else ''}. The best found has {rating.safety_factor:.3f}, and allows "
-            f"{rating.allowable_power_w / 1e3:.4g} kW of total average power."
+            f"{show_power(rating.allowable_power_w)} of total average power."
         )
-    if gain_db(_stress(baseline, baseline_worst), _stress(best, worst)) < -0.01 and radiate_alike(baseline, best):
+    if _margin(best, worst) - _margin(baseline, baseline_worst) < -0.01 and radiate_alike(baseline, best):
         warnings.append("Nothing in range beats the baseline.")
-    if (wave := best.wave) and abs((wave.resonance_hz or 0) / centre_frequency(best.case) - 1) > _DETUNED:
+    if (wave := best.wave) and abs(_detuning(best)) > _DETUNED:
         where = f"at {wave.resonance_hz / 1e6:.0f} MHz" if wave.resonance_hz else "far from the band"
         warnings.append(
             f"The winner's slot resonates {where}. Off resonance, its radiated fraction changes faster with frequency "

@@ -52,6 +52,11 @@ def with_its_levels(case: Case, plan: SearchPlan, is_solved_in_full_wave: bool) 
     return replace(plan, levels={name: level for name, level in (plan.levels or default).items() if level != "free"})
 
 
+def holds_the_resonance(case: Case, shape: str, plan: SearchPlan) -> bool:
+    """For a whole layer. Without the slot's length, no dimension could be spared to tune it."""
+    return plan.resonance != "free" and "slot.length" in searched_ranges(case, shape, plan)
+
+
 def check_plan(case: Case, shapes: Sequence[str], plan: SearchPlan) -> None:
     """Every key of the plan must suit some shape, and every shape must get the keys that it needs."""
     keys, length = plan.ranges | plan.fixed, bar_length(case.design)
@@ -75,9 +80,6 @@ def check_plan(case: Case, shapes: Sequence[str], plan: SearchPlan) -> None:
         same_kind = bool(case.coupler and case.coupler.shape == shape)
         if "file" in shape_keys(shape) and not (same_kind or "file" in keys):
             raise CaseError("optimize.file", f'is missing; shape "{shape}" needs it and the baseline has none')
-        for key in SHAPES[shape].required:
-            if key not in searched_ranges(case, shape, plan) | plan.fixed and getattr(case.coupler, key) is None:
-                raise CaseError(f"optimize.{key}", f'is missing; shape "{shape}" needs it and the baseline has none')
 
 
 def _default_ranges(case: Case, shape: str, plan: SearchPlan) -> dict[str, tuple[float, float]]:

@@ -19,6 +19,7 @@ from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating import limits
 from slotcoax.rating.wave import centre_frequency, solve_band
 from slotcoax.solver.wave.adaptive import SolvedWave
+from slotcoax.solver.wave.band import BandSolution
 
 MOST_RADIATED = 0.5  # by a lumped load on a matched line, which scatters as much forward as back
 _FREQUENCY_STEP = 0.005  # relative; the resonance is found from solves this far on either side of the centre
@@ -57,6 +58,16 @@ class Resonance:
         log = math.log(conductance_of(peak) * self.peak / peak)
         return max(log, math.log(4) - log) if self.is_overcoupled else log
 
+    @property
+    def levels(self) -> dict[str, float]:
+        """What a search fits its model to. All but the offset are logarithms."""
+        logs = {
+            "conductance": self.log_conductance,
+            "peak": math.log(self.peak),
+            "half_width": math.log(self.half_width),
+        }
+        return logs | {"offset": self.offset}
+
 
 def conductance_of(radiated: float) -> float:
     """The inverse of ``radiated_by``, below a conductance of 2."""
@@ -69,16 +80,19 @@ def radiated_by(conductance: float) -> float:
     return 4 * conductance / (2 + conductance) ** 2
 
 
-def solve_near_the_centre(case: Case, tolerance: float) -> SolvedWave:
+def solve_near_the_centre(case: Case, tolerance: float, probed: bool = False) -> SolvedWave:
     """The full-wave solution over a narrow band round the centre of all the stations' band."""
     centre = centre_frequency(case)
-    return solve_band(case, centre * (1 - _FREQUENCY_STEP), centre * (1 + _FREQUENCY_STEP), tolerance)
+    return solve_band(case, centre * (1 - _FREQUENCY_STEP), centre * (1 + _FREQUENCY_STEP), tolerance, probed=probed)
 
 
 def find_resonance(case: Case, tolerance: float) -> Resonance:
+    return resonance_of(solve_near_the_centre(case, tolerance).band, centre_frequency(case))
+
+
+def resonance_of(band: BandSolution, centre: float) -> Resonance:
     """Fit a single pole to the way in which the slot voltage and the radiated fraction change with frequency."""
-    frequencies = centre_frequency(case) * (1 + _FREQUENCY_STEP * np.array([-1, 0, 1]))
-    low, middle, high = solve_near_the_centre(case, tolerance).band.at(frequencies)
+    low, middle, high = band.at(centre * (1 + _FREQUENCY_STEP * np.array([-1, 0, 1])))
     if not low.radiated * middle.radiated * high.radiated * abs(middle.slot_voltage):
         raise SolveError("the coupler does not drive the slot; move it nearer, or leave coupler.angle out")
     growth = math.log(high.radiated / low.radiated * abs(low.slot_voltage / high.slot_voltage) ** 2)
@@ -139,7 +153,9 @@ def approach(
     point, jacobian = start.clip(*bounds), _USUAL_JACOBIAN.copy()
     tried = [(point, here := measure(point))]
     for count in range(_MOST_SOLVES - 1):
-        if abs(math.log(here.radiated / wanted)) < closeness and abs(here.detuning) < 10 * closeness:
+        if abs(math.log(here.radiated / wanted)) < closeness and abs(here.offset) < closeness * min(
+            10 * here.half_width, 0.5
+        ):
             break
         # The model is shifted to agree with this solve. The two differ only where the peak is over a half.
         error = residuals(here) - predicted(point) if not here.is_overcoupled else 0.0

@@ -17,12 +17,12 @@ from slotcoax.rating.accuracy import Accuracy, TolerancesAndWave, takes_accuracy
 from slotcoax.rating.field import gain_db
 from slotcoax.rating.result import Result, layer_of, limiting_peak, rate_peak
 from slotcoax.rating.wave import is_solved_in_full_wave
-from slotcoax.search.candidates import Search, level_text
+from slotcoax.search.candidates import Candidates, ShapeSearch, Winner
+from slotcoax.search.constraints import level_text
 from slotcoax.search.limit import inner_weight, least_peak
-from slotcoax.search.objective import Objective
 from slotcoax.search.optimum import UNCONVERGED
-from slotcoax.search.problem import Levels, levels_in
 from slotcoax.search.ranges import with_its_levels
+from slotcoax.search.trial import Levels, levels_in
 
 _OVERSHOOT = 1.01
 
@@ -102,35 +102,43 @@ def trade_off(
         (name, levels), most = lists[held], 1 if held == "radiated" else 100
         if levels is not None and not (len(levels) and all(0 < level < most for level in levels)):
             raise ArgumentError(name, f"each must be above 0 and under {most}, like 0.03, 0.05 and 0.08")
-        search, middle = Search(case, accuracy, pool, progress, held), (usual.levels | plan.levels).get(held)
-        middle = middle if held == "radiated" and isinstance(middle, float) else search.own_levels[held]
+        search, middle = Candidates(case, accuracy, pool, progress, held), (usual.levels | plan.levels).get(held)
+        own = levels_in(search.baseline)[held]
+        middle = middle if held == "radiated" and isinstance(middle, float) else own
         levels = sorted(set(map(float, middle * np.geomspace(0.5, 2, 7) if levels is None else levels)))
-        problems, failures = [], []
-        for shape in search.shapes:
-            try:
-                problems.append(search.open(shape, radiated=float(np.median(levels)) if held == "radiated" else None))
-            except SolveError as error:
-                failures.append(str(error))
-        if not problems:
-            raise SolveError("\n".join(failures))
-        # Winners are picked only after every search, so that each level gains from the others' trials.
-        searched = [
-            [search.improve(problem, {held: level}, brief=bool(at)) for problem in problems]
-            for at, level in enumerate(levels)
-        ]
-        rows = tuple(_row(search, outcomes, {held: level}) for level, outcomes in zip(levels, searched, strict=True))
+        outcomes = [_winners(search, shape, held, levels, middle) for shape in search.shapes]
+        rows = tuple(_row(search, [one[level] for one in outcomes], {held: level}) for level in levels)
     if not any(row.best for row in rows):
         raise SolveError(rows[0].message)
-    return Tradeoff(search.baseline, rows, search.solves, held, search.own_levels[held])
+    return Tradeoff(search.baseline, rows, search.solves, held, own)
 
 
-def _row(search: Search, outcomes: list[tuple[Objective, bool]], targets: Levels) -> TradeoffRow:
-    winners, messages = [], []
-    for outcome in outcomes:
+def _winners(
+    search: Candidates, shape: str, held: str, levels: list[float], middle: float
+) -> dict[float, Winner | str]:
+    """One shape's winner at each level, or why it has none. From the middle outward, each starts from the nearest."""
+    found, searches = dict[float, Winner | str](), list[ShapeSearch]()
+
+    def first(own: ShapeSearch) -> Winner:
+        searches.append(own)
+        return own.winner({held: level})
+
+    for level in sorted(levels, key=lambda one: abs(np.log(one / middle))):
+        known = [(abs(np.log(at / level)), one.result.case) for at, one in found.items() if isinstance(one, Winner)]
         try:
-            winners.append(search.winner(*outcome))
+            nearest = min(known, key=lambda one: one[0])[1] if known else None
+            winner = searches[-1].winner({held: level}, nearest) if nearest else search.best_of(shape, first)
+            found[level] = winner.shortfall or winner
         except SolveError as error:
-            messages.append(str(error))
+            found[level] = str(error)
+    return found
+
+
+def _row(search: Candidates, outcomes: list[Winner | str], targets: Levels) -> TradeoffRow:
+    winners, messages = (
+        [one for one in outcomes if isinstance(one, Winner)],
+        [one for one in outcomes if isinstance(one, str)],
+    )
     winner, reached = min(winners, key=lambda one: limiting_peak(one.result), default=None), None
     best = winner.result if winner else None
     if winner and best:

@@ -18,7 +18,7 @@ from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result, layer_of, solve_and_assess
 from slotcoax.rating.wave import centre_frequency, is_solved_in_full_wave
-from slotcoax.search.objective import RADIATED_SLACK
+from slotcoax.search.constraints import RADIATED_SLACK, RESONANCE_SLACK
 from slotcoax.search.ranges import fitting_gaps, stating
 from slotcoax.search.resonance import (
     MOST_RADIATED,
@@ -189,7 +189,8 @@ def _finest_step(case: Case) -> float:
 
 
 def _is_tuned(found: Resonance, radiated: float) -> bool:
-    return abs(found.radiated / radiated - 1) <= RADIATED_SLACK and abs(found.detuning) <= _MAX_DETUNING
+    is_resonant = abs(found.detuning) <= _MAX_DETUNING and abs(found.offset) <= RESONANCE_SLACK
+    return is_resonant and abs(found.radiated / radiated - 1) <= RADIATED_SLACK
 
 
 def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray) -> _Obstacle:

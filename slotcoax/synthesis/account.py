@@ -41,7 +41,7 @@ def _chosen(best: Attempt) -> tuple[str, ...]:
     spec, case = best.chooser.spec, best.result.case
     searched = {full_key(name) for name in spec.plan.ranges}
     keys = ["line.size" if case.line.size else "line.outer_id", "line.inner_od", "line.wall", "slot.count"]
-    keys += ["coupler.shape", *_search(best).space.ranges(best.layer.point), *(() if case.antenna else TUNED_KEYS)]
+    keys += ["coupler.shape", *_search(best).space.ranges(best.layer.point[:-2]), *(() if case.antenna else TUNED_KEYS)]
     if case.line.size:
         keys.remove("line.inner_od")
     if fin_fit := best.chooser.fin_fits.get(best.pipe):
@@ -111,10 +111,16 @@ def _limits(best: Attempt, sizes: tuple[LineSize, ...]) -> tuple[DesignLimit, ..
     """Every key of [limits], and any range or wall that holds the design back, with what relaxing each would gain."""
     spec, search = best.chooser.spec, _search(best)
     space, reached = search.space, search.bounds_reached()
-    found = {f"limits.{key}": DesignLimit(f"limits.{key}", getattr(spec.limits, key)) for key in Limits.file_keys()}
+    found = {
+        f"limits.{key}": DesignLimit(f"limits.{key}", getattr(spec.limits, key))
+        for key in Limits.file_keys()
+        if key != "stock"
+    }
 
-    def activate(key: str, value: float, relaxed_to: float, relaxed: Space) -> None:
-        found[key] = DesignLimit(key, value, True, relaxed_to, search.gain_in(relaxed))
+    relaxed: dict[str, Space] = {}
+
+    def activate(key: str, value: float, relaxed_to: float, space: Space) -> None:
+        found[key], relaxed[key] = DesignLimit(key, value, True, relaxed_to), space
 
     for name, key in reached:
         if name in found:
@@ -139,6 +145,8 @@ def _limits(best: Attempt, sizes: tuple[LineSize, ...]) -> tuple[DesignLimit, ..
             )
         except CaseError:  # the radome leaves no room for more
             found["line.wall"] = DesignLimit("line.wall", wall, True)
+    for key, gain in zip(relaxed, search.gains_in(list(relaxed.values())), strict=True):
+        found[key] = replace(found[key], gain_db=gain)
     if best.margin < spec.limits.spare or best.result.case.design.sectors > 1:
         found |= _limit_on_the_next_line(best, sizes)
     return tuple(found.values())

@@ -9,8 +9,9 @@ from slotcoax.case.schema.hardware import SHAPES, shape_keys
 from slotcoax.case.schema.plans import full_key
 from slotcoax.case.specification import Specification
 from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
+from slotcoax.common.pool import Pool
 from slotcoax.search.resonance import wavelength_of
-from slotcoax.synthesis.evaluate import Duty, typical_allowances
+from slotcoax.synthesis.duty import typical_allowances, typical_duty
 from slotcoax.synthesis.pipes import PipeOption, families
 from slotcoax.synthesis.search import SEARCH_GAIN, LayerSearch
 from slotcoax.synthesis.space import Space, slot_cutoff
@@ -26,8 +27,8 @@ class PipeChooser:
     solved, and from then on they are that design's own. ``feed`` is None if the specification gives the feed.
     """
 
-    def __init__(self, spec: Specification, feed: str | None, tick: Callable[[], None]) -> None:
-        self.spec, self.feed, self._tick = spec, feed, tick
+    def __init__(self, spec: Specification, feed: str | None, pool: Pool, tick: Callable[[], None]) -> None:
+        self.spec, self.feed, self._pool, self._tick = spec, feed, pool, tick
         self.allowances = typical_allowances(spec.case, feed)
         self.families = families(spec)
         self.refusals: dict[PipeOption, SlotcoaxError] = {}
@@ -123,7 +124,9 @@ class PipeChooser:
         try:
             base = self.base(pipe)
             layer = base.without_plans().replace(self._as_a_layer(base, shape))
-            return LayerSearch(Space(self.spec, layer, self.spec.limits), Duty.of(base), self.allowances, self._tick)
+            return LayerSearch(
+                Space(self.spec, layer, self.spec.limits), typical_duty(base), self.allowances, self._pool, self._tick
+            )
         except (CaseError, SolveError) as refusal:
             self.refusals.setdefault(pipe, refusal)
             return None

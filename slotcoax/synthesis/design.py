@@ -1,13 +1,16 @@
 """The line, slot and coupler for a specification, confirmed on the whole antenna."""
 
 import math
+from contextlib import closing
 from typing import Any, Unpack
 
 from slotcoax.antenna.azimuth.fin_fit import adjust_fins
-from slotcoax.antenna.solve import solve_antenna
+from slotcoax.antenna.layers import LayerSolver
+from slotcoax.antenna.solve import designed
 from slotcoax.case.model import Case
 from slotcoax.case.specification import Specification, SpecificationLike, as_specification
-from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError, SolveError, naming_file
+from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError, naming_file
+from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
@@ -54,16 +57,14 @@ def design(
         SolveError: A solve failed in every pipe that was tried.
     """
     spec, accuracy = as_specification(case), Accuracy(**tolerances)
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
-    with naming_file(spec.case.source), one_blas_thread():
-        attempts = _PipeTrials(spec, accuracy, jobs, progress).attempts()
+    with naming_file(spec.case.source), one_blas_thread(), closing(Pool(jobs)) as pool:
+        attempts = _PipeTrials(spec, accuracy, pool, progress).attempts()
         return account.explained(min(attempts, key=lambda attempt: attempt.rank), attempts)
 
 
 class _PipeTrials:
-    def __init__(self, spec: Specification, accuracy: Accuracy, jobs: int | None, progress: Progress | None) -> None:
-        self._spec, self._accuracy, self._jobs, self._progress = spec, accuracy, jobs, progress
+    def __init__(self, spec: Specification, accuracy: Accuracy, pool: Pool, progress: Progress | None) -> None:
+        self._spec, self._accuracy, self._pool, self._progress = spec, accuracy, pool, progress
         self._solves = 0
 
     def attempts(self) -> list[Attempt]:
@@ -72,7 +73,7 @@ class _PipeTrials:
         Each design corrects the estimates by which the next pipe is chosen. A design that misses its beam or match is
         tried in a larger pipe if its resonance is narrow, and otherwise with the other feed.
         """
-        chooser, *other_feeds = (PipeChooser(self._spec, feed, self._tick) for feed in self._feeds())
+        chooser, *other_feeds = (PipeChooser(self._spec, feed, self._pool, self._tick) for feed in self._feeds())
         if not chooser.families:
             raise _no_line(self._spec)
         found, passed_over = list[Attempt](), set[PipeOption]()
@@ -128,14 +129,10 @@ class _PipeTrials:
             case = case.replace(adjust_fins(case, turns).values)
         if not case.antenna:
             return Attempt(chooser, pipe, layer, solve_and_assess(case, self._accuracy))
-        before, accuracy = self._solves, self._accuracy
-        result = solve_antenna(
-            case.replace(self._antenna_keys(case)),
-            **accuracy.tolerances(),
-            jobs=self._jobs,
-            progress=lambda done, _: self._tick(before + done),
+        solver = LayerSolver(
+            case.replace(self._antenna_keys(case)), self._accuracy, self._pool, lambda *_: self._tick()
         )
-        return Attempt(chooser, pipe, layer, result)
+        return Attempt(chooser, pipe, layer, designed(solver))
 
     def _antenna_keys(self, case: Case) -> dict[str, Any]:
         """Remove any old schedule, and take the ranges and the grid of [optimize] unless [antenna] has its own."""
@@ -144,8 +141,8 @@ class _PipeTrials:
         values = {key: value for key, value in own.items() if value and not getattr(case.antenna, key)}
         return {f"antenna.{key}": value for key, value in (dict.fromkeys(_OF_A_SCHEDULE) | values).items()}
 
-    def _tick(self, solves: int | None = None) -> None:
-        self._solves = solves or self._solves + 1
+    def _tick(self) -> None:
+        self._solves += 1
         if self._progress:
             self._progress(self._solves, None)
 

@@ -1,20 +1,21 @@
-"""The slot and coupler with the most margin in one pipe, by sequential linear programming.
-
-Each step maximises the least margin on a linear model, within a trust region. The gap and the slot length move too, to
-keep the layer tuned. The new layer is then tuned with full-wave solves, and the step is kept only if it gained.
-"""
+"""The slot and coupler with the most margin in one pipe. A point is a place in its ``Space``, and then its tuning."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Reals
-from slotcoax.common.errors import CaseError, SolveError
+from slotcoax.common.errors import CaseError, SlotcoaxError
+from slotcoax.common.pool import Pool
+from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable
+from slotcoax.rating.margins import Margins
 from slotcoax.rating.wave import check_ratable
+from slotcoax.search.constraints import Constraints
+from slotcoax.search.descent import Effort, Search, key_of
 from slotcoax.search.ranges import fitting_gaps
 from slotcoax.search.resonance import (
     Resonance,
@@ -25,51 +26,44 @@ from slotcoax.search.resonance import (
     slot_lengths,
     wavelength_of,
 )
-from slotcoax.synthesis.evaluate import QUICK, Duty, margins
+from slotcoax.search.trial import Duty, Rated, Rater
 from slotcoax.synthesis.space import Space, slot_cutoff
 
+QUICK = Accuracy(tolerance=0.01, end_tolerance=0.05, wave_tolerance=0.05)
 SEARCH_GAIN = 1.5  # dB; the most that a search usually adds to the margin of the layer that it starts from
 _LIP_GAIN = 0.3  # dB; the most that the coupler's proportions usually add to the margin of the lips
-_PER_NEPER, _PER_HALF_WIDTH = 20.0, 4.0  # penalties in dB, for an error in the radiated fraction and for detuning
-_CLOSE = 0.015  # the error in the radiated fraction that is free of penalty; the detuning may be ten times that
-_DIFFERENCE, _TUNING_DIFFERENCES = 0.12, (-0.1, -0.015)  # the Jacobian's steps, in the cube and the tuning coordinates
-_FIRST_TRUST_RADIUS, _MAX_STEPS = 0.35, 5
-_WORTH_A_STEP = 0.07  # dB
-_PER_MOVE = 0.3  # a penalty in dB for crossing the cube, so that a dimension moves only if that gains something
+_EFFORT, _FIRST_RADIUS = Effort(3e-3, 0.07, 0.03, 0.16), 0.35
+_TUNING = np.array([1.0, 5.0])  # the search's units for each of the tuning coordinates
 _RESONANT = 0.5  # half widths; a layer that is detuned by less counts as tuned
 
 
 @dataclass(frozen=True, eq=False)
 class LayerTrial:
-    """One solved layer, at ``point`` in the unit cube of its ``Space``.
+    """One rated layer. ``fraction_error`` is the log of its radiated fraction over the wanted one.
 
-    ``tuning`` is its gap and slot length as tuning coordinates, which must stay within ``bounds``. ``fraction_error``
-    is the log of its radiated fraction over the wanted one. ``margins`` are this layer's own, in dB. With the
-    ``allowances`` added, they are the ``expected`` margins of the whole design, and ``margin`` is the least of those.
+    ``margins`` are this layer's own, in dB. With the ``allowances`` added, they are those expected of the whole design.
     """
 
     point: Reals
-    tuning: Reals
-    bounds: Reals
     case: Case
     resonance: Resonance
     fraction_error: float
-    margins: dict[str, float]
+    margins: Margins
     allowances: Mapping[str, float]
 
-    @property
-    def expected(self) -> list[float]:
-        return [margin + self.allowances.get(name, 0.0) for name, margin in self.margins.items()]
+    def expected(self, name: str) -> float:
+        return self.margins[name] + self.allowances.get(name, 0.0)
 
     @property
     def margin(self) -> float:
-        return min(self.expected)
+        return min(map(self.expected, self.margins))
 
     @property
-    def merit(self) -> float:
-        """What the search maximises: the margin, less the penalties for being out of tune."""
-        missed, detuned = max(abs(self.fraction_error) - _CLOSE, 0), max(abs(self.resonance.detuning) - 10 * _CLOSE, 0)
-        return self.margin - _PER_NEPER * missed - _PER_HALF_WIDTH * detuned
+    def merit(self) -> tuple[bool, float]:
+        """A tuned layer is better than any that is not, and those are compared by how far out of tune they are."""
+        return self.is_tuned, self.margin if self.is_tuned else -5 * abs(self.fraction_error) - abs(
+            self.resonance.detuning
+        )
 
     @property
     def is_tuned(self) -> bool:
@@ -79,156 +73,105 @@ class LayerTrial:
     def is_short_of_resonance(self) -> bool:
         return self.resonance.detuning <= -_RESONANT
 
-    @property
-    def outputs(self) -> Reals:
-        return np.array([self.resonance.log_conductance, self.resonance.offset, *self.expected])
-
 
 class LayerSearch:
     """``best`` is a tuned layer of usual proportions until ``improve`` is called. ``tick`` is called for each solve."""
 
-    def __init__(self, space: Space, duty: Duty, allowances: Mapping[str, float], tick: Callable[[], None]) -> None:
+    def __init__(
+        self, space: Space, duty: Duty, allowances: Mapping[str, float], pool: Pool, tick: Callable[[], None]
+    ) -> None:
         """Raises CaseError if no coupler fits the pipe. If the caller changes ``allowances``, ``improve`` resumes."""
-        self.space, self.duty, self._allowances, self._tick = space, duty, allowances, tick
+        self.space, self._duty, self._pool, self._tick = space, duty, pool, tick
         self._searched_with: Mapping[str, float] | None = None
-        self._jacobian: Reals | None = None
-        start = _first_tuning(space, duty)
-        self.best = self._tuned(self._first_that_fits(space.usual(), start), start)
+        start, case = self._first_that_fits(_first_tuning(space, duty))
+        constraints = Constraints({"radiated": duty.tuned_to}, at_resonance=True)
+        self._search = Search(self._rate, self._fits, self._bounds(case, space), constraints, _EFFORT)
+        self._search.allowances = allowances
+        self.best = self._tuned(start, case, 0.015)
 
     def improve(self) -> None:
-        if self._searched_with == self._allowances:
-            return
-        radius, self._searched_with = _FIRST_TRUST_RADIUS, dict(self._allowances)
-        if self._jacobian is None:
-            self._jacobian = self._finite_differences()
-        for _ in range(_MAX_STEPS if self.space.keys else 0):
-            step, predicted = self._linear_step(self.best.outputs, radius)
-            if predicted < self.best.merit + _WORTH_A_STEP:
-                break
-            before = self.best
-            try:
-                trial = self._tuned(before.point + step[:-2], before.tuning + step[-2:])
-            except (CaseError, SolveError):
-                radius /= 2
-                continue
-            moved = np.append(trial.point - before.point, trial.tuning - before.tuning)
-            # Broyden's update. It leaves the two tuning columns alone, since those hardly change.
-            along = np.append(moved[:-2], [0, 0])
-            unexplained = trial.outputs - before.outputs - self._jacobian @ moved
-            self._jacobian += np.outer(unexplained, along) / max(float(along @ along), 1e-6)
-            if trial.merit > before.merit:
-                self.best = trial
-            if trial.merit - before.merit < 0.3 * (predicted - before.merit):
-                radius /= 2
+        search = self._search
+        if self.space.keys and self._searched_with != search.allowances:
+            search.descend(self.best.point, _FIRST_RADIUS / (2 if self._searched_with else 1))
+            point, rated = search.ranked()[0]
+            found = self._trial(point, self._case_at(point), rated)
+            self.best, self._searched_with = max(self.best, found, key=lambda one: one.merit), dict(search.allowances)
 
     def ceiling(self) -> float:
         """The most margin that a search is likely to reach. Once the slot is at its widest, the lips gain little."""
         best = self.best
-        is_widest = dict(zip(self.space.keys, best.point, strict=True)).get("slot.width", 1.0) > 0.98
-        lips = dict(zip(best.margins, best.expected, strict=True))["outer"]
+        is_widest = dict(zip(self.space.keys, best.point, strict=False)).get("slot.width", 1.0) > 0.98
         if is_widest and "slot.lip_radius" not in self.space.keys:
-            return min(best.margin + SEARCH_GAIN, lips + _LIP_GAIN)
+            return min(best.margin + SEARCH_GAIN, best.expected("outer") + _LIP_GAIN)
         return best.margin + SEARCH_GAIN
 
     def promise(self) -> float:
         """The margin that one more step should reach with the present allowances. It takes no solve."""
-        return self._linear_step(self.best.outputs, _FIRST_TRUST_RADIUS / 2)[1]
+        point, _ = self._search.propose(self.best.point, _FIRST_RADIUS / 2)
+        return self._search.goal.least_margin(self._search.model(self.best.point)(point))
 
     def finished(self) -> LayerTrial:
         """The best layer, with its dimensions rounded and then tuned again."""
         try:
-            return self._tuned(self.best.point, self.best.tuning, rounded=True)
+            check_buildable(case := self._case_at(self.best.point, rounded=True), QUICK)
+            if self._duty.from_above:  # the schedule will tune each layer
+                return replace(self.best, case=case)
+            return self._tuned(self.best.point, case, 0.005)
         except CaseError:  # rounding took it past the edge of what fits
             return self.best
 
     def bounds_reached(self) -> list[tuple[str, str]]:
         """The key of each limit or range that the best layer has reached, with the dimension that it bounds."""
-        ranges, reached = self.space.ranges(self.best.point), []
-        for key, position in zip(self.space.keys, self.best.point.tolist(), strict=True):
+        ranges, reached = self.space.ranges(self.best.point[:-2]), []
+        for key, position in zip(self.space.keys, self.best.point.tolist(), strict=False):
             if min(position, 1 - position) < 0.02 and (name := ranges[key].set_by[round(position)]):
                 reached.append((name, key))
-        if self.best.tuning[1] > self.best.bounds[1, 1] - 0.006 and not self._given("slot.length"):
+        if self.best.point[-1] > self._search.bounds[1, -1] - 0.03 and not self._given("slot.length"):
             reached.append(("limits.max_slot_length", "slot.length"))
         return reached
 
-    def gain_in(self, relaxed: Space) -> float | None:
-        """How much more margin a space with relaxed limits allows, in dB and to first order."""
-        try:
-            case = _sized(relaxed.case_at(self.best.point), self.best.tuning)
-            moved = self._trial(self.best.point, self.best.tuning, case, self._bounds(case, relaxed))
-        except (CaseError, SolveError, ValueError):
-            return None
-        return max(
-            self._linear_step(moved.outputs, 0.1, moved.bounds)[1] - self._linear_step(self.best.outputs, 0.1)[1], 0.0
+    def gains_in(self, relaxed: list[Space]) -> list[float | None]:
+        """How much more margin each space with relaxed limits allows, in dB and to first order."""
+        search, point = self._search, self.best.point
+        cases = {at: self._case_at(point, space) for at, space in enumerate(relaxed) if self._fits(point, space)}
+        rated = self._pool.map(Rater(QUICK), [([case], self._duty) for case in cases.values()], self._tick)
+        gains, here, merit = (
+            list[float | None]([None] * len(relaxed)),
+            search.model(point)(point),
+            search.propose(point, 0.2)[1],
         )
+        for (at, case), moved in zip(cases.items(), rated, strict=True):
+            if isinstance(moved, Rated):
+                bounds, shift = self._bounds(case, relaxed[at]), search.goal.values(moved) - here
+                gains[at] = max(search.propose(point, 0.2, bounds, shift)[1] - merit, 0.0)
+        return gains
 
-    def _linear_step(self, outputs: Reals, radius: float, bounds: Reals | None = None) -> tuple[Reals, float]:
-        """The best step of the linear model from ``outputs``, and the merit that it promises."""
-        from scipy.optimize import linprog
+    def _case_at(self, point: Reals, space: Space | None = None, rounded: bool = False) -> Case:
+        return _sized((space or self.space).case_at(point[:-2], rounded), point[-2:] / _TUNING)
 
-        assert self._jacobian is not None
-        best, jacobian = self.best, self._jacobian
-        width, detuning, change = best.resonance.half_width, best.resonance.detuning, outputs - best.outputs
-        # The derivatives of the fraction's error and the detuning, by the log conductance and the offset.
-        chain = np.array([[1, -2 * detuning / (1 + detuning**2) / width], [0, 1 / width]])
-        errors, gradients = np.array([best.fraction_error, detuning]) + chain @ change[:2], chain @ jacobian[:2]
-        allowed = np.array([_CLOSE, 10 * _CLOSE]) / 3
-        # The unknowns are the step's positive and negative parts, the least margin, and the two errors' sizes.
-        rows = np.vstack([-jacobian[2:], gradients, -gradients])
-        extra = np.vstack([np.tile([1, 0, 0], (len(outputs) - 2, 1)), np.tile([[0, -1, 0], [0, 0, -1]], (2, 1))])
-        tuning = (best.bounds if bounds is None else bounds) - best.tuning
-        up = np.append(np.minimum(1 - best.point, radius), tuning[1].clip(0, [1.0, 0.15]))
-        down = np.append(np.minimum(best.point, radius), (-tuning[0]).clip(0, [1.0, 0.15]))
-        costs = np.array([-1, _PER_NEPER, _PER_HALF_WIDTH])
-        found = linprog(
-            np.append(np.tile([*[_PER_MOVE] * len(best.point), 0.01, 0.01], 2), costs),
-            np.hstack([rows, -rows, extra]),
-            np.concatenate([outputs[2:], allowed - errors, allowed + errors]),
-            bounds=[*((0, max(most, 0)) for most in np.append(up, down)), (None, None), (0, None), (0, None)],
-        ).x
-        return found[: len(up)] - found[len(up) : -3], float(-costs @ found[-3:])
+    def _fits(self, point: Reals, space: Space | None = None) -> bool:
+        try:
+            check_buildable(self._case_at(point, space), QUICK)
+        except (CaseError, ValueError):
+            return False
+        return True
 
-    def _finite_differences(self) -> Reals:
-        best, columns = self.best, []
-        here = np.append(best.point, best.tuning)
-        sizes = [*np.where(best.point > 0.5, -_DIFFERENCE, _DIFFERENCE), *_TUNING_DIFFERENCES]
-        for axis, size in zip(np.eye(len(here)), sizes, strict=True):
-            column = np.zeros(len(best.outputs))
-            for step in (size, -size) if self.space.keys else ():
-                point, tuning = np.split(here + step * axis, [-2])
+    def _rate(self, points: list[Reals]) -> list[Rated | SlotcoaxError]:
+        return self._pool.map(Rater(QUICK), [([self._case_at(point)], self._duty) for point in points], self._tick)
+
+    def _first_that_fits(self, tuning: Reals) -> tuple[Reals, Case]:
+        """The usual proportions and this tuning's gap, or others if the coupler does not fit with those."""
+        refusals, usual = [], self.space.usual()
+        for place in [usual, *np.random.default_rng(0).random((40, len(usual)))]:
+            for height in (tuning[0], 0.0, 0.7, -0.7, 1.5, -1.5):
                 try:
-                    case = _sized(self.space.case_at(point), tuning)
-                    column = (self._trial(point, tuning, case, best.bounds).outputs - best.outputs) / step
-                    break
-                except (CaseError, SolveError):
-                    continue
-            columns.append(column)
-        return np.column_stack(columns)
-
-    def _first_that_fits(self, point: Reals, tuning: Reals) -> Reals:
-        def starts() -> Iterator[Reals]:
-            yield point
-            yield from np.random.default_rng(0).random((40, len(point)))
-
-        refusals = []
-        for start in starts():
-            try:
-                self._fitting(self.space.case_at(start), tuning)
-                return start
-            except CaseError as refusal:
-                refusals.append(refusal)
-        raise refusals[0]
-
-    def _fitting(self, case: Case, tuning: Reals) -> Case:
-        """The case with this tuning's gap, or with another if the coupler does not fit at that one."""
-        refusals = []
-        for height in (tuning[0], 0.0, 0.7, -0.7, 1.5, -1.5):
-            gap, _ = sizes_at(case, np.array([height, tuning[1]]))
-            try:
-                check_buildable(sized := case.replace({"coupler.gap": gap}))
-                return sized
-            except CaseError as refusal:
-                refusals.append(refusal)
+                    case = self.space.case_at(place)
+                    check_buildable(
+                        case := case.replace({"coupler.gap": sizes_at(case, np.array([height, tuning[1]]))[0]})
+                    )
+                    return np.append(place, tuning * _TUNING), case
+                except CaseError as refusal:
+                    refusals.append(refusal)
         raise refusals[0]
 
     def _given(self, key: str) -> tuple[float, float] | None:
@@ -240,36 +183,39 @@ class LayerSearch:
             return own or (given if given and given[0] < given[1] else None)
         return given
 
-    def _bounds(self, case: Case, space: Space) -> Reals:
-        fitting, rated = fitting_gaps(case), slot_lengths(case)
+    def _bounds(self, case: Case, space: Space, fitting: tuple[float, float] | None = None) -> Reals:
+        """The gap stays within ``fitting``, or else within most of the annulus."""
+        fitting, rated = fitting or (0.1 * case.line.annulus, 0.97 * case.line.annulus), slot_lengths(case)
         longest = max(space.limits.max_slot_length * wavelength_of(case), 1.01 * rated[0])
         gaps = np.clip(given := self._given("coupler.gap") or fitting, *fitting)
         lengths = np.clip(self._given("slot.length") or (rated[0], longest), *rated)
         if given[0] > fitting[1] or given[1] < fitting[0]:
             least, most = (case.design.show(gap, 4) for gap in fitting)
             raise CaseError("coupler.gap", f"does not suit this line and coupler; use {least} to {most}")
-        return np.array([coordinates(case, gaps[1], lengths[0]), coordinates(case, gaps[0], lengths[1]) + 1e-9])
+        tuning = np.array([coordinates(case, gaps[1], lengths[0]), coordinates(case, gaps[0], lengths[1]) + 1e-9])
+        return np.hstack([np.tile([[0.0], [1.0]], len(space.keys)), tuning * _TUNING])
 
-    def _tuned(self, point: Reals, start: Reals, rounded: bool = False) -> LayerTrial:
-        point = point.clip(0, 1)
-        case = self._fitting(self.space.case_at(point, rounded), start)
-        bounds = self._bounds(case, self.space)
-        check_ratable(_sized(case, start.clip(*bounds)), QUICK)
+    def _tuned(self, point: Reals, case: Case, closeness: float) -> LayerTrial:
+        """The layer ``case``, which is at or near this point, with the gap and slot length that tune it."""
+        bounds = self._bounds(case, self.space, fitting_gaps(case))[:, -2:] / _TUNING
+        check_ratable(_sized(case, start := (point[-2:] / _TUNING).clip(*bounds)), QUICK)
 
         def measure(tuning: Reals) -> Resonance:
             self._tick()
             return find_resonance(_sized(case, tuning), QUICK.wave_tolerance)
 
-        tuning, _ = approach(measure, start, bounds, self.duty.tuned_to, _CLOSE)
-        return self._trial(point, tuning, _sized(case, tuning), bounds)
+        tuning, _ = approach(measure, start, bounds, self._duty.tuned_to, closeness)
+        point, case = np.append(point[:-2], tuning * _TUNING), _sized(case, tuning)
+        if not isinstance(rated := Rater(QUICK)([case], self._duty), Rated):
+            raise rated
+        if key_of(point) not in self._search.trials:
+            self._search.learn(point, rated)
+        return self._trial(point, case, rated)
 
-    def _trial(self, point: Reals, tuning: Reals, case: Case, bounds: Reals) -> LayerTrial:
-        resonance = find_resonance(case, QUICK.wave_tolerance)
-        fraction_error = math.log(resonance.radiated / self.duty.tuned_to)
-        self._tick()
-        return LayerTrial(
-            point, tuning, bounds, case, resonance, fraction_error, margins(case, self.duty), self._allowances
-        )
+    def _trial(self, point: Reals, case: Case, rated: Rated) -> LayerTrial:
+        assert rated.resonance
+        error = math.log(rated.resonance.radiated / self._duty.tuned_to)
+        return LayerTrial(point, case, rated.resonance, error, rated.margins, self._search.allowances)
 
 
 def _first_tuning(space: Space, duty: Duty) -> Reals:

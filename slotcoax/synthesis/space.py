@@ -15,9 +15,11 @@ from slotcoax.case.schema.limits import Limits
 from slotcoax.case.schema.plans import full_key
 from slotcoax.case.specification import Specification
 from slotcoax.common.arrays import Reals
+from slotcoax.search.proportions import COUPLER_KEYS, usual_range
 from slotcoax.search.resonance import wavelength_of
 
 TUNED_KEYS = ("coupler.gap", "slot.length")
+_ORDER = ("slot.width", "slot.lip_radius", *map(full_key, COUPLER_KEYS))
 
 
 class Range(NamedTuple):
@@ -110,34 +112,24 @@ class Space:
         """The range that the limits and the earlier ``values`` allow. It is None if the dimension keeps its default."""
         assert self.base.coupler
         shape, annulus, width = self.base.coupler.shape, self.base.line.annulus, values.get("coupler.width", 0.0)
-        match key, shape:
-            case "slot.width", _:
+        match key:
+            case "slot.width":
                 return self._slot_widths()
-            case "slot.lip_radius", _:
+            case "slot.lip_radius":
                 return Range(lip := (self.base.line.wall or 0) / 2, lip, lip)
-            case "coupler.width", _:
+            case "coupler.width":
                 return self._bar_widths(values)
-            case "coupler.radius", "d":
-                return Range(0.55 * width, 0.7 * width, 2 * width)
-            case "coupler.radius", "round":
-                stem = (self.spec.range_of("coupler.stem_width") or (0.0,))[0]
-                return Range(max(0.08 * annulus, 0.55 * stem), 0.18 * annulus, max(0.3 * annulus, 0.55 * stem))
-            case "coupler.stem_width", _:
-                radius = values["coupler.radius"]
-                return Range(0.4 * radius, 0.8 * radius, 1.4 * radius)
-            case "coupler.edge_radius", "d" | "sharp":
-                return Range(0.15 * width, 0.38 * width, 0.46 * width)
-            case "coupler.length", _:
+            case "coupler.length":
                 wavelength = wavelength_of(self.base)
                 most = self.limits.max_bar_length * wavelength
                 least = max(
                     0.08 * wavelength, 1.2 * width, 2.1 * (self.spec.range_of("coupler.end_radius") or (0.0,))[0]
                 )
                 return Range(min(least, most), 0.28 * wavelength, most, (None, "limits.max_bar_length"))
-            case "coupler.end_radius", "d" | "sharp":  # a rolled end, which is never sharper than the nose
-                most = min(2 * width, 0.45 * values["coupler.length"])
-                return Range(min(0.51 * width, most), 0.8 * width, most)
-        return None
+        sizes = {"stem_width": (self.spec.range_of("coupler.stem_width") or (0.0,))[0]}
+        sizes |= {name.removeprefix("coupler."): value for name, value in values.items()}
+        usual = usual_range(key.removeprefix("coupler."), shape, annulus, sizes)
+        return Range(*usual) if usual else None
 
     def _slot_widths(self) -> Range:
         line, count = self.base.line, self.base.design.sectors
@@ -162,15 +154,3 @@ class Space:
         return Range(
             least, 0.9 * line.annulus, max(most, least), (None, "limits.max_bar_width" if most == allowed else None)
         )
-
-
-_ORDER = (
-    "slot.width",
-    "slot.lip_radius",
-    "coupler.width",
-    "coupler.radius",
-    "coupler.stem_width",
-    "coupler.edge_radius",
-    "coupler.length",
-    "coupler.end_radius",
-)

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from slotcoax.case.model import Design
-from slotcoax.geometry.section import build_section
+from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.field import Field, solve_field
-from slotcoax.solver.adaptive import Goal
-from slotcoax.solver.moving import MovableMesh, move_or_mesh
+from slotcoax.rating.layer import Layer, solve_layer
+from slotcoax.solver.moving import MovableMesh
 from slotcoax.solver.solution import Solution
 
 
@@ -21,9 +21,9 @@ class NearbySolver:
         field, solution = solve_field(design, self.tolerance, self._movable)
         return field, self._keep(solution)
 
-    def solution(self, design: Design) -> Solution:
-        """Without the coupling, which would need the bare line solved as well."""
-        return self._keep(move_or_mesh(build_section(design), Goal(self.tolerance), self._movable))
+    def layer(self, design: Design, accuracy: Accuracy) -> Layer:
+        self._keep((layer := solve_layer(design, accuracy, self._movable)).solution)
+        return layer
 
     def _keep(self, solution: Solution) -> Solution:
         if not (self._movable and self._movable.gave(solution)):

@@ -1,30 +1,34 @@
 """What manufacturing tolerances do to the rating."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
-from scipy.special import betaincinv
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.schema.plans import TolerancePlan
 from slotcoax.common.errors import naming_file
+from slotcoax.common.pool import Pool
 from slotcoax.common.record import Document, Progress, Record
+from slotcoax.common.threads import one_blas_thread
 from slotcoax.rating.accuracy import TolerancesAndWave, takes_accuracy
-from slotcoax.rating.field import gain_db
-from slotcoax.rating.result import Result, layer_of, limiting_peak, rate, rate_peak
+from slotcoax.rating.margins import least_margin
+from slotcoax.rating.result import Result, rate
+from slotcoax.rating.verdict import SAFETY_FACTOR
 from slotcoax.tolerance.deviations import DIRECTION, OFFSET, Deviation, numbered_limits, tolerance_plan
-from slotcoax.tolerance.nearby import NearbySolver
-from slotcoax.tolerance.parts import Parts
+from slotcoax.tolerance.parts import Parts, name_of
+from slotcoax.tolerance.sampling import clopper_pearson, draw_errors
 from slotcoax.tolerance.worst_case import CornerSearch, Sensitivity, WorstCase
 
-_RECHECKED = 5
-_TREND_DOUBT = 0.25  # dB; about three times the error of one 3D solve
+_RECHECKED = 4
+_IN_A_BATCH = 50  # samples
+_MODEL_DOUBT = 0.25  # dB; about three times the error of one 3D solve
 
 
 @dataclass(frozen=True)
 class MonteCarlo(Record):
-    """Every sample is a solve of its section. One that does not fit counts as a failure; the yield needs a [system]."""
+    """A sample that does not fit counts as a failure; the yield needs a [system]."""
 
     samples: int
     seed: int
@@ -33,7 +37,7 @@ class MonteCarlo(Record):
     yield_fraction: float | None
     yield_interval: tuple[float, float] | None  # 95%, Clopper–Pearson
     changes_db: tuple[float, ...]
-    recheck_error_db: float  # the largest difference when some samples are solved again on new meshes
+    recheck_error_db: float  # the largest difference when some samples are rated afresh and in full
     radiated: tuple[float, ...]  # each rated sample's radiated fraction at the stations' centre, if solved
 
 
@@ -69,79 +73,64 @@ def study_tolerances(
         SolveError: A solve failed.
     """
     case = as_case(case)
-    with naming_file(case.source):
-        plan = tolerance_plan(case)
-        nominal = rate(case, **tolerances)
-        corners = CornerSearch(Parts(case, nominal, NearbySolver(layer_of(nominal).accuracy.tolerance)))
-        sensitivities, corner_misfits = corners.try_corners(), len(corners.misfits)
-        samples = draw_parts(plan)
-        for done, deviation in enumerate(samples, 1):
-            corners.rate(deviation)
-            if progress:
-                progress(done, plan.samples)
+    with naming_file(case.source), one_blas_thread(), closing(Pool()) as pool:
+        plan, nominal = tolerance_plan(case), rate(case, **tolerances)
+        report = progress or (lambda *_: None)
+        corners = CornerSearch(parts := Parts(case, nominal, pool, lambda: None))
+        corner_misfits, built = len(parts.misfits), list[Deviation]()
+        errors = draw_errors(case.without_plans(), plan, plan.samples)[:, 0]
+        for done in range(0, plan.samples, _IN_A_BATCH):
+            if batch := corners.add(_deviation(plan, own) for own in errors[done : done + _IN_A_BATCH].tolist()):
+                built, _ = built + batch, corners.estimates(batch)
+            report(min(done + _IN_A_BATCH, plan.samples), plan.samples)
         worst = corners.worst()  # it need not lie at a corner
-    built = [(deviation, peak) for deviation in samples if (peak := corners.peak(deviation))]
-    rechecks = [
-        abs(gain_db(peak, max(corners.parts.estimate(deviation, fresh=True).peaks.values())))
-        for deviation, peak in built[:_RECHECKED]
-    ]
-    passed = sum(
-        bool((rating := rate_peak(nominal.case, layer_of(nominal).dc_peak, peak)) and rating.passes)
-        for _, peak in built
-    )
-    monte_carlo = MonteCarlo(
-        samples=plan.samples,
-        seed=plan.seed,
-        distribution=plan.distribution,
-        misfits=plan.samples - len(built),
-        yield_fraction=passed / plan.samples if nominal.rating else None,
-        yield_interval=clopper_pearson(passed, plan.samples) if nominal.rating else None,
-        changes_db=tuple(gain_db(limiting_peak(nominal), peak) for _, peak in built),
-        recheck_error_db=max(rechecks, default=0.0),
-        radiated=tuple(one for deviation, _ in built if (one := corners.radiated(deviation))),
-    )
+        monte_carlo = _monte_carlo(plan, corners, built)
     warnings = [
         *nominal.warnings,
         *(f"In the worst case: {text}" for text in worst.caveats if text not in nominal.warnings),
     ]
     if unused := [key for key in numbered_limits(case) if key not in plan.limits]:
         warnings.append(f"The coupler as drawn has no {' or '.join(unused)}; only a search uses that tolerance.")
-    if worst.misfits:
+    if misfit := next(iter(parts.misfits.values()), None):
         warnings.append(
             f"{corner_misfits} of the corners and {monte_carlo.misfits} of the samples cannot be built or rated. The "
-            f"worst case leaves them out, and such a sample fails in the yield. {next(iter(corners.misfits.values()))}"
+            f"worst case leaves them out, and such a sample fails in the yield. {misfit.key}: {misfit.problem}"
         )
-    if (worst.end_trend_error_db or 0) > _TREND_DOUBT:
+    if (error := max(worst.end_trend_error_db or 0, monte_carlo.recheck_error_db)) > _MODEL_DOUBT:
         warnings.append(
-            f"The trend that estimates each sample's hotspots is off by {worst.end_trend_error_db:.2f} dB at the worst "
-            "parts, so the yield is only a guide. The worst case itself is a full solve. Narrow the widest "
-            "tolerances."
+            f"The trend that estimates each sample's hotspots is off by {error:.2f} dB at some parts, so the yield is "
+            "only a guide. The worst case itself is a full rating. Narrow the widest tolerances."
         )
-    fractions = [one for one in corners.fractions.values() if one]
+    fractions = _radiated(corners, corners.tried)
     spread = (min(fractions), max(fractions)) if fractions else None
-    return ToleranceStudy(nominal, sensitivities, worst, monte_carlo, tuple(warnings), spread)
+    return ToleranceStudy(nominal, corners.sensitivities, worst, monte_carlo, tuple(warnings), spread)
 
 
-def draw_parts(plan: TolerancePlan) -> list[Deviation]:
-    """Uniform over ±, or normal with ± at three sigma and cut off there. The offset takes any direction."""
-    from scipy.stats import truncnorm
-
-    quantiles = np.random.default_rng(plan.seed).random((plan.samples, len(plan.limits) + 1))
-    columns = {}
-    for (key, limit), quantile in zip(sorted(plan.limits.items()), quantiles.T[1:], strict=True):
-        if key == OFFSET:
-            rayleigh = np.sqrt(-2 * np.log1p(quantile * np.expm1(-4.5))) / 3
-            columns[key] = limit * (np.sqrt(quantile) if plan.distribution == "uniform" else rayleigh)
-            columns[DIRECTION] = 360 * quantiles[:, 0]
-        else:
-            columns[key] = limit * (
-                2 * quantile - 1 if plan.distribution == "uniform" else truncnorm.ppf(quantile, -3, 3) / 3
-            )
-    return [dict(zip(columns, row, strict=True)) for row in np.column_stack(list(columns.values())).tolist()]
+def _deviation(plan: TolerancePlan, errors: list[float]) -> Deviation:
+    sizes = {key: error * limit for (key, limit), error in zip(plan.limits.items(), errors, strict=False)}
+    return sizes | ({DIRECTION: errors[-1]} if OFFSET in sizes else {})
 
 
-def clopper_pearson(passed: int, samples: int) -> tuple[float, float]:
-    """The exact 95% interval of a proportion."""
-    low = betaincinv(passed, samples - passed + 1, 0.025) if passed else 0.0
-    high = betaincinv(passed + 1, samples - passed, 0.975) if passed < samples else 1.0
-    return float(low), float(high)
+def _radiated(corners: CornerSearch, deviations: list[Deviation]) -> list[float]:
+    fractions = corners.model.alone(corners.model.errors_of(deviations))[1] if corners.model and deviations else None
+    return [] if fractions is None else fractions.tolist()
+
+
+def _monte_carlo(plan: TolerancePlan, corners: CornerSearch, built: list[Deviation]) -> MonteCarlo:
+    parts, nominal = corners.parts, corners.nominal
+    least = corners.estimates(built).min(axis=1) if built else np.zeros(0)
+    parts.rate(rechecked := built[:_RECHECKED])
+    errors = [abs(least_margin(parts.rated[name_of(one)]) - own) for one, own in zip(rechecked, least, strict=False)]
+    # A limit other than arcing hardly depends on the parts, so every sample meets or misses it as the drawing does.
+    passed = int((least >= 0).sum()) * all(limit.met or limit.name == SAFETY_FACTOR for limit in nominal.limits)
+    return MonteCarlo(
+        samples=plan.samples,
+        seed=plan.seed,
+        distribution=plan.distribution,
+        misfits=plan.samples - len(built),
+        yield_fraction=passed / plan.samples if nominal.rating else None,
+        yield_interval=clopper_pearson(passed, plan.samples) if nominal.rating else None,
+        changes_db=tuple((least - least_margin(nominal)).tolist()),
+        recheck_error_db=float(max(errors, default=0.0)),
+        radiated=tuple(_radiated(corners, built)),
+    )

@@ -2,8 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,16 +13,21 @@ from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Record
 from slotcoax.rating import cautions
 from slotcoax.rating.buildable import check_buildable
-from slotcoax.rating.field import SURFACES, gain_db
+from slotcoax.rating.field import SURFACES
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Rating, Result, air_caveats, largest_peak, limiting_peak
+from slotcoax.rating.margins import least_margin, margins
+from slotcoax.rating.result import Rating, Result, air_caveats, assess, largest_peak
+from slotcoax.rating.verdict import Limit
 from slotcoax.tolerance.deviations import DIRECTION, OFFSET, Deviation, deviate
-from slotcoax.tolerance.parts import Parts, Peaks
+from slotcoax.tolerance.model import ToleranceModel
+from slotcoax.tolerance.nearby import NearbySolver
+from slotcoax.tolerance.parts import Name, Parts, name_of
 
-_Name = tuple[tuple[str, float], ...]
 _ALL_CORNERS_UP_TO = 8  # dimensions; past that, only the corners that the sensitivities point to
-_STEPS_INSIDE, _MOST_LINES = 5, 3
-_NEAR_THE_WORST = 0.9  # of the worst peak; a hotspot's own worst corner counts as critical above this
+_INSIDE = np.linspace(-1, 1, 9).tolist()  # fractions of a tolerance
+_LEADERS = 3  # the worst parts, through which lines along each dimension are tried
+_MOST_ROUNDS = 5
+_NEAR_THE_WORST = 0.9  # dB; a hotspot's own worst part is rated in full if it is this near the worst of all
 
 
 @dataclass(frozen=True)
@@ -48,149 +52,117 @@ class WorstCase(Record):
     rating: Rating | None
     misfits: int  # corners and samples that could not be built; with any, the true worst may be worse
     limiting_hotspot: str
-    end_trend_error_db: float | None  # of the estimated hotspots, against a full solve of the worst parts
+    end_trend_error_db: float | None  # of the tolerance model, against full ratings of the worst parts
     radiated: float | None
     caveats: tuple[str, ...]  # of its verdict
+    limits: tuple[Limit, ...]
 
 
 class CornerSearch:
-    """The parts within tolerance that have been rated so far."""
+    """The search for the worst part. Every figure in ``sensitivities`` and in the worst case is a full rating.
+
+    A section alone is rated in milliseconds, so then every part is. Otherwise the tolerance model proposes the parts.
+    """
 
     def __init__(self, parts: Parts) -> None:
         self.parts, self.nominal = parts, parts.nominal
-        self._rated: dict[_Name, Peaks] = {(): parts.peaks_of(self.nominal)}
-        self.fractions: dict[_Name, float | None] = {}
-        self.misfits: dict[_Name, str] = {}
-        self._detuning = ""  # the key that moves the resonance most
+        self.model = ToleranceModel(parts) if parts.nominal.ends or parts.nominal.wave else None
+        self.tried: list[Deviation] = [{}]
+        self._solver, self._sections = NearbySolver(parts.accuracy.tolerance, parts.tick), dict[Name, list[float]]()
+        ends = {key: self._fitting(ends_of(self.nominal, key, limit)) for key, limit in parts.limits.items()}
+        pairs = {key: ends_of(self.nominal, key, limit) for key, limit in parts.limits.items() if key != OFFSET}
+        corners = list(pairs.values())
+        if OFFSET in ends:
+            plus = self._worst_of(ends[OFFSET]) or {OFFSET: parts.limits[OFFSET], DIRECTION: 0.0}
+            pairs[OFFSET], corners = [plus | {DIRECTION: (plus[DIRECTION] + 180) % 360}, plus], [*corners, [plus]]
+        self._rate([one for pair in pairs.values() for one in pair])
+        self.sensitivities = tuple(
+            Sensitivity(key, limit, *map(self._change_db, pairs[key])) for key, limit in parts.limits.items()
+        )
+        hotspots = range(len(self.nominal.hotspots))
+        self.add([_merged(self._worst_of(own, hotspot) for own in ends.values()) for hotspot in hotspots])
+        self.add(map(_merged, itertools.product(*corners) if len(ends) <= _ALL_CORNERS_UP_TO else ()))
 
-    def rate(self, deviation: Deviation) -> Peaks:
-        """No peaks where the part does not fit."""
-        name = _name(deviation)
-        if name not in self._rated and name not in self.misfits:
-            try:
-                self._rated[name], self.fractions[name] = self.parts.estimate(deviation)
-            except CaseError as error:
-                self.misfits[name] = f"{error.key}: {error.problem}"
-        return self._rated.get(name, {})
+    def add(self, deviations: Iterable[Deviation]) -> list[Deviation]:
+        """Count these among the parts that may be the worst. Returns those that fit."""
+        self.tried += (fitting := self._fitting(deviations))
+        return fitting
 
-    def peak(self, deviation: Deviation, hotspot: str = "") -> float:
-        peaks = self.rate(deviation)
-        return peaks.get(hotspot, 0.0) if hotspot else max(peaks.values(), default=0.0)
-
-    def radiated(self, deviation: Deviation) -> float | None:
-        return self.fractions.get(_name(deviation))
-
-    def change(self, deviation: Deviation) -> float | None:
-        return gain_db(limiting_peak(self.nominal), self.peak(deviation)) if self.rate(deviation) else None
-
-    def try_corners(self) -> tuple[Sensitivity, ...]:
-        limits = self.parts.limits
-        ends = {key: _ends(self.nominal, key, limit) for key, limit in limits.items()}
-        sensitivities, corners = [], []
-        for key, options in ends.items():
-            if key == OFFSET:
-                plus = max(options, key=self.peak)
-                options = [plus | {DIRECTION: (plus[DIRECTION] + 180) % 360}, plus]
-            sensitivities.append(Sensitivity(key, limits[key], self.change(options[0]), self.change(options[1])))
-            corners.append(options[1:] if key == OFFSET else options)
-        for name in self.nominal.hotspots:
-            self.rate(_merged([max(options, key=lambda one: self.peak(one, name)) for options in ends.values()]))
-        if len(limits) <= _ALL_CORNERS_UP_TO:
-            for corner in itertools.product(*corners):
-                self.rate(_merged(corner))
-        self._try_inside()
-        return tuple(sensitivities)
-
-    def _try_inside(self) -> None:
-        """A part that resonates is worse than its neighbours on either side, so the worst need not be a corner.
-
-        The search runs along the key that detunes the layer most, from the worst corner and from those that would be
-        worse still if their field rose as much as their slot voltage does on the way.
-        """
-        trend, limits = self.parts.trend, {key: limit for key, limit in self.parts.limits.items() if key != OFFSET}
-        if not (trend and self.nominal.wave and limits):
-            return
-        self._detuning = key = max(limits, key=lambda key: float(np.linalg.norm(trend.change({key: limits[key]}))))
-        steps, case = np.linspace(-limits[key], limits[key], _STEPS_INSIDE), self.nominal.case
-        corners = sorted(map(dict, self._rated), key=self.peak, reverse=True)
-        lines = list({_name(one | {key: 0.0}): one for one in reversed(corners)}.values())  # the worst on each
-
-        def bound(corner: Deviation) -> float:
-            own, *along = (trend.estimate(case, one).voltages.slot for one in (corner, *_along(corner, key, steps)))
-            return self.peak(corner) * max(along[1:-1]) / own if np.argmax(along) not in (0, len(along) - 1) else 0.0
-
-        bounds = sorted(((bound(one), index) for index, one in enumerate(lines)), reverse=True)[:_MOST_LINES]
-        for start in [corners[0], *(lines[index] for most, index in bounds if most > self.peak(corners[0]))]:
-            if (top := _top_between(steps, [self.peak(one) for one in _along(start, key, steps)])) is not None:
-                self.rate(start | {key: top})
-
-    def contenders(self) -> list[Deviation]:
-        """Each hotspot's worst part, if it is near the worst of all."""
-        rated, worst = self._rated, max(max(peaks.values()) for peaks in self._rated.values())
-        highest = {hotspot: max(rated, key=lambda name: rated[name][hotspot]) for hotspot in self.nominal.hotspots}
-        return [
-            dict(name)
-            for name in dict.fromkeys(
-                name for hotspot, name in highest.items() if rated[name][hotspot] > _NEAR_THE_WORST * worst
-            )
-        ]
+    def estimates(self, deviations: Sequence[Deviation]) -> Reals:
+        """The margins as [part, hotspot], whether or not the parts have been rated in full."""
+        if self.model:
+            return self.model.alone(self.model.errors_of(deviations))[0]
+        for name in dict.fromkeys(name for name in map(name_of, deviations) if name not in self._sections):
+            case = self.parts.case_of(dict(name))
+            rated = assess(case, self._solver.layer(case.design, self.parts.accuracy), self.parts.tested_peak)
+            self._sections[name] = list(margins(rated).values())
+        return np.array([self._sections[name_of(one)] for one in deviations])
 
     def critical(self) -> list[Deviation]:
-        """The corners that a robust search must heed."""
-        return self.contenders() + [dict(name) for name in sorted(self.misfits, key=len)[-2:]]
+        """The parts that a robust search must heed."""
+        return self._contenders() + [dict(name) for name in sorted(self.parts.misfits, key=len)[-2:]]
 
     def worst(self) -> WorstCase:
-        """The worst part and its contenders each get a full solve, so the answer does not rest on the trend."""
-        parts, error = self.parts, None
-        solved = [(deviation, parts.solve(deviation)) for deviation in self.contenders() if deviation]
-        if parts.trend:
-            pairs = [(self.rate(deviation), parts.peaks_of(result)) for deviation, result in solved]
-            misses = [
-                abs(gain_db(guess[name], full[name]))
-                for guess, full in pairs
-                for name in full
-                if max(guess[name], full[name]) > _NEAR_THE_WORST * max(full.values())
-            ]
-            error = max(misses, default=0.0)
-        deviation, result = self._polished(*max([*solved, ({}, self.nominal)], key=lambda one: self._solved(one[1])))
+        """The contenders are rated in full and the model is fitted again, until it has no new one to propose."""
+        errors = [0.0]
+        for _ in range(_MOST_ROUNDS):
+            if self.nominal.wave:  # a part that resonates is worse than those on either side, so it need be no corner
+                leaders = [self.tried[at] for at in self._margins(self.tried).min(axis=1).argsort()[:_LEADERS]]
+                self.add(
+                    one | {key: fraction * limit}
+                    for one in leaders
+                    for key, limit in self.parts.limits.items()
+                    for fraction in (_INSIDE if key != OFFSET else ())
+                )
+            if not (new := [one for one in self._contenders() if name_of(one) not in self.parts.rated]):
+                break
+            estimated = self.estimates(new)
+            self._rate(new)
+            found = self._margins(new)
+            errors += np.abs(found - estimated)[np.minimum(found, estimated) < found.min() + _NEAR_THE_WORST].tolist()
+        name, result = min(self.parts.rated.items(), key=lambda one: least_margin(one[1]))
         return WorstCase(
-            deviations=deviation,
+            deviations=dict(name),
             peak_per_m=largest_peak(result),
             limiting_surface=SURFACES[KINDS[result.limiting_hotspot].surface],
-            change_db=gain_db(limiting_peak(self.nominal), self._solved(result)),
+            change_db=least_margin(result) - least_margin(self.nominal),
             rating=result.rating,
-            misfits=len(self.misfits),
+            misfits=len(self.parts.misfits),
             limiting_hotspot=result.limiting_hotspot,
-            end_trend_error_db=error,
+            end_trend_error_db=max(errors) if self.model else None,
             radiated=result.wave.radiated_at_centre if result.wave else None,
             caveats=_caveats(result),
+            limits=result.limits,
         )
 
-    def _solved(self, result: Result) -> float:
-        return max(self.parts.peaks_of(result).values())
+    def _fitting(self, deviations: Iterable[Deviation]) -> list[Deviation]:
+        return [one for one in deviations if self.parts.fits(one)]
 
-    def _polished(self, deviation: Deviation, result: Result) -> tuple[Deviation, Result]:
-        """The top of a resonance is flat, so the trend places it poorly. A few full solves place it again."""
-        key, limit = self._detuning, self.parts.limits.get(self._detuning, 0.0)
-        if abs(change := deviation.get(key, 0.0)) >= limit:
-            return deviation, result
-        steps = np.clip(change, -limit / 2, limit / 2) + limit * np.array([-0.5, 0, 0.5])
-        solved = [(deviation, result)]
-        with suppress(CaseError):
-            for one in _along(deviation, key, steps):
-                solved.append((one, result if one == deviation else self.parts.solve(one)))
-            if (top := _top_between(steps, [self._solved(one) for _, one in solved[1:]])) is not None:
-                solved.append((deviation | {key: top}, self.parts.solve(deviation | {key: top})))
-        return max(solved, key=lambda one: self._solved(one[1]))
+    def _rate(self, deviations: Sequence[Deviation]) -> None:
+        (self.model.learn if self.model else self.parts.rate)(self.add(deviations))
 
+    def _margins(self, deviations: Sequence[Deviation]) -> Reals:
+        """As ``estimates``, but with the full rating of each part that has had one."""
+        found = self.estimates(deviations)
+        for at, one in enumerate(deviations):
+            if rated := self.parts.rated.get(name_of(one)):
+                found[at] = list(margins(rated).values())
+        return found
 
-def _top_between(steps: Reals, peaks: list[float]) -> float | None:
-    """Where the parabola through the largest peak and its neighbours has its top, if that is between them."""
-    at = int(np.clip(np.argmax(peaks), 1, len(steps) - 2))
-    before, middle, after = peaks[at - 1 : at + 2]
-    if not (min(before, after) and abs(after - before) < 2 * (bend := 2 * middle - before - after)):
-        return None
-    return float(steps[at] + (steps[1] - steps[0]) * (after - before) / (2 * bend))
+    def _change_db(self, deviation: Deviation) -> float | None:
+        rated = self.parts.rated.get(name_of(deviation))
+        return least_margin(rated) - least_margin(self.nominal) if rated else None
+
+    def _worst_of(self, deviations: list[Deviation], hotspot: int | slice = slice(None)) -> Deviation:
+        if not deviations:
+            return {}
+        return deviations[self._margins(deviations)[:, hotspot].reshape(len(deviations), -1).min(axis=1).argmin()]
+
+    def _contenders(self) -> list[Deviation]:
+        """Each hotspot's worst part, if it is near the worst of all."""
+        found = self._margins(self.tried)
+        near = found.argmin(axis=0)[found.min(axis=0) < found.min() + _NEAR_THE_WORST]
+        return [self.tried[at] for at in dict.fromkeys(near.tolist())]
 
 
 def _caveats(result: Result) -> tuple[str, ...]:
@@ -205,7 +177,7 @@ def first_misfit(case: Case, nominal: Result) -> CaseError | None:
     """Why some part within the case's tolerances does not fit, if one does not. This needs no solve."""
     limits = case.tolerance.limits if case.tolerance else {}
     options = [
-        [{key: -limit}, {key: limit}] if key != OFFSET else _ends(nominal, key, limit)[:2]
+        [{key: -limit}, {key: limit}] if key != OFFSET else ends_of(nominal, key, limit)[:2]
         for key, limit in limits.items()
     ]
     corners = itertools.product(*options) if len(limits) <= _ALL_CORNERS_UP_TO else zip(itertools.chain(*options))
@@ -217,20 +189,12 @@ def first_misfit(case: Case, nominal: Result) -> CaseError | None:
     return None
 
 
-def _ends(nominal: Result, key: str, limit: float) -> list[Deviation]:
+def ends_of(nominal: Result, key: str, limit: float) -> list[Deviation]:
     if key != OFFSET:
         return [{key: -limit}, {key: limit}]
     toward_peaks = [math.degrees(math.atan2(*spot.point_mm[:2])) for spot in nominal.hotspots.values()]
     directions = dict.fromkeys(float(round(angle) % 360) for angle in [*toward_peaks, *range(0, 360, 45)])
     return [{OFFSET: limit, DIRECTION: direction} for direction in directions]
-
-
-def _along(deviation: Deviation, key: str, changes: Reals) -> list[Deviation]:
-    return [deviation | {key: change} for change in changes.tolist()]
-
-
-def _name(deviation: Deviation) -> _Name:
-    return tuple(sorted(deviation.items()))
 
 
 def _merged(deviations: Iterable[Deviation]) -> Deviation:

@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 from slotcoax import load_case, solve_antenna
+from slotcoax.common.wording import show_power
 from tests.support.antennas import missed_on_a_fine_grid
 from tests.support.cases import CASES, COMMAND, SHIPPED, run_json, tuned
 
@@ -58,7 +59,7 @@ def test_too_much_power_leaves_the_beam_as_it_is():
         solve_antenna(tuned({"antenna": plan, "system.stations.power": power}), jobs=1) for power in ("1 kW", "60 kW")
     )
     assert (low.verdict, high.verdict) == ("PASS", "FAIL") and low.case.antenna == high.case.antenna
-    assert len(high.shortfalls) == 1 and f"{low.rating.allowable_power_w / 1e3:.4g} kW" in high.shortfalls[0]
+    assert len(high.shortfalls) == 1 and show_power(low.rating.allowable_power_w) in high.shortfalls[0]
     assert not missed_on_a_fine_grid(low, 9) and missed_on_a_fine_grid(high, 3) == ["safety factor"]
 
 

@@ -8,10 +8,11 @@ from scipy.stats import kstest, truncnorm, uniform
 from slotcoax import azimuth_pattern, solve_antenna
 from slotcoax.antenna.azimuth.built import BuiltPatterns
 from slotcoax.antenna.azimuth.envelope import check_envelope
-from slotcoax.antenna.build_errors import draw_errors
 from slotcoax.case.schema.plans import TolerancePlan
+from slotcoax.common.wording import show_power
 from slotcoax.report.summaries.antenna import verdicts
 from slotcoax.report.summaries.customer import figures
+from slotcoax.tolerance.sampling import draw_errors
 from tests.support.cases import four_layers
 from tests.support.fins import finned
 
@@ -90,7 +91,7 @@ def test_one_sample_is_too_few_and_the_power_within_tolerance_stands_beside_that
     assert many.tolerances.yield_interval == approx((0.025 ** (1 / 150), 1)) and "too small" not in said(many)
     within = 200 * (many.tolerances.safety_factor.least / many.rating.required_safety_factor) ** 2
     assert many.allowable_power_within_tolerance_w == approx(within) and within < many.rating.allowable_power_w
-    assert f"Within tolerance, the allowable input is {within / 1e3:.4g} kW" in said(many)
+    assert f"Within tolerance, the allowable input is {show_power(within)}" in said(many)
 
 
 def barely_licensed(values):

@@ -6,8 +6,10 @@ import skrf
 from pytest import approx
 
 from slotcoax import CaseError, load_case, rate, save_case, solve_wave, study_tolerances, sweep
-from slotcoax.tolerance import trend
-from slotcoax.tolerance.nearby import NearbySolver
+from slotcoax.common.pool import Pool
+from slotcoax.rating.margins import margins
+from slotcoax.tolerance.model import ToleranceModel
+from slotcoax.tolerance.parts import Parts
 from tests.support.cases import SHIPPED, layer, peaks, run, run_json, tuned
 
 D = {"shape": "d", "radius": 20.8, "width": 30, "edge_radius": 7.4, "gap": 25.5, "length": 130, "end_radius": 25}
@@ -97,9 +99,10 @@ def test_tolerances_carry_the_fraction():
 def test_the_trend_bends_with_the_end_factor(monkeypatch):
     case = layer("d-cut", {"coupler.end_radius": 2.5, "tolerance": {"coupler.end_radius": 1.5, "samples": 1}})
     nominal = rate(case, wave=False)
-    found = trend.Trend(case, nominal, case.tolerance.limits, NearbySolver(1e-3))
+    model = ToleranceModel(Parts(case, nominal, Pool(1), lambda: None))
     for change, within in ((-1.5, 0.012), (-0.75, 0.025), (1.5, 0.012)):
-        solved = rate(case.replace({"coupler.end_radius": 2.5 + change}), wave=False).ends.factor
-        assert found.end_ratio({"coupler.end_radius": change}) == approx(solved / nominal.ends.factor, rel=within)
-    monkeypatch.setattr(trend.Trend, "end_ratio", lambda _, deviation: 1 - 0.01 * sum(deviation.values()))
+        solved = margins(rate(case.replace({"coupler.end_radius": 2.5 + change}), wave=False))
+        estimated = model.alone(model.errors_of([{"coupler.end_radius": change}]))[0][0]
+        assert estimated == approx(list(solved.values()), abs=8.686 * within)
+    monkeypatch.setattr(ToleranceModel, "_coordinates", lambda _, errors: 0 * errors)
     assert any("trend" in text for text in study_tolerances(case, wave=False).warnings)

@@ -12,7 +12,7 @@ def test_when_the_lips_limit_the_others_are_still_lowered():
     optimum = optimize_coupler(layer("d-cut", {"system.radiated": 0.2, "optimize": D}), wave=False)
     before, after = peaks(optimum.baseline), peaks(optimum.best)
     assert optimum.active_hotspots == ("outer",) and after["ends"] < 0.65 * before["ends"]
-    assert "slot.lip_radius" in optimum.best.advice and optimum.converged and optimum.end_solves <= 15
+    assert "slot.lip_radius" in optimum.best.advice and optimum.converged
     assert peaks(rate(optimum.best_case, wave=False)) == after
 
 

@@ -15,7 +15,8 @@ from slotcoax import (
     study_tolerances,
     trade_off,
 )
-from slotcoax.search import strategy
+from slotcoax.common.wording import show_power
+from slotcoax.search import starts
 from tests.support.cases import CASES, example, reference
 from tests.support.searches import judge_search
 
@@ -83,7 +84,7 @@ def test_ranges_in_which_nothing_fits():
 
 
 @pytest.mark.parametrize(
-    ("plan", "key"), [({"width": [1, 2]}, "optimize.width"), ({"shape": "sharp"}, "optimize.width")]
+    ("plan", "key"), [({"width": [1, 2]}, "optimize.width"), ({"shape": "outline"}, "optimize.file")]
 )
 def test_keys_must_suit_the_shape(plan, key):
     with pytest.raises(CaseError) as refusal:
@@ -95,7 +96,7 @@ def test_keys_must_suit_the_shape(plan, key):
 def test_a_missed_safety_factor_is_said_with_the_power_allowed_and_a_search_repeats_exactly():
     optimum = optimize_coupler(case := example({"optimize": THICKER, "system.stations.power": "300 kW"}))
     assert not optimum.best.rating.passes and optimize_coupler(case).to_dict() == optimum.to_dict()
-    assert f"{optimum.best.rating.allowable_power_w / 1e3:.4g} kW" in optimum.warnings[0]
+    assert show_power(optimum.best.rating.allowable_power_w) in optimum.warnings[0]
 
 
 @pytest.mark.slow
@@ -197,7 +198,7 @@ def test_random_searches_against_a_dense_sweep(seed):
 
 @pytest.mark.slow
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(strategy, "_MOST_RESTARTS", 0)
+    monkeypatch.setattr(starts, "_MOST_RESTARTS", 0)
     optimum = optimize_coupler(reference("round-thin", optimize=ROD))
     assert not optimum.converged and "not converged" in optimum.warnings[-1]
 

@@ -6,13 +6,14 @@ import numpy as np
 from scipy.signal import argrelmin
 
 from slotcoax.antenna.beam.far_field import FarField
-from slotcoax.antenna.circuit.stress import loading
+from slotcoax.antenna.circuit.band import SampledBand
 from slotcoax.antenna.circuit.waves import vswr
 from slotcoax.antenna.layers import Frequencies, LayerSolver
 from slotcoax.antenna.schedule import Schedule, layer_case, ring_of, wavenumber
 from slotcoax.common.pool import Pool
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.result import assess
+from slotcoax.rating.stress import Loading
 
 
 def missed_on_a_fine_grid(antenna, count=31):
@@ -44,8 +45,9 @@ def missed_on_a_fine_grid(antenna, count=31):
 
     gaps, lengths, fed = schedule.gaps, schedule.lengths, case.replace({"system.vswr": max(largest, case.system.vswr)})
     solved = zip(gaps, lengths, solver.static_fields(gaps, lengths[0]), solver.responses(gaps, lengths), strict=True)
+    band = SampledBand(schedule, grid, None, None, waves, 0.0)
     met["safety factor"] = all(
-        assess(layer_case(fed, gap, length), fields, None, loading(response, grid, waves, at)).rating.passes
+        assess(layer_case(fed, gap, length), fields, None, Loading(response, band.excitations(waves, at))).rating.passes
         for at, (gap, length, fields, response) in enumerate(solved)
     )
     if plan.feed == "centre":

@@ -10,8 +10,10 @@ from pytest import approx
 
 from slotcoax import CaseError, design, rate, solve_antenna, solve_wave
 from slotcoax.case.specification import as_specification
-from slotcoax.synthesis.evaluate import Duty, margins
+from slotcoax.rating.margins import margins
+from slotcoax.search.trial import Duty, Rater
 from slotcoax.synthesis.pipes import families
+from slotcoax.synthesis.search import QUICK
 from slotcoax.synthesis.space import Space
 from tests.support.cases import tuned
 
@@ -87,9 +89,8 @@ def test_a_line_too_small_to_resonate_is_named_without_advice_on_power():
 def test_the_search_rates_a_layer_as_the_verdict_does():
     case = tuned({"system.stations.bandwidth": "0.1 MHz", "system.radiated": None})
     result = rate(case)
-    duty = Duty(result.wave.radiated, result.wave.radiated, (0.0,))
-    final = {name: margin_db(spot.safety_factor) for name, spot in result.hotspots.items()}
-    assert margins(case, duty) == approx(final, abs=0.3)
+    for duty in (Duty(own := result.wave.radiated, own), Duty(own, own, (0.0,))):
+        assert Rater(QUICK)([case], duty).margins == approx(margins(result), abs=0.3)
 
 
 @given(st.lists(st.floats(0, 1), min_size=6, max_size=6), st.sampled_from([7, 14, 36]), st.integers(1, 4))

@@ -10,6 +10,7 @@ from slotcoax.antenna.layers import Frequencies, LayerSolver
 from slotcoax.antenna.schedule import Schedule, ring_of, wavenumber
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Phasors
+from slotcoax.rating.voltages import Excitation
 
 _FEWEST_STEPS, _MOST_STEPS = 8, 1024
 _PHASE_STEP = 0.125  # radians; the most that the phase from the feed to the farthest layer may change in one step
@@ -27,6 +28,13 @@ class SampledBand:
     mutual: Phasors
     waves: CircuitWaves
     roughness: float
+
+    def excitations(self, waves: CircuitWaves, layer: int) -> list[Excitation]:
+        """Each station's excitation of one layer by ``waves``, which are at these frequencies and may be a stack."""
+        drives: list[np.ndarray] = [waves.from_below, waves.from_above, waves.slot_voltage, waves.line_voltage]
+        own, values = [one[..., layer] for one in drives], self.frequencies.values
+        rows = self.frequencies.by_station(np.arange(len(values)))
+        return [Excitation(values[at], *(one[..., at] for one in own)) for at in rows]
 
 
 def sample_band(case: Case, solver: LayerSolver) -> SampledBand:

@@ -70,6 +70,7 @@ class SearchPlan:
     fixed: dict[str, Any] = field(default_factory=dict)
     levels: dict[str, float | str] = field(default_factory=dict)
     round_to: float | None = None
+    resonance: str = "centre"
 
     @property
     def coupling(self) -> float | str:
@@ -86,6 +87,10 @@ class SearchPlan:
         }
         round_to = _read("round_to", SIZE, table.pop("round_to"), length_units) if "round_to" in table else None
 
+        resonance = str(table.pop("resonance", cls.resonance)).strip().casefold().replace("center", "centre")
+        if resonance not in ("centre", "free"):
+            raise CaseError("resonance", f'"{resonance}" is not known; use "centre" or "free"')
+
         def value_of(key: str, value: object) -> Any:
             try:
                 return read_value(full_key(key), value, length_units, folder)
@@ -95,7 +100,7 @@ class SearchPlan:
         shapes = [value_of("shape", shape) for shape in _one_or_more(table.pop("shape", []))]
         ranges, fixed = {}, {}
         allowed = [key for key in Coupler.file_keys() if key != "points"]
-        allowed += [*SEARCHED_SLOT_KEYS, "radiated", "coupling", "drive", "round_to"]
+        allowed += [*SEARCHED_SLOT_KEYS, "radiated", "coupling", "drive", "resonance", "round_to"]
         for key, value in table.items():
             if key not in allowed:
                 raise CaseError(key, f"unknown key; {suggest(key, allowed)}")
@@ -113,12 +118,13 @@ class SearchPlan:
                 ranges[key] = (least, most)
         if "angle" in table and "clearance" in table:
             raise CaseError("clearance", "places a coupler that has no angle; give one of the two")
-        return cls(tuple(dict.fromkeys(shapes)), ranges, fixed, levels, round_to)
+        return cls(tuple(dict.fromkeys(shapes)), ranges, fixed, levels, round_to, resonance)
 
     def write(self) -> dict[str, Any]:
         shape = {"shape": list(self.shapes)} if self.shapes else {}
         grid = {"round_to": self.round_to} if self.round_to else {}
-        return shape | {key: list(pair) for key, pair in self.ranges.items()} | self.fixed | self.levels | grid
+        held = self.levels | ({"resonance": "free"} if self.resonance == "free" else {})
+        return shape | {key: list(pair) for key, pair in self.ranges.items()} | self.fixed | held | grid
 
 
 @dataclass(frozen=True)
@@ -221,7 +227,9 @@ class TolerancePlan:
             key = known_key(name)
             quantity = quantity_of(key)
             if not (quantity and takes_a_tolerance(key)):
-                raise CaseError(key, "takes no tolerance; use a dimension of the line, slot, coupler, fins or radome")
+                raise CaseError(
+                    key, "takes no tolerance; use a dimension of the line, slot, coupler, fins, dipole, mount or radome"
+                )
             size = value.strip().removeprefix("±").removeprefix("+/-") if isinstance(value, str) else value
             limits[key] = _read(key, Quantity(quantity.dimension, 0, quantity.most), size, length_units)
         if not any(limits.values()):
