@@ -1,6 +1,7 @@
 """The analysis of a schedule: each layer's rating, the input match, and every limit beside its figure."""
 
 import math
+from dataclasses import replace
 from string import ascii_uppercase
 
 import numpy as np
@@ -17,6 +18,7 @@ from slotcoax.common.record import Phasor
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating.layer import dc_peak
 from slotcoax.rating.result import Result, assess
+from slotcoax.rating.ring import mount_notes, mount_warnings
 from slotcoax.rating.stress import Loading
 from slotcoax.solver.wave.adaptive import cutoff
 from slotcoax.study.wave import line_impedance
@@ -48,7 +50,13 @@ def analyse(case: Case, band: SampledBand, beams: Beams, results: list[Result]) 
 
     parts, voltages = _parts(case, schedule), waves.slot_voltage[first]
     envelope = check_envelope(case, beams.pattern.tilt_deg)
-    caveats = (*far_shorts(case), *(envelope.warnings if envelope else ()), *_caveats(results, limiting))
+    caveats = (
+        *far_shorts(case),
+        *mount_warnings(case),
+        *(envelope.warnings if envelope else ()),
+        *_caveats(results, limiting),
+    )
+    tower = "" if case.mount else "the tower and "
     part_of = {at: part for part in parts for at in part.layers}
     return AntennaResult(
         case=case,
@@ -76,7 +84,8 @@ def analyse(case: Case, band: SampledBand, beams: Beams, results: list[Result]) 
         parts=parts,
         limits=tuple(limit for check in beams.comparisons() for limit in check.records()),
         envelope=envelope,
-        rating=ratings[limiting],
+        rating=replace(ratings[limiting], allowable_power_w=min(one.allowable_power_w for one in ratings)),
+        heating=max((one.heating for one in results if one.heating), key=lambda one: one.inner_c, default=None),
         limiting_layer=limiting,
         power=PowerBalance(
             radiated=float(waves.radiated[first].sum()),
@@ -88,8 +97,8 @@ def analyse(case: Case, band: SampledBand, beams: Beams, results: list[Result]) 
         designed=False,
         caveats=caveats,
         warnings=(*dict.fromkeys([*results[limiting].warnings, *caveats]), *_warnings(case, band)),
-        notes=(*case.antenna.remarks, *results[limiting].notes),
-        not_modelled=f"the tower and the pipe's ends, the feed's own metal, {results[limiting].not_modelled}",
+        notes=(*case.antenna.remarks, *mount_notes(case), *results[limiting].notes),
+        not_modelled=f"{tower}the pipe's ends, the feed's own metal, {results[limiting].not_modelled}",
         _far_fields=beams.far_fields,
     )
 

@@ -12,6 +12,7 @@ from slotcoax.common.errors import ArgumentError
 from slotcoax.common.network import as_network
 from slotcoax.common.record import NOT_IN_JSON, Document, Phasor, Record
 from slotcoax.rating import verdict
+from slotcoax.rating.heating import HeatingRating
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.result import Rating
 from slotcoax.rating.verdict import Limit
@@ -57,7 +58,8 @@ class StationBeam(Record):
 
     ``gain_loss_db`` is the gain lost against the ideal illumination. The next three are the worst throughout the
     band: the fall in gain toward the wanted tilt, the field in each of the first three nulls, and the VSWR.
-    ``horizon_slope_db`` is how much the gain at the horizon changes across the band.
+    ``horizon_slope_db`` is how much the gain at the horizon changes across the band. A station that orders an ERP
+    puts in only the power that it needs.
     """
 
     name: str
@@ -68,6 +70,9 @@ class StationBeam(Record):
     band_null_fills: tuple[float, ...]
     largest_vswr: float
     horizon_slope_db: float
+    input_power_w: float
+    erp_w: float
+    vertical_erp_w: float
 
 
 @dataclass(frozen=True)
@@ -140,6 +145,7 @@ class AntennaResult(Document):
     limits: tuple[Limit, ...]
     envelope: EnvelopeFit | None
     rating: Rating
+    heating: HeatingRating | None
     limiting_layer: int
     power: PowerBalance
     impedance_ohm: float

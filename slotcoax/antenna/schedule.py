@@ -106,7 +106,9 @@ def mutual_at(ring: Ring, length: float, frequencies: Reals, distances: Reals) -
     k, length = wavenumber(frequencies), rounded_length(length)
     count = int(np.log(k.max() / k.min()) / _MUTUAL_STEP + 1.5)
     nodes = np.geomspace(k.min(), k.max(), count) if count > 1 else np.array([(k.min() + k.max()) / 2])
-    undelayed = [mutual(ring, length, node).at(distances) * np.exp(1j * node * distances) for node in nodes.tolist()]
+    undelayed = [
+        mutual(ring.unsolved(), length, node).at(distances) * np.exp(1j * node * distances) for node in nodes.tolist()
+    ]
     weights = np.array([np.interp(k, nodes, row) for row in np.eye(count)])
     return np.tensordot(weights.T, undelayed, 1) * np.exp(-1j * np.multiply.outer(k, distances))
 
@@ -158,7 +160,7 @@ def check_clearances(case: Case, schedule: Schedule, accuracy: Accuracy) -> None
             check_buildable(layer := layer_case(case, gap, length), accuracy)
         except CaseError as error:
             raise CaseError(f"antenna.schedule, row {row}", f"{error.key}: {error.problem}") from None
-        reaches.append(max(length, bar_length(layer.design)) / 2)
+        reaches.append(max(length, bar_length(layer.design), case.dipole.length if case.dipole else 0.0) / 2)
     for row, room in enumerate(np.diff(schedule.heights) - reaches[:-1] - reaches[1:], 2):
         if room <= 0:
             raise CaseError(

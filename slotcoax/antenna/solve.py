@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Unpack
 
 from slotcoax.antenna.analysis import analyse, rate_layers
+from slotcoax.antenna.beam.ring import antenna_ring
 from slotcoax.antenna.beam.stations import Beams
 from slotcoax.antenna.circuit.band import sample_band
+from slotcoax.antenna.erp import at_input_powers
 from slotcoax.antenna.fitting.design import design_schedule
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.limits import stated_for_a_design
@@ -79,8 +81,9 @@ def _replaced_by_the_design(case: Case) -> list[str]:
 
 def _analysed(case: Case, solver: LayerSolver, restraining_keys: list[str] | None, said: list[str]) -> AntennaResult:
     """The result with its verdict. ``restraining_keys`` is None if the schedule was given, and not designed."""
-    beams = Beams(case, band := sample_band(case, solver))
-    layers = rate_layers(case, solver, band, beams)
+    band = sample_band(case, solver)
+    beams = Beams(case, band, antenna_ring(case, solver, band))
+    layers = rate_layers(at_input_powers(case, beams.stations), solver, band, beams)
     result = replace(analyse(case, band, beams, layers), designed=restraining_keys is not None)
     result = judged(result, layers[result.limiting_layer].advice, restraining_keys or [])
     if band.roughness > 1:

@@ -3,16 +3,19 @@
 from dataclasses import replace
 
 from slotcoax.antenna.azimuth.envelope import ROUNDING
+from slotcoax.antenna.erp import erp_remedy
 from slotcoax.antenna.limits import PATTERN_EXCESS, cutoff_ratio, least_yield
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances
 from slotcoax.common.wording import (
     show_power,
 )
+from slotcoax.rating.result import heating_limits
 from slotcoax.rating.verdict import (
     Limit,
     arcing_limit,
 )
 
+ERP = "system.stations.erp"  # the key of the limit that an order sets
 _FAR_APART = 1.04  # the ratio of two stations' frequencies beyond which one beam can hardly serve both
 _FEW_LAYERS = 8  # with fewer, each layer loads the line heavily
 _RELAXED = {
@@ -41,7 +44,16 @@ def judged(result: AntennaResult, advice: str, restraining_keys: list[str]) -> A
     """
     rating = result.rating
     arcing = arcing_limit(rating.safety_factor, rating.required_safety_factor, f"{_for_more_power(result)} {advice}")
-    result = replace(result, limits=(arcing, *result.limits, *_of_the_hardware(result)))
+    result = replace(
+        result,
+        limits=(
+            arcing,
+            *heating_limits(result.case, result.heating),
+            *result.limits,
+            *_of_the_order(result),
+            *_of_the_hardware(result),
+        ),
+    )
     missed = missed_by_the_schedule(result)
     if not result.designed:  # the fit's remedies do not suit a given schedule, but the feed sets how its beam steers
         missed = [limit for limit in missed if limit.key == "antenna.max_horizon_slope"]
@@ -71,6 +83,20 @@ def with_tolerances(result: AntennaResult, study: AntennaTolerances) -> AntennaR
             "antenna.min_yield", "yield", 100 * study.yield_fraction, 100 * least_yield(result.case), "%", cause
         ),
     )
+
+
+def _of_the_order(result: AntennaResult) -> list[Limit]:
+    """Each ERP that is ordered, and the vertical polarisation."""
+    case, found = result.case, list[Limit]()
+    assert case.antenna and case.system
+    for at, (station, beam) in enumerate(zip(case.system.stations, result.stations, strict=True)):
+        if station.erp:
+            found.append(
+                Limit.at_least(
+                    ERP, "ERP", beam.erp_w / 1e3, station.erp / 1e3, "kW", erp_remedy(case, station, beam), at
+                )
+            )
+    return found
 
 
 def _of_the_hardware(result: AntennaResult) -> list[Limit]:

@@ -25,7 +25,7 @@ DRAWN_DETAIL = (
     "The full-wave solution leaves out some of the solid's detail, so each hotspot is the larger of that solution's "
     "field and the sum of the static fields."
 )
-_NEVER_MODELLED = "the field at the slot's ends, dielectrics near the metal, surface finish, water and heating"
+_NEVER_MODELLED = "the field at the slot's ends, dielectrics near the metal, surface finish"
 _SLOT_KEYS = "slot.length and each station's channel"
 
 
@@ -35,17 +35,23 @@ class Omissions(NamedTuple):
     ends: bool = False
     slot_voltage: bool = False
     wave: bool = False
+    heating: bool = True
 
     @classmethod
     def of(cls, case: Case, in_full_wave: bool) -> Omissions:
         stated = bool(case.system and case.system.stated_fraction)
         no_ends = bool(case.coupler and not case.coupler.has_ends)
-        return cls(no_ends, not (stated or in_full_wave), stated and not in_full_wave)
+        return cls(no_ends, not (stated or in_full_wave), stated and not in_full_wave, not case.heating)
 
     @property
     def not_modelled(self) -> str:
         names = ("the ends of the bar (3D)", "the RF voltage across the slot", "the slot's tuning and true radiation")
-        return ", ".join([*(name for name, omitted in zip(names, self, strict=True) if omitted), _NEVER_MODELLED])
+        others = (
+            "water and heating" if self.heating else "water, sunshine, and the heat that the slots and couplers add"
+        )
+        return ", ".join(
+            [*(name for name, omitted in zip(names, self, strict=False) if omitted), _NEVER_MODELLED, others]
+        )
 
     @property
     def caveat(self) -> str:

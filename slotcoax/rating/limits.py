@@ -4,6 +4,7 @@ from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
 from slotcoax.geometry.solid.placing import bar_length
+from slotcoax.rating.outside_limits import check_outside
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
 
 # Slot lengths in wavelengths. A rating assumes that the slot voltage has one maximum along the slot. A rating on a
@@ -52,6 +53,7 @@ def check_range(case: Case, low: float, high: float, slots: tuple[float, float])
 def check_size(case: Case, high: float) -> None:
     """Raises CaseError if the layer is too large to solve in full wave up to ``high`` (Hz)."""
     wavelength, show = 1e3 * LIGHT_SPEED / high, case.design.show
+    check_outside(case, high)
     if case.design.sectors > MOST_SLOTS:
         problem = f"is over the {MOST_SLOTS} that the full-wave solver takes"
         raise CaseError("slot.count", f"{problem}; use fewer, or rate on a stated radiated fraction with `wave=False`")

@@ -11,6 +11,7 @@ from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import SolveError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Record
+from slotcoax.common.wording import show_power
 from slotcoax.geometry.notes import Note, section_notes
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.bar import make_bar
@@ -19,6 +20,7 @@ from slotcoax.rating.accuracy import Accuracy, EveryAccuracy, takes_accuracy
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
+from slotcoax.rating.heating import Heat, HeatingRating, heating_caveats, heating_remedy
 from slotcoax.rating.hipot import Hipot, level_warnings, predict_hipot
 from slotcoax.rating.hotspots import KINDS, Hotspot
 from slotcoax.rating.layer import Layer, dc_peak, solve_layer
@@ -27,7 +29,7 @@ from slotcoax.rating.response import solve_response
 from slotcoax.rating.slot import SlotField, describe_slot, stated_fraction_warnings, stated_slot_voltage
 from slotcoax.rating.strength import Strength, reference_field, strength_of
 from slotcoax.rating.stress import Loading, Stress, full_wave_stress, keeps_the_static_rule, static_stress
-from slotcoax.rating.verdict import Limit, arcing_limit, outcome
+from slotcoax.rating.verdict import HEATING, Limit, arcing_limit, outcome
 from slotcoax.rating.voltages import Voltages
 from slotcoax.rating.wave import LayerWave, check_ratable, is_solved_in_full_wave
 
@@ -57,7 +59,8 @@ class Result(Document):
 
     ``case`` has its automatic angle, gap and end radius filled in. ``field`` is the line's field in the section alone;
     the limiting hotspot sets ``rating``, which is None with no [system]. ``wave`` is None with no full-wave
-    solution. ``caveats`` are those of ``warnings`` that belong beside the verdict.
+    solution, and ``heating`` with no [heating]. ``caveats`` are those of ``warnings`` that belong beside the
+    verdict.
     """
 
     case: Case
@@ -71,6 +74,7 @@ class Result(Document):
     limiting_hotspot: str
     wave: LayerWave | None
     caveats: tuple[str, ...]
+    heating: HeatingRating | None
     _layer: Layer = attribute(repr=False, metadata=NOT_IN_JSON)
     _stress: Stress = attribute(repr=False, metadata=NOT_IN_JSON)
     _loading: Loading | None = attribute(repr=False, metadata=NOT_IN_JSON)
@@ -82,7 +86,8 @@ class Result(Document):
         """All that the verdict checks. With no [system] that is nothing."""
         if not (rating := self.rating):
             return ()
-        return (arcing_limit(rating.safety_factor, rating.required_safety_factor, self.advice),)
+        arcing = arcing_limit(rating.safety_factor, rating.required_safety_factor, self.advice)
+        return (arcing, *heating_limits(self.case, self.heating))
 
     @property
     def verdict(self) -> str | None:
@@ -104,6 +109,13 @@ class Result(Document):
     @property
     def not_modelled(self) -> str:
         return cautions.Omissions.of(self.case, bool(self.wave)).not_modelled
+
+
+def heating_limits(case: Case, found: HeatingRating | None) -> list[Limit]:
+    if not found:
+        return []
+    remedy = f"The line may carry only {show_power(found.allowable_power_w)} on average. {heating_remedy(case)}"
+    return [Limit.at_most(HEATING, "inner conductor's temperature", found.inner_c, found.max_inner_c, "°C", remedy)]
 
 
 def layer_of(result: Result) -> Layer:
@@ -200,7 +212,10 @@ def assess(
         )
     if isinstance(loading, Loading) and keeps_the_static_rule(loading.response, layer.end_record):
         notes.append(Note(cautions.DRAWN_DETAIL))
-    strength = _strength(case, layer, stress, own_peak)
+    strength, heat = _strength(case, layer, stress, own_peak), None
+    if case.heating and case.system:
+        heat = Heat(case, loading.excitations if isinstance(loading, Loading) else ())
+        strength = strength.weakened({name: heat.weight(name) for name in hotspots}, *heating_caveats(case))
     weighted = strength.weigh({name: spot.peak_per_m for name, spot in hotspots.items()})
     limiting, caveats = max(weighted, key=weighted.__getitem__), []
     rating = rate_peak(case, own_peak, hotspots[limiting].peak_per_m, strength.weights.get(limiting, 1.0))
@@ -217,6 +232,12 @@ def assess(
             )
             for name, spot in hotspots.items()
         }
+        if heat:  # more power would also make the air hotter
+            cold = {
+                name: (spot.safety_factor or 0) * heat.weight(name) / case.system.safety_factor
+                for name, spot in hotspots.items()
+            }
+            rating = replace(rating, allowable_power_w=heat.arcing_power(cold))
         caveats = [*strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
         warnings += [
             *(text for text in make_budget(case.line, case.system, case.air).warnings if text not in caveats),
@@ -237,6 +258,7 @@ def assess(
         limiting_hotspot=limiting,
         wave=wave,
         caveats=tuple(caveats),
+        heating=heat.rating if heat else None,
         _layer=layer,
         _stress=stress,
         _loading=loading if isinstance(loading, Loading) else None,

@@ -8,7 +8,8 @@ from slotcoax.analytic import to_db
 from slotcoax.common.record import Record
 from slotcoax.common.wording import listed
 
-SAFETY_FACTOR = "safety factor"
+SAFETY_FACTOR = "safety factor"  # the name of the limit on arcing as drawn
+HEATING = "heating.max_inner"  # the key of the limit on the average power
 _MOST_CAUSES = 3  # that the verdict's first line names
 
 
@@ -92,6 +93,12 @@ def headline(limits: Sequence[Limit]) -> str:
         f"{word}: {opening} factor {arcing.value:.3f} against {arcing.limit:g} required, a margin of "
         f"{margin_db(arcing.value, arcing.limit):+.2f} dB"
     )
+
+
+def not_rated(limits: Sequence[Limit]) -> list[str]:
+    """What a PASS must say that it has not checked."""
+    is_due = outcome(limits) == "PASS" and all(limit.key != HEATING for limit in limits)
+    return ["Heating was not rated; add a [heating] table for that."] if is_due else []
 
 
 def shortfalls(limits: Sequence[Limit], stations: Sequence[str] = ()) -> tuple[str, ...]:

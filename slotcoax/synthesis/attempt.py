@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 
 from slotcoax.antenna.result import AntennaResult
+from slotcoax.antenna.verdict import ERP
 from slotcoax.rating.result import Rating, Result
-from slotcoax.synthesis.chooser import PipeChooser
+from slotcoax.rating.verdict import HEATING, margin_db
+from slotcoax.synthesis.chooser import HEAT, PipeChooser
 from slotcoax.synthesis.pipes import PipeOption, fractional_band
 from slotcoax.synthesis.search import LayerTrial
 
@@ -28,8 +30,16 @@ class Attempt:
 
     @property
     def margin(self) -> float:
-        """The safety factor over the required one, in dB."""
-        return 20 * math.log10(self.rating.safety_factor / self.rating.required_safety_factor)
+        """How much more power it could take, in dB, before it arcs as drawn or as built, or runs too hot."""
+        arcing = [margin_db(one.value, one.limit) for one in self.result.limits if one.key == "system.safety_factor"]
+        return min(*arcing, self.heat_margin)
+
+    @property
+    def heat_margin(self) -> float:
+        assert self.result.case.system
+        stations = self.result.stations if isinstance(self.result, AntennaResult) else ()
+        power = sum(one.input_power_w for one in stations) or sum(one.power for one in self.result.case.system.stations)
+        return 10 * math.log10(heating.allowable_power_w / power) if (heating := self.result.heating) else math.inf
 
     @property
     def allowances(self) -> dict[str, float]:
@@ -37,7 +47,12 @@ class Attempt:
         layers = self.result.layers if isinstance(self.result, AntennaResult) else [self.result]
         least = {name: min(one.hotspots[name].safety_factor or 0.0 for one in layers) for name in self.layer.margins}
         required = self.rating.required_safety_factor
-        return {name: 20 * math.log10(least[name] / required) - own for name, own in self.layer.margins.items()}
+        found = {name: margin_db(least[name], required) - own for name, own in self.layer.margins.items()}
+        if self.result.heating:  # the standing wave and any radome make a whole antenna hotter than its plain line
+            found[HEAT] = (
+                self.chooser.allowances.get(HEAT, 0.0) + self.heat_margin - self.chooser.heat_margin(self.pipe)
+            )
+        return found
 
     @property
     def has_a_narrow_resonance(self) -> bool:
@@ -45,27 +60,25 @@ class Attempt:
 
     @property
     def limits_missed(self) -> int:
-        """How many limits it misses, apart from the safety factor."""
+        """How many limits it misses, apart from those on its power. An ERP is reached by the number of layers."""
         if isinstance(self.result, Result):
             return int(not self.layer.is_tuned)
-        missed = {one.name: one.key for one in self.result.limits if not one.met}
-        of_the_power = ("system.safety_factor", "antenna.min_yield") if not self.rating.passes else ()
-        return sum(key not in of_the_power for key in missed.values())
+        others = ("system.safety_factor", HEATING, ERP, *(["antenna.min_yield"] if self.margin < 0 else []))
+        return len({one.name for one in self.result.limits if not one.met and one.key not in others})
 
     @property
     def meets_the_rest(self) -> bool:
-        """Whether it meets every limit other than the safety factor."""
         return not self.limits_missed
 
     @property
     def passes(self) -> bool:
-        return self.rating.passes and self.meets_the_rest
+        return self.margin >= 0 and self.meets_the_rest
 
     @property
     def rank(self) -> tuple[float, ...]:
         """The lowest rank is best. Designs that pass are in their pipes' order, and the others follow by nearness."""
         if not self.passes:
-            return 1, not self.rating.passes, self.limits_missed, -self.margin
+            return 1, self.margin < 0, self.limits_missed, -self.margin
         family = next(at for at, pipes in enumerate(self.chooser.families) if self.pipe in pipes)
         if self.margin < self.chooser.spec.limits.spare:
             return 0, family, 1, -self.margin

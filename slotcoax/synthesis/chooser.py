@@ -10,12 +10,14 @@ from slotcoax.case.schema.plans import full_key
 from slotcoax.case.specification import Specification
 from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
 from slotcoax.common.pool import Pool
+from slotcoax.rating.heating import Heat
 from slotcoax.search.resonance import wavelength_of
 from slotcoax.synthesis.duty import typical_allowances, typical_duty
 from slotcoax.synthesis.pipes import PipeOption, families
 from slotcoax.synthesis.search import SEARCH_GAIN, LayerSearch
 from slotcoax.synthesis.space import Space, slot_cutoff
 
+HEAT = "heat"  # among the allowances, that on the margin for average power
 _MAX_SLOT_CUTOFF = 0.85  # a pipe is not tried if even its narrowest slot has a larger slot_cutoff
 _HOPELESS_DETUNING = 1.5  # half widths; no search brings a layer to resonance from further away
 
@@ -51,7 +53,7 @@ class PipeChooser:
         tried = [pipe for family in left for pipe in family if self._searches.get(pipe)]
         # A pipe that was too small to try still gives a nearest design, if there is no other.
         tried = tried or [pipe for pipe in (left[0][-1:] if left else []) if self.search(pipe)]
-        return max(tried, key=lambda pipe: self._best(pipe).best.merit, default=None)
+        return max(tried, key=self._nearness, default=None)
 
     def margin(self, pipe: PipeOption) -> float | None:
         """The whole design's margin in dB, solved or estimated. It is None if no layer can be tuned in the pipe."""
@@ -60,7 +62,16 @@ class PipeChooser:
         search = self.search(pipe)
         if search and not search.best.is_tuned and abs(search.best.resonance.detuning) <= _HOPELESS_DETUNING:
             search = self.search(pipe, improved=True)  # other proportions may reach resonance
-        return search.best.margin if search and search.best.is_tuned else None
+        return min(search.best.margin, self.heat_margin(pipe)) if search and search.best.is_tuned else None
+
+    def heat_margin(self, pipe: PipeOption) -> float:
+        """How much more average power the line could carry, in dB. It hardly depends on the coupler."""
+        case = self.spec.case.replace(pipe.values())
+        if not (case.heating and case.system):
+            return math.inf
+        halves = 2 if case.antenna and (self.feed or case.antenna.feed) == "centre" else 1
+        power = sum(station.power for station in case.system.stations) / halves
+        return 10 * math.log10(Heat(case).rating.allowable_power_w / power) + self.allowances.get(HEAT, 0.0)
 
     def search(self, pipe: PipeOption, improved: bool = False) -> LayerSearch | None:
         """The search of the best coupler shape. It is None if no coupler fits, and ``refusals`` then says why."""
@@ -89,6 +100,10 @@ class PipeChooser:
         bare = self.spec.case.replace(pipe.values())
         return slot_cutoff(bare, narrowest) < _MAX_SLOT_CUTOFF
 
+    def _nearness(self, pipe: PipeOption) -> tuple[bool, float]:
+        is_tuned, merit = self._best(pipe).best.merit
+        return is_tuned, min(merit, self.heat_margin(pipe)) if is_tuned else merit
+
     def _best(self, pipe: PipeOption) -> LayerSearch:
         return max(self._searches[pipe], key=lambda search: search.best.merit)
 
@@ -103,7 +118,7 @@ class PipeChooser:
             if not largest:
                 break
             scaled = self._best(largest).best.margin + 20 * math.log10(pipe.line.outer_id / largest.line.outer_id)
-            if scaled + 2 * SEARCH_GAIN < needed or not (search := self.search(pipe)):
+            if min(scaled + 2 * SEARCH_GAIN, self.heat_margin(pipe)) < needed or not (search := self.search(pipe)):
                 continue
             if pipe in self.fin_fits and not self.fin_fits[pipe].passes:
                 continue

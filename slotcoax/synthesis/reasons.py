@@ -20,6 +20,11 @@ def why_not(best: Attempt) -> str:
         return ""
     # The margin of a layer that cannot be tuned says nothing of the line or the layers that the power needs.
     causes = _untuned(best) or ([] if best.rating.passes else _overloaded(best))
+    if best.heat_margin < 0:
+        causes.append(
+            "The line runs too hot at this power"
+            + ("." if best.chooser.spec.has_line else ", and so would any other that was tried.")
+        )
     if isinstance(best.result, AntennaResult) and missed_by_the_schedule(best.result) and best.layer.is_tuned:
         causes.append(_unmet(best))
     return " ".join([*causes, "No design that was tried passes, and this is the nearest."])
@@ -99,7 +104,11 @@ def _untuned(best: Attempt) -> list[str]:
 
 def _overloaded(best: Attempt) -> list[str]:
     """What would carry the power. A layer's fields go as the root of its power, and inversely as its size."""
-    spec, case, over = best.chooser.spec, best.result.case, 10 ** (-best.margin / 10)
+    spec, case, over = (
+        best.chooser.spec,
+        best.result.case,
+        (best.rating.required_safety_factor / best.rating.safety_factor) ** 2,
+    )
     assert case.system
     power, said = sum(station.power for station in case.system.stations), []
     if spec.has_line:

@@ -44,13 +44,16 @@ def own_tolerances(case: Case) -> TolerancePlan | None:
 
 
 def numbered_limits(case: Case) -> dict[str, float]:
-    """The case's ± values. One for all the fins, such as ``fins.length``, goes to each fin that has none of its own."""
-    standing, limits = [index for index, fin in enumerate(case.fins or ()) if fin.length], dict[str, float]()
-    given = case.tolerance.limits if case.tolerance else {}
+    """The case's ± values. One for all the fins or mounts, like ``fins.length``, goes to each that has none itself."""
+    given, limits = case.tolerance.limits if case.tolerance else {}, dict[str, float]()
+    standing = {
+        "fins": [at for at, fin in enumerate(case.fins or ()) if fin.length],
+        "mount": list(range(len(case.mount or ()))),
+    }
     for key, limit in given.items():
         table, _, name = key.partition(".")
-        is_for_all = table == "fins" and "." not in name and standing
-        for own in [f"fins.{index}.{name}" for index in standing] if is_for_all else [key]:
+        is_for_all = "." not in name and standing.get(table)
+        for own in [f"{table}.{index}.{name}" for index in standing[table]] if is_for_all else [key]:
             limits[own] = given.get(own, limit)
     return limits
 
@@ -65,7 +68,7 @@ def nominal_value(case: Case, key: str) -> float | None:
         return None
     if name in ("angle", "end_radius"):
         return getattr(resolved(case, build_section(case.design)).coupler, name)
-    implied = {"scale": 1.0, "rotate": 0.0} if coupler.shape == "outline" else {}
+    implied = {"scale": 1.0, "scale_x": 1.0, "scale_y": 1.0, "rotate": 0.0} if coupler.shape == "outline" else {}
     return implied.get(name)
 
 

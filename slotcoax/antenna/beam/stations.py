@@ -8,28 +8,33 @@ from slotcoax.analytic import to_db
 from slotcoax.antenna.beam.array import ArrayModel
 from slotcoax.antenna.beam.far_field import FarField, Pattern
 from slotcoax.antenna.circuit.band import SampledBand
+from slotcoax.antenna.circuit.loss import conductor_efficiency
 from slotcoax.antenna.circuit.waves import CircuitWaves
+from slotcoax.antenna.erp import station_powers
 from slotcoax.antenna.limits import AntennaLimits, Comparison, Figures
 from slotcoax.antenna.result import StationBeam
 from slotcoax.antenna.schedule import ring_of
 from slotcoax.case.model import Case
 from slotcoax.case.schema.service import Station
 from slotcoax.common.arrays import Reals
+from slotcoax.solver.wave.radiation import Ring
 
 
 class Beams:
     """The whole far field is found at each band's edges and centre, and the array model covers what lies between."""
 
-    def __init__(self, case: Case, band: SampledBand) -> None:
+    def __init__(self, case: Case, band: SampledBand, ring: Ring) -> None:
         assert case.system
-        self._band, self._limits, ring = band, AntennaLimits.of(case), ring_of(case)
-        self._model = ArrayModel(self._limits, ring, float(band.schedule.lengths.mean()), band.frequencies)
+        self._band, self._limits, self.ring = band, AntennaLimits.of(case), ring
+        self._model = ArrayModel(self._limits, ring_of(case), float(band.schedule.lengths.mean()), band.frequencies)
         described, values = self._model.bands[:, [0, band.frequencies.count // 2, -1]], band.frequencies.values.tolist()
         self.far_fields = {
             values[at]: FarField(ring, band.schedule, band.waves.slot_voltage[at], values[at])
             for at in (-1, *described.flat)
         }
-        efficiencies = dict(zip(values, band.waves.efficiency.tolist(), strict=True))
+        efficiencies = dict(
+            zip(values, (band.waves.efficiency * conductor_efficiency(case, band)).tolist(), strict=True)
+        )
         pattern_at = cache(lambda frequency: self.far_fields[frequency].describe(efficiencies[frequency]))
         patterns = [[pattern_at(values[at]) for at in own] for own in described]
         self.pattern = pattern_at(values[-1])
@@ -58,6 +63,7 @@ class Beams:
                 band_null_fills=tuple(figures.band_null_fills[0, at].tolist()),
                 largest_vswr=float(figures.vswr[0, at]),
                 horizon_slope_db=float(figures.horizon_slope_db[0, at]),
+                **station_powers(station, centre, complex(band.waves.reflection[described[at, 1]])),
             )
             for at, (station, (low, centre, high)) in enumerate(zip(case.system.stations, patterns, strict=True))
         )
