@@ -22,7 +22,7 @@ def station_powers(station: Station, centre: Pattern, reflection: complex) -> di
     if station.erp:
         gain *= max(1 - abs(reflection) ** 2, 1e-9)
         power, erp = min(power, station.erp / gain), min(float(station.erp), power * gain)
-    vertical = erp * (getattr(centre, "vertical_ratio", None) or 0.0)
+    vertical = erp * (centre.vertical_ratio or 0.0)
     return {"input_power_w": power, "erp_w": erp, "vertical_erp_w": vertical}
 
 

@@ -16,6 +16,7 @@ from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.files import PathLike
 
 _PARTS = ("line", "slot", "coupler")
+_OUTSIDE = {"radome", "fins", "dipole", "mount"}
 DIAMETER_RATIO = 3.49  # the bore over the inner conductor, for 75 Ω
 
 
@@ -24,7 +25,8 @@ class Specification:
     """What ``design`` starts from.
 
     ``case`` is valid, but its line, slot and coupler hold placeholders for all but the dotted keys in ``given``.
-    It has no radome or fins, since those must fit a pipe. ``with_values`` gives a case that has them.
+    It has no radome, fins, dipole or mounts, since those must fit a pipe. ``given`` names any of those tables, and
+    ``with_values`` gives a case that has them.
     """
 
     case: Case
@@ -43,6 +45,14 @@ class Specification:
     @property
     def has_line(self) -> bool:
         return bool(self.given & {"line.size", "line.outer_id", "line.inner_od"})
+
+    @property
+    def is_an_order(self) -> bool:
+        """Whether a station's ERP is to set the number of layers."""
+        return bool(self.case.antenna and "antenna.layers" not in self.given and _leaves_the_layers(self._tables))
+
+    def with_layers(self, layers: int) -> "Specification":
+        return _specification(with_values(self._tables, {"antenna.layers": layers}), self._context)
 
     def range_of(self, key: str) -> tuple[float, float] | None:
         """A dimension's range in [optimize], or else its one value there or in its own table. None if it is free."""
@@ -100,9 +110,21 @@ def _specification(data: Mapping[str, Any], context: dict[str, Any]) -> Specific
         for name in _PARTS:
             if isinstance(table := tables.get(name) or {}, Mapping):  # anything else is refused with the case
                 tables[name] = _placeholders(name, table, tables.get("units", "mm")) | dict(table)
-        case = validate(Case, {name: one for name, one in tables.items() if name not in ("radome", "fins")}, context)
+        if "antenna.layers" not in given and _leaves_the_layers(tables):
+            tables["antenna"] = {"layers": 2} | dict(tables.get("antenna") or {})
+        case = validate(Case, {name: one for name, one in tables.items() if name not in _OUTSIDE}, context)
         _check(case)
-        return Specification(case, frozenset(given | ({"fins"} & tables.keys())), tables, context)
+        return Specification(case, frozenset(given | (_OUTSIDE & tables.keys())), tables, context)
+
+
+def _leaves_the_layers(tables: Mapping[str, Any]) -> bool:
+    """Whether a station gives an ERP, and no table of [antenna] has a row for each layer. The tables are as typed."""
+    system, antenna = tables.get("system"), tables.get("antenna") or {}
+    if not (isinstance(system, Mapping) and isinstance(antenna, Mapping)) or {"schedule", "illumination"} & {*antenna}:
+        return False
+    stations = spelled_keys(system).get("stations")
+    listed = stations if isinstance(stations, list | tuple) else [stations]
+    return any(isinstance(one, Mapping) and spelled_keys(one).get("erp") is not None for one in listed)
 
 
 def _placeholders(name: str, table: Mapping[str, Any], length_units: Any) -> dict[str, Any]:
@@ -126,8 +148,8 @@ def _check(case: Case) -> None:
     if not case.system:
         raise CaseError("system.stations", "is missing; add a [[system.stations]] table with a power and a channel")
     if not (case.antenna or case.system.stated_fraction):
-        problem = 'is missing; add an [antenna] table with a line like layers = 12, or system.radiated, like "4 %"'
-        raise CaseError("antenna", f"{problem}, to design one layer")
+        problem = "is missing; add an [antenna] table with a line like layers = 12, or give a station's erp"
+        raise CaseError("antenna", f'{problem}. To design one layer, give system.radiated, like "4 %"')
     if case.air.model == "hipot":
         problem = '"hipot" rests on a test of parts that are already chosen; design with another model, like "paper"'
         raise CaseError("air.model", problem)

@@ -9,24 +9,30 @@ from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.units import LENGTH, size_text
 from slotcoax.common.files import PathLike, check_writable, write_text
 from slotcoax.common.spreadsheet import write_csv
-from slotcoax.report.blocks import Block, Paragraph, kilo
+from slotcoax.common.wording import show_power
+from slotcoax.report.blocks import Block, Paragraph
+from slotcoax.report.customer_sheet import station_sheet
 from slotcoax.report.export import as_json
 from slotcoax.report.markup import Picture
+from slotcoax.report.model import MODELS, write_antenna_model
 from slotcoax.report.page import PAGES, Sections, write_html
 from slotcoax.report.plots.antenna import plot_antenna
 from slotcoax.report.plots.sheets import Panel, data_uri, drawing, sheet
 from slotcoax.report.summaries import antenna as summary
 from slotcoax.report.summaries import customer
 from slotcoax.report.summaries.design import choice
+from slotcoax.report.summaries.mechanical import mechanical
 from slotcoax.report.summaries.result import limits
 from slotcoax.report.touchstone import write_touchstone
 from slotcoax.synthesis.result import DesignedAntenna
 
-ANTENNA_EXPORTS = (".csv", ".s1p", ".json", *PAGES)
+ANTENNA_EXPORTS = (".csv", ".s1p", ".json", *PAGES, *MODELS)
 
 
 def export_antenna(antenna: AntennaResult, path: PathLike) -> None:
-    """Write the schedule (.csv), the input as Touchstone (.s1p), the report (.html) or JSON, by the file's suffix.
+    """Write the schedule (.csv), the input as Touchstone (.s1p), the report (.html), the 3D model or JSON.
+
+    The file's suffix chooses which. The 3D model is .step or .stl.
 
     Args:
         antenna: From ``solve_antenna``. Its schedule is written in the case's units, and can be given back.
@@ -43,6 +49,8 @@ def export_antenna(antenna: AntennaResult, path: PathLike) -> None:
         write_touchstone(target, waves, antenna.impedance_ohm, "the antenna's input")
     elif suffix == ".json":
         write_text(target, as_json(antenna))
+    elif suffix in MODELS:
+        write_antenna_model(antenna, target)
     else:
         _write_report(antenna, target)
 
@@ -71,8 +79,8 @@ def _cell(size: float) -> float:
 
 
 def _write_report(antenna: AntennaResult, path: Path) -> None:
-    def picture(size: tuple[float, float], description: str, *views: str, station: int | None = None) -> Picture:
-        panels: list[Panel] = [partial(plot_antenna, antenna, show=view, station=station) for view in views]
+    def picture(size: tuple[float, float], description: str, *views: str) -> Picture:
+        panels: list[Panel] = [partial(plot_antenna, antenna, show=view) for view in views]
         return Picture(data_uri(sheet(size, panels)), description)
 
     rating, worst = antenna.rating, antenna.layers[antenna.limiting_layer]
@@ -91,6 +99,7 @@ def _write_report(antenna: AntennaResult, path: Path) -> None:
             "The pipe",
             [picture((10, 3), "The pipe with its slots", "pipe"), summary.parts(antenna), *summary.schedule(antenna)],
         ),
+        ("Mechanical data", [*mechanical(antenna)]),
         ("Beam and match", [picture((10, 3.8), "The patterns", "elevation", "azimuth"), *summary.beam(antenna)]),
         (
             "Each layer",
@@ -110,21 +119,14 @@ def _write_report(antenna: AntennaResult, path: Path) -> None:
         ),
     ]
     sheets: Sections = [
-        (
-            f"Customer's sheet: {beam.name}",
-            [
-                *customer.figures(antenna, index),
-                picture((10, 3.8), "The station's patterns", "elevation", "azimuth", station=index),
-                *customer.patterns(antenna, index),
-            ],
-        )
+        (f"Customer's sheet: {beam.name}", [*customer.status(antenna), *station_sheet(antenna, index)])
         for index, beam in enumerate(antenna.stations)
     ]
     centres = [beam.centre for beam in antenna.stations]
     figures = [
         ("safety factor", f"{rating.safety_factor:.2f}"),
-        ("allowable input, as drawn", kilo(rating.allowable_power_w, "W", ".4g")),
-        *([("within tolerance", kilo(antenna.allowable_power_within_tolerance_w, "W", ".4g"))] if study else []),
+        ("allowable input, as drawn", show_power(rating.allowable_power_w)),
+        *([("within tolerance", show_power(antenna.allowable_power_within_tolerance_w or 0.0))] if study else []),
         ("VSWR", f"{antenna.largest_vswr:.3f}"),
         ("tilt", " / ".join(f"{one.tilt_deg:.2f}°" for one in centres)),
         ("gain", " / ".join(f"{one.gain_dbd:.2f}" for one in centres) + " dBd"),

@@ -18,12 +18,14 @@ import slotcoax
 from slotcoax import CaseError, export_antenna, export_pattern, export_shop_package, plot_antenna, solve_antenna
 from slotcoax.antenna.result import AntennaTolerances, Spread
 from slotcoax.case.tables.layers import read_layer_table
+from slotcoax.common.wording import show_power
 from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.session import own_model
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.geometry.solid.write import step_bytes
-from slotcoax.report import shop
+from slotcoax.report.customer_sheet import export_customer_sheet
+from slotcoax.report.drawings.notes import tolerance_note
 from slotcoax.report.plots.sheets import sheet
 from slotcoax.report.summaries import customer
 from slotcoax.report.summaries.antenna import schedule
@@ -133,8 +135,8 @@ def test_a_part_has_its_radii_and_the_same_height_everywhere(antenna, package):
 
 def test_the_read_me_claims_only_the_tolerances_that_were_studied(antenna):
     unstudied = replace(antenna, case=antenna.case.replace({"tolerance": {"coupler.gap": 0.254}}))
-    assert "could not be studied" in shop._tolerances(unstudied)
-    studied = shop._tolerances(replace(unstudied, tolerances=SimpleNamespace(samples=50)))
+    assert "could not be studied" in tolerance_note(unstudied)
+    studied = tolerance_note(replace(unstudied, tolerances=SimpleNamespace(samples=50)))
     assert "50 antennas" in studied and "coupler.gap ±0.01 in" in studied and "not the worst case" in studied
 
 
@@ -187,6 +189,21 @@ def test_a_customers_sheet_agrees_with_the_pattern_that_it_tabulates(antenna):
         assert rms == approx(peak * np.mean(np.square(list(azimuth.values()))), rel=5e-3)
         assert horizon == approx(peak * elevation[0] ** 2, rel=5e-3)
         assert rms == approx(4 * 1.1, rel=0.15)  # a layer a wavelength long has about a dipole's gain
+
+
+def test_the_customers_own_file_has_its_data_and_nothing_of_the_shops(antenna, tmp_path):
+    export_customer_sheet(antenna, tmp_path / "sheet.html")
+    text = re.sub(r'src="[^"]*"|(?s:<style>.*?</style>)', "", (tmp_path / "sheet.html").read_text(encoding="utf-8"))
+    assert f"verdict is {antenna.verdict}" in text and "where at most 1.010 is required" in text
+    assert "&lt;b&gt;W$X$" in text and "<b>" not in text and text.count("Electrical data") == 2
+    for fact in ("2.42 m", "1.20 m", "not rated", "flanges", "ice", "not certified", "first slot faces 70° true"):
+        assert fact in text
+    assert show_power(antenna.rating.allowable_power_w) in text
+    assert not re.search(
+        r"(?i)\bgap|lip|bar height|slot length|schedule|\.toml|9\.8425", text.replace("elliptical", "")
+    )
+    with pytest.raises(CaseError, match="must end in"):
+        export_customer_sheet(antenna, tmp_path / "sheet.pdf")
 
 
 def test_the_report_has_a_sheet_for_each_station_and_keeps_its_name_as_text(antenna, tmp_path):

@@ -7,12 +7,14 @@ from matplotlib.axes import Axes
 
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Points
-from slotcoax.geometry.curves import Arc
+from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, reflected, trace
 from slotcoax.geometry.section import Section
 from slotcoax.geometry.solid.model import PlacedSolid
 from slotcoax.geometry.solid.placing import bar_length, end_model
 from slotcoax.report.plots.dimensioning import COUPLER_COLOUR, Dimensioner
 from slotcoax.report.plots.style import METAL
+
+_LEAST = 1e-6  # mm; a shorter curve is left out
 
 
 def has_side_view(case: Case) -> bool:
@@ -40,8 +42,8 @@ def draw_side_view(ax: Axes, case: Case, section: Section) -> None:
             draw.guide(end + 1j * bore, end + 1j * (outside + 0.14 * bore), style="--")
     if section.placement:
         tip = line.inner_radius + section.placement.gap
-        for outline in _outlines(case, section, tip) or [band(1.1 * half, tip, bore)]:
-            fill(outline.real + 1j * outline.imag.clip(max=bore), COUPLER_COLOUR)
+        for outline in list(map(trace, side_outlines(section))) or [band(1.1 * half, tip, bore)]:
+            fill(outline, COUPLER_COLOUR)
         if bar < math.inf:
             level = 1j * (line.inner_radius + min(0.5 * section.placement.gap, section.placement.gap - 0.03 * bore))
             draw.span(level - bar / 2, level + bar / 2)
@@ -65,19 +67,34 @@ def draw_side_view(ax: Axes, case: Case, section: Section) -> None:
     ax.set_axis_off()
 
 
-def _outlines(case: Case, section: Section, tip: float) -> list[Points]:
-    if not (case.coupler and (model := end_model(section, shortened=False))):
+def side_outlines(section: Section) -> list[Loop]:
+    """A coupler with ends, as z + i·r: any stem, and then the bar. A drawn solid is given by its convex outline."""
+    design = section.design
+    if not (design.coupler and section.placement and (model := end_model(section, shortened=False))):
         return []
+    bore, tip = design.line.bore_radius, design.line.inner_radius + section.placement.gap
     if isinstance(part := model.part, PlacedSolid):
         from slotcoax.geometry.solid.load import load_solid
 
-        return [load_solid(case.coupler).measures.side + complex(part.shift[2], part.shift[1])]
-    radius, reach, steps = part.end_radius, part.length / 2, np.linspace(0, 1, 16)
-    right = Arc(complex(reach - radius, tip + radius), radius, -math.pi / 2, math.pi / 2).at(steps)
-    back = max(abs(curve.at(t)) for curve in part.chains[0] for t in steps) if part.closed else math.inf
-    if back <= case.line.bore_radius * 1.001:
-        right = np.append(right, Arc(complex(reach - radius, back - radius), radius, 0, math.pi / 2).at(steps))
+        points = load_solid(design.coupler).measures.side + complex(part.shift[2], part.shift[1])
+        return [_polygon(points.real + 1j * points.imag.clip(max=bore))]
+    radius, reach = part.end_radius, part.length / 2
+    sweep = math.acos(max(1 - (bore - tip) / radius, 0))  # a large radius reaches the wall before it has turned fully
+    side: list[Curve] = [Arc(complex(reach - radius, tip + radius), radius, -math.pi / 2, sweep)]
+    steps = np.linspace(0, 1, 65)
+    back = max(np.abs(curve.at(steps)).max() for curve in part.chains[0]) if part.closed else math.inf
+    if back <= bore * 1.001:
+        last = Arc(complex(reach - radius, back - radius), radius, 0, math.pi / 2)
+        side += [Segment(side[0].end, last.start), last]
     else:
-        right = np.append(right, complex(reach, tip + radius + case.line.bore_radius))
-    stem = reach - part.end_length + part.stem_width / 2 + 1j * np.array([tip + radius, case.line.bore_radius])
-    return [np.append(half, -half[::-1].conj()) for half in ([stem] if part.stem_width else []) + [right]]
+        side.append(Segment(side[0].end, complex(side[0].end.real, bore)))
+    top, bottom = side[-1].end, side[0].start
+    bar = (*side, Segment(top, -top.conjugate()), *reflected(side), Segment(-bottom.conjugate(), bottom))
+    stem = reach - part.end_length + part.stem_width / 2 + 1j * np.array([min(back, bore), bore])
+    stems = [_polygon(np.append(stem, -stem[::-1].conj()))] if part.stem_width and back < bore else []
+    return [*stems, tuple(curve for curve in bar if curve.length > _LEAST)]
+
+
+def _polygon(corners: Points) -> Loop:
+    sides = map(Segment, corners.tolist(), np.roll(corners, -1).tolist())
+    return tuple(side for side in sides if side.length > _LEAST)

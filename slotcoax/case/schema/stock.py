@@ -1,0 +1,127 @@
+"""An entry of ``limits.stock``, and the standard pipes that it can name. Lengths are in mm."""
+
+import re
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from slotcoax.case import units
+from slotcoax.case.schema.hardware import LINE_SIZES, Line
+from slotcoax.case.values import SIZE, CaseTable
+from slotcoax.common.errors import CaseError
+
+RIGID, STANDARD = "rigid", "standard"
+_SCHEDULES = ("40", "STD", "80", "XS", "10", "20", "30", "60", "120", "160", "5", "XXS")  # a pipe's first name first
+_SMALLEST_OF_A_RANGE = 1.5  # nominal size; no slot resonates in a smaller pipe below 2 GHz
+_NAME = re.compile(
+    r"(?:nps)?\s*(?P<size>\d[\d\s./-]*?)?\s*(?:in(?:ch)?\.?|\")?[\s,]*"
+    r"(?:sch(?:ed(?:ule)?)?\.?\s*(?P<number>\d+)|(?P<letters>std|xx?s))"
+)
+_EXAMPLES = '"6 in sch 40", "sch 80", "6-1/8-75", "rigid" or "standard"'
+
+
+class StandardPipe(NamedTuple):
+    nominal: float  # inches
+    schedule: str
+    outside_diameter: float
+    wall: float
+
+    @property
+    def name(self) -> str:
+        return f"NPS {self.nominal:g} {'Sch ' * self.schedule.isdigit()}{self.schedule}"
+
+    @property
+    def bore(self) -> float:
+        return round(self.outside_diameter - 2 * self.wall, 6)
+
+
+def pipes_of_schedule(schedule: str) -> list[StandardPipe]:
+    """From the smallest, by ASME B36.10M as the fluids library tabulates it."""
+    from fluids.piping import schedule_lookup  # it takes a while to import
+
+    sizes, _, outsides, walls = schedule_lookup[schedule]
+    return [StandardPipe(size, schedule, *map(float, own)) for size, *own in zip(sizes, outsides, walls, strict=True)]
+
+
+def pipe_name(line: Line) -> str | None:
+    """The standard pipe that has this line's bore and wall, if one has."""
+    pipes = (pipe for schedule in _SCHEDULES for pipe in pipes_of_schedule(schedule))
+    same = (one for one in pipes if max(abs(one.bore - line.outer_id), abs(one.wall - (line.wall or 0))) < 0.005)
+    return next((pipe.name for pipe in same), None)
+
+
+def named_pipes(size: str) -> list[StandardPipe]:
+    """One pipe, or a whole schedule. "standard" is the standard weight, which is Schedule 40 up to 10 in."""
+    match = _NAME.fullmatch("std" if size == STANDARD else size.casefold())
+    schedule = match and (match["number"] or match["letters"].upper())
+    if not (match and schedule):
+        raise ValueError(f'"{size}" is not known; write it like {_EXAMPLES}, or give outside_diameter and wall')
+    if schedule not in _SCHEDULES:
+        raise ValueError(f"schedule {schedule} is not known; use one of {', '.join(_SCHEDULES)}")
+    pipes = pipes_of_schedule(schedule)
+    if not match["size"]:
+        return [pipe for pipe in pipes if pipe.nominal >= _SMALLEST_OF_A_RANGE]
+    nominal = units.NUMBER.read(match["size"].strip(" -"))
+    if not (found := [pipe for pipe in pipes if pipe.nominal == nominal]):
+        sizes = ", ".join(f"{pipe.nominal:g}" for pipe in pipes)
+        raise ValueError(f"schedule {schedule} has no pipe of nominal size {nominal:g}; it has {sizes}")
+    return found
+
+
+def _size(value: object) -> str:
+    text = " ".join(units.tidy(str(value)).split())
+    if text.casefold() in (RIGID, STANDARD):
+        return text.casefold()
+    try:
+        return str(Line.prepare({"size": text}, {})["size"])
+    except CaseError:
+        first, *others = named_pipes(text)
+    return first.name.split(maxsplit=2)[2] if others else first.name
+
+
+class StockItem(CaseTable):
+    """A pipe, a rigid line or a range of them by name, or else a tube by its sizes."""
+
+    size: Annotated[str, BeforeValidator(_size)] | None = Field(default=None, description=f"A name like {_EXAMPLES}.")
+    outside_diameter: Annotated[float | None, SIZE] = Field(default=None, description="A tube's, in place of a name.")
+    wall: Annotated[float | None, SIZE] = Field(default=None, description="The wall of a tube or of a rigid line.")
+    inner_od: Annotated[float | None, SIZE] = Field(
+        default=None, description="The inner conductor for this pipe. Left empty, it is the stock size nearest to 75 Ω."
+    )
+
+    @property
+    def is_rigid(self) -> bool:
+        return self.size == RIGID or self.size in LINE_SIZES
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if self.size:
+            known = ("outside_diameter", "inner_od") if self.is_rigid else ("outside_diameter", "wall")
+            if given := [key for key in known if getattr(self, key)]:
+                raise CaseError(given[0], f'is set by the size "{self.size}"; give one of the two')
+        elif not (self.outside_diameter and self.wall):
+            missing = "wall" if self.outside_diameter else "outside_diameter"
+            raise CaseError(missing, f"is missing; a tube needs outside_diameter and wall, or a size like {_EXAMPLES}")
+        elif 2 * self.wall > 0.9 * self.outside_diameter:
+            raise CaseError("wall", "leaves the tube next to no bore; check its unit")
+        bores = [] if self.is_rigid else [pipe.bore for pipe in self.pipes()]
+        if self.inner_od and not all(1.01 <= bore / self.inner_od <= 1000 for bore in bores):
+            raise CaseError("inner_od", "does not fit the pipe's bore; give it for one size, and check its unit")
+        return self
+
+    def pipes(self) -> list[StandardPipe]:
+        """What an entry stands for, unless it is a rigid line."""
+        if self.size:
+            return named_pipes(self.size)
+        return [StandardPipe(0.0, "", self.outside_diameter or 0.0, self.wall or 0.0)]
+
+
+def _entries(value: Any) -> Any:
+    if value is None:
+        return None
+    if not (entries := value if isinstance(value, list | tuple) else [value]):
+        raise ValueError(f"is empty; list at least one pipe, like {_EXAMPLES}, or leave the key out")
+    return [{"size": entry} if isinstance(entry, str | int | float) else entry for entry in entries]
+
+
+Stock = Annotated[tuple[StockItem, ...] | None, BeforeValidator(_entries)]
