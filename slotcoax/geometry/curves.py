@@ -139,7 +139,7 @@ class Spline:
         return (_derivative(self.numerator, t) - self.at(t) * _derivative(self.denominator, t)) / weight
 
     def part(self, first: float, last: float) -> "Spline":
-        return Spline(_stretched(self.numerator, first, last), _stretched(self.denominator, first, last))
+        return Spline(_substituted(self.numerator, first, last), _substituted(self.denominator, first, last))
 
     def moved(self, factor: complex, shift: complex = 0) -> "Spline":
         weights = self.denominator + (0.0,) * (len(self.numerator) - len(self.denominator))
@@ -173,7 +173,7 @@ def _derivative(terms: Sequence[Any], t: Any) -> Any:
     return _horner([power * term for power, term in enumerate(terms)][1:], t)
 
 
-def _stretched(terms: Sequence[Any], first: float, last: float) -> tuple[Any, ...]:
+def _substituted(terms: Sequence[Any], first: float, last: float) -> tuple[Any, ...]:
     """The polynomial p(first + (last − first) t)."""
     return tuple(
         sum(math.comb(high, low) * terms[high] * first ** (high - low) for high in range(low, len(terms)))
@@ -215,6 +215,34 @@ def turn(before: Curve, after: Curve) -> float:
 
 def moved(curves: Sequence[Curve], factor: complex, shift: complex = 0) -> Loop:
     return tuple(curve.moved(factor, shift) for curve in curves)
+
+
+def stretched(curves: Sequence[Curve], across: float, along: float) -> Loop:
+    """With x multiplied by ``across`` and y by ``along``. An arc becomes spans of an ellipse."""
+    if across == along:
+        return moved(curves, across)
+
+    def mapped(point: complex) -> complex:
+        return complex(across * point.real, along * point.imag)
+
+    return tuple(
+        Segment(mapped(span.start), mapped(span.end))
+        if isinstance(span, Segment)
+        else Spline(tuple(map(mapped, span.numerator)), span.denominator)
+        for curve in curves
+        for span in (_as_splines(curve) if isinstance(curve, Arc) else [curve])
+    )
+
+
+def _as_splines(arc: Arc) -> list[Spline]:
+    """The same curve exactly, as rational quadratics of at most a quarter turn each."""
+    count = math.ceil(abs(arc.sweep) / (math.pi / 2) - 1e-6) or 1
+    weight, spans = math.cos(arc.sweep / count / 2), []
+    for index in range(count):
+        start, middle, end = arc.at((index + np.array([0, 0.5, 1])) / count)
+        controls = np.array([start, arc.centre + (middle - arc.centre) / weight, end])
+        spans.append(Spline.from_bezier(controls, np.array([1, weight, 1])))
+    return spans
 
 
 def backwards(curves: Sequence[Curve]) -> Loop:

@@ -35,6 +35,8 @@ def section_notes(section: Section) -> list[Note]:
                 f"The ends are {'rolled' if bar.nose else 'cut and rounded'} to {design.show(bar.end_radius)}{chosen}."
             )
         )
+        if bar.has_legs:
+            notes.append(Note("The profile is undercut, so its rolled ends reach the wall wider than its foot."))
     if coupler.shape == "d" and coupler.edge_radius and not coupler.width:
         notes.append(Note("coupler.edge_radius is not used: a D with no width has no shoulders.", warns=True))
     if design.slot and placement.exposed.free:

@@ -17,12 +17,15 @@ from slotcoax.geometry import shapes
 from slotcoax.geometry.curves import KINK, Loop, moved, pairs, trace, turn
 from slotcoax.geometry.pipe import sharp_corner
 from slotcoax.geometry.seating import seating_advice
+from slotcoax.geometry.solid.rolled import SNAP, footprint, least_radius, nose_of
 from slotcoax.geometry.trim import Exposed, trim
 
 if TYPE_CHECKING:
     from slotcoax.geometry.solid.seated import Seated
 
-TOUCHING = 1e-5  # radians; a foot this near the lip's rounding is put right against it
+# A foot this near the lip's rounding, on either side, is put right against it. A narrower strip of wall holds no field,
+# cannot be machined and cannot always be meshed. It is 0.02 mm in a 6-1/8 inch line.
+TOUCHING = 3e-4  # radians
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
             f"solved; {remedy}",
         ).mended_by(values)
     whole = _whole_part(design) if coupler.shape == "solid" else None
-    feet = (0.0, 0.0) if exposed.free else whole.feet if whole else exposed.feet()
+    feet = (0.0, 0.0) if exposed.free else whole.feet if whole else _feet(coupler, exposed)
     if coupler.angle is not None:
         bearing = math.radians(coupler.angle)
     elif design.slot:
@@ -85,6 +88,12 @@ def place(coupler: Coupler, design: Design, lip: float) -> Placement:
 
 def inner_centre(design: Design) -> complex:
     return cmath.rect(design.line.offset or 0, math.radians(90 - (design.line.offset_angle or 0)))
+
+
+def _feet(coupler: Coupler, exposed: Exposed) -> tuple[float, float]:
+    nose = nose_of(exposed) if coupler.end_radius else ()
+    is_rolled = (coupler.end_radius or 0) > (1 - SNAP) * least_radius(nose)
+    return footprint(exposed, nose) if is_rolled else exposed.feet()
 
 
 def _whole_part(design: Design) -> Seated:
@@ -129,7 +138,10 @@ def _refuse_sharp_corners(placement: Placement, design: Design) -> None:
     ]
     if corners:
         outlines = (trace(chain, 0.05) for chain in placement.chains())
-        raise sharp_corner("coupler.edge_radius", corners, design).showing(outlines, corners)
+        short_by, remedy = design.line.bore_radius - min(map(abs, corners)), ""
+        if short_by < 0.15 * (design.line.annulus - placement.gap):
+            remedy = f". If this is its foot, it stops {design.show(short_by, 2)} short of the wall: draw it longer"
+        raise sharp_corner("coupler.edge_radius", corners, design, remedy).showing(outlines, corners)
 
 
 def _refuse_overlaps(placement: Placement, design: Design, whole: Seated | None) -> None:

@@ -30,20 +30,23 @@ class ShapeKeys(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     tip_radius: str | None = None  # the key that stands for r in eq. 20 and 22
-    ends: tuple[str, ...] = ("cut",)  # the kinds of end that it can have; none if it is drawn with its own
+    ends: bool = True  # whether length and end_radius give its ends; a solid is drawn with its own
 
 
 # A shape's profile is drawn by the module of the same name in slotcoax.geometry.shapes.
 SHAPES = {
     "round": ShapeKeys(("radius",), ("gap", "stem_width"), "radius"),
-    "d": ShapeKeys(("radius", "gap"), ("width", "edge_radius"), "radius", ("cut", "rolled")),
-    "sharp": ShapeKeys(("width", "gap"), ("edge_radius",), "edge_radius", ("cut", "rolled")),
-    "outline": ShapeKeys(("gap",), ("file", "points", "file_units", "layer", "scale", "rotate", "edge_radius")),
-    "solid": ShapeKeys(("file", "gap"), ("length_axis", "face"), ends=()),
+    "d": ShapeKeys(("radius", "gap"), ("width", "edge_radius"), "radius"),
+    "sharp": ShapeKeys(("width", "gap"), ("edge_radius",), "edge_radius"),
+    "outline": ShapeKeys(
+        ("gap",), ("file", "points", "file_units", "layer", "scale", "scale_x", "scale_y", "rotate", "edge_radius")
+    ),
+    "solid": ShapeKeys(("file", "gap"), ("length_axis", "face"), ends=False),
 }
 
 
 END_KEYS = ("length", "end_radius")
+_STRETCH = Quantity(units.FRACTION, 0.01, 100)
 
 
 def shape_keys(shape: str) -> tuple[str, ...]:
@@ -186,6 +189,8 @@ class Coupler(CaseTable):
     file_units: LengthUnit | None = None
     layer: Annotated[str, BeforeValidator(str)] | None = None
     scale: Annotated[float | None, Quantity(units.FRACTION, 1e-6, 1e6)] = None
+    scale_x: Annotated[float | None, _STRETCH, Field(description="Stretches the outline across the bar.")] = None
+    scale_y: Annotated[float | None, _STRETCH, Field(description="Stretches the outline toward the wall.")] = None
     rotate: Annotated[float | None, TURN] = None
     length_axis: Annotated[str, one_of(("x", "y", "z", "-x", "-y", "-z")), BeforeValidator(_axis)] | None = None
     face: Annotated[str, one_of(("+x", "+y", "+z", "-x", "-y", "-z")), BeforeValidator(_minus)] | None = None

@@ -15,4 +15,8 @@ def describe(coupler: Coupler, line: Line, units: str) -> tuple[str, tuple[str, 
     parts = [f"Outline {coupler.drawing.name + ' ' if coupler.drawing else ''}read as {size(1, outline.units)}"]
     if (coupler.scale or 1) != 1 or units != outline.units:
         parts.append(f"used at {size(coupler.scale or 1, units)}")
+    if coupler.scale_x or coupler.scale_y:
+        parts.append(
+            f"stretched to {coupler.scale_x or 1:.4g} times its width and {coupler.scale_y or 1:.4g} times its depth"
+        )
     return "; ".join([*parts, *outline.remarks]) + ".", outline.doubts

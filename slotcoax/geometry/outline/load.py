@@ -40,7 +40,8 @@ class Outline:
 
 
 def load_outline(coupler: Coupler, line: Line) -> Outline:
-    widest = line.outer_id * 2 ** math.ceil(-math.log2(min(coupler.scale or 1, 1)))  # in steps, for the cache's sake
+    least_scale = min((coupler.scale or 1) * min(coupler.scale_x or 1, coupler.scale_y or 1), 1)
+    widest = line.outer_id * 2 ** math.ceil(-math.log2(least_scale))  # in steps, for the cache's sake
     return _read(coupler.drawing, coupler.points, coupler.layer, coupler.file_units, widest)
 
 

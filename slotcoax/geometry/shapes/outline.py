@@ -1,4 +1,4 @@
-"""The designer's own profile, scaled, turned, rounded and slid into place."""
+"""The designer's own profile, scaled, turned, stretched, rounded and slid into place."""
 
 import cmath
 import math
@@ -10,7 +10,7 @@ from slotcoax.case.model import Design
 from slotcoax.case.schema.hardware import Coupler
 from slotcoax.case.units import show_point
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Loop, moved
+from slotcoax.geometry.curves import Loop, moved, stretched
 from slotcoax.geometry.outline.extent import bounds, largest, lift_to_clear
 from slotcoax.geometry.outline.fillet import NoRoom, convex_corners, round_corners
 from slotcoax.geometry.outline.load import Outline, load_outline
@@ -23,6 +23,7 @@ def profile(coupler: Coupler, design: Design) -> Loop:
     return _placed(
         load_outline(coupler, design.line),
         factor,
+        (coupler.scale_x or 1.0, coupler.scale_y or 1.0),
         coupler.edge_radius or 0.0,
         tip_height(coupler, design),
         design._replace(coupler=None),
@@ -30,14 +31,16 @@ def profile(coupler: Coupler, design: Design) -> Loop:
 
 
 @lru_cache(maxsize=16)
-def _placed(outline: Outline, factor: complex, edge: float, reach: float, design: Design) -> Loop:
+def _placed(
+    outline: Outline, factor: complex, stretch: tuple[float, float], edge: float, reach: float, design: Design
+) -> Loop:
     bore = design.line.bore_radius
-    loop = moved(outline.loop, factor)
+    loop = stretched(moved(outline.loop, factor), *stretch)
     low, high = bounds(loop)
     size = f"{design.show((high - low).real)} by {design.show((high - low).imag)}"
     if (high - low).real > 2 * bore:
         raise CaseError(
-            "coupler.file_units" if abs(factor) <= 1 else "coupler.scale",
+            "coupler.scale_x" if stretch[0] > 1 else "coupler.file_units" if abs(factor) <= 1 else "coupler.scale",
             f'the outline is {size}, wider than the bore of {design.show(2 * bore)}, when read in "{outline.units}". '
             "Check file_units and scale, and that the drawing holds only the coupler's profile",
         )
@@ -66,7 +69,8 @@ def _placed(outline: Outline, factor: complex, edge: float, reach: float, design
         try:
             loop = round_corners(loop, dict.fromkeys(corners, edge))
         except NoRoom as error:
-            drawn = show_point(outline.in_file((error.corner - shift) / factor), outline.units)
+            corner = complex((error.corner - shift).real / stretch[0], (error.corner - shift).imag / stretch[1])
+            drawn = show_point(outline.in_file(corner / factor), outline.units)
             room = (
                 f"about {design.show(error.room)} or less"
                 if error.room

@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from slotcoax.case.model import Design
-from slotcoax.case.schema.hardware import SHAPES, Coupler
+from slotcoax.case.schema.hardware import Coupler
 from slotcoax.common.edge import last_true
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import KINK, Arc, Curve, Loop, Segment, curvature, heading, pairs, trace, turn
+from slotcoax.geometry.curves import KINK, Arc, Curve, Loop, Segment, backwards, curvature, heading, pairs, trace, turn
 from slotcoax.geometry.curveset import CurveSet
 from slotcoax.geometry.placement import Placement
+from slotcoax.geometry.solid.rolled import SNAP, footprint, least_radius, nose_of
 
-SNAP = 1e-3  # radii this close are built as equal, since a sliver of a face cannot be meshed; the field moves 0.03%
+_NARROW_FOOT = 0.9  # of the nose's width; with a wider foot, rolled ends add under about 2% to the bar's volume
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Bar:
     length: float
     end_radius: float
     nose: Loop = ()  # of a rolled end
-    stem_width: float = 0.0  # of a rod
+    stem_width: float = 0.0  # of a rod with cut ends
+    has_legs: bool = False  # its rolled ends come down to the wall wider than its foot, and so outside its section
 
     def with_length(self, length: float) -> "Bar":
         return replace(self, length=length)
@@ -58,6 +60,7 @@ class EndRadii:
         return radius if radius >= self.rolled else min(radius, self.cut)
 
 
+@lru_cache(maxsize=16)
 def make_bar(design: Design, placement: Placement) -> Bar:
     """The bar with its ends. Raises CaseError if the ends do not fit the profile or the length."""
     coupler = design.coupler
@@ -65,22 +68,34 @@ def make_bar(design: Design, placement: Placement) -> Bar:
     radii, show = end_radii(coupler, placement), design.show
     radius = radii.cut if coupler.end_radius is None else coupler.end_radius
     radius = next((limit for limit in (radii.cut, radii.rolled) if abs(radius / limit - 1) < SNAP), radius)
+    radius = coupler.length / 2 if 0 < 2 * radius / coupler.length - 1 < SNAP else radius
+    largest = radii.at_most(min(radius, coupler.length / 2))
     if not 1e-3 <= radius < math.inf or radii.at_most(radius) != radius:
         fits = "above 0" + (f" and up to {show(radii.cut)}" if radii.cut < math.inf else "") + " for a cut end"
-        fits += f", or from {show(radii.rolled)} upward for a rolled one" if radii.rolled < math.inf else ""
-        problem = f"{show(radius)} does not fit this profile"
+        if radii.rolled <= coupler.length / 2:
+            fits += f", or from {show(radii.rolled)} to {show(coupler.length / 2)} for a rolled one"
+        elif radii.rolled < math.inf:
+            fits += f". A rolled end needs {show(radii.rolled)} or more, on a bar at least twice that long"
+        else:
+            fits += ". A bar that stands free of the wall cannot have rolled ends"
         if not 1e-3 <= radius < math.inf:
             problem = "is missing, and the profile has no radius to take" if radius > 1 else _SHARP
-        raise CaseError("coupler.end_radius", f"{problem}; use a radius {fits}")
+            raise CaseError("coupler.end_radius", f"{problem}; use a radius {fits}")
+        problem = f"{show(radius)} does not fit this profile; use a radius {fits}"
+        raise CaseError("coupler.end_radius", problem).mended_by({"coupler.end_radius": largest})
     chains, closed = _profile(coupler, placement)
-    if not closed and coupler.shape == "outline" and _is_built_whole(placement, radius):
-        chains, closed = (placement.profile,), True
-    nose = _nose(placement.profile) if radius > radii.cut else ()
-    bar = Bar(chains, closed, coupler.length, radius, nose, coupler.stem_width or 0.0)
+    if radius > radii.cut:
+        exposed, nose = placement.exposed, nose_of(placement.exposed)
+        has_legs = bool(np.ptp(exposed.feet()) < _NARROW_FOOT * np.ptp(footprint(exposed, nose)))
+        bar = Bar(exposed.chains, False, coupler.length, radius, nose, 0.0, has_legs)
+    elif not closed and coupler.shape == "outline" and _is_built_whole(placement, radius):
+        bar = Bar((placement.profile,), True, coupler.length, radius)
+    else:
+        bar = Bar(chains, closed, coupler.length, radius, (), coupler.stem_width or 0.0)
     if bar.length < 2 * bar.end_length * (1 - 1e-9):
-        other = "a narrower stem_width" if bar.stem_width else f"an end_radius of {show(radii.at_most(bar.length / 2))}"
-        least = show(2 * bar.end_length)
-        raise CaseError("coupler.length", f"is too short for the bar's two ends; use at least {least}, or {other}")
+        other = "a narrower stem_width" if bar.stem_width else f"an end_radius of at most {show(largest)}"
+        problem = f"is too short for the bar's two ends; use at least {show(2 * bar.end_length)}, or {other}"
+        raise CaseError("coupler.length", problem).mended_by({} if bar.stem_width else {"coupler.end_radius": largest})
     return bar
 
 
@@ -88,20 +103,13 @@ _SHARP = "a sharp edge at the bar's end has no finite peak field"
 
 
 def end_radii(coupler: Coupler, placement: Placement) -> EndRadii:
-    chains, _ = _profile(coupler, placement)
-    convex = min(_least_convex_radius(curve) for chain in chains for curve in chain)
-    cut, rolled = convex, math.inf
+    chains, closed = _profile(coupler, placement)
+    cut = convex = min(_least_convex_radius(curve) for chain in chains for curve in chain)
     if coupler.shape == "outline":
         cut = _clear_of_necks(chains, convex)
-    if "rolled" in SHAPES[coupler.shape].ends and (nose := _nose(placement.profile)):
-        # A rolled end extends the nose straight to the wall, so the profile's sides must run straight there too.
-        hidden = abs(nose[-1].end) >= abs(placement.exposed.chains[-1][-1].end)
-        if hidden or len(placement.profile) > 1:
-            tip = min(
-                curve.centre.imag - curve.radius if isinstance(curve, Arc) else curve.start.imag for curve in nose
-            )
-            rolled = nose[-1].end.imag - tip
-    return EndRadii(cut, rolled, convex)
+        if not (closed or _is_built_whole(placement, cut)):  # sides that converge may meet on their way into the wall
+            cut = _clear_of_necks(chains, cut, abs(chains[0][0].start))
+    return EndRadii(cut, least_radius(nose_of(placement.exposed)), convex)
 
 
 def _profile(coupler: Coupler, placement: Placement) -> tuple[tuple[Loop, ...], bool]:
@@ -126,10 +134,24 @@ def _is_built_whole(placement: Placement, radius: float) -> bool:
     return _clear_of_necks((profile,), radius) == radius
 
 
-def _nose(profile: Loop) -> Loop:
-    """The face and the shoulders, which are all of the profile that faces the inner conductor."""
-    curves = [profile[0].part(0.25, 0.75)] if len(profile) == 1 else profile
-    return tuple(curve for curve in curves if heading(curve, 0.5).real > 1e-9)
+def through_the_wall(chain: Loop, radius: float, bore: float) -> Loop:
+    """The chain, extended at both ends until their roundings lie beyond the wall."""
+    return backwards(_past_the_wall(backwards(_past_the_wall(chain, radius, bore)), -radius, bore))
+
+
+def _past_the_wall(chain: Loop, radius: float, bore: float) -> Loop:
+    """``radius`` is positive toward the metal."""
+    last = chain[-1]
+
+    def is_clear(curve: Curve) -> bool:
+        across = Segment(curve.end, curve.end + 1j * radius * heading(curve, 1))
+        return bool(np.abs(across.at(np.linspace(0, 1, 9))).min() > bore + 0.02 * min(abs(radius), 0.1 * bore))
+
+    extras = (bore * np.geomspace(1e-3, 4, 40)).tolist()
+    longest = math.inf if isinstance(last, Segment) else last.radius if isinstance(last, Arc) else 0.0
+    options = [(*chain[:-1], last.part(0, 1 + extra / last.length)) for extra in extras if extra < longest]
+    options += [(*chain, Segment(last.end, last.end + extra * heading(last, 1))) for extra in extras]
+    return next((longer for longer in options if is_clear(longer[-1])), options[-1])
 
 
 def _least_convex_radius(curve: Curve) -> float:
@@ -140,19 +162,22 @@ def _least_convex_radius(curve: Curve) -> float:
 
 
 @lru_cache(maxsize=16)
-def _clear_of_necks(chains: tuple[Loop, ...], radius: float) -> float:
-    """The largest rounding, up to ``radius``, that leaves the roundings from opposite sides apart."""
+def _clear_of_necks(chains: tuple[Loop, ...], radius: float, bore: float | None = None) -> float:
+    """The largest rounding, up to ``radius``, that leaves the roundings from opposite sides apart.
+
+    With a ``bore``, they must also stay apart where the chains are extended through the wall.
+    """
     import shapely
 
-    for chain in chains:
+    def fits(chain: Loop, size: float) -> bool:
+        chain = through_the_wall(chain, size, bore) if bore else chain
         curves, index, t = CurveSet(chain), np.arange(len(chain))[:, None], np.linspace(0.001, 0.999, 25)
-        points, inward = curves.at(index, t).ravel(), 1j * np.sign(curves.velocity(index, t).ravel())
+        centres = pairs((curves.at(index, t) + 1j * size * np.sign(curves.velocity(index, t))).ravel())
         surface = shapely.LineString(pairs(trace(chain, 0.01)))
+        is_apart = shapely.distance(surface, shapely.points(centres)).min() > size * (1 - SNAP)
+        return bool(is_apart and (not bore or surface.is_simple))
 
-        def fits(size: float) -> bool:
-            centres = shapely.points(pairs(points + size * inward))  # noqa: B023 - used within the loop
-            return bool(shapely.distance(surface, centres).min() > size * (1 - SNAP))  # noqa: B023
-
-        if radius < math.inf and not fits(radius):
-            radius = 0.95 * last_true(fits, 0.0, radius, 24)  # which leaves a flat that can be meshed
+    for chain in chains:
+        if radius < math.inf and not fits(chain, radius):
+            radius = 0.95 * last_true(partial(fits, chain), 0.0, radius, 24)  # which leaves a flat that can be meshed
     return radius

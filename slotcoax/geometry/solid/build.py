@@ -19,14 +19,14 @@ from slotcoax.geometry.curves import (
     Loop,
     Segment,
     Spline,
-    backwards,
     bezier_form,
     heading,
     signed_area,
     trace,
     turn,
 )
-from slotcoax.geometry.solid.bar import SNAP, Bar
+from slotcoax.geometry.solid.bar import Bar, through_the_wall
+from slotcoax.geometry.solid.rolled import SNAP, tip_of
 from slotcoax.geometry.trim import bearing
 
 Place = Sequence[float]
@@ -50,7 +50,7 @@ def build_bar(occ: Any, bar: Bar, bore: float, start: float, end: float) -> list
 def _cut(occ: Any, chain: Loop, closed: bool, radius: float, bore: float, start: float, end: float) -> list[int]:
     """The faces of a bar sawn square, with the edge of the cut rounded by ``radius``."""
     if not closed:
-        chain = backwards(_past_the_wall(backwards(_past_the_wall(chain, radius, bore)), -radius, bore))
+        chain = through_the_wall(chain, radius, bore)
     chain, shoulder = tuple(part for curve in chain for part in _in_half_turns(curve)), end - radius
     faces, flat = list[int](), list[Curve]()  # flat: the edges of the flat that is left on the end
     for curve, following in zip(chain, chain[1:] + chain[:1], strict=True):
@@ -110,33 +110,34 @@ def _with_its_offset(curve: Spline, radius: float) -> tuple[np.ndarray, np.ndarr
 
 def _rolled(occ: Any, nose: Loop, radius: float, bore: float, start: float, end: float) -> list[int]:
     """The faces of a bar whose nose runs along it, round a quarter turn and on to the wall."""
-    tip = min(curve.centre.imag - curve.radius if isinstance(curve, Arc) else curve.start.imag for curve in nose)
-    axis_y, axis_z = tip + radius, end - radius
-    back, left = max(axis_y, bore) + 0.2 * bore, axis_y - nose[-1].end.imag  # left: the radius that the sides turn by
-    pivot = (0, axis_y, axis_z, -1, 0, 0, math.pi / 2)
+    nose = tuple(part for curve in nose for part in _in_half_turns(curve))
+    axis_y, axis_z = tip_of(nose) + radius, end - radius
+    back, pivot = max(axis_y, bore) + 0.2 * bore, (0, axis_y, axis_z, -1, 0, 0, math.pi / 2)
 
     def turned(curve: Curve) -> int:
         edge = _edge(occ, curve, axis_z)
         occ.rotate([(1, edge)], *pivot)
         return edge
 
-    faces = []
+    faces, bottom, behind = [], [], []
     for curve in nose:
         faces.append(_extruded(occ, _edge(occ, curve, start), (0, 0, axis_z - start)))
         faces.append(_face_of(occ.revolve([(1, _edge(occ, curve, axis_z))], *pivot)))
         faces.append(_extruded(occ, turned(curve), (0, back - axis_y, 0)))
-    (near, far), y, z = (nose[0].start.real, nose[-1].end.real), nose[-1].end.imag, axis_z + left
-    for x in (near, far):
-        edges = _polyline(occ, [(x, y, axis_z), (x, y, start), (x, back, start), (x, back, z), (x, axis_y, z)])
-        if left > _TINY:
-            edges.append(occ.addCircleArc(*_points(occ, [(x, axis_y, z), (x, axis_y, axis_z), (x, y, axis_z)])))
+    for side in (nose[-1].end, nose[0].start):
+        x, y, z = side.real, side.imag, axis_z + axis_y - side.imag
+        corners = [(x, y, axis_z), (x, y, start), (x, back, start), (x, back, z), (x, axis_y, z)]
+        edges = _polyline(occ, corners)
+        if axis_y - y > _TINY:
+            edges.append(occ.addCircleArc(*_points(occ, [corners[-1], (x, axis_y, axis_z), corners[0]])))
         faces.append(_plane(occ, edges))
-    sides = [(far, y, start), (far, back, start), (near, back, start), (near, y, start)]
-    faces.append(_plane(occ, [*(_edge(occ, curve, start) for curve in nose), *_polyline(occ, sides)]))
-    behind = [turned(curve) for curve in nose]
-    occ.translate([(1, edge) for edge in behind], 0, back - axis_y, 0)
-    sides = [(far, back, z), (far, back, start), (near, back, start), (near, back, z)]
-    return [*faces, _plane(occ, [*behind, *_polyline(occ, sides)])]
+        bottom.append(corners[1:3])
+        behind.append([corners[3], corners[2]])
+    rim = [turned(curve) for curve in nose]
+    occ.translate([(1, edge) for edge in rim], 0, back - axis_y, 0)
+    for edges, (far, near) in (([_edge(occ, curve, start) for curve in nose], bottom), (rim, behind)):
+        faces.append(_plane(occ, [*edges, *_polyline(occ, [*far, *near[::-1]])]))
+    return faces
 
 
 def _rod(occ: Any, rod: Arc, radius: float, start: float, end: float) -> list[tuple[int, int]]:
@@ -154,25 +155,6 @@ def _stem(occ: Any, half: float, low: float, high: float, start: float, centre: 
     ends = _points(occ, [(-half, low, centre), (0, low, centre + half), (half, low, centre)])
     plan = _plane(occ, [*edges, occ.addCircleArc(*ends, center=False)])
     return [entity for entity in occ.extrude([(2, plan)], 0, high - low, 0) if entity[0] == 3]
-
-
-def _past_the_wall(chain: Loop, radius: float, bore: float) -> Loop:
-    """The chain, extended until its last rounding lies beyond the wall. ``radius`` is positive toward the metal."""
-    last = chain[-1]
-
-    def clear(curve: Curve) -> bool:
-        across = Segment(curve.end, curve.end + 1j * radius * heading(curve, 1))
-        return bool(np.abs(across.at(np.linspace(0, 1, 9))).min() > bore + 0.02 * min(abs(radius), 0.1 * bore))
-
-    extras = (bore * np.geomspace(1e-3, 4, 40)).tolist()
-    own = (
-        []
-        if isinstance(last, Spline)
-        else [extra for extra in extras if isinstance(last, Segment) or extra < last.radius]
-    )
-    options = [(*chain[:-1], last.part(0, 1 + extra / last.length)) for extra in own]
-    options += [(*chain, Segment(last.end, last.end + extra * heading(last, 1))) for extra in extras]
-    return next((longer for longer in options if clear(longer[-1])), options[-1])
 
 
 def _back(last: complex, first: complex, bore: float) -> list[Curve]:
