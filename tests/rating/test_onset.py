@@ -26,7 +26,7 @@ KNOWN = json.loads((CASES / "reference_onsets.json").read_text())  # by boundary
 def test_reference_sections(known):
     result = rate(Case.from_dict(known["case"]))
     solution = layer_of(result).solution
-    assert dc_onset(solution, None, ROOM).voltage == approx(known["dc_onset_v"], rel=0.015)
+    assert dc_onset(solution, None, ROOM).voltage == approx(known["dc_onset_v"], rel=0.01)
     for key, pulse in (("rf_onset_v", np.inf), ("pulsed_onset_v", 1 / 5.832e6)):
         fields = rf_onsets(solution, None, ROOM, 551e6, pulse)
         voltage = min(fields[name] / spot.peak_per_m for name, spot in result.hotspots.items())
