@@ -21,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    epilog="Exit status: 0 done; 1 safety factor missed, with --check; 2 bad input; 3 could not deliver.",
+    epilog="Exit status: 0 done; 1 not a PASS, with --check; 2 bad input; 3 could not deliver.",
 )
 for command in (
     design.new,

@@ -144,7 +144,7 @@ def judge(check: bool, nominal: Result, worst: WorstCase | None = None) -> None:
     """With ``--check``, end with status 1 unless the verdict is PASS, both as drawn and in any worst case."""
     if not check:
         return
-    if nominal.verdict not in ("PASS", None) or (worst and worst.rating and not worst.rating.passes):
+    if nominal.verdict not in ("PASS", None) or (worst and not all(limit.met for limit in worst.limits)):
         raise Exit(1)
     if worst and worst.misfits:
         raise SolveError(

@@ -1,15 +1,19 @@
 """The summary of a whole antenna, for the terminal and the report."""
 
+import math
+
+from slotcoax.antenna.limits import cutoff_ratio
 from slotcoax.antenna.remarks import not_judged
-from slotcoax.antenna.result import AntennaResult, AntennaTolerances
+from slotcoax.antenna.result import AntennaResult, AntennaTolerances, StationBeam
 from slotcoax.case.units import size_text, unit_name
 from slotcoax.common.wording import listed, show_power
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.verdict import by_name, formatted, headline
-from slotcoax.report.blocks import Block, Paragraph, Table, warnings, working
+from slotcoax.rating.verdict import by_name, formatted, headline, not_rated
+from slotcoax.report.blocks import Block, Paragraph, Table, kilo, warnings, working
 from slotcoax.report.summaries.azimuth import figures_text
 from slotcoax.report.summaries.case import inputs, site_text, title
-from slotcoax.report.summaries.result import limits
+from slotcoax.report.summaries.result import allowed_text, heat, limits
+from slotcoax.report.summaries.tolerance import yield_percent, yield_text
 
 
 def summary(antenna: AntennaResult) -> list[Block]:
@@ -33,7 +37,10 @@ def _hardware_text(antenna: AntennaResult) -> str:
     feed = "from below" if antenna.case.antenna.feed == "end" else "at the centre"
     couplers = "one coupler" if len(antenna.parts) == 1 else f"{len(antenna.parts)} different couplers"
     span = f", over {show(layers[-1].height_mm - layers[0].height_mm, 4)}" if layers[1:] else ""
-    return f"It has {len(layers)} layer{'s' * (len(layers) > 1)}{span}, with {couplers}, and is fed {feed}."
+    return (
+        f"It has {len(layers)} layer{'s' * (len(layers) > 1)}{span}, with {couplers}, and is fed {feed}. The band's "
+        f"top is at {cutoff_ratio(antenna.case, antenna.case.line):.2f} times the line's TE11 cut-off."
+    )
 
 
 def checked(antenna: AntennaResult) -> Table:
@@ -154,7 +161,7 @@ def spread(study: AntennaTolerances) -> Table:
         "least safety factor": study.safety_factor,
     }
     rows = [(name, *(f"{value:.3f}" for value in vars(one).values())) for name, one in figures.items()]
-    caption = f"{study.samples} antennas built within tolerance: {_percent(study.yield_fraction)} meet every limit"
+    caption = f"{study.samples} antennas built within tolerance: {yield_percent(study.yield_fraction)} meet every limit"
     return Table(caption, ("", "least", "5%", "median", "95%", "most"), "lrrrrr", rows)
 
 
@@ -169,8 +176,27 @@ def _findings(antenna: AntennaResult) -> list[Block]:
         *map(Paragraph, antenna.shortfalls),
         *(Paragraph(text, "warning") for text in antenna.caveats),
         *([Paragraph(_yield_text(antenna.tolerances))] if antenna.tolerances else []),
+        Paragraph(_erp_text(antenna)),
         Paragraph(_allowable_text(antenna)),
+        *heat(antenna.rating, antenna.heating),
     ]
+
+
+def _erp_text(antenna: AntennaResult) -> str:
+    def erp(one: StationBeam) -> str:
+        vertical = f" ({_kilowatts(one.vertical_erp_w)} vertical)" if antenna.case.dipole else ""
+        return f"{_kilowatts(one.erp_w)}{vertical} from {_kilowatts(one.input_power_w)}"
+
+    steepest = max(antenna.stations, key=lambda one: one.horizon_slope_db)
+    slope = f"the gain at the horizon changes by {steepest.horizon_slope_db:.2f} dB"
+    if len(antenna.stations) == 1:
+        return f"The ERP is {erp(steepest)} at the input. Across the channel, {slope}."
+    each = "; ".join(f"{one.name}, {erp(one)}" for one in antenna.stations)
+    return f"ERP and input power: {each}. Across the worst channel, that of {steepest.name}, {slope}."
+
+
+def _kilowatts(watts: float) -> str:
+    return kilo(float(f"{watts:.4g}"), "W", "g")
 
 
 def _other_warnings(antenna: AntennaResult) -> list[Block]:
@@ -181,7 +207,8 @@ def _verdict_line(antenna: AntennaResult) -> str:
     hotspot = antenna.layers[antenna.limiting_layer].limiting_hotspot
     where = f"the {KINDS[hotspot].label} of layer {antenna.limiting_layer + 1}"
     unjudged = f" Not judged: {listed(names)}." if (names := not_judged(antenna)) else ""
-    return f"{headline(antenna.limits)}, on {where}. {_beam_text(antenna)}{unjudged}"
+    text = f"{headline(antenna.limits)}, on {where}. {_beam_text(antenna)}{unjudged}"
+    return " ".join([text, *not_rated(antenna.limits)])
 
 
 def _beam_text(antenna: AntennaResult) -> str:
@@ -204,26 +231,22 @@ def _tilt_asked(antenna: AntennaResult) -> str:
 
 
 def _yield_text(study: AntennaTolerances) -> str:
-    low, high = map(_percent, study.yield_interval)
-    text = (
-        f"The yield is {_percent(study.yield_fraction)} in a sample of {study.samples} built within tolerance "
-        f"(95% confidence: {low} to {high})."
-    )
+    text = yield_text(study.yield_fraction, study.yield_interval, study.samples)
     failures = sorted(study.failures.items(), key=lambda one: -one[1])
-    causes = ", ".join(f"{name} {_percent(fraction)}" for name, fraction in failures)
+    causes = ", ".join(f"{name} {yield_percent(fraction)}" for name, fraction in failures)
     return f"{text} The fractions that miss each limit are: {causes}." if causes else text
 
 
 def _allowable_text(antenna: AntennaResult) -> str:
     rating, within = antenna.rating, antenna.allowable_power_within_tolerance_w
-    built = "" if within is None else f" Within tolerance, the allowable input is {show_power(within)}."
+    hottest = antenna.heating.allowable_power_w if antenna.heating else math.inf
+    built = "" if within is None else f" Within tolerance, the allowable input is {show_power(min(within, hottest))}."
+    covered = (
+        "arcing and heating in the layers, and not"
+        if antenna.heating
+        else "arcing in the layers only, and not heating,"
+    )
     return (
-        f"As drawn, the allowable PAPR is {rating.allowable_papr_db:.2f} dB and the allowable input "
-        f"{show_power(rating.allowable_power_w)}.{built} This covers arcing in the layers only, and not heating, "
+        f"As drawn, the allowable input is {allowed_text(rating, antenna.heating)}.{built} This covers {covered} "
         f"the feed or the line's supports. Air: {site_text(antenna.case, rating.pressure_torr, rating.temperature_c)}."
     )
-
-
-def _percent(fraction: float) -> str:
-    """A percentage that is never rounded to 100% or to 0%."""
-    return f"{fraction:.0%}" if 0.01 <= fraction <= 0.99 or fraction in (0, 1) else f"{fraction:.2%}"

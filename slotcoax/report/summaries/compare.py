@@ -4,12 +4,12 @@ from collections import defaultdict
 
 from slotcoax.case.model import value_of
 from slotcoax.case.units import size_text, unit_name
-from slotcoax.common.wording import listed, show_power
+from slotcoax.common.wording import listed
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings, working
 from slotcoax.report.summaries.optimum import comparison as side_by_side
-from slotcoax.report.summaries.result import advice, air, limits, verdicts
+from slotcoax.report.summaries.result import advice, air, allowed_power, heat, limits, verdicts
 from slotcoax.study.compare import Comparison
 
 _SIZES = {"gap": "coupler.gap", "slot": "slot.length", "end radius": "coupler.end_radius"}
@@ -26,6 +26,7 @@ def summary(comparison: Comparison) -> list[Block]:
     return [
         Paragraph(_outcome(comparison), "title"),
         *verdicts(best),
+        *(heat(best.rating, best.heating) if best.rating else []),
         _ranking(comparison, best.case.display_units),
         *left_out,
         *(Paragraph(f"{row.name}: {row.message}") for row in comparison.ranking if row.message),
@@ -57,7 +58,7 @@ def _ranking(comparison: Comparison, units: str) -> Table:
             number(row.gain_db, "+z.2f"),
             f"{result.rating.safety_factor:.3f}",
             result.verdict or "",
-            show_power(result.rating.allowable_power_w),
+            allowed_power(result.rating, result.heating),
             result.limiting_hotspot,
             *(size_text(size, units) if (size := value_of(result.case, key)) else "–" for key in _SIZES.values()),
         )

@@ -4,13 +4,22 @@ from collections.abc import Iterable
 
 from slotcoax.case.model import value_of
 from slotcoax.case.schema.plans import SEARCHED_SLOT_KEYS
-from slotcoax.common.wording import show_power
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result
 from slotcoax.report.blocks import Block, Paragraph, Table, megahertz, number, working
 from slotcoax.report.summaries.case import dimensions, inputs, listed, title
-from slotcoax.report.summaries.result import advice, air, limits, notes, other_warnings, verdicts
+from slotcoax.report.summaries.result import (
+    advice,
+    air,
+    allowed_power,
+    allowed_text,
+    heat,
+    limits,
+    notes,
+    other_warnings,
+    verdicts,
+)
 from slotcoax.report.summaries.tolerance import worst_verdict
 from slotcoax.search.candidates import BOUNDS
 from slotcoax.search.optimum import Optimum, radiate_alike
@@ -36,6 +45,7 @@ def findings(optimum: Optimum) -> list[Block]:
         *([worst_verdict(worst)] if worst else []),
         Paragraph(_gain(optimum), "title"),
         Paragraph(_winner(optimum)),
+        *(heat(best.rating, best.heating) if best.rating else []),
         *other_warnings([*filter(None, [optimum.shortfall]), *optimum.warnings, *best.warnings], best),
         *_tables(optimum),
         Paragraph(_what_limits(optimum)),
@@ -48,18 +58,29 @@ def findings(optimum: Optimum) -> list[Block]:
 
 def _tables(optimum: Optimum) -> list[Block]:
     columns = {"baseline": optimum.baseline, "like for like": optimum.baseline_at_share, "best": optimum.best}
-    blocks = working(comparison({name: one for name, one in columns.items() if one}, optimum))
-    if len(optimum.ranking) > 1:
-        rows = [
-            (
-                number(entry.gain_db, "+.3f", "dB"),
-                megahertz(entry.result.wave.resonance_hz if entry.result and entry.result.wave else None),
-                f"{coupler_text(entry.result) if entry.result else ''} {entry.message}".strip(),
-            )
-            for entry in optimum.ranking
-        ]
-        blocks.append(Table("Shapes, best first", ("gain", "resonance", "coupler"), "rrl", rows))
-    return blocks
+    before_and_after = working(comparison({name: one for name, one in columns.items() if one}, optimum))
+    return [*before_and_after, *(_ranking(optimum) if len(optimum.ranking) > 1 else [])]
+
+
+def _ranking(optimum: Optimum) -> list[Block]:
+    """The shapes that have a result, and then what is to be said of each. The winner's shortfall is a warning."""
+    rows = [
+        (number(entry.gain_db, "+.3f", "dB"), _resonance(entry.result), coupler_text(entry.result))
+        for entry in optimum.ranking
+        if entry.result
+    ]
+    remarks = [
+        Paragraph(f"{entry.shape}: {entry.message}")
+        if entry.result
+        else Paragraph(f"Not ranked: {entry.shape}: {entry.message}", "warning")
+        for entry in optimum.ranking
+        if entry.message and not (optimum.shortfall and entry.result is optimum.best)
+    ]
+    return [Table("Shapes, best first", ("gain", "resonance", "coupler"), "rrl", rows), *remarks]
+
+
+def _resonance(result: Result) -> str:
+    return megahertz(result.wave.resonance_hz if result.wave else None)
 
 
 def _gain(optimum: Optimum) -> str:
@@ -85,10 +106,9 @@ def _winner(optimum: Optimum) -> str:
         if value_of(best.case, key) != value_of(optimum.baseline.case, key)
     ]
     text = f"The best coupler is {coupler_text(best)}{''.join(slot)}."
-    if rating := best.rating:
-        power = show_power(rating.allowable_power_w)
-        text += f" It allows a PAPR of {rating.allowable_papr_db:.2f} dB, or {power} at the stations' own PAPR."
-    return text
+    if best.wave and best.wave.resonance_hz:
+        text += f" It resonates at {megahertz(best.wave.resonance_hz)}."
+    return f"{text} It allows {allowed_text(best.rating, best.heating)}." if best.rating else text
 
 
 def _what_limits(optimum: Optimum) -> str:
@@ -140,7 +160,7 @@ def comparison(columns: dict[str, Result], optimum: Optimum | None = None, title
     )
     if waves := [one.wave for one in results if one.wave]:
         compare("radiated fraction", (percent(wave.radiated_at_centre) for wave in waves))
-        compare("resonance", (megahertz(wave.resonance_hz) for wave in waves))
+        compare("resonance", map(_resonance, results))
         compare("reflection", (f"{abs(complex(wave.s11)):.4f}" for wave in waves))
     for name in results[-1].hotspots | results[0].hotspots:
         peaks = (one.hotspots[name].peak_per_m if name in one.hotspots else None for one in results)
@@ -152,7 +172,7 @@ def comparison(columns: dict[str, Result], optimum: Optimum | None = None, title
     if ratings := [one.rating for one in results if one.rating]:
         compare("safety factor", (f"{rating.safety_factor:.3f}" for rating in ratings))
         compare("allowable PAPR", (f"{rating.allowable_papr_db:.3f} dB" for rating in ratings))
-        compare("allowable power", (show_power(rating.allowable_power_w) for rating in ratings))
+        compare("allowable power", (allowed_power(one.rating, one.heating) for one in results if one.rating))
     if optimum and optimum.baseline_worst_case and optimum.best_worst_case:
         first, last = map(_worst, (optimum.baseline_worst_case, optimum.best_worst_case))
         rows.append(("worst case", first, *("–" for _ in results[2:]), last, "over [tolerance]"))

@@ -1,5 +1,6 @@
 """One solved case."""
 
+import math
 from collections.abc import Sequence
 
 from slotcoax.case.units import show_point
@@ -7,9 +8,10 @@ from slotcoax.common.wording import show_power
 from slotcoax.rating import cautions
 from slotcoax.rating.budget import make_budget
 from slotcoax.rating.field import gain_db
+from slotcoax.rating.heating import HeatingRating
 from slotcoax.rating.hotspots import KINDS
-from slotcoax.rating.result import Result, stress_of
-from slotcoax.rating.verdict import SAFETY_FACTOR, headline, shortfalls
+from slotcoax.rating.result import Rating, Result, stress_of
+from slotcoax.rating.verdict import SAFETY_FACTOR, Limit, headline, not_rated, shortfalls
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.report.blocks import Block, Paragraph, Table, kilo, megahertz, number, per_cm, warnings, working
 from slotcoax.report.summaries.case import inputs, site_text, station_name, station_text, title
@@ -39,14 +41,37 @@ def summary(result: Result) -> list[Block]:
 def allowance(result: Result) -> list[Block]:
     if not (found := result.rating):
         return []
-    power = show_power(found.allowable_power_w)
-    text = (
-        f"The layer allows {power} at the stations' PAPR, or a PAPR of {found.allowable_papr_db:.2f} dB at their power."
-    )
+    text = f"The layer allows {allowed_text(found, result.heating)}."
     if wave := result.wave:
         fraction, centre = cautions.percent(wave.radiated_at_centre), centre_frequency(result.case)
         text += f" At {centre / 1e6:g} MHz it radiates {fraction} of the incident power"
         text += f", and it resonates at {megahertz(wave.resonance_hz)}." if wave.resonance_hz else "."
+    return [Paragraph(text), *heat(found, result.heating)]
+
+
+def allowed_power(rating: Rating, heating: HeatingRating | None) -> str:
+    """The lower of the powers that arcing and heating allow."""
+    return show_power(min(one.allowable_power_w for one in (rating, heating) if one))
+
+
+def allowed_text(rating: Rating, heating: HeatingRating | None) -> str:
+    power, papr = allowed_power(rating, heating), show_papr(rating.allowable_papr_db)
+    return f"{power} at the stations' PAPR. At their power, arcing allows a PAPR of {papr}"
+
+
+def show_papr(decibels: float) -> str:
+    """An allowable PAPR is rounded down, as a power is."""
+    return f"{math.floor(100 * decibels + 1e-9) / 100:.2f} dB"
+
+
+def heat(rating: Rating, found: HeatingRating | None) -> list[Block]:
+    if not found:
+        return []
+    text = (
+        f"In air at {found.ambient_c:.0f} °C the pipe reaches {found.outer_c:.0f} °C, and the inner conductor "
+        f"{found.inner_c:.1f} °C of the {found.max_inner_c:.4g} °C allowed. Heating allows "
+        f"{show_power(found.allowable_power_w)}, and arcing {show_power(rating.allowable_power_w)}."
+    )
     return [Paragraph(text)]
 
 
@@ -82,13 +107,18 @@ def verdict(result: Result) -> Paragraph:
     where = f"the {KINDS[result.limiting_hotspot].label} at {place(result, result.limiting_hotspot)}"
     if not result.limits:
         return Paragraph(f"The peak is on {where}. Add a [system] table to get a rating.")
-    text = " ".join([f"{headline(result.limits)}. The limit is set by {where}.", *result.caveats])
+    arcing = "The limit is set by" if len(result.limits) == 1 else "The limit on arcing is set by"
+    text = " ".join([f"{headline(result.limits)}. {arcing} {where}.", *result.caveats, *not_rated(result.limits)])
     return Paragraph(text, "pass" if result.verdict == "PASS" else "fail")
 
 
 def verdicts(result: Result) -> list[Paragraph]:
     """The verdict, and each limit that is missed besides the safety factor, whose remedy is the ``advice``."""
-    return [verdict(result), *map(Paragraph, shortfalls([one for one in result.limits if one.name != SAFETY_FACTOR]))]
+    return [verdict(result), *other_shortfalls(result.limits)]
+
+
+def other_shortfalls(checked: Sequence[Limit]) -> list[Paragraph]:
+    return [*map(Paragraph, shortfalls([one for one in checked if one.name != SAFETY_FACTOR]))]
 
 
 def advice(result: Result) -> Paragraph:
@@ -218,6 +248,6 @@ def rating(result: Result, by_station: bool = False) -> list[Block]:
         ("pulse credit F_v", f"{found.voltage_improvement:.4f}", "eq. 8, 11 and 12"),
         ("safety factor", f"{found.safety_factor:.3f}", "eq. 19"),
         ("allowable PAPR", f"{found.allowable_papr_db:.3f} dB", "eq. 23, at these powers"),
-        ("allowable power", show_power(found.allowable_power_w), "total average, at these PAPRs"),
+        ("allowable power", show_power(found.allowable_power_w), "total average, at these PAPRs, before it arcs"),
     ]
     return [Table("Rating", (), "lrl", rows)]

@@ -1,5 +1,6 @@
 """The printed summary of a finished sweep."""
 
+from slotcoax.rating.verdict import not_rated
 from slotcoax.report.blocks import Block, Paragraph, Table, number, warnings
 from slotcoax.report.summaries.result import limits
 from slotcoax.search.candidates import level_text
@@ -16,7 +17,8 @@ def summary(sweep: Sweep) -> list[Block]:
     passing = "" if sweep.passing is None else f", of which {sweep.passing} pass"
     resumed = f" {sweep.resumed} were already done." if sweep.resumed else ""
     outcome = f"{sweep.points} rows in {sweep.path}: {sweep.points - sweep.errors} solved{passing}.{resumed}"
-    blocks.append(Paragraph(f"{outcome} {sweep.caveat if sweep.passing else ''}".strip(), "title"))
+    caveats = [sweep.caveat, *([] if "heating.inner_c" in shown[0] else not_rated(()))] if sweep.passing else []
+    blocks.append(Paragraph(" ".join(filter(None, [outcome, *caveats])), "title"))
     if shown and "rating.passes" in shown[0]:
         air = f"{shown[0]['rating.pressure_torr']:.4g} torr, {shown[0]['rating.temperature_c']:.4g} °C"
         blocks.append(Paragraph(f"Air in the best row: {air}."))
@@ -47,13 +49,22 @@ def _best_rows(sweep: Sweep, shown: tuple[Cells, ...]) -> Table:
             *(number(row.get(column), "#.4g") for column in levels.values()),
             number(row.get("rating.safety_factor"), ".3f"),
             number(row.get("rating.allowable_papr_db"), ".3f"),
+            row.get("verdict") or "",
         )
         for row in shown
     ]
-    headings = (*(key.replace(".", ".\n", 1) for key in given), "peak, 1/m", "on", *levels, "safety factor", "PAPR, dB")
+    headings = (
+        *(key.replace(".", ".\n", 1) for key in given),
+        "peak, 1/m",
+        "on",
+        *levels,
+        "safety factor",
+        "PAPR, dB",
+        "",
+    )
     least = " and ".join(level_text(*level).replace(" of ", " of at least ") for level in sweep.least.items())
     title = "Best rows, whatever their coupling" + (f"; none has {least}" if least else "")
     if least and sweep.best_held:
         title = f"Best rows with {least}"
-    align = "l" * len(names) + "r" * (len(given) - len(names)) + "rl" + "r" * (len(levels) + 2)
+    align = "l" * len(names) + "r" * (len(given) - len(names)) + "rl" + "r" * (len(levels) + 2) + "l"
     return Table(f"{title} (lengths in {sweep.units})", headings, align, rows)

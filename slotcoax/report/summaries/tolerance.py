@@ -1,12 +1,15 @@
 """Sensitivities, the worst case and the yield."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hotspots import KINDS
+from slotcoax.rating.verdict import headline, not_rated
 from slotcoax.report.blocks import Block, Paragraph, Table, number, working
 from slotcoax.report.summaries.case import inputs, title, value_text
-from slotcoax.report.summaries.result import air, limits, notes, other_warnings, verdicts
+from slotcoax.report.summaries.result import air, limits, notes, other_shortfalls, other_warnings, show_papr, verdicts
 from slotcoax.tolerance.deviations import DIRECTION, OFFSET
 from slotcoax.tolerance.study import ToleranceStudy
 from slotcoax.tolerance.worst_case import WorstCase
@@ -31,18 +34,29 @@ def summary(study: ToleranceStudy) -> list[Block]:
 
 
 def worst_verdict(worst: WorstCase) -> Paragraph:
-    text = f"{worst.change_db:+.3f} dB from nominal, on the {KINDS[worst.limiting_hotspot].label}."
+    change = f"{worst.change_db:+.3f} dB from nominal, on the {KINDS[worst.limiting_hotspot].label}."
     if not (rating := worst.rating):
-        return Paragraph(f"Worst case: {text}")
-    text = f"safety factor {rating.safety_factor:.3f} and allowable PAPR {rating.allowable_papr_db:.3f} dB, {text}"
-    text = " ".join([text, *worst.caveats])
-    if not rating.passes:
-        return Paragraph(f"FAIL in the worst case: {text}", "fail")
-    if worst.misfits:
-        return Paragraph(
-            f"UNDECIDED in the worst case: some parts within tolerance cannot be rated. The rest give {text}", "warning"
-        )
-    return Paragraph(f"PASS in the worst case: {text}", "pass")
+        return Paragraph(f"Worst case: {change}")
+    word, figures = headline(worst.limits).split(": ", 1)
+    said = [f"{figures}. That is {change} The allowable PAPR is {show_papr(rating.allowable_papr_db)}.", *worst.caveats]
+    if word == "PASS" and worst.misfits:
+        doubt = "UNDECIDED in the worst case: some parts within tolerance cannot be rated. The rest give"
+        return Paragraph(" ".join([doubt, *said]), "warning")
+    said += [*(missed.text for missed in other_shortfalls(worst.limits)), *not_rated(worst.limits)]
+    return Paragraph(" ".join([f"{word} in the worst case:", *said]), "pass" if word == "PASS" else "fail")
+
+
+def yield_text(fraction: float, interval: Sequence[float], samples: int) -> str:
+    low, high = map(yield_percent, interval)
+    return (
+        f"The yield is {yield_percent(fraction)} in a sample of {samples} built within tolerance "
+        f"(95% confidence: {low} to {high})."
+    )
+
+
+def yield_percent(fraction: float) -> str:
+    """A percentage that is never rounded to 100% or to 0%."""
+    return f"{fraction:.0%}" if 0.01 <= fraction <= 0.99 or fraction in (0, 1) else f"{fraction:.2%}"
 
 
 def findings(study: ToleranceStudy) -> list[Block]:
@@ -64,18 +78,15 @@ def findings(study: ToleranceStudy) -> list[Block]:
         )
         for one in study.sensitivities
     ]
-    spread = (
-        f"The Monte Carlo study solved the sections of {sample.samples} {sample.distribution} samples, with seed "
-        f"{sample.seed}."
-    )
+    spread = f"The Monte Carlo study has {sample.samples} {sample.distribution} samples, with seed {sample.seed}."
     if sample.changes_db:
         low, high = np.percentile(sample.changes_db, [5, 95])
         spread += f" In 90% of them the allowable PAPR changes by {low:+.3f} to {high:+.3f} dB."
-        spread += f" A few were solved again on new meshes, and agree to {sample.recheck_error_db:.4f} dB."
+        spread += f" A few were rated afresh and in full, and agree to {sample.recheck_error_db:.4f} dB."
     if (error := study.worst_case.end_trend_error_db) is not None:
         spread += (
-            " Their end factors and full-wave responses are interpolated between full solves at the limits of each "
-            f"tolerance. The worst case is a full solve, and the interpolation is within {error:.3f} dB of it."
+            " The samples come from a model that is fitted to full ratings at the ends of each tolerance. The worst "
+            f"case is a full rating, and the model is within {error:.3f} dB of it."
         )
     blocks: list[Block] = [
         Table(
@@ -94,8 +105,7 @@ def findings(study: ToleranceStudy) -> list[Block]:
         )
         blocks.append(Paragraph(text))
     if sample.yield_interval:
-        least, most = sample.yield_interval
         blocks.append(
-            Paragraph(f"Yield {sample.yield_fraction:.1%} (95% confidence: {least:.1%} to {most:.1%}).", "title")
+            Paragraph(yield_text(sample.yield_fraction or 0.0, sample.yield_interval, sample.samples), "title")
         )
     return [*blocks, Paragraph(spread)]

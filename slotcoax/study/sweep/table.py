@@ -55,7 +55,7 @@ class Tally:
     def __init__(self, least: dict[str, float]) -> None:
         self.errors, self.first_error, self._seen, self._least = 0, "", 0, least
         self.passing: int | None = None
-        self.omissions = Omissions()  # what any solved row leaves out
+        self.omissions = Omissions(heating=False)  # what any solved row leaves out
         self.warnings: dict[str, str] = {}
         self.best, self.best_held = _BestRows(), _BestRows()
 
@@ -71,6 +71,7 @@ class Tally:
             "case.coupler.gap" in row and "ends.factor" not in row,
             not has_slot_voltage,
             has_slot_voltage and "wave.radiated" not in row,
+            "heating.inner_c" not in row,
         )
         self.omissions = Omissions(*map(max, self.omissions, own))
         if row["warnings"] and len(self.warnings) < 3:
