@@ -109,6 +109,7 @@ class AntennaTolerances(Record):
     The spreads are of each antenna's largest VSWR, its tilt at the first station's centre and its least safety factor.
     The yield is the fraction that meets every limit. ``failures`` has the fraction that misses each, by its name.
     ``erp_reduction_db`` would bring every one inside ``antenna.pattern``, and is None if the case has none.
+    ``advice`` says where the worst antenna would arc, which tolerance matters most there, and what would help.
     """
 
     samples: int
@@ -118,6 +119,7 @@ class AntennaTolerances(Record):
     yield_fraction: float
     failures: dict[str, float]
     erp_reduction_db: float | None = None
+    advice: str = ""
     derived = ("yield_interval",)
 
     @property

@@ -22,8 +22,9 @@ from slotcoax.antenna.schedule import Schedule, layer_case
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import CaseError
+from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.margins import margins
-from slotcoax.rating.result import Result
+from slotcoax.rating.result import Result, advice_on
 from slotcoax.rating.verdict import SAFETY_FACTOR
 from slotcoax.solver.wave.band import remove_resonance, restore_resonance
 from slotcoax.tolerance.deviations import tolerance_plan
@@ -48,7 +49,7 @@ def study_antenna_tolerances(
     drawn, excited = np.array([list(margins(one).values()) for one in layers]), [Excited(one) for one in layers]
     count, found, met = min(plan.samples, _MOST_SAMPLES), [], defaultdict[str, list[Any]](list)
     batches = 1 + count * len(band.frequencies.values) // _POINTS_IN_A_BATCH
-    all_errors = draw_errors(case, plan, count)
+    all_errors, lowest = draw_errors(case, plan, count), np.full_like(drawn, np.inf)
     for errors in np.array_split(all_errors, min(batches, count)):
         changes = [model.changes(errors) for model in models]
         response = np.einsum("mqalf,lm->qafl", [one.response for one in changes], weights)
@@ -60,7 +61,11 @@ def study_antenna_tolerances(
         mismatch = vswr_factor(largest.clip(case.system.vswr)) / result.rating.vswr_factor
         by_the_metal = np.einsum("malh,lm->alh", [one.metal_db for one in changes], weights)
         by_the_waves = np.stack([one.gains_db(band.excitations(waves, at)) for at, one in enumerate(excited)], axis=1)
-        least = required * 10 ** ((drawn + by_the_metal + by_the_waves).min(axis=(1, 2)) / 20) / mismatch
+        as_rated = drawn + by_the_metal + by_the_waves
+        least, lowest = (
+            required * 10 ** (as_rated.min(axis=(1, 2)) / 20) / mismatch,
+            np.minimum(lowest, as_rated.min(axis=0)),
+        )
         found.append([largest, figures.tilt_deg[:, 0], least])
         met[SAFETY_FACTOR].append(least >= required)
         for check in checks:
@@ -82,6 +87,18 @@ def study_antenna_tolerances(
         yield_fraction=float(np.all(list(meets.values()), axis=0).mean()),
         failures={name: float(np.mean(~own)) for name, own in meets.items() if not own.all()},
         erp_reduction_db=patterns.erp_reduction_db(all_errors) if patterns else None,
+        advice=_advice(layers, lowest, models[0].parts),
+    )
+
+
+def _advice(layers: list[Result], lowest: Reals, parts: Parts) -> str:
+    """``lowest`` is the least margin in any sample, as [layer, hotspot]."""
+    at, hotspot = np.unravel_index(lowest.argmin(), lowest.shape)
+    name = list(layers[at].hotspots)[hotspot]
+    (key, _), *_ = min(filter(None, parts.rated), key=lambda one: margins(parts.rated[one])[name])
+    return (
+        f"It is lowest on the {KINDS[name].label} of layer {at + 1}, where the tolerance on {key} matters most. "
+        f"{advice_on(layers[at], name)}"
     )
 
 

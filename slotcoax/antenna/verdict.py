@@ -6,14 +6,9 @@ from slotcoax.antenna.azimuth.envelope import ROUNDING
 from slotcoax.antenna.erp import erp_remedy
 from slotcoax.antenna.limits import PATTERN_EXCESS, cutoff_ratio, least_yield
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances
-from slotcoax.common.wording import (
-    show_power,
-)
+from slotcoax.common.wording import show_power
 from slotcoax.rating.result import heating_limits
-from slotcoax.rating.verdict import (
-    Limit,
-    arcing_limit,
-)
+from slotcoax.rating.verdict import Limit, arcing_limit
 
 ERP = "system.stations.erp"  # the key of the limit that an order sets
 _FAR_APART = 1.04  # the ratio of two stations' frequencies beyond which one beam can hardly serve both
@@ -73,7 +68,8 @@ def with_limits(result: AntennaResult, *limits: Limit) -> AntennaResult:
 def with_tolerances(result: AntennaResult, study: AntennaTolerances) -> AntennaResult:
     """No built antenna may arc, and enough of them must meet every limit."""
     result, required = replace(result, tolerances=study), result.rating.required_safety_factor
-    power = f"Narrow [tolerance], or keep the input under {show_power(result.allowable_power_within_tolerance_w or 0)}."
+    allowed = show_power(result.allowable_power_within_tolerance_w or 0)
+    power = f"{study.advice} Otherwise narrow [tolerance], or keep the input under {allowed}."
     cause = f"The chief cause is the {max(study.failures, key=study.failures.__getitem__, default='')}."
     cause += " Narrow [tolerance]." if result.passes else ""
     return with_limits(

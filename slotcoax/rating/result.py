@@ -102,13 +102,16 @@ class Result(Document):
     @property
     def advice(self) -> str:
         """Which dimensions would lower the limiting hotspot."""
-        if outside := self._stress.outside.get(self.limiting_hotspot):
-            return outside.advice
-        return cautions.advice(self.limiting_hotspot, self.case, bool(self.wave))
+        return advice_on(self, self.limiting_hotspot)
 
     @property
     def not_modelled(self) -> str:
         return cautions.Omissions.of(self.case, bool(self.wave)).not_modelled
+
+
+def advice_on(result: Result, hotspot: str) -> str:
+    outside = result._stress.outside.get(hotspot)
+    return outside.advice if outside else cautions.advice(hotspot, result.case, bool(result.wave))
 
 
 def heating_limits(case: Case, found: HeatingRating | None) -> list[Limit]:

@@ -3,8 +3,9 @@
 import pytest
 from pytest import approx
 
-from slotcoax import CaseError, solve_wave, study_tolerances, sweep
+from slotcoax import CaseError, load_case, rate, solve_antenna, solve_wave, study_tolerances, sweep
 from slotcoax.tolerance.deviations import tolerance_plan
+from tests.support.cases import CASES
 from tests.support.fins import finned
 
 
@@ -30,3 +31,22 @@ def test_a_sweep_solves_each_length_of_fin(tmp_path):
     found = [row["wave.radiated"] for row in sweep(case, tmp_path / "out.csv", jobs=1).rows()]
     expected = [solve_wave(case.replace({"fins.length": own})).points[0].radiated for own in (0, 100)]
     assert list(map(float, found)) == approx(expected, rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_worst_part_is_one_whose_fin_arcs():
+    case = load_case(CASES / "orders" / "fin-tolerance.toml")
+    study, nearest = study_tolerances(case), rate(case.replace({"fins.0.angle": 22}))
+    assert study.nominal.rating.passes and (nearest.limiting_hotspot, nearest.verdict) == ("fins", "FAIL")
+    assert study.worst_case.limiting_hotspot == "fins" and 0 < study.monte_carlo.yield_fraction < 1
+    assert study.worst_case.rating.safety_factor == approx(nearest.rating.safety_factor, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_an_antenna_whose_thinnest_fin_arcs_is_not_met_and_the_fin_is_named():
+    case = load_case(CASES / "orders" / "fin-tolerance-antenna.toml")
+    antenna = solve_antenna(case, jobs=1)
+    thinnest = solve_antenna(case.replace({"fins.0.thickness": 0.3, "tolerance": None}), jobs=1)
+    assert (antenna.verdict, thinnest.verdict) == ("NOT MET", "FAIL") and antenna.tolerances.yield_fraction < 0.9
+    assert antenna.tolerances.safety_factor.least == approx(thinnest.rating.safety_factor, rel=0.02)
+    assert "tolerance on fins.0.thickness" in antenna.shortfalls[0] and "a thicker fin" in antenna.shortfalls[0]
