@@ -36,12 +36,15 @@ class Omissions(NamedTuple):
     slot_voltage: bool = False
     wave: bool = False
     heating: bool = True
+    supports: bool = False
 
     @classmethod
     def of(cls, case: Case, in_full_wave: bool) -> Omissions:
         stated = bool(case.system and case.system.stated_fraction)
         no_ends = bool(case.coupler and not case.coupler.has_ends)
-        return cls(no_ends, not (stated or in_full_wave), stated and not in_full_wave, not case.heating)
+        return cls(
+            no_ends, not (stated or in_full_wave), stated and not in_full_wave, not case.heating, bool(case.dipole)
+        )
 
     @property
     def not_modelled(self) -> str:
@@ -49,9 +52,9 @@ class Omissions(NamedTuple):
         others = (
             "water and heating" if self.heating else "water, sunshine, and the heat that the slots and couplers add"
         )
-        return ", ".join(
-            [*(name for name, omitted in zip(names, self, strict=False) if omitted), _NEVER_MODELLED, others]
-        )
+        left_out = [name for name, omitted in zip(names, self, strict=False) if omitted]
+        supports = ["the dipoles' insulating supports"] if self.supports else []
+        return ", ".join([*left_out, *supports, _NEVER_MODELLED, others])
 
     @property
     def caveat(self) -> str:

@@ -51,7 +51,8 @@ def full_wave_stress(case: Case, layer: Layer, loading: Loading) -> Stress:
     """Every rating that rests on the full-wave solution takes its hotspots from here."""
     assert case.system
     (response, excitations), stations = loading, case.system.stations
-    peaks, outside = surface_peaks(case, response, excitations, layer.end_surface), _outside_peaks(case, response)
+    peaks = surface_peaks(case, response, excitations, layer.end_surface)
+    outside = _outside_peaks(case, response, excitations)
     solved = response.voltages(case, excitations)
     rated, by_station = with_stated_fraction(case, solved, response.radiated), []
     for at, voltages in enumerate(response.station_voltages(excitations).tolist() if len(stations) > 1 else ()):
@@ -89,8 +90,14 @@ def _in_the_pipe(
     return hotspots
 
 
-def _outside_peaks(case: Case, response: LayerResponse | None) -> dict[str, OutsidePeak]:
-    return {name: peak for name, kind in KINDS.items() if kind.outside and (peak := kind.outside(case, response))}
+def _outside_peaks(
+    case: Case, response: LayerResponse | None, excitations: Sequence[Excitation] = ()
+) -> dict[str, OutsidePeak]:
+    return {
+        name: peak
+        for name, kind in KINDS.items()
+        if kind.outside and (peak := kind.outside(case, response, excitations))
+    }
 
 
 def _driven(outside: dict[str, OutsidePeak], voltages: Voltages) -> dict[str, Hotspot]:

@@ -20,6 +20,7 @@ class Excitation(NamedTuple):
     """What drives one layer, for each volt at the input. The last axis is the frequency, across one station's band.
 
     ``slot_voltage`` includes what other layers induce through the air. ``line_voltage`` is the standing wave's maximum.
+    ``spacing`` is the mean distance between an antenna's layers in mm, and 0 for a layer alone.
     """
 
     frequencies: Reals
@@ -27,6 +28,7 @@ class Excitation(NamedTuple):
     from_above: Phasors
     slot_voltage: Phasors
     line_voltage: Reals
+    spacing: float = 0.0
 
     @classmethod
     def alone(cls, frequencies: Reals, samples: Phasors) -> "Excitation":

@@ -31,7 +31,8 @@ def draw_errors(case: Case, plan: TolerancePlan, count: int) -> Reals:
     if OFFSET in plan.limits:
         rank = ranks[..., at := list(plan.limits).index(OFFSET)]
         errors[..., at] = rank**0.5 if is_uniform else np.sqrt(-2 * np.log1p(rank * np.expm1(-4.5))) / 3
-    return np.dstack([errors, np.tile(360 * random.random((count, 1)), layers)])
+    directions = 360 * (random.permutation(count) + random.random(count)) / count  # one in each equal sector
+    return np.dstack([errors, np.tile(directions[:, None], layers)])
 
 
 def clopper_pearson(passed: int, samples: int) -> tuple[float, float]:

@@ -34,7 +34,8 @@ class SampledBand:
         drives: list[np.ndarray] = [waves.from_below, waves.from_above, waves.slot_voltage, waves.line_voltage]
         own, values = [one[..., layer] for one in drives], self.frequencies.values
         rows = self.frequencies.by_station(np.arange(len(values)))
-        return [Excitation(values[at], *(one[..., at] for one in own)) for at in rows]
+        spacing = float(np.ptp(heights := self.schedule.heights)) / max(len(heights) - 1, 1)
+        return [Excitation._make([values[at], *(one[..., at] for one in own), spacing]) for at in rows]
 
 
 def sample_band(case: Case, solver: LayerSolver) -> SampledBand:
