@@ -1,10 +1,10 @@
-"""The outlines of the fins and the radome."""
+"""The outlines of what stands outside the pipe, seen from above."""
 
 import cmath
 import math
 
 from slotcoax.case.model import Case
-from slotcoax.case.schema.exterior import Fin
+from slotcoax.case.schema.exterior import Dipole, Fin
 from slotcoax.geometry.curves import Arc, Loop, Segment, moved
 
 
@@ -41,3 +41,23 @@ def exterior_parts(case: Case) -> dict[str, list[Loop]]:
         faces = radome.inner_diameter / 2 + radome.thickness, radome.inner_diameter / 2
         parts["radome"] = [(Arc(0j, face, 0.0, turn),) for face, turn in zip(faces, (math.tau, -math.tau), strict=True)]
     return {name: loops for name, loops in parts.items() if loops}
+
+
+def dipoles_and_mounts(case: Case) -> dict[str, list[Loop]]:
+    """Closed outlines of every dipole round the pipe, and of the mounts. What the case lacks is left out."""
+    radius, count = case.line.bore_radius + (case.line.wall or 0.0), case.design.sectors
+    parts = dict[str, list[Loop]]()
+    if case.dipole:
+        first = _rod_outline(case.dipole, radius)
+        parts["dipoles"] = [moved(first, cmath.rect(1, -math.tau * slot / count)) for slot in range(count)]
+    if case.mount:
+        parts["mounts"] = [(Arc(1j * one.centre.conjugate(), one.diameter / 2, 0.0, math.tau),) for one in case.mount]
+    return parts
+
+
+def _rod_outline(dipole: Dipole, radius: float) -> Loop:
+    middle, half = 1j * (radius + dipole.standoff), dipole.diameter / 2
+    right, left = (Arc(middle + side * dipole.half_span, half, -side * math.pi / 2, math.pi) for side in (1, -1))
+    if not dipole.half_span:
+        return right, left
+    return right, Segment(right.end, left.start), left, Segment(left.end, right.start)

@@ -1,24 +1,37 @@
 """The hotspot on the fins' tips."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from slotcoax.case.model import Case
 from slotcoax.common.record import Point
 from slotcoax.geometry.exterior import fin_tip
 from slotcoax.rating.response import LayerResponse, OutsidePeak
+from slotcoax.rating.ring import driven_field
+from slotcoax.rating.voltages import Excitation
 from slotcoax.solver.wave.fin_tips import largest_tip_field
 from slotcoax.solver.wave.radiation import Ring, wavenumber_of
 
-_ERROR = 0.1  # relative; mostly that of taking the slot's field as uniform across it and a half cosine along it
+_ERROR = 0.1  # relative; mostly that of leaving out the slot's axial field, and of seeking the peak only at its middle
 
 
-def largest_on_the_fins(case: Case, response: LayerResponse | None) -> OutsidePeak | None:
-    """At the worst station. None if there are no fins."""
+def largest_on_the_fins(
+    case: Case, response: LayerResponse | None, excitations: Sequence[Excitation] = ()
+) -> OutsidePeak | None:
+    """At the worst station. None if there are no fins. With no ``response``, the slots' field is taken as even."""
     if not (case.exterior.fins and case.system and case.slot):
         return None
-    ring = Ring.of(case)._replace(bearing=0.0)
-    wavenumbers = {wavenumber_of(one.centre_frequency) for one in case.system.stations if one.centre_frequency}
-    tips = [largest_tip_field(ring, case.slot.length or math.pi / k, k) for k in wavenumbers]
+    ring, tips = Ring.of(case).unsolved(), []
+    for at, station in enumerate(case.system.stations):
+        if station.centre_frequency:
+            k, field = wavenumber_of(station.centre_frequency), None
+            if response:
+                excitation = (excitations or response.alone())[at]
+                strongest = int(np.abs(excitation.slot_voltage).argmax())
+                field = driven_field(case, response.stations[at], excitation, strongest)
+            tips.append(largest_tip_field(ring._replace(field=field), case.slot.length or math.pi / k, k))
     if not (worst := max(filter(None, tips), default=None)):
         return None
     fin = case.exterior.fins[worst.fin]

@@ -8,29 +8,33 @@ volt of each, and w and v are the line and slot voltages for each volt that arri
 the slot alone, so its field is in proportion to v.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from slotcoax.case.model import Case
 from slotcoax.common.record import Point, Point3, Record
 from slotcoax.geometry.section import Surface
+from slotcoax.rating.dipole import largest_on_the_dipoles
 from slotcoax.rating.ends import Ends, OtherCut, other_cuts
 from slotcoax.rating.field import in_first_sector
 from slotcoax.rating.fins import largest_on_the_fins
 from slotcoax.rating.response import LayerResponse, OutsidePeak
-from slotcoax.rating.voltages import Voltages
+from slotcoax.rating.voltages import Excitation, Voltages
 from slotcoax.solver.solution import Solution
 
 
 class Kind(NamedTuple):
-    """``outside`` finds the field on metal outside the pipe, with the full-wave solution if there is one."""
+    """``outside`` finds the field on metal outside the pipe, and gives None if the case has no such metal.
+
+    It takes the case, the layer's response or None if there is no full-wave solution, and each station's excitation.
+    """
 
     label: str
     surface: Surface
     remedies: tuple[str, ...] = ()  # each starts with what to do to a key; those whose key the case has are offered
     in_3d: bool = False  # then it is the end factor times its surface's largest
-    outside: Callable[[Case, LayerResponse | None], OutsidePeak | None] | None = None
+    outside: Callable[[Case, LayerResponse | None, Sequence[Excitation]], OutsidePeak | None] | None = None
 
     @property
     def is_in_the_section(self) -> bool:
@@ -48,6 +52,7 @@ KINDS = {
     ),
     "ends": Kind("bar's ends", Surface.COUPLER, ("larger coupler.end_radius", *_ROUNDER), in_3d=True),
     "fins": Kind("fins' tips", Surface.OUTER, outside=largest_on_the_fins),
+    "dipole": Kind("dipoles", Surface.OUTER, outside=largest_on_the_dipoles),
 }
 
 

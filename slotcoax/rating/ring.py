@@ -11,6 +11,7 @@ from slotcoax.case.schema.exterior import Mount
 from slotcoax.common.defaults import WAVE_TOLERANCE
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.response import LayerResponse, solve_response
+from slotcoax.rating.voltages import Excitation
 from slotcoax.rating.wave import centre_frequency, check_ratable
 from slotcoax.solver.wave.adaptive import SolvedWave
 from slotcoax.solver.wave.aperture import ApertureField
@@ -51,6 +52,16 @@ def _field_alone(stations: tuple[SolvedWave, ...], width: float, length: float) 
     frequencies = sorted(solved)
     fields = [[excited(solved[at], at, 1.0, 0.0)] for at in frequencies]
     return SlotField.of([wavenumber_of(at) for at in frequencies], fields, width, length)
+
+
+def driven_field(case: Case, solved: SolvedWave, excitation: Excitation, at: int) -> SlotField | None:
+    """The field at one of an excitation's frequencies. None if the line hardly drives the slot."""
+    assert case.slot and case.slot.length
+    frequency, *drives = (one[at] for one in excitation[:4])
+    if min(abs(drives[2]), abs(solved.band.rows_at([frequency])[2, 0])) < _LEAST_VOLTAGE:
+        return None
+    layer = excited(solved, frequency, *drives)
+    return SlotField.of([wavenumber_of(frequency)], [[layer]], case.slot.width, case.slot.length)
 
 
 def excited(

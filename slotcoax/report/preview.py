@@ -10,7 +10,7 @@ from slotcoax.common.arrays import Reals
 from slotcoax.common.defaults import TOLERANCE
 from slotcoax.common.errors import naming_file
 from slotcoax.geometry.curves import pairs, trace
-from slotcoax.geometry.exterior import exterior_parts
+from slotcoax.geometry.exterior import dipoles_and_mounts, exterior_parts
 from slotcoax.geometry.parts import metal_parts
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable
@@ -29,7 +29,8 @@ from slotcoax.tolerance.nearby import NearbySolver
 class Preview:
     """The section without the bar's ends, and so with no verdict.
 
-    ``metal_mm`` holds each surface's closed outlines, and ``exterior_mm`` those of any fins and radome.
+    ``metal_mm`` holds each surface's closed outlines, and ``exterior_mm`` those of any fins, radome, dipoles and
+    mounts.
     """
 
     case: Case
@@ -88,7 +89,8 @@ def preview(
             for name, loops in metal_parts(solution.section).items()
         },
         exterior_mm={
-            name: [pairs(trace(loop, 0.03)) for loop in loops] for name, loops in exterior_parts(case).items()
+            name: [pairs(trace(loop, 0.03)) for loop in loops]
+            for name, loops in (exterior_parts(case) | dipoles_and_mounts(case)).items()
         },
         _solver=solver,
     )

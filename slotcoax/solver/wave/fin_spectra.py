@@ -85,8 +85,11 @@ class Spectrum:
         return (products @ weights.view(float)).view(complex).T.reshape(len(s), size, size)  # the products stay real
 
     def at_the_probes(self, s: Points, loads: Points) -> Points:
-        """The solution at the probes, as [s, probe]. ``loads`` has the amplitudes of the first loads, as [s, load]."""
-        return (loads @ self._rows[:, : loads.shape[1]].T / (1 + s[:, None] * self._values)) @ self._observed.T
+        """The solution as [s, probe, case]. ``loads`` has the amplitudes of the first loads, as [s, load, case]."""
+        modes = (
+            np.tensordot(self._rows[:, : loads.shape[1]], loads, (1, 1)) / (1 + self._values[:, None] * s)[..., None]
+        )
+        return np.tensordot(self._observed, modes, 1).swapaxes(0, 1)
 
 
 class FinSpectra:
@@ -111,9 +114,9 @@ class FinSpectra:
         own = spectrum.at(s, count + harmonics)
         return own[:, :count, :count], own[:, count:, :count], own[:, count:, count:]
 
-    def tip_fields(self, s: Points, on_ports: Points, on_the_circle: Points) -> Points:
-        """[s, point]: the normal electric field at ``tip_points``, for these TE loads. It is the slope of h."""
-        return self._te[0].at_the_probes(s, np.hstack([on_ports, on_the_circle]))
+    def tip_fields(self, s: Points, loads: Points) -> Points:
+        """The normal electric field at ``tip_points``, which is the slope of h, for TE loads as in ``Spectrum``."""
+        return self._te[0].at_the_probes(s, loads)
 
     @property
     def tip_points(self) -> Points:

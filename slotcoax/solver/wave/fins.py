@@ -124,9 +124,10 @@ class FinSubdomain:
         return np.block([[gg, -gg * slope], [-slope.mT * gg, slope.mT * gg * slope - k**2 / s * tm]])
 
     def tip_fields(self, beta: Points, k: float, radome: Radome | None, on_ports: Reals) -> Points:
-        """[β, point]: the normal electric field at ``tip_points``, for a transverse field on the apertures' ports."""
-        on_the_circle = self.respond(beta, k, radome, False).circle_loads[..., : len(on_ports)] @ on_ports
-        return self._spectra.tip_fields(beta**2 - k**2, np.tile(on_ports + 0j, (len(beta), 1)), on_the_circle)
+        """[β, point, ...]: the normal electric field at ``tip_points``, for transverse fields given as [port, ...]."""
+        loads = self.respond(beta, k, radome, False).circle_loads[..., : len(on_ports)]
+        unit = np.broadcast_to(np.eye(len(on_ports)), (len(beta), len(on_ports), len(on_ports)))
+        return self._spectra.tip_fields(beta**2 - k**2, np.concatenate([unit, loads], axis=1)) @ on_ports
 
     @property
     def tip_points(self) -> Points:

@@ -16,7 +16,7 @@ from slotcoax.common.threads import one_blas_thread
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.dipole.rod import interpolation, rod, through_free_space
 from slotcoax.solver.wave.dipole.surroundings import surroundings
-from slotcoax.solver.wave.exterior.path import along_the_path, path
+from slotcoax.solver.wave.exterior.path import integrals, path
 from slotcoax.solver.wave.exterior.slot_field import SlotField
 from slotcoax.solver.wave.ports import Apertures, has_u
 
@@ -48,9 +48,12 @@ class Coupling:
 
         self.beta, weights = _path(k, exterior, around.ring, nearest, max(dipole.length, math.pi / k))
         energy, rods = around.respond(self.beta, k).energy, self.rod_sources(self.beta)
-        seen = -(weights / np.pi)[:, None, None] * rods.mT @ energy
-        self.incident = seen @ self.slot_sources(self.beta)
-        self._returned = (seen @ rods).sum(axis=(0, 1)) + self.between(np.zeros(1), own=False)[0]
+        from_the_slots = (weights / np.pi)[:, None, None] * energy @ self.slot_sources(self.beta)
+        self.incident, self._sideways = (-one.mT @ from_the_slots for one in (rods, self.rod_sources(self.beta, True)))
+        self._to_the_tips = self._tip_probes() @ energy * (weights / np.pi)[:, None, None]
+        self._returned = self.between(np.zeros(1), own=False)[0] - np.tensordot(
+            weights / np.pi, (rods.mT @ energy @ rods).sum(axis=0), 1
+        )
         self._alone, self._on_the_surface = (block_diag(*[one] * self._rods) for one in self.rod.respond(k))
         self._arriving = lru_cache(maxsize=16)(self._from_all_slots)
         self.moments = np.linalg.solve(np.eye(len(self._alone)) - self._alone @ self._returned, self._alone)
@@ -64,9 +67,26 @@ class Coupling:
         return self.moments @ self._arriving(field)
 
     def surface_field(self, field: SlotField) -> Phasors:
-        """The normal field on each band of each rod in turn, in 1/m for each slot volt."""
-        arriving = self._arriving(field)
-        return 1e3 * self._on_the_surface @ (arriving + self._returned @ self.moments @ arriving)
+        """The normal field in 1/m for each slot volt, as [side, rod, band].
+
+        The sides are the two edges of a rod as seen from in front, where the slots' field across the rod adds most.
+        """
+        arriving, shape = self._arriving(field), (self._rods, -1)
+        around = (self._on_the_surface @ (arriving + self._returned @ self.moments @ arriving)).reshape(shape)
+        sideways = np.einsum("pbnc,pbc->n", self._sideways, field.spectrum(self._k, self.beta)).reshape(shape)
+        return 1e3 * (around + np.multiply.outer([1, -1], sideways @ self.rod.from_the_side.T))
+
+    def added_on_the_tips(self, field: SlotField) -> Reals:
+        """By how much the rods raise the largest field along each fin's tip, in 1/m for each slot volt."""
+        slots = self.slot_sources(self.beta) @ field.spectrum(self._k, self.beta)[..., None]
+        rods = self.rod_sources(self.beta) @ self.currents(field)[:, None]
+        phases = np.outer(self.beta, self._dipole.length * np.linspace(-0.6, 0.6, 25))
+        along = np.array([np.cos(phases), np.sin(phases)])[:, :, None]
+        without, both = (
+            np.abs((self._to_the_tips @ sources * along).sum(axis=(0, 1))).max(axis=1, initial=0)
+            for sources in (slots, slots + rods)
+        )
+        return 1e3 * (both - without)
 
     def added_energy(self, field: SlotField, beta: Points) -> Points:
         """What the rods add to the energy outside at each β, apart from their own field in free space."""
@@ -79,7 +99,7 @@ class Coupling:
         own, k = self.driving(field).sum(axis=0), self._k
         if not len(field.spacings):
             return own
-        currents, (beta, steps), weights = self.moments @ own, path(), field.neighbours_at(k)
+        currents, beta, weights = self.moments @ own, path()[0], field.neighbours_at(k)
 
         def along_the_rods(beta: Points) -> Points:
             rods = self.rod_sources(beta)
@@ -88,7 +108,7 @@ class Coupling:
 
         array = 2 * np.cos(k * np.outer(beta, field.spacings)) @ weights
         direct = np.tensordot(weights, self.between(field.spacings) + self.between(-field.spacings), 1) @ currents
-        return own + along_the_path(along_the_rods, k) @ (array * steps) * k / np.pi + direct
+        return own + integrals(along_the_rods, k, array[:, None])[:, 0] / np.pi + direct
 
     def slot_sources(self, beta: Points) -> Points:
         """The sources of ``Reactions`` for unit amplitudes on the ports, as [β, source, port]."""
@@ -99,13 +119,17 @@ class Coupling:
         found[:, te : te + has_u(count).sum(), count:] = unit[has_u(count)]
         return found
 
-    def rod_sources(self, beta: Points) -> Points:
-        """The sources of ``Reactions`` for a unit moment at each node, as [even or odd, β, source, node]."""
+    def rod_sources(self, beta: Points, across: bool = False) -> Points:
+        """The sources of ``Reactions`` for a unit moment at each node, as [even or odd, β, source, node].
+
+        The moment lies along the rod or, if ``across``, at right angles to it in the plane in which it leans.
+        """
         (values, slopes), (te, tm), k = self._spread, self._sizes, self._k
         beta = beta[:, None, None]
         s, phases = beta**2 - k**2, beta * self.rod.nodes * self._cosine
-        sideways = self._sine * np.array([np.cos(phases), np.sin(phases)])
-        upward = self._cosine * np.array([-np.sin(phases), np.cos(phases)])
+        sine, cosine = (self._cosine, -self._sine) if across else (self._sine, self._cosine)
+        sideways = sine * np.array([np.cos(phases), np.sin(phases)])
+        upward = cosine * np.array([-np.sin(phases), np.cos(phases)])
         points, nodes = values.shape
         found = np.zeros((2, len(beta), te + tm, self._rods * nodes), complex)
         for end, own in (
@@ -117,13 +141,14 @@ class Coupling:
                 found[:, :, first : first + points, at * nodes : (at + 1) * nodes] = own
         return found
 
-    def on_the_tips(self, beta: Points, currents: Phasors) -> Points:
-        """The mean normal field that the rods put on each fin's tip, as [even or odd, fin, β]."""
-        around, (te, _), k = self.around, self._sizes, self._k
-        loads = around.respond(beta, k).energy @ (self.rod_sources(beta) @ currents)[..., None]
-        tips, count = np.arange(around.tips), around.apertures.ports
-        found = loads[..., count + tips, 0].mT / (beta**2 - k**2)
-        return found + loads[..., te + has_u(count).sum() + tips, 0].mT * beta / k**2
+    def _tip_probes(self) -> Points:
+        """[β, fin, source]: the sources whose reaction is the mean normal field on each fin's tip."""
+        (te, tm), beta, k = self._sizes, self.beta[:, None], self._k
+        tips, count = np.arange(self.around.tips), self.around.apertures.ports
+        found = np.zeros((len(beta), len(tips), te + tm), complex)
+        found[:, tips, count + tips] = 1 / (beta**2 - k**2)
+        found[:, tips, te + has_u(count).sum() + tips] = beta / k**2
+        return found
 
     def between(self, heights: Reals, own: bool = True) -> Phasors:
         """The field through free space along the rods, from the moments of a ring of rods that is so much higher.

@@ -27,7 +27,11 @@ def interpolation(nodes: Reals, points: Reals, derivative: int = 0) -> Reals:
 
 
 class Rod:
-    """``nodes`` are the ``count`` Gauss points, and ``middles`` the middles of the bands, both along the axis."""
+    """``nodes`` are the ``count`` Gauss points, and ``middles`` the middles of the bands, both along the axis.
+
+    ``from_the_side`` takes a field across the rod at the nodes to the most that it adds on each band. That is twice
+    the field on the shank, as on a cylinder, and it tends to three times its normal part at the tip, as on a sphere.
+    """
 
     def __init__(self, length: float, diameter: float, count: int) -> None:
         self._radius = radius = diameter / 2
@@ -39,6 +43,9 @@ class Rod:
         breaks = np.concatenate([-half[:0:-1], half])
         lengths, (fractions, weights) = np.diff(breaks), gauss_rule(_POINTS)
         self.middles, self.nodes = breaks[:-1] + lengths / 2, length * (gauss_rule(count)[0] - 0.5)
+
+        gain = (2 + (np.abs(self.middles) - shank).clip(0) / radius) * self._radius_at(self.middles) / radius
+        self.from_the_side = gain[:, None] * interpolation(2 * self.nodes / length, 2 * self.middles / length)
 
         points, weights = (breaks[:-1, None] + lengths[:, None] * fractions).ravel(), np.outer(lengths, weights).ravel()
         unit = np.eye(len(breaks))[1:-1]

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from slotcoax.case.model import Design
 from slotcoax.case.schema.clearances import distance_to_a_fin
 from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Indices, Points
@@ -34,6 +35,7 @@ from slotcoax.solver.wave.ports import Apertures, port_harmonics
 
 _NEPERS = 7.0  # by which a term has fallen where a series is cut off
 _MOST_ORDERS, _MOST_ON_THE_RADOME = 240, 32
+_LEAST_ERROR, _NEARNESS = 0.01, 0.7  # the terms of ``load_error``, which cover the reference layers' errors
 
 
 class Reactions(NamedTuple):
@@ -58,7 +60,7 @@ class Surroundings:
         assert dipole
         self.apertures, self._exterior, self._pipe = apertures, exterior, finned_pipe(apertures, exterior)
         radius, slots, _, fold = apertures
-        self.nearest = min([dipole.standoff, *(distance_to_a_fin(dipole, fin, slots, radius) for fin in exterior.fins)])
+        self.nearest = nearest_metal(exterior, slots, radius)
         self.half_span = max(dipole.length / 2 * abs(math.sin(math.radians(dipole.tilt))), 0.01 * dipole.diameter)
         self.across = chebyshev.chebpts1(max(math.ceil(_NEPERS / math.asinh(self.nearest / self.half_span)) + 2, 3))
         turns = np.exp(1j * math.tau * np.arange(slots // fold) / slots)[:, None]
@@ -167,6 +169,25 @@ class Surroundings:
             carry = _diagonal(np.broadcast_to(unit + 0j, (len(gamma), *unit.shape)), carried)
             found[at] = carry.mT @ matrix @ carry
         return found
+
+
+def nearest_metal(exterior: Exterior, slots: int, radius: float) -> float:
+    """The distance from a rod's axis to the pipe or to a fin, whichever is the nearer."""
+    dipole = exterior.dipole
+    assert dipole
+    return min([dipole.standoff, *(distance_to_a_fin(dipole, fin, slots, radius) for fin in exterior.fins)])
+
+
+def load_error(design: Design, exterior: Exterior) -> float:
+    """The relative error that the rods' model adds to the radiated fraction. No refinement lowers it.
+
+    A rod acts on its surroundings as a current along its axis. That leaves out the currents across it, whose effect
+    goes as the square of its diameter over its distance from other metal.
+    """
+    if not (dipole := exterior.dipole):
+        return 0.0
+    nearest = nearest_metal(exterior, design.sectors, design.line.bore_radius + (design.line.wall or 0.0))
+    return _LEAST_ERROR + _NEARNESS * (dipole.diameter / nearest) ** 2
 
 
 def _diagonal(first: Points, second: Points) -> Points:

@@ -30,18 +30,26 @@ def _on_the_path(along: Reals) -> Points:
 
 
 def along_the_path(function: Callable[[Points], Points], k: float) -> Points:
-    """A function of the axial wavenumber at every point of ``path``, which is its last axis.
+    """A function of the axial wavenumber at every point of ``path``, which is its last axis."""
+    return _spline_on_the_path(function, k)(_spread())
 
-    It is sampled in a variable that spreads out the branch point, and more finely where a pole is near.
-    """
-    spread = np.arcsinh((path()[0].real - 1) / _ABOVE)
+
+def integrals(function: Callable[[Points], Points], k: float, factors: Points) -> Points:
+    """The integrals over β of a function times each of ``factors``, which are given as [point of ``path``, factor]."""
+    spline = _spline_on_the_path(function, k)
+    weights = CubicSpline(spline.x, np.eye(len(spline.x)))(_spread()).T
+    return spline(spline.x) @ (weights @ (factors * k * path()[1][:, None]).view(float)).view(complex)
+
+
+def _spread() -> Reals:
+    """The path's points, in a variable that spreads out the branch point."""
+    return np.arcsinh((path()[0].real - 1) / _ABOVE)
+
+
+def _spline_on_the_path(function: Callable[[Points], Points], k: float) -> CubicSpline:
+    places = np.linspace(*_spread()[[0, -1]], 31)
     with one_blas_thread():
-        spline = adaptive_spline(
-            lambda own: function(k * _on_the_path(1 + _ABOVE * np.sinh(own))),
-            np.linspace(spread[0], spread[-1], 31),
-            relative=True,
-        )
-    return spline(spread)
+        return adaptive_spline(lambda own: function(k * _on_the_path(1 + _ABOVE * np.sinh(own))), places, relative=True)
 
 
 def adaptive_spline(function: Callable[[Reals], Points], places: Reals, relative: bool = False) -> CubicSpline:

@@ -9,7 +9,7 @@ from slotcoax.solver.wave.exterior.slot_field import SlotField, even_field
 from slotcoax.solver.wave.fins import FinSubdomain, fin_subdomain
 from slotcoax.solver.wave.ports import Apertures
 
-_ORDER = 3  # of the fins' triangles
+TRIANGLE_ORDER = 3  # of the fins' triangles
 
 
 class Ring(NamedTuple):
@@ -71,4 +71,4 @@ class Ring(NamedTuple):
 
 
 def subdomain_of(ring: Ring, k: float) -> FinSubdomain | None:
-    return fin_subdomain(ring.apertures, ring.exterior, k, _ORDER)
+    return fin_subdomain(ring.apertures, ring.exterior, k, TRIANGLE_ORDER)

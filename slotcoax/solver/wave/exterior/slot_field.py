@@ -62,9 +62,13 @@ class SlotField:
     def slots(self) -> int:
         return self.amplitudes.shape[3]
 
+    def at(self, k: float) -> Phasors:
+        """The ``amplitudes`` at one wavenumber, with the ports of all the slots in one row."""
+        return np.tensordot(self._weights(k), self.amplitudes, 1).reshape(2, 2, -1, len(self.z))
+
     def spectrum(self, k: float, beta: Reals | Points) -> Phasors:
         """The amplitudes of ``ApertureField.spectrum``, as [even or odd, β, port]. The ports of e come first."""
-        own = np.tensordot(self._weights(k), self.amplitudes, 1).reshape(2, 2, -1, len(self.z))
+        own = self.at(k)
         cosines, sines = (2 * trig(np.outer(beta, self.z)) for trig in (np.cos, np.sin))
         return np.block(
             [[[cosines @ own[0, 0].T, -sines @ own[0, 1].T]], [[sines @ own[1, 0].T, cosines @ own[1, 1].T]]]

@@ -1,0 +1,88 @@
+"""The hotspot on the dipoles, which is at or near the tip of a rod."""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from slotcoax.case.model import Case
+from slotcoax.common.record import Point3
+from slotcoax.rating.outside_limits import check_outside
+from slotcoax.rating.response import LayerResponse, OutsidePeak
+from slotcoax.rating.ring import driven_field
+from slotcoax.rating.voltages import Excitation
+from slotcoax.solver.wave.adaptive import SolvedWave
+from slotcoax.solver.wave.dipole.coupling import coupling
+from slotcoax.solver.wave.dipole.surroundings import load_error
+from slotcoax.solver.wave.exterior.slot_field import SlotField, even_field
+from slotcoax.solver.wave.radiation import Ring, wavenumber_of
+
+_ERROR = 0.05  # relative; about as closely as the reference layers' peaks are known
+_UNSOLVED = 1.15  # the allowance for a slot whose field has to be taken as even
+_ARRAYS = (1, 4)  # in an antenna, the numbers of equal layers on each side that are tried
+_ADVICE = "To lower the field on the dipoles, try a larger dipole.diameter or dipole.standoff, or less dipole.tilt."
+
+
+class _Peak(NamedTuple):
+    """In 1/m for each slot volt, on the rod of this ``slot``, so many mm ``along`` it from its middle."""
+
+    field: float
+    slot: int
+    along: float
+
+
+def largest_on_the_dipoles(
+    case: Case, response: LayerResponse | None, excitations: Sequence[Excitation] = ()
+) -> OutsidePeak | None:
+    """At the worst station, and raised by the error of the rods' model. None if there is no dipole."""
+    if not (case.dipole and case.system):
+        return None
+    found = list[_Peak]()
+    for at, station in enumerate(case.system.stations):
+        if response:
+            found += _across_a_band(case, response.stations[at], (excitations or response.alone())[at])
+        elif station.centre_frequency:
+            check_outside(case, station.edges[1])
+            found += [_peak(case, wavenumber_of(edge), None) for edge in station.edges]
+    if not found:
+        return None
+    ring, worst, tilt = Ring.of(case), max(found), math.radians(case.dipole.tilt)
+    place = complex(worst.along * math.sin(tilt), ring.radius + case.dipole.standoff)
+    place *= cmath.rect(1, -math.tau * worst.slot / ring.slots)
+    error = load_error(case.design, case.exterior) / 2  # a field goes as the root of a power
+    point = Point3(place.real, place.imag, worst.along * math.cos(tilt))
+    return OutsidePeak(worst.field * (1 + error), point, _ERROR + error, _ADVICE)
+
+
+def _across_a_band(case: Case, solved: SolvedWave, excitation: Excitation) -> Iterator[_Peak]:
+    """The peaks at the band's edges and centre, for each volt of the slot voltage that the station is rated on.
+
+    That voltage may be largest between those three, so each takes the largest in its own part of the band. In an
+    antenna, the other layers are taken as equal to this one.
+    """
+    voltages, last = np.abs(excitation.slot_voltage), len(excitation.frequencies) - 1
+    rated = float(excitation.worst_voltages(solved.band.rows_at(excitation.frequencies))[1])
+    samples = sorted({0, last // 2, last})
+    nearest = np.abs(np.arange(last + 1)[:, None] - samples).argmin(axis=1)
+    for index, sample in enumerate(samples):
+        k = wavenumber_of(float(excitation.frequencies[sample]))
+        strongest = int(np.where(nearest == index, voltages, -1).argmax())
+        field = driven_field(case, solved, excitation, strongest)
+        weight = float(voltages[strongest]) / rated if field else 1.0
+        yield _peak(case, k, field, weight)
+        if field and (spacing := getattr(excitation, "spacing", 0.0)):
+            for count in _ARRAYS:
+                spacings = spacing * np.arange(1.0, count + 1)
+                yield _peak(case, k, replace(field, spacings=spacings, neighbours=np.ones((1, count))), weight)
+
+
+def _peak(case: Case, k: float, field: SlotField | None, weight: float = 1.0) -> _Peak:
+    assert case.slot
+    ring = Ring.of(case)._replace(field=field)
+    rods = coupling(ring.apertures, ring.exterior, k)
+    sizes = np.abs(rods.surface_field(field or even_field(case.slot.length or math.pi / k))).max(axis=0)
+    slot, band = np.unravel_index(sizes.argmax(), sizes.shape)
+    return _Peak(weight * (1 if field else _UNSOLVED) * float(sizes.max()), int(slot), float(rods.rod.middles[band]))
