@@ -26,6 +26,7 @@ from .rating.slot import SlotField as SlotField
 from .rating.wave import LayerWave as LayerWave
 from .rating.wave import WavePoint as WavePoint
 from .report.antenna import export_antenna as export_antenna
+from .report.customer_sheet import export_customer_sheet as export_customer_sheet
 from .report.export import export as export
 from .report.export import export_coupler as export_coupler
 from .report.export import export_figure7 as export_figure7

@@ -30,7 +30,11 @@ Azimuth = Annotated[
 ]
 Shop = Annotated[
     Path | None,
-    Option(metavar="FILE", help="Write the shop package (.zip): a cut list, each part, and the slot layout."),
+    Option(metavar="FILE", help="Write the shop package (.zip): a cut list, drawings (DXF, PDF) and the 3D model."),
+]
+Customer = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Write the customer's data sheet (.html): ratings, gains, patterns, size and weight."),
 ]
 
 
@@ -42,15 +46,18 @@ class _Files(NamedTuple):
     elevation: Path | None
     azimuth: Path | None
     shop: Path | None
+    customer: Path | None
 
     def check(self, case: "slotcoax.Case", plot: Path | None) -> None:
         outputs: list[tuple[Path | None, tuple[str, ...]]] = [(self.save, ())]
         outputs += [(path, ()) for path, _, _ in self._patterns(case)]
-        if self.shop or self.out:  # these two import Matplotlib, which takes a second
+        if self.shop or self.out or self.customer:  # these import Matplotlib, which takes a second
             from slotcoax.report.antenna import ANTENNA_EXPORTS
+            from slotcoax.report.page import PAGES
             from slotcoax.report.shop import PACKAGES
 
-            outputs += [(self.shop, PACKAGES), *((path, ANTENNA_EXPORTS) for path in self.out or [])]
+            outputs += [(self.shop, PACKAGES), (self.customer, PAGES)]
+            outputs += [(path, ANTENNA_EXPORTS) for path in self.out or []]
         steps.check_outputs(case, plot, outputs, *(case.antenna.files if case.antenna else ()))
 
     def writes(self, result: "slotcoax.AntennaResult") -> steps.Writes:
@@ -62,6 +69,7 @@ class _Files(NamedTuple):
                 for path, cut, station in self._patterns(result.case)
             ),
             *([(self.shop, partial(slotcoax.export_shop_package, result))] if self.shop else []),
+            *([(self.customer, partial(slotcoax.export_customer_sheet, result))] if self.customer else []),
         ]
 
     def _patterns(self, case: "slotcoax.Case") -> list[tuple[Path, str, int]]:
@@ -83,6 +91,7 @@ def antenna(
     elevation: Elevation = None,
     azimuth: Azimuth = None,
     shop: Shop = None,
+    customer: Customer = None,
     settings: Settings = None,
     save: Save = None,
     jobs: Jobs = None,
@@ -94,7 +103,7 @@ def antenna(
     """Design a whole antenna's schedule from its beam, or analyse one that is given."""
     given = {"antenna.schedule": str(schedule.absolute())} if schedule else {}
     case = slotcoax.load_case(case_file, steps.settings_of(settings) | given)
-    files = _Files(save, out, elevation, azimuth, shop)
+    files = _Files(save, out, elevation, azimuth, shop, customer)
     files.check(case, plot)
     with progress("solves") as update:
         result = slotcoax.solve_antenna(case, jobs=jobs, progress=update, **accuracy)
@@ -110,6 +119,7 @@ def design(
     elevation: Elevation = None,
     azimuth: Azimuth = None,
     shop: Shop = None,
+    customer: Customer = None,
     settings: Settings = None,
     save: Save = None,
     jobs: Jobs = None,
@@ -120,7 +130,7 @@ def design(
 ) -> None:
     """Choose the line, slot and coupler from the stations and the beam, and design the antenna."""
     spec = slotcoax.load_specification(case_file, steps.settings_of(settings))
-    files = _Files(save, out, elevation, azimuth, shop)
+    files = _Files(save, out, elevation, azimuth, shop, customer)
     if spec.case.antenna:
         files.check(spec.case, plot)
     elif given := [name for name, path in files._asdict().items() if path and name not in ("save", "out")]:

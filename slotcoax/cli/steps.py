@@ -117,15 +117,11 @@ def _print_summary(subject: Any, blocks: list[Block] | None, shortfall: str | No
     blocks = blocks or summarise(subject)
     if not VERBOSE.get() and (brief := in_brief(blocks)) != blocks:
         blocks = [*brief, Paragraph("Add --verbose for the working.", "aside")]
-    show([_pointing_to_the_error(block, shortfall) for block in blocks] if shortfall else blocks)
 
+    def reworded(text: str) -> str:
+        return in_flags(text.replace(shortfall, _SEE_THE_ERROR) if shortfall else text)
 
-def _pointing_to_the_error(block: Block, shortfall: str) -> Block:
-    from slotcoax.report.blocks import Paragraph
-
-    if isinstance(block, Paragraph):
-        return replace(block, text=block.text.replace(shortfall, _SEE_THE_ERROR))
-    return replace(block, rows=[[cell.replace(shortfall, _SEE_THE_ERROR) for cell in row] for row in block.rows])
+    show([replace(block, text=reworded(block.text)) if isinstance(block, Paragraph) else block for block in blocks])
 
 
 def saving(path: Path | None, case: Case) -> Writes:

@@ -71,7 +71,7 @@ def tell(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def in_flags(error: Exception) -> str:
+def in_flags(error: Exception | str) -> str:
     """The message, with the arguments that it names spelled as the command's flags."""
     text = f"`{error.key}=`: {error.problem}" if isinstance(error, ArgumentError) else str(error)
     return re.sub(

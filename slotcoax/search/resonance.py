@@ -28,6 +28,7 @@ _SHORTEST_SLOT = 0.3  # wavelengths
 _USUAL_JACOBIAN = np.array([[2.1, 0.5], [0.06, 0.8]])
 _LONGEST_STEP = np.array([0.9, 0.25])
 _MOST_SOLVES = 14
+_FAR_TOO_STRONG = 0.1  # in the first coordinate; about a fifth too much is radiated
 
 
 @dataclass(frozen=True)
@@ -131,12 +132,19 @@ def sizes_at(case: Case, point: Reals) -> tuple[float, float]:
 
 
 def approach(
-    measure: Callable[[Reals], Resonance], start: Reals, bounds: Reals, radiated: float, closeness: float
+    measure: Callable[[Reals], Resonance],
+    start: Reals,
+    bounds: Reals,
+    radiated: float,
+    closeness: float,
+    may_detune: bool = True,
 ) -> tuple[Reals, Resonance]:
     """Find the tuning coordinates at which the layer radiates the fraction, as near to resonance as it can.
 
     ``bounds`` is [lower or upper, coordinate]. If no point within them radiates the fraction, the nearest is returned.
     The search stops when the fraction's relative error is under ``closeness``, and the detuning under ten times that.
+    If even the lowest bar couples far too strongly, only detuning gives the fraction. Unless ``may_detune``, the search
+    then stops at once.
     """
     from scipy.optimize import least_squares
 
@@ -163,6 +171,9 @@ def approach(
             jacobian, [here.log_conductance - math.log(conductance_of(wanted)), here.offset]
         )
         goal = tuned.clip(*bounds)
+        is_at_the_lowest = point[0] - bounds[0, 0] < 1e-3 and abs(here.detuning) < 1
+        if not may_detune and is_at_the_lowest and tuned[0] < goal[0] - _FAR_TOO_STRONG:
+            return point, here
         if (goal != tuned).any():
             goal = least_squares(lambda to: predicted(to) + error, goal, bounds=bounds, x_scale=_LONGEST_STEP).x  # noqa: B023
         step = goal - point

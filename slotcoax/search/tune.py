@@ -1,7 +1,8 @@
 """The gap and slot length at which a layer radiates a given fraction, at resonance."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Unpack
 
@@ -19,7 +20,8 @@ from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result, layer_of, solve_and_assess
 from slotcoax.rating.wave import centre_frequency, is_solved_in_full_wave
 from slotcoax.search.constraints import RADIATED_SLACK, RESONANCE_SLACK
-from slotcoax.search.ranges import fitting_gaps, stating
+from slotcoax.search.gaps import GapRange, gap_ranges
+from slotcoax.search.ranges import stating
 from slotcoax.search.resonance import (
     MOST_RADIATED,
     Resonance,
@@ -96,10 +98,7 @@ def tune_layer(
         SolveError: A solve failed.
     """
     case, accuracy = as_case(case), Accuracy(**tolerances)
-    try:
-        wanted = None if radiated is None else RADIATED_FRACTION.read(radiated)
-    except ValueError as error:
-        raise ArgumentError("radiated", str(error)) from None
+    wanted = read_fraction(radiated)
     with naming_file(case.source):
         check_whole(case, "tuning")
         baseline = solve_and_assess(case, accuracy)
@@ -111,6 +110,14 @@ def tune_layer(
             best = replace(best, warnings=(*_at_a_bound(tuned, best), *best.warnings))
     saved = stating(tuned, wanted).model_copy(update={"air": best.case.air})
     return Tuning(baseline, best, saved, wanted, centre_frequency(case), shortfall)
+
+
+def read_fraction(radiated: float | str | None) -> float | None:
+    """The argument ``radiated`` of a public function."""
+    try:
+        return None if radiated is None else RADIATED_FRACTION.read(radiated)
+    except ValueError as error:
+        raise ArgumentError("radiated", str(error)) from None
 
 
 def _at_a_bound(tuned: Case, result: Result) -> list[str]:
@@ -145,42 +152,58 @@ def tuned_case(
 
     Testing the remedies for that message takes a few more solves, which ``remedies=False`` saves.
     """
-    assert case.slot and case.coupler
-    solves, wavelength = 0, wavelength_of(case)
-    gaps, lengths = fitting_gaps(case), slot_lengths(case)
-    bounds = np.array([coordinates(case, gaps[1], lengths[0]), coordinates(case, gaps[0], lengths[1])])
-
-    def at(point: Reals, step: float = 1e-6) -> Case:
-        sizes = np.clip(sizes_at(case, point), *(np.array([gaps, lengths]).T + np.array([[step], [-step]]) / 2))
-        gap, length = (float(f"{round(size / step) * step:.10g}") for size in sizes)
-        return case.replace({"coupler.gap": gap, "slot.length": length})
+    trials, failures = list[Case](), []
 
     def measure(trial: Case) -> Resonance:
-        nonlocal solves
+        trials.append(trial)
         found = find_resonance(trial, tolerance)
         if progress:
-            progress(solves := solves + 1, None)
+            progress(len(trials), None)
         return found
 
-    annulus, fine = case.line.annulus, _finest_step(case)
-    gap = min(max(case.coupler.gap or gaps[1], 0.3 * annulus), 0.85 * annulus)
-    start = coordinates(case, gap, min(max(case.slot.length or 0, 0.42 * wavelength), 0.65 * wavelength))
-    point, found = approach(lambda point: measure(at(point, fine)), start, bounds, radiated, 0.005)
-    if case.optimize and case.optimize.round_to:
-        on_the_grid = at(point, case.optimize.round_to)
-        if _is_tuned(measure(on_the_grid), radiated):
-            return on_the_grid, ""
-    tuned = at(point, fine)
-    if _is_tuned(found, radiated):
-        return tuned, ""
-    reached = np.abs(point - bounds) < [0.02, 0.005]
-    obstacle = _obstacle(tuned, radiated, found, reached)
+    for gaps in (ranges := gap_ranges(case)):
+        try:
+            tuned, found, obstacle = _tuned_within(gaps, case, radiated, measure)
+        except CaseError:  # it may have met a few gaps that do not fit, between those that were tried for the ranges
+            if not trials or len(gap_ranges(trials[-1])) <= len(ranges):
+                raise
+            return tuned_case(trials[-1], radiated, tolerance, progress, remedies=remedies)
+        if not obstacle:
+            return tuned, ""
+        failures.append((tuned, found, obstacle))
+    tuned, found, obstacle = min(failures, key=lambda one: abs(math.log(one[1].peak / radiated)))
     helpful = list(_confirmed_remedies(tuned, radiated, found, obstacle, tolerance)) if remedies else []
     return tuned, (
         f"This coupler could not be tuned to {percent(radiated)} at resonance, because {obstacle.cause}. The nearest "
         f"radiates {percent(found.radiated)}{', off resonance' if abs(found.detuning) > _MAX_DETUNING else ''}. "
         f"What helps: {'; '.join([*helpful, obstacle.last_resort])}."
     )
+
+
+def _tuned_within(
+    within: GapRange, case: Case, radiated: float, measure: Callable[[Case], Resonance]
+) -> tuple[Case, Resonance, _Obstacle | None]:
+    assert case.slot and case.coupler
+    gaps, lengths, wavelength = within[:2], slot_lengths(case), wavelength_of(case)
+    bounds = np.array([coordinates(case, gaps[1], lengths[0]), coordinates(case, gaps[0], lengths[1])])
+
+    def at(point: Reals, step: float) -> Case:
+        sizes = np.clip(sizes_at(case, point), *(np.array([gaps, lengths]).T + np.array([[step], [-step]]) / 2))
+        gap, length = (float(f"{round(size / step) * step:.10g}") for size in sizes)
+        return case.replace({"coupler.gap": gap, "slot.length": length})
+
+    annulus, fine = case.line.annulus, _finest_step(case)
+    gap = min(max(case.coupler.gap or gaps[1], 0.3 * annulus), 0.85 * annulus)
+    start = coordinates(case, gap, min(max(case.slot.length or 0, 0.42 * wavelength), 0.65 * wavelength))
+    point, found = approach(lambda point: measure(at(point, fine)), start, bounds, radiated, 0.005, may_detune=False)
+    if not _is_tuned(found, radiated):
+        reached = np.abs(point - bounds) < [0.02, 0.005]
+        return (nearest := at(point, fine)), found, _obstacle(nearest, radiated, found, reached, within)
+    if case.optimize and case.optimize.round_to:
+        with suppress(CaseError):  # no point of a coarse grid may fit
+            if _is_tuned(rounded := measure(on_the_grid := at(point, case.optimize.round_to)), radiated):
+                return on_the_grid, rounded, None
+    return at(point, fine), found, None
 
 
 def _finest_step(case: Case) -> float:
@@ -193,7 +216,7 @@ def _is_tuned(found: Resonance, radiated: float) -> bool:
     return is_resonant and abs(found.radiated / radiated - 1) <= RADIATED_SLACK
 
 
-def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray) -> _Obstacle:
+def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray, gaps: GapRange) -> _Obstacle:
     """``reached`` marks the bounds at which the search ended, as [lower or upper, bar height or slot length]."""
     assert case.coupler and case.slot
     gap, length = (case.design.show(size or 0, 4) for size in (case.coupler.gap, case.slot.length))
@@ -209,13 +232,26 @@ def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray
             is_detuning=True,
         )
     if is_tallest_bar:
-        return _Obstacle(f"the gap is at the smallest that fits, {gap}", less, (_LONGER, _NARROWER))
+        room = _for_more_room(case, gaps.below, is_for_a_larger_gap=False)
+        return _Obstacle(f"the gap is at the smallest that fits, {gap}", room + less, (_LONGER, _NARROWER))
     if is_lowest_bar:
-        return _Obstacle(f"the gap is at the largest that fits, {gap}", more, (_SHORTER, _WIDER))
+        room = _for_more_room(case, gaps.above, is_for_a_larger_gap=True)
+        return _Obstacle(f"the gap is at the largest that fits, {gap}", room + more, (_SHORTER, _WIDER))
     if is_shortest_slot:
         cause = f"the slot is still past resonance at {length}, the shortest that tuning tries"
         return _Obstacle(cause, less, (_SHORTER, _WIDER), is_detuning=True)
     return _Obstacle("the layer has no single clear resonance near the channel", "a shorter bar or a smaller line")
+
+
+def _for_more_room(case: Case, key: str, is_for_a_larger_gap: bool) -> str:
+    """What would let the gap go further, as the start of a list. ``key`` is the one for which that is refused."""
+    assert case.coupler
+    if key == "coupler.angle":
+        return "leaving out coupler.angle; "
+    if key in ("coupler.radius", "coupler.end_radius"):
+        return f"a {'smaller' if is_for_a_larger_gap or key == 'coupler.end_radius' else 'larger'} {key}; "
+    is_drawn = case.coupler.file or case.coupler.points
+    return "a drawing with a longer foot; " if key and is_drawn and not is_for_a_larger_gap else ""
 
 
 def _confirmed_remedies(

@@ -7,18 +7,17 @@ from typing import Unpack
 
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, value_of
-from slotcoax.case.schema.service import RADIATED_FRACTION
-from slotcoax.common.errors import ArgumentError, SlotcoaxError, naming_file
+from slotcoax.common.errors import SlotcoaxError, naming_file
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.result import Result
 from slotcoax.rating.wave import centre_frequency
-from slotcoax.search.tune import check_whole
+from slotcoax.search.gaps import gap_ranges
+from slotcoax.search.tune import check_whole, read_fraction
 from slotcoax.study.rivals import Other, Rival, is_a_bare_part, names_of, rival_of
 from slotcoax.study.tuned import (
     Outcome,
-    at_a_gap_that_fits,
     check_jobs,
     in_parallel,
     tested_peak_of,
@@ -93,13 +92,10 @@ def compare(
     entries = [case, *([others] if isinstance(others, str | os.PathLike | Case) else others)]
     names, warnings = names_of(entries), [_ONE_LAYER] if case.antenna else []
     check_jobs(jobs)
-    try:
-        wanted = None if radiated is None else RADIATED_FRACTION.read(radiated)
-    except ValueError as error:
-        raise ArgumentError("radiated", str(error)) from None
+    wanted = read_fraction(radiated)
     with naming_file(case.source):
         check_whole(case := case.without_plans().model_copy(update={"limits": case.limits}), "a comparison")
-        at_a_gap_that_fits(case)
+        gap_ranges(case)  # bad input in the case itself is an error, and no mere row
         wanted = wanted or wanted_fraction(case, accuracy)
         tested_peak = tested_peak_of(case, accuracy)
         warnings += tested_part_warnings(case, accuracy)

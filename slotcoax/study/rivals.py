@@ -11,8 +11,7 @@ from slotcoax.case.model import Case, as_given, replace_with_drawings, value_of
 from slotcoax.case.units import unit_name
 from slotcoax.common.errors import ArgumentError, CaseError
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.rating.buildable import check_buildable
-from slotcoax.study.tuned import at_a_gap_that_fits
+from slotcoax.search.gaps import gap_ranges
 
 Other = CaseLike | tuple[str, bytes]
 _CASES, _SOLIDS = (".toml", ".json"), (".step", ".stp")
@@ -63,10 +62,10 @@ def rival_of(case: Case, other: Other) -> Rival:
 
 
 def _in_the_same_service(case: Case, other: Case) -> Rival:
-    """It keeps its own hardware. Ratings can be compared only for the same stations and the same air."""
-    service, remarks = as_given(case, {"system", "air"}), []
-    if (other.system and _service(other) != _service(case)) or other.air.hipot_voltage:
-        remarks.append("It is rated with the first case's stations and air, in place of its own.")
+    """It keeps its own hardware. Ratings can be compared only for the same stations, air and heating."""
+    service, remarks = {"heating": None} | as_given(case, {"system", "air", "heating"}), []
+    if _service(other) != _service(case) or other.air.hipot_voltage:
+        remarks.append("It is rated with the first case's [system], [air] and any [heating], in place of its own.")
     lengths = {"slot.length": value_of(case, "slot.length")} if other.slot and not other.slot.length else {}
     if other.coupler and not other.coupler.has_ends:
         lengths["coupler.length"] = bar_length(case.design)
@@ -78,8 +77,7 @@ def _in_the_same_service(case: Case, other: Case) -> Rival:
 
 
 def _service(case: Case) -> list[Any]:
-    assert case.system
-    return [case.system.model_dump(exclude={"radiated", "layers"}), case.air.model_dump()]
+    return [case.system and case.system.model_dump(exclude={"radiated", "layers"}), case.air.model_dump(), case.heating]
 
 
 def _bare_part(case: Case, file: str, drawing: Drawing) -> Rival:
@@ -91,28 +89,23 @@ def _bare_part(case: Case, file: str, drawing: Drawing) -> Rival:
     elif (length := bar_length(case.design)) < math.inf:
         coupler["length"] = length
     coupler = {key: value for key, value in coupler.items() if value is not None}
-    remarks: dict[str, str] = {}
-
-    def fitted(trial: Case) -> Case:
-        remarks.clear()
-        while True:
-            try:
-                check_buildable(trial)
-                return trial
-            except CaseError as error:
-                if error.key in remarks or not (concession := _concession(trial, error)):
-                    raise
-                value, remarks[error.key] = concession
-                trial = trial.replace({error.key: value})
-
     layer = replace_with_drawings(case, {"coupler": coupler, "name": drawing.name}, {file: drawing})
-    try:
-        return Rival(at_a_gap_that_fits(layer, fitted), tuple(remarks.values()))
-    except CaseError as error:
-        if error.key.startswith("coupler.") and error.key != "coupler.file":
-            problem = f"{error.problem.rstrip('.')}. To set a key for this part, give it a case file of its own"
-            raise CaseError(error.key, problem) from None
-        raise
+    remarks: dict[str, str] = {}
+    while True:
+        try:
+            gap_ranges(layer)
+            return Rival(layer, tuple(remarks.values()))
+        except CaseError as error:
+            if error.key in remarks or not (concession := _concession(layer, error)):
+                raise _for_a_bare_part(error) from None
+            value, remarks[error.key] = concession
+            layer = layer.replace({error.key: value})
+
+
+def _for_a_bare_part(error: CaseError) -> CaseError:
+    if not error.key.startswith("coupler.") or error.key == "coupler.file":
+        return error
+    return CaseError(error.key, f"{error.problem.rstrip('.')}. To set a key for this part, give it a case of its own")
 
 
 def _concession(case: Case, error: CaseError) -> tuple[Any, str] | None:
@@ -121,5 +114,6 @@ def _concession(case: Case, error: CaseError) -> tuple[Any, str] | None:
     if error.key == "coupler.file_units" and "states no unit" in error.problem:
         return case.display_units, f"It states no unit, so it is read in the case's, {unit_name(case.display_units)}."
     if error.key == "coupler.end_radius" and given:
-        return error.mend.get(error.key), f"It cannot take the case's end radius of {show(given)}, so it has another."
+        taken = f"{show(radius)}, the most that it can" if (radius := error.mend.get(error.key)) else "its own"
+        return radius, f"It cannot take the case's end radius of {show(given)}, so it takes {taken}."
     return None

@@ -1,16 +1,13 @@
 """A layer that is tuned before it is rated, so that it can be set beside others like for like."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 
-import numpy as np
-
-from slotcoax.case.model import Case, value_of
+from slotcoax.case.model import Case
 from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError, SolveError
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.layer import dc_peak
 from slotcoax.rating.result import Result, solve_and_assess
@@ -33,30 +30,10 @@ def wanted_fraction(case: Case, accuracy: Accuracy) -> float:
     return wave.radiated_at_centre
 
 
-def _as_it_is(case: Case) -> Case:
-    check_buildable(case)
-    return case
-
-
-def at_a_gap_that_fits(case: Case, fitted: Callable[[Case], Case] = _as_it_is) -> Case:
-    """The case at its own gap, or else at the nearest that fits. Tuning is free to change the gap, but needs a start.
-
-    ``fitted`` returns a case that can be built, or raises CaseError.
-    """
-    try:
-        return fitted(case)
-    except CaseError:
-        own = value_of(case, "coupler.gap") or case.line.annulus
-        for gap in sorted(case.line.annulus * np.linspace(0.1, 0.95, 18), key=lambda gap: abs(gap - own)):
-            with suppress(CaseError):
-                return fitted(case.replace({"coupler.gap": float(gap)}))
-        raise
-
-
 def tune(case: Case, radiated: float, accuracy: Accuracy) -> Case:
     """The case with the gap and slot length that radiate the fraction at resonance. Raises SolveError if none do."""
     check_whole(case, "tuning")
-    tuned, shortfall = tuned_case(at_a_gap_that_fits(case), radiated, accuracy.wave_tolerance, remedies=False)
+    tuned, shortfall = tuned_case(case, radiated, accuracy.wave_tolerance, remedies=False)
     if shortfall:
         raise SolveError(shortfall)
     return stating(tuned, radiated)

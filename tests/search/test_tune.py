@@ -10,6 +10,7 @@ from pytest import approx
 
 from slotcoax import load_case, rate, solve_wave, tune_layer
 from slotcoax.search import tune
+from slotcoax.search.gaps import gap_ranges
 from slotcoax.search.resonance import Resonance, approach, conductance_of, coordinates, radiated_by, slot_lengths
 from slotcoax.search.tune import tuned_case
 from tests.support.cases import CASES, SHIPPED, run, tuned
@@ -93,7 +94,13 @@ def resonator(conductance, offset):
             "smallest that fits",
             "a longer bar (coupler.length); a smaller system.radiated",
         ),
-        (1e-4, 1, lambda x: x + 0.5, "largest that fits", "a shorter bar (coupler.length); a larger system.radiated"),
+        (
+            1e-4,
+            1,
+            lambda x: x + 0.5,
+            "largest that fits",
+            "a shorter bar (coupler.length); a smaller coupler.radius; a larger system.radiated",
+        ),
         (0.03, 0.1, lambda x: x + 1.5, "past resonance", "a shorter bar (coupler.length); a smaller system.radiated"),
         (0.03, 0.1, lambda x: np.copysign(0.05, x + 0.5), "no single clear", "a shorter bar or a smaller line"),
     ],
@@ -104,6 +111,35 @@ def test_each_obstacle_is_named_with_only_the_remedies_that_help(
     monkeypatch.setattr(tune, "find_resonance", resonator(conductance, offset))
     _, shortfall = tuned_case(load_case(SHIPPED / "round.toml", {"coupler.length": 130}), wanted, 0.05)
     assert cause in shortfall and shortfall.endswith(f"What helps: {remedies}.")
+
+
+def test_a_rod_that_is_too_large_is_refused_in_a_few_solves(monkeypatch):
+    monkeypatch.setattr(tune, "find_resonance", resonator(0.3, lambda x: x + 0.5))
+    case, solves = load_case(SHIPPED / "round.toml", {"coupler.radius": 14}), []
+    _, shortfall = tuned_case(case, 0.01, 0.05, lambda done, _: solves.append(done), remedies=False)
+    assert "What helps: a smaller coupler.radius;" in shortfall and len(solves) <= 3
+
+
+PLAIN_D = {"coupler": {"shape": "d", "radius": 20, "gap": 46, "angle": 25.5, "length": 130}}
+
+
+def test_a_plain_d_at_a_fixed_angle_fits_in_two_ranges_of_gap():
+    """Its foot covers one angle at two distances of its centre, whose product is the bore's radius² less its own."""
+    case = load_case(SHIPPED / "round.toml", PLAIN_D)
+    wide, narrow = gap_ranges(case)
+    near, far = (case.line.inner_radius + gap + 20 for gap in (narrow.most, wide.least))
+    assert near * far == approx(case.line.bore_radius**2 - 20**2, rel=1e-3) and far - near > 5
+    assert narrow.above == wide.below == "coupler.angle"
+    assert narrow.least == approx(case.line.annulus - 40, abs=0.05) and narrow.below == "coupler.radius"
+
+
+@pytest.mark.parametrize(("gap", "said"), [(50, ""), (20, ""), (31.5, "leaving out coupler.angle")])
+def test_every_range_of_gap_is_tried(monkeypatch, gap, said):
+    case = load_case(SHIPPED / "round.toml", PLAIN_D)
+    conductance = conductance_of(0.04) / (case.line.annulus / gap - 1) ** 2
+    monkeypatch.setattr(tune, "find_resonance", resonator(conductance, lambda x: x + 0.5))
+    best, shortfall = tuned_case(case, 0.04, 0.05, remedies=False)
+    assert said in shortfall if said else best.coupler.gap == approx(gap, abs=0.1) and not shortfall
 
 
 @pytest.mark.slow

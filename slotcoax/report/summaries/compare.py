@@ -80,4 +80,7 @@ def _by_name(rated: dict[str, Result], kind: str, said: tuple[str, ...] = ()) ->
         for text in getattr(result, kind):
             if place or text not in said:
                 names[text].append(name)
-    return [text if len(own) == len(rated) else f"{listed(own)}: {text}" for text, own in names.items()]
+    together = defaultdict(list)
+    for text, own in names.items():
+        together["" if len(own) == len(rated) else f"{listed(own)}: "].append(text)
+    return [whose + " ".join(texts) for whose, texts in together.items()]

@@ -18,6 +18,8 @@ _UNITS = {
     "optimize.angle": "deg",
     "optimize.rotate": "deg",
     "optimize.scale": "",
+    "optimize.scale_x": "",
+    "optimize.scale_y": "",
 }  # the rest are lengths
 
 

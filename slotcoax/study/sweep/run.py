@@ -39,7 +39,7 @@ from slotcoax.study.tuned import TUNED_KEYS, check_jobs, wanted_fraction
 _BATCH = 20  # geometries handed to a worker at once
 # One time limit covers at most this many points of one section, and this many full-wave solutions among them.
 _MOST_POINTS, _MOST_FULL_WAVE = 5000, 16
-_ONLY_RATES = re.compile(r"air\..*|system\.(safety_factor|vswr|stations\.(\d+\.)?(power|papr))")
+_ONLY_RATES = re.compile(r"(air|heating)\..*|system\.(safety_factor|vswr|stations\.(\d+\.)?(power|papr))")
 
 
 @dataclass(frozen=True, eq=False)
