@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 MODEL_DB = 0.5  # how optimistic the model can be, against full-wave fields
 FRACTIONS_DIFFER = 0.1  # a true radiated fraction this far from the stated one is remarked on
 ESTIMATED = (
-    "The solid's cross-section changes too much along its length for the full-wave solution to follow. Its radiated "
-    "fraction is therefore an estimate, and it is rated on higher voltages to allow for that."
+    "The coupler's cross-section changes too much along its length for the full-wave solution to follow. Its "
+    "radiated fraction is therefore an estimate, and it is rated on higher voltages to allow for that."
 )
 DRAWN_DETAIL = (
     "The full-wave solution leaves out some of the solid's detail, so each hotspot is the larger of that solution's "

@@ -33,7 +33,7 @@ def explained(best: Attempt, attempts: list[Attempt]) -> DesignedAntenna | Desig
         values["caveats"] = (*departures, *result.caveats)
         return DesignedAntenna(**values)
     values["caveats"] = (*failure, *departures, *result.caveats)
-    return DesignedLayer(**values, shortfall="" if best.meets_the_rest else reason)
+    return DesignedLayer(**values, shortfall="" if best.meets_the_rest else reason, _tuning=best.layer.tuning)
 
 
 def _chosen(best: Attempt) -> tuple[str, ...]:

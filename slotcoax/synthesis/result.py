@@ -1,10 +1,11 @@
 """A design is the usual result for an antenna or a layer, with an account of how its parts were chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from slotcoax.antenna.result import AntennaResult
-from slotcoax.common.record import Record
+from slotcoax.common.record import NOT_IN_JSON, Record
 from slotcoax.rating.result import Result
+from slotcoax.rating.verdict import Limit
 
 
 @dataclass(frozen=True)
@@ -64,3 +65,8 @@ class DesignedLayer(Result):
 
     choice: Choice
     shortfall: str
+    _tuning: tuple[Limit, ...] = field(default=(), repr=False, metadata=NOT_IN_JSON)
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        return (*super().limits, *self._tuning)

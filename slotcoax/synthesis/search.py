@@ -13,6 +13,7 @@ from slotcoax.common.pool import Pool
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.margins import Margins
+from slotcoax.rating.verdict import Limit
 from slotcoax.rating.wave import check_ratable
 from slotcoax.search.constraints import Constraints
 from slotcoax.search.descent import Effort, Search, key_of
@@ -61,13 +62,20 @@ class LayerTrial:
     @property
     def merit(self) -> tuple[bool, float]:
         """A tuned layer is better than any that is not, and those are compared by how far out of tune they are."""
-        return self.is_tuned, self.margin if self.is_tuned else -5 * abs(self.fraction_error) - abs(
-            self.resonance.detuning
+        out_of_tune = 5 * abs(self.fraction_error) + abs(self.resonance.detuning)
+        return self.is_tuned, self.margin if self.is_tuned else -out_of_tune
+
+    @property
+    def tuning(self) -> tuple[Limit, Limit]:
+        error, detuning = 100 * abs(math.expm1(self.fraction_error)), abs(self.resonance.detuning)
+        return (
+            Limit.at_most("system.radiated", "radiated fraction's error", error, 5.0, "%"),
+            Limit.at_most("system.radiated", "detuning", detuning, _RESONANT, "half widths"),
         )
 
     @property
     def is_tuned(self) -> bool:
-        return abs(self.fraction_error) < 0.05 and abs(self.resonance.detuning) < _RESONANT
+        return all(limit.met for limit in self.tuning)
 
     @property
     def is_short_of_resonance(self) -> bool:

@@ -118,3 +118,13 @@ def test_the_yield_counts_the_envelope_and_the_customer_is_told():
     assert row.met and antenna.tolerances.failures[row.name] > 0.2
     assert "Narrow the tolerance on fins.0.angle" in said(antenna) and "lopsided" in " ".join(antenna.caveats)
     assert "antennas built within tolerance exceed it" in str(figures(antenna, 0))
+
+
+@pytest.mark.slow
+def test_the_spread_has_the_5th_and_95th_percentiles():
+    """The tilt is linear in a small error that is common to all the layers."""
+    antenna = analysed({"error_correlation": 1}, slot_length=0.2)
+    spread, errors = antenna.tolerances.tilt_deg, draw_errors(antenna.case, antenna.case.tolerance, 150)[:, 0, 0]
+    found = (np.array([spread.low, spread.median, spread.high]) - spread.least) / (spread.most - spread.least)
+    rising = (np.percentile(errors, [5, 50, 95]) - errors.min()) / np.ptp(errors)
+    assert found == approx(rising, abs=0.006) or found == approx(1 - rising[::-1], abs=0.006)

@@ -9,14 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from slotcoax import CaseError, rate, solve_antenna
+from slotcoax import CaseError, load_case, rate, solve_antenna
 from slotcoax.antenna.beam.lobe import cut_around, half_power_width, main_lobe
 from slotcoax.antenna.circuit.waves import CircuitWaves
 from slotcoax.antenna.remarks import remarks
 from slotcoax.antenna.verdict import judged
 from slotcoax.report.blocks import Paragraph
 from slotcoax.report.summaries.antenna import summary
-from tests.support.cases import four_layers, tuned
+from tests.support.cases import CASES, four_layers, tuned
 
 LOW_POWER = {"system.stations.power": "0.2 kW"}
 
@@ -203,3 +203,41 @@ def test_null_fill_is_one_value_or_a_list(written, fills):
 def test_limits_that_are_refused(values):
     with pytest.raises(CaseError, match=f"antenna.{next(iter(values))}"):
         four_layers(values)
+
+
+@pytest.mark.parametrize(("decibels", "degrees", "name"), [(0.4, 4, None), (0.4, 6, "phase"), (0.6, 4, "amplitude")])
+def test_an_illumination_table_is_held_to_half_a_decibel_and_five_degrees(four, decibels, degrees, name):
+    """The errors have no mean and no slope, which the comparison is free to take out."""
+    signs = np.array([1, -1, -1, 1])
+    amplitudes = np.array([layer.slot_volts for layer in four.layers]) * 10 ** (signs * decibels / 20)
+    phases = np.array([layer.slot_phase_deg for layer in four.layers]) + signs * degrees
+    table = [{"amplitude": size, "phase": phase} for size, phase in zip(amplitudes, phases, strict=True)]
+    limits = [limit for limit in analysed({"illumination": table}).limits if limit.key == "antenna.illumination"]
+    assert [limit.value for limit in limits] == approx([decibels, degrees], rel=0.02)
+    assert [limit.name for limit in limits if not limit.met] == ([f"largest {name} error"] if name else [])
+
+
+def test_the_edge_loss_and_the_horizons_slope_are_those_of_the_patterns_and_have_their_defaults():
+    antenna = analysed({"schedule": evenly(12, 535), "tilt": 2.5})
+    limits = {limit.key: limit for limit in antenna.limits}
+
+    def gains(depression):
+        fields = [antenna.elevation(depression, one.frequency_hz)[0] for one in antenna.patterns]
+        return np.array([one.gain_dbd for one in antenna.patterns]) + 20 * np.log10(fields)
+
+    edge, horizon = limits["antenna.max_edge_loss"], limits["antenna.max_horizon_slope"]
+    assert (edge.value, edge.limit) == (approx(gains(2.5)[1] - gains(2.5).min(), rel=0.05), 1) and edge.value > 0.1
+    assert (horizon.value, horizon.limit) == (approx(np.ptp(gains(0.0)), rel=0.05), 1.5)
+
+
+@pytest.mark.slow
+def test_a_long_end_fed_antenna_past_the_cut_off_is_not_met_unless_its_case_accepts_that():
+    case = load_case(CASES / "orders" / "large-end-fed.toml")
+    rows = case.to_dict()["antenna"]["schedule"]
+    alike = [row | {"gap": rows[0]["gap"], "slot_length": rows[10]["slot_length"]} for row in rows]  # one solve
+    antenna = solve_antenna(case := case.replace({"antenna.schedule": alike, "fins": None}), jobs=1)
+    limits = {limit.key: limit for limit in antenna.limits if not limit.met}
+    assert limits["limits.max_cutoff"].value == approx(1.2, abs=0.03)
+    assert 'feed = "centre"' in limits["antenna.max_horizon_slope"].remedy
+    accepted = solve_antenna(case.replace({"limits.max_cutoff": 1.25}), jobs=1)
+    assert missed(accepted) == missed(antenna) - {("limits.max_cutoff", None)} and "TE11" in " ".join(accepted.caveats)

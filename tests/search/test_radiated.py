@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-from slotcoax import optimize_coupler, rate, save_case, trade_off, tune_layer
-from tests.support.cases import run, run_json, tuned
+from slotcoax import load_case, optimize_coupler, rate, save_case, trade_off, tune_layer
+from tests.support.cases import CASES, run, run_json, tuned
 
 pytestmark = pytest.mark.slow
 BLUNT = {"coupler.end_radius": 3, "coupler.angle": None}
@@ -40,3 +40,23 @@ def test_the_tradeoff_falls_as_the_radiated_fraction_rises():
     low, high = curve.rows
     assert curve.held == "radiated" and (low.reached, high.reached) == approx((0.01, 0.03), rel=0.02)
     assert low.gain_db > high.gain_db + 1.5
+
+
+def test_shapes_are_ranked_at_one_resonance_and_one_fraction():
+    optimum = optimize_coupler(CASES / "orders" / "detuned-ranking" / "case.toml")
+    ranked = [entry.result.wave for entry in optimum.ranking if entry.result]
+    assert len(ranked) >= 2 and all(entry.message for entry in optimum.ranking if not entry.result)
+    assert [wave.resonance_hz for wave in ranked] == approx([575e6] * len(ranked), rel=0.005)
+    assert [wave.radiated_at_centre for wave in ranked] == approx([0.04] * len(ranked), rel=0.03)
+
+
+def test_a_rod_does_not_inherit_the_radius_of_a_d():
+    case = load_case(CASES / "orders" / "rod-never-fits.toml", {"optimize.shape": "round"})
+    optimum = optimize_coupler(case)
+    assert not optimum.shortfall and optimum.best.case.coupler.shape == "round"
+    assert optimum.best.wave.radiated_at_centre == approx(0.05, rel=0.02)
+
+
+def test_with_its_slot_length_fixed_a_shape_says_how_far_it_is_detuned():
+    (entry,) = optimize_coupler(tuned(BLUNT | {"system.radiated": 0.03, "optimize": {"gap": [24, 40]}})).ranking
+    assert f"It resonates at {entry.result.wave.resonance_hz / 1e6:.1f} MHz" in entry.message

@@ -127,3 +127,26 @@ def test_a_specification_that_nothing_can_meet_is_refused_by_its_key(tables, key
     with pytest.raises(CaseError) as refusal:
         design(specification(antenna=FOUR_LAYERS, **tables))
     assert refusal.value.key == key
+
+
+GIVEN_PARTS = {
+    "line": {"size": "6-1/8-75", "wall": 4},
+    "slot": {"width": 25, "count": 1},
+    "coupler": {"width": 30, "radius": 20, "edge_radius": 9, "length": 130, "end_radius": 3},
+}
+
+
+@pytest.mark.slow
+def test_a_safe_layer_that_is_out_of_tune_is_not_met():
+    layer = design(specification("0.1 kW", radiated="6 %", **GIVEN_PARTS, optimize={"gap": [44, 46]}), jobs=1)
+    assert layer.rating.passes and layer.verdict == "NOT MET" and "cannot be tuned" in layer.shortfall
+
+
+@pytest.mark.slow
+def test_a_safe_antenna_that_misses_its_beam_is_not_met_and_each_station_is_named():
+    wanted = specification(**GIVEN_PARTS, antenna={"layers": 2, "min_gain": 12})
+    wanted["system"]["stations"] = [{"power": "0.1 kW", "channel": channel} for channel in (26, 27, 28)]
+    antenna = design(wanted, jobs=1)
+    assert antenna.rating.passes and antenna.verdict == "NOT MET" and "No schedule of 2 layers" in antenna.choice.reason
+    (gains,) = (text for text in antenna.shortfalls if text.startswith("The gain is"))
+    assert all(f"{one.centre.gain_dbd:.2f} dBd on {one.name}" in gains for one in antenna.stations)
