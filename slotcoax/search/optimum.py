@@ -154,7 +154,7 @@ def optimize_coupler(
         baseline=baseline,
         best=best,
         best_case=winner.case,
-        gain_db=gain_db(before, after),
+        gain_db=least_margin(best) - least_margin(baseline),
         limit_db=gain_db(
             before, least_peak(case, search.plan, targets.get("coupling", 0.0)) * inner_weight(baseline, best)
         ),

@@ -11,7 +11,7 @@ BLUNT = {"coupler.end_radius": 3, "coupler.angle": None}
 
 
 def test_the_winner_meets_the_fraction_on_its_grid_and_beats_the_tuned_layer():
-    plan = {"gap": [24, 40], "slot.length": [240, 280], "round_to": 0.1}
+    plan = {"gap": [24, 40], "slot.length": [240, 280], "round_to": 0.1, "resonance": "free"}
     optimum = optimize_coupler(case := tuned(BLUNT | {"system.radiated": 0.03, "optimize": plan}))
     best, alike = optimum.best, optimum.baseline_at_share
     assert best.wave.radiated == approx(0.03, rel=0.02) == alike.wave.radiated and optimum.required_radiated == 0.03
