@@ -278,10 +278,11 @@ def _warnings(baseline: Result, winner: Winner, baseline_worst: WorstCase | None
     warnings, best = tested_part_warnings(baseline.case, layer_of(baseline).accuracy), winner.result
     rating = worst.rating if worst else best.rating
     if rating and not rating.passes:
+        power = min(one.allowable_power_w for one in (rating, best.heating) if one)
         warnings.append(
             f"Nothing in range meets the safety factor of {rating.required_safety_factor:g}"
             f"{' in the worst case' if worst else ''}. The best found has {rating.safety_factor:.3f}, and allows "
-            f"{show_power(rating.allowable_power_w)} of total average power."
+            f"{show_power(power)} of total average power."
         )
     if _margin(best, worst) - _margin(baseline, baseline_worst) < -0.01 and radiate_alike(baseline, best):
         warnings.append("Nothing in range beats the baseline.")

@@ -9,11 +9,8 @@ from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.model import Case
 from slotcoax.case.schema.hardware import SHAPES, shape_keys
 from slotcoax.case.schema.plans import SEARCHED_SLOT_KEYS, SearchPlan, full_key
-from slotcoax.common.edge import last_true
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.rating.buildable import check_buildable
 from slotcoax.rating.wave import centre_frequency
 
 _TUNING = (0.4, 0.56)  # wavelengths between which a slot resonates
@@ -105,23 +102,3 @@ def stating(case: Case, radiated: float | None) -> Case:
     if not (radiated and stated) or stated == radiated:
         return case
     return case.replace({"system.radiated": float(f"{radiated:.4g}")})
-
-
-def fitting_gaps(case: Case) -> tuple[float, float]:
-    """The least and most gap, on either side of the case's own, at which its coupler fits."""
-    annulus, placement = case.line.annulus, build_section(case.design).placement
-    assert placement
-
-    def fits(gap: float) -> bool:
-        try:
-            check_buildable(case.replace({"coupler.gap": gap}))
-        except CaseError:
-            return False
-        return True
-
-    least, most = (
-        end if fits(end) else last_true(fits, placement.gap, end, 10) for end in (0.1 * annulus, 0.97 * annulus)
-    )
-    if most - least < 0.01 * annulus:
-        raise CaseError("coupler.gap", "cannot be changed, since the coupler fits at no other; give it a longer foot")
-    return least, most

@@ -17,7 +17,7 @@ from slotcoax.rating.verdict import Limit
 from slotcoax.rating.wave import check_ratable
 from slotcoax.search.constraints import Constraints
 from slotcoax.search.descent import Effort, Search, key_of
-from slotcoax.search.ranges import fitting_gaps
+from slotcoax.search.gaps import fitting_gaps
 from slotcoax.search.resonance import (
     Resonance,
     approach,

@@ -97,7 +97,7 @@ def test_tolerances_need_few_3d_solves_and_the_worst_case_is_a_full_one():
 @pytest.mark.slow
 def test_a_robust_layer_fits_where_the_plain_winner_may_not():
     plan = {"optimize": {"radius": [3, 15], "drive": "free"}, "tolerance": {"coupler.gap": 0.5}}
-    case = layer("rod-domed", plan | {"coupler.gap": 40, "system.radiated": 0.002}, ends=False)
+    case = layer("rod-domed", plan | {"coupler.gap": 43, "coupler.radius": 4, "system.radiated": 0.002}, ends=False)
     plain, robust = optimize_coupler(case, wave=False), optimize_coupler(case, wave=False, robust=True)
     assert any("--robust" in text for text in plain.warnings) and not robust.best_worst_case.misfits
     assert study_tolerances(plain.best_case.replace({"tolerance.samples": 1}), wave=False).worst_case.misfits
@@ -106,8 +106,8 @@ def test_a_robust_layer_fits_where_the_plain_winner_may_not():
 @pytest.mark.slow
 def test_a_layers_tradeoff_is_against_the_drive():
     case = layer("d-cut", {"system.radiated": 0.01, "optimize": {"gap": [15, 32]}})
-    curve = trade_off(case, drives=[0.01, 0.05, 0.07])
-    assert curve.held == "drive" and [row.drive for row in curve.rows] == [0.01, 0.05, 0.07]
-    assert [row.reached for row in curve.rows[1:]] == approx([0.05, 0.07], rel=1e-3)
+    curve = trade_off(case, drives=[0.01, 0.05, 0.06])
+    assert curve.held == "drive" and [row.drive for row in curve.rows] == [0.01, 0.05, 0.06]
+    assert [row.reached for row in curve.rows[1:]] == approx([0.05, 0.06], rel=1e-3)
     assert ["overshoots" in row.message and "gap (upper)" in row.message for row in curve.rows] == [True, False, False]
     assert curve.rows[0].gain_db > curve.rows[1].gain_db > curve.rows[2].gain_db

@@ -10,7 +10,7 @@ from slotcoax.case.model import Case
 from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
 from slotcoax.rating.buildable import check_buildable
-from slotcoax.search.ranges import fitting_gaps
+from slotcoax.search.gaps import fitting_gaps
 from slotcoax.search.resonance import (
     Resonance,
     approach,
