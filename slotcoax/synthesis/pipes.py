@@ -7,13 +7,16 @@ from typing import Any
 from slotcoax.analytic.fields import mode_cutoff
 from slotcoax.case.model import Case
 from slotcoax.case.schema.hardware import LINE_SIZES, Line
+from slotcoax.case.schema.stock import RIGID, STANDARD, StockItem, pipe_name, pipes_of_schedule
 from slotcoax.case.specification import DIAMETER_RATIO, Specification
+from slotcoax.common.errors import CaseError
 from slotcoax.rating.wave import centre_frequency
 
 _INCH = 25.4
 _LARGER_BORES = (10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 24.0, 30.0, 36.0, 42.0, 48.0)  # inches, for 75 Ω
 # The usual wall of a structural pipe. Each row has the largest bore in inches, then the wall in inches and in mm.
 _WALLS = ((2.0, 0.125, 3.0), (5.0, 0.1875, 5.0), (7.5, 0.25, 6.0), (9.5, 0.3125, 8.0), (math.inf, 0.375, 10.0))
+_SAME_WALL = 0.05  # mm; the standard rounds its walls in inches to millimetres
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class PipeOption:
 
     @property
     def name(self) -> str:
-        return self.line.size or f"{self.line.outer_id / _INCH:.4g} in bore"
+        return self.line.size or pipe_name(self.line) or f"{self.line.outer_id / _INCH:.4g} in bore"
 
     def values(self) -> dict[str, Any]:
         sizes = {"line.size": self.line.size} if self.line.size else {}
@@ -51,9 +54,42 @@ def lines(spec: Specification) -> list[Line]:
     """The given line, or else every size from the smallest, whatever the limits."""
     if spec.has_line:
         return [_with_a_wall(spec, spec.case.line)]
+    if stock := stock_of(spec):
+        return _lines_in_stock(spec, stock)
     found = [Line.model_validate({"size": size}) for size in LINE_SIZES]
     found += [Line(outer_id=round(bore * _INCH, 6), inner_od=_inner_diameter(spec, bore)) for bore in _LARGER_BORES]
     return [_with_a_wall(spec, line) for line in found]
+
+
+def stock_of(spec: Specification) -> tuple[StockItem, ...]:
+    """The shop's own list. Without one, a case that orders an ERP may use any rigid line or standard pipe."""
+    assert spec.case.system
+    if spec.limits.stock or "line.wall" in spec.given or not any(one.erp for one in spec.case.system.stations):
+        return spec.limits.stock or ()
+    return StockItem(size=RIGID), StockItem(size=STANDARD)
+
+
+def _lines_in_stock(spec: Specification, stock: tuple[StockItem, ...]) -> list[Line]:
+    found = []
+    for item in stock:
+        for size in [size for size in LINE_SIZES if item.size in (RIGID, size)]:
+            line = Line.model_validate({"size": size})
+            found.append(line.model_copy(update={"wall": item.wall}) if item.wall else _with_a_wall(spec, line))
+        for pipe in [] if item.is_rigid else item.pipes():
+            inner = item.inner_od or _stock_inner(pipe.bore)
+            found.append(Line(outer_id=pipe.bore, inner_od=inner, wall=round(pipe.wall, 6)))
+    if "line.wall" in spec.given:
+        found = [line for line in found if math.isclose(line.wall or 0, spec.case.line.wall or 0, abs_tol=_SAME_WALL)]
+    if not found:
+        raise CaseError("line.wall", "is not the wall of any pipe in limits.stock; leave it out, or add such a pipe")
+    return sorted(dict.fromkeys(found), key=lambda line: (line.outer_id, line.wall))
+
+
+def _stock_inner(bore: float) -> float:
+    """The inner conductor that comes nearest to 75 Ω: a rigid line's own, a copper tube or a standard pipe."""
+    sizes = [inches * _INCH for _, inches in LINE_SIZES.values()]
+    sizes += [pipe.outside_diameter for series in ("K", "STD") for pipe in pipes_of_schedule(series)]
+    return round(min(sizes, key=lambda size: abs(math.log(bore / size / DIAMETER_RATIO))), 6)
 
 
 def limit_on(spec: Specification, line: Line) -> str | None:
@@ -68,7 +104,8 @@ def limit_on(spec: Specification, line: Line) -> str | None:
 def families(spec: Specification) -> list[list[PipeOption]]:
     """The allowed pipes, in families that each run from small to large. A family is used only if all before it fail.
 
-    One slot per layer comes before several, since those change the azimuth pattern. Presets come before larger pipes.
+    One slot per layer comes before several, since those change the azimuth pattern. Presets come before pipes
+    that must be rolled to size, but all that is in stock is one family.
     """
     assert spec.case.slot
     counts: list[int | None] = list(range(1, spec.limits.max_slots + 1))
@@ -77,7 +114,8 @@ def families(spec: Specification) -> list[list[PipeOption]]:
     elif "antenna.pattern" in spec.given:
         counts = [None, *counts]
     allowed = [line for line in lines(spec) if not limit_on(spec, line)]
-    kinds = [line for line in allowed if line.size], [line for line in allowed if not line.size]
+    presets, others = [line for line in allowed if line.size], [line for line in allowed if not line.size]
+    kinds = [allowed] if stock_of(spec) else [presets, others]
     return [[PipeOption(line, count) for line in kind] for count in counts for kind in kinds if kind]
 
 

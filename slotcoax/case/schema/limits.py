@@ -2,7 +2,10 @@
 
 from typing import Annotated
 
+from pydantic import Field
+
 from slotcoax.case import units
+from slotcoax.case.schema.stock import Stock
 from slotcoax.case.values import SIZE, CaseTable, Quantity
 
 LENGTH_LIMITS = ("min_slot_width", "max_bore")
@@ -20,3 +23,6 @@ class Limits(CaseTable):
     max_cutoff: Annotated[float, Quantity(units.FRACTION, 0.1, 3)] = 0.85
     max_bore: Annotated[float, SIZE] = 457.2
     max_slots: Annotated[int, Quantity(units.NUMBER, 1, 8, whole=True)] = 4
+    stock: Stock = Field(
+        default=None, description='The pipes that the shop has, like "6 in sch 40; 8 in sch 80; 6-1/8-75".'
+    )

@@ -11,13 +11,21 @@ from slotcoax.case.values import SIZE, CaseTable
 from slotcoax.common.errors import CaseError
 
 RIGID, STANDARD = "rigid", "standard"
-_SCHEDULES = ("40", "STD", "80", "XS", "10", "20", "30", "60", "120", "160", "5", "XXS")  # a pipe's first name first
+# A pipe that is in several of these goes by the first.
+_SCHEDULES = ("40", "STD", "80", "XS", "10", "20", "30", "60", "100", "120", "140", "160", "5", "XXS", "K", "L")
+# ASTM B88 copper tube, from the Engineering ToolBox's table: each nominal size and its wall, in inches. The outside is
+# 1/8 in over the nominal size.
+_COPPER_WALLS = {
+    "K": {1.5: 0.072, 2: 0.083, 2.5: 0.095, 3: 0.109, 3.5: 0.120, 4: 0.134, 5: 0.160, 6: 0.192},
+    "L": {1.5: 0.060, 2: 0.070, 2.5: 0.080, 3: 0.090, 3.5: 0.100, 4: 0.114, 5: 0.125, 6: 0.140},
+}
+_INCH = units.LENGTH.scales["in"]
 _SMALLEST_OF_A_RANGE = 1.5  # nominal size; no slot resonates in a smaller pipe below 2 GHz
 _NAME = re.compile(
     r"(?:nps)?\s*(?P<size>\d[\d\s./-]*?)?\s*(?:in(?:ch)?\.?|\")?[\s,]*"
-    r"(?:sch(?:ed(?:ule)?)?\.?\s*(?P<number>\d+)|(?P<letters>std|xx?s))"
+    r"(?:sch(?:ed(?:ule)?)?\.?\s*(?P<number>\d+)|(?:sch\w*\.?|type)?\s*(?P<letters>std|xx?s|[kl]))"
 )
-_EXAMPLES = '"6 in sch 40", "sch 80", "6-1/8-75", "rigid" or "standard"'
+_EXAMPLES = '"6 in sch 40", "sch 80", "4 in type K", "6-1/8-75", "rigid" or "standard"'
 
 
 class StandardPipe(NamedTuple):
@@ -28,7 +36,11 @@ class StandardPipe(NamedTuple):
 
     @property
     def name(self) -> str:
-        return f"NPS {self.nominal:g} {'Sch ' * self.schedule.isdigit()}{self.schedule}"
+        return f"{self.nominal:g} in {self.series}"
+
+    @property
+    def series(self) -> str:
+        return f"{'type' if self.schedule in _COPPER_WALLS else 'Sch'} {self.schedule}"
 
     @property
     def bore(self) -> float:
@@ -36,11 +48,14 @@ class StandardPipe(NamedTuple):
 
 
 def pipes_of_schedule(schedule: str) -> list[StandardPipe]:
-    """From the smallest, by ASME B36.10M as the fluids library tabulates it."""
+    """From the smallest, by ASME B36.10M as the fluids library tabulates it, or else a type of copper tube."""
+    if walls := _COPPER_WALLS.get(schedule):
+        return [StandardPipe(size, schedule, (size + 1 / 8) * _INCH, wall * _INCH) for size, wall in walls.items()]
     from fluids.piping import schedule_lookup  # it takes a while to import
 
-    sizes, _, outsides, walls = schedule_lookup[schedule]
-    return [StandardPipe(size, schedule, *map(float, own)) for size, *own in zip(sizes, outsides, walls, strict=True)]
+    sizes, _, outsides, thicknesses = schedule_lookup[schedule]
+    rows = zip(sizes, outsides, thicknesses, strict=True)
+    return [StandardPipe(size, schedule, float(outside), float(wall)) for size, outside, wall in rows]
 
 
 def pipe_name(line: Line) -> str | None:
@@ -76,7 +91,7 @@ def _size(value: object) -> str:
         return str(Line.prepare({"size": text}, {})["size"])
     except CaseError:
         first, *others = named_pipes(text)
-    return first.name.split(maxsplit=2)[2] if others else first.name
+    return first.series if others else first.name
 
 
 class StockItem(CaseTable):
@@ -119,6 +134,8 @@ class StockItem(CaseTable):
 def _entries(value: Any) -> Any:
     if value is None:
         return None
+    if isinstance(value, str):
+        value = [name for name in value.split(";") if name.strip()]
     if not (entries := value if isinstance(value, list | tuple) else [value]):
         raise ValueError(f"is empty; list at least one pipe, like {_EXAMPLES}, or leave the key out")
     return [{"size": entry} if isinstance(entry, str | int | float) else entry for entry in entries]
