@@ -65,7 +65,13 @@ channel = {channel}
 
 [air]
 altitude = "{altitude}"
-temperature = "{temperature}"
+temperature = "{temperature}"  # outside the antenna
+
+[heating]  # without this table, only arcing is rated
+inner = "copper"  # or aluminium, brass, galvanised steel, or a conductivity
+outer = "aluminium"
+max_inner = "{hottest}"  # what the inner conductor's supports allow
+upright = true
 
 [optimize]  # for optimize and tradeoff; the coupler above is the baseline
 {search}
@@ -87,8 +93,8 @@ feed = "{feed}"
 tilt = "0.5 deg"
 """
 _IN_UNITS = {
-    "mm": {"altitude": "300 m", "temperature": "40 degC", "grid": "0.1 mm"},
-    "in": {"altitude": "1000 ft", "temperature": "104 degF", "grid": "0.005 in"},
+    "mm": {"altitude": "300 m", "temperature": "40 degC", "hottest": "120 degC", "grid": "0.1 mm"},
+    "in": {"altitude": "1000 ft", "temperature": "104 degF", "hottest": "248 degF", "grid": "0.005 in"},
 }
 _COMMENT_COLUMN = 26
 

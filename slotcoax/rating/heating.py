@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from slotcoax.analytic.heating import Balance, CooledLine
 
 USUAL_AMBIENT = 40.0  # °C, at which makers rate their lines
-NOT_RATED = "Heating was not rated; add a [heating] table for that."
 _OUTSIDE_THE_PIPE = ("fins", "dipole")
 _HOTTEST = 1500.0  # °C; every metal has melted by then, and the air's properties are not known beyond it
 

@@ -36,7 +36,8 @@ class Candidate:
 
     @property
     def antenna(self) -> AntennaResult:
-        assert isinstance(result := self.best.result, AntennaResult)
+        result = self.best.result
+        assert isinstance(result, AntennaResult)
         return result
 
     @property
