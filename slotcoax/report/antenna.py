@@ -1,6 +1,7 @@
 """An antenna's files: its schedule, its input match and its report."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +10,6 @@ from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.units import LENGTH, size_text
 from slotcoax.common.files import PathLike, check_writable, write_text
 from slotcoax.common.spreadsheet import write_csv
-from slotcoax.common.wording import show_power
 from slotcoax.report.blocks import Block, Paragraph
 from slotcoax.report.customer_sheet import station_sheet
 from slotcoax.report.export import as_json
@@ -22,7 +22,7 @@ from slotcoax.report.summaries import antenna as summary
 from slotcoax.report.summaries import customer
 from slotcoax.report.summaries.design import choice
 from slotcoax.report.summaries.mechanical import mechanical
-from slotcoax.report.summaries.result import limits
+from slotcoax.report.summaries.result import allowed_power, limits
 from slotcoax.report.touchstone import write_touchstone
 from slotcoax.synthesis.result import DesignedAntenna
 
@@ -122,11 +122,12 @@ def _write_report(antenna: AntennaResult, path: Path) -> None:
         (f"Customer's sheet: {beam.name}", [*customer.status(antenna), *station_sheet(antenna, index)])
         for index, beam in enumerate(antenna.stations)
     ]
+    as_built = replace(rating, allowable_power_w=antenna.allowable_power_within_tolerance_w or 0.0)
     centres = [beam.centre for beam in antenna.stations]
     figures = [
         ("safety factor", f"{rating.safety_factor:.2f}"),
-        ("allowable input, as drawn", show_power(rating.allowable_power_w)),
-        *([("within tolerance", show_power(antenna.allowable_power_within_tolerance_w or 0.0))] if study else []),
+        ("allowable input, as drawn", allowed_power(rating, antenna.heating)),
+        *([("within tolerance", allowed_power(as_built, antenna.heating))] if study else []),
         ("VSWR", f"{antenna.largest_vswr:.3f}"),
         ("tilt", " / ".join(f"{one.tilt_deg:.2f}°" for one in centres)),
         ("gain", " / ".join(f"{one.gain_dbd:.2f}" for one in centres) + " dBd"),
