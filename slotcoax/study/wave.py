@@ -79,7 +79,9 @@ def solve_wave(
         points, solved = dict[float, WavePoint](), []
         for start, stop in pairwise([low, *edges[1:-1], high]):
             if own := [one for one in wanted if start <= one <= stop]:
-                solved.append(piece := solve_band(case, min(own), max(own), tolerance, find_resonance=True))
+                solved.append(
+                    piece := solve_band(case, min(own), max(own), tolerance, find_resonance=True, probed=False)
+                )
                 points |= {
                     one: wave_point(one, found, piece.band.error)
                     for one, found in zip(own, piece.band.at(own), strict=True)

@@ -13,6 +13,7 @@ from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.geometry.wave import mesh
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave import adaptive, layout
+from tests.support.built import BUILT, WITH_DIPOLES, built
 from tests.support.cases import WAVES, layer, tuned
 from tests.support.waves import random_layer
 
@@ -132,15 +133,22 @@ def test_round_slot_ends_act_shorter_and_rolled_bar_ends_drive_less():
     assert point(layer("d-cut", {"coupler.end_radius": 25})).radiated < 0.9 * point(layer("d-cut")).radiated
 
 
+@pytest.mark.parametrize("name", [name for name in BUILT if name not in WITH_DIPOLES])
+def test_layers_with_rolled_ends_against_their_true_shape(name):
+    known, found = BUILT[name], point(built(name))
+    assert max(math.dist(getattr(found, key), known[key]) for key in ("s11", "s21")) < 0.006
+    assert found.radiated == approx(known["radiated"], rel=0.02)
+
+
 @pytest.mark.slow
-def test_few_slabs_give_a_rolled_end_the_radiated_fraction_of_many():
-    # Slabs of the mean length, with no allowance for the steps, are 19% and 5% too high.
-    case, resolution = tuned({"coupler.end_radius": 25}), adaptive._LEVELS[0].resolution
+@pytest.mark.parametrize("case", [tuned({"coupler.end_radius": 25}), built("designed-low")], ids=["narrow", "wide"])
+def test_few_slabs_give_a_rolled_end_the_radiated_fraction_and_the_series_reactance_of_many(case):
+    # With no filling, one slab has up to 37% too little reactance, and three have 12% too little.
     model = adaptive.WaveModel(case.design, case.exterior, 551e6, 551e6, 0.02)
-    one, three, many = (
-        adaptive.build_system(model, resolution, count)[0].solve(551e6).scattering.radiated for count in (1, 3, 7)
-    )
-    assert (one, three) == approx((many, many), rel=0.025)
+    resolution = adaptive._LEVELS[0].resolution
+    found = [adaptive.build_system(model, resolution, count)[0].solve(551e6).scattering for count in (1, 3, 6)]
+    one, three, many = ((own.radiated, np.angle(own.s21 - own.s11)) for own in found)
+    assert one == approx(many, rel=0.06) and three == approx(many, rel=0.015)
 
 
 @pytest.mark.slow

@@ -28,7 +28,7 @@ _STATIONS = 400  # samples along half a solid
 def coupler_slabs(section: Section, most: int) -> Slabs:
     design, placement = section.design, section.placement
     if not (design.coupler and placement):
-        return Slabs((), ())
+        return Slabs((), (), ())
     chains, bore = placement.exposed.chains, design.line.bore_radius
     if design.coupler.length:
         return bar_slabs(make_bar(design, placement), chains, bore, most)
@@ -51,7 +51,7 @@ def _solid_slabs(seated: Seated, chains: tuple[Loop, ...], bore: float, most: in
     heights, setbacks = slice_by_height(chains, points, inside, half - filled, most)
 
     z = (np.arange(_STATIONS) + 0.5) / _STATIONS * half
-    slab, metal, astray = np.searchsorted(heights, points.imag), list[tuple[Interval, ...]](), 0.0
+    slab, cuts, astray = np.searchsorted(heights, points.imag), [], 0.0
     for index, setback in enumerate(setbacks):
         own = inside & (slab == index)
         sides = [((enters[own, :, None] < at) & (at < leaves[own, :, None])).any(axis=1) for at in (z, -z)]
@@ -59,7 +59,7 @@ def _solid_slabs(seated: Seated, chains: tuple[Loop, ...], bore: float, most: in
         is_plain = len(intervals) == 1 and not intervals[0][0]
         assumed = z < filled[own, None] if is_plain else mostly
         astray += sum((side != assumed).mean(axis=1).sum() for side in sides) * half / 2
-        metal.append(((0.0, max(half - setback, intervals[0][1] / 2)),) if is_plain else intervals)
+        cuts.append(setback.cut(half, intervals[0][1] / 2) if is_plain else (intervals, 0.0))
 
     # The slabs leave out any metal that stands outside the section's profile.
     across = skin.across
@@ -69,7 +69,8 @@ def _solid_slabs(seated: Seated, chains: tuple[Loop, ...], bore: float, most: in
     found = skin.crossings(whole)
     volume = np.nansum(found[..., 1::2] - found[..., ::2], axis=2)[np.abs(whole) < bore].sum() * _cell(whole) / 2
     missed = max(0.0, volume - filled[inside].sum() * _cell(points))
-    return Slabs(heights, tuple(metal), is_estimate=bool(astray * _cell(points) + missed > _PLAIN * volume))
+    metal, fillings = zip(*cuts, strict=True)
+    return Slabs(heights, metal, fillings, is_estimate=bool(astray * _cell(points) + missed > _PLAIN * volume))
 
 
 def _cell(grid: np.ndarray) -> float:

@@ -1,30 +1,29 @@
 """A bar with rounded ends, modelled as a stack of square-ended slabs.
 
-The bar is sliced by height above its tip. The true length of the metal varies within a slice, and the slab that
-replaces it starts from the mean length. But a square edge disturbs the field more than a rounded end of the same volume
-does. So each end of the slab is set back further, by a multiple of the standard deviation of the true end's position.
-``docs/theory.md`` gives the formula.
+The bar is sliced by height above its tip, which turns a sloping end into a staircase. No one staircase suits both
+fields. The electric field does not reach into the steps, so it sees more metal than there is. The magnetic field runs
+along their edges and fills them, so it sees just their volume. Each slab is therefore cut short enough to suit the
+electric field, and the metal that this removes is given back as a *filling*, which only the magnetic field sees.
+``docs/theory.md`` gives the formulas.
 """
 
 import itertools
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from slotcoax.common.arrays import Points, Reals
 from slotcoax.geometry.curves import Arc, Loop, Segment, pairs, trace, turn
 from slotcoax.geometry.solid.bar import Bar
+from slotcoax.geometry.solid.rolled import front, tip_of
 
 Interval = tuple[float, float]  # from and to, in mm along the line from the slot's middle
-# The extra setback, in standard deviations of the end's position across a slab. A thick plate's half-round end acts
-# like a square end that is 0.16 thicknesses shorter. Its mean is 0.107 shorter, and its standard deviation is 0.11.
-_EDGE_REACH = 0.45
-# The same for the variation with height. A staircase on a 45° slope acts about one standard deviation beyond its mean,
-# and the field also crowds toward each slab's tip. This value was chosen so that three slabs give the same radiated
-# fraction as nine, within 2%.
-_STEP_REACH = 1.5
+# By conformal mapping, a staircase on a 45° slope acts electrically like a plane this many of its own standard
+# deviations beyond its mean.
+_STEP_REACH = math.sqrt(12) * math.log(2) / math.pi
 _ROWS = 60
 _THINNEST = 3  # the fewest rows in a slab
 # One more slab must reduce the RMS misfit of the end by this fraction of the bar's height plus its width.
@@ -36,22 +35,36 @@ class Slabs:
     """The slabs of one bar, starting with the one at its tip.
 
     ``heights`` are the values of y that separate them, with the coupler on +y. ``metal`` lists the intervals of z > 0
-    on which each is metal.
+    on which each is metal. ``fillings`` are the lengths (mm) that the magnetic field sees added to each slab's end.
     """
 
     heights: tuple[float, ...]
     metal: tuple[tuple[Interval, ...], ...]
+    fillings: tuple[float, ...]
     is_estimate: bool = False  # the part's cuts differ along it in a way that slabs cannot follow
+
+
+class Setback(NamedTuple):
+    """How far short of the bar's end a slab seems to stop, to each field, in mm."""
+
+    electric: float
+    magnetic: float
+
+    def cut(self, half: float, least: float) -> tuple[tuple[Interval, ...], float]:
+        """The slab's metal, at least ``least`` long, and its filling, in a bar that ends at z = ``half``."""
+        end = max(half - self.electric, least)
+        return ((0.0, end),), max(half - self.magnetic - end, 0.0)
 
 
 def bar_slabs(bar: Bar, chains: tuple[Loop, ...], bore: float, most: int) -> Slabs:
     """At most ``most`` slabs for a built bar, whose exposed profile is ``chains``."""
     heights, setbacks = _sliced(bar.with_length(1.0), chains, bore, most)
-    return Slabs(heights, tuple(((0.0, max(bar.length / 2 - setback, bar.length / 20)),) for setback in setbacks))
+    metal, fillings = zip(*(one.cut(bar.length / 2, bar.length / 20) for one in setbacks), strict=True)
+    return Slabs(heights, metal, fillings, bar.has_legs)
 
 
 @lru_cache(maxsize=32)
-def _sliced(bar: Bar, chains: tuple[Loop, ...], bore: float, most: int) -> tuple[tuple[float, ...], list[float]]:
+def _sliced(bar: Bar, chains: tuple[Loop, ...], bore: float, most: int) -> tuple[tuple[float, ...], list[Setback]]:
     points, inside = profile_grid(chains, bore)
     return slice_by_height(chains, points, inside, _setback(bar, points), most)
 
@@ -75,9 +88,8 @@ def _setback(bar: Bar, points: Points) -> Reals:
 
     radius = bar.end_radius
     if bar.nose:
-        nose = trace(bar.nose, 0.01)
-        axis = nose.imag.min() + radius
-        arm = (axis - np.interp(points.real, nose.real, nose.imag)).clip(0)
+        axis = tip_of(bar.nose) + radius
+        arm = (axis - front(bar.nose, points.real)).clip(0)
         return radius - np.sqrt((arm**2 - (axis - points.imag).clip(0) ** 2).clip(0))
     surface = shapely.MultiLineString([pairs(trace(chain, 0.03)) for chain in bar.chains])
     within = shapely.distance(surface, shapely.points(pairs(points.ravel()))).reshape(points.shape)
@@ -90,18 +102,19 @@ def _setback(bar: Bar, points: Points) -> Reals:
 
 def slice_by_height(
     chains: tuple[Loop, ...], points: Points, inside: np.ndarray, setback: Reals, most: int
-) -> tuple[tuple[float, ...], list[float]]:
-    """The heights that approximate the end best with up to ``most`` slabs, and each slab's equivalent setback."""
+) -> tuple[tuple[float, ...], list[Setback]]:
+    """The heights that approximate the end best with up to ``most`` slabs, and each slab's setback."""
     levels, count = points[:, 0].imag, len(points)
     # Whatever its width, a row is weighted by its height above the wall, because the line's field on it grows so.
     weights = inside * (np.linspace(1, 0.15, count) / inside.sum(axis=1).clip(1))[:, None]
     moments = [(weights * setback**power).sum(axis=1) for power in range(3)]
-    sums = np.pad(np.cumsum([*moments, moments[1] ** 2 / moments[0].clip(1e-12)], axis=1), ((0, 0), (1, 0)))
-    total, first, second, of_rows = sums[:, None, :] - sums[:, :, None]  # over the rows from one index up to another
-    means = first / total.clip(1e-12)
+    moments += [moments[1] ** 2 / moments[0].clip(1e-12), inside.sum(axis=1), (inside * setback).sum(axis=1)]
+    sums = np.pad(np.cumsum(moments, axis=1), ((0, 0), (1, 0)))
+    # Each is summed over the rows from one index up to another.
+    total, first, second, of_rows, area, volume = sums[:, None, :] - sums[:, :, None]
+    means, step = first / total.clip(1e-12), levels[1] - levels[0]
     misfit = (second - first * means).clip(0)
-    reach = _EDGE_REACH**2 * (second - of_rows) + _STEP_REACH**2 * (of_rows - first * means)
-    equivalent, step = means + np.sqrt(reach.clip(0) / total.clip(1e-12)), levels[1] - levels[0]
+    electric = means + _STEP_REACH * np.sqrt((of_rows - first * means).clip(0) / total.clip(1e-12))
 
     allowed = [row for row in range(_THINNEST, count) if len(chains) == 1 and crossing(chains[0], levels[row] + step)]
     allowed = [row for row in allowed if crossing(chains[0], levels[row] - step / 2)]
@@ -123,7 +136,7 @@ def slice_by_height(
     heights = (float(levels[row] - step / 2) for row in chosen[1])
     return (
         tuple(next((corner for corner in corners if abs(corner - height) < 1.4 * step), height) for height in heights),
-        [float(equivalent[bound]) for bound in bounds],
+        [Setback(float(electric[bound]), float(volume[bound] / max(area[bound], 1))) for bound in bounds],
     )
 
 

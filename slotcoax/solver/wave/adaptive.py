@@ -17,6 +17,7 @@ from slotcoax.geometry.wave.parts import coupler_slabs
 from slotcoax.geometry.wave.slabs import Slabs
 from slotcoax.solver.wave.aperture import ApertureBasis, ApertureField
 from slotcoax.solver.wave.band import LEAST_FRACTION, BandSolution, difference, interpolate, resonance
+from slotcoax.solver.wave.dipole.surroundings import load_error
 from slotcoax.solver.wave.layout import AxialLayout, Lengths
 from slotcoax.solver.wave.probes import Probes
 from slotcoax.solver.wave.section import Resolution, SectionKey, cross_section
@@ -127,7 +128,7 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
         highest = NEAREST_CUTOFF * cutoff(model.design)
         peak = resonance(system.solve_even, band, highest) if find_resonance else None
         probes = system.probes()
-    band = replace(band, error=error + band.error)
+    band = replace(band, error=error + band.error + load_error(model.design, model.exterior))
     errors = {
         name: max(_field_difference(one, probes, name) for one in checked.values()) + level.field_error + band.error / 2
         for name in probes.rows
@@ -166,6 +167,7 @@ def build_system(model: WaveModel, resolution: Resolution, most_slabs: int = MOS
         slot=slot.square_length(line.wall or 0.0) / 2 if slot else 0.0,
         slot_width=slot.width if slot else 0.0,
         metal=slabs.metal,
+        fillings=slabs.fillings,
         annulus=line.annulus,
         decay=1e3 * LIGHT_SPEED / math.tau / (cutoff(design) ** 2 - model.high**2) ** 0.5,
         wavelengths=(1e3 * LIGHT_SPEED / model.high, 1e3 * LIGHT_SPEED / model.low),

@@ -24,14 +24,15 @@ _PML_DISTANCE, _PML_LENGTH = 0.25, 0.7  # in wavelengths; the distance is from t
 class Lengths:
     """The lengths that set the mesh along the line, in mm.
 
-    ``slot`` is half the slot's length, and ``metal`` lists the intervals on which each slab is metal. ``annulus`` is
-    the distance from the inner conductor to the wall. ``decay`` is the decay length of the line's first higher mode,
-    and ``wavelengths`` are the shortest and the longest in the band.
+    ``slot`` is half the slot's length, and ``metal`` and ``fillings`` are those of the ``Slabs``. ``annulus`` is the
+    distance from the inner conductor to the wall. ``decay`` is the decay length of the line's first higher mode, and
+    ``wavelengths`` are the shortest and the longest in the band.
     """
 
     slot: float
     slot_width: float
     metal: tuple[tuple[Interval, ...], ...]
+    fillings: tuple[float, ...]
     annulus: float
     decay: float
     wavelengths: tuple[float, float]
@@ -83,6 +84,18 @@ class AxialLayout:
         if subdomain.is_slot:
             return ((self.lengths.slot, math.inf),)
         return () if subdomain.slab is None else self.lengths.metal[subdomain.slab]
+
+    def filling(self, subdomain: Subdomain) -> Reals:
+        """The ψ of the cells that a slab's filling reaches, each times the root of the weight that it adds there.
+
+        The filling is a wedge. Where it takes a fraction f of a cell, the magnetic flux crowds into the rest, and its
+        energy grows by f ÷ (1 − f).
+        """
+        if subdomain.slab is None or not self._bar or not (length := self.lengths.fillings[subdomain.slab]):
+            return np.zeros((0, len(self.space.points)))
+        along = ((self._bar.breaks - self.metal_of(subdomain)[-1][1]) / (2 * length)).clip(0, 1)
+        filled = (length * np.diff(2 * along - along**2) / self._bar.lengths)[self._bar.cell]
+        return (self.shapes(self._bar)[1] * np.sqrt(filled / (1 - filled))[:, None])[filled > 1e-9]
 
     def families(self, section: CrossSection) -> Iterator[tuple[bool, Indices, Cells, Mask]]:
         """For each of the section's families: whether it is axial, its functions, its cells, and which are air."""

@@ -1,5 +1,7 @@
 """The layer at one frequency: the system of equations on the interfaces, the port, and the S-parameters."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +77,7 @@ class HalfProblem:
         self._finest = np.concatenate([np.zeros(0, bool), *(group.finest for group in self._groups)])
         self._modes = [space.modes(~space.within(layout.metal_of(one)), even) for one in section.subdomains]
         self._parts = [self._members(one.transverse, one.axial, own) for one, own in self._subdomains()]
+        self._fillings = list(self._filled())
         in_slots = (own for one, own in zip(section.subdomains, self._parts, strict=True) if one.is_slot)
         self._real, self._closed = self.size, min((own[0].group.place.start for own in in_slots), default=self.size)
         self._nearby: NearbySolver | None = None
@@ -87,6 +90,15 @@ class HalfProblem:
 
     def _subdomains(self) -> zip:
         return zip(self._section.operators, self._modes, strict=True)
+
+    def _filled(self) -> Iterator[Term]:
+        """The terms of the slabs' fillings. Each adds to the energy of the transverse magnetic field, φ′e − ψDu."""
+        for index, (operator, modes) in enumerate(self._subdomains()):
+            if len(axial := self._layout.filling(self._section.subdomains[index]) @ modes.axial.T):
+                static, derivative = np.array([operator.static] * len(axial)), operator.derivative
+                slopes = replace(modes, transverse=axial * modes.beta @ modes.transverse, axial=axial @ modes.axial)
+                blocks = static, -static @ derivative, derivative.T @ static @ derivative
+                yield blocks, self._members(operator.transverse, operator.axial, slopes)
 
     def _members(self, transverse: Indices, axial: Indices, modes: AxialModes) -> list[Member]:
         return [
@@ -135,7 +147,7 @@ class HalfProblem:
 
     def _terms(self, k: float) -> tuple[list[Term], Reals, float]:
         """The matrix terms of each subdomain, the port's load, and its self-reaction."""
-        section, terms, load, reaction = self._section, list[Term](), np.zeros(self.size), 0.0
+        section, terms, load, reaction = self._section, list(self._fillings), np.zeros(self.size), 0.0
         for subdomain, (operator, modes), members in zip(
             section.subdomains, self._subdomains(), self._parts, strict=True
         ):
