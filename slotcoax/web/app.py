@@ -1,10 +1,9 @@
-"""The server's routes, and the uploads that it keeps."""
+"""The server's routes."""
 
-import hashlib
 import json
 import secrets
-from collections import OrderedDict
 from collections.abc import Awaitable, Callable
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -16,18 +15,23 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 import slotcoax
-from slotcoax.case.model import OR_DESIGN
-from slotcoax.web import tasks
+from slotcoax.case.editing.draft import Draft, own_files
+from slotcoax.web import jobs, tasks
+from slotcoax.web.downloads import DOWNLOADS, download
+from slotcoax.web.edits import apply_edit
+from slotcoax.web.files import open_files
+from slotcoax.web.kept import Kept
 from slotcoax.web.lanes import Cancelled, Lane
+from slotcoax.web.order import Json, Options, Order, changed, refusal, upload_id
 from slotcoax.web.schema import page_schema
 
 MOST_UPLOAD, MOST_REQUEST = 20_000_000, 1_000_000  # bytes
-_KEPT_UPLOADS = 200_000_000  # bytes, so that undo can go back to an earlier drawing
 _IDLE_JOBS = 3  # idle lanes that are kept running, for tabs that may ask again
 _STATIC = {file.name: file.read_bytes() for file in files(__package__).joinpath("static").iterdir()}
 _MEDIA = {"js": "text/javascript", "css": "text/css"}
-_SHARED_LANES = {tasks.preview: "preview", tasks.rate: "rate", tasks.band: "rate"}
-_JOBS = (tasks.optimise, tasks.tune, tasks.antenna, tasks.design, tasks.afresh, tasks.fit_fins, tasks.pattern_table)
+_JOBS = (jobs.optimise, jobs.tune, jobs.schedule, jobs.design, jobs.fit_fins)
+_Task = Callable[..., Any]
+_NO_DESIGN = "The request holds no design."
 
 
 class Page:
@@ -37,31 +41,42 @@ class Page:
     process.
     """
 
-    def __init__(self, case: slotcoax.Case, fresh: dict[str, slotcoax.Case], token: str, scratch: Path) -> None:
-        self._token, self._scratch, self._uploads = token, scratch, OrderedDict[str, dict[str, bytes]]()
-        tables, self._own_files = tasks.for_the_form(case)
-        start, own = {"case": tables, "upload": "start"}, {"start": self._own_files}
-        self._start = start | {
-            "fresh": {units: tasks.for_the_form(one)[0] for units, one in fresh.items()},
+    def __init__(self, case: slotcoax.Case | None, token: str, scratch: Path) -> None:
+        self._token, self._scratch = token, scratch
+        self._uploads = Kept[dict[str, bytes]](200_000_000)
+        self._antennas, self._ratings = Kept[bytes](100_000_000), Kept[bytes](20_000_000)
+        draft = Draft.of(case or jobs.fresh_case(scratch), "start")
+        if not case:
+            draft.put("name", "Worked example", chosen=True)
+        self._own_files = own_files(case) if case else {}
+        start = Order(draft, Options(), {"start": self._own_files})
+        self._start = changed(start, case.antenna.remarks if case and case.antenna else ()) | {
             "schema": page_schema(),
+            "downloads": {name: one._asdict() | {"write": None} for name, one in DOWNLOADS.items()},
             "most_upload": MOST_UPLOAD,
         }
-        self.lanes = {name: Lane(tasks.warm_up, start, own, name == "rate") for name in ("preview", "rate")}
+        self.lanes = {name: Lane(tasks.warm_up, start, name == "rate") for name in ("preview", "rate")}
 
     def app(self, lifespan: Callable[[Starlette], Any]) -> Starlette:
+        posts: dict[str, Callable[[Request], Awaitable[Response]]] = {
+            "cancel": self._cancel,
+            "upload": self._upload,
+            "edit": self._edit,
+            "preview": self._preview,
+            "rate": partial(self._rating, tasks.rate),
+            "band": partial(self._rating, tasks.band),
+            "antenna": self._antenna,
+            "open": partial(self._job, open_files, "rate"),  # a part is rated as it is opened
+            "afresh": partial(self._job, jobs.afresh, "rate"),
+            "download/{name}": self._download,
+            **{job.__name__: partial(self._job, job, None) for job in _JOBS},
+        }
         routes = [
             Route("/", self._index),
             Route("/static/{name}", self._static),
             Route("/api/start", self._starting_case),
             Route("/api/progress", self._progress),
-            Route("/api/cancel", self._cancel, methods=["POST"]),
-            Route("/api/upload", self._upload, methods=["POST"]),
-            Route("/api/open", self._open, methods=["POST"]),
-            Route("/api/download/{name}", self._download, methods=["POST"]),
-            *(
-                Route(f"/api/{task.__name__}", self._solving(task), methods=["POST"])
-                for task in (*_SHARED_LANES, *_JOBS)
-            ),
+            *(Route(f"/api/{path}", answer, methods=["POST"]) for path, answer in posts.items()),
         ]
         handlers = dict.fromkeys((slotcoax.SlotcoaxError, Cancelled, HTTPException, ClientDisconnect), _explain)
         return Starlette(routes=routes, exception_handlers=handlers, lifespan=lifespan)
@@ -84,70 +99,113 @@ class Page:
         return JSONResponse({"solves": done, "of": total})
 
     async def _cancel(self, request: Request) -> Response:
-        names = ("preview", "rate") if request.query_params.get("what") == "verdict" else (f"tab {_tab(request)}",)
-        for name in self.lanes.keys() & names:
-            self.lanes[name].cancel(_tab(request))
+        """Cancel the tab's job, or its verdicts, or with no ``what`` both."""
+        for what in {"job", "verdict"} & {request.query_params.get("what")} or ("job", "verdict"):
+            for lane in self.lanes.values():
+                lane.cancel(f"{_tab(request)} {what}")
         return JSONResponse({})
 
-    async def _run(self, request: Request, task: Callable[..., Any], *arguments: Any) -> Any:
-        name = _SHARED_LANES.get(task, f"tab {_tab(request)}")
-        if name not in self.lanes:
-            for idle in [key for key, lane in self.lanes.items() if key.startswith("tab") and lane.is_idle][
-                :-_IDLE_JOBS
-            ]:
-                self.lanes.pop(idle).close()
-            self.lanes[name] = Lane()
-        return await self.lanes[name].run(_tab(request), task, *arguments)
+    async def _run(self, request: Request, what: str, name: str | None, task: _Task, *arguments: Any) -> Any:
+        """Run the task in the lane of this ``name``, or else in the tab's own, where a job displaces a verdict."""
+        if name is None:
+            if (name := f"tab {_tab(request)}") not in self.lanes:
+                idle = [key for key, lane in self.lanes.items() if key.startswith("tab") and lane.is_idle]
+                for key in idle[:-_IDLE_JOBS]:
+                    self.lanes.pop(key).close()
+                self.lanes[name] = Lane()
+            self.lanes[name].cancel(f"{_tab(request)} verdict")
+        return await self.lanes[name].run(f"{_tab(request)} {what}", task, *arguments)
 
-    def _solving(self, task: Callable[..., tasks.Json]) -> Callable[[Request], Awaitable[Response]]:
-        async def solve(request: Request) -> Response:
-            return JSONResponse(await self._run(request, task, *await self._design(request)))
+    async def _edit(self, request: Request) -> Response:
+        """A slider's edit is answered with its picture, which spares the page a second request."""
+        order = await self._order(request)
+        try:
+            said = [text for edit in order.options.edits for text in apply_edit(order.draft, edit)]
+        except slotcoax.CaseError:
+            raise
+        except (ValueError, TypeError, AttributeError, LookupError):
+            raise HTTPException(400, _NO_DESIGN) from None
+        answer = changed(order := self._with_files(order), said)
+        if not (answer["keys"] and (order.options.with_picture or order.options.hold)):
+            return JSONResponse(answer)
+        try:
+            look = await self._run(request, "verdict", "preview", tasks.preview, order)
+        except (slotcoax.SlotcoaxError, Cancelled) as error:  # the edit stands, and its own preview will say why
+            return JSONResponse(answer | ({"unheld": refusal(error)} if order.options.hold else {}))
+        if order.options.hold:
+            order.draft.put("coupler.gap", look["case"]["coupler"]["gap"])
+            answer = changed(order, said)
+        return JSONResponse(answer | {"look": look})
 
-        return solve
+    async def _preview(self, request: Request) -> Response:
+        return JSONResponse(await self._run(request, "verdict", "preview", tasks.preview, await self._order(request)))
+
+    async def _rating(self, task: _Task, request: Request) -> Response:
+        order = await self._order(request)
+        if not (content := self._ratings.get(key := f"{task.__name__} {order.keys()['layer']}")):
+            content = bytes(JSONResponse(await self._run(request, "verdict", "rate", task, order)).body)
+            self._ratings.put(key, content, len(content))
+        return Response(content, media_type="application/json")
+
+    async def _antenna(self, request: Request) -> Response:
+        keys = (order := await self._order(request)).keys()
+        if not (content := self._ratings.get(f"antenna {keys['antenna']}")):
+            order = order._replace(kept=self._antennas.get(keys["design"]))
+            content = self._keep_antenna(keys, await self._run(request, "verdict", None, tasks.antenna, order))
+        return Response(content, media_type="application/json")
+
+    def _keep_antenna(self, keys: dict[str, str], answer: Json) -> bytes:
+        if pickled := answer.pop("pickled", None):
+            self._antennas.put(keys["design"], pickled, len(pickled))
+        content = bytes(JSONResponse(answer["result"]).body)
+        self._ratings.put(f"antenna {keys['antenna']}", content, len(content))
+        return content
+
+    async def _job(self, job: _Task, lane: str | None, request: Request) -> Response:
+        answer = await self._run(request, "job", lane, job, await self._order(request))
+        if own := answer.pop("files", None):
+            self._keep_upload(own)
+        if "result" in answer and answer["keys"]:
+            self._keep_antenna(answer["keys"], answer)
+        answer.pop("pickled", None)
+        return JSONResponse(answer)
 
     async def _upload(self, request: Request) -> Response:
         name = request.query_params.get("name", "").replace("\\", "/").rpartition("/")[2].strip()[-200:]
-        return JSONResponse({"upload": self._keep({name: await _body(request, MOST_UPLOAD)}), "name": name})
+        return JSONResponse({"upload": self._keep_upload({name: await _body(request, MOST_UPLOAD)}), "name": name})
 
-    async def _open(self, request: Request) -> Response:
-        given = self._files(request.query_params.get("upload"))
-        tables, own = await self._run(request, tasks.open_case, await _body(request, MOST_UPLOAD), given)
-        return JSONResponse({"case": tables, "upload": self._keep(own)})
+    def _keep_upload(self, given: dict[str, bytes]) -> str:
+        self._uploads.put(name := upload_id(given), given, sum(map(len, given.values())))
+        return name
 
     async def _download(self, request: Request) -> Response:
-        if (name := request.path_params["name"]) not in tasks.DOWNLOADS:
+        if (name := request.path_params["name"]) not in DOWNLOADS:
             raise HTTPException(404)
-        scratch = self._scratch / f"{secrets.token_hex(8)}-{name}"
+        order, scratch = await self._order(request), self._scratch / f"{secrets.token_hex(8)}-{name}"
+        order = order._replace(kept=self._antennas.get(order.keys()["design"]))
         try:
-            content = await self._run(request, tasks.download, *await self._design(request), name, scratch)
+            lane = None if DOWNLOADS[name].view else "rate"
+            content = await self._run(request, "job", lane, download, order, name, scratch)
         except slotcoax.CaseError as error:
             raise slotcoax.CaseError(error.key, error.problem.replace(scratch.name, name)) from None
         finally:
             scratch.unlink(missing_ok=True)
         return Response(content, media_type="application/octet-stream")
 
-    async def _design(self, request: Request) -> tuple[tasks.Json, tasks.Files]:
+    async def _order(self, request: Request) -> Order:
+        """The body is a draft, with any ``options`` beside its own keys."""
         try:
-            design = json.loads(await _body(request, MOST_REQUEST))
-            parts = [design, *([design["tested"]] if design.get("tested") else [])]
-            numbers = [design.get("hold") or 0, *(design.get("volts") or ())]
-            if all(isinstance(one["case"], dict) for one in parts) and all(isinstance(n, int | float) for n in numbers):
-                return design, {str(one.get("upload")): self._files(one.get("upload")) for one in parts}
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-            pass
-        raise HTTPException(400, "The request holds no design.")
+            body = json.loads(await _body(request, MOST_REQUEST))
+            order = Order(Draft.model_validate(body), Options.model_validate(body.get("options", {})), {})
+        except (ValueError, RecursionError):
+            raise HTTPException(400, _NO_DESIGN) from None
+        return self._with_files(order)
 
-    def _files(self, upload: object) -> dict[str, bytes]:
-        if (name := str(upload)) in self._uploads:
-            self._uploads.move_to_end(name)
-        return self._own_files if name == "start" else self._uploads.get(name, {})
-
-    def _keep(self, given: dict[str, bytes]) -> str:
-        digest = hashlib.sha256(repr([(name, hashlib.sha256(data).digest()) for name, data in given.items()]).encode())
-        self._uploads[digest.hexdigest()] = given
-        while sum(len(data) + 1000 for own in self._uploads.values() for data in own.values()) > _KEPT_UPLOADS:
-            self._uploads.popitem(last=False)
-        return digest.hexdigest()
+    def _with_files(self, order: Order) -> Order:
+        draft = order.draft
+        names = map(str, [draft.upload, draft.tested and draft.tested.upload, *order.options.uploads])
+        uploads = {name: self._own_files if name == "start" else self._uploads.get(name) or {} for name in names}
+        return order._replace(uploads=uploads)
 
 
 def _tab(request: Request) -> str:
@@ -164,12 +222,7 @@ async def _body(request: Request, limit: int) -> bytes:
 
 
 async def _explain(_: Request, error: Exception) -> Response:
-    answer: tasks.Json = {"key": "", "problem": str(error) or "cancelled"}
-    status = 422 if isinstance(error, slotcoax.SlotcoaxError) else 409
-    if isinstance(error, slotcoax.CaseError):
-        picture = error.picture._asdict() if error.picture else None
-        problem = error.problem.replace(OR_DESIGN, ', or type what you need under "From a specification"')
-        answer = {"key": error.key, "problem": problem, "mend": dict(error.mend), "picture": picture}
-    elif isinstance(error, HTTPException):
+    answer, status = refusal(error), 422 if isinstance(error, slotcoax.SlotcoaxError) else 409
+    if isinstance(error, HTTPException):
         status, answer["problem"] = error.status_code, error.detail
     return Response(json.dumps(answer), status, media_type="application/json")

@@ -17,7 +17,6 @@ from starlette.applications import Starlette
 
 import slotcoax
 from slotcoax.common.errors import ArgumentError
-from slotcoax.web import tasks
 from slotcoax.web.app import Page
 from slotcoax.web.guard import Guard
 
@@ -25,9 +24,8 @@ from slotcoax.web.guard import Guard
 def serve(case: slotcoax.Case | None, port: int, ready: Callable[[str], None]) -> None:
     """Run until interrupted. ``ready`` gets the page's address. A ``port`` of 0 takes a free one."""
     with _listener(port) as listener, _scratch_folder() as scratch:
-        fresh = {units: tasks.fresh_case(scratch, units=units) for units in ("mm", "in")}
         token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-        page = Page(case or fresh["mm"].replace({"name": "Worked example"}), fresh, token, scratch)
+        page = Page(case, token, scratch)
 
         def close_lanes() -> None:
             for lane in list(page.lanes.values()):

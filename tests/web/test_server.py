@@ -44,7 +44,7 @@ def test_it_listens_on_loopback_alone(server):
     assert {one.laddr.ip for one in server[0].net_connections() if one.status == "LISTEN"} == {"127.0.0.1"}
 
 
-@pytest.mark.parametrize("path", ["/", "/static/live.js", "/api/start"])
+@pytest.mark.parametrize("path", ["/", "/static/store.js", "/api/start"])
 def test_the_token_the_host_and_the_origin(server, path):
     address = server[1]
     assert ask(address, path, headers={"Origin": f"http://{urlsplit(address).netloc}"})[0] == 200
@@ -90,7 +90,7 @@ def test_size_limits_and_requests_that_are_no_design(server):
 
 def test_a_case_without_its_parts_is_pointed_to_the_button_and_not_the_command(server):
     status, answer = ask(server[1], "/api/rate", {"case": {"antenna": {"layers": 8}}})
-    assert status == 422 and "From a specification" in answer and "slotcoax design" not in answer
+    assert status == 422 and "Design the whole antenna" in answer and "slotcoax design" not in answer
 
 
 def test_a_newer_request_cancels_an_older_and_a_crash_stops_nothing(server):
@@ -129,7 +129,7 @@ def test_a_stop_in_mid_search_leaves_no_process_or_folder_behind(tmp_path, endin
         serving(stderr=subprocess.PIPE, env=os.environ | {"TMPDIR": str(tmp_path)}) as (process, address),
         ThreadPoolExecutor() as pool,
     ):
-        pool.submit(ask, address, "/api/optimise", json.loads(ask(address, "/api/start")[1]))
+        pool.submit(ask, address, "/api/optimise", json.loads(ask(address, "/api/start")[1])["draft"])
         while not json.loads(ask(address, "/api/progress")[1])["solves"]:
             time.sleep(0.05)
         children = psutil.Process(process.pid).children(recursive=True)

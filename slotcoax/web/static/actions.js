@@ -1,160 +1,118 @@
-// Opening files, downloading, searching, tuning and pinning; and starting up.
+// What the buttons do: opening files, downloading, searching and designing.
 "use strict";
 
-const BOUNDS = { lower: "its lower bound", upper: "its upper bound", fit: "the edge of what fits" };
-let start = null;
-
-function take(changes) {
-  const before = JSON.stringify(state.design?.line);
-  Object.assign(state, changes);
-  if (before && before !== JSON.stringify(state.design.line)) Object.assign(state, { baseline: null, hold: false });
-  form.resolved = null;
-  noteUnits(state.design);
-  buildForm();
-  edited();
+async function uploaded(files) {
+  if (files.some(file => file.size > schema.most_upload)) throw { problem: `It is over the limit of ${schema.most_upload / 1e6} MB.` };
+  const uploads = [];
+  for (const file of files) uploads.push((await ask("upload", file, { name: file.name })).upload);
+  return uploads;
 }
 
-function takeAnotherCase(design, upload) {
-  Object.assign(state, { design, upload, shelved: {}, baseline: null, hold: false });
-  markTested();
-  take({});
+// `given` is the files, or the uploads that they have become. A file that is refused changes nothing.
+function openFiles({ files, uploads, kind, names = files.map(file => file.name) }) {
+  if (!names.length) return;
+  const failure = `${names.join(", ")} ${names.length > 1 ? "were" : "was"} not opened.`;
+  return runJob({ label: "Opening", locks: true, opens: true, failure }, async () => {
+    const answer = await askAbout("open", state.draft, { uploads: uploads ?? await uploaded(files), kind });
+    if (answer.draft) return takeAnswer(answer);
+    const offers = (answer.offers ?? []).map(offer => offer.open ? { ...offer, open: { ...offer.open, names } } : offer);
+    await say(`${failure} ${messageOf(answer.refusal)}`, { offers, lasts: offers.length > 0, rejected: answer.refusal.picture });
+  });
 }
 
-// The design with the drawing in it, at the gap where the part meets the wall if it would stand free.
-async function tryDrawing(given) {
-  const trial = withShape(/\.ste?p$/i.test(given.name) ? "solid" : "outline", { file: given.name }, given.upload);
-  const solve = () => ask("rate", { ...request(), case: trial.design, upload: trial.upload }).then(() => null, error => error);
-  let refusal = await solve(), said = "";
-  if (refusal?.mend?.["coupler.gap"]) {
-    trial.design.coupler.gap = refusal.mend["coupler.gap"];
-    said = `The gap is now ${shown(fieldOf("coupler.gap"), trial.design.coupler.gap)} ${unitOf(fieldOf("coupler.gap"))}, where the part reaches the wall.`;
-    refusal = await solve();
+// An offer is made to the case as it stands when it is taken, and not as it stood when it was offered.
+function offerButton({ label, edits, open, action }, className = "link") {
+  const onclick = () => {
+    byId("sheet").close();
+    if (edits) say("").then(() => edit(edits));
+    else if (open) openFiles(open);
+    else ACTIONS[action]();
+  };
+  return element("button", { className, onclick, disabled: Boolean(waits.job) }, label);
+}
+
+const download = name => runJob({ label: `Making ${name}`, failure: `${name} was not made.` }, async () => {
+  const href = URL.createObjectURL(await (await send(`download/${name}`, state.draft)).blob());
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+});
+
+// The layer as it was is pinned beside the answer, unless another is pinned already.
+const searchTheLayer = (path, job, prepare) => runJob({ locks: true, ...job }, async () => {
+  const pinned = state.pinned ?? pinOfTheLayer(), options = await prepare?.();
+  await takeAnswer(await askAbout(path, state.draft, options), { pinned });
+});
+
+// With no full-wave solution there is no radiated fraction to keep, so the search keeps the baseline's drive or coupling.
+async function prepareTheSearch() {
+  const look = latestLook(), held = look?.drive ? "drive" : "coupling", isWholeLayer = look?.drive && hasEnds(design()) && design().system;
+  const isComparable = state.baseline?.[held] > 0 && state.baseline.length === look?.case.coupler?.length;
+  if (!rangesOf(design().optimize).length) await fillRanges();
+  return !isWholeLayer && isComparable && !Object.keys(HELD).some(name => isGiven(`optimize.${name}`)) ? { levels: { [held]: state.baseline[held] } } : {};
+}
+
+const showWorking = name => result(name) && openSheet({ title: "The working", blocks: [{ text: `${result(name).words.word}: ${result(name).words.text}`, tone: result(name).words.state }, ...result(name).words.blocks] });
+
+const ACTIONS = {
+  fillRanges,
+  solveAgain,
+  choosePattern: () => byId("pattern-file").click(),
+  showSheet: () => openSheet(state.sheet),
+  fitFins: () => runSearch("fit_fins", { label: "Fitting the fins", failure: "No fins were fitted." }),
+};
+
+const BUTTONS = {
+  afresh: () => runSearch("afresh", { label: "Starting afresh", opens: true, failure: "No new case was made." }),
+  "design-all": () => runSearch("design", { label: "Designing", designs: true, failure: "Nothing was designed." }, () => ({ keep: state.keep })),
+  "design-antenna": () => runSearch("schedule", { label: "Designing", designs: true, failure: "No schedule was designed." }),
+  optimise: () => searchTheLayer("optimise", { label: "Searching", failure: "The search found nothing." }, prepareTheSearch),
+  tune: () => searchTheLayer("tune", { label: "Tuning", failure: "The layer was not tuned." }),
+  pin: () => change(() => pinOfTheLayer() && { pinned: pinOfTheLayer() }),
+  unpin: () => change(() => ({ pinned: null })),
+  restore: () => change(() => ({ ...taken({ ...state.pinned, refusal: null }), hold: false })),
+  rebase: () => change(() => latestLook() && { baseline: baselineOf(latestLook()) }),
+  dismiss: () => amend({ notice: null, sheet: null }),
+  "view-layer": () => amend({ view: "layer" }),
+  "view-antenna": () => amend({ view: "antenna" }),
+  "layer-working": () => showWorking("rate"),
+  "antenna-working": () => showWorking("antenna"),
+  "close-sheet": () => byId("sheet").close(),
+};
+
+// The usual downloads have buttons, and the others are in a list.
+function buildDownloads(downloads) {
+  const entries = Object.entries(downloads);
+  for (const [name, { view, label, help }] of entries.filter(([, one]) => one.is_usual)) {
+    const button = element("button", { className: view, onclick: () => download(name) }, label);
+    Object.assign(button.dataset, { download: name, help });
+    byId("downloads").append(button);
   }
-  return { trial, refusal, said };
-}
-
-async function openFiles(files) {
-  const isCase = file => /\.(toml|json)$/i.test(file.name), tables = files.find(isCase), drawing = files.find(file => !isCase(file));
-  const notOpened = error => `${files.map(file => file.name).join(", ")} was not opened, so the design and its verdict are as they were. ${error.message}`;
-  if (!files.length) return;
-  live.suspended = byId("inputs").disabled = true;
-  withdrawVerdict();
-  report("");
-  try {
-    if (files.length > Boolean(tables) + Boolean(drawing)) throw new Error("drop one case, one drawing, or one of each");
-    if (files.some(file => file.size > start.most_upload)) throw new Error(`it is over the limit of ${start.most_upload / 1e6} MB`);
-    const given = drawing && await ask("upload", drawing, { name: drawing.name });
-    if (tables) {
-      const opened = await asJob("Opening", true, () => ask("open", tables, { upload: given?.upload ?? state.upload }));
-      takeAnotherCase(opened.case, opened.upload);
-    } else {
-      const { trial, refusal, said } = await tryDrawing(given);
-      take(refusal ? {} : trial);
-      sectionView.rejected = refusal?.picture;
-      report(refusal ? notOpened(refusal) : said, refusal && !refusal.cancelled ? ["Take it anyway, and correct it with its keys", () => take(trial)] : []);
-    }
-  } catch (error) {
-    take({});
-    report(notOpened(error));
+  for (const view of ["layer", "antenna"]) {
+    const options = entries.filter(([, one]) => !one.is_usual && one.view === view).map(([value, { label, help }]) => element("option", { value, title: help }, label));
+    const list = element("select", { id: `more-${view}-files`, className: view, ariaLabel: "More downloads" }, element("option", { value: "", hidden: true }, "More"), ...options);
+    list.onchange = () => { download(list.value); list.value = ""; };
+    if (options.length) byId("downloads").append(list);
   }
-  byId("inputs").disabled = false;
-}
-
-async function download(name) {
-  try {
-    const href = URL.createObjectURL(await asJob(`Making ${name}`, false, async () => (await send(`download/${name}`, request())).blob()));
-    element("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
-  } catch (error) {
-    report(`${name} was not made: ${error.message}`);
-  }
-}
-
-// Take the answer's dimensions and radiated fraction into the design. The search ranges and the air stay as they were.
-function takeMetal({ slot, coupler, system, tolerance }) {
-  if (live.result && !state.pinned) pin();
-  const shelved = coupler.shape === state.design.coupler.shape ? state.shelved : withShape(state.design.coupler.shape).shelved;
-  take({ design: { ...state.design, slot, coupler, system, tolerance }, shelved, hold: false });
-}
-
-async function optimise() {
-  if (!rangesOf(state.design.optimize).length) {
-    fillRanges();
-    take({});
-  }
-  // With no full-wave solution there is no radiated fraction to keep, so the search keeps the baseline's drive or coupling.
-  const plan = { ...state.design.optimize }, held = live.look?.drive ? "drive" : "coupling", isWholeLayer = live.look?.drive && hasEnds(state.design) && state.design.system;
-  const comparable = state.baseline?.[held] > 0 && state.baseline.length === live.look?.case.coupler?.length;
-  if (!isWholeLayer && comparable && !Object.keys(HELD).some(name => name in plan)) plan[held] = state.baseline[held];
-  try {
-    const optimum = await asJob("Searching", true, () => ask("optimise", { ...request(), case: { ...state.design, optimize: plan } }));
-    const bounds = Object.entries(optimum.active_bounds).map(([name, side]) => `${name.replaceAll("_", " ")} at ${BOUNDS[side]}`);
-    takeMetal(optimum.case);
-    report([
-      `Gained ${signed(optimum.gain_db, 2)} dB in ${optimum.solves} solves.`,
-      ...optimum.onset_gain_db === null ? [] : [`By the RF onset of breakdown the gain is ${signed(optimum.onset_gain_db, 2)} dB.`],
-      ...optimum.gain_at_share_db === null ? [] : [`At the same radiated fraction the gain is ${signed(optimum.gain_at_share_db, 2)} dB.`],
-      ...bounds.length ? [`The best coupler lies on a bound: ${bounds.join("; ")}.`] : [], ...optimum.warnings,
-    ].join(" "));
-  } catch (error) {
-    report(error.cancelled ? "Cancelled. The design is as it was." : `The search found nothing: ${error.message}`);
-  }
-}
-
-async function tune() {
-  try {
-    const tuning = await asJob("Tuning", true, () => ask("tune", request()));
-    takeMetal({ ...tuning.case, tolerance: state.design.tolerance });
-    report(tuning.shortfall || `Tuned to ${percent(tuning.radiated)} at resonance.`);
-  } catch (error) {
-    report(error.cancelled ? "Cancelled. The design is as it was." : `Not tuned: ${error.message}`);
-  }
-}
-
-function pin() {
-  if (!live.result) return report("Wait for the verdict, then pin the design.");
-  state.pinned = structuredClone({ ...request(), resolved: live.look.case, figures: figuresOf(live.result) });
-  keepState();
-  showComparison();
 }
 
 function wireActions() {
-  byId("file").onchange = async event => { await openFiles([...event.target.files]); event.target.value = ""; };
+  for (const [id, onclick] of Object.entries(BUTTONS)) byId(id).onclick = onclick;
+  for (const [id, kind] of [["file"], ["pattern-file", "pattern"]]) {
+    byId(id).onchange = ({ target }) => { openFiles({ files: [...target.files], kind }); target.value = ""; };
+  }
   document.ondragover = event => { event.preventDefault(); document.body.classList.add("dropping"); };
   document.ondragleave = () => document.body.classList.remove("dropping");
   document.ondrop = event => {
     event.preventDefault();
     document.body.classList.remove("dropping");
-    if (!byId("inputs").disabled && !waits.job) openFiles([...event.dataTransfer.files]);
+    byId("sheet").close();
+    if (waits.job) say("Nothing was opened. Wait for the work in hand, or cancel it, and then drop the file again.");
+    else openFiles({ files: [...event.dataTransfer.files] });
   };
-  byId("name").oninput = event => { state.design.name = event.target.value || undefined; remember("name"); keepState(); };
-  byId("units").onchange = event => { state.design.display_units = event.target.value; buildForm(); edited(); };
-  byId("hold").onchange = event => { state.hold = event.target.checked; refreshForm(); edited(); };
-  byId("rebase").onclick = () => {
-    if (live.previewed !== live.serial) return;
-    state.baseline = baselineOf(live.look);
-    keepState();
-    showDrive(live.look);
-  };
-  for (const button of document.querySelectorAll("[data-download]")) button.onclick = () => download(button.dataset.download);
-  Object.entries({ optimise, tune, pin }).forEach(([id, action]) => { byId(id).onclick = action; });
-  byId("unpin").onclick = () => { state.pinned = null; keepState(); showComparison(); };
-  byId("restore").onclick = () => take(structuredClone({ design: state.pinned.case, upload: state.pinned.upload, tested: state.pinned.tested, hold: false }));
+  byId("name").oninput = ({ target }) => edit([{ set: "name", value: target.value || null }], target);
+  byId("units").onchange = ({ target }) => edit([{ set: "display_units", value: target.value }], target);
+  byId("hold").onchange = ({ target }) => edit([], target, { hold: target.checked });
   for (const kind of ["pointerover", "focusin"]) {
     document.addEventListener(kind, ({ target }) => { byId("help").textContent = target.closest?.("[data-help]")?.dataset.help ?? byId("help").textContent; });
   }
 }
-
-(async () => {
-  for (const wire of [wireViews, wireHistory, wireWaits, wireAntenna, wireSpecification, wireActions]) wire();
-  try {
-    start = await ask("start");
-    Object.assign(schema, start.schema);
-    const kept = JSON.parse(sessionStorage.getItem(TOKEN));
-    if (kept) take(Object.assign(state, kept));
-    else takeAnotherCase(start.case, start.upload);
-    setView(state.view);
-  } catch (error) {
-    setVerdict("refused", "No verdict", error.message);
-  }
-})();

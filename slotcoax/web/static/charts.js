@@ -51,7 +51,8 @@ function plot(id, { title, unit, points, others = [], key = [], floor, limit, sh
   });
 }
 
-function polar(id, title, points, envelope, caption) {
+// `vertical` is the other polarisation, on the same scale.
+function polar(id, { title, points, envelope, vertical, caption }) {
   chart(id, title, (width, height) => {
     const radius = Math.min(width, height - 28) / 2 - 6, [cx, cy] = [width / 2, height / 2 + 1];
     const place = ([degrees, field]) => `${cx + radius * field * Math.sin(degrees * Math.PI / 180)},${cy - radius * field * Math.cos(degrees * Math.PI / 180)}`;
@@ -60,6 +61,10 @@ function polar(id, title, points, envelope, caption) {
       ...envelope ? [drawn("polyline", { class: "limit", fill: "none", points: envelope.map(place).join(" ") })] : [],
       drawn("text", { x: cx, y: height - 3, "text-anchor": "middle" }, caption),
       drawn("polyline", { class: "curve", points: points.map(place).join(" ") }),
+      ...vertical ? [
+        drawn("polyline", { class: "curve vertical", points: vertical.map(place).join(" ") }),
+        ...["horizontal", "vertical"].map((name, at) => drawn("text", { class: name, x: 4, y: 27 + 12 * at }, name)),
+      ] : [],
       drawn("text", { class: "title", x: cx, y: 13, "text-anchor": "middle" }, title),
     ];
   });

@@ -52,23 +52,23 @@ const sectionView = {
   // `locked` and `top` are the colour scale's end in the unit shown. `refused` and `rejected` are pictures of parts.
   look: null, isFinal: false, refused: null, rejected: null, centre: [0, 0], zoom: 1, perMm: 1, locked: 0, top: 0,
 
-  show(look, isFinal) {
-    const outside = one => Object.keys(one?.exterior ?? {}).join(), isNew = outside(look) !== outside(this.look);
-    Object.assign(this, { look: { ...look, map: unpackMap(look.map) }, isFinal, refused: null });
+  // With no `look`, the last one stays until the next is ready. With `rated`, the hotspots are the verdict's own.
+  show({ look, rated, refusal, rejected }) {
+    const outside = one => Object.keys(one?.exterior ?? {}).join(), isNew = look && outside(look) !== outside(this.look);
+    if (look) {
+      const inTheSection = Object.entries(rated ? rated.hotspots : look.hotspots).filter(([name]) => name !== "ends");
+      this.look = { ...look, map: unpackMap(look.map), hotspots: Object.fromEntries(inTheSection) };
+    }
+    Object.assign(this, { isFinal: Boolean(rated), refused: refusal?.picture, rejected });
     if (isNew) Object.assign(this, { centre: [0, 0], zoom: this.whole() });
-    byId("section-figure").classList.remove("stale");
+    byId("section-figure").classList.toggle("stale", Boolean(refusal && !refusal.picture));
     this.draw();
-  },
-
-  refuse(picture) {
-    this.refused = picture;
-    byId("section-figure").classList.toggle("stale", !picture);
-    this.draw();
+    if (look) document.dispatchEvent(new CustomEvent("drawn"));
   },
 
   draw() {
     const { context, width, height, ratio } = fitted(byId("section")), bad = this.refused ?? this.rejected;
-    const line = this.look?.case.line ?? state.design?.line;
+    const line = this.look?.case.line ?? state.draft?.case.line;
     if (!line || !(this.look || bad)) return;
     const scale = this.zoom * Math.min(width, height) / (1.2 * (Number(line.outer_id) + 2 * (line.wall ?? 0)));
     const across = mm => width / 2 + (mm - this.centre[0]) * scale, down = mm => height / 2 - (mm - this.centre[1]) * scale;
@@ -184,7 +184,7 @@ function wireViews() {
     if (factor) sectionView.magnify(factor);
   });
   canvas.addEventListener("pointermove", event => sectionView.probe(event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2));
-  canvas.addEventListener("pointerdown", () => { sectionView.rejected = null; sectionView.draw(); });
+  canvas.addEventListener("pointerdown", () => state.notice?.rejected && amend({ notice: { ...state.notice, rejected: null } }));
   canvas.onpointerleave = () => { byId("probe").textContent = ""; };
   byId("lock").onchange = event => {
     sectionView.locked = event.target.checked ? sectionView.top : 0;
