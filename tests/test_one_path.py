@@ -12,15 +12,17 @@ from slotcoax import (
     save_case,
     solve_antenna,
     study_tolerances,
-    sweep,
     trade_off,
     tune_layer,
 )
+from slotcoax.case.tables.columns import DesignRow
 from slotcoax.common import pool
 from slotcoax.common.record import Point
 from slotcoax.geometry.section import Surface
+from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.hotspots import KINDS, Kind
 from slotcoax.rating.response import OutsidePeak
+from slotcoax.study.sweep.job import Job
 from tests.support.cases import four_layers, layer, run, tuned
 
 pytestmark = pytest.mark.slow
@@ -57,7 +59,12 @@ def test_the_searches_lower_it():
 def test_a_design_lowers_it():
     coupler = {"width": 30, "radius": 20, "edge_radius": 9, "length": 130, "end_radius": 3}
     system = {"stations": [{"power": "1 kW", "channel": 27}], "radiated": "6 %"}
-    parts = {"line": {"size": "6-1/8-75"}, "coupler": coupler, "optimize": {"slot.width": [16, 40]}}
+    parts = {
+        "line": {"size": "6-1/8-75"},
+        "slot": {"count": 1},
+        "coupler": coupler,
+        "optimize": {"slot.width": [16, 40]},
+    }
     found = design(parts | {"system": system}, jobs=1)
     assert found.limiting_hotspot == "bolt" and found.case.slot.width == approx(BEST_WIDTH, rel=0.06)
 
@@ -80,8 +87,8 @@ def test_an_antennas_tolerance_study_finds_its_worst_part():
 def test_tuning_sweeps_and_reports_show_it(tmp_path):
     case = tuned()
     assert tune_layer(case).best.limiting_hotspot == "bolt" and rate(case).advice == ADVICE
-    (row,) = sweep(case.replace({"sweep": {"air.temperature": ["20 degC"]}}), tmp_path / "out.csv", jobs=1).rows()
-    assert row["limiting_hotspot"] == "bolt" and float(row["hotspots.bolt.safety_factor"]) > 0
+    (row,) = Job(case, {}, Accuracy()).run([(0, DesignRow({}))])  # as a sweep's worker would
+    assert row["limiting_hotspot"] == "bolt" and row["hotspots.bolt.safety_factor"] > 0
     save_case(case, tmp_path / "case.toml")
     outcome = run("solve", tmp_path / "case.toml", "--plot", tmp_path / "field.svg")
     assert "bolt's head" in outcome.out and ADVICE in " ".join(outcome.out.split())

@@ -17,6 +17,7 @@ from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.schedule import Schedule, check_clearances
 from slotcoax.antenna.tolerance import study_antenna_tolerances
 from slotcoax.antenna.verdict import judged, with_limits, with_tolerances
+from slotcoax.case.editing.stale import SCHEDULE_KEYS
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.case.tables.layers import naming_tables
@@ -73,9 +74,7 @@ def designed(solver: LayerSolver) -> AntennaResult:
 
 
 def _replaced_by_the_design(case: Case) -> list[str]:
-    keys = [
-        f"antenna.{key}" for key in ("short", "lower_short", "feed_height") if getattr(case.antenna, key) is not None
-    ]
+    keys = [f"antenna.{key}" for key in SCHEDULE_KEYS if getattr(case.antenna, key) is not None]
     return [f"A design places its own shorts and feed, so it did not use {' or '.join(keys)}."] if keys else []
 
 

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from slotcoax.antenna.azimuth.fin_fit import adjust_fins
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.solve import designed
+from slotcoax.case.editing.stale import SCHEDULE_KEYS
 from slotcoax.case.model import Case
 from slotcoax.case.specification import Specification, SpecificationLike, as_specification
 from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError, naming_file
@@ -27,7 +28,6 @@ _MAX_PASSED_OVER = 3  # pipes that are refused, or whose design misses its beam 
 _LONGEST_END_FED = 12  # layers; a longer antenna's beam steers too far across the channel
 _WORTH_ANOTHER = 0.5  # dB; a second whole design in the same pipe must promise this much more margin
 _CENTRE_FEED_GAIN = 3.0  # dB; the most that a centre feed can add to the margin
-_OF_A_SCHEDULE = ("schedule", "short", "lower_short", "feed_height")
 
 
 @takes_accuracy
@@ -139,7 +139,7 @@ class _PipeTrials:
         plan = self._spec.plan
         own = {"gap": plan.ranges.get("gap"), "slot_length": plan.ranges.get("slot.length"), "round_to": plan.round_to}
         values = {key: value for key, value in own.items() if value and not getattr(case.antenna, key)}
-        return {f"antenna.{key}": value for key, value in (dict.fromkeys(_OF_A_SCHEDULE) | values).items()}
+        return {f"antenna.{key}": value for key, value in (dict.fromkeys(SCHEDULE_KEYS) | values).items()}
 
     def _tick(self) -> None:
         self._solves += 1
