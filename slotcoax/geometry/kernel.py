@@ -1,7 +1,6 @@
 """Calling the CAD kernel in a process of its own, since OpenCASCADE can crash or hang."""
 
 import atexit
-import math
 import os
 import sys
 import tempfile
@@ -11,24 +10,32 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from slotcoax.common.errors import SlotcoaxError, SolveError
-from slotcoax.common.worker import Worker, WorkerLost
+from slotcoax.common.worker import Worker, WorkerLost, tell_parent
 from slotcoax.geometry.session import load_gmsh
 
 TIME_LIMIT = 90.0  # s for one call; a usual one takes 0.2
-_MOST_BYTES = 2 * 2**30
+_MOST_BYTES = 3 * 2**30
 _IDLE: list[Worker] = []
 _INHERITED: list[Worker] = []  # a forked child must neither use its parent's workers nor close their pipes
 Answer = TypeVar("Answer")
 
 
-def in_kernel(function: Callable[..., Answer], *arguments: Any, limit: float = math.inf) -> Answer:
-    """The function's result. Raises WorkerLost, a SolveError, if the kernel crashes or takes over ``limit`` s."""
+def in_kernel(
+    function: Callable[..., Answer],
+    *arguments: Any,
+    limit: float | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Answer:
+    """The function's result. Raises WorkerLost, a SolveError, if the kernel crashes or takes over ``limit`` s.
+
+    ``meanwhile`` runs in this process while the kernel works. The limit counts from when it returns.
+    """
     try:
         worker = _IDLE.pop()
     except IndexError:  # threads that call at the same time each get a worker of their own
         worker = Worker(_prepare)
     try:
-        return worker.call(min(TIME_LIMIT, round(min(limit, 1e6)) + 1), _guarded, function, *arguments)
+        return worker.call(limit or TIME_LIMIT, _guarded, function, *arguments, heard=lambda _: meanwhile())
     except WorkerLost as loss:
         remedy = "change a dimension slightly, or simplify the solid and export it again"
         raise WorkerLost(f"the CAD kernel {loss} on this coupler; {remedy}", loss.timed_out) from None
@@ -53,6 +60,7 @@ def _prepare() -> None:
 
 
 def _guarded(function: Callable[..., Answer], *arguments: Any) -> Answer:
+    tell_parent("started")
     try:
         return function(*arguments)
     except SlotcoaxError:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from slotcoax.case.model import Design
 from slotcoax.common.arrays import Points, Reals
-from slotcoax.common.errors import cached_with_refusals
+from slotcoax.common.errors import SlotcoaxError, cached_with_refusals
 from slotcoax.common.record import NOT_IN_JSON, Point3, Record
 from slotcoax.geometry.section import Section, Surface, closed_section
 from slotcoax.geometry.solid.model import Model, PlacedSolid
@@ -81,11 +83,17 @@ class SolvedEnds:
         return EndSurface(points[:, :2] @ np.array([1, 1j]) * turn, np.abs(points[:, 2]) + self.shift, static)
 
 
-def solve_ends(section: Section, accuracy: Accuracy) -> SolvedEnds | None:
-    """None for an endless bar. Sections that have the same bar share one solve."""
+def solve_ends(
+    section: Section, accuracy: Accuracy, meanwhile: Callable[[], object] = lambda: None
+) -> SolvedEnds | None:
+    """None for an endless bar. Sections that have the same bar share one solve.
+
+    If there is a solve to wait for, ``meanwhile`` is called during it. It should be work whose result is cached, since
+    any refusal of its own is left for the caller to meet again.
+    """
     if not (section.placement and (model := end_model(section))):
         return None
-    solved, peak, endless = _solve(_Bar(model, accuracy.end_tolerance, section))
+    solved, peak, endless = _solve(_Bar(model, accuracy.end_tolerance, section, meanwhile))
     (x, y, z), others = solved.point.tolist(), list[OtherCut]()
     shift = 0.0 if isinstance(model.part, PlacedSolid) else (bar_length(section.design) - model.part.length) / 2
     for design in _other_designs(section):
@@ -122,6 +130,7 @@ class _Bar:
     model: Model
     tolerance: float
     section: Section = field(compare=False)
+    meanwhile: Callable[[], object] = field(compare=False)
 
 
 def _endless_peak(section: Section, tolerance: float) -> Peak:
@@ -132,8 +141,12 @@ def _endless_peak(section: Section, tolerance: float) -> Peak:
 def _solve(bar: _Bar) -> tuple[EndField, float, Peak]:
     from slotcoax.solver.ends.peak import solve_end
 
+    def meanwhile() -> None:
+        with suppress(SlotcoaxError):  # which is no fault of the bar's
+            bar.meanwhile()
+
     endless, seated = _endless_peak(bar.section, bar.tolerance), _seated(bar.section.design)
-    solved, lost = solve_end(bar.model, bar.tolerance - endless.error, seated), 1.0
+    solved, lost = solve_end(bar.model, bar.tolerance - endless.error, seated, meanwhile), 1.0
     if seated and seated.thin_air:  # the mesh's wall stands that much nearer, so the part displaces less potential
         walls = np.array([seated.bore - seated.thin_air, seated.bore])
         nearer, true = np.log(walls / seated.tip) / np.log(walls / bar.model.pipe.inner)

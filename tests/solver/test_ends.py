@@ -1,13 +1,16 @@
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
 import skfem
 from pytest import approx
 
-from slotcoax import Case, SolveError, rate
+from slotcoax import Case, CaseError, SolveError, rate
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.solid.placing import end_model
+from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.ends import solve_ends
 from slotcoax.rating.result import layer_of
 from slotcoax.solver.ends import peak
 from slotcoax.solver.ends.element import element
@@ -46,6 +49,13 @@ def test_a_sliver_of_a_face_makes_no_false_peak(name, key, limit, side):
     factors = [rate(layer(name, {f"coupler.{key}": limit * (1 + side * offset)})).ends.factor for offset in offsets]
     assert factors == approx(np.polyval(np.polyfit(offsets, factors, 2), offsets), rel=0.006)
     assert np.ptp(factors) < 0.06 * factors[0]
+
+
+def test_the_callers_other_work_is_done_once_and_its_refusal_is_not_kept_as_the_bars():
+    section, accuracy = build_section(layer("rod-domed", {"coupler.gap": 25.3}).design), Accuracy(end_tolerance=0.05)
+    work = mock.Mock(side_effect=CaseError("slot.length", "is too long"))
+    first, second = (solve_ends(section, accuracy, work) for _ in range(2))
+    assert work.call_count == 1 and first.field is second.field and first.record.factor > 1
 
 
 def test_long_bars_and_other_slots_share_one_solve():

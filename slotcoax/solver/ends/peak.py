@@ -1,7 +1,10 @@
 """The peak field on a bar of finite length, refined until its estimated error meets the tolerance."""
 
 import math
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from skfem import MeshTri
@@ -17,7 +20,6 @@ from slotcoax.geometry.solid.mesher import mesh_model
 from slotcoax.geometry.solid.model import Fineness, Model, SolidMesh
 from slotcoax.geometry.solid.seated import Seated
 from slotcoax.solver.ends.dead_corners import DeadCorners
-from slotcoax.solver.ends.deadline import Deadline
 from slotcoax.solver.ends.potential import solve_charge
 from slotcoax.solver.ends.recovery import SurfaceCharge
 from slotcoax.solver.ends.space import SolidSpace
@@ -61,23 +63,39 @@ class EndField:
     resolved: Indices  # the triangles on which the recovered field can be trusted
 
 
-def solve_end(model: Model, tolerance: float, seated: Seated | None = None) -> EndField:
+def solve_end(
+    model: Model, tolerance: float, seated: Seated | None = None, meanwhile: Callable[[], object] = lambda: None
+) -> EndField:
     """Solve at each level of refinement in turn until ``tolerance`` is met.
+
+    The work is done in the CAD kernel's process, and this one calls ``meanwhile`` while it waits for the first level.
 
     Raises SolveError if no level meets it within the time limit. ``seated`` is the drawn solid, if the model is of one.
     Raises CaseError if a sharp edge of that solid stands in the field.
     """
-    deadline = Deadline(TIME_LIMIT * max(1.0, END_TOLERANCE / 2 / tolerance))
+    allowed, sharp = TIME_LIMIT * max(1.0, END_TOLERANCE / 2 / tolerance), seated and len(seated.in_the_air.edge)
+
+    @cache
+    def deadline() -> float:
+        meanwhile()
+        return time.monotonic() + allowed
+
     suspects: tuple[tuple[float, float, float], ...] = ()
     failure, losses = SolveError("no mesh could be made round the bar's end"), 0
     levels = [level for level in _LEVELS if level[2] <= max(0.4 * tolerance, _LEVELS[-3][2])]
     for attempt, (turn, order, shared) in enumerate(levels):
+        level = (model, Fineness(turn, order, suspects, attempt), shared, seated if sharp else None)
+        left = max(deadline() - time.monotonic(), 1e-3) if attempt else allowed
         try:
-            field, doubtful = solve_on(model, Fineness(turn, order, suspects, attempt), shared, seated, deadline)
+            field, doubtful = in_kernel(_solve_level, *level, limit=left, meanwhile=deadline)
         except SolveError as error:  # another level's mesh may still work
-            deadline.check()
+            if isinstance(error, WorkerLost) and error.timed_out:
+                raise SolveError(
+                    f"the bar's ends were not solved within the limit of {allowed:.0f} s; raise `end_tolerance=`, or "
+                    "remove the coupler's finest detail"
+                ) from None
             failure, losses = error, losses + isinstance(error, WorkerLost)
-            if losses > 1 or (isinstance(error, WorkerLost) and error.timed_out):
+            if losses > 1:
                 raise
             continue
         if field.error <= tolerance:
@@ -90,30 +108,23 @@ def solve_end(model: Model, tolerance: float, seated: Seated | None = None) -> E
     raise failure
 
 
-def solve_on(
-    model: Model,
-    fineness: Fineness,
-    shared_error: float,
-    seated: Seated | None = None,
-    deadline: Deadline | None = None,
+def _solve_level(
+    model: Model, fineness: Fineness, shared_error: float, seated: Seated | None
 ) -> tuple[EndField, Reals]:
     """One solve, and the places where the mesh is too coarse to rule out a higher peak."""
-    deadline = deadline or Deadline(math.inf)
-    mesh = in_kernel(mesh_model, model, fineness, limit=deadline.left)
+    mesh = mesh_model(model, fineness)
     if len(mesh.tetrahedra) * math.comb(mesh.order + 3, 3) ** 2 > _MOST_ENTRIES:
         raise SolveError("the mesh round the bar's end is too large to solve; remove the coupler's finest detail")
-    dead = DeadCorners(seated, mesh, model.pipe.count) if seated and len(seated.in_the_air.edge) else None
+    dead = DeadCorners(seated, mesh, model.pipe.count) if seated else None
     own = model.pipe.by_the_first_coupler(mesh.vertices[mesh.triangles].mean(axis=1))
     searched = np.flatnonzero(own & (mesh.surface == Surface.COUPLER) & ~(dead.touching if dead else np.False_))
     with one_blas_thread():
         space = SolidSpace(mesh)
-        charge = SurfaceCharge(
-            space, solve_charge(space, shared_error / 200, deadline), model.pipe.narrowed(model.contact)
-        )
+        charge = SurfaceCharge(space, solve_charge(space, shared_error / 200), model.pipe.narrowed(model.contact))
         coarse = mesh.turns[searched] > _UNRESOLVED * fineness.turn
         if coarse.all():
             raise SolveError("the mesh round the bar's end is too coarse")
-        triangles, (field, lower) = _near_the_peak(charge, searched[~coarse], deadline)
+        triangles, (field, lower) = _near_the_peak(charge, searched[~coarse])
         # On a long, thin triangle both the raw charge and its recovery can err far too high, so the lower one decides.
         raw, unresolved = charge.rough.mean(axis=1), searched[coarse]
         if len(unresolved := unresolved[raw[unresolved] > _FAR_UNDER * field.max()]):
@@ -139,13 +150,12 @@ def solve_on(
     ), np.hstack([maxima, charge.place(unresolved, _GRID).mean(axis=2)]).T
 
 
-def _near_the_peak(charge: SurfaceCharge, searched: Indices, deadline: Deadline) -> tuple[Indices, Reals]:
+def _near_the_peak(charge: SurfaceCharge, searched: Indices) -> tuple[Indices, Reals]:
     """The triangles that may hold the peak, and the field over each at both orders."""
     rough = charge.rough[searched].max(axis=1)
     waiting, rough = searched[np.argsort(-rough)], np.sort(rough)[::-1]
     fields, done, peak = [], 0, 0.0
     while done < len(waiting) and rough[done] > _MAY_HOLD_IT * peak:
-        deadline.check()
         fields.append(charge.field(waiting[done : done + 8], _GRID))
         done, peak = done + 8, max(peak, fields[-1][0].max())
     return waiting[:done], np.concatenate(fields, axis=1)

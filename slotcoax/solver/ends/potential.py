@@ -13,7 +13,6 @@ from scipy.sparse.linalg import LinearOperator, cg, splu
 from slotcoax.common.arrays import Indices, Reals
 from slotcoax.common.errors import SolveError
 from slotcoax.geometry.section import Surface
-from slotcoax.solver.ends.deadline import Deadline
 from slotcoax.solver.ends.element import element
 from slotcoax.solver.ends.space import SolidSpace, cross, volume_tables
 from slotcoax.solver.quadrature import simplex_rule
@@ -22,7 +21,7 @@ _PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
 _MOST_STEPS = 3000
 
 
-def solve_charge(space: SolidSpace, residual: float, deadline: Deadline) -> Reals:
+def solve_charge(space: SolidSpace, residual: float) -> Reals:
     """The charge on each metal triangle, as coefficients of its functions: at full order, and at the one below."""
     mesh, order = space.mesh, space.mesh.order
     laplace, mass = _laplace(space), _surface_mass(space)
@@ -60,7 +59,6 @@ def solve_charge(space: SolidSpace, residual: float, deadline: Deadline) -> Real
             rtol=0,
             atol=residual * scale,
             maxiter=_MOST_STEPS,
-            callback=deadline.check,
             M=LinearOperator(shape, precondition, dtype=float),
         )
         if failed:
