@@ -249,7 +249,7 @@ def _for_more_room(case: Case, key: str, is_for_a_larger_gap: bool) -> str:
     if key == "coupler.angle":
         return "leaving out coupler.angle; "
     if key in ("coupler.radius", "coupler.end_radius"):
-        return f"a {'smaller' if is_for_a_larger_gap or key == 'coupler.end_radius' else 'larger'} {key}; "
+        return f"a {'smaller' if is_for_a_larger_gap else 'larger'} {key}; "
     is_drawn = case.coupler.file or case.coupler.points
     return "a drawing with a longer foot; " if key and is_drawn and not is_for_a_larger_gap else ""
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Unpack
 
 from slotcoax.case.load import CaseLike, as_case
-from slotcoax.case.model import Case, value_of
-from slotcoax.common.errors import SlotcoaxError, naming_file
+from slotcoax.case.model import Case
+from slotcoax.common.errors import CaseError, SlotcoaxError, naming_file
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.hipot import tested_part_warnings
@@ -15,7 +15,7 @@ from slotcoax.rating.result import Result
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.search.gaps import gap_ranges
 from slotcoax.search.tune import check_whole, read_fraction
-from slotcoax.study.rivals import Other, Rival, is_a_bare_part, names_of, rival_of
+from slotcoax.study.rivals import Other, Rival, is_a_bare_part, names_of, rival_of, with_a_concession
 from slotcoax.study.tuned import (
     Outcome,
     check_jobs,
@@ -110,17 +110,17 @@ def compare(
 
 
 def _rated(case: Case, other: Other | None, radiated: float, accuracy: Accuracy, tested_peak: float | None) -> Outcome:
-    rival = Rival(case)
     try:
-        rival = rival if other is None else rival_of(case, other)
-        return tuned_rating(rival.case, radiated, accuracy, tested_peak), " ".join(rival.remarks)
-    except SlotcoaxError as error:
-        reason = " ".join([f"{without_its_file(error).rstrip('.')}.", *rival.remarks])
-    if other is None or not is_a_bare_part(other) or (angle := value_of(case, "coupler.angle")) is None:
-        return None, reason
-    result, message = _rated(case.replace({"coupler.angle": None}), other, radiated, accuracy, tested_peak)
-    moved = f"It cannot be tuned at the case's angle of {angle:g}°, so its foot is at the slot's lip."
-    return result, f"{moved} {message}".strip() if result else message
+        rival = Rival(case, {}) if other is None else rival_of(case, other)
+    except CaseError as error:
+        return None, f"{without_its_file(error).rstrip('.')}."
+    while True:
+        try:
+            return tuned_rating(rival.case, radiated, accuracy, tested_peak), " ".join(rival.remarks.values())
+        except SlotcoaxError as error:
+            if not (other and is_a_bare_part(other) and (freer := with_a_concession(case, rival, error))):
+                return None, " ".join([f"{without_its_file(error).rstrip('.')}.", *rival.remarks.values()])
+            rival = freer
 
 
 def _allowable_papr(row: ComparedLayer) -> float:

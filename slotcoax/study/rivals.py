@@ -9,20 +9,21 @@ from slotcoax.case.drawings import Drawing
 from slotcoax.case.load import CaseLike, load_case, read_case
 from slotcoax.case.model import Case, as_given, replace_with_drawings, value_of
 from slotcoax.case.units import unit_name
-from slotcoax.common.errors import ArgumentError, CaseError
+from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.search.gaps import gap_ranges
 
 Other = CaseLike | tuple[str, bytes]
 _CASES, _SOLIDS = (".toml", ".json"), (".step", ".stp")
+_END_RADIUS = "coupler.end_radius"
 _OUTLINES = (".dxf", ".csv", ".tsv", ".txt", ".dat", ".xy")
 
 
 class Rival(NamedTuple):
-    """A layer that is ready to tune. ``remarks`` says what had to be assumed or changed to make it."""
+    """A layer that is ready to tune. ``remarks`` says, by key, what had to be assumed or changed to make it."""
 
     case: Case
-    remarks: tuple[str, ...] = ()
+    remarks: dict[str, str]
 
 
 def names_of(entries: list[Other]) -> list[str]:
@@ -63,17 +64,15 @@ def rival_of(case: Case, other: Other) -> Rival:
 
 def _in_the_same_service(case: Case, other: Case) -> Rival:
     """It keeps its own hardware. Ratings can be compared only for the same stations, air and heating."""
-    service, remarks = {"heating": None} | as_given(case, {"system", "air", "heating"}), []
+    service, remarks = {"heating": None} | as_given(case, {"system", "air", "heating"}), {}
     if _service(other) != _service(case) or other.air.hipot_voltage:
-        remarks.append("It is rated with the first case's [system], [air] and any [heating], in place of its own.")
+        remarks["system"] = "It is rated with the first case's [system], [air] and any [heating], in place of its own."
     lengths = {"slot.length": value_of(case, "slot.length")} if other.slot and not other.slot.length else {}
     if other.coupler and not other.coupler.has_ends:
-        lengths["coupler.length"] = bar_length(case.design)
-        remarks.append(
-            f"Its bar has no length, so it takes the first case's {case.design.show(bar_length(case.design))}."
-        )
+        lengths["coupler.length"] = length = bar_length(case.design)
+        remarks["coupler.length"] = f"Its bar has no length, so it takes the first case's {case.design.show(length)}."
     bare = other.without_plans().model_copy(update={"limits": case.limits, "display_units": case.display_units})
-    return Rival(bare.replace(lengths | service), tuple(remarks))
+    return Rival(bare.replace(lengths | service), remarks)
 
 
 def _service(case: Case) -> list[Any]:
@@ -89,17 +88,15 @@ def _bare_part(case: Case, file: str, drawing: Drawing) -> Rival:
     elif (length := bar_length(case.design)) < math.inf:
         coupler["length"] = length
     coupler = {key: value for key, value in coupler.items() if value is not None}
-    layer = replace_with_drawings(case, {"coupler": coupler, "name": drawing.name}, {file: drawing})
-    remarks: dict[str, str] = {}
+    rival = Rival(replace_with_drawings(case, {"coupler": coupler, "name": drawing.name}, {file: drawing}), {})
     while True:
         try:
-            gap_ranges(layer)
-            return Rival(layer, tuple(remarks.values()))
+            gap_ranges(rival.case)
+            return rival
         except CaseError as error:
-            if error.key in remarks or not (concession := _concession(layer, error)):
+            if error.key in rival.remarks or not (freer := with_a_concession(case, rival, error)):
                 raise _for_a_bare_part(error) from None
-            value, remarks[error.key] = concession
-            layer = layer.replace({error.key: value})
+            rival = freer
 
 
 def _for_a_bare_part(error: CaseError) -> CaseError:
@@ -108,12 +105,26 @@ def _for_a_bare_part(error: CaseError) -> CaseError:
     return CaseError(error.key, f"{error.problem.rstrip('.')}. To set a key for this part, give it a case of its own")
 
 
-def _concession(case: Case, error: CaseError) -> tuple[Any, str] | None:
-    """Another value for the key that was refused, and the remark that must then stand beside the rating."""
-    given, show = value_of(case, error.key) if "." in error.key else None, case.design.show
-    if error.key == "coupler.file_units" and "states no unit" in error.problem:
-        return case.display_units, f"It states no unit, so it is read in the case's, {unit_name(case.display_units)}."
-    if error.key == "coupler.end_radius" and given:
-        taken = f"{show(radius)}, the most that it can" if (radius := error.mend.get(error.key)) else "its own"
-        return radius, f"It cannot take the case's end radius of {show(given)}, so it takes {taken}."
+def with_a_concession(case: Case, part: Rival, error: SlotcoaxError) -> Rival | None:
+    """A bare part that does not fit, or cannot be tuned, with one thing that it took from the case changed."""
+    key, show = error.key if isinstance(error, CaseError) else "", case.design.show
+    radius, longest = value_of(part.case, _END_RADIUS), bar_length(case.design) / 2
+
+    def changed(key: str, value: Any, remark: str) -> Rival:
+        return Rival(part.case.replace({key: value}), part.remarks | {key: remark})
+
+    def with_ends_of(size: float | None) -> Rival:
+        asked, taken = show(value_of(case, _END_RADIUS)), show(size) if size else "its own"
+        return changed(_END_RADIUS, size, f"It cannot take the case's end radius of {asked}, so it takes {taken}.")
+
+    if key == "coupler.file_units" and "states no unit" in str(error):
+        units = case.display_units
+        return changed(key, units, f"It states no unit, so it is read in the case's, {unit_name(units)}.")
+    if isinstance(error, CaseError) and key == _END_RADIUS and radius and key not in part.remarks:
+        return with_ends_of(error.mend.get(key))
+    if not key and f"a larger {_END_RADIUS}" in str(error) and radius and radius < longest:  # for a taller bar
+        return with_ends_of(min(float(f"{1.3 * radius:.2g}"), longest))
+    if key in ("", "coupler.angle") and (angle := value_of(part.case, "coupler.angle")) is not None:
+        remark = f"It cannot be tuned at the case's angle of {angle:g}°, so its foot is at the slot's lip."
+        return changed("coupler.angle", None, remark)
     return None

@@ -146,6 +146,6 @@ def test_every_range_of_gap_is_tried(monkeypatch, gap, said):
 def test_a_layer_that_is_tuned_only_at_its_longest_slot_says_so(monkeypatch):
     case = load_case(SHIPPED / "round.toml", {"coupler.length": 130})
     longest = coordinates(case, 30, slot_lengths(case)[1])[1]
-    monkeypatch.setattr(tune, "find_resonance", resonator(0.1, lambda x: x - longest - 0.006))
+    monkeypatch.setattr(tune, "find_resonance", resonator(0.1, lambda x: x - longest - 0.003))
     tuning = tune_layer(case)
     assert not tuning.shortfall and "the longest that tuning tries" in tuning.best.warnings[0]

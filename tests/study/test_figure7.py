@@ -1,9 +1,11 @@
 import pytest
+from matplotlib.figure import Figure
 from pytest import approx
 
-from slotcoax import CaseError, figure7
+from slotcoax import CaseError, figure7, load_case, plot_figure7
 from slotcoax.study.claims import Figure7Row, doublings, judge
-from tests.support.cases import example, reference
+from slotcoax.study.radius_curve import TunedRadius, where_the_gain_ends
+from tests.support.cases import SHIPPED, example, reference
 
 
 def test_the_built_in_case():
@@ -37,7 +39,7 @@ def test_chosen_radii():
 @pytest.mark.slow
 def test_a_radius_that_cannot_fit_is_refused_if_asked_for_and_left_out_if_not():
     crowded = example({"slot.count": 6})
-    assert "left out" in figure7(crowded).warnings[0]
+    assert "left out" in figure7(crowded, wave=False).warnings[0]
     with pytest.raises(CaseError, match=r"^radii: "):
         figure7(crowded, [3, 100])
 
@@ -55,3 +57,23 @@ def test_verdicts_follow_the_numbers():
         "holds",
         "untested",
     ]
+
+
+@pytest.mark.slow
+def test_a_d_gains_over_a_rod_in_the_tuned_layer_though_not_in_the_section():
+    layer = {"line.wall": 8, "slot.width": 40, "slot.lip_radius": 4, "slot.length": 246.5, "coupler.angle": None}
+    rod = {"coupler.radius": 8, "coupler.stem_width": 6, "coupler.gap": 34.4, "system.stations.channel": 31}
+    figure = figure7(load_case(SHIPPED / "round.toml", layer | rod), [8, 33], jobs=1)
+    assert [one.shape for one in figure.layers] == ["round", "d"]
+    assert figure.rows[1].gain_db < 0 and figure.layers[1].gain_db == approx(4.5, abs=1)  # a search finds about 4 dB
+    assert [one.radiated for one in figure.layers] == approx([0.04] * 2, rel=0.03)
+    assert [one.resonance_hz for one in figure.layers] == approx([575e6] * 2, rel=0.005)
+    labels = plot_figure7(figure, Figure().add_subplot()).get_legend_handles_labels()[1]
+    assert [label for label in labels if "rating" in label] == ["whole layer, tuned to 4 %: the true rating"]
+
+
+def test_the_gain_ends_at_the_least_radius_that_has_all_of_it():
+    curve = [(2, 0.0, "ends"), (4, 4.0, "ends"), (8, 6.0, "ends"), (16, 6.1, "outer"), (32, 5.0, "inner")]
+    layers = [TunedRadius(radius, "d", gain, limiting_hotspot=hotspot) for radius, gain, hotspot in curve]
+    best, hotspot = where_the_gain_ends([TunedRadius(64, message="It cannot be tuned."), *layers])
+    assert (best.radius_mm, hotspot) == (8, "outer") and where_the_gain_ends(layers[:1]) is None

@@ -12,6 +12,7 @@ from slotcoax.report.summaries.optimum import comparison as side_by_side
 from slotcoax.report.summaries.result import advice, air, allowed_power, heat, limits, verdicts
 from slotcoax.study.compare import Comparison
 
+_LEVEL_DB = 0.25  # one part, described in two ways, may rate this far apart
 _SIZES = {"gap": "coupler.gap", "slot": "slot.length", "end radius": "coupler.end_radius"}
 
 
@@ -43,12 +44,14 @@ def _outcome(comparison: Comparison) -> str:
     own, best = comparison.rows[0], comparison.ranking[0]
     if len(comparison.ranking) == 1:
         return f"Only {best.name} is rated, so there is nothing to rank it against."
-    if best is own:
-        second = comparison.ranking[1]
-        return f"The case's own coupler is the best. It allows {-(second.gain_db or 0):.2f} dB more than {second.name}."
     if best.gain_db is None:
         return f"{best.name} is the best. No gains are given, because the case's own layer is not rated."
-    return f"{best.name} is the best. It allows {best.gain_db:.2f} dB more than the case's own coupler."
+    second = comparison.ranking[1]
+    lead = best.gain_db - (second.gain_db or 0.0)
+    text = f"{best.name} is the best. It allows {best.gain_db:.2f} dB more than the case's own coupler."
+    if best is own:
+        text = f"The case's own coupler is the best. It allows {lead:.2f} dB more than {second.name}."
+    return f"{text} Its lead over {second.name} is within the rating's error." if lead < _LEVEL_DB else text
 
 
 def _ranking(comparison: Comparison, units: str) -> Table:
