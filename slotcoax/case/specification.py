@@ -52,7 +52,9 @@ class Specification:
         return bool(self.case.antenna and "antenna.layers" not in self.given and _leaves_the_layers(self._tables))
 
     def with_layers(self, layers: int) -> "Specification":
-        return _specification(with_values(self._tables, {"antenna.layers": layers}), self._context)
+        count = {"antenna.layers": layers}
+        tables = with_values(self._tables, count)
+        return Specification(self.case.replace(count), self.given | count.keys(), tables, self._context)
 
     def range_of(self, key: str) -> tuple[float, float] | None:
         """A dimension's range in [optimize], or else its one value there or in its own table. None if it is free."""

@@ -91,6 +91,11 @@ def test_what_the_input_reflects_is_made_up_from_the_power():
     )
 
 
+def test_a_count_of_layers_leaves_the_rest_to_be_chosen():
+    counted = order(tilt=1).with_layers(9)
+    assert counted.given == {"antenna.tilt", "antenna.layers"} and counted.with_values({}).antenna.layers == 9
+
+
 def test_given_layers_are_kept_and_an_erp_needs_its_power():
     assert order().is_an_order and not order(layers=12).is_an_order
     with pytest.raises(CaseError, match="most power that is available"):
