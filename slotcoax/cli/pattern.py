@@ -13,17 +13,17 @@ from slotcoax.common.errors import ArgumentError, CaseError
 
 def pattern(
     case_file: CaseFile,
-    fit: Annotated[bool, Option("--fit", help="Choose the slots per layer and the fins for antenna.pattern.")] = False,
+    fit: Annotated[bool, Option("--fit", help="Choose the slots and the fins for antenna.pattern.")] = False,
     slots: Annotated[
         list[int] | None, Option(metavar="N", help="With --fit, try N slots per layer. Repeatable.")
     ] = None,
     settings: Settings = None,
     save: Save = None,
-    check: Annotated[bool, Option("--check", help="Exit with 1 if the pattern exceeds antenna.pattern.")] = False,
+    check: Annotated[bool, Option("--check", help="Exit with 1 if the pattern misses antenna.pattern.")] = False,
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
-    """Give the azimuth pattern with the fins and the radome, or fit the fins to a wanted one."""
+    """Give the azimuth pattern with all that stands round the pipe, or fit the fins to a wanted one."""
     case = slotcoax.load_case(case_file, steps.settings_of(settings))
     if slots and not fit:
         raise ArgumentError("slots", "limits a fit; add --fit, or use --set slot.count=N")

@@ -14,6 +14,7 @@ from slotcoax.solver.wave.radiation import Ring, conductance, element, far_harmo
 from tests.support.fins import FINNED, finned, fins, radome
 
 K, HORIZON = wavenumber_of(551e6), np.zeros(1)
+EVEN = {"coupler": None}  # the references take the field across the slot as even, as a case with no coupler does
 
 
 def ring_of(values):
@@ -21,12 +22,12 @@ def ring_of(values):
 
 
 def field_of(values):
-    return np.array(azimuth_pattern(finned(values={"fins": None} | values)).field)
+    return np.array(azimuth_pattern(finned(values=EVEN | {"fins": None} | values)).field)
 
 
 @pytest.mark.parametrize("name", FINNED)
 def test_reference_patterns(name):
-    assert azimuth_pattern(finned(name)).field[::15] == approx(FINNED[name]["azimuth"], abs=0.012)
+    assert azimuth_pattern(finned(name, EVEN)).field[::15] == approx(FINNED[name]["azimuth"], abs=0.012)
 
 
 def test_a_radome_matches_its_closed_form_on_the_horizon():
@@ -97,4 +98,4 @@ def test_the_figures_of_a_limacon():
 
 
 def test_the_back_is_opposite_the_beam_and_not_one_of_its_two_maxima():
-    assert azimuth_pattern(finned("cardioid")).front_to_back_db == approx(-20 * np.log10(0.5287), abs=0.1)
+    assert azimuth_pattern(finned("cardioid", EVEN)).front_to_back_db == approx(-20 * np.log10(0.5287), abs=0.1)

@@ -1,9 +1,9 @@
-"""The envelope, and the fit of the fins to it."""
+"""The fit of the slots and the fins to an envelope."""
+
+import re
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
 from slotcoax import (
@@ -17,23 +17,15 @@ from slotcoax import (
     solve_antenna,
 )
 from slotcoax.antenna.azimuth.built import BuiltPatterns
-from slotcoax.antenna.azimuth.envelope import ROUNDING, Envelope
-from slotcoax.antenna.azimuth.fin_fit import adjust_fins
-from slotcoax.antenna.build_errors import draw_errors
-from slotcoax.case.schema.antenna import Antenna
+from slotcoax.antenna.azimuth.envelope import ROUNDING
+from slotcoax.antenna.azimuth.fin_fit import adjust_fins, propose_fins
+from slotcoax.antenna.azimuth.fit.problem import Layout, Problem
+from slotcoax.antenna.azimuth.source import source_of
 from slotcoax.tolerance.deviations import own_tolerances
-from tests.support.cases import SHIPPED, run, run_json
-from tests.support.fins import FINNED, finned, fins, radome
-
-EVERY_TEN = np.arange(0, 360, 10)
-
-
-def wanting(pattern, values=None, **antenna):
-    return finned(values={"fins": None, "antenna": {"layers": 8, "pattern": pattern, **antenna}} | (values or {}))
-
-
-def rows(fields):
-    return [[int(bearing), round(float(field), 3)] for bearing, field in zip(EVERY_TEN, fields, strict=True)]
+from slotcoax.tolerance.sampling import draw_errors
+from tests.support.built import built
+from tests.support.cases import CASES, SHIPPED, run, run_json
+from tests.support.fins import EVERY_TEN, FINNED, finned, fins, radome, rows, wanting
 
 
 def own_table(values, scale):
@@ -46,60 +38,15 @@ def cardioid():
     return fit_fins(wanting("cardioid", bearing=120))
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
-@given(st.lists(st.floats(0.01, 1), min_size=36, max_size=36), st.integers(-360, 360))
-def test_an_envelope_passes_through_its_rows_and_stays_between_them(fields, turn):
-    table = np.array(rows(fields))
-    envelope = Envelope(Antenna(layers=1, pattern=table.tolist(), pattern_rotation=turn))
-    listed = table[:, 1] / table[:, 1].max()
-    assert envelope.at(EVERY_TEN + turn) == approx(listed, abs=1e-9)
-    between = envelope.at(EVERY_TEN + turn + 4.0)
-    assert (between <= np.maximum(listed, np.roll(listed, -1)) + 1e-9).all()
-    assert (between >= np.minimum(listed, np.roll(listed, -1)) - 1e-9).all()
-
-
-def test_the_excess_and_the_rms_of_a_known_pattern():
-    known = np.array(FINNED["narrow"]["azimuth"])
-    table = [[15 * at, 0.1 if at == 12 else 1.0] for at in range(24)]
-    found = azimuth_pattern(finned("narrow", {"antenna": {"layers": 1, "pattern": table}})).envelope
-    assert not found.passes and found.bearing_deg == 180 and found.excess == approx(known[12] - 0.1, abs=0.01)
-    assert found.erp_reduction_db == approx(20 * np.log10(known[12] / 0.1), abs=0.4)
-    omni = azimuth_pattern(finned("narrow", {"antenna": {"layers": 1, "pattern": "omni"}})).envelope
-    assert omni.passes and omni.rms_ratio == approx(np.sqrt((known**2).mean()), abs=0.005) and omni.warnings
-
-
-def test_a_slots_lopsided_field_is_warned_of_where_it_could_take_the_pattern_over():
-    def said(pattern, width):
-        return " ".join(azimuth_pattern(wanting(pattern, {"slot.width": width})).envelope.warnings)
-
-    behind = azimuth_pattern(wanting("omni", {"slot.width": 25})).field[180]
-    table = rows(np.where(EVERY_TEN == 180, behind + 0.04, 1))
-    assert "lopsided" not in said(table, 12) and "limits.max_slot_width" in said(table, 50)
-    assert "lopsided" not in said("omni", 50) and "circularity is ±" in said("omni", 50)
-
-
 @pytest.mark.slow
 def test_a_fit_leaves_room_for_the_fins_tolerances():
     one_pair = {"fins": fins((90, 150, 4), (-90, 150, 4))}
-    exact = adjust_fins(wanting(own_table(one_pair, 1.03), one_pair, bearing=0))
+    exact = adjust_fins(wanting(own_table(one_pair, 1.06), one_pair, bearing=0))
     case = exact.case.replace({"tolerance": {"fins.length": 3, "fins.angle": 1}})
     roomy, plan = adjust_fins(case), own_tolerances(case)
     errors = draw_errors(case, plan, 200)
     before, after = ((BuiltPatterns(one, plan).excess(errors) <= ROUNDING).mean() for one in (case, roomy.case))
     assert roomy.passes and before < 0.9 < after and "leave room" in " ".join(roomy.notes)
-
-
-def test_an_extra_row_between_whole_degrees_is_checked():
-    table = [*rows(np.ones(36)), [200.4, 1.0], [200.5, 0.05], [200.6, 1.0]]
-    assert azimuth_pattern(wanting(table)).envelope.bearing_deg == 200.5
-
-
-def test_every_stations_band_is_checked():
-    table = own_table({"fins": fins((45, 220, 4), (-45, 220, 4))}, 1.1)
-    case = finned("narrow", {"antenna": {"layers": 1, "pattern": table}})
-    stations = [{"power": "1 kW", "frequency": f"{own} MHz"} for own in (551, 470)]
-    assert azimuth_pattern(case).passes
-    assert azimuth_pattern(case.replace({"system.stations": stations})).envelope.frequency_hz < 475e6
 
 
 @pytest.mark.slow
@@ -123,8 +70,50 @@ def test_fins_are_adjusted_to_a_narrower_slot_under_a_radome():
 def test_the_slots_per_layer_are_chosen():
     small = {"coupler": None, "slot.length": None}
     assert fit_fins(wanting("peanut", small)).case.slot.count == 2
-    omni = fit_fins(wanting("omni", small), [1, 3])
-    assert (omni.case.slot.count, omni.case.fins) == (3, None) and omni.pattern.circularity_db < 0.4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("circularity", [2, 6])
+def test_omni_takes_the_fewest_bare_slots_that_are_round_enough(circularity):
+    case = wanting("omni", {"coupler.gap": 25}, circularity=circularity)
+    fit, counts = fit_fins(case), (1, 2, 3)
+    fewest = next(count for count in counts if azimuth_pattern(case.replace({"slot.count": count})).passes)
+    assert fit.passes and (fit.case.slot.count, fit.case.fins) == (fewest, None) and (fewest == 1) == (circularity == 6)
+
+
+def test_a_large_omni_is_proposed_with_no_fins():
+    spec = load_specification(CASES / "licences" / "omni.toml")
+    proposal = propose_fins(spec.case.replace({"coupler": None, "slot": None}), range(1, 5))
+    assert proposal.values["fins"] is None and proposal.erp_reduction_db == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["mount", "dipole"])
+def test_the_fit_sees_what_stands_round_the_pipe(name):
+    """The quick model that guides the fit has it too, and not only the last check."""
+    added = {"mount": [{"angle": 100, "distance": 420, "diameter": 114}], "dipole": built().dipole}[name]
+    plain = built("plain", {"fins": fins((100, 120, 4), (-100, 120, 4))})
+    without, true = (np.array(azimuth_pattern(one).field) for one in (plain, plain.replace({name: added})))
+    table = rows((1.08 * true[::10] + 0.03).clip(max=1))
+    case = plain.replace({name: added, "antenna": {"layers": 1, "pattern": table, "max_fin_length": 150}})
+    problem, layout = Problem(case, source_of(case), 4, False), Layout(np.array([100, 260.0]), np.full(2, 120.0), 0)
+    quick, corrected = problem.fields(layout)[0, 0], problem.fields(layout, problem.correction(layout))[0, 1]
+    assert np.abs(quick - true).max() < np.abs(without - true).max() and corrected == approx(true, abs=1e-3)
+    moved = case.replace({"fins": fins((108, 110, 4), (-92, 130, 4))})
+    assert not azimuth_pattern(moved).passes
+    fit = adjust_fins(moved)
+    assert fit.passes and azimuth_pattern(fit.case).passes
+
+
+@pytest.mark.slow
+def test_a_pointed_envelope_is_met_with_the_reduction_that_the_fit_gives():
+    """No smooth lobe can reach into the corner that straight lines make at a table's maximum."""
+    table = rows(np.interp(np.abs(EVERY_TEN - 180), [0, 130], [1, 0.35]))
+    fit = fit_fins(wanting(table), [1])
+    (reduction,) = map(float, re.findall(r"antenna\.erp_reduction = (\d+\.\d+)", fit.shortfall))
+    accepted = azimuth_pattern(fit.case.replace({"antenna.erp_reduction": reduction}))
+    allowed = np.interp(np.arange(360), *np.transpose(table), period=360) * 10 ** (reduction / 20)
+    assert not fit.passes and reduction < 0.5 and accepted.passes and (accepted.field <= allowed + 5e-4).all()
 
 
 @pytest.mark.slow
@@ -162,6 +151,7 @@ def test_an_antenna_that_exceeds_its_envelope_does_not_pass():
         solve_antenna(case.replace({"antenna.pattern": one}), jobs=1) for one in (None, rows(EVERY_TEN == 220))
     )
     assert free.passes and not licensed.passes and "antenna.pattern" in licensed.shortfalls[0]
+    assert [limit.key for limit in licensed.limits if not limit.met] == ["antenna.pattern"]
     assert free.azimuth(40 + np.arange(0, 360, 15)) == approx(FINNED["narrow"]["azimuth"], abs=0.012)
 
 

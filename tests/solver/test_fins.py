@@ -8,6 +8,7 @@ from pytest import approx
 
 from slotcoax import azimuth_pattern, rate, solve_wave
 from slotcoax.analytic.fields import coax_impedance
+from slotcoax.antenna.azimuth.fit.thin_fins import ThinFins
 from slotcoax.solver.wave.radiation import (
     Ring,
     element,
@@ -17,7 +18,6 @@ from slotcoax.solver.wave.radiation import (
     uniform_aperture,
     wavenumber_of,
 )
-from slotcoax.solver.wave.thin_fins import ThinFins
 from tests.solver.test_wave import system_of
 from tests.support.fins import AWKWARD, FINNED, finned, fins, radome
 

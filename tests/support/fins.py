@@ -2,18 +2,30 @@
 
 import json
 
+import numpy as np
+
 from slotcoax import Case
 from tests.support.cases import ROOT
 
 FINNED = {one["name"]: one for one in json.loads((ROOT / "tests" / "solver" / "reference_fins.json").read_text())}
+EVERY_TEN = np.arange(0, 360, 10)
 
 
 def finned(name="cardioid", values=None):
     return Case.from_dict(FINNED[name]["case"]).replace(values or {})
 
 
-def fins(*rows):
-    return [dict(zip(("angle", "length", "thickness"), row, strict=True)) for row in rows]
+def wanting(pattern, values=None, **antenna):
+    """The cardioid's layer without its fins, and with this ``antenna.pattern``."""
+    return finned(values={"fins": None, "antenna": {"layers": 8, "pattern": pattern, **antenna}} | (values or {}))
+
+
+def rows(fields):
+    return [[int(bearing), round(float(field), 3)] for bearing, field in zip(EVERY_TEN, fields, strict=True)]
+
+
+def fins(*given):
+    return [dict(zip(("angle", "length", "thickness"), row, strict=True)) for row in given]
 
 
 def radome(diameter, thickness=4, permittivity=4.2):

@@ -1,18 +1,31 @@
 """The azimuth patterns of antennas built within tolerance, against the licensed envelope.
 
-The plane problem is solved at both ends of each tolerance that moves the pattern. The complex far field is taken as a
-parabola in each error, and the effects of the errors are added.
+The outside is solved at both ends of each tolerance that moves the pattern, with the drawn field in the slots. The
+complex far field is taken as a parabola in each error, and the effects of the errors are added.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from slotcoax.antenna.azimuth.envelope import ROUNDING, Envelope, band_frequencies, checked_depressions
+from slotcoax.antenna.azimuth.envelope import (
+    CIRCULARITY,
+    EXCESS,
+    ROUNDING,
+    VERTICAL_ALLOWANCE,
+    VERTICAL_EXCESS,
+    Envelope,
+    band_frequencies,
+    checked_depressions,
+    lopsided_allowance,
+    with_allowance,
+)
+from slotcoax.antenna.azimuth.source import source_of
 from slotcoax.case.model import Case, value_of
 from slotcoax.case.schema.plans import TolerancePlan
 from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.solver.wave.radiation import Ring, far_harmonics, wavenumber_of
 
-_MOVES_THE_PATTERN = ("fins.", "radome.", "line.outer_id", "line.wall", "slot.width")
+_MOVES_THE_PATTERN = ("fins.", "radome.", "mount.", "dipole.", "line.outer_id", "line.wall", "slot.width")
 _IN_A_BATCH = 100  # antennas
 
 
@@ -21,45 +34,64 @@ def keys_that_move_the_pattern(plan: TolerancePlan) -> list[str]:
 
 
 class BuiltPatterns:
-    """The patterns of a case that has ``antenna.pattern``, for ``errors`` as ``draw_errors`` gives them."""
+    """The patterns of a case that has ``antenna.pattern``, for ``errors`` as ``draw_errors`` gives them.
 
-    def __init__(self, case: Case, plan: TolerancePlan, tilt: float | None = None) -> None:
+    Every layer is given the first layer's errors. That is true of fins and mounts, and is the worst case for the rest.
+    """
+
+    def __init__(self, case: Case, plan: TolerancePlan, tilt: float | None = None, ring: Ring | None = None) -> None:
         assert case.antenna
-        envelope, keys = Envelope(case.antenna), keys_that_move_the_pattern(plan)
-        self._allowed, self._columns = envelope.at(envelope.bearings), [list(plan.limits).index(key) for key in keys]
-        self._azimuths = np.radians(envelope.bearings - Ring.of(case).bearing)
+        self._envelope, keys = Envelope(case.antenna), keys_that_move_the_pattern(plan)
+        ring = ring or source_of(case).ring
+        self._allowed, self._allowance = self._envelope.at(self._envelope.bearings), lopsided_allowance(case, ring)
+        self._columns, self._has_a_dipole = [list(plan.limits).index(key) for key in keys], bool(case.dipole)
+        self._azimuths = np.radians(self._envelope.bearings - ring.bearing)
         self._frequencies, self._depressions = band_frequencies(case), np.radians(checked_depressions(case, tilt))
-        self._drawn = self._solved(case)
+        self._drawn = self._solved(ring)
         ends = [
-            self._solved(case.replace({key: value_of(case, key) + sign * plan.limits[key]})) - self._drawn
+            self._solved(ring.on(case.replace({key: value_of(case, key) + sign * plan.limits[key]}))) - self._drawn
             for sign in (-1, 1)
             for key in keys
         ]
         lower, upper = np.reshape(ends, (2, len(keys), *self._drawn.shape))
         self._terms = np.concatenate([upper - lower, upper + lower]) / 2
 
-    def fields(self, errors: Reals) -> Reals:
-        """The most relative field at any frequency and depression that is checked, as [antenna, bearing]."""
-        own, found = errors[:, 0, self._columns], []  # these errors are common to all the layers
-        for batch in np.array_split(np.hstack([own, own**2]), 1 + len(own) // _IN_A_BATCH):
-            fields = np.abs(self._drawn + np.tensordot(batch, self._terms, 1))
-            found.append((fields / fields.max(axis=-1, keepdims=True)).max(axis=1))
-        return np.concatenate(found)
+    def meets(self, errors: Reals) -> dict[str, NDArray[np.bool_]]:
+        """Whether each antenna meets each of the envelope's limits, by the limit's name."""
+        most, least = self._extremes(errors)
+        inside = (most - self._allowed).max(axis=2) <= ROUNDING
+        found = dict(zip((EXCESS, VERTICAL_EXCESS), inside.T, strict=False))
+        return found | ({CIRCULARITY: least >= self._envelope.floor} if self._envelope.floor else {})
 
     def excess(self, errors: Reals) -> Reals:
-        """The most by which each antenna's relative field is above the envelope."""
-        return (self.fields(errors) - self._allowed).max(axis=1).clip(0)
+        """The most by which each antenna's relative field is above the envelope, in either polarisation."""
+        return (self._fields(errors) - self._allowed).max(axis=1).clip(0)
 
     def erp_reduction_db(self, errors: Reals) -> float:
         """How far the ERP would have to fall to bring all these antennas inside the envelope."""
-        return float(20 * np.log10((self.fields(errors) / self._allowed.clip(ROUNDING)).max().clip(1)))
+        return float(20 * np.log10((self._fields(errors) / self._allowed.clip(ROUNDING)).max().clip(1)))
 
     def room_needed(self, errors: Reals) -> Reals:
         """By bearing, how far under the envelope the drawn pattern must lie for all these antennas to be inside."""
-        rise = self.fields(errors).max(axis=0) - self.fields(0 * errors[:1])[0]
+        rise = self._fields(errors).max(axis=0) - self._fields(0 * errors[:1])[0]
         return np.where(self._allowed < 1 - ROUNDING, rise.clip(0, self._allowed), 0.0)
 
-    def _solved(self, case: Case) -> Phasors:
-        """The far field, as [frequency and depression, bearing]."""
-        harmonics = [far_harmonics(Ring.of(case), wavenumber_of(one), self._depressions) for one in self._frequencies]
-        return np.concatenate([own.horizontal(self._azimuths).T for own in harmonics])
+    def _fields(self, errors: Reals) -> Reals:
+        return self._extremes(errors)[0].max(axis=1)
+
+    def _extremes(self, errors: Reals) -> tuple[Reals, Reals]:
+        """Over every cone that is checked, the most field as [antenna, polarisation, bearing], and the least."""
+        own, most, least = errors[:, 0, self._columns], [], []
+        for batch in np.array_split(np.hstack([own, own**2]), 1 + len(own) // _IN_A_BATCH):
+            fields = np.abs(self._drawn + np.tensordot(batch, self._terms, 1))
+            fields /= fields[:, :1].max(axis=-1, keepdims=True)
+            least.append(fields[:, 0].min(axis=(1, 2)) - self._allowance)
+            most.append(with_allowance(fields.max(axis=2), self._allowance))
+        return np.concatenate(most), np.concatenate(least)
+
+    def _solved(self, ring: Ring) -> Phasors:
+        """The far field, as [polarisation, frequency and depression, bearing]."""
+        harmonics = [far_harmonics(ring, wavenumber_of(one), self._depressions) for one in self._frequencies]
+        at = self._azimuths
+        fields = [[own.horizontal(at).T, VERTICAL_ALLOWANCE * own.vertical(at).T] for own in harmonics]
+        return np.concatenate(fields, axis=1)[: 1 + self._has_a_dipole]

@@ -31,3 +31,8 @@ def azimuth_figures(field: Reals) -> AzimuthFigures:
         circularity_db=float(-10 * np.log10(field.min())),
         front_to_back_db=float(-20 * np.log10(np.interp(front + 180, BEARINGS, field, period=360))) + 0.0,
     )
+
+
+def sense_of(lag_deg: float) -> str:
+    """The hand of the rotation, for a vertical field that lags the horizontal one by this much."""
+    return "right" if lag_deg > 0 else "left"

@@ -1,40 +1,36 @@
-"""Choosing the slots per layer and the fins, to fill a wanted azimuth pattern without exceeding it."""
+"""Choosing the slots, the fins and the bearing, to fill a wanted azimuth pattern without exceeding it."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from slotcoax.antenna.azimuth.built import BuiltPatterns, keys_that_move_the_pattern
-from slotcoax.antenna.azimuth.envelope import ROUNDING, band_frequencies
-from slotcoax.antenna.azimuth.fin_search import FinSearch, Found, Layout
-from slotcoax.antenna.azimuth.pattern import AzimuthPattern, azimuth_pattern
-from slotcoax.antenna.build_errors import draw_errors
+from slotcoax.antenna.azimuth.envelope import band_frequencies, less_erp
+from slotcoax.antenna.azimuth.fit.choose import Candidate, candidates
+from slotcoax.antenna.azimuth.fit.finish import Finisher, Fitted
+from slotcoax.antenna.azimuth.fit.problem import Layout, Problem
+from slotcoax.antenna.azimuth.fit.refine import on_a_grid, refined
+from slotcoax.antenna.azimuth.pattern import AzimuthPattern
+from slotcoax.antenna.azimuth.source import Source, even_source, source_of
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
-from slotcoax.case.units import LENGTH
-from slotcoax.common.arrays import Reals
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
 from slotcoax.common.record import NOT_IN_JSON, Document, Progress, Record
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.limits import MOST_SLOTS
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
-from slotcoax.tolerance.deviations import own_tolerances
 
-_USUAL_SLOTS = 4  # the most that are tried, unless the pipe is too large for so few
-_FOR_A_FIN, _FOR_A_SLOT = 0.01, 0.02  # the rise in the RMS ratio for which each is worth making
-# The layouts that are tried, simplest first: the number of fins for each slot, and whether each has a mirror image.
-_FAMILIES = ((0, False), (1, False), (1, True), (2, False), (3, False), (2, True), (4, False))
-_BUILT = 300  # the antennas within tolerance for which a fit leaves room
-_ROOM_TRIED = (1.0, 1.0, 0.5)  # fractions of the room that they need; it changes as the fins move, so it is found again
+_USUAL_SLOTS = 4  # the most that are tried for a directional pattern, unless the pipe is too large for so few
+_MOST_MESHED = 3  # candidates
 
 
 @dataclass(frozen=True)
 class SlotsTried(Record):
-    """The best layout that was found with this many slots per layer."""
+    """The best layout that was found with this many slots per layer. Any but the chosen one is an estimate."""
 
     slots: int
     fins: int
@@ -62,123 +58,81 @@ class FinFit(Document):
         return self.pattern.passes
 
 
-class _Candidate(NamedTuple):
-    case: Case
-    search: FinSearch
-    found: Found
+class Proposal(NamedTuple):
+    """``values`` are for ``Case.replace``. ``erp_reduction_db`` should bring the pattern inside, and is 0 if it is."""
 
-    @property
-    def summary(self) -> SlotsTried:
-        fins = len(self.found.layout.every_fin[0])
-        return SlotsTried(self.case.design.sectors, fins, self.found.fill, self.found.merit > 0)
-
-    @property
-    def score(self) -> float:
-        """Any layout inside the envelope scores above any outside it. There, the excess matters more than the cost."""
-        merit, cost = self.found.merit, _cost(self.summary.slots, self.summary.fins)
-        return 1 + merit - cost if merit > 0 else merit - cost / 10
+    values: dict[str, Any]
+    erp_reduction_db: float
+    notes: tuple[str, ...] = ()
 
 
 def fit_fins(case: CaseLike, slots: Sequence[int] | None = None, progress: Progress | None = None) -> FinFit:
     """Choose the slots per layer and the fins that best fill ``antenna.pattern`` and never exceed it.
 
     The case's own fins are replaced; the new ones are as thick as the first of them, or else as the pipe's wall. With
-    a table and no ``antenna.bearing``, the first slot's bearing is chosen too. Where it can, the fit leaves room for
-    the case's tolerances.
+    a table and no ``antenna.bearing``, the first slot's bearing is chosen too. The slot is made narrower only if that
+    brings the pattern inside or fills it clearly better. Where it can, the fit leaves room for the case's tolerances.
+    For "omni" it takes the fewest slots that meet the circularity, with fins only if no number does.
 
     Args:
         case: It needs a line with its wall, the stations' frequencies and ``antenna.pattern``.
-        slots: The numbers of slots per layer to try. By default, 1 to 4, as the pipe and the coupler allow.
+        slots: The numbers of slots per layer to try. By default, 1 to 4 (or more, for "omni"), as the pipe and the
+            coupler allow.
         progress: Called with the layouts searched so far.
 
     Raises:
         CaseError: One of those is missing, or no number of slots suits the pipe.
     """
-    case = as_case(case)
+    case, tick = as_case(case), _ticker(progress)
     with naming_file(case.source), one_blas_thread():
-        if not (case.antenna and case.antenna.pattern):
-            raise CaseError("antenna.pattern", 'is missing; give "omni", "cardioid", "peanut" or a table\'s file')
-        is_symmetric = isinstance(case.antenna.pattern, str)  # as every named pattern is, about the first slot
-        turns = case.antenna.bearing is None and not is_symmetric
-        thickness = case.fins[0].thickness if case.fins else case.line.wall or 0.0
-        best, searched = list[_Candidate](), itertools.count(1)
-        for own in _with_each_count(case, slots):
-            search, found = FinSearch(own, thickness, turns), list[_Candidate]()
-            if best and not search.best_possible:
-                continue
-            for fins, mirrored in _FAMILIES:
-                to_beat = max((one.score for one in (*best, *found)), default=-np.inf)
-                could_win = 1 + search.best_possible - _cost(own.design.sectors, fins * (1 + mirrored)) > to_beat
-                is_lopsided = fins and not mirrored
-                if could_win and search.has_room_for(fins, mirrored) and not (is_lopsided and is_symmetric):
-                    found.append(_Candidate(own, search, search.best_with(fins, mirrored)))
-                    if progress:
-                        progress(next(searched), None)
-            best += [max(found, key=lambda one: one.score)] if found else []
-        fit = _result(*max(best, key=lambda one: one.score), turns, tuple(one.summary for one in best))
-        return _with_room_for_tolerances(fit, turns)
+        cases = list(_with_each_count(case, slots))
+        source = source_of(cases[0])
+        problems = [Problem(own, source, _thickness(case), _turns(case)) for own in cases]
+        found = sorted([*_own_fins(case, problems), *candidates(problems, tick)], key=lambda one: one.found.rank)[::-1]
+        finisher, fits = Finisher(source_of, tick), list[Fitted]()
+        for problem, hoped in found[:_MOST_MESHED]:
+            if not fits or not (hoped.over or any(one.envelope.passes for one in fits)):
+                fits.append(finisher.with_its_own_field(problem, on_a_grid(problem, hoped)))
+        best = finisher.with_the_better_width(max(fits, key=Fitted.rank))
+        fit = _result(*finisher.with_room_for_tolerances(best))
+        notes = [*fit.notes, *_on_the_choice(case, fit, found)]
+        values = fit.values | _changed_slot(case, fit.case)
+        return replace(fit, tried=_tried(fit, found), notes=tuple(notes), values=values)
 
 
-def adjust_fins(case: Case, turns: bool = False) -> FinFit:
-    """Move the case's fins a little, so that they suit a slot or a radome that has changed since they were fitted."""
-    with one_blas_thread():
-        return _with_room_for_tolerances(_adjusted(case, turns), turns)
+def propose_fins(case: Case, slots: Sequence[int] | None = None, progress: Progress | None = None) -> Proposal:
+    """The slots, fins and bearing for a pipe whose layer is still to be designed. ``adjust_fins`` finishes them.
 
-
-def _adjusted(case: Case, turns: bool, room: Reals | float = 0.0) -> FinFit:
-    assert case.antenna and case.slot
-    fins, pitch = case.exterior.fins, 360 / case.slot.count
-    rows = np.array(sorted((fin.angle % pitch, fin.length) for fin in fins)).reshape(-1, 2)
-    mirrored = len(rows) % 2 == 0 and np.allclose(rows, rows[::-1] * [-1, 1] + [pitch, 0])
-    angles, lengths = rows[: len(rows) // 2 if mirrored else None].T
-    search = FinSearch(case, fins[0].thickness if fins else case.line.wall or 0.0, turns, room)
-    found = search.adjusted(Layout(angles, lengths, case.antenna.bearing or 0.0, mirrored))
-    return _result(case, search, found, turns, ())
-
-
-def _with_room_for_tolerances(fit: FinFit, turns: bool) -> FinFit:
-    """With the fins moved so that more of the antennas built within tolerance stay inside the envelope."""
-    if not (fit.passes and fit.case.fins and (built := _as_built(fit.case))):
-        return fit
-    best, (inside, room) = fit, built
-    for fraction in _ROOM_TRIED:
-        if inside == 1:
-            break
-        moved = _adjusted(best.case, turns, fraction * room)
-        if moved.passes and (built := _as_built(moved.case)) and built[0] > inside:
-            best, (inside, room) = moved, built
-    assert fit.pattern.envelope and best.pattern.envelope
-    notes = []
-    if best is not fit:
-        notes.append(
-            f"The fins leave room for [tolerance]. That takes the pattern's RMS from "
-            f"{fit.pattern.envelope.rms_ratio:.1%} of the envelope's to {best.pattern.envelope.rms_ratio:.1%}."
-        )
-    if inside < 1:
-        notes.append(f"When the fins were fitted, {1 - inside:.1%} of a sample within tolerance was over the envelope.")
-    return replace(best, tried=fit.tried, notes=(*best.notes, *notes))
-
-
-def _as_built(case: Case) -> tuple[float, Reals] | None:
-    """The fraction of built antennas that are inside the envelope, and the room that all would need.
-
-    It is None if no tolerance moves the pattern, or if one is too wide to build, which the antenna's verdict reports.
+    They are found on the thin-fin model alone, with an even field in the slots.
     """
-    try:
-        if not ((plan := own_tolerances(case)) and keys_that_move_the_pattern(plan)):
-            return None
-        patterns, errors = BuiltPatterns(case, plan), draw_errors(case, plan, _BUILT)
-    except CaseError:
-        return None
-    return float((patterns.excess(errors) <= ROUNDING).mean()), patterns.room_needed(errors)
+    with one_blas_thread():
+        cases = list(_with_each_count(case, slots))
+        problems = [Problem(own, even_source(own, ""), _thickness(case), _turns(case)) for own in cases]
+        for problem in problems:
+            if not problem.envelope.floor:  # fins can be moved later to suit the true field, but slots cannot be added
+                problem.allowance = 0.0
+        problem, found = candidates(problems, _ticker(progress))[0]
+        return Proposal(problem.values(on_a_grid(problem, found)), -20 * math.log10(max(1 - found.over, 1e-5)))
 
 
-def _cost(slots: int, fins: int) -> float:
-    return _FOR_A_SLOT * slots + _FOR_A_FIN * fins
+def adjust_fins(
+    case: Case, turns: bool = False, source: Source | None = None, progress: Progress | None = None
+) -> FinFit:
+    """Move the case's fins a little, to suit a slot, a coupler, a dipole or a radome that has changed.
+
+    If the ``source`` is given, its field is kept in the slots, and no layer is solved.
+    """
+    with one_blas_thread():
+        finisher = Finisher((lambda _: source) if source else source_of, _ticker(progress))
+        problem = Problem(case, finisher.solve(case), _thickness(case), turns)
+        fit = finisher.with_its_own_field(problem, _layout_of(case, problem))
+        return _result(*finisher.with_room_for_tolerances(fit))
 
 
 def _with_each_count(case: Case, counts: Sequence[int] | None) -> Iterator[Case]:
     """The case with no fins, and with each number of slots that suits it. A case with no slot gets a usual one."""
+    if not (case.antenna and case.antenna.pattern):
+        raise CaseError("antenna.pattern", 'is missing; give "omni", "cardioid", "peanut" or a table\'s file')
     if not case.line.wall:
         raise CaseError("line.wall", 'is missing; fins stand on the pipe\'s outside, so give its wall, like "4 mm"')
     if counts is not None and not (len(counts) and all(count in range(1, MOST_SLOTS + 1) for count in counts)):
@@ -186,11 +140,11 @@ def _with_each_count(case: Case, counts: Sequence[int] | None) -> Iterator[Case]
     usual = {} if case.slot else {"slot.width": case.line.outer_id / 6, "slot.lip_radius": case.line.wall / 3}
     refusal, suited = None, 0
     for count in sorted(set(counts or range(1, MOST_SLOTS + 1))):
-        if suited and not counts and count > _USUAL_SLOTS:
+        if suited and not counts and count > _USUAL_SLOTS and case.antenna.pattern != "omni":
             break
-        own = case.replace(usual | {"slot.count": count, "fins": None})
-        highest = band_frequencies(own)[-1]
         try:
+            own = case.replace(usual | {"slot.count": count, "fins": None})
+            highest = band_frequencies(own)[-1]
             build_section(own.design)
             if highest > NEAREST_CUTOFF * cutoff(own.design):
                 problem = (
@@ -206,31 +160,84 @@ def _with_each_count(case: Case, counts: Sequence[int] | None) -> Iterator[Case]
         raise refusal
 
 
-def _result(case: Case, search: FinSearch, found: Found, turns: bool, tried: tuple[SlotsTried, ...]) -> FinFit:
-    """The fit's result, with its dimensions on the coarsest grid that keeps the pattern inside the envelope."""
-    unit = 0.05 * LENGTH.scales["in"] if case.display_units == "in" else 1.0
-    for step, grid in ((0.5, unit), (0.1, unit / 5), (0.01, unit / 50)):
-        fins = [
-            {
-                "angle": round(round(fin.angle / step) * step, 6),
-                "length": round(int(fin.length / grid + 1e-9) * grid, 6),
-                "thickness": fin.thickness,
-            }
-            for fin in search.fins(found.layout)
-        ]
-        values: dict[str, Any] = {
-            "slot.count": case.design.sectors,
-            "fins": [fin for fin in fins if fin["length"]] or None,
-        }
-        if turns:
-            values["antenna.bearing"] = round(round(found.layout.bearing / step) * step % 360, 6)
-        if (pattern := azimuth_pattern(case.replace(values))).passes or found.merit < 0:
-            break
-    assert pattern.envelope
-    at_the_limit = found.layout.lengths.max(initial=0) > 0.99 * search.longest or not search.has_room_for(1, False)
-    limit = f"Fins are limited to {case.design.show(max(search.longest, 0), 3)} by {search.limited_by}."
-    shortfall = pattern.envelope.reason and (
-        f"No fins were found that keep the pattern inside the envelope. {pattern.envelope.reason} At "
-        f"{pattern.envelope.erp_reduction_db:.2f} dB less ERP it would be inside."
-    )
-    return FinFit(pattern.case, pattern, tried, shortfall, (limit,) if at_the_limit else (), values)
+def _own_fins(case: Case, problems: list[Problem]) -> list[Candidate]:
+    """The case's own fins are a starting point too, so that a second fit after tuning need not begin afresh."""
+    own = next((one for one in problems if case.exterior.fins and one.ring.slots == case.design.sectors), None)
+    if not own or own.envelope.floor or max(fin.length for fin in case.exterior.fins) > own.longest:
+        return []
+    return [Candidate(own, refined(own, _layout_of(case, own)))]
+
+
+def _layout_of(case: Case, problem: Problem) -> Layout:
+    rows = sorted((fin.angle % problem.pitch, min(fin.length, problem.longest)) for fin in case.exterior.fins)
+    angles, lengths = np.reshape(rows, (-1, 2)).T
+    return Layout(angles, lengths, problem.ring.bearing)
+
+
+def _thickness(case: Case) -> float:
+    return case.fins[0].thickness if case.fins else case.line.wall or 0.0
+
+
+def _turns(case: Case) -> bool:
+    """A named pattern is laid out about the first slot, so turning the antenna would turn it too."""
+    return bool(case.antenna and case.antenna.bearing is None and not isinstance(case.antenna.pattern, str))
+
+
+def _ticker(progress: Progress | None) -> Callable[[], None]:
+    searched = itertools.count(1)
+    return lambda: progress(next(searched), None) if progress else None
+
+
+def _changed_slot(given: Case, fitted: Case) -> dict[str, float]:
+    assert fitted.slot
+    if not given.slot:
+        return {"slot.width": fitted.slot.width, "slot.lip_radius": fitted.slot.lip_radius}
+    return {} if given.slot.width == fitted.slot.width else {"slot.width": fitted.slot.width}
+
+
+def _result(fit: Fitted, notes: list[str]) -> FinFit:
+    problem, case, envelope = fit.problem, fit.pattern.case, fit.envelope
+    if fit.layout.lengths.max(initial=0) > 0.99 * problem.longest or not problem.has_room_for(1):
+        notes.insert(0, f"Fins are limited to {case.design.show(max(problem.longest, 0), 3)} by {problem.limited_by}.")
+    if problem.turns and case.mount:
+        notes.append(
+            "The mounts were turned with the antenna, since their angles are from the first slot. If the tower is "
+            "fixed, give antenna.bearing."
+        )
+    shortfall = None
+    if envelope.reason and not envelope.is_exceeded:
+        shortfall = f"No slots or fins were found that make the pattern round enough. {envelope.reason}"
+    elif envelope.reason:
+        accept = less_erp(case, envelope.erp_reduction_db)
+        shortfall = f"No fins were found that keep the pattern inside the envelope. {envelope.reason} {accept}"
+    return FinFit(case, fit.pattern, (), shortfall, tuple(notes), problem.values(fit.layout))
+
+
+def _tried(fit: FinFit, found: list[Candidate]) -> tuple[SlotsTried, ...]:
+    assert fit.pattern.envelope
+    best = {one.problem.ring.slots: one for one in reversed(found)}
+    rows = {
+        slots: (len(one.layout.angles), problem.rms_ratio(problem.fields(one.layout)), not one.over)
+        for slots, (problem, one) in best.items()
+    }
+    rows[fit.case.design.sectors] = len(fit.case.exterior.fins), fit.pattern.envelope.rms_ratio, fit.passes
+    return tuple(SlotsTried(slots, *rows[slots]) for slots in sorted(rows))
+
+
+def _on_the_choice(given: Case, fit: FinFit, found: list[Candidate]) -> list[str]:
+    """What the fit gave up."""
+    assert fit.case.slot and fit.case.antenna and fit.pattern.envelope
+    notes, fullest = [], max(found, key=lambda one: one.found.worth).found
+    if given.slot and given.slot.width != fit.case.slot.width:
+        before, after = (fit.case.design.show(slot.width, 3) for slot in (given.slot, fit.case.slot))
+        notes.append(
+            f"The slot is narrowed from {before} to {after}, which lowers its power rating. To keep it, set "
+            "limits.min_slot_width to its width."
+        )
+    if fit.passes and fullest.over and fullest.fill * (1 - fullest.over) > fit.pattern.envelope.rms_ratio + 0.03:
+        total = math.ceil(100 * ((fit.case.antenna.erp_reduction or 0) - 20 * math.log10(1 - fullest.over)) + 2) / 100
+        notes.append(
+            f"Keeping the peak at the licensed maximum costs coverage. With antenna.erp_reduction = {total:.2f} dB, "
+            f"other fins should fill about {fullest.fill * (1 - fullest.over):.0%} of the envelope's RMS."
+        )
+    return notes

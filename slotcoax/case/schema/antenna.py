@@ -85,7 +85,9 @@ class Antenna(CaseTable):
     tilt_tolerance: Annotated[float | None, Quantity(units.ANGLE, 0.001, 90)] = None
     edge_fill_ratio: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
     max_edge_loss: Annotated[float | None, Quantity(units.DECIBELS, 0, 100)] = None
-    max_horizon_slope: Annotated[float | None, Quantity(units.DECIBELS, 0, 100)] = None
+    max_horizon_slope: Annotated[float | None, Quantity(units.DECIBELS, 0, 100)] = Field(
+        default=None, description="The most that the gain at the horizon may change across a station's band."
+    )
     min_yield: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
     error_correlation: Annotated[float | None, Quantity(units.FRACTION, 0, 1)] = None
     bar_heights: Annotated[int | None, Quantity(units.NUMBER, 1, MOST_LAYERS, whole=True)] = None
@@ -93,8 +95,18 @@ class Antenna(CaseTable):
     bearing: Annotated[float | None, TURN] = None
     pattern: str | PatternRows | None = None
     pattern_rotation: Annotated[float | None, TURN] = None
-    circularity: Annotated[float | None, _PlusOrMinus(units.DECIBELS, 0.05, 20)] = None
-    vertical: Annotated[float | None, Quantity(units.FRACTION, 0.001, 1)] = None
+    circularity: Annotated[float | None, _PlusOrMinus(units.DECIBELS, 0.05, 20)] = Field(
+        default=None, description='How far an "omni" pattern may vary, as ± dB. The default is ±2 dB.'
+    )
+    erp_reduction: Annotated[float | None, Quantity(units.DECIBELS, 0, 100)] = Field(
+        default=None, description="How far the peak ERP will be under the licensed maximum. It gives the pattern room."
+    )
+    vertical: Annotated[float | None, Quantity(units.FRACTION, 0.001, 1)] = Field(
+        default=None, description="The wanted vertical ERP over the horizontal, like 30 %. It needs dipoles."
+    )
+    vertical_tolerance: Annotated[float | None, Quantity(units.DECIBELS, 0.01, 20)] = Field(
+        default=None, description="How far the vertical ratio may lie from antenna.vertical. The default is 0.5 dB."
+    )
     max_fin_length: Annotated[float | None, SIZE_OR_ZERO] = None
     gap: Range | None = None
     slot_length: Range | None = None
@@ -153,6 +165,12 @@ class Antenna(CaseTable):
             raise CaseError("illumination", "sets the beam, and so do tilt and null_fill; give one or the other")
         if self.pattern_rotation and not isinstance(self.pattern, tuple):
             raise CaseError("pattern_rotation", "turns a table in antenna.pattern; to turn the antenna, give bearing")
+        if self.circularity and self.pattern != "omni":
+            raise CaseError("circularity", 'limits an omnidirectional pattern; add pattern = "omni", or remove it')
+        if self.vertical_tolerance and not self.vertical:
+            raise CaseError("vertical_tolerance", "limits the error in antenna.vertical; give that, or remove it")
+        if self.erp_reduction and not self.pattern:
+            raise CaseError("erp_reduction", "lowers the peak under antenna.pattern; give one, or remove it")
         if self.feed == "centre" and self.layers < 2:
             raise CaseError("feed", 'needs two layers or more to be "centre"')
         unused = [key for key in ("lower_short", "feed_height") if self.feed == "end"]

@@ -1,0 +1,1 @@
+"""The search for fins that fill an envelope."""
