@@ -97,6 +97,8 @@ if __name__ == "__main__":
     slotcoax.save_plot(slotcoax.load_case(CASES / "d.toml", {"coupler.end_radius": 8}), DOCS / "keys.png")
     slotcoax.save_plot(slotcoax.figure7(), DOCS / "figure7.png")
     slotcoax.save_plot(slotcoax.optimize_coupler(CASES / "sharp.toml"), DOCS / "before-after.png")
+    parts = [CASES / name for name in ("tapered-bar.csv", "oval.dxf", "rolled-bar.step")]
+    slotcoax.save_plot(slotcoax.compare(CASES / "sharp.toml", parts), DOCS / "compare.png")
     band = slotcoax.solve_wave(CASES / "round.toml", [1e6 * megahertz for megahertz in range(515, 588)])
     slotcoax.save_plot(band, DOCS / "band.png")
     slotcoax.save_plot(slotcoax.solve_antenna(CASES / "antenna.toml"), DOCS / "antenna.png")

@@ -78,7 +78,8 @@ def _true_rating(figure: Figure7) -> list[Block]:
     if is_largest and KINDS[hotspot].surface == Surface.COUPLER:
         text += f" The limit is still on the {KINDS[hotspot].label}, so a larger radius may gain more."
     else:
-        text += f" Beyond that, the field on the {KINDS[hotspot].label} ends the gain."
+        first = show(min(one.radius_mm for one in figure.layers if one.limiting_hotspot == hotspot), 3)
+        text += f" The field on the {KINDS[hotspot].label} ends the gain, and first sets the limit at {first}."
     if (gain := gain_of_a_d(figure.layers)) is not None:
         text += f" The best D gains {gain:+.2f} dB over the best rod."
     return [Paragraph(text, "title")]
