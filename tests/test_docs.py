@@ -19,6 +19,7 @@ from slotcoax.case.schema.limits import Limits
 from tests.support.cases import EXAMPLE, ROOT, SHIPPED, example, run
 
 PACKAGE = ROOT / "slotcoax"
+LINK_TO_A_HEADING = r"\]\((?:docs/)?([\w-]+\.md)?#([\w-]+)\)"
 PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
 
 
@@ -115,13 +116,15 @@ def test_the_layer_worked_by_hand_has_the_products_numbers():
 
 
 def test_links_lead_to_headings_that_exist():
-    for page, text in PAGES.items():
-        for target, anchor in re.findall(r"\]\((?:docs/)?([\w-]+\.md)?#([\w-]+)\)", text):
-            headings = re.findall(r"(?m)^#+ (.*)", PAGES[target or page])
-            assert anchor in [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings], page
+    def anchors(page):
+        headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(page, ""))
+        return [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings]
+
+    links = [(page, *link) for page, text in PAGES.items() for link in re.findall(LINK_TO_A_HEADING, text)]
+    assert links and not [(page, anchor) for page, target, anchor in links if anchor not in anchors(target or page)]
 
 
 def test_links_lead_somewhere():
     for page, text in PAGES.items():
         folder = ROOT if page == "README.md" else ROOT / "docs"
-        assert all((folder / target).exists() for target in re.findall(r"\]\(([\w./-]+)", text))
+        assert not [target for target in re.findall(r"\]\(([\w./-]+)", text) if not (folder / target).exists()], page

@@ -16,7 +16,6 @@ from slotcoax.report.summaries.result import (
     allowed_text,
     heat,
     limits,
-    notes,
     other_warnings,
     verdicts,
 )
@@ -32,7 +31,7 @@ def summary(optimum: Optimum) -> list[Block]:
         *title(baseline.case),
         *findings(optimum),
         *working(inputs(baseline.case)),
-        *notes(baseline),
+        *(Paragraph(note if note in optimum.best.notes else f"Baseline: {note}") for note in baseline.notes),
         limits(optimum.best.not_modelled),
     ]
 
