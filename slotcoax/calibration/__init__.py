@@ -1,0 +1,1 @@
+"""From the measurement of one layer to the corrections in [calibration]. ``rating.calibration`` applies them."""
