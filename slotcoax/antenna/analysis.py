@@ -49,7 +49,7 @@ def analyse(case: Case, band: SampledBand, beams: Beams, results: list[Result]) 
     limiting = min(range(len(ratings)), key=lambda at: ratings[at].safety_factor)
 
     parts, voltages = _parts(case, schedule), waves.slot_voltage[first]
-    envelope = check_envelope(case, beams.pattern.tilt_deg)
+    envelope = check_envelope(case, beams.pattern.tilt_deg, beams.far_fields[beams.pattern.frequency_hz].ring)
     caveats = (
         *far_shorts(case),
         *mount_warnings(case),

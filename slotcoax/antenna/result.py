@@ -16,6 +16,7 @@ from slotcoax.rating.heating import HeatingRating
 from slotcoax.rating.hotspots import Hotspot
 from slotcoax.rating.result import Rating
 from slotcoax.rating.verdict import Limit
+from slotcoax.solver.wave.radiation import Ring
 from slotcoax.tolerance.sampling import clopper_pearson
 
 
@@ -193,6 +194,11 @@ class AntennaResult(Document):
     def azimuth(self, azimuths_deg: Any, frequency_hz: float | None = None, *, vertical: bool = False) -> Any:
         """Relative field round the beam's cone, clockwise from the first slot."""
         return self._far_field(frequency_hz).azimuth(_angles(azimuths_deg), vertical=vertical)
+
+    @property
+    def ring(self) -> Ring:
+        """The slots with the field of all the layers together."""
+        return self._far_field(None).ring
 
     def to_network(self) -> Any:
         """The input as a one-port ``Network`` of scikit-rf, which must be installed."""

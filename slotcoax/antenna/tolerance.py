@@ -11,12 +11,10 @@ import numpy as np
 
 from slotcoax.analytic.voltage import vswr_factor
 from slotcoax.antenna.azimuth.built import BuiltPatterns
-from slotcoax.antenna.azimuth.envelope import ROUNDING
 from slotcoax.antenna.beam.stations import Beams
 from slotcoax.antenna.circuit.band import SampledBand
 from slotcoax.antenna.circuit.waves import solve_similar_circuits
 from slotcoax.antenna.layers import LayerSolver
-from slotcoax.antenna.limits import PATTERN_EXCESS
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Spread
 from slotcoax.antenna.schedule import Schedule, layer_case
 from slotcoax.case.model import Case
@@ -75,9 +73,9 @@ def study_antenna_tolerances(
     meets = {name: np.concatenate(own) for name, own in met.items()}
     unaffected = {limit.name: limit.met for limit in result.limits if limit.name not in meets}
     meets |= {name: np.full(count, is_met) for name, is_met in unaffected.items()}  # no error is applied to these
-    patterns = BuiltPatterns(case, plan, result.pattern.tilt_deg) if result.envelope else None
+    patterns = BuiltPatterns(case, plan, result.pattern.tilt_deg, result.ring) if result.envelope else None
     if patterns:
-        meets[PATTERN_EXCESS] = patterns.excess(all_errors) <= ROUNDING
+        meets |= patterns.meets(all_errors)
     spreads = [Spread(*np.percentile(own, [0, 5, 50, 95, 100]).tolist()) for own in np.concatenate(found, axis=1)]
     return AntennaTolerances(
         samples=count,

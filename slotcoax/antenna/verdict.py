@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from slotcoax.antenna.azimuth.envelope import ROUNDING
 from slotcoax.antenna.erp import erp_remedy
-from slotcoax.antenna.limits import PATTERN_EXCESS, cutoff_ratio, least_yield
+from slotcoax.antenna.limits import cutoff_ratio, least_yield
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances
 from slotcoax.common.wording import show_power
 from slotcoax.rating.result import heating_limits
@@ -101,12 +100,7 @@ def _of_the_hardware(result: AntennaResult) -> list[Limit]:
     ratio, most = cutoff_ratio(case, case.line), max(case.limits.max_cutoff if case.limits else 0.0, 1.0)
     remedy = "Use a smaller line. If the mode is suppressed by other means, raise limits.max_cutoff to accept the risk."
     found = [Limit.at_most("limits.max_cutoff", "band's top over the TE11 cut-off", ratio, most, remedy=remedy)]
-    if envelope:
-        remedy = (
-            f"{envelope.reason} Other fins or another number of slots may bring it inside (slotcoax pattern --fit), "
-            f"and so would {envelope.erp_reduction_db:.2f} dB less ERP."
-        )
-        found.append(Limit.at_most("antenna.pattern", PATTERN_EXCESS, envelope.excess, ROUNDING, remedy=remedy))
+    found += envelope.limits if envelope else ()
     if allowed := case.antenna.bar_heights:
         found.append(Limit.at_most("antenna.bar_heights", "number of bar heights", len(result.parts), allowed))
     return found

@@ -1,9 +1,11 @@
 """The static fields of one layer's metal. Their key is the ``Design``; the full-wave solution has its own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 
 from slotcoax.case.model import Design
+from slotcoax.geometry.section import build_section
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.ends import Ends, EndSurface, SolvedEnds, solve_ends
 from slotcoax.rating.field import Field, solve_field
@@ -34,9 +36,16 @@ class Layer:
         return max(static_peaks(self.solution, Voltages(), self.end_record).values())
 
 
-def solve_layer(design: Design, accuracy: Accuracy, movable: MovableMesh | None = None) -> Layer:
-    field, solution = solve_field(design, accuracy.tolerance, movable, accuracy.engine)
-    return Layer(field, solution, solve_ends(solution.section, accuracy), accuracy)
+def solve_layer(
+    design: Design,
+    accuracy: Accuracy,
+    movable: MovableMesh | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Layer:
+    """Another process solves the bar's ends. While it does, this one solves the section, and calls ``meanwhile``."""
+    in_section = cache(partial(solve_field, design, accuracy.tolerance, movable, accuracy.engine))
+    ends = solve_ends(build_section(design), accuracy, lambda: (in_section(), meanwhile()))
+    return Layer(*in_section(), ends, accuracy)
 
 
 @lru_cache(maxsize=8)

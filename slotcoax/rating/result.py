@@ -187,7 +187,8 @@ def rate(
 
 def solve_and_assess(case: Case, accuracy: Accuracy, tested_peak: float | None = None) -> Result:
     check_ratable(case, accuracy)
-    return assess(case, solve_layer(case.design, accuracy), tested_peak)
+    layer = solve_layer(case.design, accuracy, meanwhile=lambda: _alone(case, accuracy))  # which assess finds cached
+    return assess(case, layer, tested_peak)
 
 
 def assess(

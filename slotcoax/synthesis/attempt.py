@@ -35,11 +35,15 @@ class Attempt:
         return min(*arcing, self.heat_margin)
 
     @property
-    def heat_margin(self) -> float:
+    def power(self) -> float:
+        """The stations' total at the input. A station that orders an ERP takes only what that needs."""
         assert self.result.case.system
         stations = self.result.stations if isinstance(self.result, AntennaResult) else ()
-        power = sum(one.input_power_w for one in stations) or sum(one.power for one in self.result.case.system.stations)
-        return 10 * math.log10(heating.allowable_power_w / power) if (heating := self.result.heating) else math.inf
+        return sum(one.input_power_w for one in stations) or sum(one.power for one in self.result.case.system.stations)
+
+    @property
+    def heat_margin(self) -> float:
+        return 10 * math.log10(heating.allowable_power_w / self.power) if (heating := self.result.heating) else math.inf
 
     @property
     def allowances(self) -> dict[str, float]:

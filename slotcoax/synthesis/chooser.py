@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from slotcoax.antenna.azimuth.fin_fit import FinFit, fit_fins
+from slotcoax.antenna.azimuth.fin_fit import Proposal, propose_fins
 from slotcoax.case.model import Case
 from slotcoax.case.schema.hardware import SHAPES, shape_keys
 from slotcoax.case.schema.plans import full_key
@@ -13,12 +13,14 @@ from slotcoax.common.pool import Pool
 from slotcoax.rating.heating import Heat
 from slotcoax.search.resonance import wavelength_of
 from slotcoax.synthesis.duty import typical_allowances, typical_duty
+from slotcoax.synthesis.gain import at_estimated_powers
 from slotcoax.synthesis.pipes import PipeOption, families
 from slotcoax.synthesis.search import SEARCH_GAIN, LayerSearch
 from slotcoax.synthesis.space import Space, slot_cutoff
 
 HEAT = "heat"  # among the allowances, that on the margin for average power
 _MAX_SLOT_CUTOFF = 0.85  # a pipe is not tried if even its narrowest slot has a larger slot_cutoff
+_SAME_REDUCTION = 0.1  # dB of ERP
 _HOPELESS_DETUNING = 1.5  # half widths; no search brings a layer to resonance from further away
 
 
@@ -36,7 +38,7 @@ class PipeChooser:
         self.refusals: dict[PipeOption, SlotcoaxError] = {}
         self.solved: dict[PipeOption, float] = {}  # the margin of each whole design, in dB
         self.too_small: set[PipeOption] = set()  # smaller than a pipe whose design missed its beam or match
-        self.fin_fits: dict[PipeOption, FinFit] = {}
+        self.fin_fits: dict[PipeOption, Proposal] = {}
         self._searches: dict[PipeOption, list[LayerSearch]] = {}
 
     def choose(self, passed_over: set[PipeOption]) -> PipeOption | None:
@@ -66,7 +68,7 @@ class PipeChooser:
 
     def heat_margin(self, pipe: PipeOption) -> float:
         """How much more average power the line could carry, in dB. It hardly depends on the coupler."""
-        case = self.spec.case.replace(pipe.values())
+        case = at_estimated_powers(self.spec.case.replace(pipe.values()))
         if not (case.heating and case.system):
             return math.inf
         halves = 2 if case.antenna and (self.feed or case.antenna.feed) == "centre" else 1
@@ -91,7 +93,7 @@ class PipeChooser:
             slot = {"slot.width": width, "slot.lip_radius": (case.line.wall or 0) / 2}
             bare = case.replace({"coupler": None, "slot.length": wavelength_of(case) / 2} | slot)
             counts = [pipe.slots] if pipe.slots else range(1, self.spec.limits.max_slots + 1)
-            self.fin_fits[pipe] = fit_fins(bare, counts, lambda *_: self._tick())
+            self.fin_fits[pipe] = propose_fins(bare, counts, lambda *_: self._tick())
         return case.replace(self.fin_fits[pipe].values)
 
     def can_resonate(self, pipe: PipeOption) -> bool:
@@ -120,7 +122,7 @@ class PipeChooser:
             scaled = self._best(largest).best.margin + 20 * math.log10(pipe.line.outer_id / largest.line.outer_id)
             if min(scaled + 2 * SEARCH_GAIN, self.heat_margin(pipe)) < needed or not (search := self.search(pipe)):
                 continue
-            if pipe in self.fin_fits and not self.fin_fits[pipe].passes:
+            if self._fits_the_envelope_worse(pipe):
                 continue
             if self.solved.get(pipe, -math.inf) >= needed:
                 return pipe
@@ -131,6 +133,13 @@ class PipeChooser:
                 return pipe
         return None
 
+    def _fits_the_envelope_worse(self, pipe: PipeOption) -> bool:
+        """Whether its fins need less ERP where another pipe's do not, or need clearly less than theirs."""
+        if pipe not in self.fin_fits:
+            return False
+        least = min(one.erp_reduction_db for one in self.fin_fits.values())
+        return self.fin_fits[pipe].erp_reduction_db > (least and least + _SAME_REDUCTION)
+
     def _shapes(self) -> tuple[str, ...]:
         assert self.spec.case.coupler
         return self.spec.plan.shapes or (self.spec.case.coupler.shape,)
@@ -138,7 +147,7 @@ class PipeChooser:
     def _start(self, pipe: PipeOption, shape: str) -> LayerSearch | None:
         try:
             base = self.base(pipe)
-            layer = base.without_plans().replace(self._as_a_layer(base, shape))
+            layer = at_estimated_powers(base).without_plans().replace(self._as_a_layer(base, shape))
             return LayerSearch(
                 Space(self.spec, layer, self.spec.limits), typical_duty(base), self.allowances, self._pool, self._tick
             )

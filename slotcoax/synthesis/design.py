@@ -2,10 +2,13 @@
 
 import math
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, Unpack
 
-from slotcoax.antenna.azimuth.fin_fit import adjust_fins
+from slotcoax.antenna.azimuth.fin_fit import FinFit, adjust_fins
+from slotcoax.antenna.azimuth.source import Source, scheduled_source
 from slotcoax.antenna.layers import LayerSolver
+from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.solve import designed
 from slotcoax.case.editing.stale import SCHEDULE_KEYS
 from slotcoax.case.model import Case
@@ -19,11 +22,13 @@ from slotcoax.rating.result import solve_and_assess
 from slotcoax.synthesis import account
 from slotcoax.synthesis.attempt import Attempt
 from slotcoax.synthesis.chooser import PipeChooser
-from slotcoax.synthesis.pipes import PipeOption, cutoff_ratio, lines
+from slotcoax.synthesis.order import LayerChooser, fill_order
+from slotcoax.synthesis.pipes import PipeOption, cutoff_ratio, limit_on, lines
 from slotcoax.synthesis.result import DesignedAntenna, DesignedLayer
 from slotcoax.synthesis.search import LayerTrial
 
 _MAX_ATTEMPTS = 6  # whole designs
+_MOST_REFITS = 2  # of the fins, to the field of a whole schedule
 _MAX_PASSED_OVER = 3  # pipes that are refused, or whose design misses its beam or match
 _LONGEST_END_FED = 12  # layers; a longer antenna's beam steers too far across the channel
 _WORTH_ANOTHER = 0.5  # dB; a second whole design in the same pipe must promise this much more margin
@@ -43,7 +48,8 @@ def design(
     Args:
         case: The path of a case file, what ``load_specification`` gives, a case's tables, or a case. It needs its
             stations, and ``[antenna]`` or else ``system.radiated``. A dimension with a range in ``[optimize]`` is
-            searched over that, one that is given is kept, and the rest are chosen within ``[limits]``.
+            searched over that, one that is given is kept, and the rest are chosen within ``[limits]``. If a station
+            gives ``erp`` and ``antenna.layers`` is left out, the fewest layers that reach it are chosen too.
         **tolerances: How closely to solve.
         jobs: As for ``solve_antenna``.
         progress: Called with the number of solves so far, and None for the unknown total.
@@ -58,7 +64,10 @@ def design(
     """
     spec, accuracy = as_specification(case), Accuracy(**tolerances)
     with naming_file(spec.case.source), one_blas_thread(), closing(Pool(jobs)) as pool:
-        attempts = _PipeTrials(spec, accuracy, pool, progress).attempts()
+        trials = _PipeTrials(spec, accuracy, pool, progress)
+        if spec.is_an_order:
+            return fill_order(LayerChooser(spec, trials.attempts_for, trials.with_layers))
+        attempts = trials.attempts()
         return account.explained(min(attempts, key=lambda attempt: attempt.rank), attempts)
 
 
@@ -102,6 +111,15 @@ class _PipeTrials:
             found += self._attempt(other_feeds[0], nearest.pipe)
         return found
 
+    def attempts_for(self, spec: Specification) -> list[Attempt]:
+        self._spec = spec
+        return self.attempts()
+
+    def with_layers(self, made: Attempt, layers: int) -> Attempt:
+        """The same parts, with a schedule for another number of layers."""
+        case = made.result.case.replace(self._antenna_keys(made.result.case) | {"antenna.layers": layers})
+        return replace(made, result=designed(LayerSolver(case, self._accuracy, self._pool, lambda *_: self._tick())))
+
     def _feeds(self) -> list[str | None]:
         """The feeds to try, in order. None stands for the specification's own."""
         antenna = self._spec.case.antenna
@@ -124,15 +142,32 @@ class _PipeTrials:
     def _solved(self, chooser: PipeChooser, pipe: PipeOption, layer: LayerTrial) -> Attempt:
         parts = {"slot": layer.case.slot, "coupler": layer.case.coupler, "optimize": None}
         case = chooser.base(pipe).model_copy(update=parts)
-        if pipe in chooser.fin_fits:  # the slot's width has moved the pattern a little
-            turns = "antenna.bearing" in chooser.fin_fits[pipe].values
-            case = case.replace(adjust_fins(case, turns).values)
+        if pipe in chooser.fin_fits:  # they were proposed for another slot, with an even field
+            case = case.replace(self._adjusted_fins(chooser, pipe, case).values)
         if not case.antenna:
             return Attempt(chooser, pipe, layer, solve_and_assess(case, self._accuracy))
-        solver = LayerSolver(
-            case.replace(self._antenna_keys(case)), self._accuracy, self._pool, lambda *_: self._tick()
-        )
-        return Attempt(chooser, pipe, layer, designed(solver))
+        result = self._antenna(case)
+        for _ in range(_MOST_REFITS if pipe in chooser.fin_fits else 0):
+            if not result.envelope or result.envelope.passes:
+                break
+            # The layers together have a slightly different field from the one layer.
+            fit = self._adjusted_fins(chooser, pipe, case, scheduled_source(result.ring, result.pattern.tilt_deg))
+            if not fit.passes:
+                break
+            result = self._antenna(case := case.replace(fit.values))
+        return Attempt(chooser, pipe, layer, result)
+
+    def _adjusted_fins(
+        self, chooser: PipeChooser, pipe: PipeOption, case: Case, source: Source | None = None
+    ) -> FinFit:
+        proposal = chooser.fin_fits[pipe]
+        fit = adjust_fins(case, "antenna.bearing" in proposal.values, source, lambda *_: self._tick())
+        chooser.fin_fits[pipe] = proposal._replace(notes=fit.notes)
+        return fit
+
+    def _antenna(self, case: Case) -> AntennaResult:
+        case = case.replace(self._antenna_keys(case))
+        return designed(LayerSolver(case, self._accuracy, self._pool, lambda *_: self._tick()))
 
     def _antenna_keys(self, case: Case) -> dict[str, Any]:
         """Remove any old schedule, and take the ranges and the grid of [optimize] unless [antenna] has its own."""
@@ -172,6 +207,9 @@ def _is_worth_trying(chooser: PipeChooser, pipe: PipeOption, missed: Attempt) ->
 
 def _no_line(spec: Specification) -> CaseError:
     smallest = lines(spec)[0]
+    if spec.limits.stock:
+        key = limit_on(spec, smallest)
+        return CaseError("limits.stock", f"has no pipe within limits.{key}; add a smaller pipe, or raise that limit")
     if cutoff_ratio(spec.case, smallest) > spec.limits.max_cutoff:
         return CaseError(
             "limits.max_cutoff", "leaves no line for so high a frequency; check the stations, or give a [line]"

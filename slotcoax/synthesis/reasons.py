@@ -9,7 +9,7 @@ from slotcoax.case.schema.hardware import Line
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.synthesis.attempt import NARROW, Attempt
-from slotcoax.synthesis.pipes import cutoff_ratio, fractional_band
+from slotcoax.synthesis.pipes import cutoff_ratio, fractional_band, stock_of
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 
@@ -45,14 +45,15 @@ def departures(best: Attempt) -> list[str]:
             f"layer has {_slots(case.design.sectors)}. That changes the azimuth pattern and the peak gain: check "
             "them against the licence, or set slot.count = 1."
         )
-    if not (spec.has_line or case.line.size):
+    if not (spec.has_line or case.line.size or stock_of(spec)):
         said.append(f"No preset line passes, so this is a 75 Ω line of {best.pipe.name}.")
     if best.chooser.feed == "centre":
         said.append("The antenna is fed at its centre, since antenna.feed was not given.")
     if best.passes and not spec.has_line and best.margin < spec.limits.spare:
         said.append(
             f"The design has less than the {spec.limits.spare:g} dB to spare that limits.spare asks for, and no other "
-            f"{'preset line' if case.line.size else 'line'} within the limits was found to have more."
+            f"{'preset line' if case.line.size and not stock_of(spec) else 'line'} within the limits was found to "
+            "have more."
         )
     if spec.has_line and (ratio := cutoff_ratio(case, case.line)) > spec.limits.max_cutoff:
         said.append(
@@ -110,7 +111,7 @@ def _overloaded(best: Attempt) -> list[str]:
         (best.rating.required_safety_factor / best.rating.safety_factor) ** 2,
     )
     assert case.system
-    power, said = sum(station.power for station in case.system.stations), []
+    power, said = best.power, []
     if spec.has_line:
         scale = math.sqrt(over)
         larger = Line(outer_id=scale * case.line.outer_id, inner_od=scale * case.line.inner_od)

@@ -116,7 +116,7 @@ def test_the_yield_counts_the_envelope_and_the_customer_is_told():
     antenna = solve_antenna(case.replace({"tolerance": {"fins.0.angle": 10, "samples": 60}}), jobs=1)
     (row,) = (limit for limit in antenna.limits if limit.key == "antenna.pattern")
     assert row.met and antenna.tolerances.failures[row.name] > 0.2
-    assert "Narrow the tolerance on fins.0.angle" in said(antenna) and "lopsided" in " ".join(antenna.caveats)
+    assert "Narrow the tolerance on fins.0.angle" in said(antenna)
     assert "antennas built within tolerance exceed it" in str(figures(antenna, 0))
 
 
