@@ -35,7 +35,7 @@ class SampledBand:
         own, values = [one[..., layer] for one in drives], self.frequencies.values
         rows = self.frequencies.by_station(np.arange(len(values)))
         spacing = float(np.ptp(heights := self.schedule.heights)) / max(len(heights) - 1, 1)
-        return [Excitation._make([values[at], *(one[..., at] for one in own), spacing]) for at in rows]
+        return [Excitation(values[at], *(one[..., at] for one in own))._replace(spacing=spacing) for at in rows]
 
 
 def sample_band(case: Case, solver: LayerSolver) -> SampledBand:

@@ -1,1 +1,0 @@
-from slotcoax.tolerance.sampling import draw_errors  # noqa: F401
