@@ -4,8 +4,11 @@ from .antenna.azimuth.fin_fit import FinFit as FinFit
 from .antenna.azimuth.fin_fit import fit_fins as fit_fins
 from .antenna.azimuth.pattern import AzimuthPattern as AzimuthPattern
 from .antenna.azimuth.pattern import azimuth_pattern as azimuth_pattern
+from .antenna.one_layer import layer_of_antenna as layer_of_antenna
 from .antenna.result import AntennaResult as AntennaResult
 from .antenna.solve import solve_antenna as solve_antenna
+from .calibration.fit import calibrate as calibrate
+from .calibration.result import CalibrationFit as CalibrationFit
 from .case.load import load_case as load_case
 from .case.load import read_case as read_case
 from .case.model import Case as Case

@@ -23,7 +23,8 @@ Out = Annotated[
     ),
 ]
 Elevation = Annotated[
-    Path | None, Option(metavar="FILE", help="Write each station's elevation pattern, for TVStudy or SPLAT! (.el).")
+    Path | None,
+    Option(metavar="FILE", help="Write each station's elevation pattern, for TVStudy, SPLAT! (.el) or the FCC (.xml)."),
 ]
 Azimuth = Annotated[
     Path | None, Option(metavar="FILE", help="Write each station's azimuth pattern, for TVStudy or SPLAT! (.az).")

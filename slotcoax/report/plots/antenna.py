@@ -15,11 +15,13 @@ from matplotlib.ticker import MaxNLocator
 from slotcoax.antenna.azimuth.envelope import Envelope
 from slotcoax.case.units import LENGTH
 from slotcoax.common.errors import ArgumentError
-from slotcoax.report.plots.style import BLUE, GREEN, GREY, METAL, ORANGE, PINK, axes_or_new, finish
+from slotcoax.report.plots.style import BLUE, GREEN, GREY, METAL, ORANGE, PINK, axes_or_new, finish, hotspot_colour
 from slotcoax.report.plots.wave import shade_stations
 
 if TYPE_CHECKING:
     from slotcoax.antenna.result import AntennaResult
+
+_VERTICAL: dict[str, Any] = {"color": GREEN, "linewidth": 1.4, "linestyle": (0, (5, 1))}
 
 
 def plot_antenna(
@@ -66,6 +68,9 @@ def _elevation(antenna: AntennaResult, ax: Axes) -> Axes:
     angles = np.linspace(max(min(0, *tilts) - reach / 2, -90), min(max(0, *tilts) + reach, 90), 601)
     for frequency, style in _beams(antenna):
         ax.plot(angles, antenna.elevation(angles, frequency), **style)
+    for beam in centres if antenna.case.dipole else ():
+        label = "vertical" * (beam is centres[0])
+        ax.plot(angles, antenna.elevation(angles, beam.frequency_hz, vertical=True), **_VERTICAL, label=label)
     if plan.tilt is not None:
         ax.axvline(
             plan.tilt,
@@ -107,17 +112,23 @@ def _azimuth(antenna: AntennaResult, ax: Axes) -> Axes:
             fontsize="x-small",
             color=GREY,
         )
+
+    def draw(field: Any, **style: Any) -> None:
+        ax.plot(field * turn.real, field * turn.imag, **style)
+
     for frequency, style in _beams(antenna):
-        curve = antenna.azimuth(angles, frequency) * turn
-        style["label"] = ""  # the elevation plot beside it has the key
-        ax.plot(curve.real, curve.imag, **style)
+        draw(antenna.azimuth(angles, frequency), **style | {"label": ""})  # the elevation plot beside it has the key
+    for beam in antenna.stations if antenna.case.dipole else ():
+        label = "vertical" * (beam is antenna.stations[0])
+        draw(antenna.azimuth(angles, beam.centre.frequency_hz, vertical=True), **_VERTICAL, label=label)
     plan = antenna.case.antenna
     assert plan
     slot = np.exp(1j * np.radians(90 - (plan.bearing or 0)))
     ax.plot([0, 0.2 * slot.real], [0, 0.2 * slot.imag], color="black", linewidth=2, label="first slot")
     if plan.pattern:
-        allowed = Envelope(plan).at(angles) * turn
-        ax.plot(allowed.real, allowed.imag, color="black", linewidth=1, linestyle="-.", label="envelope")
+        draw((envelope := Envelope(plan)).at(angles), color="black", linewidth=1, linestyle="-.", label="envelope")
+        if envelope.floor:
+            draw(envelope.floor, color="black", linewidth=1, linestyle=":", label="least allowed")
     ax.legend(fontsize="x-small", loc="lower left", bbox_to_anchor=(-0.12, -0.04), frameon=False)
     gains = _span([beam.centre.gain_dbd for beam in antenna.stations], ".2f")
     ax.set(aspect="equal", xlim=(-1.2, 1.2), ylim=(-1.15, 1.15), title=f"Azimuth: peak gain {gains} dBd")
@@ -175,10 +186,10 @@ def _illumination(antenna: AntennaResult, ax: Axes) -> Axes:
 
 def _margins(antenna: AntennaResult, ax: Axes) -> Axes:
     numbers = np.arange(len(antenna.layers)) + 1
-    for name, colour in zip(antenna.layers[0].hotspots, (BLUE, ORANGE, GREY, PINK), strict=False):
+    for name in antenna.layers[0].hotspots:
         factors = [layer.hotspots[name].safety_factor or np.nan for layer in antenna.layers]
-        ax.plot(numbers, factors, "-o", color=colour, markersize=3, label=name)
-    ax.axhline(antenna.rating.required_safety_factor, color=GREEN, linewidth=2, label="required")
+        ax.plot(numbers, factors, "-o", color=hotspot_colour(name), markersize=3, label=name)
+    ax.axhline(antenna.rating.required_safety_factor, color="black", linewidth=2, label="required")
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return finish(ax, "Safety factor of each hotspot", "layer, from the bottom", "safety factor")

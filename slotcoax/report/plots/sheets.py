@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from slotcoax.antenna.azimuth.fin_fit import FinFit
 from slotcoax.antenna.azimuth.pattern import AzimuthPattern
 from slotcoax.antenna.result import AntennaResult
+from slotcoax.calibration.result import CalibrationFit, Curves
 from slotcoax.case.load import as_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
@@ -22,10 +23,11 @@ from slotcoax.rating.result import Result, largest_peak
 from slotcoax.report.plots import studies, system
 from slotcoax.report.plots.antenna import VIEWS, plot_antenna
 from slotcoax.report.plots.axial import plot_axial_field
-from slotcoax.report.plots.azimuth import plot_azimuth
+from slotcoax.report.plots.azimuth import azimuth_panels
+from slotcoax.report.plots.calibration import calibration_figure
 from slotcoax.report.plots.compare import side_by_side
 from slotcoax.report.plots.ends import plot_ends
-from slotcoax.report.plots.exterior import draw_exterior, has_exterior
+from slotcoax.report.plots.exterior import has_exterior
 from slotcoax.report.plots.field import plot_field, plot_surface_field
 from slotcoax.report.plots.section import plot_section
 from slotcoax.report.plots.side import has_side_view
@@ -89,7 +91,12 @@ def figure_of(subject: Any) -> Figure | None:
         case FinFit():
             return figure_of(subject.pattern)
         case AzimuthPattern():
-            return sheet((12, 6), [partial(plot_azimuth, subject), partial(draw_exterior, case=subject.case)])
+            panels = azimuth_panels(subject)
+            return sheet((6 * len(panels), 6), panels)
+        case CalibrationFit():
+            return calibration_figure(subject.curves)
+        case Curves():
+            return calibration_figure(subject)
         case Tradeoff():
             return sheet((8, 5), each(studies.plot_tradeoff))
         case ToleranceStudy():

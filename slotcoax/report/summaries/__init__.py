@@ -6,6 +6,7 @@ from slotcoax.report.blocks import Block
 from slotcoax.report.summaries import (
     antenna,
     azimuth,
+    calibration,
     case,
     compare,
     design,
@@ -30,6 +31,7 @@ def summarise(subject: object) -> list[Block]:
 for _module in (
     antenna,
     azimuth,
+    calibration,
     case,
     compare,
     design,

@@ -2,6 +2,7 @@
 
 import math
 
+from slotcoax.antenna.beam.far_field import Pattern
 from slotcoax.antenna.limits import cutoff_ratio
 from slotcoax.antenna.remarks import not_judged
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances, StationBeam
@@ -176,7 +177,7 @@ def _findings(antenna: AntennaResult) -> list[Block]:
         *map(Paragraph, antenna.shortfalls),
         *(Paragraph(text, "warning") for text in antenna.caveats),
         *([Paragraph(_yield_text(antenna.tolerances))] if antenna.tolerances else []),
-        Paragraph(_erp_text(antenna)),
+        Paragraph(_erp_text(antenna) + _polarisation_text(antenna.pattern)),
         Paragraph(_allowable_text(antenna)),
         *heat(antenna.rating, antenna.heating),
     ]
@@ -193,6 +194,15 @@ def _erp_text(antenna: AntennaResult) -> str:
         return f"The ERP is {erp(steepest)} at the input. Across the channel, {slope}."
     each = "; ".join(f"{one.name}, {erp(one)}" for one in antenna.stations)
     return f"ERP and input power: {each}. Across the worst channel, that of {steepest.name}, {slope}."
+
+
+def _polarisation_text(beam: Pattern) -> str:
+    if beam.vertical_ratio is None:
+        return ""
+    return (
+        f" The vertical ERP is {beam.vertical_ratio:.1%} of the horizontal. At the beam's maximum the polarisation is "
+        f"{beam.sense}, with an axial ratio of {beam.axial_ratio_db:.1f} dB."
+    )
 
 
 def _kilowatts(watts: float) -> str:
