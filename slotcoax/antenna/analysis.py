@@ -17,7 +17,7 @@ from slotcoax.case.model import Case
 from slotcoax.common.record import Phasor
 from slotcoax.geometry.solid.placing import bar_length
 from slotcoax.rating.layer import dc_peak
-from slotcoax.rating.result import Result, assess
+from slotcoax.rating.result import Result, assess, no_better_than
 from slotcoax.rating.ring import mount_notes, mount_warnings
 from slotcoax.rating.stress import Loading
 from slotcoax.solver.wave.adaptive import cutoff
@@ -27,18 +27,26 @@ _LEAST_DECAY = 3.0  # nepers of a higher mode between two layers; with less, the
 _SAME_PART = 1e-4  # mm; gaps closer than this differ only by the rounding of a unit
 
 
-def rate_layers(case: Case, solver: LayerSolver, band: SampledBand, beams: Beams) -> list[Result]:
-    """Each layer as it works in the antenna. Eq. 17 takes the larger of the feed line's VSWR and the antenna's own."""
+def rate_layers(
+    case: Case, solver: LayerSolver, band: SampledBand, beams: Beams, plain: list[Result] | None = None
+) -> list[Result]:
+    """Each layer as it works in the antenna. Eq. 17 takes the larger of the feed line's VSWR and the antenna's own.
+
+    A calibrated antenna needs ``plain``, its layers with no calibration.
+    """
     assert case.system
     tested_peak = dc_peak(case.design, solver.accuracy) if case.air.model == "hipot" else None
     mismatch = max(case.system.vswr, *(station.largest_vswr for station in beams.stations))
     case = case.model_copy(update={"system": case.system.model_copy(update={"vswr": min(mismatch, 1000.0)})})
     gaps, lengths = band.schedule.gaps, band.schedule.lengths
     solved = zip(gaps, lengths, solver.static_fields(gaps, lengths[0]), solver.responses(gaps, lengths), strict=True)
-    return [
-        assess(layer_case(case, gap, length), fields, tested_peak, Loading(response, band.excitations(band.waves, at)))
-        for at, (gap, length, fields, response) in enumerate(solved)
-    ]
+    rated = []
+    for at, (gap, length, fields, response) in enumerate(solved):
+        own, loading = layer_case(case, gap, length), Loading(response, band.excitations(band.waves, at))
+        rated.append(
+            no_better_than(plain[at], own, tested_peak, loading) if plain else assess(own, fields, tested_peak, loading)
+        )
+    return rated
 
 
 def analyse(case: Case, band: SampledBand, beams: Beams, results: list[Result]) -> AntennaResult:

@@ -7,7 +7,7 @@ from typing import Unpack
 from slotcoax.antenna.analysis import analyse, rate_layers
 from slotcoax.antenna.beam.ring import antenna_ring
 from slotcoax.antenna.beam.stations import Beams
-from slotcoax.antenna.circuit.band import sample_band
+from slotcoax.antenna.circuit.band import SampledBand, sample_band
 from slotcoax.antenna.erp import at_input_powers
 from slotcoax.antenna.fitting.design import design_schedule
 from slotcoax.antenna.layers import LayerSolver
@@ -26,7 +26,9 @@ from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
+from slotcoax.rating.calibration import uncalibrated
 from slotcoax.rating.hipot import tested_part_warnings
+from slotcoax.rating.result import Result
 from slotcoax.rating.verdict import Limit
 
 
@@ -78,11 +80,21 @@ def _replaced_by_the_design(case: Case) -> list[str]:
     return [f"A design places its own shorts and feed, so it did not use {' or '.join(keys)}."] if keys else []
 
 
-def _analysed(case: Case, solver: LayerSolver, restraining_keys: list[str] | None, said: list[str]) -> AntennaResult:
-    """The result with its verdict. ``restraining_keys`` is None if the schedule was given, and not designed."""
+def _solved(case: Case, solver: LayerSolver) -> tuple[SampledBand, Beams, list[Result]]:
+    """A calibration may improve no safety factor, so a calibrated antenna is also solved without it."""
+    plain = None
+    if case.calibration:
+        plain = _solved(
+            bare := uncalibrated(case), LayerSolver(bare, solver.accuracy, solver.pool, lambda *_: solver.tick())
+        )[2]
     band = sample_band(case, solver)
     beams = Beams(case, band, antenna_ring(case, solver, band))
-    layers = rate_layers(at_input_powers(case, beams.stations), solver, band, beams)
+    return band, beams, rate_layers(at_input_powers(case, beams.stations), solver, band, beams, plain)
+
+
+def _analysed(case: Case, solver: LayerSolver, restraining_keys: list[str] | None, said: list[str]) -> AntennaResult:
+    """The result with its verdict. ``restraining_keys`` is None if the schedule was given, and not designed."""
+    band, beams, layers = _solved(case, solver)
     result = replace(analyse(case, band, beams, layers), designed=restraining_keys is not None)
     result = judged(result, layers[result.limiting_layer].advice, restraining_keys or [])
     if band.roughness > 1:

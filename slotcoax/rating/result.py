@@ -18,6 +18,7 @@ from slotcoax.geometry.solid.bar import make_bar
 from slotcoax.rating import cautions
 from slotcoax.rating.accuracy import Accuracy, EveryAccuracy, takes_accuracy
 from slotcoax.rating.budget import make_budget
+from slotcoax.rating.calibration import NO_CREDIT, calibration_notes, calibration_warnings, uncalibrated
 from slotcoax.rating.ends import Ends
 from slotcoax.rating.field import Field
 from slotcoax.rating.heating import Heat, HeatingRating, heating_caveats, heating_remedy
@@ -199,6 +200,8 @@ def assess(
     ``tested_peak`` is the DC peak of the part that took the hi-pot test, if another did.
     """
     loading, wave = loading or _alone(case, layer.accuracy), None
+    if isinstance(loading, Loading) and case.calibration and loading.derating is None:
+        return no_better_than(assess(uncalibrated(case), layer, tested_peak), case, tested_peak, loading)
     if isinstance(loading, Loading):
         stress = full_wave_stress(case, layer, loading)
         wave = loading.response.describe(case, stress.voltages.line)
@@ -220,8 +223,11 @@ def assess(
     if case.heating and case.system:
         heat = Heat(case, loading.excitations if isinstance(loading, Loading) else ())
         strength = strength.weakened({name: heat.weight(name) for name in hotspots}, *heating_caveats(case))
+    derating = (loading.derating if isinstance(loading, Loading) else None) or {}
+    strength = strength.weakened(derating)
     weighted = strength.weigh({name: spot.peak_per_m for name, spot in hotspots.items()})
     limiting, caveats = max(weighted, key=weighted.__getitem__), []
+    notes += map(Note, [*calibration_notes(case), *[NO_CREDIT] * (limiting in derating)] if wave else [])
     rating = rate_peak(case, own_peak, hotspots[limiting].peak_per_m, strength.weights.get(limiting, 1.0))
     warnings = [note.text for note in notes if note.warns]
     if strength.weights:
@@ -243,6 +249,7 @@ def assess(
             }
             rating = replace(rating, allowable_power_w=heat.arcing_power(cold))
         caveats = [*strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
+        caveats += calibration_warnings(case, bool(wave))
         warnings += [
             *(text for text in make_budget(case.line, case.system, case.air).warnings if text not in caveats),
             *([] if wave else stated_fraction_warnings(case)),
@@ -268,6 +275,22 @@ def assess(
         _loading=loading if isinstance(loading, Loading) else None,
         _strength=strength,
     )
+
+
+def no_better_than(plain: Result, case: Case, tested_peak: float | None, loading: Loading) -> Result:
+    """Rate a calibrated layer, with no hotspot's safety factor above its own in ``plain``, which is uncalibrated.
+
+    The static field on the bar's ends is that of the drawn gap, so it is raised as the calibration raises the bar's.
+    """
+    own, derating = assess(case, plain._layer, tested_peak, loading._replace(derating={})), {}
+    for name, spot in own.hotspots.items():
+        derating[name] = (spot.safety_factor or 1.0) / (plain.hotspots[name].safety_factor or 1.0)
+    if "ends" in derating and plain._loading:
+        probes = (one.response.stations[0].probes for one in (loading, plain._loading))
+        built, drawn = (float(abs(one.endless[one.rows["coupler"]]).max()) for one in probes)
+        derating["ends"] = max(derating["ends"], built / drawn)
+    derating = {name: ratio for name, ratio in derating.items() if ratio > 1}
+    return assess(case, plain._layer, tested_peak, loading._replace(derating=derating)) if derating else own
 
 
 def _strength(case: Case, layer: Layer, stress: Stress, tested_peak: float | None) -> Strength:

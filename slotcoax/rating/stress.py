@@ -1,6 +1,6 @@
 """From a layer's response and what drives it to the fields that are rated."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,10 +21,15 @@ _LEAST_VOLTAGE = 1e-9  # which keeps the safety factor finite where nothing driv
 
 
 class Loading(NamedTuple):
-    """A layer's response, and each station's excitation of it."""
+    """A layer's response, and each station's excitation of it.
+
+    ``derating`` divides the hotspots' safety factors, so that a calibration improves none. If it is None, ``assess``
+    finds it from the uncalibrated layer alone on its line.
+    """
 
     response: LayerResponse
     excitations: Sequence[Excitation]
+    derating: Mapping[str, float] | None = None
 
 
 class Stress(NamedTuple):
@@ -50,7 +55,7 @@ def static_stress(case: Case, layer: Layer, voltages: Voltages) -> Stress:
 def full_wave_stress(case: Case, layer: Layer, loading: Loading) -> Stress:
     """Every rating that rests on the full-wave solution takes its hotspots from here."""
     assert case.system
-    (response, excitations), stations = loading, case.system.stations
+    (response, excitations, _), stations = loading, case.system.stations
     peaks = surface_peaks(case, response, excitations, layer.end_surface)
     outside = _outside_peaks(case, response, excitations)
     solved = response.voltages(case, excitations)

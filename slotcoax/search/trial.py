@@ -56,13 +56,14 @@ class Duty:
         """The slot voltage is that of the duty, however well the layer is tuned, so the margins vary smoothly."""
         scale = math.sqrt(self.radiated / max(own_fraction, 1e-12))
         if not self.from_above:
-            return Loading(response, [one._replace(slot_voltage=scale * one.slot_voltage) for one in response.alone()])
+            scaled = [one._replace(slot_voltage=scale * one.slot_voltage) for one in response.alone()]
+            return Loading(response, scaled, derating={})
         arriving, ones = math.sqrt(self.radiated / self.tuned_to), np.ones(len(self.from_above))
         above, voltage = arriving * np.array(self.from_above, complex), response.samples([response.centre_hz])[2]
         excitation = Excitation(
             response.centre_hz * ones, arriving - above, above, scale * voltage * ones, arriving * ones
         )
-        return Loading(response, [excitation] * len(response.stations))
+        return Loading(response, [excitation] * len(response.stations), derating={})
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Parts that are made within tolerance, each rated as ``solve`` would rate it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError
@@ -30,7 +30,7 @@ class Parts:
         self.nominal, self.limits, self._pool, self.tick = nominal, tolerance_plan(case).limits, pool, tick
         self._case = case.without_plans().model_copy(update={"system": nominal.case.system, "air": nominal.case.air})
         self.in_an_antenna, loading = in_an_antenna, loading_of(nominal)
-        self._excitations = loading.excitations if in_an_antenna and loading else None
+        self._drive = (loading.excitations, loading.derating) if in_an_antenna and loading else (None, None)
         self.accuracy = layer_of(nominal).accuracy
         self.tested_peak = layer_of(nominal).dc_peak if case.air.model == "hipot" else None
         self.rated: dict[Name, Result] = {(): nominal}
@@ -57,7 +57,7 @@ class Parts:
         )
         wave, stated = self.nominal.wave, self._case.system and self._case.system.stated_fraction
         tuned_to = wave.radiated_at_centre if wave and stated and radiates_about(wave, stated) else None
-        common = self.accuracy, self.tested_peak, bool(wave), tuned_to, self._excitations
+        common = self.accuracy, self.tested_peak, bool(wave), tuned_to, *self._drive
         calls = [(self.case_of(dict(name)), *common) for name in new]
         self.rated |= zip(new, self._pool.map(_rate_part, calls, self.tick), strict=True)
 
@@ -73,6 +73,7 @@ def _rate_part(
     in_full_wave: bool,
     tuned_to: float | None,
     excitations: Sequence[Excitation] | None,
+    derating: Mapping[str, float] | None,
 ) -> Result:
     """``tuned_to`` is the nominal part's radiated fraction, if that is about the stated one."""
     if not (in_full_wave and part.system):
@@ -81,5 +82,5 @@ def _rate_part(
     if tuned_to:  # nobody tunes a part again, so one that radiates less is not rated as if it radiated more
         stated = min(max((part.system.stated_fraction or 0) * response.radiated / tuned_to, 1e-9), 1.0)
         part = part.model_copy(update={"system": part.system.model_copy(update={"radiated": stated, "layers": None})})
-    loading = Loading(response, excitations or response.alone())
+    loading = Loading(response, excitations or response.alone(), derating)
     return assess(part, solve_layer(part.design, accuracy), tested_peak, loading)
