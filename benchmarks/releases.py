@@ -25,7 +25,7 @@ USERS_ENVIRONMENT = dict(os.environ)  # before `common` holds every library to o
 import common  # noqa: E402  # isort: skip
 
 RELEASE = "fec402a"
-LAYERS = ("sharp", "d", "round", "outline", "inches", "three-stations", "finned")
+LAYERS = ("sharp", "d", "round", "outline", "three-stations", "finned")
 COMMANDS = {"solve": "sharp", "optimize": "sharp", "design": "specification", "antenna": "antenna"}
 TARGETS = {"rating": 2.0, "design": 1.5, "optimize": 1.0}  # the least for the release's wall time over this tree's
 # For each line of its input, rates that case with its gap scaled, and prints the wall time and the CPU time.

@@ -25,6 +25,12 @@ class Domain:
     wall: float  # radius
     symmetry: Symmetry
 
+    def may_hold(self, points: Reals) -> np.ndarray:
+        """Which points lie inside the wall, and between the planes that bound the mesh."""
+        (x, y, z), symmetry, near = points.T, self.symmetry, 1e-9
+        in_the_sector = (np.arctan2(x, y) + near) % math.tau <= symmetry.sweep + 2 * near
+        return in_the_sector & (np.hypot(x, y) <= self.wall + near) & (z >= symmetry.low - near)
+
 
 def build_domain(gmsh: Any, model: Model) -> Domain:
     occ, pipe, part = gmsh.model.occ, model.pipe, model.part

@@ -51,7 +51,7 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
     pipe, turn = model.pipe, fineness.turn
     coarse, growth = min(_COARSEST_TURN, 1.5 * turn), _GROWTH * max(turn, 0.45)
     sampled = {
-        face: _sample(gmsh, face, pipe.annulus) for face, name in domain.faces.items() if name == Surface.COUPLER
+        face: _sample(gmsh, face, pipe.annulus, domain) for face, name in domain.faces.items() if name == Surface.COUPLER
     }
     points, sharp, blunt, lean, wraps = (np.concatenate(part) for part in zip(*sampled.values(), strict=True))
     across = points[:, 0] + 1j * points[:, 1]
@@ -110,7 +110,7 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
     return {face: Bends(*samples[:2]) for face, samples in sampled.items()}
 
 
-def _sample(gmsh: Any, face: int, annulus: float) -> tuple[Reals, ...]:
+def _sample(gmsh: Any, face: int, annulus: float, domain: Domain) -> tuple[Reals, ...]:
     """Points on a face, and its two principal curvatures there, the sharper first.
 
     It also gives how squarely the face looks at the wall, and whether it wraps round as a hole or a post does.
@@ -125,7 +125,9 @@ def _sample(gmsh: Any, face: int, annulus: float) -> tuple[Reals, ...]:
     parameters, points = face_grid(
         gmsh, face, *(int(np.clip(length / spacing, 3, _MOST_SAMPLES)) for length in lengths)
     )
-    if model.isInside(2, face, parameters.ravel(), parametric=True) < len(parameters):
+    within = domain.may_hold(points)  # which spares most faces the kernel's slow test of each point
+    parameters, points = parameters[within], points[within]
+    if len(points) and model.isInside(2, face, parameters.ravel(), parametric=True) < len(parameters):
         inside = np.array([model.isInside(2, face, pair, parametric=True) for pair in parameters.tolist()], bool)
         parameters, points = parameters[inside], points[inside]
     if not len(points):

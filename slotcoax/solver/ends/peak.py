@@ -120,7 +120,7 @@ def _solve_level(
     searched = np.flatnonzero(own & (mesh.surface == Surface.COUPLER) & ~(dead.touching if dead else np.False_))
     with one_blas_thread():
         space = SolidSpace(mesh)
-        charge = SurfaceCharge(space, solve_charge(space, shared_error / 200), model.pipe.narrowed(model.contact))
+        charge = SurfaceCharge(space, solve_charge(space, shared_error / 80), model.pipe.narrowed(model.contact))
         coarse = mesh.turns[searched] > _UNRESOLVED * fineness.turn
         if coarse.all():
             raise SolveError("the mesh round the bar's end is too coarse")

@@ -15,6 +15,7 @@ from slotcoax.common.errors import SolveError
 from slotcoax.geometry.section import Surface
 from slotcoax.solver.ends.element import element
 from slotcoax.solver.ends.space import SolidSpace, cross, volume_tables
+from slotcoax.solver.linear import SymmetricMatrix
 from slotcoax.solver.quadrature import simplex_rule
 
 _PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
@@ -24,11 +25,11 @@ _MOST_STEPS = 3000
 def solve_charge(space: SolidSpace, residual: float) -> Reals:
     """The charge on each metal triangle, as coefficients of its functions: at full order, and at the one below."""
     mesh, order = space.mesh, space.mesh.order
-    laplace, mass = _laplace(space), _surface_mass(space)
+    laplace = _laplace(space)
     fixed, potential = np.zeros(space.size, bool), np.zeros(space.size)
     fixed[space.face_dofs] = True
     potential[mesh.triangles[mesh.surface == Surface.INNER]] = 1
-    local, on_face = space.element.degrees, space.element.degrees[space.element.on_face(0)]
+    local = space.element.degrees
 
     # The preconditioner solves the linear functions exactly, and scales each of the others by its diagonal.
     diagonal = np.bincount(space.cell_dofs.ravel(), np.einsum("eii->ei", laplace).ravel())
@@ -41,7 +42,9 @@ def solve_charge(space: SolidSpace, residual: float) -> Reals:
         step[coarse] = exact.solve(left[coarse])
         return step
 
-    levels: list[Reals] = []
+    first, second = np.triu_indices(space.face_dofs.shape[1])
+    surface = SymmetricMatrix.of(space.face_dofs[:, first].ravel(), space.face_dofs[:, second].ravel(), fixed)
+    mass, levels = _surface_mass(space)[:, first, second].ravel(), list[Reals]()
     for degree in (order - 1, order):  # the lower order is the start for the higher
         own = local <= degree
         matrices, dofs = laplace if own.all() else laplace.compress(own, 1).compress(own, 2), space.cell_dofs[:, own]
@@ -64,9 +67,7 @@ def solve_charge(space: SolidSpace, residual: float) -> Reals:
         if failed:
             raise SolveError("the 3D field did not converge")
         potential += change
-        charge, kept, own = np.zeros(space.size), np.flatnonzero(fixed & (space.degrees <= degree)), on_face <= degree
-        charge[kept] = _factors(mass[:, own][:, :, own], space.face_dofs[:, own], kept).solve(apply(potential)[kept])
-        levels.append(charge[space.face_dofs])
+        levels.append(surface.restricted(space.degrees <= degree).solve(mass, apply(potential))[space.face_dofs])
     return np.array(levels[::-1])
 
 
