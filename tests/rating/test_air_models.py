@@ -35,7 +35,7 @@ def test_the_rating_and_the_hipot_record_give_the_reference_onsets(known):
         result = rate(Case.from_dict(known["case"] | system).replace(IONISATION))
         assert result.rating.breakdown_voltage_v == approx(known[key], rel=0.01)
         assert result.rating.voltage_improvement == 1
-    assert result.to_dict()["hipot"]["onset_v"] == approx(known["dc_onset_v"], rel=0.015)
+    assert result.to_dict()["hipot"]["onset_v"] == approx(known["dc_onset_v"], rel=0.01)
 
 
 def test_the_limiting_hotspot_need_not_have_the_largest_field():
