@@ -68,10 +68,11 @@ def footprint(exposed: Exposed, nose: Loop) -> tuple[float, float]:
 
 def front(nose: Loop, across: Reals) -> Reals:
     """The nose's least y at each x. Beside the nose it is that of the nearer edge."""
-    points = trace(nose, 0.01)
+    points, (distinct, which) = trace(nose, 0.01), np.unique(across, return_inverse=True)
     start, step = (part[np.diff(points.real) > 1e-12] for part in (points[:-1], np.diff(points)))
-    fractions = (across.clip(points.real.min(), points.real.max())[..., None] - start.real) / step.real
-    return np.where(np.abs(fractions - 0.5) < 0.5 + 1e-6, start.imag + fractions * step.imag, np.inf).min(axis=-1)
+    fractions = (distinct.clip(points.real.min(), points.real.max())[..., None] - start.real) / step.real
+    heights = np.where(np.abs(fractions - 0.5) < 0.5 + 1e-6, start.imag + fractions * step.imag, np.inf)
+    return heights.min(axis=1)[which].reshape(across.shape)
 
 
 def _into_the_wall(chain: Loop, bore: float) -> Loop:

@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from slotcoax.common.arrays import Reals
 from slotcoax.geometry.section import Surface
+from slotcoax.geometry.solid.bar import Bar
 from slotcoax.geometry.solid.domain import Domain
 from slotcoax.geometry.solid.faces import face_grid
 from slotcoax.geometry.solid.model import Fineness, Model
@@ -51,7 +52,7 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
     pipe, turn = model.pipe, fineness.turn
     coarse, growth = min(_COARSEST_TURN, 1.5 * turn), _GROWTH * max(turn, 0.45)
     sampled = {
-        face: _sample(gmsh, face, pipe.annulus, domain) for face, name in domain.faces.items() if name == Surface.COUPLER
+        face: _sample(gmsh, face, model, domain) for face, name in domain.faces.items() if name == Surface.COUPLER
     }
     points, sharp, blunt, lean, wraps = (np.concatenate(part) for part in zip(*sampled.values(), strict=True))
     across = points[:, 0] + 1j * points[:, 1]
@@ -110,24 +111,24 @@ def set_sizes(gmsh: Any, model: Model, domain: Domain, fineness: Fineness) -> di
     return {face: Bends(*samples[:2]) for face, samples in sampled.items()}
 
 
-def _sample(gmsh: Any, face: int, annulus: float, domain: Domain) -> tuple[Reals, ...]:
+def _sample(gmsh: Any, face: int, whole: Model, domain: Domain) -> tuple[Reals, ...]:
     """Points on a face, and its two principal curvatures there, the sharper first.
 
     It also gives how squarely the face looks at the wall, and whether it wraps round as a hole or a post does.
     """
-    model = gmsh.model
-    parameters, points = face_grid(gmsh, face, 5, 5)
-    bend = (
-        0.0 if model.getType(2, face) == "Plane" else np.median(np.abs(model.getCurvature(2, face, parameters.ravel())))
-    )
+    model, annulus = gmsh.model, whole.pipe.annulus
+    (parameters, points), is_flat = face_grid(gmsh, face, 5, 5), model.getType(2, face) == "Plane"
+    bend = 0.0 if is_flat else np.median(np.abs(model.getCurvature(2, face, parameters.ravel())))
     spacing, grid = min(0.4 / (bend + 1e-12), 0.12 * annulus), points.reshape(5, 5, 3)
     lengths = [1.25 * np.linalg.norm(np.diff(grid, axis=axis), axis=2).sum(axis=axis).max() for axis in (0, 1)]
     parameters, points = face_grid(
         gmsh, face, *(int(np.clip(length / spacing, 3, _MOST_SAMPLES)) for length in lengths)
     )
-    within = domain.may_hold(points)  # which spares most faces the kernel's slow test of each point
+    within = domain.may_hold(points)
     parameters, points = parameters[within], points[within]
-    if len(points) and model.isInside(2, face, parameters.ravel(), parametric=True) < len(parameters):
+    # The kernel's test is slow, and a built bar's curved faces are trimmed only by the domain or by a stem.
+    is_trimmed = is_flat or not isinstance(whole.part, Bar) or whole.part.stem_width
+    if is_trimmed and len(points) and model.isInside(2, face, parameters.ravel(), parametric=True) < len(parameters):
         inside = np.array([model.isInside(2, face, pair, parametric=True) for pair in parameters.tolist()], bool)
         parameters, points = parameters[inside], points[inside]
     if not len(points):
