@@ -16,8 +16,8 @@ _SCHEDULES = ("40", "STD", "80", "XS", "10", "20", "30", "60", "100", "120", "14
 # ASTM B88 copper tube, from the Engineering ToolBox's table: each nominal size and its wall, in inches. The outside is
 # 1/8 in over the nominal size.
 _COPPER_WALLS = {
-    "K": {1.5: 0.072, 2: 0.083, 2.5: 0.095, 3: 0.109, 3.5: 0.120, 4: 0.134, 5: 0.160, 6: 0.192},
-    "L": {1.5: 0.060, 2: 0.070, 2.5: 0.080, 3: 0.090, 3.5: 0.100, 4: 0.114, 5: 0.125, 6: 0.140},
+    "K": {1: 0.065, 1.25: 0.065, 1.5: 0.072, 2: 0.083, 2.5: 0.095, 3: 0.109, 3.5: 0.120, 4: 0.134, 5: 0.160, 6: 0.192},
+    "L": {1: 0.050, 1.25: 0.055, 1.5: 0.060, 2: 0.070, 2.5: 0.080, 3: 0.090, 3.5: 0.100, 4: 0.114, 5: 0.125, 6: 0.140},
 }
 _INCH = units.LENGTH.scales["in"]
 _SMALLEST_OF_A_RANGE = 1.5  # nominal size; no slot resonates in a smaller pipe below 2 GHz

@@ -43,6 +43,7 @@ def description(antenna: AntennaResult) -> Table:
         ("type", f"slotted coaxial, {count} layer{'s' * (count > 1)}, {case.antenna.feed}-fed, {cover}"),
         ("polarisation", polarisation(antenna)),
         ("input", f"{antenna.impedance_ohm:.0f} Ω, with a VSWR of at most {antenna.largest_vswr:.3f}"),
+        ("not included", "the input's connector, and any transformer to the feed line's impedance"),
     ]
     if case.antenna.bearing is not None:
         rows.append(("orientation", f"the first slot faces {case.antenna.bearing % 360:g}° true"))
@@ -74,7 +75,8 @@ def power_ratings(antenna: AntennaResult) -> list[Block]:
     case, rating, heating = antenna.case, antenna.rating, antenna.heating
     assert case.system
     paprs = listed(dict.fromkeys(f"{station.papr:g} dB" for station in case.system.stations))
-    air = f"dry air at {rating.pressure_torr:.0f} torr and {rating.temperature_c:.0f} °C"
+    celsius = heating.ambient_c if heating else rating.temperature_c
+    air = f"dry air at {rating.pressure_torr:.0f} torr and {celsius:.0f} °C"
     arcing = f"a safety factor of {rating.required_safety_factor:g} in voltage, a PAPR of {paprs}, and {air}"
     total = sum(beam.input_power_w for beam in antenna.stations)
     rows = [
