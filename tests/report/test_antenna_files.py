@@ -231,7 +231,8 @@ def test_splats_files_follow_its_manual(antenna, tmp_path):
     assert (tilt.split(), rotation) == (["0.0", "0.0"], "0.0")
     assert elevation[0] == approx(np.linspace(-10, 90, 10001)) and azimuth[0] == approx(np.arange(361))
     assert elevation[0, elevation[1].argmax()] == approx(antenna.stations[1].centre.tilt_deg, abs=0.02)
-    assert azimuth[1, 70 - 40] == approx(azimuth[1, 70 + 40], abs=1e-5) and azimuth[1, 70] > 1.5 * azimuth[1, 250]
+    assert azimuth[1, 70 - 40] == approx(azimuth[1, 70 + 40], abs=0.03)  # the coupler makes it a little lopsided
+    assert azimuth[1, 70] > 1.5 * azimuth[1, 250]
     with pytest.raises(CaseError, match=r"ends in \.el"):
         export_pattern(antenna, tmp_path / "site.az")
 

@@ -74,7 +74,7 @@ def words(path):
     return " ".join(" ".join(text.plain_text() for text in ezdxf.readfile(path).query("TEXT")).split())
 
 
-def test_the_cut_list_counts_a_part_for_every_slot_and_has_the_pipes_outside(items):
+def test_the_cut_list_counts_a_part_for_every_slot(items):
     quantities = {name: int(row["quantity"]) for name, row in items.items()}
     assert quantities == {
         "part A": 2,
@@ -85,6 +85,9 @@ def test_the_cut_list_counts_a_part_for_every_slot_and_has_the_pipes_outside(ite
         "dipole": 6,
         "radome": 1,
     }
+
+
+def test_the_cut_list_has_the_pipes_outside_and_each_material(items):
     assert float(items["pipe"]["outside_diameter (mm)"]) == approx(BORE + 2 * WALL)
     assert float(items["pipe"]["length (mm)"]) == LENGTH and float(items["radome"]["outside_diameter (mm)"]) == 406
     assert [items[name]["material"] for name in ("part A", "pipe", "inner conductor")] == ["brass", "brass", "copper"]
@@ -122,6 +125,16 @@ def test_the_feed_is_at_its_own_height_everywhere(antenna, package):
     assert "feed is at a height of 390.00 mm" in " ".join((package / "README.txt").read_text("utf-8").split())
     in_the_middle = Job(replace(antenna, case=antenna.case.replace({"antenna.feed_height": None})))
     assert "FEED at 370.00" in [text.dxf.text for text in layout_sheet(in_the_middle).space.query("TEXT")]
+
+
+def test_the_coupler_is_on_the_same_side_in_the_section_and_the_layout(antenna, package):
+    """Its angle is clockwise from above: toward +x from the first slot, and upward in the unrolled layout."""
+    angle = Job(antenna).sections["A"].placement.angle
+    section = ezdxf.readfile(package / "section.dxf").query('*[layer=="COUPLER"]')
+    first = bbox.extents(curve for curve in section if bbox.extents([curve]).center.y > 0).center
+    assert math.degrees(math.atan2(first.x, first.y)) == approx(angle, abs=3) and angle > 10
+    along = ezdxf.readfile(package / "slot-layout.dxf").query('LINE[layer=="COUPLERS"]')[0]
+    assert along.dxf.start.y == approx(math.radians(23) * (BORE / 2 + WALL), rel=0.01)
 
 
 def test_a_dipole_leans_the_same_way_in_the_drawings_and_in_the_model(package):

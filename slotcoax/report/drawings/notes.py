@@ -77,6 +77,7 @@ def pipe_notes(antenna: AntennaResult) -> list[str]:
         f"length. Their edges are {edges}.",
         _datum(antenna),
         "Each coupler stands inside the pipe, against the bore, with its middle level with its slot's middle.",
+        "Fit each coupler on the side of its slot that is shown. The azimuth pattern depends on that.",
         "On the layer COUPLERS, two lines cross at each coupler's middle. The line along the pipe is as long as the "
         "coupler, and the line across it spans the same angle as the coupler's foot.",
         "A short's height is that of its face. Flanges, fasteners and the feed's own metal are not drawn.",

@@ -102,6 +102,7 @@ def _notes(job: Job) -> list[str]:
         "Seen from above, with the first slot on +y. Angles run clockwise from that slot.",
         "Each coupler stands against the bore. The gap and the angle are for this part only; the other parts' gaps "
         "are on their own sheets, and their angles are on the slot layout.",
+        "Fit each coupler on the side of its slot that is shown. A mirror image would have another azimuth pattern.",
         "Every edge of every slot has the lip's radius, inside and outside.",
     ]
     if case.line.offset:

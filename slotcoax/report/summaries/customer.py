@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from slotcoax.analytic import from_db, to_db
+from slotcoax.antenna.azimuth.envelope import CIRCULARITY
 from slotcoax.antenna.erp import rounded_up
-from slotcoax.antenna.limits import PATTERN_EXCESS
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.case.schema.channels import PLANS
 from slotcoax.common.wording import listed, show_power
@@ -190,15 +190,18 @@ def _basis(antenna: AntennaResult, index: int) -> str:
 
 
 def _envelope_status(antenna: AntennaResult) -> str:
-    envelope, study = antenna.envelope, antenna.tolerances
-    assert envelope
+    envelope, study, plan = antenna.envelope, antenna.tolerances, antenna.case.antenna
+    assert envelope and plan
     if not envelope.passes:
-        return "not met by the calculated pattern"
+        return f"not met. {envelope.reason}"
     status = f"the calculated pattern is inside it as drawn, with {envelope.rms_ratio:.0%} of its RMS"
-    if reduction := getattr(antenna.case.antenna, "erp_reduction", None):
-        status += f", provided that the peak ERP is {reduction:g} dB under the licence's maximum"
+    for limit in envelope.limits:
+        if limit.name == CIRCULARITY:
+            status = f"omnidirectional within ±{limit.value:.2f} dB across the band, of ±{limit.limit:g} dB allowed"
+    if plan.erp_reduction:
+        status += f", provided that the peak ERP is {plan.erp_reduction:g} dB under the licence's maximum"
     if study:
-        over = round(study.failures.get(PATTERN_EXCESS, 0) * study.samples)
+        over = round(study.samples * max(study.failures.get(limit.name, 0) for limit in envelope.limits))
         status += f"; {over or 'none'} of {study.samples} antennas built within tolerance exceed it"
     return status
 
