@@ -54,7 +54,7 @@ def test_a_part_that_the_slabs_cannot_follow_is_rated_no_better_than_by_either_m
 
 
 def test_a_standing_wave_whose_maximum_lies_between_the_layers_still_stresses_the_line(rated):
-    response, (alone,) = loading_of(rated)
+    response, (alone,) = loading_of(rated)[:2]
     at_a_null = alone._replace(
         from_below=0 * alone.from_below, slot_voltage=0 * alone.slot_voltage, line_voltage=1.7 + 0 * alone.line_voltage
     )
