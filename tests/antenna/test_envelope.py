@@ -1,12 +1,14 @@
 """The envelope, and the check of a pattern against it."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from slotcoax import CaseError, azimuth_pattern, load_case
+from slotcoax import CaseError, SolveError, azimuth_pattern, load_case
 from slotcoax.antenna.azimuth.built import BuiltPatterns
 from slotcoax.antenna.azimuth.envelope import CIRCULARITY, EXCESS, VERTICAL_EXCESS, Envelope, check_envelope
 from slotcoax.case.schema.antenna import Antenna
@@ -133,6 +135,12 @@ def test_a_field_that_is_not_solved_is_allowed_for():
     field = np.array(azimuth_pattern(bare).field)
     tight, roomy = (azimuth_pattern(held_to((field + room).clip(max=1), bare)) for room in (0.015, 0.04))
     assert not tight.passes and roomy.passes and "allows 0.026 in relative field" in " ".join(roomy.warnings)
+
+
+def test_a_layer_whose_solve_fails_is_allowed_for_too(monkeypatch):
+    monkeypatch.setattr("slotcoax.antenna.azimuth.source.solved_ring", mock.Mock(side_effect=SolveError("it failed")))
+    pattern = azimuth_pattern(wanting("cardioid"))
+    assert "cannot be solved" in pattern.notes[0] and "allows 0.026" in " ".join(pattern.warnings)
 
 
 def test_a_mount_can_take_the_pattern_over(ring):

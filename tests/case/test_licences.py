@@ -223,6 +223,8 @@ def test_the_right_sheet_of_a_workbook():
     elevation = [["Angle", "Field"], *((at, 0.5) for at in range(-10, 91))]
     assert envelope(saved(workbook(Superseded=other, Beam=elevation, Licence=right)), "t.xlsx") == expected()
     assert envelope(saved(workbook(Cover=[["Rotation", 110]], Licence=right)), "t.xlsx") == expected(110)
+    with pytest.raises(ValueError, match='only on the sheet "Superseded"'):
+        read(saved(workbook(Licence=right[:1], Superseded=other)), "t.xlsx")
     with pytest.raises(ValueError, match='"First" and "Second"'):
         read(saved(workbook(First=[["Azimuth", "Limit"], *ROWS], Second=other)), "t.xlsx")
 

@@ -152,7 +152,7 @@ def check_envelope(case: Case, tilt: float | None = None, ring: Ring | None = No
             f"MHz its relative field is {own[at, cone, worst]:.3f}, and {allowed[worst]:.3f} is allowed."
         )
         excess = max(0.0, float(own[at, cone, worst] - allowed[worst]))
-        remedy = f"{reason} {remedy} {less_erp(case, reduction)}"
+        remedy = f"{reason} {less_erp(case, reduction)} {remedy}"
         limit = Limit.at_most("antenna.pattern", name, excess, ROUNDING, remedy=remedy)
         return limit, reason, float(bearings[worst]), frequencies[at]
 

@@ -13,6 +13,7 @@ from slotcoax.common.errors import naming_file
 from slotcoax.common.record import Document
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.pipe import slot_edge
+from slotcoax.rating.calibration import calibration_notes, calibration_warnings
 from slotcoax.rating.ring import mount_notes, mount_warnings
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.solver.wave.radiation import ellipse
@@ -78,6 +79,7 @@ def pattern_of(case: Case, source: Source) -> AzimuthPattern:
     frequency, antenna, ring = centre_frequency(case), case.antenna, source.ring.on(case)
     horizontal, vertical = far_fields(ring, [frequency], [0.0], BEARINGS)[:, 0, 0]
     envelope, (lag, axial_ratio) = check_envelope(case, source.tilt, ring), ellipse(horizontal, vertical)
+    calibrated, doubts = (calibration_notes(case), calibration_warnings(case)) if ring.field else ([], [])
     return AzimuthPattern(
         case,
         frequency,
@@ -85,11 +87,11 @@ def pattern_of(case: Case, source: Source) -> AzimuthPattern:
         field=tuple(np.abs(horizontal).tolist()),
         allowed=tuple(Envelope(antenna).at(BEARINGS).tolist()) if antenna and antenna.pattern else None,
         envelope=envelope,
-        notes=(*(antenna.remarks if antenna else ()), source.note, *mount_notes(case)),
+        notes=(*(antenna.remarks if antenna else ()), source.note, *mount_notes(case), *calibrated),
         vertical=tuple(np.abs(vertical).tolist()),
         lag_deg=tuple(lag.tolist()),
         axial_ratio_db=tuple(axial_ratio.tolist()),
         vertical_ratio=float(np.abs(vertical).max() ** 2) if case.dipole else None,
         sense=sense_of(lag[np.abs(horizontal).argmax()]) if case.dipole else None,
-        warnings=(*(envelope.warnings if envelope else ()), *mount_warnings(case)),
+        warnings=(*(envelope.warnings if envelope else ()), *mount_warnings(case), *doubts),
     )

@@ -9,7 +9,7 @@ from slotcoax.antenna.circuit.band import sample_band
 from slotcoax.antenna.layers import LayerSolver
 from slotcoax.antenna.schedule import Schedule, check_clearances
 from slotcoax.case.model import Case
-from slotcoax.common.errors import CaseError
+from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.common.pool import Pool
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.ring import has_a_solved_field, solved_ring
@@ -34,10 +34,11 @@ def source_of(case: Case) -> Source:
         if case.antenna and case.antenna.schedule and case.coupler and case.coupler.gap:
             return _of_the_schedule(case)
         ring = solved_ring(case)
-    except CaseError as error:
+    except (CaseError, SolveError) as error:
         if case.dipole:
             raise
-        return even_source(case, f"the layer cannot be solved ({error.key}: {error.problem})")
+        cause = f"{error.key}: {error.problem}" if isinstance(error, CaseError) else "slotcoax solve gives the cause"
+        return even_source(case, f"the layer cannot be solved ({cause})")
     if not ring.field:
         return even_source(case, "the coupler does not drive the slot")
     note = "The field in the slot is that of the case's one layer. A whole antenna's differs a little, and is checked "

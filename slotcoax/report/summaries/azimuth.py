@@ -18,10 +18,8 @@ def summary(pattern: AzimuthPattern) -> list[Block]:
     envelope = pattern.envelope
     if not (envelope and envelope.reason):
         return _blocks(pattern, None)
-    remedies = ["Fit the slots and the fins to it with slotcoax pattern --fit."]
-    if envelope.is_exceeded:
-        remedies.append(less_erp(pattern.case, envelope.erp_reduction_db))
-    return _blocks(pattern, " ".join([envelope.reason, *remedies]))
+    accept = f" {less_erp(pattern.case, envelope.erp_reduction_db)}" if envelope.is_exceeded else ""
+    return _blocks(pattern, f"{envelope.reason}{accept} To choose other slots and fins, run slotcoax pattern --fit.")
 
 
 def fit_summary(fit: FinFit) -> list[Block]:

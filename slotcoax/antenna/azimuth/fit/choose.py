@@ -72,7 +72,8 @@ def _best_of(guesses: list[Candidate], insists: bool, tick: Callable[[], None]) 
         if guess.found.worth > guesses[0].found.worth - _WORTH_REFINING or all(one.found.over for one in found):
             found.append(_refined(guess, insists))
             tick()
-    return _ranked(found)
+    found = _ranked(found)  # each step is bounded, so the best may still have further to go
+    return _ranked([*(_refined(one, insists) for one in found[:2]), *found[2:]])
 
 
 def _refined(start: Candidate, insists: bool) -> Candidate:

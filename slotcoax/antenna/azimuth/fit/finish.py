@@ -15,7 +15,7 @@ from slotcoax.antenna.azimuth.pattern import AzimuthPattern, pattern_of
 from slotcoax.antenna.azimuth.source import Source
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Reals
-from slotcoax.common.errors import CaseError
+from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.tolerance.deviations import own_tolerances
 from slotcoax.tolerance.sampling import draw_errors
 
@@ -79,7 +79,7 @@ class Finisher:
         least = case.limits.min_slot_width if case.limits else 0.0
         if (given.envelope.floor and fit.envelope.passes) or not least < width < case.slot.width:
             return fit
-        with suppress(CaseError):
+        with suppress(CaseError, SolveError):
             case = case.replace({"slot.width": width})
             narrower = Problem(case, self.solve(case.replace(given.values(fit.layout))), given.thickness, given.turns)
             correction = given.correction(fit.layout)
@@ -87,7 +87,8 @@ class Finisher:
             was_inside = fit.envelope.passes or not before.over
             if (not after.over, after.worth - _FOR_A_NEW_WIDTH) > (was_inside, before.worth):
                 other = self.with_its_own_field(narrower, on_a_grid(narrower, after, correction))
-                return other if other.rank(_FOR_A_NEW_WIDTH) > fit.rank() else fit
+                is_solved = other.source.ring.field or not fit.source.ring.field
+                return other if is_solved and other.rank(_FOR_A_NEW_WIDTH) > fit.rank() else fit
         return fit
 
     def with_room_for_tolerances(self, fit: Fitted) -> tuple[Fitted, list[str]]:

@@ -36,6 +36,9 @@ def read_azimuth_table(content: bytes, name: str = "", rotation: float | None = 
     """
     sheets = pattern_sheets(content, name)
     tables = [sheet for sheet in sheets if _may_hold_a_pattern(sheet)] if sheets[1:] else sheets
+    if sheets[1:] and tables and all(map(_is_set_aside, tables)):
+        problem = f'has a pattern only on the sheet "{tables[0].name}", whose name says that it is not the licence'
+        raise CaseError("", f"{problem}; rename that sheet, or add the licensed pattern")
     sheet = _the_licence(tables)
     listing = list_bearings(sheet)
     points, on_the_levels = read_points(listing)
