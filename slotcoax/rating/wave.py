@@ -7,6 +7,7 @@ from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Phasor, Record
 from slotcoax.rating import limits
 from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.calibration import effective_design
 from slotcoax.solver.wave.adaptive import SolvedWave, WaveModel, solve_wave_model
 from slotcoax.solver.wave.system import Scattering
 
@@ -69,8 +70,9 @@ def check_ratable(case: Case, accuracy: Accuracy) -> None:
 def solve_band(
     case: Case, low: float, high: float, tolerance: float, find_resonance: bool = False, probed: bool = True
 ) -> SolvedWave:
-    """Unless it is ``probed``, the solution has no surface field, which saves time."""
-    return solve_wave_model(WaveModel(case.design, case.exterior, low, high, tolerance, probed), find_resonance)
+    """Unless it is ``probed``, the solution has no surface field, which saves time. Any calibration enters here."""
+    model = WaveModel(effective_design(case), case.exterior, low, high, tolerance, probed)
+    return solve_wave_model(model, find_resonance)
 
 
 def centre_frequency(case: Case) -> float:

@@ -19,6 +19,7 @@ from slotcoax.common.record import Document
 from slotcoax.geometry.section import build_section
 from slotcoax.rating import cautions, limits
 from slotcoax.rating.accuracy import Accuracy
+from slotcoax.rating.calibration import calibration_notes, calibration_warnings
 from slotcoax.rating.wave import WavePoint, solve_band, wave_point
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
 
@@ -42,6 +43,7 @@ class Wave(Document):
     impedance_ohm: float
     power_imbalance: float
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     def to_network(self) -> Any:
         """The layer as a two-port ``Network`` of scikit-rf, which must be installed."""
@@ -94,7 +96,8 @@ def solve_wave(
         resonance_hz=min(peaks, key=lambda peak: abs(peak - strongest), default=None),
         impedance_ohm=line_impedance(case),
         power_imbalance=max(piece.imbalance for piece in solved),
-        warnings=(cautions.ESTIMATED,) if solved[0].slabs.is_estimate else (),
+        warnings=(*[cautions.ESTIMATED] * solved[0].slabs.is_estimate, *calibration_warnings(case)),
+        notes=tuple(calibration_notes(case)),
     )
 
 
