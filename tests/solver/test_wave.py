@@ -102,6 +102,11 @@ def test_a_band_agrees_with_direct_solves():
     assert band.resonance_hz == approx(max(band.points, key=lambda one: one.radiated).frequency_hz, abs=5e6)
 
 
+def test_a_resonance_near_the_edge_of_a_wide_band_is_found():
+    band = solve_wave(built("plain", {"slot.length": 275}), np.linspace(520e6, 630e6, 111).tolist())
+    assert band.resonance_hz == approx(max(band.points, key=lambda one: one.radiated).frequency_hz, abs=2e6)
+
+
 def test_the_aperture_field_between_the_bands_nodes_carries_the_radiated_power():
     case, frequency = tuned(), 541e6
     solved = adaptive.solve_wave_model(adaptive.WaveModel(case.design, case.exterior, 530e6, 570e6, 0.02), False)

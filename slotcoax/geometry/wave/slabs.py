@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.common.arrays import Points, Reals
-from slotcoax.geometry.curves import Arc, Loop, Segment, pairs, trace, turn
+from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, pairs, trace, turn
 from slotcoax.geometry.solid.bar import Bar
 from slotcoax.geometry.solid.rolled import front, tip_of
 
@@ -84,20 +84,28 @@ def profile_grid(chains: tuple[Loop, ...], bore: float) -> tuple[Points, np.ndar
 
 def _setback(bar: Bar, points: Points) -> Reals:
     """How far short of the bar's end the metal stops, at each point of the section."""
-    import shapely
-
     radius = bar.end_radius
     if bar.nose:
         axis = tip_of(bar.nose) + radius
         arm = (axis - front(bar.nose, points.real)).clip(0)
         return radius - np.sqrt((arm**2 - (axis - points.imag).clip(0) ** 2).clip(0))
-    surface = shapely.MultiLineString([pairs(trace(chain, 0.03)) for chain in bar.chains])
-    within = shapely.distance(surface, shapely.points(pairs(points.ravel()))).reshape(points.shape)
+    within = np.min([_distance(curve, points) for chain in bar.chains for curve in chain], axis=0)
     setback = radius - np.sqrt(radius**2 - (radius - within).clip(0) ** 2)
     if bar.stem_width and isinstance(rod := bar.chains[0][0], Arc):
         stem = bar.end_length - np.sqrt((bar.stem_width**2 / 4 - points.real**2).clip(0))
         return np.where(np.abs(points - rod.centre) < rod.radius, setback, stem)
     return setback
+
+
+def _distance(curve: Curve, points: Points) -> Reals:
+    if isinstance(curve, Arc):
+        middle, seen = curve.at(0.5) - curve.centre, points - curve.centre
+        is_abreast = (seen * middle.conjugate()).real >= np.abs(seen) * curve.radius * math.cos(curve.sweep / 2)
+        to_an_end = np.minimum(np.abs(points - curve.start), np.abs(points - curve.end))
+        return np.where(is_abreast, np.abs(np.abs(seen) - curve.radius), to_an_end)
+    corners = trace([curve], 0.1)[:, None, None]
+    seen, chords = points - corners[:-1], np.diff(corners, axis=0)
+    return np.abs(seen - chords * (seen * (1 / chords)).real.clip(0, 1)).min(axis=0)
 
 
 def slice_by_height(
@@ -116,24 +124,13 @@ def slice_by_height(
     misfit = (second - first * means).clip(0)
     electric = means + _STEP_REACH * np.sqrt((of_rows - first * means).clip(0) / total.clip(1e-12))
 
-    allowed = [row for row in range(_THINNEST, count) if len(chains) == 1 and crossing(chains[0], levels[row] + step)]
-    allowed = [row for row in allowed if crossing(chains[0], levels[row] - step / 2)]
-    best: dict[int, tuple[float, tuple[int, ...]]] = {row: (misfit[0, row], ()) for row in (*allowed, count)}
-    chosen, worth = best[count], total[0, count] * (_WORTH_A_SLAB * (np.ptp(levels) + np.ptp(points.real))) ** 2
-    for _ in range(most - 1):
-        best = {
-            row: min(
-                ((cost + misfit[at, row], (*cuts, at)) for at, (cost, cuts) in best.items() if at + _THINNEST <= row),
-                default=(math.inf, ()),
-            )
-            for row in best
-        }
-        if best[count][0] < chosen[0] - worth:
-            chosen = best[count]
-    bounds = list(itertools.pairwise((0, *chosen[1], count)))
+    may_cut = _divides(chains[0], levels + step) & _divides(chains[0], levels - step / 2) & (len(chains) == 1)
+    worth = total[0, count] * (_WORTH_A_SLAB * (np.ptp(levels) + np.ptp(points.real))) ** 2
+    cuts = _best_cuts(misfit, may_cut, most, worth)
+    bounds = list(itertools.pairwise((0, *cuts, count)))
     corners = [before.end.imag for before, after in itertools.pairwise(chains[0]) if turn(before, after) < -0.1]
     corners += [curve.end.imag for curve in chains[0] if isinstance(curve, Segment) and _is_a_ledge(curve, levels[2])]
-    heights = (float(levels[row] - step / 2) for row in chosen[1])
+    heights = (float(levels[row] - step / 2) for row in cuts)
     return (
         tuple(next((corner for corner in corners if abs(corner - height) < 1.4 * step), height) for height in heights),
         [Setback(float(electric[bound]), float(volume[bound] / max(area[bound], 1))) for bound in bounds],
@@ -144,12 +141,22 @@ def _is_a_ledge(side: Segment, above: float) -> bool:
     return abs((side.end - side.start).imag) < 1e-6 and side.end.imag > above
 
 
-def crossing(chain: Loop, height: float) -> bool:
-    """Whether a level line cuts the profile once on each side, and so divides it in two."""
-    above = _traced(chain).imag > height
-    return bool(above[0] and above[-1] and np.count_nonzero(np.diff(above)) == 2)
+def _divides(chain: Loop, heights: Reals) -> np.ndarray:
+    """Whether a level line at each height cuts the profile once on each side, and so divides it in two."""
+    above = trace(chain, 0.05).imag > heights[:, None]
+    return above[:, 0] & above[:, -1] & (np.diff(above).sum(axis=1) == 2)
 
 
-@lru_cache(maxsize=8)
-def _traced(chain: Loop) -> Points:
-    return trace(chain, 0.05)
+def _best_cuts(misfit: Reals, may_cut: np.ndarray, most: int, worth: float) -> tuple[int, ...]:
+    """The rows at which slabs begin, for the least sum of ``misfit[from, to]``. Each cut must gain ``worth``."""
+    rows = np.arange(len(misfit))
+    further = np.where((np.append(may_cut, False) & (rows >= _THINNEST))[:, None], misfit, np.inf)
+    further[rows < rows[:, None] + _THINNEST] = np.inf
+    costs, cuts = misfit[0], [tuple[int, ...]()] * len(rows)  # of the slabs up to each row
+    least, chosen = costs[-1], cuts[-1]
+    for _ in range(most - 1):
+        longer = costs[:, None] + further
+        costs, cuts = longer.min(axis=0), [(*cuts[at], at) for at in longer.argmin(axis=0).tolist()]
+        if costs[-1] < least - worth:
+            least, chosen = costs[-1], cuts[-1]
+    return chosen

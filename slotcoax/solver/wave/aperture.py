@@ -8,6 +8,7 @@ from slotcoax.case.schema.exterior import Exterior
 from slotcoax.common.arrays import Phasors, Points, Reals
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave.outside import Outside
+from slotcoax.solver.wave.subdomain import joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,7 @@ class ApertureField:
         (fractions, weights), top = gauss_rule(40), 1.3 * k * exterior.permittivity**0.5
         beta = top * fractions + 0.3j * k * np.sin(np.pi * fractions)
         steps = weights * (top + 0.3j * np.pi * k * np.cos(np.pi * fractions))
-        transverse, mixed, axial = self.basis.outside.blocks(beta, k, exterior)
         parts = [ApertureField(self.basis, part + 0j) for part in (self.values.real, self.values.imag)]
         spectra = np.array([np.vstack(part.spectrum(beta, even)) for part in parts for even in (True, False)]).T
-        energy = spectra * (np.block([[transverse, mixed], [mixed.mT, axial]]) @ spectra)
+        energy = spectra * (joined(*self.basis.outside.blocks(beta, k, exterior)) @ spectra)
         return float((steps @ energy.sum(axis=(1, 2))).imag / (np.pi * k))

@@ -46,7 +46,7 @@ class SubdomainMatrices:
         bad = ~((self._jacobian / cross(*corners[1:] - corners[0])[:, None]).min(axis=1) > _LEAST_DISTORTION)
         fold = mesh.subdomain.fold
         self._area = np.abs(fold * (local @ values) / bore) ** (2 / fold - 2) if fold > 1 else 1.0
-        self._weights, self._order = weights * np.abs(self._jacobian), order
+        self._weights, self.order = weights * np.abs(self._jacobian), order
         folded = mesh.edges[np.isin(self.edge_dofs[:, 2], self._triangle_dofs[:, bad])][:, [0, -1]]
         middles, chords = fold * folded.mean(axis=1) / bore, np.abs(folded[:, 1] - folded[:, 0])
         sizes = chords * np.abs(middles) ** (1 / fold - 1)
@@ -54,7 +54,7 @@ class SubdomainMatrices:
 
     def assemble(self) -> csc_array:
         """The matrix of the form ``laplace`` as the real part, and that of ``mass`` as the imaginary part."""
-        _, values, derivatives = _tabulated(self._order)
+        _, values, derivatives = _tabulated(self.order)
         first, second = (one / self._jacobian for one in self._along)
         gradient = -1j * (
             second * derivatives[0][:, None] - first * derivatives[1][:, None]

@@ -165,7 +165,10 @@ def resonance(solve: Callable[[float], tuple[complex, complex]], band: BandSolut
         conductances = (1 - np.abs(reflections) ** 2).clip(1e-30) / np.abs(voltages) ** 2
         slope = np.polyfit(np.log(nodes), np.log(conductances), 1)[0]
         log_fractions = slope * np.log(grid) - 2 * np.log(np.abs(lagrange(nodes, grid) @ (1 / voltages)))
-        top = int(log_fractions.argmax())
+        # Far from its nodes the fit may rise again, so the nearest maximum is taken.
+        top = int(np.abs(grid - peak).argmin())
+        while (higher := max(top - 1, 0) + int(log_fractions[max(top - 1, 0) : top + 2].argmax())) != top:
+            top = higher
         if top in (0, len(grid) - 1):
             return None
         before, at, after = log_fractions[top - 1 : top + 2]

@@ -4,103 +4,129 @@ Each axial mode of each subdomain adds the Kronecker product of a matrix across 
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
-from scipy.linalg.lapack import dgetrs
+from scipy.linalg.blas import dtrsm, dtrsv
+from scipy.linalg.lapack import dgttrf, dgttrs, dlaswp, dsyconv, dsytrf, zgetrf, zgetrs
 
 from slotcoax.common.arrays import Indices, Points, Reals
 
 _MOST_FIELDS = 60  # in the basis of an iterative solve
+_PANEL = 32  # the columns that LAPACK factorises together
 
 
-@dataclass(frozen=True, eq=False)
-class Group:
-    """A block of unknowns, at ``place``: every product of its ``functions`` with its ``shapes``.
+class Term(NamedTuple):
+    """One subdomain's part of the matrix.
 
-    The functions vary across the line and the shapes along it. ``finest`` marks the products of highest order.
+    ``blocks`` is its energy as [axial mode, function, function], on the interface ``functions`` that it touches, which
+    ascend. ``amplitudes`` expands every shape in its modes, as [axial mode, shape].
     """
 
-    is_axial: bool
+    blocks: np.ndarray
     functions: Indices
-    shapes: Reals  # their values at the Gauss points along the line
-    finest: np.ndarray
-    place: slice
-
-
-class Member(NamedTuple):
-    """A group as one subdomain sees it.
-
-    ``places`` numbers its functions among the subdomain's, and ``amplitudes`` expands its shapes in the axial modes.
-    """
-
-    group: Group
-    places: Indices
     amplitudes: np.ndarray
 
 
-Term = tuple[tuple[np.ndarray, ...], list[Member]]  # a subdomain's three blocks for each axial mode, and its members
+@dataclass(frozen=True, eq=False)
+class Unknowns:
+    """Each unknown multiplies one of the ``functions`` across the line by one of the ``shapes`` along it.
+
+    Those of one function are consecutive. ``table`` counts all the functions and all the shapes that there are.
+    """
+
+    functions: Indices
+    shapes: Indices
+    table: tuple[int, int]
+
+    def __len__(self) -> int:
+        return len(self.functions)
+
+    def last(self, count: int) -> "Unknowns":
+        return Unknowns(self.functions[len(self) - count :], self.shapes[len(self) - count :], self.table)
+
+    def spread(self, fields: np.ndarray) -> np.ndarray:
+        """From [..., unknown] to [..., function, shape]."""
+        found = np.zeros((*fields.shape[:-1], *self.table), fields.dtype)
+        found[..., self.functions, self.shapes] = fields
+        return found
+
+    def gather(self, tables: np.ndarray) -> np.ndarray:
+        """From [..., function, shape] to [..., unknown]."""
+        return tables[..., self.functions, self.shapes]
+
+    def assemble(self, terms: list[Term], kind: type = float) -> np.ndarray:
+        """The sum of the terms. Only its upper triangle is valid."""
+        matrix = np.zeros((len(self), len(self)), kind)
+        for blocks, functions, amplitudes in terms:
+            own = np.flatnonzero(np.isin(self.functions, functions, kind="table"))
+            places, along = np.searchsorted(functions, self.functions[own]), amplitudes.T[self.shapes[own]]
+            across, is_a_run = blocks.transpose(1, 2, 0).copy(), (np.diff(own) == 1).all()
+            for first, stop in pairwise(np.flatnonzero(np.diff(places, prepend=-1, append=-1)).tolist()):
+                right = across[places[first]].take(places[first:], axis=0)
+                right *= along[first:]
+                columns = slice(own[first], own[-1] + 1) if is_a_run else own[first:]
+                matrix[own[first] : own[stop - 1] + 1, columns] += along[first:stop] @ right.T
+        return matrix
+
+    def multiply(self, terms: list[Term], outside: Points, fields: Reals) -> Points:
+        """Multiply each row of ``fields`` by the whole matrix, without assembling the ``terms`` inside the pipe."""
+        tables, products = self.spread(fields), np.zeros((len(fields), *self.table))
+        for blocks, functions, amplitudes in terms:
+            modes = amplitudes @ tables[:, functions].reshape(-1, self.table[1]).T
+            own = (modes.reshape(len(blocks), len(fields), -1) @ blocks).reshape(modes.shape).T @ amplitudes
+            products[:, functions] += own.reshape(len(fields), len(functions), -1)
+        result, real = self.gather(products).astype(complex), len(self) - len(outside)
+        result[:, real:] += fields[:, real:] @ outside
+        return result
 
 
-def add_term(matrix: np.ndarray, blocks: tuple[np.ndarray, ...], members: list[Member], start: int = 0) -> None:
-    """Add one subdomain's term to ``matrix``, which holds the unknowns from ``start`` onward."""
-    for index, (one, rows, left) in enumerate(members):
-        for other, columns, right in members[index:]:
-            block = blocks[one.is_axial + other.is_axial]
-            block = (block.swapaxes(1, 2) if one.is_axial > other.is_axial else block)[:, rows[:, None], columns]
-            sums = block.reshape(len(left), -1).T @ (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
-            sums = sums.reshape(len(rows), len(columns), left.shape[1], right.shape[1]).swapaxes(1, 2)
-            own_rows, own_columns = (slice(own.place.start - start, own.place.stop - start) for own in (one, other))
-            sums = sums.reshape(own_rows.stop - own_rows.start, own_columns.stop - own_columns.start)
-            matrix[own_rows, own_columns] += sums
-            if other is not one:
-                matrix[own_columns, own_rows] += sums.T
-
-
-def apply_terms(terms: list[Term], outside: Points, fields: Reals) -> Points:
-    """Multiply each row of ``fields`` by the whole matrix, without assembling the ``terms`` inside the pipe."""
-    result, real = np.zeros(fields.shape, complex), fields.shape[1] - len(outside)
-    result[:, real:] = fields[:, real:] @ outside
-    for (transverse, mixed, axial), members in terms:
-        e, u = modes = [np.zeros((len(own), len(fields), own.shape[1])) for own in (transverse, axial)]
-        for group, places, amplitudes in members:
-            own = fields[:, group.place].reshape(len(fields), len(places), -1)
-            modes[group.is_axial].transpose(1, 2, 0)[:, places] = own @ amplitudes.T
-        products = (e @ transverse + u @ mixed.mT).transpose(1, 2, 0), (e @ mixed + u @ axial).transpose(1, 2, 0)
-        for group, places, amplitudes in members:
-            result[:, group.place] += (products[group.is_axial][:, places] @ amplitudes).reshape(len(fields), -1)
-    return result
+def mirrored(matrix: np.ndarray) -> np.ndarray:
+    """The symmetric matrix that has this one's upper triangle."""
+    return np.where(np.tri(len(matrix), dtype=bool), matrix.T, matrix)
 
 
 class Factors:
-    """The LU factors of a real ``matrix`` with the complex block ``outside`` added to its last rows and columns.
+    """The factors of a real symmetric matrix, with the complex block ``outside`` added to its last rows and columns.
 
-    The unknowns inside the pipe are eliminated in real arithmetic, which is four times as fast.
+    ``matrix`` has its upper triangle. The unknowns inside the pipe are eliminated in real arithmetic, which is four
+    times as fast. Their block is factorised as LDLᵀ, where D is tridiagonal (Bunch and Kaufman, 1977).
     """
 
     def __init__(self, matrix: Reals, outside: Points) -> None:
         self._real = real = len(matrix) - len(outside)
+        if not real:
+            return
         self._scale = scale = np.abs(np.diag(matrix)[:real, None]) ** -0.5
-        if real:
-            inside = matrix[:real, :real] * scale
-            inside *= scale.T
-            self._inside = lu_factor(inside.T, overwrite_a=True, check_finite=False)
-            self._coupling = self._within(matrix[:real, real:])
-            self._outer = lu_factor(matrix[real:, real:] + outside - matrix[real:, :real] @ self._coupling)
-
-    def _within(self, loads: Reals) -> Reals:
-        return self._scale * dgetrs(*self._inside, self._scale * loads)[0]
+        inside = matrix[:real, :real] * scale
+        inside *= scale.T
+        packed, pivots, _ = dsytrf(inside.T, lower=True, lwork=_PANEL * real, overwrite_a=True)
+        self._lower, beside, _ = dsyconv(packed, pivots, lower=True, overwrite_a=True)
+        self._middle = dgttrf(beside[:-1], np.diag(self._lower), beside[:-1])[:5]
+        swaps = np.where(beside, np.arange(real), np.abs(pivots) - 1)  # of a 2 × 2 pivot, only the second row is moved
+        self._order = dlaswp(np.arange(real)[:, None], swaps)[:, 0].astype(np.intp)
+        if len(outside):
+            halfway = dtrsm(1, self._lower, (scale * matrix[:real, real:])[self._order], lower=True, diag=True)
+            self._coupling = dgttrs(*self._middle, halfway)[0]
+            self._outer = zgetrf(mirrored(matrix[real:, real:]) + outside - halfway.T @ self._coupling)[:2]
 
     def solve(self, load: np.ndarray) -> Points:
-        if not self._real:
-            return np.zeros(0, complex)
-        own = load[: self._real, None].astype(complex).view(float)
-        outer = lu_solve(self._outer, load[self._real :] - (self._coupling.T @ own) @ [1, 1j], check_finite=False)
-        # LAPACK takes longer over two columns together than over each alone.
-        inside = np.hstack([self._within(part) if part.any() else part for part in (own[:, :1], own[:, 1:])])
-        inside -= self._coupling @ outer[:, None].astype(complex).view(float)
-        return np.append(inside @ [1, 1j], outer)
+        field, real = load.astype(complex), self._real
+        if real:
+            parts = field[:, None].view(float)  # the real and the imaginary part, as columns
+            halfway = self._triangular((self._scale * parts[:real])[self._order], transposed=False)
+            inside = dgttrs(*self._middle, halfway)[0]
+            if len(field) > real:
+                parts[real:] -= self._coupling.T @ halfway
+                field[real:] = zgetrs(*self._outer, field[real:])[0]
+                inside -= self._coupling @ parts[real:]
+            parts[self._order] = self._triangular(inside, transposed=True) * self._scale[self._order]
+        return field
+
+    def _triangular(self, columns: Reals, transposed: bool) -> Reals:
+        # BLAS takes longer over two columns together than over each alone.
+        return np.array([dtrsv(self._lower, one, lower=True, trans=transposed, diag=True) for one in columns.T]).T
 
 
 class NearbySolver:
@@ -110,8 +136,8 @@ class NearbySolver:
     until that is small. It is kept from one frequency to the next, so later frequencies need few steps or none.
     """
 
-    def __init__(self, factors: Factors, field: Points) -> None:
-        self._factors, self._basis = factors, np.zeros((0, len(field)))
+    def __init__(self, unknowns: Unknowns, factors: Factors, field: Points) -> None:
+        self._unknowns, self._factors, self._basis = unknowns, factors, np.zeros((0, len(field)))
         self._extend(field)
 
     def _extend(self, field: Points) -> Reals:
@@ -122,12 +148,12 @@ class NearbySolver:
 
     def solve(self, terms: list[Term], outside: Points, load: Reals, tolerance: float) -> tuple[Points, complex] | None:
         """The field and its reaction with the load, or None if the method does not converge."""
-        products = apply_terms(terms, outside, self._basis)
+        products = self._unknowns.multiply(terms, outside, self._basis)
         while len(self._basis) < _MOST_FIELDS:
             weights = np.linalg.solve(self._basis @ products.T, self._basis @ load)
             field, residual = weights @ self._basis, load - weights @ products
             step = self._factors.solve(residual)
             if np.linalg.norm(step) <= tolerance * np.linalg.norm(field):
                 return field + step, complex(load @ field + residual @ step)  # this form is stationary
-            products = np.vstack([products, apply_terms(terms, outside, self._extend(step))])
+            products = np.vstack([products, self._unknowns.multiply(terms, outside, self._extend(step))])
         return None

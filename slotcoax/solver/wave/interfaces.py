@@ -38,7 +38,8 @@ class InterfaceBasis:
 
     ``transverse[run]`` and ``axial[run]`` are [edge, edge function, interface function]. A transverse function is
     stored as the potential whose derivative it is. ``derivative`` takes each axial function to its derivative along the
-    interface. ``finest_transverse`` and ``finest_axial`` mark the functions that the coarser solve leaves out.
+    interface. Where all the functions are numbered together, the transverse ones come first. ``finest`` marks those
+    that the coarser solve leaves out.
     """
 
     def __init__(self, panels: list[Panel], metal: Points, order: int, near: float) -> None:
@@ -52,8 +53,7 @@ class InterfaceBasis:
         edges = {panel.run: panel.edges.stop for panel in panels}
         self.transverse = {run: np.zeros((size, order + 1, count)) for run, size in edges.items()}
         self.axial = {run: np.zeros((size, order + 1, nodal)) for run, size in edges.items()}
-        self.derivative, self.finest_transverse = np.zeros((count, nodal)), np.zeros(count, bool)
-        self.finest_axial = np.zeros(nodal, bool)
+        self.derivative, self.finest = np.zeros((count, nodal)), np.zeros(count + nodal, bool)
         first, bubble = 0, len(joints)
         for panel, degree in zip(panels, degrees, strict=True):
             t, transverse, axial = panel.coordinate, self.transverse[panel.run], self.axial[panel.run]
@@ -68,7 +68,7 @@ class InterfaceBasis:
                     axial[panel.edges, :, joint], self.derivative[first, joint] = ramp @ to_coefficients, sign
             first, bubble = first + degree, bubble + degree - 1
             if degree > panel.degree:
-                self.finest_transverse[first - 1] = self.finest_axial[bubble - 1] = True
+                self.finest[[first - 1, count + bubble - 1]] = True
         self.on_transverse = {run: own.any(axis=(0, 1)) for run, own in self.transverse.items()}
         self.on_axial = {run: own.any(axis=(0, 1)) for run, own in self.axial.items()}
 
@@ -81,8 +81,12 @@ class InterfaceBasis:
         )
         return transverse, axial
 
+    def together(self, transverse: Indices, axial: Indices) -> Indices:
+        """The numbers of these functions among all."""
+        return np.append(transverse, len(self.derivative) + axial)
+
     def in_subdomain(self, matrices: SubdomainMatrices) -> tuple[Indices, Indices, Reals, Reals, Reals]:
-        """The functions as one subdomain sees them: the last five arguments of ``SubdomainProblem.reduced``."""
+        """The functions as one subdomain sees them: the arguments of ``SubdomainProblem.reduced``."""
         transverse, axial = self.living_on(list(matrices.mesh.sides))
         runs = [run for run in matrices.mesh.sides if run in self.transverse]
         values = np.zeros((matrices.size, len(axial)))

@@ -1,17 +1,19 @@
 """The mesh along the line: where its cells lie, and which of them belong to each subdomain and each interface."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from slotcoax.common.arrays import Indices, Reals
 from slotcoax.geometry.wave.slabs import Interval
 from slotcoax.geometry.wave.subdomains import Subdomain
 from slotcoax.solver.wave.axial import AxialModes, AxialSpace, Cells, Mask, graded
+from slotcoax.solver.wave.dense import Unknowns
 from slotcoax.solver.wave.section import CrossSection
 
 _DECAYS = 3.0  # decay lengths of the line's first higher mode, between the layer and the port
@@ -38,6 +40,25 @@ class Lengths:
     wavelengths: tuple[float, float]
 
 
+class Shapes(NamedTuple):
+    """The φ and then the ψ of each row of cells, starting at ``first[cells]``.
+
+    ``values`` is [shape, Gauss point]. ``slopes`` has the derivative of each φ in terms of the ψ, as [shape, shape].
+    """
+
+    values: Reals
+    slopes: Reals
+    first: dict[Cells, int]
+
+    def of(self, cells: Cells, is_psi: bool) -> Indices:
+        count, others = cells.derivatives.shape
+        return self.first[cells] + (count + np.arange(others) if is_psi else np.arange(count))
+
+    def amplitudes(self, modes: AxialModes) -> np.ndarray:
+        """Each shape in terms of the ``modes``, as [mode, shape]."""
+        return np.where(self.slopes.any(axis=1), modes.transverse @ self.values.T, modes.axial @ self.values.T)
+
+
 class AxialLayout:
     """The cells from the slot's middle to the port at ``end``. ``extra`` raises their orders and refines them."""
 
@@ -55,13 +76,15 @@ class AxialLayout:
         if slot > max(ends, default=math.inf) + near_the_slot / 2:
             on_bar[slot] = near_the_slot
         self._slot = self._cells(on_slot, slot) if slot else None
+        # A slot's apertures have one more cell, for the metal beyond the slot's end.
+        self._aperture = self._slot and Cells(np.append(self._slot.breaks, self.end), np.append(self._slot.orders, 1))
         self._bar = self._cells(on_bar, self.end) if ends else None
         past = graded(slot, self.end, tip if slot else longest, longest, longest)
         self._order = 4 + extra
         self.space = AxialSpace(
             _merged(past, [0], *(cells.breaks for cells in (self._slot, self._bar) if cells)), self._order
         )
-        self._tip, self._shapes = tip, dict[Cells, tuple[Reals, Reals]]()
+        self._tip = tip
 
     def _cells(self, sizes: dict[float, float], stop: float) -> Cells:
         """Cells that shrink to the length ``sizes[z]`` at each z. A longer cell has a higher order."""
@@ -72,12 +95,15 @@ class AxialLayout:
         relative = np.diff(breaks) / self.lengths.annulus
         return Cells(breaks, 2 + self._extra + (relative > 0.15) + (np.diff(breaks) > 0.45 * self._longest))
 
-    def shapes(self, cells: Cells) -> tuple[Reals, Reals]:
-        """The functions φ and ψ of an interface, at the Gauss points of ``space``."""
-        if cells not in self._shapes:
-            phi, psi = cells.at(self.space.points)
-            self._shapes[cells] = phi * (own := self.space.points < cells.breaks[-1]), psi * own
-        return self._shapes[cells]
+    @cached_property
+    def shapes(self) -> Shapes:
+        """Every function along the line that an interface may use."""
+        values, slopes, first = [np.zeros((0, len(self.space.points)))], [np.zeros((0, 0))], dict[Cells, int]()
+        for cells in filter(None, (self._bar, self._aperture)):
+            first[cells], count = sum(map(len, values)), len(cells.derivatives)
+            values += cells.at(self.space.points)
+            slopes.append(np.pad(cells.derivatives, ((0, len(cells.cell)), (count, 0))))
+        return Shapes(np.vstack(values), block_diag(*slopes), first)
 
     def metal_of(self, subdomain: Subdomain) -> tuple[Interval, ...]:
         """The intervals on which a subdomain is metal."""
@@ -95,26 +121,31 @@ class AxialLayout:
             return np.zeros((0, len(self.space.points)))
         along = ((self._bar.breaks - self.metal_of(subdomain)[-1][1]) / (2 * length)).clip(0, 1)
         filled = (length * np.diff(2 * along - along**2) / self._bar.lengths)[self._bar.cell]
-        return (self.shapes(self._bar)[1] * np.sqrt(filled / (1 - filled))[:, None])[filled > 1e-9]
+        return (self.shapes.values[self.shapes.of(self._bar, True)] * np.sqrt(filled / (1 - filled))[:, None])[
+            filled > 1e-9
+        ]
 
-    def families(self, section: CrossSection) -> Iterator[tuple[bool, Indices, Cells, Mask]]:
-        """For each of the section's families: whether it is axial, its functions, its cells, and which are air."""
+    def unknowns(self, section: CrossSection, even: bool, of_a_potential: bool = False) -> tuple[Unknowns, Mask]:
+        """The unknowns of the even or the odd problem, and which of them the coarser solve leaves out.
+
+        Those ``of_a_potential`` belong to a scalar on the bar's interfaces: an axial function times a φ.
+        """
+        columns = [np.zeros((3, 0), np.intp)]
         for is_axial, subdomains, functions in section.families:
-            in_a_slot = any(section.subdomains[subdomain].is_slot for subdomain in subdomains)
-            cells = self._aperture if in_a_slot else self._bar
-            assert cells
-            yield (
-                is_axial,
-                functions,
-                cells,
-                ~cells.within(z for subdomain in subdomains for z in self.metal_of(section.subdomains[subdomain])),
+            touched = [section.subdomains[index] for index in subdomains]
+            cells = self._aperture if any(one.is_slot for one in touched) else self._bar
+            if not cells or (of_a_potential and not (is_axial and cells is self._bar)):
+                continue
+            is_psi, air = (
+                is_axial and not of_a_potential,
+                ~cells.within(z for one in touched for z in self.metal_of(one)),
             )
-
-    @cached_property
-    def _aperture(self) -> Cells:
-        """The cells of a slot's apertures, with one more cell for the metal beyond the slot's end."""
-        assert self._slot
-        return Cells(np.append(self._slot.breaks, self.end), np.append(self._slot.orders, 1))
+            across, along = section.interfaces.finest[functions], cells.finest()[is_psi]
+            # The product of two functions of highest order adds nothing that matters.
+            rows, own = np.nonzero(cells.free(air, even)[is_psi] & ~np.outer(across, along))
+            columns.append(np.array([functions[rows], self.shapes.of(cells, is_psi)[own], across[rows] | along[own]]))
+        functions, shapes, finest = np.hstack(columns)
+        return Unknowns(functions, shapes, (len(section.interfaces.finest), len(self.shapes.values))), finest > 0
 
     @cached_property
     def outside_modes(self) -> dict[bool, AxialModes]:

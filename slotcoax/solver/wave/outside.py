@@ -70,7 +70,8 @@ class Outside:
         self.orders, self.radius, self._harmonics = harmonics.orders, harmonics.radius, harmonics
         transverse, axial = harmonics.transverse(potentials), harmonics.axial(values)
         self._products = [
-            np.einsum("pni,pnj->nij", *pair) for pair in ((transverse, transverse), (transverse, axial), (axial, axial))
+            np.einsum("pni,pnj->ijn", *pair, order="C")
+            for pair in ((transverse, transverse), (transverse, axial), (axial, axial))
         ]
         self.on_ports = harmonics.on_ports(potentials), harmonics.on_ports(values)
         self.apertures = Apertures(round(self.radius, 9), harmonics.slots, harmonics.aperture, harmonics.fold)
@@ -79,8 +80,8 @@ class Outside:
         """The same three blocks as ``SubdomainOperator.blocks`` gives, for complex β."""
         energy, harmonics = energy_beyond(self.radius, self.orders, beta, k, exterior.radome), self._harmonics
         entries = energy[..., 0, 0], energy[..., 0, 1], energy[..., 1, 1]
-        blocks = tuple(
-            np.tensordot(entry.real, products, (0, 0)) + 1j * np.tensordot(entry.imag, products, (0, 0))
+        blocks = tuple(  # the real and the imaginary parts are multiplied together, as real numbers
+            (products @ np.ascontiguousarray(entry).view(float)).view(complex).transpose(2, 0, 1)
             for entry, products in zip(entries, self._products, strict=True)
         )
         if subdomain := fin_subdomain(self.apertures, exterior, k, harmonics.order):

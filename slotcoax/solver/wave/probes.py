@@ -54,9 +54,9 @@ class Probes:
     def of(cls, section: CrossSection, strips: list[Strip], static: Reals) -> "Probes":
         columns, rows, count = list[tuple[np.ndarray, ...]](), dict[str, slice](), 0
         for name, subdomain, points, z, _ in strips:
-            boundary, surface = section.points[subdomain], section.operators[subdomain].surface
+            boundary = section.points[subdomain]
             assert boundary
-            across = boundary.places[points], boundary.widths[points], 1e3 * surface[-1, points]
+            across = boundary.places[points], boundary.widths[points], 1e3 * boundary.terms[-1, points]
             places, widths, endless = (np.tile(one, len(z)) for one in across)
             steps = np.abs(np.gradient(z)) if len(z) > 1 else np.ones(1)
             columns.append((places, z.repeat(len(points)), widths * steps.repeat(len(points)), endless))

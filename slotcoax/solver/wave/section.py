@@ -4,7 +4,7 @@ None of it depends on the frequency or on a length along the line, so a new band
 """
 
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -50,8 +50,9 @@ class SectionKey:
 class CrossSection:
     """The subdomains, the functions on their interfaces, each one's reduced operator, and the outside.
 
-    ``potential`` is the TEM mode of the plain line on the interfaces. ``capacitance`` is that of one sector of the
-    plain line, divided by ε0.
+    ``functions`` numbers the interface functions of each subdomain. ``potential`` is the TEM mode of the plain line on
+    the interfaces. ``capacitance`` is that of one sector of the plain line, divided by ε0. ``rises`` is
+    each transverse function's voltage across each slot, as the mean of the slot's two apertures.
     """
 
     def __init__(self, key: SectionKey) -> None:
@@ -62,7 +63,7 @@ class CrossSection:
         problems = [SubdomainProblem(own, _extent(own, line.annulus)) for own in meshes]
         nodes = {run: boundary.nodes(run, fractions) for own in meshes for run in own.mesh.sides}
         apertures = {run: own for run, own in nodes.items() if run.role in _APERTURES}
-        self.apertures, outer = list(apertures), [run for run in apertures if run.role == Role.OUTER_APERTURE]
+        outer = [run for run in apertures if run.role == Role.OUTER_APERTURE]
         harmonics = Harmonics(np.vstack([nodes[run] for run in outer]), self.subdomains[0].fold) if outer else None
 
         panels = [
@@ -74,15 +75,13 @@ class CrossSection:
                 panels += bar_panels(run, nodes[run], fractions, 1 + resolution.extra, bore)
         metal = [own[at] for run, own in nodes.items() if run.role == Role.METAL for at in ((0, 0), (-1, -1))]
         self.interfaces = interfaces = InterfaceBasis(panels, np.array(metal), resolution.order, 1e-6 * bore)
-        # A slab's subdomain is not probed. Its only metal is the wall and a square end that the real bar does not have.
-        self.points = [
-            BoundaryPoints(own, nodes, resolution.order) if subdomain.slab is None else None
-            for subdomain, own in zip(self.subdomains, meshes, strict=True)
-        ]
-        self.operators = [
-            problem.reduced(points, *interfaces.in_subdomain(problem.matrices))
-            for problem, points in zip(problems, self.points, strict=True)
-        ]
+        self._meshes, self._nodes = meshes, nodes
+        self.operators = [problem.reduced(*interfaces.in_subdomain(problem.matrices)) for problem in problems]
+        self.functions = [interfaces.together(one.transverse, one.axial) for one in self.operators]
+        self.rises = np.zeros((len(outer), len(interfaces.derivative)))
+        for role in _APERTURES:
+            for slot, own in enumerate(interfaces.transverse[run] for run in apertures if run.role == role):
+                self.rises[slot] += (own[-1, 1] - own[0, 0]) / 2
         self.outer = interfaces.living_on(outer)
         self.outside = (
             None
@@ -96,20 +95,26 @@ class CrossSection:
         self.potential, self.capacitance = self._plain_line()
         self.families = self._families()
 
+    @cached_property
+    def points(self) -> list[BoundaryPoints | None]:
+        """A slab's subdomain has none. Its only metal is the wall and a square end that the real bar does not have."""
+        return [
+            BoundaryPoints(own, self._nodes, *operator.on_the_boundary) if own.mesh.subdomain.slab is None else None
+            for own, operator in zip(self._meshes, self.operators, strict=True)
+        ]
+
     def _families(self) -> list[tuple[bool, tuple[int, ...], Indices]]:
         """The interface functions, grouped by whether they are axial and by the subdomains that they touch.
 
         Those on the inner apertures follow the bars', and those on the outer apertures come last.
         """
-        found = dict[tuple[int, bool, tuple[int, ...]], list[int]]()
-        for is_axial in (False, True):
-            touched = [set((one.axial if is_axial else one.transverse).tolist()) for one in self.operators]
-            outer = set(self.outer[is_axial].tolist())
-            for function in range(self.interfaces.derivative.shape[is_axial]):
-                subdomains = tuple(index for index, own in enumerate(touched) if function in own)
-                rank = any(self.subdomains[index].is_slot for index in subdomains) + (function in outer)
-                found.setdefault((rank, is_axial, subdomains), []).append(function)
-        return [(is_axial, subdomains, np.array(own)) for (_, is_axial, subdomains), own in sorted(found.items())]
+        found, outer = dict[tuple[int, tuple[int, ...], bool], list[int]](), self.interfaces.together(*self.outer)
+        touched = [set(own.tolist()) for own in self.functions]
+        for function in range(len(self.interfaces.finest)):
+            subdomains = tuple(index for index, own in enumerate(touched) if function in own)
+            rank = any(self.subdomains[index].is_slot for index in subdomains) + (function in outer)
+            found.setdefault((rank, subdomains, function >= len(self.interfaces.derivative)), []).append(function)
+        return [(is_axial, subdomains, np.array(own)) for (_, subdomains, is_axial), own in sorted(found.items())]
 
     def _plain_line(self) -> tuple[Reals, float]:
         """The TEM mode beyond the bar and the slot. Its potential on the bar's interfaces minimises the energy."""
@@ -198,7 +203,7 @@ def _static_potentials(
         if shared := {run: basis[run] for run in apertures if run in problem.matrices.mesh.sides}:
             loads = flux_loads(problem.matrices, shared, len(energy))
             used = np.flatnonzero(loads.any(axis=0))
-            energy[np.ix_(used, used)] += loads[:, used].T @ problem.nearly_static.solve(loads[:, used])
+            energy[np.ix_(used, used)] += loads[:, used].T @ problem.nearly_static(loads[:, used])
     voltages = np.array([potentials[:, 1].sum(axis=0) for potentials in basis.values()])
     system = block_diag(energy, np.zeros((len(voltages), len(voltages))))
     system[len(energy) :, : len(energy)], system[: len(energy), len(energy) :] = voltages, voltages.T

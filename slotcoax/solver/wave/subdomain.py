@@ -13,8 +13,10 @@ subdomain that holds the inner conductor. The TE and TM energies each have a pol
 this form they never appear.
 """
 
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.linalg import eigh
@@ -24,13 +26,13 @@ from scipy.sparse.linalg import splu
 from slotcoax.common.arrays import Indices, Points, Reals
 from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.assembly import SubdomainMatrices
-from slotcoax.solver.wave.surface import BoundaryPoints
 
 # Besides s = 0, the problems are solved where 1 ÷ √s is these fractions of the subdomain's extent.
 _DECAY_LENGTHS = (0.16, 0.025)
 # Near the line's cut-off the result depends on the bore's lowest eigenvalues. The Krylov space alone leaves the lowest
 # 0.4% high, so the harmonics round the inner conductor, up to this order, are added to it after inverse iteration.
 _HARMONICS, _ITERATIONS = 2, 3
+_DENSE = 70  # unknowns, up to which dense matrices are quicker than sparse ones
 _INDEPENDENT = 1e-11  # a solution that adds less than this fraction of its squared norm to the space is dropped
 
 
@@ -47,15 +49,15 @@ class SubdomainOperator:
     static_mass: Reals
     tem: Reals
     capacitance: float  # divided by ε0, with every interface replaced by metal
-    surface: Reals  # [term of the formula in ``surface.py``, point]; the last is ∂Φ/∂n
+    on_the_boundary: tuple[Reals, Reals]  # the last two arguments of ``BoundaryPoints``
 
-    @property
+    @cached_property
     def static(self) -> Reals:
         """The matrix B."""
         return self.te[1].T @ self.te[1]
 
-    def blocks(self, beta: Reals, k: float) -> tuple[Reals, Reals, Reals]:
-        """For each β, the blocks of the energy's matrix that couple e with e, e with u, and u with u."""
+    def blocks(self, beta: Reals, k: float) -> Reals:
+        """For each β, the energy's matrix on e and then u."""
         s, derivative = (beta**2 - k**2)[:, None, None], self.derivative
         beta, static, dynamic = beta[:, None, None], self.static, _resolvent(*self.te, s)
         reduced = static - s * dynamic
@@ -63,7 +65,7 @@ class SubdomainOperator:
         axial -= k**2 * (self.static_mass - s * _resolvent(*self.tm, s))
         if self.capacitance:
             axial -= k**2 * np.outer(self.tem, self.tem) / s
-        return np.outer(self.circulation, self.circulation) + s * reduced, -beta * reduced @ derivative, axial
+        return joined(np.outer(self.circulation, self.circulation) + s * reduced, -beta * reduced @ derivative, axial)
 
     def feed(self, beta: Reals, k: float, potential: Reals) -> tuple[Reals, Reals, Reals]:
         """For each β, the loads that the port's current ∇φ puts on e and on u, and the current's self-reaction.
@@ -80,7 +82,7 @@ class SubdomainOperator:
         return transverse, axial + beta[:, None] * charge * self.tem / s, dynamic @ moments + charge**2 / s[:, 0]
 
     def normal_field(self, beta: Reals, k: float, e: Points, u: Points, current: Reals, potential: Reals) -> Points:
-        """The normal field, as [β, multiple of a row of ``surface``].
+        """The normal field, as [β, multiple of a row of ``BoundaryPoints.terms``].
 
         ``e`` and ``u`` are [β, function]. ``current`` is each axial mode's multiple of the port's current ∇φ.
         """
@@ -91,6 +93,11 @@ class SubdomainOperator:
         tm = beta * (u @ tm_rows.T) / (tm_values + s)
         tem = (gradient_source @ self.tem / (self.capacitance**0.5 or 1) + current)[:, None] / s
         return np.hstack([-te, beta * u, -tm, -s * tm, tem])
+
+
+def joined(transverse: np.ndarray, mixed: np.ndarray, axial: np.ndarray) -> np.ndarray:
+    """For each β, the symmetric matrix whose blocks couple e with e, e with u, and u with u."""
+    return np.concatenate([np.concatenate([transverse, mixed], axis=2), np.concatenate([mixed.mT, axial], axis=2)], 1)
 
 
 def _resolvent(values: Reals, rows: Reals, s: Reals) -> Reals:
@@ -105,25 +112,19 @@ class SubdomainProblem:
 
     def __init__(self, matrices: SubdomainMatrices, extent: float) -> None:
         self.matrices, self._shifts = matrices, [(extent * length) ** -2 for length in _DECAY_LENGTHS]
-        self._pencil = matrices.assemble()
+        self._pencil = _Pencil(matrices.assemble())
         # At s = 0 a flux fixes h only up to a constant, so a small s is used in its place.
-        self.nearly_static = _factorised(self._pencil, 0.1 / extent**2)
+        self.nearly_static = self._pencil.factorised(0.1 / extent**2)
 
     def reduced(
-        self,
-        points: BoundaryPoints | None,
-        transverse: Indices,
-        axial: Indices,
-        derivative: Reals,
-        fluxes: Reals,
-        values: Reals,
+        self, transverse: Indices, axial: Indices, derivative: Reals, fluxes: Reals, values: Reals
     ) -> SubdomainOperator:
         """Reduce the TE and the TM problem to their spectra.
 
         ``fluxes`` has the load of each transverse interface function, and ``values`` has the boundary values of each
-        axial one. The surface field's terms are kept only if there are ``points``.
+        axial one.
         """
-        laplace, mass, matrices = self._pencil.real, self._pencil.imag, self.matrices
+        laplace, mass, matrices = self._pencil.laplace, self._pencil.mass, self.matrices
         one, on_inner = np.zeros((2, matrices.size))
         one[matrices.at_vertices] = 1
         for run in matrices.mesh.sides:
@@ -137,16 +138,16 @@ class SubdomainProblem:
         te_values, te_modes = te_values[~uniform], te_modes[:, ~uniform]
 
         inside = slice(matrices.on_the_boundary, None)
-        pencil = self._pencil[inside, inside]
-        static, factors = np.column_stack([on_inner, values]), _factorised(pencil, 0)
-        static[inside] = -factors.solve((laplace @ static)[inside])
+        pencil = _Pencil(self._pencil.both[inside, inside])
+        static, factors = np.column_stack([on_inner, values]), pencil.factorised(0)
+        static[inside] = -factors((laplace @ static)[inside])
         charging, weighted = laplace @ static[:, 0], mass @ static[:, 1:]
         tm_values, own_modes = _spectrum(pencil, weighted[inside], factors, self._shifts[-1:], lowest[inside, :3])
         tm_modes = np.vstack([np.zeros((inside.start, len(tm_values))), own_modes])
-        charges, surface = charging @ static, np.zeros((0, 0))
-        if points:
-            normal = points.flux(np.column_stack([weighted, laplace @ tm_modes, mass @ tm_modes, charging]))
-            surface = np.vstack([points.tangential_derivative(te_modes) * te_values[:, None] ** 0.5, normal])
+        charges, residuals = (
+            charging @ static,
+            np.column_stack([weighted, laplace @ tm_modes, mass @ tm_modes, charging]),
+        )
         return SubdomainOperator(
             transverse=transverse,
             axial=axial,
@@ -157,7 +158,7 @@ class SubdomainProblem:
             static_mass=static[:, 1:].T @ weighted,
             tem=charges[1:] / (charges[0] ** 0.5 or 1),
             capacitance=float(charges[0]),
-            surface=surface,
+            on_the_boundary=(te_modes[: inside.start] * te_values**0.5, residuals[: inside.start].copy()),
         )
 
 
@@ -170,27 +171,44 @@ def _harmonics(matrices: SubdomainMatrices, inner: Indices) -> Reals:
     return found
 
 
-def _factorised(pencil: csc_array, s: float) -> Any:
-    """The factors of laplace + s·mass."""
-    matrix = csc_array((pencil.data.real + s * pencil.data.imag, pencil.indices, pencil.indptr), pencil.shape)
-    return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True})
+class _Pencil:
+    """The matrices laplace + s·mass. They are given as the real and the imaginary part of ``both``."""
+
+    def __init__(self, both: csc_array) -> None:
+        self.both, self._is_small = both, both.shape[0] <= _DENSE
+        self.laplace, self.mass = (
+            (own.toarray() if self._is_small else own) for own in map(self._with, (both.data.real, both.data.imag))
+        )
+
+    def _with(self, entries: Reals) -> csc_array:
+        matrix = copy(self.both)  # the constructor would check the indices again
+        matrix.data = np.ascontiguousarray(entries)
+        return matrix
+
+    def factorised(self, s: float) -> Callable[[Reals], Reals]:
+        """The function that solves with laplace + s·mass."""
+        if self._is_small:
+            return partial(np.matmul, np.linalg.inv(self.laplace + s * self.mass))
+        matrix, options = self._with(self.laplace.data + s * self.mass.data), {"SymmetricMode": True}
+        return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options=options).solve
 
 
-def _spectrum(pencil: csc_array, loads: Reals, static: Any, shifts: list[float], lowest: Reals) -> tuple[Reals, Reals]:
+def _spectrum(
+    pencil: _Pencil, loads: Reals, static: Callable[[Reals], Reals], shifts: list[float], lowest: Reals
+) -> tuple[Reals, Reals]:
     """Eigenvalues λ and functions w (as columns) such that (laplace + s·mass)⁻¹ ≈ Σ w wᵀ ÷ (λ + s) on these loads.
 
-    ``static`` is the factorisation at or near s = 0. The loads ``lowest`` excite the lowest eigenfunctions.
+    ``static`` solves at or near s = 0. The loads ``lowest`` excite the lowest eigenfunctions.
     """
     if not loads.size:
         return np.zeros(0), np.zeros((len(loads), 0))
-    laplace, mass = pencil.real, pencil.imag
-    if len(loads) <= (len(shifts) + 2) * loads.shape[1] + 3 * lowest.shape[1]:  # no larger than the space would be
-        return eigh(laplace.toarray(), mass.toarray())
+    laplace, mass = pencil.laplace, pencil.mass
+    if len(loads) <= min((len(shifts) + 2) * loads.shape[1], _DENSE):  # no larger than the space would be
+        return eigh(laplace, mass, check_finite=False)
     for _ in range(_ITERATIONS - 1 if lowest.size else 0):
-        lowest = mass @ static.solve(lowest)
-    first = static.solve(loads)
-    others = [_factorised(pencil, shift).solve(loads) for shift in shifts]
-    space = np.hstack([first, static.solve(np.hstack([mass @ first, lowest])), *others])
+        lowest = mass @ static(lowest)
+    first, others = static(loads), [pencil.factorised(shift)(loads) for shift in shifts]
+    space = np.hstack([first, static(np.hstack([mass @ first, lowest])), *others])
     stiff, massive = space.T @ (laplace @ space), space.T @ (mass @ space)
     norm = stiff + shifts[0] * massive
     scale = np.diag(norm) ** -0.5

@@ -32,20 +32,26 @@ class BoundaryPoints:
 
     ``widths`` is the length of boundary that each point represents, in mm. ``gap`` is the least distance from the inner
     conductor to other metal. ``trusted`` is False in the cusps of a slot's subdomain, where the triangles are too thin.
+
+    ``terms`` is the formula above as [term, point], and its last row is ∂Φ/∂n. It is made from the TE ``functions`` and
+    from the ``residuals`` of the others, which are columns of the unknowns on the boundary.
     """
 
-    def __init__(self, matrices: SubdomainMatrices, nodes: dict[Run, Points], order: int) -> None:
-        self._matrices, mesh, tables = matrices, matrices.mesh, reference(order)
+    def __init__(
+        self, matrices: SubdomainMatrices, nodes: dict[Run, Points], functions: Reals, residuals: Reals
+    ) -> None:
+        self._matrices, mesh, order = matrices, matrices.mesh, matrices.order
+        tables = reference(order)
         shapes = np.zeros(mesh.edges.shape, complex)  # each edge's coefficients in the true plane, not the folded one
         runs = np.empty(len(shapes), object)
         for run, (edges, sign) in mesh.sides.items():
             shapes[edges], runs[edges] = nodes[run][:, ::sign] @ tables.map_coefficients, run
         self._kept = np.flatnonzero([run.role in _MAY_BE_METAL for run in runs])
-        count, (fractions, self._values, self._derivatives) = order + 2, _tabulated(order)
-        self._speeds = np.abs(shapes[self._kept] @ self._derivatives).ravel()
-        self.places: np.ndarray = (shapes[self._kept] @ self._values).ravel()
+        count, (fractions, values, derivatives) = order + 2, _tabulated(order)
+        speeds = np.abs(shapes[self._kept] @ derivatives).ravel()
+        self.places: np.ndarray = (shapes[self._kept] @ values).ravel()
         self.runs: list[Run] = np.repeat(runs[self._kept], count).tolist()
-        self.widths: Reals = self._speeds / count
+        self.widths: Reals = speeds / count
         at_an_aperture = np.ones(len(runs), bool)
         at_an_aperture[self._kept] = False
         first, last = (np.roll(at_an_aperture, step)[self._kept, None] & mesh.subdomain.is_slot for step in (1, -1))
@@ -59,15 +65,8 @@ class BoundaryPoints:
             signed * (np.abs(shapes @ tables.line_derivatives) * tables.line_weights)[:, None] @ signed.swapaxes(1, 2)
         )
         rows, columns = np.broadcast_arrays(matrices.edge_dofs[:, :, None], matrices.edge_dofs[:, None, :])
-        self._mass = splu(csc_array((masses.ravel(), (rows.ravel(), columns.ravel()))))
-
-    def tangential_derivative(self, functions: Reals) -> Reals:
-        """The derivative along the boundary as [function, point]. Each column of ``functions`` is one function."""
-        return self._sampled(functions, self._derivatives, self._speeds)
-
-    def flux(self, residuals: Reals) -> Reals:
-        """The normal derivative that corresponds to these residuals on the boundary, as [function, point]."""
-        return self._sampled(self._mass.solve(residuals[: self._matrices.on_the_boundary]), self._values)
+        fluxes = splu(csc_array((masses.ravel(), (rows.ravel(), columns.ravel())))).solve(residuals)
+        self.terms = np.vstack([self._sampled(functions, derivatives, speeds), self._sampled(fluxes, values)])
 
     def _sampled(self, unknowns: Reals, table: Reals, divisors: Reals | float = 1.0) -> Reals:
         on_edges = unknowns.T[:, self._matrices.edge_dofs[self._kept]] * self._matrices.edge_signs[self._kept]

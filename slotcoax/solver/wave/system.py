@@ -1,28 +1,25 @@
 """The layer at one frequency: the system of equations on the interfaces, the port, and the S-parameters."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from slotcoax.analytic.fields import LIGHT_SPEED
 from slotcoax.case.schema.exterior import Exterior
-from slotcoax.common.arrays import Indices, Points, Reals
+from slotcoax.common.arrays import Points, Reals
 from slotcoax.common.errors import SolveError
-from slotcoax.geometry.wave.subdomains import Role
 from slotcoax.solver.wave.aperture import ApertureBasis, ApertureField
-from slotcoax.solver.wave.axial import AxialModes
-from slotcoax.solver.wave.dense import Factors, Group, Member, NearbySolver, Term, add_term
+from slotcoax.solver.wave.dense import Factors, NearbySolver, Term, mirrored
 from slotcoax.solver.wave.dipole.load import dipole_load
 from slotcoax.solver.wave.layout import AxialLayout
 from slotcoax.solver.wave.probes import Probes, Strip, choose_strips
 from slotcoax.solver.wave.section import CrossSection
+from slotcoax.solver.wave.subdomain import joined
 
 MOST_UNKNOWNS = 9000  # 650 MB
 _POLE_RATIO = 4
 _CLOSELY, _ROUGHLY = 2e-4, 3e-3  # the last relative change of an iterative solve
-_NEARLY_STATIC = 0.15  # k times the length of the meshed line, for the static solve
+_NEARLY_STATIC = 0.05  # k times the length of the meshed line, for the static solve
 
 
 class Scattering(NamedTuple):
@@ -47,8 +44,8 @@ class Scattering(NamedTuple):
 class HalfSolution(NamedTuple):
     """The even or the odd solution for z > 0, scaled so that 1 V arrives from the port at the top of the mesh.
 
-    ``reflection`` refers to z = 0. ``field`` holds the unknowns on the interfaces, and ``current`` is the strength of
-    the port's sheet of current.
+    ``reflection`` refers to z = 0. ``field`` is the field on the interfaces as [function, shape], and ``current`` is
+    the strength of the port's sheet of current.
     """
 
     reflection: complex
@@ -61,68 +58,42 @@ class HalfProblem:
 
     def __init__(self, section: CrossSection, layout: AxialLayout, basis: ApertureBasis | None, even: bool) -> None:
         self._section, self._layout, self._basis, self._even = section, layout, basis, even
-        interfaces, space, self._groups, self.size = section.interfaces, layout.space, list[Group](), 0
-        for is_axial, functions, cells, air in layout.families(section):
-            free = cells.free(air, even)[is_axial]
-            finest = (interfaces.finest_axial if is_axial else interfaces.finest_transverse)[functions]
-            shapes = layout.shapes(cells)[is_axial][free]
-            finest = (finest[:, None] | cells.finest()[is_axial][free]).ravel()
-            self._groups.append(Group(is_axial, functions, shapes, finest, slice(self.size, self.size + len(finest))))
-            self.size += len(finest)
-        if self.size > MOST_UNKNOWNS:
+        self._unknowns, self._finest = layout.unknowns(section, even)
+        if (size := len(self._unknowns)) > MOST_UNKNOWNS:
             raise SolveError(
-                f"the full-wave solution needs {self.size:,} unknowns, over the limit of {MOST_UNKNOWNS:,}; raise "
+                f"the full-wave solution needs {size:,} unknowns, over the limit of {MOST_UNKNOWNS:,}; raise "
                 "`wave_tolerance=`, or centre the inner conductor, so that only one slot has to be solved"
             )
-        self._finest = np.concatenate([np.zeros(0, bool), *(group.finest for group in self._groups)])
+        space, self._outer = layout.space, section.interfaces.together(*section.outer)
         self._modes = [space.modes(~space.within(layout.metal_of(one)), even) for one in section.subdomains]
-        self._parts = [self._members(one.transverse, one.axial, own) for one, own in self._subdomains()]
-        self._fillings = list(self._filled())
-        in_slots = (own for one, own in zip(section.subdomains, self._parts, strict=True) if one.is_slot)
-        self._real, self._closed = self.size, min((own[0].group.place.start for own in in_slots), default=self.size)
+        self._amplitudes = [layout.shapes.amplitudes(own) for own in self._modes]
+        self._fillings = [self._filling(index) for index in range(len(self._modes))]
+        self._on_outer = self._unknowns.last(np.isin(self._unknowns.functions, self._outer).sum())
         self._nearby: NearbySolver | None = None
         self._profiles: dict[tuple[int, float, bytes], Reals] = {}
-        self._outer: list[Member] = []
-        if section.outside:
+        if basis:
             self._outside = layout.outside_modes[even]
-            self._outer = self._members(*section.outer, self._outside)
-            self._real = min(group.place.start for group, *_ in self._outer)
+            self._outer_amplitudes = layout.shapes.amplitudes(self._outside)
 
-    def _subdomains(self) -> zip:
-        return zip(self._section.operators, self._modes, strict=True)
-
-    def _filled(self) -> Iterator[Term]:
-        """The terms of the slabs' fillings. Each adds to the energy of the transverse magnetic field, φ′e − ψDu."""
-        for index, (operator, modes) in enumerate(self._subdomains()):
-            if len(axial := self._layout.filling(self._section.subdomains[index]) @ modes.axial.T):
-                static, derivative = np.array([operator.static] * len(axial)), operator.derivative
-                slopes = replace(modes, transverse=axial * modes.beta @ modes.transverse, axial=axial @ modes.axial)
-                blocks = static, -static @ derivative, derivative.T @ static @ derivative
-                yield blocks, self._members(operator.transverse, operator.axial, slopes)
-
-    def _members(self, transverse: Indices, axial: Indices, modes: AxialModes) -> list[Member]:
-        return [
-            Member(
-                group,
-                np.searchsorted(own, group.functions),
-                (modes.axial if group.is_axial else modes.transverse) @ group.shapes.T,
-            )
-            for group in self._groups
-            if group.functions[0] in (own := axial if group.is_axial else transverse)
-        ]
+    def _filling(self, index: int) -> tuple[Reals, Reals]:
+        """The blocks and the amplitudes that a slab's filling adds. It weights the transverse H, φ′e − ψDu."""
+        operator, shapes = self._section.operators[index], self._layout.shapes
+        along = self._layout.filling(self._section.subdomains[index]) * self._layout.space.weights @ shapes.values.T
+        across = np.hstack([np.eye(len(operator.derivative)), -operator.derivative])
+        amplitudes = np.where(shapes.slopes.any(axis=1), along @ shapes.slopes.T, along)
+        return (across.T @ operator.static @ across)[None].repeat(len(along), axis=0), amplitudes
 
     def solve(self, k: float, exterior: Exterior) -> tuple[HalfSolution, HalfSolution]:
         """Factorise the system and solve it twice: without the functions of highest order, and then with them."""
-        (terms, load, reaction), real = self._terms(k), self._real
-        matrix, outside = np.zeros((self.size, self.size)), self._beyond(k, exterior)
-        for blocks, members in terms:
-            add_term(matrix, blocks, members)
-        kept, coarse = np.flatnonzero(~self._finest), np.zeros(self.size, complex)
-        outer = kept[kept >= real] - real
-        coarse[kept] = Factors(matrix[kept][:, kept], outside[np.ix_(outer, outer)]).solve(load[kept])
+        unknowns, (load, reaction) = self._unknowns, self._port(k)
+        matrix, outside, load = unknowns.assemble(self._terms(k)), self._beyond(k, exterior), unknowns.gather(load)
+        kept, coarse = np.flatnonzero(~self._finest), np.zeros(len(load), complex)
+        outer = ~self._finest[len(load) - len(outside) :]
+        coarse[kept] = Factors(matrix[kept].take(kept, axis=1), outside[outer][:, outer]).solve(load[kept])
         fine = (factors := Factors(matrix, outside)).solve(load)
-        self._nearby, self._factored_at = NearbySolver(factors, fine) if self.size else None, k
-        return self._solution(k, reaction + load @ coarse, coarse), self._solution(k, reaction + load @ fine, fine)
+        self._nearby, self._factored_at = NearbySolver(unknowns, factors, fine) if len(load) else None, k
+        coarser, finer = (self._solution(k, reaction + load @ own, unknowns.spread(own)) for own in (coarse, fine))
+        return coarser, finer
 
     def solve_nearby(self, k: float, exterior: Exterior, tolerance: float) -> HalfSolution:
         """Solve iteratively, with the factors of the last direct solve. Solve directly if that would be unsafe."""
@@ -131,50 +102,57 @@ class HalfProblem:
             # residual does not imply a small error.
             here, there = (np.abs(self._modes[0].beta - own).min() for own in (k, self._factored_at))
             if max(here, there) <= _POLE_RATIO * min(here, there):
-                terms, load, reaction = self._terms(k)
-                if found := self._nearby.solve(terms, self._beyond(k, exterior), load, tolerance):
-                    return self._solution(k, reaction + found[1], found[0])
+                (load, reaction), outside = self._port(k), self._beyond(k, exterior)
+                if found := self._nearby.solve(self._terms(k), outside, self._unknowns.gather(load), tolerance):
+                    return self._solution(k, reaction + found[1], self._unknowns.spread(found[0]))
         return self.solve(k, exterior)[1]
 
     def solve_static(self) -> tuple[HalfSolution, float]:
-        """Solve with the slots closed, at a frequency so low that the field is electrostatic. Also returns that k."""
-        k, size = _NEARLY_STATIC / self._layout.end, self._closed
-        (terms, load, reaction), matrix = self._terms(k), np.zeros((size, size))
-        for blocks, members in terms:
-            add_term(matrix, blocks, [one for one in members if one.group.place.start < size])
-        field = np.pad(Factors(matrix, np.zeros((0, 0), complex)).solve(load[:size]), (0, self.size - size))
-        return self._solution(k, reaction + load @ field, field), k
+        """Solve with the slots closed, at a frequency so low that the field is a gradient. Also returns that k."""
+        section, k, terms = self._section, _NEARLY_STATIC / self._layout.end, list[Term]()
+        unknowns, _ = self._layout.unknowns(section, self._even, of_a_potential=True)
+        across, along = section.interfaces.derivative, self._layout.shapes.slopes
+        for index, operator in enumerate(section.operators):
+            if not section.subdomains[index].is_slot:
+                beta, derivative = self._modes[index].beta, operator.derivative
+                gradient = np.hstack([[derivative] * len(beta), beta[:, None, None] * np.eye(len(operator.axial))])
+                blocks = gradient.mT @ operator.blocks(beta, k) @ gradient
+                terms.append(Term(blocks, len(across) + operator.axial, self._amplitudes[index]))
+        loads, reaction = self._port(k)
+        loads[len(across) :] = across.T @ loads[: len(across)] + loads[len(across) :] @ along.T
+        field = Factors(unknowns.assemble(terms), np.zeros((0, 0), complex)).solve(load := unknowns.gather(loads))
+        potential = unknowns.spread(field)[len(across) :]
+        return self._solution(k, reaction + load @ field, np.vstack([across @ potential, potential @ along])), k
 
-    def _terms(self, k: float) -> tuple[list[Term], Reals, float]:
-        """The matrix terms of each subdomain, the port's load, and its self-reaction."""
-        section, terms, load, reaction = self._section, list(self._fillings), np.zeros(self.size), 0.0
-        for subdomain, (operator, modes), members in zip(
-            section.subdomains, self._subdomains(), self._parts, strict=True
-        ):
-            terms.append((operator.blocks(modes.beta, k), members))
-            if not subdomain.is_slot:
-                *loads, own = operator.feed(modes.beta, k, section.potential)
+    def _terms(self, k: float) -> list[Term]:
+        """The matrix terms of the subdomains inside the pipe."""
+        section, terms = self._section, []
+        for index, (blocks, amplitudes) in enumerate(self._fillings):
+            blocks = np.concatenate([section.operators[index].blocks(self._modes[index].beta, k), blocks])
+            terms.append(Term(blocks, section.functions[index], np.vstack([self._amplitudes[index], amplitudes])))
+        return terms
+
+    def _port(self, k: float) -> tuple[Reals, float]:
+        """The port's load as [function, shape], and its self-reaction."""
+        section, load, reaction = self._section, np.zeros(self._unknowns.table), 0.0
+        for index, modes in enumerate(self._modes):
+            if not section.subdomains[index].is_slot:
+                *loads, own = section.operators[index].feed(modes.beta, k, section.potential)
                 reaction += own @ modes.at_the_end**2
-                for group, places, amplitudes in members:
-                    load[group.place] += ((loads[group.is_axial][:, places].T * modes.at_the_end) @ amplitudes).ravel()
-        return terms, load, reaction
+                load[section.functions[index]] += (np.hstack(loads).T * modes.at_the_end) @ self._amplitudes[index]
+        return load, reaction
 
     def _beyond(self, k: float, exterior: Exterior) -> Points:
         """The matrix of everything outside the pipe, on the outer apertures' unknowns."""
-        matrix = np.zeros((self.size - self._real,) * 2, complex)
-        if basis := self._basis:
-            add_term(matrix, basis.outside.blocks(self._outside.beta, k, exterior), self._outer, self._real)
-            if exterior.dipole and self._even:
-                driving, response = dipole_load(basis, k, exterior)
-                rows = np.hstack(
-                    [
-                        (
-                            driving[:, places + group.is_axial * basis.transverse] @ group.shapes[:, : len(basis.z)].T
-                        ).reshape(len(driving), -1)
-                        for group, places, _ in self._outer
-                    ]
-                )
-                matrix += rows.T @ response @ rows
+        if not (basis := self._basis):
+            return np.zeros((0, 0), complex)
+        own, blocks = self._on_outer, joined(*basis.outside.blocks(self._outside.beta, k, exterior))
+        matrix = mirrored(own.assemble([Term(blocks, self._outer, self._outer_amplitudes)], complex))
+        if exterior.dipole and self._even:
+            driving, response = dipole_load(basis, k, exterior)
+            tables = driving @ self._layout.shapes.values[:, : len(basis.z)].T
+            rows = tables[:, np.searchsorted(self._outer, own.functions), own.shapes]
+            matrix += rows.T @ response @ rows
         return matrix
 
     def _solution(self, k: float, reaction: complex | np.ndarray, field: Points) -> HalfSolution:
@@ -197,41 +175,27 @@ class HalfProblem:
                 self._profiles[name] = (modes.shapes @ self._layout.space.at(z)[0]).T * np.exp(
                     -((modes.beta * smoothing) ** 4)
                 )
-            surface = self._section.operators[subdomain].surface[:, points]
-            found.append((self._profiles[name] @ fields[subdomain] @ surface).reshape(2, -1))
+            boundary = self._section.points[subdomain]
+            assert boundary
+            found.append((self._profiles[name] @ fields[subdomain] @ boundary.terms[:, points]).reshape(2, -1))
         return np.array([1e3, 1e3j]) @ np.hstack(found)
 
     def _normal_field(self, solution: HalfSolution, k: float, subdomain: int) -> Reals:
         """The normal field on one subdomain's boundary, as [real or imaginary part, axial mode, term]."""
         operator, modes = self._section.operators[subdomain], self._modes[subdomain]
-        e, u = both = [np.zeros((len(modes.beta), len(own)), complex) for own in (operator.transverse, operator.axial)]
-        for group, places, amplitudes in self._parts[subdomain]:
-            both[group.is_axial][:, places] = amplitudes @ solution.field[group.place].reshape(len(places), -1).T
+        both = self._amplitudes[subdomain] @ solution.field[self._section.functions[subdomain]].T
+        e, u = np.split(both, [len(operator.transverse)], axis=1)
         terms = operator.normal_field(modes.beta, k, e, u, solution.current * modes.at_the_end, self._section.potential)
         return np.array([terms.real, terms.imag])
 
     def slot_voltages(self, field: Points) -> Points:
-        """The slot voltage as [slot, Gauss point along the line]. It is the mean of the slot's two apertures."""
-        interfaces = self._section.interfaces
-        voltage = np.zeros((len(self._section.apertures), len(self._layout.space.points)), complex)
-        rises = np.array([(own := interfaces.transverse[run])[-1, 1] - own[0, 0] for run in self._section.apertures])
-        for group in self._groups:
-            if not group.is_axial and len(voltage):
-                voltage += (
-                    rises[:, group.functions] @ field[group.place].reshape(len(group.functions), -1) @ group.shapes
-                )
-        inner = np.array([run.role == Role.INNER_APERTURE for run in self._section.apertures], bool)
-        return (voltage[inner] + voltage[~inner]) / 2
+        """The slot voltage as [slot, Gauss point along the line]."""
+        rises = self._section.rises
+        return rises @ field[: rises.shape[1]] @ self._layout.shapes.values
 
     def on_the_apertures(self, field: Points) -> Points:
         """The field on the outer apertures as [function, Gauss point in the slot], transverse functions first."""
-        transverse, axial = self._section.outer
-        inside = self._layout.space.points < self._layout.lengths.slot
-        found = np.zeros((len(transverse) + len(axial), inside.sum()), complex)
-        for group, places, _ in self._outer:
-            own = field[group.place].reshape(len(places), -1) @ group.shapes[:, inside]
-            found[places + group.is_axial * len(transverse)] = own
-        return found
+        return field[self._outer] @ self._layout.shapes.values[:, self._layout.space.points < self._layout.lengths.slot]
 
 
 class LayerSolution(NamedTuple):
