@@ -45,15 +45,25 @@ def gap_ranges(case: Case) -> list[GapRange]:
         return last, refusals[min(refusals, key=lambda gap: abs(gap - last))].key
 
     runs = [list(run) for fit, run in groupby(range(len(gaps)), lambda at: fits(gaps[at])) if fit]
-    if not runs:
-        raise refusals[own]
     ends = [(end(run[0], run[0] - 1), end(run[-1], run[-1] + 1)) for run in runs]
     ranges = [GapRange(least, most, below, above) for (least, below), (most, above) in ends]
-    if not (ranges := [one for one in ranges if one.most - one.least > 0.01 * annulus]):
-        raise CaseError("coupler.gap", "cannot be changed, since the coupler fits at no other; give it a longer foot")
-    return sorted(ranges, key=lambda one: max(one.least - own, own - one.most))
+    if wide := [one for one in ranges if one.most - one.least > 0.01 * annulus]:
+        return sorted(wide, key=lambda one: max(one.least - own, own - one.most))
+    if own in refusals:
+        raise refusals[own]
+    return [GapRange(own, own, "", "")]  # as for a rod that rests on the wall
 
 
 def fitting_gaps(case: Case) -> tuple[float, float]:
     """The least and the most gap of the range that is nearest to the case's own."""
-    return gap_ranges(case)[0][:2]
+    least, most, *_ = gap_ranges(case)[0]
+    if least == most:
+        raise CaseError(
+            "coupler.gap", f"cannot be changed, since the coupler fits at no other; give it {foot_for(case)}"
+        )
+    return least, most
+
+
+def foot_for(case: Case) -> str:
+    """What a coupler needs if it is to stand further from the wall."""
+    return "a coupler.stem_width" if value_of(case, "coupler.shape") == "round" else "a longer foot"

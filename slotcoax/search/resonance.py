@@ -28,7 +28,6 @@ _SHORTEST_SLOT = 0.3  # wavelengths
 _USUAL_JACOBIAN = np.array([[2.1, 0.5], [0.06, 0.8]])
 _LONGEST_STEP = np.array([0.9, 0.25])
 _MOST_SOLVES = 14
-_FAR_TOO_STRONG = 0.1  # in the first coordinate; about a fifth too much is radiated
 
 
 @dataclass(frozen=True)
@@ -143,8 +142,7 @@ def approach(
 
     ``bounds`` is [lower or upper, coordinate]. If no point within them radiates the fraction, the nearest is returned.
     The search stops when the fraction's relative error is under ``closeness``, and the detuning under ten times that.
-    If even the lowest bar couples far too strongly, only detuning gives the fraction. Unless ``may_detune``, the search
-    then stops at once.
+    If no bar gives the fraction at resonance and ``may_detune`` is false, the nearest layer that resonates is returned.
     """
     from scipy.optimize import least_squares
 
@@ -161,9 +159,8 @@ def approach(
     point, jacobian = start.clip(*bounds), _USUAL_JACOBIAN.copy()
     tried = [(point, here := measure(point))]
     for count in range(_MOST_SOLVES - 1):
-        if abs(math.log(here.radiated / wanted)) < closeness and abs(here.offset) < closeness * min(
-            10 * here.half_width, 0.5
-        ):
+        resonates = abs(here.offset) < closeness * min(10 * here.half_width, 0.5)
+        if resonates and abs(math.log(here.radiated / wanted)) < closeness:
             break
         # The model is shifted to agree with this solve. The two differ only where the peak is over a half.
         error = residuals(here) - predicted(point) if not here.is_overcoupled else 0.0
@@ -171,10 +168,12 @@ def approach(
             jacobian, [here.log_conductance - math.log(conductance_of(wanted)), here.offset]
         )
         goal = tuned.clip(*bounds)
-        is_at_the_lowest = point[0] - bounds[0, 0] < 1e-3 and abs(here.detuning) < 1
-        if not may_detune and is_at_the_lowest and tuned[0] < goal[0] - _FAR_TOO_STRONG:
-            return point, here
-        if (goal != tuned).any():
+        if not may_detune and goal[0] != tuned[0] and goal[1] == tuned[1]:
+            to_resonance = -(here.offset + jacobian[1, 0] * (goal[0] - point[0])) / jacobian[1, 1]
+            goal[1] = np.clip(point[1] + to_resonance, *bounds[:, 1])
+            if abs(goal[0] - point[0]) < 1e-3 and resonates:
+                return point, here
+        elif (goal != tuned).any():
             goal = least_squares(lambda to: predicted(to) + error, goal, bounds=bounds, x_scale=_LONGEST_STEP).x  # noqa: B023
         step = goal - point
         if (reach := np.abs(step / _LONGEST_STEP).max()) < closeness / 10:

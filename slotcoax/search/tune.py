@@ -20,7 +20,7 @@ from slotcoax.rating.cautions import percent
 from slotcoax.rating.result import Result, layer_of, solve_and_assess
 from slotcoax.rating.wave import centre_frequency, is_solved_in_full_wave
 from slotcoax.search.constraints import RADIATED_SLACK, RESONANCE_SLACK
-from slotcoax.search.gaps import GapRange, gap_ranges
+from slotcoax.search.gaps import GapRange, foot_for, gap_ranges
 from slotcoax.search.ranges import stating
 from slotcoax.search.resonance import (
     MOST_RADIATED,
@@ -186,11 +186,12 @@ def _tuned_within(
     assert case.slot and case.coupler
     gaps, lengths, wavelength = within[:2], slot_lengths(case), wavelength_of(case)
     bounds = np.array([coordinates(case, gaps[1], lengths[0]), coordinates(case, gaps[0], lengths[1])])
+    bounds[1] += 1e-9  # SciPy wants them to differ, even where there is only one gap
 
     def at(point: Reals, step: float) -> Case:
         sizes = np.clip(sizes_at(case, point), *(np.array([gaps, lengths]).T + np.array([[step], [-step]]) / 2))
         gap, length = (float(f"{round(size / step) * step:.10g}") for size in sizes)
-        return case.replace({"coupler.gap": gap, "slot.length": length})
+        return case.replace({"slot.length": length} | ({"coupler.gap": gap} if gaps[0] < gaps[1] else {}))
 
     annulus, fine = case.line.annulus, _finest_step(case)
     gap = min(max(case.coupler.gap or gaps[1], 0.3 * annulus), 0.85 * annulus)
@@ -231,6 +232,8 @@ def _obstacle(case: Case, radiated: float, found: Resonance, reached: np.ndarray
             (_NARROWER, _LONGER, _THICKER),
             is_detuning=True,
         )
+    if gaps.least == gaps.most:
+        return _Obstacle("it fits at only one gap", f"{foot_for(case)}; another system.radiated")
     if is_tallest_bar:
         room = _for_more_room(case, gaps.below, is_for_a_larger_gap=False)
         return _Obstacle(f"the gap is at the smallest that fits, {gap}", room + less, (_LONGER, _NARROWER))
@@ -251,7 +254,7 @@ def _for_more_room(case: Case, key: str, is_for_a_larger_gap: bool) -> str:
     if key in ("coupler.radius", "coupler.end_radius"):
         return f"a {'smaller' if is_for_a_larger_gap else 'larger'} {key}; "
     is_drawn = case.coupler.file or case.coupler.points
-    return "a drawing with a longer foot; " if key and is_drawn and not is_for_a_larger_gap else ""
+    return f"{foot_for(case)}; " if key and is_drawn and not is_for_a_larger_gap else ""
 
 
 def _confirmed_remedies(

@@ -113,11 +113,26 @@ def test_each_obstacle_is_named_with_only_the_remedies_that_help(
     assert cause in shortfall and shortfall.endswith(f"What helps: {remedies}.")
 
 
-def test_a_rod_that_is_too_large_is_refused_in_a_few_solves(monkeypatch):
-    monkeypatch.setattr(tune, "find_resonance", resonator(0.3, lambda x: x + 0.5))
+@pytest.mark.parametrize("resonant_at", [-0.35, -0.5, -0.7])
+def test_a_rod_that_is_too_large_is_refused_in_a_few_solves(monkeypatch, resonant_at):
+    monkeypatch.setattr(tune, "find_resonance", resonator(0.3, lambda x: x - resonant_at))
     case, solves = load_case(SHIPPED / "round.toml", {"coupler.radius": 14}), []
     _, shortfall = tuned_case(case, 0.01, 0.05, lambda done, _: solves.append(done), remedies=False)
-    assert "What helps: a smaller coupler.radius;" in shortfall and len(solves) <= 3
+    assert "What helps: a smaller coupler.radius;" in shortfall and len(solves) <= 4
+    assert "off resonance" not in shortfall
+
+
+@pytest.mark.parametrize(("wanted", "said"), [(0.04, ""), (0.02, "coupler.stem_width"), (0.06, "only one gap")])
+def test_a_rod_that_rests_on_the_wall_is_tuned_by_its_slot_alone(monkeypatch, wanted, said):
+    case = load_case(SHIPPED / "round.toml", {"coupler.gap": None, "coupler.stem_width": None})
+
+    def find_resonance(trial, _):
+        offset = 1 - 270 / trial.slot.length
+        return Resonance(0.04 / (1 + (offset / 0.04) ** 2), offset, 0.04)
+
+    monkeypatch.setattr(tune, "find_resonance", find_resonance)
+    best, shortfall = tuned_case(case, wanted, 0.05, remedies=False)
+    assert best.slot.length == approx(270, rel=2e-3) and said in shortfall and bool(said) == bool(shortfall)
 
 
 PLAIN_D = {"coupler": {"shape": "d", "radius": 20, "gap": 46, "angle": 25.5, "length": 130}}

@@ -201,7 +201,7 @@ def _polarisation_text(beam: Pattern) -> str:
         return ""
     return (
         f" The vertical ERP is {beam.vertical_ratio:.1%} of the horizontal. At the beam's maximum the polarisation is "
-        f"{beam.sense}, with an axial ratio of {beam.axial_ratio_db:.1f} dB."
+        f"{beam.sense}-handed, with an axial ratio of {beam.axial_ratio_db:.1f} dB."
     )
 
 

@@ -7,7 +7,7 @@ from slotcoax.case.schema.plans import SEARCHED_SLOT_KEYS
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.result import Result
-from slotcoax.report.blocks import Block, Paragraph, Table, megahertz, number, working
+from slotcoax.report.blocks import Block, Paragraph, Table, megahertz, number, warnings, working
 from slotcoax.report.summaries.case import dimensions, inputs, listed, title
 from slotcoax.report.summaries.result import (
     advice,
@@ -42,10 +42,11 @@ def findings(optimum: Optimum) -> list[Block]:
     return [
         *verdicts(best),
         *([worst_verdict(worst)] if worst else []),
+        *warnings([optimum.shortfall] if optimum.shortfall else []),
         Paragraph(_gain(optimum), "title"),
         Paragraph(_winner(optimum)),
         *(heat(best.rating, best.heating) if best.rating else []),
-        *other_warnings([*filter(None, [optimum.shortfall]), *optimum.warnings, *best.warnings], best),
+        *other_warnings([*optimum.warnings, *best.warnings], best),
         *_tables(optimum),
         Paragraph(_what_limits(optimum)),
         advice(best),

@@ -3,7 +3,7 @@
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.result import layer_of
-from slotcoax.report.blocks import Block, Paragraph, working
+from slotcoax.report.blocks import Block, Paragraph, warnings, working
 from slotcoax.report.summaries.case import inputs, title
 from slotcoax.report.summaries.optimum import comparison
 from slotcoax.report.summaries.result import advice, air, allowance, limits, notes, other_warnings, verdicts
@@ -17,6 +17,7 @@ def summary(tuning: Tuning) -> list[Block]:
     return [
         *title(case),
         *verdicts(best),
+        *warnings([tuning.shortfall] if tuning.shortfall else []),
         Paragraph(
             f"A gap of {case.design.show(case.coupler.gap or 0)} and a slot of "
             f"{case.design.show(case.slot.length or 0)} radiate {percent(best.wave.radiated_at_centre)} at "
@@ -25,7 +26,7 @@ def summary(tuning: Tuning) -> list[Block]:
         ),
         *allowance(best),
         advice(best),
-        *other_warnings([*filter(None, [tuning.shortfall]), *doubts, *best.warnings], best),
+        *other_warnings([*doubts, *best.warnings], best),
         *notes(best),
         *working(comparison({"as drawn": tuning.baseline, "tuned": best}), inputs(tuning.baseline.case)),
         *air(best),
