@@ -31,11 +31,14 @@ class SampledBand:
 
     def excitations(self, waves: CircuitWaves, layer: int) -> list[Excitation]:
         """Each station's excitation of one layer by ``waves``, which are at these frequencies and may be a stack."""
-        drives: list[np.ndarray] = [waves.from_below, waves.from_above, waves.slot_voltage, waves.line_voltage]
-        own, values = [one[..., layer] for one in drives], self.frequencies.values
-        rows = self.frequencies.by_station(np.arange(len(values)))
-        spacing = float(np.ptp(heights := self.schedule.heights)) / max(len(heights) - 1, 1)
-        return [Excitation(values[at], *(one[..., at] for one in own))._replace(spacing=spacing) for at in rows]
+        values, heights = self.frequencies.values, self.schedule.heights
+        below, above = waves.from_below[..., layer], waves.from_above[..., layer]
+        slot, line = waves.slot_voltage[..., layer], waves.line_voltage[..., layer]
+        spacing = float(np.ptp(heights)) / max(len(heights) - 1, 1)
+        return [
+            Excitation(values[at], below[..., at], above[..., at], slot[..., at], line[..., at], spacing)
+            for at in self.frequencies.by_station(np.arange(len(values)))
+        ]
 
 
 def sample_band(case: Case, solver: LayerSolver) -> SampledBand:
