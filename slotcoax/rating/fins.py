@@ -14,7 +14,9 @@ from slotcoax.rating.voltages import Excitation
 from slotcoax.solver.wave.fin_tips import largest_tip_field
 from slotcoax.solver.wave.radiation import Ring, wavenumber_of
 
-_ERROR = 0.1  # relative; mostly that of leaving out the slot's axial field, and of seeking the peak only at its middle
+# Relative. The slot's axial field is left out, and the peak is sought only level with its middle. Either may understate
+# the field, so it is raised by this much.
+_ERROR = 0.1
 
 
 def largest_on_the_fins(
@@ -37,4 +39,4 @@ def largest_on_the_fins(
     fin = case.exterior.fins[worst.fin]
     place, name = fin_tip(fin, ring.radius), f"fins.{(case.fins or ()).index(fin)}"
     advice = f"To lower the field on the tip of {name}, try a thicker fin, or one further from the slot."
-    return OutsidePeak(worst.per_slot_volt, Point(place.real, place.imag), _ERROR, advice)
+    return OutsidePeak(worst.per_slot_volt * (1 + _ERROR), Point(place.real, place.imag), _ERROR, advice)

@@ -5,7 +5,13 @@ Their radiated fractions are good to about 2%, their S-parameters to 0.002 and t
 
 import json
 
+import numpy as np
+
 from slotcoax import Case
+from slotcoax.antenna.beam.polarisation import round_the_cone
+from slotcoax.rating.ring import solved_ring
+from slotcoax.rating.wave import centre_frequency
+from slotcoax.solver.wave.radiation import far_harmonics, wavenumber_of
 from tests.support.cases import ROOT
 
 
@@ -19,3 +25,9 @@ WITH_DIPOLES = [name for name, one in BUILT.items() if "dipole" in one["case"]]
 
 def built(name="dipole", values=None):
     return Case.from_dict((BUILT | MOUNTED)[name]["case"]).replace(values or {})
+
+
+def on_the_horizon(case, step):
+    """The horizontal and the vertical field of a solved layer every ``step`` degrees, over the horizontal maximum."""
+    fields = round_the_cone(far_harmonics(solved_ring(case), wavenumber_of(centre_frequency(case)), np.zeros(1)))
+    return fields[:, ::step] / np.abs(fields[0]).max()

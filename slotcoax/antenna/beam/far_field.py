@@ -10,6 +10,7 @@ from slotcoax.analytic import to_db
 from slotcoax.analytic.slot import half_cosine_spectrum
 from slotcoax.antenna.azimuth.figures import BEARINGS, azimuth_figures
 from slotcoax.antenna.beam.lobe import cut_around, half_power_width, main_lobe, null_spacing
+from slotcoax.antenna.beam.polarisation import Polarisation, round_the_cone
 from slotcoax.antenna.circuit.mutual import Ring, mutual
 from slotcoax.antenna.schedule import Schedule, wavenumber
 from slotcoax.common.arrays import Phasors, Reals
@@ -31,9 +32,10 @@ class Pattern(Record):
     guides along the pipe. Both are peak values, so they include ``azimuth_gain_db``, the gain over a circular pattern.
     ``bearing_deg`` is the direction of the peak, and ``circularity_db`` is half the range of the azimuth pattern.
 
-    All of those are for the horizontal polarisation. The last five are given only if there are dipoles.
+    All of those are for the horizontal polarisation. The rest are given only if there are dipoles.
     ``vertical_ratio`` is the peak vertical ERP round the beam's cone over the peak horizontal ERP. ``lag_deg``,
     ``axial_ratio_db`` and ``sense`` ("right" or "left") describe the polarisation at the beam's peak.
+    ``mean_lag_deg`` and ``right_handed_fraction`` describe it all round that cone, as ``Polarisation`` does.
     """
 
     frequency_hz: float
@@ -53,6 +55,8 @@ class Pattern(Record):
     lag_deg: float | None = None
     axial_ratio_db: float | None = None
     sense: str | None = None
+    mean_lag_deg: float | None = None
+    right_handed_fraction: float | None = None
 
 
 class FarField:
@@ -167,9 +171,9 @@ class FarField:
         return self._with_the_vertical(pattern) if self.ring.exterior.dipole else pattern
 
     def _with_the_vertical(self, pattern: Pattern) -> Pattern:
-        ratio = float(self.azimuth(self.ring.bearing + BEARINGS, vertical=True).max() ** 2)
         harmonics, toward = self._element(np.radians(self.peak[:1])), np.radians([self.peak[1] - self.ring.bearing])
         lag, axial_ratio = (one.item() for one in ellipse(harmonics.horizontal(toward), harmonics.vertical(toward)))
+        ratio, mean_lag, right_handed = map(float, Polarisation.of(round_the_cone(harmonics)))
         return replace(
             pattern,
             vertical_ratio=ratio,
@@ -177,4 +181,6 @@ class FarField:
             lag_deg=lag,
             axial_ratio_db=axial_ratio,
             sense="right" if lag > 0 else "left",
+            mean_lag_deg=mean_lag,
+            right_handed_fraction=right_handed,
         )
