@@ -1,4 +1,4 @@
-"""The hotspot on the dipoles, which is at or near the tip of a rod."""
+"""The hotspot on the dipoles, which is at or near the tip of a rod, and what the rods add to the slot voltage."""
 
 import cmath
 import math
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slotcoax.analytic.fields import coax_impedance
 from slotcoax.case.model import Case
 from slotcoax.common.record import Point3
 from slotcoax.rating.outside_limits import check_outside
@@ -18,7 +19,7 @@ from slotcoax.solver.wave.adaptive import SolvedWave
 from slotcoax.solver.wave.dipole.coupling import coupling
 from slotcoax.solver.wave.dipole.surroundings import load_error
 from slotcoax.solver.wave.exterior.slot_field import SlotField, even_field
-from slotcoax.solver.wave.radiation import Ring, wavenumber_of
+from slotcoax.solver.wave.radiation import Ring, odd_admittance, wavenumber_of
 
 _ERROR = 0.05  # relative; about as closely as the reference layers' peaks are known
 _UNSOLVED = 1.15  # the allowance for a slot whose field has to be taken as even
@@ -57,6 +58,28 @@ def largest_on_the_dipoles(
     return OutsidePeak(worst.field * (1 + error), point, _ERROR + error, _ADVICE)
 
 
+def with_the_rods_drive(case: Case, response: LayerResponse, excitations: Sequence[Excitation]) -> list[Excitation]:
+    """The excitations, with each slot voltage raised by the most that the odd field can add to it through the rods.
+
+    A leaning rod joins the even and the odd problem, which are solved apart. The odd field goes as the difference of
+    the two arriving waves. What it induces in the slot meets an admittance that is at least the slot's conductance.
+    """
+    if not case.dipole:
+        return list(excitations)
+    raised, impedance = [], float(coax_impedance(case.line.inner_radius, case.line.bore_radius))
+    for solved, excitation in zip(response.stations, excitations, strict=True):
+        centre = excitation.frequencies[len(excitation.frequencies) // 2, None]
+        if field := driven_field(case, solved, Excitation.alone(centre, solved.band.rows_at(centre)), 0):
+            ring, alone = Ring.of(case)._replace(field=field), solved.band.at(centre)[0]
+            conductance = alone.radiated / (ring.slots * abs(alone.slot_voltage) ** 2 * impedance)
+            induced = abs(odd_admittance(ring, wavenumber_of(centre[0])) * alone.slot_voltage) / conductance
+            voltage = excitation.slot_voltage
+            added = induced * np.abs(excitation.from_below - excitation.from_above) * np.exp(1j * np.angle(voltage))
+            excitation = excitation._replace(slot_voltage=voltage + added)
+        raised.append(excitation)
+    return raised
+
+
 def _across_a_band(case: Case, solved: SolvedWave, excitation: Excitation) -> Iterator[_Peak]:
     """The peaks at the band's edges and centre, for each volt of the slot voltage that the station is rated on.
 
@@ -73,9 +96,9 @@ def _across_a_band(case: Case, solved: SolvedWave, excitation: Excitation) -> It
         field = driven_field(case, solved, excitation, strongest)
         weight = float(voltages[strongest]) / rated if field else 1.0
         yield _peak(case, k, field, weight)
-        if field and (spacing := getattr(excitation, "spacing", 0.0)):
+        if field and excitation.spacing:
             for count in _ARRAYS:
-                spacings = spacing * np.arange(1.0, count + 1)
+                spacings = excitation.spacing * np.arange(1.0, count + 1)
                 yield _peak(case, k, replace(field, spacings=spacings, neighbours=np.ones((1, count))), weight)
 
 

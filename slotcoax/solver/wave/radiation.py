@@ -56,9 +56,6 @@ class FarHarmonics(NamedTuple):
     def vertical(self, azimuth: Reals) -> Points:
         return np.exp(1j * azimuth[:, None] * self.orders) @ self.terms[1]
 
-    def lag_deg(self, azimuth: Reals) -> Reals:
-        return ellipse(self.horizontal(azimuth), self.vertical(azimuth))[0]
-
     def mean_square(self) -> Reals:
         """The mean square of both polarisations together, round the cone of each depression."""
         return (np.abs(self.terms) ** 2).sum(axis=(0, 1))
@@ -194,6 +191,14 @@ def conductance(ring: Ring, length: float, k: float) -> float:
         rods, field = coupling(ring.unsolved().apertures, ring.exterior, k), even_field(length)
         admittance -= rods.driving(field)[0] @ rods.currents(field) * _SIEMENS / k
     return float(admittance.real)
+
+
+def odd_admittance(ring: Ring, k: float) -> complex:
+    """The current, in A for each slot volt, that the odd part of the ring's field drives in a slot through the rods."""
+    apertures = ring.apertures
+    rods = coupling(apertures, ring.exterior, k)
+    even, odd = rods.driving(ring.field_at(k))
+    return complex(even @ rods.moments @ odd * _SIEMENS / k * apertures.fold / apertures.slots)
 
 
 def pattern_conductance(ring: Ring, length: float, mean_square: float) -> float:

@@ -135,7 +135,7 @@ class FinnedWall(FinSpectra):
         """The mesh's nearest functions to these ``samples`` on the metal."""
         own, found = self._values[:, self._dofs], np.zeros((self._matrices.size, samples.shape[1]))
         weighed = own.T * self._lengths
-        found[self._dofs] = spsolve((weighed @ own).tocsc(), weighed @ samples)
+        found[self._dofs] = spsolve((weighed @ own).tocsc(), weighed @ samples).reshape(len(self._dofs), -1)
         return found
 
     def _ports_on_the_wall(self) -> tuple[Reals, Reals]:

@@ -37,10 +37,6 @@ class Ring(NamedTuple):
         other, field = Ring.of(case), self.field
         return other._replace(field=field if other.slots == self.slots else field and field.averaged())
 
-    def mirrored(self) -> "Ring":
-        """The same with the coupler on the slot's other side. Nothing outside the pipe moves."""
-        return self._replace(field=self.field and self.field.mirrored())
-
     def unsolved(self) -> "Ring":
         """All that the slots' admittance depends on."""
         return self._replace(bearing=0.0, mounts=(), field=None)

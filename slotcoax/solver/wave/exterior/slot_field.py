@@ -84,11 +84,6 @@ class SlotField:
         """The spectrum of a half cosine of 1 V along the slot."""
         return 2 * self.length / np.pi * half_cosine_spectrum(beta * self.length / np.pi)
 
-    def mirrored(self) -> "SlotField":
-        """The field with the coupler on the slot's other side."""
-        signs = (-1.0) ** np.arange(PORTS)[:, None]
-        return replace(self, amplitudes=self.amplitudes[:, :, :, -np.arange(self.slots)] * signs)
-
     def averaged(self) -> "SlotField":
         """The same field in every slot, which suits any number of them."""
         return replace(self, amplitudes=self.amplitudes.mean(axis=3, keepdims=True)) if self.slots > 1 else self
