@@ -87,9 +87,12 @@ def test_a_line_that_runs_into_a_stronger_field_is_left_to_the_other_conductor()
 
 
 def test_lines_start_wherever_the_field_is_a_fair_part_of_the_peak():
-    solution = ends.solve_field(layer("sharp", ends=False).design, 0.01)[1]
-    starts, peak = onset._starts(solution), solution.peaks[Surface.COUPLER].field
-    on_the_face = (starts.surface == Surface.COUPLER) & (starts.fields[0] > 0.4 * peak)
-    charge = solution.surface.charge
-    every = charge.field(charge.edges.first_coupler, np.array([1, 3, 5]) / 6)[0, 0]
-    assert on_the_face.sum() == (every > 0.4 * peak).sum() > (every > 0.6 * peak).sum()
+    solution = ends.solve_field(layer("sharp", {"slot.length": None, "system": None}, ends=False).design, 0.01)[1]
+    starts, charge = onset._starts(solution), solution.surface.charge
+    on_the_wall = charge.metal[charge.edges.surface[charge.metal] == Surface.OUTER]
+    every = charge.field(on_the_wall, np.array([1, 3, 5]) / 6)[0, 0]
+    assert (
+        (starts.surface == Surface.OUTER).sum()
+        == (every >= 0.4 * every.max()).sum()
+        > (every > 0.5 * every.max()).sum()
+    )

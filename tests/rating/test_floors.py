@@ -26,6 +26,12 @@ def with_solution(loading, **changes):
     return loading._replace(response=replace(loading.response, stations=(replace(solved, **changes),)))
 
 
+@pytest.mark.slow
+def test_a_coarse_mesh_along_a_thin_edge_makes_no_false_peak_toward_the_slot(rated):
+    """On this bar the rated field peaks where the static one is only 0.7 of its largest."""
+    assert peaks(rated)["ends"] == approx(peaks(rate(tuned()))["ends"], rel=0.01)
+
+
 @pytest.mark.parametrize(("reads", "factor"), [(0.8, 1.25), (1.25, 1)])
 def test_a_mesh_that_reads_the_couplers_static_peak_low_is_corrected_and_one_that_reads_high_is_not(
     rated, reads, factor

@@ -10,6 +10,7 @@ from slotcoax.common.arrays import Indices, Reals
 from slotcoax.common.threads import one_blas_thread
 from slotcoax.geometry.section import Surface
 from slotcoax.solver.ends.peak import EndField
+from slotcoax.solver.ends.recovery import TARGETS
 
 _PATTERN = MeshTri.init_refdom().refined(2)
 _NEAR_THE_PEAK, _FAIR_PART = 0.6, 0.1  # of the peak
@@ -52,17 +53,17 @@ def sample_end(solved: EndField, count: int) -> EndSamples:
 def strongest_points(solved: EndField, count: int) -> tuple[Reals, Reals]:
     """A point for each triangle of the coupler's end that has a fair part of the peak, and the field there.
 
-    The costly recovery is spent only near the peak. Elsewhere the triangle's mean charge serves.
+    The slot's field adds most toward the wall, so the rated field may be largest well away from the static peak. The
+    field is recovered wherever that could be so. Elsewhere the triangle's mean charge serves, which is far cheaper, but
+    can be a third too high on a long, thin triangle.
     """
     charge, own = solved.charge, _of_the_peaks_coupler(solved, count)
-    field, points = charge.rough[own].mean(axis=1), charge.place(own, _PATTERN.p)
-    places, near = (
-        points.mean(axis=2),
-        np.flatnonzero((field > _NEAR_THE_PEAK * solved.peak) & np.isin(own, solved.resolved)),
-    )
-    if len(near):
+    field, points = charge.rough[own].mean(axis=1), charge.place(own, TARGETS)
+    places, wall = points.mean(axis=2), np.hypot(*solved.mesh.vertices.T[:2]).max()
+    heights = (wall - np.hypot(*places[:2])) / (wall - np.hypot(*solved.point[:2]))
+    if len(near := np.flatnonzero(field > _NEAR_THE_PEAK * heights.clip(0.5, 1) * solved.peak)):
         with one_blas_thread():
-            recovered = charge.field(own[near], _PATTERN.p)[0]
+            recovered = charge.field(own[near], TARGETS)[0]
         field[near], places[:, near] = recovered.max(axis=1), points[:, near, recovered.argmax(axis=1)]
     points, field = np.vstack([places.T, solved.point]), np.append(field.clip(0, solved.peak), solved.peak)
     points, field = _with_its_image(solved, points, field, charge.place(own, _PATTERN.p[:, :3]).reshape(3, -1).T)
