@@ -60,9 +60,9 @@ class Fixture:
 
     def first_guess(self, waves: Phasors) -> Fitted:
         """With no corrections. Each delay is the one that best lines the measurement up with the model."""
-        lines, span = [], np.ptp(self._ratios)
+        lines, span = [], float(np.ptp(self._ratios))
         steps = np.diff(np.unique(self._ratios))
-        longest = min(math.tau * self.middle * _LONGEST_DELAY, math.tau / np.median(steps) - 2 / span)
+        longest = min(math.tau * self.middle * _LONGEST_DELAY, math.tau / float(np.median(steps)) - 2 / span)
         slopes, offsets = np.arange(-2 / span, longest, 0.3 / span), self._ratios - 1
         for measured, modelled in zip(self._measured.waves[:2], waves, strict=True):
             sums = np.array([np.exp(1j * slope * offsets) @ (measured * modelled.conj()) for slope in slopes])

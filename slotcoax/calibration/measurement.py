@@ -112,7 +112,7 @@ def _parse(name: str, content: bytes) -> tuple[Reals, Phasors, Phasors, list[str
 
 def _tidied(text: str) -> tuple[str, list[str]]:
     """The file in the plain form that the library reads rightly. It takes some comments for data, so they go too."""
-    lines, has_options, notes = [], False, []
+    lines, has_options, notes = [], False, list[str]()
     for number, whole in enumerate(text.casefold().splitlines(), 1):
         line = " ".join(whole.partition("!")[0].replace("−", "-").split())
         if _PORT_IMPEDANCES.fullmatch(whole):

@@ -61,7 +61,8 @@ class LayerModel:
     def band(self, corrections: Reals) -> BandSolution:
         if (key := tuple(corrections.tolist())) not in self._solved:
             case = _with(self._case, dict(zip(self.names, key, strict=True)))
-            self._solved[key] = solve_band(case, *self.grid[[0, -1]].tolist(), self._tolerance, probed=False).band
+            low, high = self.grid[[0, -1]].tolist()
+            self._solved[key] = solve_band(case, low, high, self._tolerance, probed=False).band
             self._tick()
         return self._solved[key]
 

@@ -21,8 +21,8 @@ def write_layer_model(case: Case, path: Path) -> None:
 
 def write_antenna_model(antenna: AntennaResult, path: Path) -> None:
     """z is the height of the schedule. The pipe ends where the shop's slot layout does."""
+    from slotcoax.antenna.mechanical import pipe_ends, shorts_and_feed
     from slotcoax.antenna.schedule import layer_case
-    from slotcoax.report.slot_layout import pipe_ends, shorts_and_feed
 
     layers = [(one.height_mm, layer_case(antenna.case, one.gap_mm, one.slot_length_mm)) for one in antenna.layers]
     places = shorts_and_feed(antenna)

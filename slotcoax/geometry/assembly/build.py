@@ -163,7 +163,7 @@ def _shorts(occ: Any, assembly: Assembly) -> dict[str, Entities]:
 
 
 def _exterior(occ: Any, assembly: Assembly) -> dict[str, Entities]:
-    exterior, solids = assembly.exterior, {}
+    exterior, solids = assembly.exterior, dict[str, Entities]()
     plates = [(_fin(occ, fin, assembly), math.radians(fin.angle)) for fin in exterior.fins]
     for bearing in assembly.slot_bearings:
         for plate, angle in plates:
