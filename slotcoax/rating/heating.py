@@ -115,7 +115,7 @@ def cooled_line(case: Case) -> "CooledLine":
         inner=Conductor(1e-3 * line.inner_radius, inner.conductivity, inner.temperature_coefficient),
         outer=Conductor(1e-3 * line.bore_radius, outer.conductivity, outer.temperature_coefficient),
         outside_radius=1e-3 * (line.bore_radius + (line.wall or 0.0)),
-        radome=radome and (5e-4 * radome.inner_diameter, 5e-4 * radome.inner_diameter + 1e-3 * radome.thickness),
+        radome=(face := 5e-4 * radome.inner_diameter, face + 1e-3 * radome.thickness) if radome else None,
         upright=heating.upright,
         ambient=ambient,
         pressure=AirState.at_site(case.air).pressure / TORR_PER_PASCAL,

@@ -96,7 +96,8 @@ def _notes(job: Job, part: CouplerPart, is_drawn: bool) -> list[str]:
     assert section.placement
     shape = ", ".join(f"{name.replace('_', ' ')} {job.size(value)}" for name, value in radii.items())
     said = [
-        f"For {notes.layer_list(part)}, at {notes.angle_text(section.placement.angle)} deg clockwise from each slot.",
+        f"For {notes.layer_list(part, ', ')}. It stands {notes.angle_text(section.placement.angle)} deg clockwise from "
+        "each slot, seen from above.",
         f"Height above the wall {job.size(part.bar_height_mm)}, width {job.size(notes.bar_width(section))}, "
         f"length {job.size(bar_length(design))}. It leaves a gap of {job.size(part.gap_mm)} to the inner conductor.",
         *([f"{shape.capitalize()}."] if shape else []),

@@ -9,6 +9,7 @@ from slotcoax.antenna.result import AntennaResult, CouplerPart
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
 from slotcoax.case.units import size_text
+from slotcoax.common.wording import listed
 from slotcoax.geometry.outline.extent import bounds
 from slotcoax.geometry.parts import coupler_parts
 from slotcoax.geometry.section import Section
@@ -30,7 +31,8 @@ def antenna_name(case: Case) -> str:
 
 
 def verdict_text(antenna: AntennaResult) -> str:
-    return "PASS" if antenna.passes else f"{antenna.verdict}. Read README.txt before cutting"
+    missed = list(dict.fromkeys(f"the {limit.name}" for limit in antenna.limits if not limit.met))
+    return f"{antenna.verdict} on {listed(missed)}. Check with the designer before cutting" if missed else "PASS"
 
 
 def material_text(case: Case, is_inner: bool = False) -> str:
@@ -134,9 +136,9 @@ def bar_height_note(antenna: AntennaResult) -> str:
     return text
 
 
-def layer_list(part: CouplerPart) -> str:
+def layer_list(part: CouplerPart, separator: str = " ") -> str:
     """In words, since a spreadsheet would take "3 4" or "3, 4" for a date or a number."""
-    return f"{'layers' if part.layers[1:] else 'layer'} {' '.join(str(at + 1) for at in part.layers)}"
+    return f"{'layers' if part.layers[1:] else 'layer'} {separator.join(str(at + 1) for at in part.layers)}"
 
 
 def bar_width(section: Section) -> float:

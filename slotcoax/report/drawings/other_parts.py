@@ -114,7 +114,8 @@ def _dipole(job: Job, dipole: Dipole) -> Sheet:
     front.distance(shoulder - across, shoulder + across, clear, job.label("dipole.diameter", "Ø<>"))
     if dipole.tilt:
         front.angle(
-            *sorted((0, -dipole.tilt)),
+            min(0, -dipole.tilt),
+            max(0, -dipole.tilt),
             dipole.length / 2,
             (reach - abs(tip)) / front.scale + 8,
             job.label("dipole.tilt"),

@@ -197,9 +197,7 @@ class View:
         direction = (along or end - start) / abs(along or end - start)
         base, drawn = start + 1j * direction * offset * self.scale, abs(((end - start) / direction).real)
         angle = (round(math.degrees(cmath.phase(direction)), 9) + 89) % 180 - 89  # so that it never reads upside down
-        entity = self._space.add_linear_dim(
-            *map(self._xy, (base, start, end)), angle=angle, text=text, **self._style((true or drawn) / drawn)
-        )
+        entity = self._linear(base, start, end, angle=angle, text=text, **self._style((true or drawn) / drawn))
         needed = _LETTER_WIDTH * LETTER * (len(text) + len(size_text(true or drawn, self._sheet.units)) - 1)
         if drawn < needed * self.scale:  # the text goes beside the dimension, past its end
             entity.set_location(self._xy(base + direction * (drawn + (needed / 2 + 5) * self.scale)))
@@ -208,18 +206,14 @@ class View:
     def led_distance(self, start: complex, end: complex, lead: complex, text: str) -> None:
         """A dimension with no room for its text, which is set level at the end of a leader from its middle."""
         angle = math.degrees(cmath.phase(end - start))
-        entity = self._space.add_linear_dim(
-            *map(self._xy, (start, start, end)), angle=angle, text=text, text_rotation=0, **self._style(1.0)
-        )
+        entity = self._linear(start, start, end, angle=angle, text=text, text_rotation=0, **self._style(1.0))
         entity.set_location(self._xy((start + end) / 2 + lead * self.scale), leader=True)
         entity.render()
 
     def crowded_distance(self, start: complex, end: complex, offset: float) -> None:
         """A dimension along x with ticks and upright text, for a row of many."""
         base = (start + end) / 2 + 1j * offset * self.scale
-        entity = self._space.add_linear_dim(
-            *map(self._xy, (base, start, end)), text_rotation=90, **self._style(1.0, {"dimtsz": 0.7})
-        )
+        entity = self._linear(base, start, end, text_rotation=90, **self._style(1.0, {"dimtsz": 0.7}))
         entity.set_location(self._xy(base + 8j * self.scale))
         entity.render()
 
@@ -253,6 +247,9 @@ class View:
             dimstyle="Standard",
             dxfattribs=self._sheet.on("DIMENSIONS"),
         ).render()
+
+    def _linear(self, base: complex, start: complex, end: complex, **options: Any) -> Any:
+        return self._space.add_linear_dim(self._xy(base), self._xy(start), self._xy(end), **options)
 
     def _style(self, stretch: float, override: Mapping[str, float] = {}) -> dict[str, Any]:
         factor = stretch / (self._factor * LENGTH.scales[self._sheet.units])

@@ -2,7 +2,9 @@
 
 import cmath
 import math
+from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon, Rectangle
 
@@ -13,8 +15,8 @@ from slotcoax.geometry.curves import pairs, trace
 from slotcoax.geometry.exterior import exterior_parts
 from slotcoax.report.plots.style import BLUE, GREY, METAL, ORANGE
 
-_METRES = 1e-3
-_EDGE = {"edgecolor": "#222222", "linewidth": 0.7}
+_METRES, _FOOT = 1e-3, 0.3048
+_EDGE: dict[str, Any] = {"edgecolor": "#222222", "linewidth": 0.7}
 
 
 def draw_elevation(antenna: AntennaResult, data: MechanicalData, ax: Axes) -> None:
@@ -34,7 +36,9 @@ def draw_elevation(antenna: AntennaResult, data: MechanicalData, ax: Axes) -> No
         ax.text(0.28 * side, level, name, color=colour, ha="left" if side > 0 else "right", va=align)
     ax.set(xlim=(-1.2, 1.2), xticks=[], ylabel="above the bottom end, m", title="From the side (width not to scale)")
     ax.set_ylim(-0.05 * _METRES * data.length, 1.03 * _METRES * data.length)
-    ax.secondary_yaxis("right", functions=(lambda m: m / 0.3048, lambda ft: ft * 0.3048)).set_ylabel("ft")
+    ax.secondary_yaxis(
+        "right", functions=(lambda m: np.divide(m, _FOOT), lambda ft: np.multiply(ft, _FOOT))
+    ).set_ylabel("ft")
     ax.spines[["top", "bottom"]].set_visible(False)
 
 
