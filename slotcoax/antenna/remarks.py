@@ -3,6 +3,7 @@
 import math
 
 from slotcoax.antenna.azimuth.built import keys_that_move_the_pattern
+from slotcoax.antenna.beam.vertical import vertical_remarks
 from slotcoax.antenna.limits import MAX_GAIN_LOSS_DB, PATTERN_EXCESS, TILT_TOLERANCE_DEG, cutoff_ratio, least_yield
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances
 from slotcoax.common.wording import listed
@@ -14,6 +15,7 @@ _NOTABLE_LOSS = 0.02  # of the input
 
 def remarks(result: AntennaResult) -> list[str]:
     said = [*_limits_not_stated(result), *_on_the_figures(result), *_limits_not_checked(result)]
+    said += vertical_remarks(result.case, result.stations)
     if study := result.tolerances:
         said += [*_over_the_envelope(result, study), *_too_few_samples(result, study)]
     return said

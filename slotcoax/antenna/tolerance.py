@@ -12,6 +12,7 @@ import numpy as np
 from slotcoax.analytic.voltage import vswr_factor
 from slotcoax.antenna.azimuth.built import BuiltPatterns
 from slotcoax.antenna.beam.stations import Beams
+from slotcoax.antenna.beam.vertical import met_as_built
 from slotcoax.antenna.circuit.band import SampledBand
 from slotcoax.antenna.circuit.waves import solve_similar_circuits
 from slotcoax.antenna.layers import LayerSolver
@@ -73,6 +74,7 @@ def study_antenna_tolerances(
     meets = {name: np.concatenate(own) for name, own in met.items()}
     unaffected = {limit.name: limit.met for limit in result.limits if limit.name not in meets}
     meets |= {name: np.full(count, is_met) for name, is_met in unaffected.items()}  # no error is applied to these
+    meets |= met_as_built(case, beams.ring, result.stations, plan, all_errors)
     patterns = BuiltPatterns(case, plan, result.pattern.tilt_deg, result.ring) if result.envelope else None
     if patterns:
         meets |= patterns.meets(all_errors)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from slotcoax.antenna.beam.vertical import vertical_limits
 from slotcoax.antenna.erp import erp_remedy
 from slotcoax.antenna.limits import cutoff_ratio, least_yield
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances
@@ -45,6 +46,7 @@ def judged(result: AntennaResult, advice: str, restraining_keys: list[str]) -> A
             *heating_limits(result.case, result.heating),
             *result.limits,
             *_of_the_order(result),
+            *vertical_limits(result.case, result.stations),
             *_of_the_hardware(result),
         ),
     )
@@ -81,7 +83,7 @@ def with_tolerances(result: AntennaResult, study: AntennaTolerances) -> AntennaR
 
 
 def _of_the_order(result: AntennaResult) -> list[Limit]:
-    """Each ERP that is ordered, and the vertical polarisation."""
+    """Each ERP that is ordered."""
     case, found = result.case, list[Limit]()
     assert case.antenna and case.system
     for at, (station, beam) in enumerate(zip(case.system.stations, result.stations, strict=True)):

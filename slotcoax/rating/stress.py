@@ -7,6 +7,7 @@ from typing import NamedTuple
 from slotcoax.case.model import Case
 from slotcoax.common.record import Point3
 from slotcoax.geometry.section import Surface
+from slotcoax.rating.dipole import with_the_rods_drive
 from slotcoax.rating.ends import Ends, other_cuts
 from slotcoax.rating.field import in_first_sector
 from slotcoax.rating.hotspots import KINDS, Hotspot, static_hotspots, static_peaks
@@ -56,6 +57,7 @@ def full_wave_stress(case: Case, layer: Layer, loading: Loading) -> Stress:
     """Every rating that rests on the full-wave solution takes its hotspots from here."""
     assert case.system
     (response, excitations, _), stations = loading, case.system.stations
+    excitations = with_the_rods_drive(case, response, excitations)
     peaks = surface_peaks(case, response, excitations, layer.end_surface)
     outside = _outside_peaks(case, response, excitations)
     solved = response.voltages(case, excitations)

@@ -5,6 +5,7 @@ from typing import Any
 
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.case.model import value_of
+from slotcoax.case.schema.exterior import Dipole
 from slotcoax.case.schema.limits import Limits
 from slotcoax.case.schema.plans import full_key
 from slotcoax.common.errors import CaseError
@@ -46,6 +47,8 @@ def _chosen(best: Attempt) -> tuple[str, ...]:
         keys.remove("line.inner_od")
     if fin_fit := best.chooser.fin_fits.get(best.pipe):
         keys += [key for key, value in fin_fit.values.items() if value and key not in keys]
+    if best.chooser.chooses_the_dipole:
+        keys += [f"dipole.{key}" for key in Dipole.file_keys()]
     fixed = spec.given | {full_key(name) for name in spec.plan.fixed}
     return (
         *(key for key in keys if key in searched or key not in fixed),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from slotcoax.antenna.azimuth.fin_fit import Proposal, propose_fins
 from slotcoax.case.model import Case
+from slotcoax.case.schema.exterior import Dipole, Exterior
 from slotcoax.case.schema.hardware import SHAPES, shape_keys
 from slotcoax.case.schema.plans import full_key
 from slotcoax.case.specification import Specification
@@ -12,6 +13,7 @@ from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
 from slotcoax.common.pool import Pool
 from slotcoax.rating.heating import Heat
 from slotcoax.search.resonance import wavelength_of
+from slotcoax.synthesis.dipole import with_a_dipole
 from slotcoax.synthesis.duty import typical_allowances, typical_duty
 from slotcoax.synthesis.gain import at_estimated_powers
 from slotcoax.synthesis.pipes import PipeOption, families
@@ -39,6 +41,8 @@ class PipeChooser:
         self.solved: dict[PipeOption, float] = {}  # the margin of each whole design, in dB
         self.too_small: set[PipeOption] = set()  # smaller than a pipe whose design missed its beam or match
         self.fin_fits: dict[PipeOption, Proposal] = {}
+        self.chooses_the_dipole = "antenna.vertical" in spec.given and "dipole" not in spec.given
+        self._dipoles: dict[tuple[PipeOption, int, Exterior], Dipole | None] = {}
         self._searches: dict[PipeOption, list[LayerSearch]] = {}
 
     def choose(self, passed_over: set[PipeOption]) -> PipeOption | None:
@@ -86,6 +90,7 @@ class PipeChooser:
     def base(self, pipe: PipeOption) -> Case:
         """The specification in the pipe, with fins for any wanted pattern. Raises CaseError if it does not fit."""
         case = self.spec.with_values(pipe.values() | ({"antenna.feed": self.feed} if self.feed else {}))
+        case = self._with_its_dipole(pipe, case)
         if not (case.antenna and case.antenna.pattern) or "fins" in self.spec.given:
             return case
         if pipe not in self.fin_fits:
@@ -94,7 +99,14 @@ class PipeChooser:
             bare = case.replace({"coupler": None, "slot.length": wavelength_of(case) / 2} | slot)
             counts = [pipe.slots] if pipe.slots else range(1, self.spec.limits.max_slots + 1)
             self.fin_fits[pipe] = propose_fins(bare, counts, lambda *_: self._tick())
-        return case.replace(self.fin_fits[pipe].values)
+        return self._with_its_dipole(pipe, case.replace(self.fin_fits[pipe].values))
+
+    def _with_its_dipole(self, pipe: PipeOption, case: Case) -> Case:
+        if not self.chooses_the_dipole:
+            return case
+        if (key := (pipe, case.design.sectors, case.exterior)) not in self._dipoles:
+            self._dipoles[key] = with_a_dipole(case).dipole
+        return case.replace({"dipole": self._dipoles[key]})
 
     def can_resonate(self, pipe: PipeOption) -> bool:
         """This is false only where the closed form leaves no doubt, so that no solve is spent on such a pipe."""

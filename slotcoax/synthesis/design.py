@@ -22,6 +22,7 @@ from slotcoax.rating.result import solve_and_assess
 from slotcoax.synthesis import account
 from slotcoax.synthesis.attempt import Attempt
 from slotcoax.synthesis.chooser import PipeChooser
+from slotcoax.synthesis.dipole import is_worth_a_retune, retuned
 from slotcoax.synthesis.order import LayerChooser, fill_order
 from slotcoax.synthesis.pipes import PipeOption, cutoff_ratio, limit_on, lines
 from slotcoax.synthesis.result import DesignedAntenna, DesignedLayer
@@ -142,11 +143,15 @@ class _PipeTrials:
     def _solved(self, chooser: PipeChooser, pipe: PipeOption, layer: LayerTrial) -> Attempt:
         parts = {"slot": layer.case.slot, "coupler": layer.case.coupler, "optimize": None}
         case = chooser.base(pipe).model_copy(update=parts)
+        if chooser.chooses_the_dipole:
+            case = retuned(case, layer.case)
         if pipe in chooser.fin_fits:  # they were proposed for another slot, with an even field
             case = case.replace(self._adjusted_fins(chooser, pipe, case).values)
         if not case.antenna:
             return Attempt(chooser, pipe, layer, solve_and_assess(case, self._accuracy))
         result = self._antenna(case)
+        if chooser.chooses_the_dipole and is_worth_a_retune(case, result.pattern):
+            result = self._antenna(case := retuned(case, layer.case, result.pattern))
         for _ in range(_MOST_REFITS if pipe in chooser.fin_fits else 0):
             if not result.envelope or result.envelope.passes:
                 break
