@@ -217,34 +217,6 @@ def moved(curves: Sequence[Curve], factor: complex, shift: complex = 0) -> Loop:
     return tuple(curve.moved(factor, shift) for curve in curves)
 
 
-def stretched(curves: Sequence[Curve], across: float, along: float) -> Loop:
-    """With x multiplied by ``across`` and y by ``along``. An arc becomes spans of an ellipse."""
-    if across == along:
-        return moved(curves, across)
-
-    def mapped(point: complex) -> complex:
-        return complex(across * point.real, along * point.imag)
-
-    return tuple(
-        Segment(mapped(span.start), mapped(span.end))
-        if isinstance(span, Segment)
-        else Spline(tuple(map(mapped, span.numerator)), span.denominator)
-        for curve in curves
-        for span in (_as_splines(curve) if isinstance(curve, Arc) else [curve])
-    )
-
-
-def _as_splines(arc: Arc) -> list[Spline]:
-    """The same curve exactly, as rational quadratics of at most a quarter turn each."""
-    count = math.ceil(abs(arc.sweep) / (math.pi / 2) - 1e-6) or 1
-    weight, spans = math.cos(arc.sweep / count / 2), []
-    for index in range(count):
-        start, middle, end = arc.at((index + np.array([0, 0.5, 1])) / count)
-        controls = np.array([start, arc.centre + (middle - arc.centre) / weight, end])
-        spans.append(Spline.from_bezier(controls, np.array([1, weight, 1])))
-    return spans
-
-
 def backwards(curves: Sequence[Curve]) -> Loop:
     return tuple(curve.part(1, 0) for curve in reversed(curves))
 

@@ -1,54 +1,66 @@
-"""A hierarchical scikit-fem triangle of any order."""
+"""Hierarchical scikit-fem triangles and tetrahedra of any order. scikit-fem's own stop at orders 4 and 2."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy.special import eval_jacobi
+from skfem.element import ElementH1
 from skfem.refdom import RefTri
 
-from slotcoax.common.arrays import Reals
-from slotcoax.solver.hierarchic import ElementHierarchic, Factor, jacobi
+from slotcoax.common.arrays import Indices, Reals
 
-_DERIVATIVES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])  # of the barycentric coordinates
+
+class ElementHierarchic(ElementH1):
+    """Vertex, edge, face and interior functions, in scikit-fem's order (after Sherwin and Karniadakis, 1995).
+
+    Each is a product of barycentric coordinates and Jacobi polynomials. Dropping those of the highest degree leaves the
+    element one order lower, which gives the error estimate without a second assembly. Edge and face functions have a
+    direction, so an element's vertices must ascend.
+    """
+
+    nodal_dofs = 1
+
+    def __init__(self, order: int) -> None:
+        self.maxdeg, corners = order, range(self.refdom.nnodes)
+        parts = [*([corner] for corner in corners), *(self.refdom.edges or []), *self.refdom.facets, corners]
+        # Each function: the vertices of its edge, face or cell, and the degree of each polynomial factor.
+        self._functions = [
+            (tuple(part), powers)
+            for part in parts
+            for powers in sorted(product(range(order), repeat=len(part) - 1), key=sum)
+            if len(part) + sum(powers) <= order
+        ]
+        owners = [part for part, _ in self._functions]
+        self.edge_dofs = owners.count((0, 1)) if self.refdom.edges else 0
+        self.facet_dofs, self.interior_dofs = owners.count(tuple(corners[:-1])), owners.count(tuple(corners))
+        self.dofnames = ["u"] * (1 + self.edge_dofs + self.facet_dofs + self.interior_dofs)
+        self.degrees: Indices = np.array([len(part) + sum(powers) for part, powers in self._functions])
+        self.size, self.skeleton_size = len(owners), len(owners) - self.interior_dofs
+
+    def lbasis(self, X: Any, i: int) -> tuple[Any, Any]:
+        weights, (part, powers) = np.array([1 - X.sum(axis=0), *X]), self._functions[i]
+        slopes = np.vstack([-np.ones(len(X)), np.eye(len(X))]).reshape((-1, len(X)) + (1,) * X[0].ndim)
+        factors = [(weights[corner], slopes[corner]) for corner in part]
+        for count, degree in enumerate(powers, 1):
+            before, last = list(part[:count]), part[count]
+            x, slope = weights[last] - weights[before].sum(axis=0), slopes[last] - slopes[before].sum(axis=0)
+            alpha = 2 * (sum(powers[: count - 1]) + count) - 1
+            derivative = (degree + alpha + 2) / 2 * eval_jacobi(degree - 1, alpha + 1, 2, x) if degree else 0 * x
+            factors.append((eval_jacobi(degree, alpha, 1, x), derivative * slope))
+        value, gradient = np.ones(X[0].shape), np.zeros(X.shape)
+        for factor, slope in factors:
+            value, gradient = value * factor, gradient * factor + value * slope
+        return value, gradient
+
+    def tabulate(self, points: Reals) -> tuple[Reals, Reals]:
+        """Values (function, point) and gradients (axis, function, point) at reference ``points`` (axis, point)."""
+        values, gradients = zip(*(self.lbasis(points, index) for index in range(self.size)), strict=True)
+        return np.array(values), np.array(gradients).swapaxes(0, 1)
 
 
 class ElementTriHierarchic(ElementHierarchic):
-    """Vertex, edge and interior functions, in scikit-fem's order.
-
-    Dropping each edge's last function leaves a space of lower order, which gives the error estimate without a
-    second assembly. Edge functions have a direction, so a triangle's vertices must ascend.
-    """
-
     refdom = RefTri
-
-    def __init__(self, order: int) -> None:
-        self.maxdeg = order
-        self.facet_dofs = order - 1
-        self._interior = [(low, total - low) for total in range(order - 2) for low in range(total + 1)]
-        self.interior_dofs = len(self._interior)
-        self.skeleton_size = 3 * order
-        self.size = self.skeleton_size + self.interior_dofs
-        self.dofnames = ["u"] * (1 + self.facet_dofs + self.interior_dofs)
-
-    def factors(self, X: Any, i: int) -> list[Factor]:
-        weights = np.array([1 - X[0] - X[1], X[0], X[1]])
-        derivatives = _DERIVATIVES.reshape((3, 2) + (1,) * X[0].ndim)
-        corners = list(zip(weights, derivatives, strict=True))
-        if i < 3:
-            factors = [corners[i]]
-        elif i < self.skeleton_size:
-            side, degree = divmod(i - 3, self.facet_dofs)
-            first, second = RefTri.facets[side]
-            along = jacobi(degree, weights[second] - weights[first], derivatives[second] - derivatives[first])
-            factors = [corners[first], corners[second], along]
-        else:
-            across, up = self._interior[i - self.skeleton_size]
-            factors = [
-                *corners,
-                jacobi(across, weights[1] - weights[0], derivatives[1] - derivatives[0]),
-                jacobi(up, 2 * weights[2] - 1, 2 * derivatives[2]),
-            ]
-        return factors
 
 
 def edge_functions(order: int, fractions: Reals) -> Reals:

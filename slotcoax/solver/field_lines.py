@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcoax.common.arrays import Indices, Reals
+from slotcoax.geometry.curves import pairs
 from slotcoax.solver.recovery import Charge
 
 _MOST_STEPS = 80
@@ -62,10 +63,6 @@ def section_lines(charge: Charge, edge: Indices, fractions: Reals, field: Reals,
     The slot's field has no potential, so its lines may run on into the metal: use only their first, falling part.
     """
     edges = charge.edges
-    places, normals = (_as_pairs(points(edge, fractions)) for points in (edges.along, edges.normals))
+    places, normals = (pairs(points(edge, fractions)) for points in (edges.along, edges.normals))
     starts = Starts(places, normals, np.maximum(field, 1e-9), 0.15 * edges.lengths[edge])
-    return trace(starts, lambda pairs: _as_pairs(charge.in_air(pairs[:, 0] + 1j * pairs[:, 1], of_slot)), 1.25, 0.96)
-
-
-def _as_pairs(points: np.ndarray) -> Reals:
-    return np.column_stack([points.real, points.imag])
+    return trace(starts, lambda at: pairs(charge.in_air(at[:, 0] + 1j * at[:, 1], of_slot)), 1.25, 0.96)

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from slotcoax import Case, CaseError, export_coupler, rate
-from slotcoax.geometry.curves import Arc, signed_area, stretched, trace
+from slotcoax.geometry.curves import Arc, signed_area, trace
+from slotcoax.geometry.outline.spans import stretched
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.session import own_model
 from slotcoax.geometry.solid.build import build_bar

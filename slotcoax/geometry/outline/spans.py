@@ -2,13 +2,13 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from slotcoax.common.arrays import Points, Reals
-from slotcoax.geometry.curves import Arc, Curve, Segment, Spline, heading
+from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, Spline, heading
 
 
 def conic(centre: complex, first_axis: complex, second_axis: complex, start: float, sweep: float) -> list[Curve]:
@@ -30,8 +30,27 @@ def conic(centre: complex, first_axis: complex, second_axis: complex, start: flo
     return spans
 
 
+def stretched(curves: Sequence[Curve], across: float, along: float) -> Loop:
+    """With x multiplied by ``across`` and y by ``along``. An arc becomes spans of an ellipse."""
+
+    def mapped(point: complex) -> complex:
+        return complex(across * point.real, along * point.imag)
+
+    def spans(curve: Curve) -> list[Curve]:
+        if isinstance(curve, Arc):
+            axes = across * curve.radius, 1j * along * curve.radius
+            return conic(mapped(curve.centre), *axes, curve.angle, curve.sweep)
+        if isinstance(curve, Segment):
+            return [Segment(mapped(curve.start), mapped(curve.end))]
+        return [Spline(tuple(map(mapped, curve.numerator)), curve.denominator)]
+
+    return tuple(span for curve in curves for span in spans(curve))
+
+
 def b_spline(knots: Reals, controls: Points, weights: Reals, degree: int) -> list[Curve]:
     """One span between each pair of distinct knots."""
+    from scipy.interpolate import BSpline  # a slow import, which most outlines do not need
+
     origin = complex(controls[0])
     spline = BSpline(knots, np.column_stack([(controls - origin) * weights, weights]), degree)
     breaks = np.unique(knots[degree : len(controls) + 1])

@@ -10,10 +10,11 @@ from slotcoax.case.model import Design
 from slotcoax.case.schema.hardware import Coupler
 from slotcoax.case.units import show_point
 from slotcoax.common.errors import CaseError
-from slotcoax.geometry.curves import Loop, moved, stretched
+from slotcoax.geometry.curves import Loop, moved
 from slotcoax.geometry.outline.extent import bounds, largest, lift_to_clear
 from slotcoax.geometry.outline.fillet import NoRoom, convex_corners, round_corners
 from slotcoax.geometry.outline.load import Outline, load_outline
+from slotcoax.geometry.outline.spans import stretched
 from slotcoax.geometry.shapes import tip_height
 from slotcoax.geometry.trim import contact_depth, trim
 

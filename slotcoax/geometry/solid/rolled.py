@@ -10,7 +10,7 @@ import numpy as np
 
 from slotcoax.common.arrays import Reals
 from slotcoax.geometry.curves import Curve, Loop, Segment, backwards, trace
-from slotcoax.geometry.outline.extent import largest
+from slotcoax.geometry.outline.extent import bounds, largest
 from slotcoax.geometry.trim import Exposed, bearing
 
 SNAP = 1e-3  # radii this close are built as equal, since a sliver of a face cannot be meshed; the field moves 0.03%
@@ -58,7 +58,7 @@ def footprint(exposed: Exposed, nose: Loop) -> tuple[float, float]:
     An undercut nose is wider than the profile's foot, and so are its ends where they come down to the wall.
     """
     feet = exposed.chains[0][0].start, exposed.chains[-1][-1].end
-    bore, left, right = abs(feet[0]), -largest(nose, lambda points: -points.real), largest(nose, np.real)
+    bore, (left, right) = abs(feet[0]), (corner.real for corner in bounds(nose))
     near = 2 * _INTO_THE_WALL * bore
     return (
         math.asin(left / bore) if left < feet[0].real - near else bearing(feet[0]),
