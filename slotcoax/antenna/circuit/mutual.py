@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from slotcoax.common.arrays import Phasors, Reals
+from slotcoax.common.arrays import Phasors, Points, Reals
 from slotcoax.solver.wave.radiation import Ring, conductance, mutual_admittance, path
 
 __all__ = ["Mutual", "Ring", "mutual"]
@@ -45,7 +45,7 @@ mutual = lru_cache(maxsize=128)(Mutual)
 
 
 @cache
-def _cosines() -> tuple[Reals, Phasors]:
+def _cosines() -> tuple[Reals, Points]:
     """The values of kd at which y is found, and cos(βd) for each on the path. They serve every ring and frequency."""
     wavelengths = [_NEAREST]
     while wavelengths[-1] < _FARTHEST:

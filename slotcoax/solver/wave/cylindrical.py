@@ -115,7 +115,7 @@ def outgoing(orders: Indices, gamma: Points, radii: Reals, reference: float) -> 
     ratios = _k_ratios(int(orders[-1]), x := np.outer(gamma, radii))
     first = kve(0, x) / kve(0, x[:, -1:]) * np.exp(x[:, -1:] - x)
     values = np.cumprod([first, *(ratios / ratios[..., -1:])[:-1]], axis=0)
-    slopes = (orders[:, None, None] - x * ratios[orders]) / radii
+    slopes = np.asarray((orders[:, None, None] - x * ratios[orders]) / radii, complex)
     return values[orders, :, :-1].swapaxes(0, 1), slopes[..., :-1].swapaxes(0, 1)
 
 
@@ -125,7 +125,7 @@ def regular(orders: Indices, gamma: Points, radii: Reals, reference: float) -> t
     ratios = _i_ratios(int(orders[-1]), x := np.outer(gamma, radii))
     first = ive(0, x) / ive(0, x[:, -1:]) * np.exp(abs(x.real) - abs(x[:, -1:].real))
     values = np.cumprod([first, *(ratios / ratios[..., -1:])[:-1]], axis=0)
-    slopes = (orders[:, None, None] + x * ratios[orders]) / radii
+    slopes = np.asarray((orders[:, None, None] + x * ratios[orders]) / radii, complex)
     return values[orders, :, :-1].swapaxes(0, 1), slopes[..., :-1].swapaxes(0, 1)
 
 

@@ -89,7 +89,7 @@ class Spectrum:
         modes = (
             np.tensordot(self._rows[:, : loads.shape[1]], loads, (1, 1)) / (1 + self._values[:, None] * s)[..., None]
         )
-        return np.tensordot(self._observed, modes, 1).swapaxes(0, 1)
+        return np.asarray(np.tensordot(self._observed, modes, 1), complex).swapaxes(0, 1)
 
 
 class FinSpectra:

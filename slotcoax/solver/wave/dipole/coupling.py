@@ -56,7 +56,8 @@ class Coupling:
         )
         self._alone, self._on_the_surface = (block_diag(*[one] * self._rods) for one in self.rod.respond(k))
         self._arriving = lru_cache(maxsize=16)(self._from_all_slots)
-        self.moments = np.linalg.solve(np.eye(len(self._alone)) - self._alone @ self._returned, self._alone)
+        through_all = np.eye(len(self._alone), dtype=complex) - self._alone @ self._returned
+        self.moments: Phasors = np.asarray(np.linalg.solve(through_all, self._alone), complex)
 
     def driving(self, field: SlotField) -> Phasors:
         """The slots' field along the rods, as [even or odd, node]."""

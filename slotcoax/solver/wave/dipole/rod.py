@@ -23,7 +23,7 @@ _POINTS, _NEAR_POINTS = 3, 8  # Gauss points on a band, and on each side of the 
 def interpolation(nodes: Reals, points: Reals, derivative: int = 0) -> Reals:
     """The matrix [point, node] that interpolates a polynomial, or a derivative of it. All lie between −1 and 1."""
     series = np.linalg.inv(chebyshev.chebvander(nodes, len(nodes) - 1))
-    return np.asarray(chebyshev.chebval(points, chebyshev.chebder(series, derivative))).T
+    return np.asarray(chebyshev.chebval(points, chebyshev.chebder(series, derivative)), float).T
 
 
 class Rod:
@@ -78,7 +78,7 @@ class Rod:
         retarded = np.expm1(-1j * k * self._distances) / (4 * np.pi * self._distances)
         reaction = self._inductive + self._currents @ retarded @ self._currents.T
         reaction -= (self._capacitive + self._charges @ retarded @ self._charges.T) / k**2
-        currents = -np.linalg.solve(reaction, self._moments)
+        currents: Phasors = -np.linalg.solve(reaction.astype(complex), self._moments)
         return self._moments.T @ currents, -self._slopes.T @ currents / (2 * np.pi * self._radius * k**2)
 
     def _radius_at(self, x: Reals) -> Reals:

@@ -112,7 +112,7 @@ class Surroundings:
                 ]
             )
             on_the_ring = _diagonal(green[0][:, te:, te:], green[1][:, tm:, tm:])
-            potentials = np.linalg.solve(np.eye(2 * len(n)) - on_the_ring @ loads, arriving)
+            potentials = np.asarray(np.linalg.solve(np.eye(2 * len(n)) - on_the_ring @ loads, arriving), complex)
             direct = direct + arriving.mT @ (loads @ potentials)
         h, u = np.split(potentials, 2, axis=1)
         e = (s * h - gu.mT * u) / gg.mT + beta[:, None, None] / s * n[:, None] / self.ring * u

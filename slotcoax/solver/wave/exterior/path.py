@@ -47,7 +47,7 @@ def _spread() -> Reals:
 
 
 def _spline_on_the_path(function: Callable[[Points], Points], k: float) -> CubicSpline:
-    places = np.linspace(*_spread()[[0, -1]], 31)
+    places = np.linspace(_spread()[0], _spread()[-1], 31)
     with one_blas_thread():
         return adaptive_spline(lambda own: function(k * _on_the_path(1 + _ABOVE * np.sinh(own))), places, relative=True)
 
