@@ -69,7 +69,7 @@ def test_a_wave_from_above_gives_the_mirror_image():
 def test_a_slot_driven_from_the_air_has_its_static_field_on_the_lips():
     """The lips are small beside a wavelength, so their field for each slot volt is nearly the static one."""
     result = rate(tuned())
-    response, (alone,) = loading_of(result)
+    response, (alone,), *_ = loading_of(result)
     zero = 0 * alone.from_below
     from_the_air = alone._replace(from_below=zero, from_above=zero, slot_voltage=zero + 1, line_voltage=zero.real)
     found = surface_peaks(result.case, response, [from_the_air])["outer"]
