@@ -29,7 +29,7 @@ MOST_UPLOAD, MOST_REQUEST = 20_000_000, 1_000_000  # bytes
 _IDLE_JOBS = 3  # idle lanes that are kept running, for tabs that may ask again
 _STATIC = {file.name: file.read_bytes() for file in files(__package__).joinpath("static").iterdir()}
 _MEDIA = {"js": "text/javascript", "css": "text/css"}
-_JOBS = (jobs.optimise, jobs.tune, jobs.schedule, jobs.design, jobs.fit_fins)
+_JOBS = (jobs.optimise, jobs.tune, jobs.schedule, jobs.design, jobs.fit_fins, jobs.compare, jobs.calibrate)
 _Task = Callable[..., Any]
 _NO_DESIGN = "The request holds no design."
 
@@ -65,6 +65,7 @@ class Page:
             "preview": self._preview,
             "rate": partial(self._rating, tasks.rate),
             "band": partial(self._rating, tasks.band),
+            "pattern": partial(self._rating, tasks.pattern),
             "antenna": self._antenna,
             "open": partial(self._job, open_files, "rate"),  # a part is rated as it is opened
             "afresh": partial(self._job, jobs.afresh, "rate"),
@@ -163,7 +164,7 @@ class Page:
 
     async def _job(self, job: _Task, lane: str | None, request: Request) -> Response:
         answer = await self._run(request, "job", lane, job, await self._order(request))
-        if own := answer.pop("files", None):
+        for own in answer.pop("files", ()):
             self._keep_upload(own)
         if "result" in answer and answer["keys"]:
             self._keep_antenna(answer["keys"], answer)

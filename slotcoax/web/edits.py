@@ -2,6 +2,7 @@
 
 from slotcoax.case.editing.draft import Draft
 from slotcoax.case.editing.edits import add_table, remove_table, set_key
+from slotcoax.case.editing.searches import take_hardware
 from slotcoax.case.editing.shapes import set_shape
 from slotcoax.case.editing.stations import set_channels, set_powers
 from slotcoax.web.order import Json
@@ -24,6 +25,8 @@ def apply_edit(draft: Draft, edit: Json) -> list[str]:
             return set_powers(draft, name, text)
         case {"shape": str(shape), "file": str(file), "upload": str(upload)}:
             return set_shape(draft, shape, file, upload)
+        case {"hardware": dict(tables), "upload": str(upload)}:
+            return take_hardware(draft, tables, upload)
         case {"was_tested": True}:
             draft.mark_as_tested()
         case _:

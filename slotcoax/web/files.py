@@ -12,29 +12,34 @@ def open_files(order: Order) -> Json:
     """Open a case with the files that it names, and then any other tables and a part. It is all or nothing.
 
     An answer with no ``draft`` changes nothing. Its ``offers`` are edits or requests that the user may choose from.
+    Several parts or cases are compared, and a measurement is fitted: ``follows`` names that job and its uploads.
     """
-    given = {name: content for one in order.options.uploads for name, content in order.uploads[one].items()}
-    if len(given) < len(order.options.uploads):
-        raise slotcoax.CaseError("", "two of the files have one name, or the server no longer has one; drop them again")
-    said, answer = list[str](), Json()
-    if cases := [name for name in given if name.casefold().endswith((".toml", ".json"))]:
-        if len(cases) > 1:
-            raise slotcoax.CaseError("", "drop one case at a time")
+    given = dict(files := order.files())
+    if len(given) < len(files):
+        raise slotcoax.CaseError("", "two of the files have one name; rename one")
+    said, answer, is_told = list[str](), Json(), order.options.kind in TABLE_KINDS
+    cases = [name for name in given if name.casefold().endswith(".toml")]
+    cases = cases or [name for name in given if name.casefold().endswith(".json")]
+    if len(cases) == 1 and not is_told:
         order, said, answer = _open_the_case(order, cases[0], given)
-    parts = {}
+    parts, measurements = dict[str, str](), list[str]()
     for name, content in given.items():
-        kinds = [order.options.kind] if order.options.kind in TABLE_KINDS else kinds_of(name, content, order.draft)
+        kinds = [str(order.options.kind)] if is_told else kinds_of(name, content, order.draft)
         if len(kinds) != 1:
             return _ask_what_it_is(order, name, kinds)
-        if kinds[0] in ("outline", "solid"):
+        if kinds[0] in ("outline", "solid", "case"):
             parts[name] = kinds[0]
         elif kinds[0] in TABLE_KINDS:
             said += take_table(order.draft, kinds[0], name, content)
             answer["view"] = "antenna"
         else:
-            raise slotcoax.CaseError("", "the page cannot read a measurement")
-    if len(parts) > 1:
-        raise slotcoax.CaseError("", "drop one part at a time")
+            measurements.append(name)
+    if measurements and len(measurements) + len(parts) > 1:
+        raise slotcoax.CaseError("", "a measurement is of one layer; drop it alone, or with that layer's case")
+    if measurements or len(parts) > 1 or "case" in parts.values():
+        uploads = [upload_id({name: given[name]}) for name in measurements or parts]
+        follows = {"follows": {"job": "calibrate" if measurements else "compare", "uploads": uploads}}
+        return (changed(order, said) | answer if answer else {}) | follows
     for name, shape in parts.items():
         edits: list[Json] = [{"shape": shape, "file": name, "upload": upload_id({name: given[name]})}]
         try:
@@ -54,7 +59,7 @@ def _open_the_case(order: Order, name: str, given: dict[str, bytes]) -> tuple[Or
     for used in files_read(case):
         given.pop(used, None)
     said = [f"{name} is open. Undo brings the earlier case back.", *(case.antenna.remarks if case.antenna else ())]
-    answer: Json = {"files": files, "is_another_case": True, "keep": parts or []}
+    answer: Json = {"files": [files], "is_another_case": True, "keep": parts or []}
     if parts is not None:
         said.insert(1, 'It is a specification, so press "Design the whole antenna".')
     if draft.get("antenna.schedule"):

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import slotcoax
-from slotcoax.case.editing.draft import Draft
+from slotcoax.case.editing.draft import Draft, editable_tables, own_files
 from slotcoax.case.editing.edits import remove_the_schedule, start_an_antenna
-from slotcoax.case.editing.searches import free_for_a_design, free_for_a_fit, take_answer
-from slotcoax.web.order import Json, Order, changed
+from slotcoax.case.editing.searches import free_for_a_design, free_for_a_fit, hardware_of, take_answer
+from slotcoax.web.order import Json, Order, changed, refusal, upload_id
 from slotcoax.web.tasks import antenna_view, self_contained, tell_progress
-from slotcoax.web.words import blocks_of
+from slotcoax.web.words import REFERENCE_ARGUMENT, blocks_of, figure_of
 
 _BOUNDS = {"lower": "its lower bound", "upper": "its upper bound", "fit": "the edge of what fits"}
 _OF_A_LAYER = ("slot", "coupler", "system")
@@ -62,6 +62,47 @@ def tune(order: Order) -> Json:
     return changed(order, [tuning.shortfall or f"Tuned to {100 * tuning.radiated:.3g} % at resonance."])
 
 
+def compare(order: Order) -> Json:
+    """Rank the dropped parts and cases against the draft's own coupler. The draft stays as it is."""
+    comparison = slotcoax.compare(self_contained(order), order.files(), progress=tell_progress)
+    rated = {row.name: row.result.case for row in comparison.ranking if row.result}
+    offers = [
+        {"label": f"Take {name}", "edits": [{"hardware": hardware_of(case), "upload": upload_id(own_files(case))}]}
+        for name, case in rated.items()
+    ]
+    blocks = blocks_of(comparison)
+    sheet = {"title": "The comparison", "blocks": blocks, "figure": figure_of(comparison), "offers": offers}
+    said = [blocks[0]["text"] if rated else "No layer could be tuned and rated."]
+    return changed(order, said) | {"sheet": sheet, "shows_sheet": True, "files": [*map(own_files, rated.values())]}
+
+
+def calibrate(order: Order) -> Json:
+    """An answer with no ``draft`` asks what only the user knows, and ``offers`` the same job with each answer."""
+    from slotcoax.study.wave import line_impedance
+
+    case, options = order.case(), order.options
+    again = {"job": "calibrate"} | options.model_dump(include={"uploads", "layer", "is_in_the_line"})
+    if options.layer is None and (rows := case.antenna and case.antenna.schedule):
+        labels = ["That of the Layer view", *(f"Layer {number}" for number in range(1, len(rows) + 1))]
+        offers = [{"label": label, "run": again | {"layer": number}} for number, label in enumerate(labels)]
+        return {"question": "Which layer was measured? They are numbered from the bottom.", "offers": offers}
+    layer, reference = options.layer or None, line_impedance(case) if options.is_in_the_line else None
+    try:
+        fit = slotcoax.calibrate(case, order.files()[0], layer=layer, reference=reference, progress=tell_progress)
+    except slotcoax.CaseError as error:
+        if reference or REFERENCE_ARGUMENT not in error.problem:
+            raise
+        offer = {"label": "It was calibrated in the line's own impedance", "run": again | {"is_in_the_line": True}}
+        return {"refusal": refusal(error), "offers": [offer]}
+    said = ["It replaces the earlier calibration, which Undo brings back."] * bool(case.calibration)
+    order.draft.put("calibration", editable_tables(fit.case)["calibration"])
+    said += ["Press Design for a schedule that allows for it."] * bool(order.draft.get("antenna.schedule"))
+    blocks = blocks_of(fit)
+    found = [block["text"] for block in blocks if block.get("tone") in ("title", "warning")]
+    sheet = {"title": "The calibration", "blocks": blocks, "figure": figure_of(fit)}
+    return changed(order, [*found, *said]) | {"sheet": sheet, "shows_sheet": True}
+
+
 def fit_fins(order: Order) -> Json:
     free_for_a_fit(order.draft)
     fit = slotcoax.fit_fins(case := order.case(), progress=tell_progress)
@@ -94,8 +135,11 @@ def design(order: Order) -> Json:
     said += take_answer(draft, spec.case, result.case)
     if isinstance(result, slotcoax.AntennaResult):
         return _with_antenna(order, said, result)
-    sheet = {"title": "The design", "blocks": blocks_of(result)}
-    return changed(order, [*filter(None, [result.shortfall]), *said]) | {"sheet": sheet, "view": "layer"}
+    # The layer's own rating does not know what the design was asked for, so a miss is said here.
+    blocks = blocks_of(result)
+    missed = [f"The design is {block['text']}" for block in blocks if block.get("tone") == "fail"]
+    said = [*missed[: result.verdict == "NOT MET"], *filter(None, [result.shortfall]), *said]
+    return changed(order, said) | {"sheet": {"title": "The design", "blocks": blocks}, "view": "layer"}
 
 
 def _with_antenna(order: Order, said: list[str], result: slotcoax.AntennaResult) -> Json:

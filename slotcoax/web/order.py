@@ -24,6 +24,8 @@ class Options(BaseModel):
     keep: list[str] = Field(default_factory=list)  # the parts that a design leaves as they are
     uploads: list[str] = Field(default_factory=list)  # the files to open
     kind: str | None = None  # what the user says that they are
+    layer: int | None = None  # the schedule's row that was measured, or 0 for the case's own layer
+    is_in_the_line: bool = False  # the analyser was calibrated in the line's own impedance, whatever its file says
 
 
 class Order(NamedTuple):
@@ -39,6 +41,12 @@ class Order(NamedTuple):
 
     def tested(self) -> slotcoax.Case | None:
         return self.draft.read_tested(self.uploads)
+
+    def files(self) -> list[tuple[str, bytes]]:
+        """The name and the content of each file that was dropped."""
+        if not all(self.uploads[one] for one in self.options.uploads):
+            raise slotcoax.CaseError("", "the server no longer has the files; drop them again")
+        return [file for one in self.options.uploads for file in self.uploads[one].items()]
 
     def keys(self) -> dict[str, str]:
         return fingerprints(self.case(), self.tested())

@@ -23,6 +23,8 @@ _SLIDERS = {
     "coupler.stem_width": ("room", 0.02, 0.4),
     "coupler.edge_radius": ("room", 0.005, 0.3),
     "coupler.scale": ("one", 0.25, 3),
+    "coupler.scale_x": ("one", 0.25, 3),
+    "coupler.scale_y": ("one", 0.25, 3),
     "coupler.rotate": ("one", -180, 180),
     "coupler.gap": ("room", 0.05, 0.95),
     "coupler.angle": ("one", 0, 90),
@@ -37,6 +39,11 @@ _SLIDERS = {
     "line.wall": ("one", 1, 15),
     "fins.angle": ("one", -180, 180),
     "fins.length": ("slot", 0, 1.2),
+    "mount.angle": ("one", 0, 360),
+    "mount.distance": ("bore", 1, 8),
+    "dipole.length": ("slot", 0.4, 1),
+    "dipole.standoff": ("slot", 0.1, 0.7),
+    "dipole.tilt": ("one", -60, 60),
     "line.offset": ("room", 0, 0.2),
 }
 _OWN_SLIDERS = {"round": {"coupler.radius": ("room", 0.02, 0.45)}}
@@ -44,10 +51,11 @@ _OWN_SLIDERS = {"round": {"coupler.radius": ("room", 0.02, 0.45)}}
 _USUAL = {
     "line": "size inner_od outer_id wall",
     "slot": "width lip_radius count length",
-    "coupler": "shape radius width edge_radius stem_width gap angle length end_radius file_units layer scale rotate "
-    "length_axis face",
+    "coupler": "shape radius width edge_radius stem_width gap angle length end_radius file_units layer scale "
+    "scale_x scale_y rotate length_axis face",
     "system": "safety_factor vswr pulse_credit radiated channel_plan",
     "system.stations": "power papr channel",
+    "calibration": "slot_length gap coupler_length measured",
     "air": "model altitude temperature",
     "antenna": "layers feed termination tilt null_fill max_vswr min_gain bar_heights gap slot_length round_to bearing "
     "pattern vertical",
@@ -98,6 +106,7 @@ def described(key: str, field: FieldInfo) -> dict[str, Any]:
         "pair": len(quantities) == 2,
         "slider": _SLIDERS.get(key),
         "rare": table in _USUAL and name not in _USUAL[table].split(),
+        "is_a_record": table == "calibration" and name not in _USUAL[table].split(),  # so it stays rare when given
         "only_if_given": key in _ONLY_FROM_A_FILE,
         "is_a_dimension": bool(quantities and key in FIELDS and takes_a_tolerance(key)),
     }

@@ -9,6 +9,7 @@ import numpy as np
 
 import slotcoax
 from slotcoax.case.editing.draft import editable_tables
+from slotcoax.case.editing.stale import SCHEDULE_KEYS
 from slotcoax.common.worker import tell_parent
 from slotcoax.web.order import Json, Order
 from slotcoax.web.words import verdict_of
@@ -80,24 +81,22 @@ def _for_previews(case: slotcoax.Case, result: slotcoax.Result) -> Json:
 
 
 def rate(order: Order) -> Json:
-    case, tested = order.case(), order.tested()
-    result = slotcoax.rate(case, tested=tested)
-    is_carried = tested and case.air.model == "hipot" and tested.design[:3] != case.design[:3]
+    """It is the case as it would be downloaded that is rated, so the command cannot disagree."""
+    case, result = order.case(), slotcoax.rate(whole := self_contained(order))
     return {key: value for key, value in result.to_dict().items() if key != "case"} | {
         "words": verdict_of(result),
         "map": _packed(slotcoax.end_map(result)) if result.ends else None,
-        "look": _look(case, tested, None, {}),
-        "for_previews": _for_previews(case, result),
-        "azimuth": _azimuth(case),
-        "carried_hipot_v": result.case.air.hipot_voltage if is_carried else None,
+        "look": _look(case, order.tested(), None, {}),
+        "for_previews": _for_previews(whole, result),
+        "carried_hipot_v": whole.air.hipot_voltage if whole.air != case.air and case.air.model == "hipot" else None,
     }
 
 
-def _azimuth(case: slotcoax.Case) -> Json | None:
-    """None for a case that has no pattern, such as a closed pipe."""
-    with suppress(slotcoax.CaseError):
-        return {key: value for key, value in slotcoax.azimuth_pattern(case).to_dict().items() if key != "case"}
-    return None
+def pattern(order: Order) -> Json:
+    """The layer's own azimuth pattern. A schedule's comes with the antenna's verdict."""
+    case = order.case()
+    alone = case.replace({f"antenna.{key}": None for key in SCHEDULE_KEYS}) if case.antenna else case
+    return {key: value for key, value in slotcoax.azimuth_pattern(alone).to_dict().items() if key != "case"}
 
 
 def band(order: Order) -> Json:
@@ -133,14 +132,29 @@ def antenna_view(result: slotcoax.AntennaResult) -> Json:
     reach, tilts = max(300 / len(result.layers), 10), [station.centre.tilt_deg for station in result.stations]
     depressions = np.linspace(max(min(0, *tilts) - reach / 2, -90), min(max(0, *tilts) + reach, 90), 301)
 
-    def curve(frequency: float) -> list[list[float]]:
-        return np.column_stack([depressions, result.elevation(depressions, frequency)]).round(4).tolist()
+    def curve(frequency: float, vertical: bool = False) -> list[list[float]]:
+        field = result.elevation(depressions, frequency, vertical=vertical)
+        return np.column_stack([depressions, field]).round(4).tolist()
 
     return result.to_dict() | {
         "case": editable_tables(result.case),
         "words": verdict_of(result),
         "elevation": [[curve(at.frequency_hz) for at in (one.centre, *one.edges)] for one in result.stations],
-        "azimuth": _azimuth(result.case),
+        "vertical_elevation": [curve(one.centre.frequency_hz, True) for one in result.stations if result.case.dipole],
+        "azimuth": _azimuth(result),
+    }
+
+
+def _azimuth(result: slotcoax.AntennaResult) -> Json:
+    """The pattern round the beam's cone, under the names that ``pattern`` gives a layer's."""
+    from slotcoax.antenna.azimuth.envelope import Envelope
+
+    bearings, plan = np.arange(360.0), result.case.antenna
+    return result.pattern.to_dict() | {
+        "field": result.azimuth(bearings).round(4).tolist(),
+        "vertical": result.azimuth(bearings, vertical=True).round(4).tolist(),
+        "allowed": Envelope(plan).at(bearings).round(4).tolist() if plan and plan.pattern else None,
+        "envelope": result.envelope.to_dict() if result.envelope else None,
     }
 
 

@@ -68,6 +68,7 @@ def test_a_layers_own_shape_gets_a_schedule_at_the_power_that_was_typed(page, tm
     assert page.locator("#elevation polyline").count() == 3 and "upper edge" in page.text_content("#elevation")
     assert "tilt error" in page.inner_text("#checked")
     assert downloaded(page, "schedule.csv", tmp_path).read_text().count("\n") == 5
+    assert "depressionAgle" in downloaded(page, "elevation.xml", tmp_path).read_text()
     assert len(zipfile.ZipFile(downloaded(page, "patterns.zip", tmp_path)).namelist()) >= 4
 
 
@@ -75,7 +76,7 @@ def test_fins_are_fitted_to_a_licence_and_the_bearing_stays_the_fits_to_choose(p
     open_case(page, load_case(SHIPPED / "finned.toml", {"antenna.pattern": None, "antenna.bearing": None}), tmp_path)
     press(page, "view-antenna")
     page.set_input_files("#pattern-file", SHIPPED / "licence.csv")
-    page.wait_for_selector("#azimuth:has-text('Exceeds the envelope')")
+    page.wait_for_selector("#azimuth:has-text('Misses the wanted pattern')")
     press(page, "fit-fins")
     assert "PASS" in notice(page) and float(value(page, "fins.0.length")) > 0
     page.wait_for_selector("#azimuth:has-text('of the envelope')")

@@ -90,3 +90,16 @@ def test_a_table_that_could_be_two_things_is_asked_about(page, tmp_path):
     (tmp_path / "wrong.csv").write_text("bearing,field\n0,1\n10,oops\n")
     drop(page, tmp_path / "wrong.csv")
     assert "wrong.csv was not opened" in notice(page) and "line 3" in notice(page)
+
+
+def test_what_a_reader_assumed_stays_with_its_table_through_a_renaming_and_other_edits(page, tmp_path):
+    rows = "".join(f"{at},{1 - at % 20 / 100}\n" for at in range(0, 360, 10))
+    (tmp_path / "turned.csv").write_text(f"Rotation: 30\nAzimuth,Relative field\n{rows}")
+    drop(page, tmp_path / "turned.csv")
+    said = notice(page)
+    give(page, {"name": "Hill top"})
+    assert notice(page) == said and "turned.csv: " in said
+    give(page, {"antenna.max_vswr": "1.2"})
+    assert not notice(page) and "turned.csv: " in page.inner_text("#antenna-messages")
+    give(page, {"spec-pattern": "omni"})
+    assert "turned.csv" not in page.inner_text("#antenna-messages")

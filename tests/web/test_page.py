@@ -157,6 +157,7 @@ def test_the_pinned_table_lists_real_changes_and_the_scale_locks(page):
 
 def test_the_other_downloads(page, tmp_path):
     assert b"ISO-10303-21" in downloaded(page, "coupler.step", tmp_path).read_bytes()
+    assert b"inner" in downloaded(page, "layer.step", tmp_path).read_bytes().lower()
     assert b"COUPLER" in downloaded(page, "coupler.dxf", tmp_path).read_bytes()
     assert f"safety factor {safety(page):.3f}" in downloaded(page, "report.html", tmp_path).read_text(encoding="utf-8")
 

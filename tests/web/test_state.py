@@ -58,7 +58,9 @@ def test_a_power_in_the_specification_is_the_cases_own_and_none_that_is_unread_p
     assert "No verdict" in verdict(section) and "2 values" in section.inner_text("#spec-problem")
     press(section, "design-all")
     assert "Nothing was designed" in notice(section) and value(section, "spec-power") == "5, 6"
-    press(section, "undo")
+    give(section, {"coupler.gap": "26"})
+    assert value(section, "spec-power") == "120" and '"5, 6" could not be read' in notice(section)
+    press(section, "undo", "undo")
     assert value(section, "spec-power") == "120" and section.is_hidden("#spec-problem")
 
 
@@ -131,7 +133,7 @@ def test_in_inches_no_length_stays_in_mm(page):
 def test_an_allowable_power_is_never_rounded_up(section, tmp_path):
     for vswr in ("1.1", "1.13", "1.16", "1.19"):
         give(section, {"system.vswr": vswr})
-        shown = 1e3 * float(re.search(r"allows ([\d.]+) kW", verdict(section))[1])
+        shown = 1e3 * float(verdict(section) and section.inner_text("#layer-powers dd >> nth=0").removesuffix(" kW"))
         allowed = rate(downloaded(section, "case.toml", tmp_path)).rating.allowable_power_w
         assert 0.99 * allowed < shown <= allowed
 

@@ -13,6 +13,7 @@ from slotcoax.case.load import read_case
 from slotcoax.case.model import Case, as_given
 from slotcoax.case.schema.hardware import LINE_SIZES
 from slotcoax.case.specification import Specification, read_specification
+from slotcoax.case.tables.layers import COLUMNS
 from slotcoax.common.errors import CaseError
 
 Tables = dict[str, Any]
@@ -34,6 +35,7 @@ class Draft(BaseModel):
     ``upload`` names the upload that holds the coupler's file. ``chosen`` lists the keys whose values slotcoax chose,
     which a later design or fit may choose again. ``shelved`` keeps what a change has set aside, until it applies
     again. ``last_units`` has the unit that a bare number takes, for the keys that are shown in the unit last typed.
+    ``remarks`` says how each table of [antenna] was read from its file, for as long as the case has that table.
     """
 
     case: Tables
@@ -42,6 +44,7 @@ class Draft(BaseModel):
     chosen: list[str] = Field(default_factory=list)
     shelved: dict[str, Any] = Field(default_factory=dict)
     last_units: dict[str, str] = Field(default_factory=dict)
+    remarks: dict[str, list[str]] = Field(default_factory=dict)
 
     @classmethod
     def of(cls, case: Case, upload: str | None = None) -> Self:
@@ -49,7 +52,14 @@ class Draft(BaseModel):
         if case.antenna and "feed" not in case.antenna.model_fields_set:
             draft.chosen.append("antenna.feed")
         draft.mark_as_tested()
+        draft.note_the_remarks(case)
         return draft
+
+    def note_the_remarks(self, case: Case) -> None:
+        for remark in case.antenna.remarks if case.antenna else ():
+            files = [(key, name) for key, name in (case.antenna.read_from if case.antenna else ()) if key in COLUMNS]
+            key = next((key for key, name in files if remark.startswith(f"{name}: ")), "pattern")
+            self.remarks.setdefault(f"antenna.{key}", []).append(remark)
 
     def read(self, uploads: Uploads) -> Case:
         return read_case(_content(self.case), files=uploads.get(str(self.upload), {}))
@@ -98,6 +108,7 @@ class Draft(BaseModel):
             self.case = {own: one for own, one in (self.case | {key: value}).items() if one is not None}
         elif value is not None or self.get(key) is not None:
             self.case = with_values(self.case, {key: value})
+        self.remarks = {own: said for own, said in self.remarks.items() if own != key and self.get(own) is not None}
         self.chosen = [own for own in self.chosen if not f"{key}.".startswith(f"{own}.") and self.get(own) is not None]
         self.chosen += [key] if chosen and value is not None else []
 

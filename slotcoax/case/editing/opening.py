@@ -82,7 +82,9 @@ def take_table(draft: Draft, kind: str, name: str, content: bytes) -> list[str]:
     if kind == "schedule" and (is_new or ("feed_height" in table and "antenna.feed" in draft.chosen)):
         values["feed"] = "centre" if "feed_height" in table else "end"
         said.append(f"Its feed is taken to be at the {values['feed']}.")
-    return said + set_antenna_keys(draft, _as_lists(values))
+    said += set_antenna_keys(draft, _as_lists(values))
+    draft.remarks[f"antenna.{kind}"] = list(table.get("remarks", ()))
+    return said
 
 
 def _as_lists(value: Any) -> Any:
@@ -110,7 +112,8 @@ def open_case(content: bytes, files: Mapping[str, bytes]) -> tuple[Draft, Case, 
         if name not in tables and name not in PARTS and isinstance(table, dict | list):
             spelled = [spelled_keys(entry) for entry in table] if isinstance(table, list) else spelled_keys(table)
             tables[name] = lengths_in_mm(spelled, length_units, name)
-    return Draft(case=tables), spec.case, [name for name in PARTS if name in tables]
+    (draft := Draft(case=tables)).note_the_remarks(spec.case)
+    return draft, spec.case, [name for name in PARTS if name in tables]
 
 
 def files_read(case: Case) -> set[str]:

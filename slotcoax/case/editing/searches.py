@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 
-from slotcoax.case.editing.draft import PARTS, Draft, editable_tables
+from slotcoax.case.editing.draft import PARTS, Draft, Tables, editable_tables
 from slotcoax.case.editing.edits import remove_the_schedule
 from slotcoax.case.editing.fields import PLANS
 from slotcoax.case.editing.shapes import suit_the_plans
 from slotcoax.case.model import Case
 
+_OF_THE_SERVICE = ("system", "antenna", "limits", "heating")
 _NEVER_CHOSEN = ("format", "name", "units", "display_units", "air", *PLANS)
 
 
@@ -65,3 +66,22 @@ def take_answer(draft: Draft, asked: Case, answer: Case, tables: Collection[str]
     if "shape" in old:
         draft.shelved[f"coupler {old['shape']}"] = {"coupler": old, "upload": draft.upload}
     return suit_the_plans(draft)
+
+
+def hardware_of(case: Case) -> Tables:
+    """The tables that say what the layer is, and not what is asked of it."""
+    return {name: one for name, one in editable_tables(case).items() if name not in _NEVER_CHOSEN + _OF_THE_SERVICE}
+
+
+def take_hardware(draft: Draft, tables: Tables, upload: str) -> list[str]:
+    """Take a layer that was compared, as ``hardware_of`` gave it. The stations, the air and the plans stay."""
+    if "shape" in (old := draft.case.get("coupler", {})):
+        draft.shelved[f"coupler {old['shape']}"] = {"coupler": old, "upload": draft.upload}
+    for name in [*tables, *(name for name in draft.case if name not in _NEVER_CHOSEN + _OF_THE_SERVICE)]:
+        if draft.get(name) != tables.get(name):
+            draft.put(name, tables.get(name))
+    draft.upload = upload
+    return [
+        "This is the layer as it was tuned. Undo brings back the earlier one, and the ranking.",
+        *suit_the_plans(draft),
+    ]

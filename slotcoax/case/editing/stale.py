@@ -19,7 +19,8 @@ def fingerprints(case: Case, tested: Case | None = None) -> dict[str, str]:
     Every key counts unless it is known not to, so a new key is safe. ``tested`` is as for ``rate``. The results for
     "layer" and "antenna" are worded in the case's units, while "design" is the antenna's in any units.
     """
-    tables = _solved_from(case) | {"tested": tested and _solved_from(tested)}
+    tables = _solved_from(case)
+    tables["tested"] = _solved_from(tested) if tested else None
     return {
         "layer": _digest(tables, ["tolerance"]),
         "antenna": _digest(tables),

@@ -8,24 +8,33 @@ async function uploaded(files) {
   return uploads;
 }
 
-// `given` is the files, or the uploads that they have become. A file that is refused changes nothing.
-function openFiles({ files, uploads, kind, names = files.map(file => file.name) }) {
+// The jobs that take files. Each has its own lane on the server, since it may be long.
+const WITH_FILES = {
+  compare: { label: "Comparing", failure: "Nothing was compared." },
+  calibrate: { label: "Fitting the measurement", failure: "The case was not calibrated." },
+};
+const runWithFiles = ({ job, files, ...options }) => runSearch(job, WITH_FILES[job], async () => files ? { uploads: await uploaded(files) } : options);
+
+// It takes the files, or the uploads that they have become. A file that is refused changes nothing.
+async function openFiles({ files, uploads, kind, names = files.map(file => file.name) }) {
   if (!names.length) return;
   const failure = `${names.join(", ")} ${names.length > 1 ? "were" : "was"} not opened.`;
-  return runJob({ label: "Opening", locks: true, opens: true, failure }, async () => {
-    const answer = await askAbout("open", state.draft, { uploads: uploads ?? await uploaded(files), kind });
-    if (answer.draft) return takeAnswer(answer);
-    const offers = (answer.offers ?? []).map(offer => offer.open ? { ...offer, open: { ...offer.open, names } } : offer);
-    await say(`${failure} ${messageOf(answer.refusal)}`, { offers, lasts: offers.length > 0, rejected: answer.refusal.picture });
+  let answer;
+  await runJob({ label: "Opening", locks: true, opens: true, failure }, async () => {
+    answer = await askAbout("open", state.draft, { uploads: uploads ?? await uploaded(files), kind });
+    const offers = answer.offers?.map(offer => offer.open ? { ...offer, open: { ...offer.open, names } } : offer);
+    if (answer.draft || answer.refusal) await takeAnswer({ ...answer, offers });
   });
+  if (answer?.follows) await runWithFiles(answer.follows);
 }
 
 // An offer is made to the case as it stands when it is taken, and not as it stood when it was offered.
-function offerButton({ label, edits, open, action }, className = "link") {
+function offerButton({ label, edits, open, run, action }, className = "link") {
   const onclick = () => {
     byId("sheet").close();
     if (edits) say("").then(() => edit(edits));
     else if (open) openFiles(open);
+    else if (run) runWithFiles(run);
     else ACTIONS[action]();
   };
   return element("button", { className, onclick, disabled: Boolean(waits.job) }, label);
@@ -57,6 +66,7 @@ const ACTIONS = {
   fillRanges,
   solveAgain,
   choosePattern: () => byId("pattern-file").click(),
+  chooseMeasurement: () => byId("calibrate-files").click(),
   showSheet: () => openSheet(state.sheet),
   fitFins: () => runSearch("fit_fins", { label: "Fitting the fins", failure: "No fins were fitted." }),
 };
@@ -67,6 +77,7 @@ const BUTTONS = {
   "design-antenna": () => runSearch("schedule", { label: "Designing", designs: true, failure: "No schedule was designed." }),
   optimise: () => searchTheLayer("optimise", { label: "Searching", failure: "The search found nothing." }, prepareTheSearch),
   tune: () => searchTheLayer("tune", { label: "Tuning", failure: "The layer was not tuned." }),
+  compare: () => byId("compare-files").click(),
   pin: () => change(() => pinOfTheLayer() && { pinned: pinOfTheLayer() }),
   unpin: () => change(() => ({ pinned: null })),
   restore: () => change(() => ({ ...taken({ ...state.pinned, refusal: null }), hold: false })),
@@ -99,6 +110,9 @@ function wireActions() {
   for (const [id, onclick] of Object.entries(BUTTONS)) byId(id).onclick = onclick;
   for (const [id, kind] of [["file"], ["pattern-file", "pattern"]]) {
     byId(id).onchange = ({ target }) => { openFiles({ files: [...target.files], kind }); target.value = ""; };
+  }
+  for (const job of Object.keys(WITH_FILES)) {
+    byId(`${job}-files`).onchange = ({ target }) => { if (target.files.length) runWithFiles({ job, files: [...target.files] }); target.value = ""; };
   }
   document.ondragover = event => { event.preventDefault(); document.body.classList.add("dropping"); };
   document.ondragleave = () => document.body.classList.remove("dropping");

@@ -6,7 +6,8 @@
 const RESULTS = {
   look: { path: "preview", key: "layer", most: 4, rest: 0, isWanted: () => !outcome("rate")?.value },
   rate: { path: "rate", key: "layer", most: 30, rest: 150, isWanted: () => result("look") && !dragging },
-  band: { path: "band", key: "layer", most: 30, rest: 0, isWanted: () => result("rate")?.wave && state.view === "layer" },
+  band: { path: "band", key: "layer", most: 30, rest: 0, isWanted: () => result("rate")?.wave && state.view === "layer" && (outcome("pattern") || !showsTheLayersPattern()) },
+  pattern: { path: "pattern", key: "layer", most: 30, rest: 0, isWanted: () => result("rate") && showsTheLayersPattern() },
   antenna: { path: "antenna", key: "antenna", most: 30, rest: 400, isWanted: () => state.view === "antenna" && design().antenna?.schedule && !dragging && !waits.job },
 };
 // `scaling` makes a preview agree with the last verdict.

@@ -1,7 +1,7 @@
 // The antenna's view.
 "use strict";
 
-const BESIDE_THE_CHARTS = /^(Limits|Line sizes|Heating)/; // the titles of the server's tables that are narrow enough
+const BESIDE_THE_CHARTS = /^(Limits$|Line sizes)/; // the titles of the server's tables that are narrow enough
 
 function drawAntenna() {
   const solved = result("antenna"), refusal = refusalOfTheAntenna(), box = byId("antenna-verdict"), hasSchedule = Boolean(design().antenna?.schedule);
@@ -12,23 +12,26 @@ function drawAntenna() {
   else if (refusal) showRefusal(box, refusal);
   else if (hasSchedule || isChanging()) setVerdict(box, "pending", "… Pending", hasSchedule ? "The schedule is being judged for the case as it now stands." : "");
   else setVerdict(box, "none", "No verdict", "The case has no schedule. Press Design.");
+  if (hasChanged("antenna-messages", solved, state.draft.remarks, result("pattern"), state.view)) {
+    const remarks = Object.values(state.draft.remarks).flat().map(text => ({ tone: "plain", text }));
+    showMessages("antenna-messages", [...remarks, ...solved ? messagesOf(solved.words) : patternWarnings()]);
+  }
   if (!hasChanged("antenna", solved, hasSchedule && !refusal, inInches())) return;
   if (solved) drawSolvedAntenna(solved);
   else if (!hasSchedule || refusal) {
     for (const id of ["elevation", "vswr", "margins"]) chart(id, "", null);
-    for (const id of ["beam", "checked", "parts", "schedule", "stubs"]) byId(id).replaceChildren();
+    for (const id of ["beam", "antenna-powers", "checked", "parts", "schedule", "stubs"]) byId(id).replaceChildren();
   }
-  if (solved) byId("checked").replaceChildren(...solved.words.blocks.filter(block => BESIDE_THE_CHARTS.test(block.title)).map(narrowed).map(blockElement));
-  byId("antenna-messages").replaceChildren(...solved ? messagesOf(solved.words).map(blockElement) : []);
 }
 
 const narrowed = table => ({ ...table, rows: table.rows.map(row => row.map(text => text.replace(/^at (least|most) (\S+) ?/, (_, end, value) => `${end === "least" ? "≥" : "≤"}\u00a0${value}\u00a0`))) });
 
-function drawElevation({ elevation, stations }) {
+function drawElevation({ elevation, vertical_elevation: vertical, stations }) {
   const colour = at => `station-${at % 4}`, megahertz = pattern => `${(pattern.frequency_hz / 1e6).toFixed(1)} MHz`;
   const [main, ...others] = elevation.flatMap((curves, at) => curves.map((points, place) => ({ points, kind: `${colour(at)} ${["", "lower-edge", "upper-edge"][place]}` })));
   const edges = ["lower", "upper"].map((side, at) => [`${side}-edge`, stations[1] ? `${side} edge of each band` : `${side} edge, ${megahertz(stations[0].edges[at])}`]);
-  const key = [...stations.map((station, at) => [colour(at), `centre, ${megahertz(station.centre)}`]), ...edges];
+  const key = [...stations.map((station, at) => [colour(at), `centre, ${megahertz(station.centre)}`]), ...edges, ...vertical.length ? [["vertical", "vertical"]] : []];
+  others.push(...vertical.map(points => ({ points, kind: "vertical" })));
   plot("elevation", { title: "Elevation, relative field", unit: "degrees below the horizon", points: main.points, others, key, floor: 0 });
 }
 
@@ -50,7 +53,9 @@ function drawSolvedAntenna(solved) {
     VSWR: solved.largest_vswr.toFixed(3), Tilt: `${ofEach(beam => beam.tilt_deg.toFixed(2))}°`,
     "Null fill": `${ofEach(beam => (100 * beam.null_fill).toFixed(1))} %`, Gain: `${ofEach(beam => beam.gain_dbd.toFixed(2))} dBd`,
   };
-  byId("beam").replaceChildren(...Object.entries(figures).map(([name, text]) => element("div", {}, element("dt", {}, name), element("dd", {}, text))));
+  byId("beam").replaceChildren(...figureElements(figures));
+  byId("antenna-powers").replaceChildren(...figureElements(solved.words.powers));
+  byId("checked").replaceChildren(...solved.words.blocks.filter(block => BESIDE_THE_CHARTS.test(block.title)).map(narrowed).map(blockElement));
   byId("parts").replaceChildren(
     tableRow("th", ["part", `bar height, ${unit}`, "gap", "quantity"]),
     ...solved.parts.map(part => tableRow("td", [part.name, ...[part.bar_height_mm, part.gap_mm].map(showLength), String(slot.count * part.layers.length)])),

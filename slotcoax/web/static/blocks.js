@@ -7,6 +7,8 @@ const percent = fraction => fraction < 1e-5 ? "almost none" : `${digits(100 * fr
 const tableRow = (tag, cells, className = "") => element("tr", { className }, ...cells.map(text => element(tag, {}, text)));
 const messagesOf = ({ blocks, beside }) => blocks.slice(beside).filter(block => !block.rows && !block.is_working);
 
+const figureElements = figures => Object.entries(figures).map(([name, text]) => element("div", {}, element("dt", {}, name), element("dd", {}, text)));
+
 function blockElement(block) {
   if (!block.rows) return element("p", { className: block.tone }, block.text);
   const row = (tag, cells) => element("tr", { className: cells.includes("MISSED") ? "missed" : "" },
@@ -15,14 +17,20 @@ function blockElement(block) {
     ...block.headings.length ? [row("th", block.headings)] : [], ...block.rows.map(cells => row("td", cells))));
 }
 
+// The warnings come first.
+function showMessages(id, blocks) {
+  const isAWarning = block => Number(block.tone === "warning"), once = [...new Map(blocks.map(block => [block.text, block])).values()];
+  byId(id).replaceChildren(...once.sort((one, other) => isAWarning(other) - isAWarning(one)).map(blockElement));
+}
+
 function setVerdict(box, kind, title, detail) {
   box.dataset.state = kind;
   setText(box.firstChild, title); // a screen reader hears each change
   setText(box.lastChild, detail);
 }
 
-function showWords(box, { words, rating }) {
-  const margin = rating && words.word !== "NOT MET" ? `  ${signed(marginDb(rating.safety_factor, rating.required_safety_factor), 2)} dB` : "";
+function showWords(box, { words, rating, heating }) {
+  const margin = rating && words.word !== "NOT MET" ? `  ${signed(marginDb(rating.safety_factor, rating.required_safety_factor), 2)} dB${heating ? " on arcing" : ""}` : "";
   const sign = { pass: "✓ ", fail: "✗ " }[words.state] ?? "";
   setVerdict(box, words.state, sign + words.word + margin, [words.text, ...words.blocks.slice(0, words.beside).map(({ text }) => text)].join("\n"));
 }

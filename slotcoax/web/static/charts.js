@@ -52,20 +52,18 @@ function plot(id, { title, unit, points, others = [], key = [], floor, limit, sh
 }
 
 // `vertical` is the other polarisation, on the same scale.
-function polar(id, { title, points, envelope, vertical, caption }) {
+function polar(id, { title, points, envelope, vertical, caption, key }) {
   chart(id, title, (width, height) => {
-    const radius = Math.min(width, height - 28) / 2 - 6, [cx, cy] = [width / 2, height / 2 + 1];
+    const radius = Math.min(width, height - 28) / 2 - 6, [cx, cy] = key.length ? [width - radius - 6, height - radius - 19] : [width / 2, height / 2 + 1];
     const place = ([degrees, field]) => `${cx + radius * field * Math.sin(degrees * Math.PI / 180)},${cy - radius * field * Math.cos(degrees * Math.PI / 180)}`;
     return [
       ...[0.25, 0.5, 0.75, 1].map(level => drawn("circle", { class: "grid", cx, cy, r: radius * level })),
       ...envelope ? [drawn("polyline", { class: "limit", fill: "none", points: envelope.map(place).join(" ") })] : [],
-      drawn("text", { x: cx, y: height - 3, "text-anchor": "middle" }, caption),
+      drawn("text", { x: width / 2, y: height - 3, "text-anchor": "middle" }, caption),
       drawn("polyline", { class: "curve", points: points.map(place).join(" ") }),
-      ...vertical ? [
-        drawn("polyline", { class: "curve vertical", points: vertical.map(place).join(" ") }),
-        ...["horizontal", "vertical"].map((name, at) => drawn("text", { class: name, x: 4, y: 27 + 12 * at }, name)),
-      ] : [],
-      drawn("text", { class: "title", x: cx, y: 13, "text-anchor": "middle" }, title),
+      ...vertical ? [drawn("polyline", { class: "curve vertical", points: vertical.map(place).join(" ") })] : [],
+      ...key.map(([kind, label], at) => drawn("text", { class: kind, x: 4, y: 27 + 12 * at }, label)),
+      drawn("text", { class: "title", x: width / 2, y: 13, "text-anchor": "middle" }, title),
     ];
   });
 }

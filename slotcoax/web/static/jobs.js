@@ -37,14 +37,22 @@ async function runJob(job, work) {
   byId(focused)?.focus({ preventScroll: true });
 }
 
-// The answer of a job that changes the case is one step.
+// The answer of a job that changes the case is one step. One with no draft is a question or a refusal, with its offers.
 function takeAnswer(answer, more = {}) {
+  if (!answer.draft) {
+    const { question, refusal, offers = [] } = answer;
+    return say(question ?? `${waits.job.failure} ${messageOf(refusal)}`, { offers, lasts: offers.length > 0, rejected: refusal?.picture });
+  }
   if (answer.result && answer.keys) keepAnswer("antenna", answer.keys.antenna, answer.result);
   const another = answer.is_another_case ? { keep: answer.keep ?? [], baseline: null } : {};
   return change(() => ({ notice: null, ...taken(answer), hold: false, sheet: answer.sheet ?? null, view: answer.view ?? state.view, ...another, ...more }));
 }
 
-const runSearch = (path, job, options = () => ({})) => runJob({ locks: true, ...job }, async () => takeAnswer(await askAbout(path, state.draft, options())));
+async function runSearch(path, job, options = () => ({})) {
+  let answer;
+  await runJob({ locks: true, ...job }, async () => takeAnswer(answer = await askAbout(path, state.draft, await options())));
+  if (answer?.shows_sheet) openSheet(state.sheet);
+}
 
 function wireWaits() {
   byId("cancel").onclick = () => {

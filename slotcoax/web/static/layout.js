@@ -5,7 +5,7 @@
 "use strict";
 
 const METAL = ["coupler", "slot", "line"], SERVICE = ["system", "system.stations", "air"];
-const OF_THE_PATTERN = /^antenna\.(pattern|pattern_rotation|circularity|vertical|bearing|max_fin_length)$/;
+const OF_THE_PATTERN = /^antenna\.(pattern|pattern_rotation|circularity|erp_reduction|vertical|vertical_tolerance|bearing|max_fin_length)$/;
 const ADDED_IN_VIEW = { fins: "fin", mount: "mount", dipole: "dipole", heating: "heating" }; // the rest, under "More keys"
 
 const isGiven = key => getKey(design(), key) !== undefined;
@@ -17,9 +17,9 @@ function applies({ key, only_if_given: onlyIfGiven }) {
   return !onlyIfGiven && (table !== "coupler" || Boolean(schema.shapes[design().coupler?.shape]?.keys.includes(name)));
 }
 
-function isUsual({ key, rare }) {
+function isUsual({ key, rare, is_a_record: isARecord }) {
   const isCalledFor = { "air.hipot_voltage": design().air?.model === "hipot", "antenna.circularity": design().antenna?.pattern === "omni" };
-  return !rare || isCalledFor[key] || (isGiven(key) && !state.draft.chosen.includes(key));
+  return !rare || isCalledFor[key] || (isGiven(key) && !isARecord && !state.draft.chosen.includes(key));
 }
 
 function layout() {
@@ -32,6 +32,7 @@ function layout() {
   }
   const adding = (table, text) => ({ id: `add-${idOf(table)}`, text, edits: [{ add: table }] });
   const removing = at => ({ id: `remove-${idOf(at)}`, text: "Remove", edits: [{ remove: at }] });
+  const measuring = { id: "add-measurement", text: "measurement", action: "chooseMeasurement" };
   const extras = Object.keys(schema.tables).filter(table => ![...METAL, ...SERVICE, "antenna"].includes(table));
   const addable = extras.filter(table => schema.tables[table].is_list || !isGiven(table));
   const canBeAdded = table => !table.includes(".") || isGiven(table.slice(0, table.lastIndexOf(".")));
@@ -44,7 +45,7 @@ function layout() {
     ] : [],
     ...METAL.flatMap(table => group(schema.tables[table].title, fieldsOf(table))),
     ...extras.flatMap(table => entriesOf(table).flatMap(({ at, title }) => group(title, fieldsOf(table, at), [removing(at)]))),
-    { heading: "Add", links: addable.filter(table => table in ADDED_IN_VIEW).map(table => adding(table, ADDED_IN_VIEW[table])) },
+    { heading: "Add", links: [...addable.filter(table => table in ADDED_IN_VIEW).map(table => adding(table, ADDED_IN_VIEW[table])), measuring] },
     ...group("System", stations.length ? fieldsOf("system").filter(({ key }) => key !== "system.radiated") : [], [adding("system.stations", "Add a station")]),
     ...stations.flatMap(({ at, title }) => group(title, fieldsOf("system.stations", at), stations.length > 1 ? [removing(at)] : [])),
     ...group("Air", fieldsOf("air"), isTested ? [] : [{ id: "retest", text: "This is the shape that was tested", edits: [{ was_tested: true }] }]),

@@ -10,6 +10,7 @@ function drawLayer() {
   const isFinal = Boolean(look) && look === rated?.look, rejected = state.notice?.rejected;
   if (hasChanged("section", look, isFinal, refusal, rejected, inInches())) sectionView.show({ look, rated: isFinal && rated, refusal, rejected });
   if (hasChanged("verdict", rated, refusal, hasEnds(design()))) drawVerdict(rated, refusal);
+  if (hasChanged("messages", rated, result("pattern"), state.view)) drawMessages(rated);
   if (hasChanged("hotspots", rated, look, refusal)) drawHotspots(rated, look, refusal);
   if (hasChanged("band", result("band"))) drawBand(result("band"));
   if (hasChanged("drive", look, refusal, state.baseline, state.hold)) drawDrive(look, refusal);
@@ -17,23 +18,25 @@ function drawLayer() {
 }
 
 function drawVerdict(rated, refusal) {
-  for (const id of ["end-figure", "hotspots", "wave"]) byId(id).classList.toggle("stale", !rated);
+  for (const id of ["end-figure", "hotspots", "layer-powers", "wave"]) byId(id).classList.toggle("stale", !rated);
   const ends = refusal ? "Bar's end" : rated?.ends ? `Bar's end: ${rated.ends.factor.toFixed(2)} × its section` : "Bar's end: pending";
   byId("end-caption").textContent = hasEnds(design()) ? ends : "Give the bar a length to rate its ends";
   if (rated || refusal) {
     drawWave(rated?.wave);
+    byId("layer-powers").replaceChildren(...figureElements(rated?.words.powers ?? {}));
     endView.show(rated ?? {});
   }
   if (!rated) {
-    byId("messages").replaceChildren();
     if (refusal) return showRefusal(byId("verdict"), refusal);
     return setVerdict(byId("verdict"), "pending", "… Pending", hasEnds(design()) ? "The verdict follows once the full-wave solution and the bar's ends are ready." : "Solving.");
   }
-  const level = rated.carried_hipot_v;
   showWords(byId("verdict"), rated);
+}
+
+function drawMessages(rated) {
+  const level = rated?.carried_hipot_v;
   const carried = level ? [{ tone: "warning", text: `The hi-pot test was of an earlier shape. For this one it is equivalent to ${digits(level / 1e3, 4)} kV, which the downloaded case states.` }] : [];
-  const isAWarning = block => Number(block.tone === "warning");
-  byId("messages").replaceChildren(...[...carried, ...messagesOf(rated.words)].sort((one, other) => isAWarning(other) - isAWarning(one)).map(blockElement));
+  showMessages("messages", rated ? [...carried, ...messagesOf(rated.words), ...patternWarnings()] : []);
 }
 
 function drawWave(wave) {

@@ -16,10 +16,11 @@ function drawSpecification() {
   for (const name of BEAM) texts[name] = shown(fieldOf(`antenna.${name}`), antenna[name]);
   // What is not typed stands in grey: a value that slotcoax chose, or one that an emptied box leaves as it is.
   for (const [name, text] of Object.entries(texts)) {
-    if (!specBox(name)) continue;
     showValue(specBox(name), isChosen(name) ? "" : text);
     specBox(name).placeholder = text;
   }
+  byId("order").hidden = !(texts.erp || texts.vertical || form.open.has("order"));
+  byId("show-order").hidden = !byId("order").hidden;
   for (const name of PARTS) specBox(`keep-${name}`).checked = state.keep.includes(name);
   const patterns = [["", "any pattern"], ...fieldOf("antenna.pattern").choices.map(name => [name, name])];
   showOptions(specBox("pattern"), patterns, isRows(antenna.pattern) ? "the licence's table" : antenna.pattern ?? "");
@@ -30,7 +31,9 @@ function drawSpecification() {
 }
 
 function wireSpecification() {
-  const onTyping = (name, editOf) => { if (specBox(name)) specBox(name).oninput = ({ target }) => edit([editOf(target.value)], target); };
+  const onTyping = (name, editOf) => { specBox(name).oninput = ({ target }) => edit([editOf(target.value)], target); };
+  byId("order").addEventListener("focusin", () => form.open.add("order")); // a box that is emptied stays in view
+  byId("show-order").onclick = () => { byId("order").hidden = false; specBox("erp").focus(); drawSpecification(); };
   onTyping("channel", channels => ({ channels }));
   for (const name of ["power", "erp"]) onTyping(name, text => ({ each: name, text }));
   for (const name of BEAM) onTyping(name, text => ({ set: `antenna.${name}`, value: typed(fieldOf(`antenna.${name}`), text) }));

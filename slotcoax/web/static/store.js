@@ -53,11 +53,14 @@ async function work() {
 }
 
 // A drag, or a burst of keystrokes in one box, is one step.
-function commit(changes, { amends, run, source, isADrag }, continues) {
+function commit(changes, { amends, run, source, isADrag, isARenaming }, continues) {
   if (!amends) {
     const joins = continues && (isADrag || Date.now() - store.run.time < ONE_RUN);
-    const brief = { unread: null, notice: state.notice?.lasts ? state.notice : null, sheet: null };
+    const brief = isARenaming ? {} : { unread: null, notice: state.notice?.lasts ? state.notice : null, sheet: null };
     changes = { ...brief, ...changes };
+    if (state.unread?.text && "unread" in changes && state.unread.id !== source?.id) {
+      changes.notice = noticeOf(`"${state.unread.text}" could not be read, and is not in the case. ${changes.notice?.text ?? ""}`.trim());
+    }
     const keepsTheRows = Boolean(source?.matches(".field input")) && !/^antenna\.layers$|\.name$/.test(source.id);
     store.run = run ? { id: run, time: Date.now(), draft: continues ? store.run.draft : state.draft, keepsTheRows } : null;
     store.steps = store.steps.slice(0, store.at + (joins ? 0 : 1)).slice(1 - MOST_STEPS);
@@ -80,7 +83,7 @@ function taken({ draft, keys, refusal, said }) {
 
 // Each keystroke in a box is applied to the draft as it was on entering the box, so half-typed text destroys nothing.
 function edit(edits, source, changes = {}) {
-  const isTyped = source?.type === "text", text = source?.value, isADrag = dragging;
+  const isTyped = source?.type === "text", text = source?.value, isADrag = dragging, isARenaming = edits[0]?.set === "name";
   return change(async before => {
     const hold = (changes.hold ?? state.hold) && !edits.some(one => one.set?.startsWith("line.")) ? state.baseline?.drive : null;
     const withPicture = source?.type === "range";
@@ -93,7 +96,7 @@ function edit(edits, source, changes = {}) {
     } catch (refusal) {
       return { unread: { id: source?.id, text, refusal: { ...refusal, problem: refusal.problem ?? refusal.message } } };
     }
-  }, { source, isADrag, unsettles: edits[0]?.set !== "name" });
+  }, { source, isADrag, isARenaming, unsettles: !isARenaming });
 }
 
 function step(by) {

@@ -124,7 +124,7 @@ const sectionView = {
     this.goTo([this.centre[0] + from[0] * shift, this.centre[1] - from[1] * shift], zoom);
   },
 
-  // The zoom that shows the fins and the radome whole.
+  // The zoom that shows all that stands outside the pipe.
   whole() {
     const reach = loops => Math.max(0, ...loops.flat().map(point => Math.hypot(...point)));
     return this.look ? Math.min(1, 1.1 * reach(this.look.metal.outer) / reach(Object.values(this.look.exterior).flat())) : 1;
