@@ -232,12 +232,12 @@ def _beam_text(antenna: AntennaResult) -> str:
 
 def _tilt_asked(antenna: AntennaResult) -> str:
     assert antenna.case.antenna
-    allowed = dict.fromkeys(f"±{limit.limit:.2f}°" for limit in antenna.limits if limit.key == "antenna.tilt")
-    if not allowed:
+    if not (errors := [limit.limit for limit in antenna.limits if limit.key == "antenna.tilt"]):
         return ""
+    allowed = " to ".join(dict.fromkeys(f"±{error:.2f}°" for error in (min(errors), max(errors))))
     if antenna.case.antenna.illumination:
-        return f" (allowed {listed(allowed)} from their middle)"
-    return f" ({antenna.case.antenna.tilt:g}° asked, {listed(allowed)} allowed)"
+        return f" (allowed {allowed} from their middle)"
+    return f" ({antenna.case.antenna.tilt:g}° asked, {allowed} allowed)"
 
 
 def _yield_text(study: AntennaTolerances) -> str:
