@@ -34,6 +34,7 @@ from slotcoax.search.resonance import (
 )
 
 _MAX_DETUNING = 0.1  # half widths of the resonance; a layer this far from its peak radiates 1% less
+_RATED_DETUNING, _RATED_EXCESS = 0.005, 0.03  # the relative errors that a full rating may find in a tuned layer
 
 
 class _Remedy(NamedTuple):
@@ -106,10 +107,23 @@ def tune_layer(
         wanted = wanted or case.system.stated_fraction or baseline.wave.radiated_at_centre
         tuned, shortfall = tuned_case(case, wanted, accuracy.wave_tolerance, progress)
         best = solve_and_assess(stating(tuned, wanted), accuracy, layer_of(baseline).dc_peak)
-        if not shortfall:
+        if not (shortfall := shortfall or out_of_tune(best, wanted)):
             best = replace(best, warnings=(*_at_a_bound(tuned, best), *best.warnings))
     saved = stating(tuned, wanted).model_copy(update={"air": best.case.air})
     return Tuning(baseline, best, saved, wanted, centre_frequency(case), shortfall)
+
+
+def out_of_tune(result: Result, radiated: float) -> str:
+    """Tuning goes by a fit near the centre. This says how the full rating misses what was asked, if it does."""
+    assert result.wave
+    centre, peak, found = centre_frequency(result.case), result.wave.resonance_hz, result.wave.radiated_at_centre
+    if peak and abs(peak / centre - 1) <= _RATED_DETUNING and abs(found / radiated - 1) <= _RATED_EXCESS:
+        return ""
+    resonance = f"resonates at {peak / 1e6:.1f} MHz" if peak else "has no clear resonance"
+    return (
+        f"This coupler could not be tuned to {percent(radiated)} at {centre / 1e6:g} MHz. The nearest layer "
+        f"{resonance} and radiates {percent(found)}."
+    )
 
 
 def read_fraction(radiated: float | str | None) -> float | None:

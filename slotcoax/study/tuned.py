@@ -8,16 +8,13 @@ from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError, Solv
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.cautions import percent
 from slotcoax.rating.layer import dc_peak
 from slotcoax.rating.result import Result, solve_and_assess
-from slotcoax.rating.wave import centre_frequency
 from slotcoax.search.ranges import stating
-from slotcoax.search.tune import check_whole, tuned_case
+from slotcoax.search.tune import check_whole, out_of_tune, tuned_case
 
 Outcome = tuple[Result | None, str]  # a rating with any remarks, or else None and the reason
 TUNED_KEYS = ("coupler.gap", "slot.length")
-_MOST_DETUNING, _MOST_FRACTION_ERROR = 0.005, 0.03  # relative, in frequency and in the radiated fraction
 
 
 def wanted_fraction(case: Case, accuracy: Accuracy) -> float:
@@ -40,16 +37,10 @@ def tune(case: Case, radiated: float, accuracy: Accuracy) -> Case:
 
 
 def checked_in_tune(result: Result, radiated: float) -> Result:
-    """Tuning goes by a fit near the centre. This holds the full rating to what was asked, or raises SolveError."""
-    assert result.wave
-    centre, peak, found = centre_frequency(result.case), result.wave.resonance_hz, result.wave.radiated_at_centre
-    if peak and abs(peak / centre - 1) <= _MOST_DETUNING and abs(found / radiated - 1) <= _MOST_FRACTION_ERROR:
-        return result
-    resonance = f"resonates at {peak / 1e6:.1f} MHz" if peak else "has no clear resonance"
-    raise SolveError(
-        f"This coupler could not be tuned to {percent(radiated)} at {centre / 1e6:g} MHz. The nearest layer "
-        f"{resonance} and radiates {percent(found)}."
-    )
+    """Raises SolveError unless the full rating finds the layer tuned."""
+    if shortfall := out_of_tune(result, radiated):
+        raise SolveError(shortfall)
+    return result
 
 
 def tuned_rating(case: Case, radiated: float, accuracy: Accuracy, tested_peak: float | None = None) -> Result:

@@ -162,5 +162,7 @@ def test_a_layer_that_is_tuned_only_at_its_longest_slot_says_so(monkeypatch):
     case = load_case(SHIPPED / "round.toml", {"coupler.length": 130})
     longest = coordinates(case, 30, slot_lengths(case)[1])[1]
     monkeypatch.setattr(tune, "find_resonance", resonator(0.1, lambda x: x - longest - 0.003))
+    assert "The nearest layer" in tune_layer(case).shortfall  # the true layer is far from the stand-in's resonance
+    monkeypatch.setattr(tune, "out_of_tune", lambda *_: "")
     tuning = tune_layer(case)
     assert not tuning.shortfall and "the longest that tuning tries" in tuning.best.warnings[0]

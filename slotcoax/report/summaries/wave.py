@@ -34,6 +34,7 @@ def summary(wave: Wave) -> list[Block]:
         *title(wave.case),
         Paragraph(peak, "title"),
         *warnings(wave.warnings),
+        *map(Paragraph, wave.notes),
         Table(caption, headings, "r" * len(headings), rows, key_rows=_spread_evenly(len(rows))),
         Paragraph(
             f"The radiated fraction has an estimated relative error of {error:.1%}. The power that leaves through the "
