@@ -44,7 +44,7 @@ for command in (
     studies.figure7,
     studies.validate,
 ):
-    app.command()(with_verbose(command))
+    app.command(short_help=command.__doc__)(with_verbose(command))
 
 
 def _print_version(wanted: bool) -> None:

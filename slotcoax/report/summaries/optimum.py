@@ -92,9 +92,9 @@ def _gain(optimum: Optimum) -> str:
     if (wave := optimum.baseline.wave) and not radiate_alike(optimum.baseline, optimum.best):
         text += f" The baseline as drawn radiates {percent(wave.radiated_at_centre)}."
         if optimum.gain_at_share_db is None:
-            text += " No gap makes it radiate the winner's fraction, so the two cannot be compared like for like."
+            text += " It cannot be tuned as the winner is, so the two cannot be compared like for like."
         else:
-            text += f" With its gap moved to radiate the same, the gain is {optimum.gain_at_share_db:+.3f} dB."
+            text += f" Like for like, with the baseline retuned, the gain is {optimum.gain_at_share_db:+.3f} dB."
     return text + _gain_by_onset(optimum)
 
 
@@ -112,7 +112,7 @@ def _winner(optimum: Optimum) -> str:
 
 
 def _what_limits(optimum: Optimum) -> str:
-    active = " and the ".join(KINDS[name].label for name in optimum.active_hotspots)
+    active = ", and by the ".join(KINDS[name].label for name in optimum.active_hotspots)
     bounds = [f"{key} is {BOUNDS[side]}" for key, side in optimum.active_bounds.items()]
     return f"The gain is limited by the {active}. In the search, {' and '.join(bounds) or 'no key is at a bound'}."
 
