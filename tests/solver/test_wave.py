@@ -10,7 +10,9 @@ from pytest import approx
 
 from slotcoax import SolveError, solve_wave
 from slotcoax.analytic.fields import LIGHT_SPEED
+from slotcoax.geometry.section import build_section
 from slotcoax.geometry.wave import mesh
+from slotcoax.geometry.wave.parts import coupler_slabs
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave import adaptive, layout
 from tests.support.built import BUILT, WITH_DIPOLES, built
@@ -22,10 +24,9 @@ def point(case, **closely):
     return solve_wave(case, **closely).points[0]
 
 
-def system_of(case, low=551e6, high=551e6):
-    return adaptive.build_system(
-        adaptive.WaveModel(case.design, case.exterior, low, high, 0.02), adaptive._LEVELS[0].resolution
-    )[0]
+def system_of(case, low=551e6, high=551e6, level=0, slabs=adaptive.MOST_SLABS):
+    model = adaptive.WaveModel(case.design, case.exterior, low, high, 0.02)
+    return adaptive.build_system(model, adaptive._LEVELS[level], coupler_slabs(build_section(case.design), slabs))
 
 
 @pytest.mark.parametrize("name", WAVES)
@@ -149,9 +150,7 @@ def test_layers_with_rolled_ends_against_their_true_shape(name):
 @pytest.mark.parametrize("case", [tuned({"coupler.end_radius": 25}), built("designed-low")], ids=["narrow", "wide"])
 def test_few_slabs_give_a_rolled_end_the_radiated_fraction_and_the_series_reactance_of_many(case):
     # With no filling, one slab has up to 37% too little reactance, and three have 12% too little.
-    model = adaptive.WaveModel(case.design, case.exterior, 551e6, 551e6, 0.02)
-    resolution = adaptive._LEVELS[0].resolution
-    found = [adaptive.build_system(model, resolution, count)[0].solve(551e6).scattering for count in (1, 3, 6)]
+    found = [system_of(case, slabs=count).solve(551e6).scattering for count in (1, 3, 6)]
     one, three, many = ((own.radiated, np.angle(own.s21 - own.s11)) for own in found)
     assert one == approx(many, rel=0.06) and three == approx(many, rel=0.015)
 
@@ -161,9 +160,15 @@ def test_a_sliver_of_wall_between_the_lip_and_the_bar_changes_nothing():
     slot = {"line.inner_od": 58.242, "line.outer_id": 203.2, "line.wall": 8, "slot.width": 67.5, "slot.lip_radius": 4}
     bar = {"shape": "d", "radius": 56.5, "width": 81, "edge_radius": 31, "gap": 35.7589, "length": 166, "end_radius": 1}
     cases = [tuned(slot | {"coupler": bar | {"angle": angle}}) for angle in (44.25, 44.26)]  # 0.01 and 0.03 mm of wall
-    models = [adaptive.WaveModel(case.design, case.exterior, 551e6, 551e6, 0.02) for case in cases]
-    one, other = (adaptive.build_system(model, adaptive._LEVELS[1].resolution)[0].solve(551e6) for model in models)
+    one, other = (system_of(case, level=2).solve(551e6) for case in cases)
     assert one.scattering.radiated == approx(other.scattering.radiated, rel=3e-3)
+
+
+def test_a_wide_low_bar_is_solved_as_closely_as_any():
+    points = [[-50, -10], [50, -10], [50, 14], [-50, 14]]
+    case = tuned({"coupler": {"shape": "outline", "points": points, "edge_radius": 3, "gap": 26, "length": 130}})
+    first, finer = (system_of(case, level=level).solve(551e6).scattering for level in (0, 2))
+    assert first.radiated == approx(finer.radiated, rel=0.03)
 
 
 def test_a_boundary_that_crosses_itself_never_reaches_gmsh():

@@ -58,7 +58,7 @@ class Unknowns:
 
     def assemble(self, terms: list[Term], kind: type = float) -> np.ndarray:
         """The sum of the terms. Only its upper triangle is valid."""
-        matrix = np.zeros((len(self), len(self)), kind)
+        matrix: np.ndarray = np.zeros((len(self), len(self)), kind)
         for blocks, functions, amplitudes in terms:
             own = np.flatnonzero(np.isin(self.functions, functions, kind="table"))
             places, along = np.searchsorted(functions, self.functions[own]), amplitudes.T[self.shapes[own]]

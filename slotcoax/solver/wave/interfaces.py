@@ -17,6 +17,7 @@ from slotcoax.solver.reference import reference
 from slotcoax.solver.wave.assembly import SubdomainMatrices
 
 _STRAIGHT = 0.2  # how far a panel may stray from its chord, as a fraction of the chord's length
+_LONG = 0.6  # of the bore's radius; a longer panel must be straighter, or a wide, low bar would have only one
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +116,8 @@ def bar_panels(run: Run, nodes: Points, fractions: Reals, degree: int, bore: flo
 
     def parts(first: int, last: int) -> list[tuple[int, int]]:
         seen = (vertices[first : last + 1] - vertices[first]) / (vertices[last] - vertices[first])
-        stray = np.abs(seen - seen.real.clip(0, 1))
+        longer = max(1, abs(vertices[last] - vertices[first]) / (_LONG * bore))
+        stray = np.abs(seen - seen.real.clip(0, 1)) * longer**2
         corner = first + int(stray.argmax())
         return parts(first, corner) + parts(corner, last) if stray.max() > _STRAIGHT else [(first, last)]
 
