@@ -111,7 +111,8 @@ def shortfalls(limits: Sequence[Limit], stations: Sequence[str] = ()) -> tuple[s
             for one in own
         )
         first, later = own[0], {one.remedy for group in groups[at + 1 :] for one in group}
-        allowed = formatted(first.limit, first.unit)
+        bounds = min(one.limit for one in own), max(one.limit for one in own)  # each station may have its own
+        allowed = " to ".join(dict.fromkeys(formatted(bound, first.unit) for bound in bounds))
         side = f"under the {allowed} required" if first.is_minimum else f"over the {allowed} allowed"
         remedies = dict.fromkeys(one.remedy for one in own if one.remedy and one.remedy not in later)
         said.append(" ".join([f"The {first.name} is {found}, {side} ({first.key}).", *remedies]))

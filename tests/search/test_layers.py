@@ -96,8 +96,8 @@ def test_tolerances_need_few_3d_solves_and_the_worst_case_is_a_full_one():
 
 @pytest.mark.slow
 def test_a_robust_layer_fits_where_the_plain_winner_may_not():
-    plan = {"optimize": {"radius": [3, 15], "drive": "free"}, "tolerance": {"coupler.gap": 0.5}}
-    case = layer("rod-domed", plan | {"coupler.gap": 43, "coupler.radius": 4, "system.radiated": 0.002}, ends=False)
+    plan = {"optimize": {"gap": [30, 50], "coupling": "free"}, "tolerance": {"coupler.gap": 0.5}}
+    case = layer("rod-domed", plan | {"slot": None, "system.radiated": None}, ends=False)
     plain, robust = optimize_coupler(case, wave=False), optimize_coupler(case, wave=False, robust=True)
     assert any("--robust" in text for text in plain.warnings) and not robust.best_worst_case.misfits
     assert study_tolerances(plain.best_case.replace({"tolerance.samples": 1}), wave=False).worst_case.misfits
