@@ -9,6 +9,7 @@ import tomllib
 import types
 
 import pytest
+import typer
 from pytest import approx
 
 import slotcoax
@@ -16,6 +17,7 @@ from slotcoax.case.keys import FIELDS, flatten
 from slotcoax.case.schema.antenna import Antenna
 from slotcoax.case.schema.hardware import SHAPES, ShapeKeys
 from slotcoax.case.schema.limits import Limits
+from slotcoax.cli.app import app
 from tests.support.cases import EXAMPLE, ROOT, SHIPPED, example, run
 
 PACKAGE = ROOT / "slotcoax"
@@ -33,9 +35,9 @@ def test_the_readmes_commands_are_the_walkthroughs():
     assert len(commands) > 1 and all(command in PAGES["walkthrough.md"] for command in commands)
 
 
-@pytest.mark.parametrize("page", ["README.md", "design.md"])
-def test_the_specification_that_is_shown_is_the_shipped_one(page):
-    assert ("toml", (SHIPPED / "specification.toml").read_text()) in blocks(page)
+@pytest.mark.parametrize(("page", "case"), [("README.md", "order.toml"), ("design.md", "specification.toml")])
+def test_the_specification_that_is_shown_is_the_shipped_one(page, case):
+    assert ("toml", (SHIPPED / case).read_text()) in blocks(page)
 
 
 def test_every_limit_is_documented():
@@ -85,6 +87,13 @@ def test_every_key_field_and_name_is_documented():
     assert not [key for key in FIELDS if f"`{key.removeprefix('coupler.')}`" not in PAGES["case-file.md"]]
     assert not [key for key in fields if f"`{key}`" not in PAGES["commands.md"]]
     assert not [name for name in slotcoax.__all__ if name not in PAGES["python.md"]]
+
+
+def test_every_command_and_option_is_documented():
+    commands = typer.main.get_command(app).commands
+    flags = {option.opts[0] for one in commands.values() for option in one.params if option.opts[0].startswith("--")}
+    assert not [name for name in commands if f"| `{name}" not in PAGES["commands.md"]]
+    assert not [flag for flag in flags - {"--wave"} if not re.search(rf"`{flag}[` ]", PAGES["commands.md"])]
 
 
 def test_the_files_that_the_docs_cite_exist():

@@ -12,16 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from slotcoax.antenna.azimuth.envelope import Envelope
 from slotcoax.case.units import LENGTH
 from slotcoax.common.errors import ArgumentError
+from slotcoax.report.plots.azimuth import BEARINGS, draw_field, finish_polar
 from slotcoax.report.plots.style import BLUE, GREEN, GREY, METAL, ORANGE, PINK, axes_or_new, finish, hotspot_colour
 from slotcoax.report.plots.wave import shade_stations
 
 if TYPE_CHECKING:
     from slotcoax.antenna.result import AntennaResult
-
-_VERTICAL: dict[str, Any] = {"color": GREEN, "linewidth": 1.4, "linestyle": (0, (5, 1))}
 
 
 def plot_antenna(
@@ -70,7 +68,7 @@ def _elevation(antenna: AntennaResult, ax: Axes) -> Axes:
         ax.plot(angles, antenna.elevation(angles, frequency), **style)
     for beam in centres if antenna.case.dipole else ():
         label = "vertical" * (beam is centres[0])
-        ax.plot(angles, antenna.elevation(angles, beam.frequency_hz, vertical=True), **_VERTICAL, label=label)
+        ax.plot(angles, antenna.elevation(angles, beam.frequency_hz, vertical=True), "--", color=GREEN, label=label)
     if plan.tilt is not None:
         ax.axvline(
             plan.tilt,
@@ -95,45 +93,14 @@ def _span(values: list[float], style: str) -> str:
 
 
 def _azimuth(antenna: AntennaResult, ax: Axes) -> Axes:
-    angles = np.linspace(0, 360, 361)
-    turn = np.exp(1j * np.radians(90 - angles))
-    for level in (0.25, 0.5, 0.75, 1.0):
-        ax.plot(level * turn.real, level * turn.imag, color=METAL, linewidth=0.6)
-        ax.text(level * 0.72, -level * 0.72, f"{level:g}", fontsize="x-small", color=GREY)
-    for bearing in range(0, 360, 30):
-        spoke = turn[bearing]
-        ax.plot([0, spoke.real], [0, spoke.imag], color=METAL, linewidth=0.4)
-        ax.text(
-            1.11 * spoke.real,
-            1.08 * spoke.imag,
-            f"{bearing}°",
-            ha="center",
-            va="center",
-            fontsize="x-small",
-            color=GREY,
-        )
-
-    def draw(field: Any, **style: Any) -> None:
-        ax.plot(field * turn.real, field * turn.imag, **style)
-
-    for frequency, style in _beams(antenna):
-        draw(antenna.azimuth(angles, frequency), **style | {"label": ""})  # the elevation plot beside it has the key
+    for frequency, style in _beams(antenna):  # with no labels, since the elevation plot beside it has the key
+        field = antenna.azimuth(BEARINGS, frequency)
+        draw_field(ax, field, style["color"], style["linewidth"], style=style.get("linestyle", "-"))
     for beam in antenna.stations if antenna.case.dipole else ():
-        label = "vertical" * (beam is antenna.stations[0])
-        draw(antenna.azimuth(angles, beam.centre.frequency_hz, vertical=True), **_VERTICAL, label=label)
-    plan = antenna.case.antenna
-    assert plan
-    slot = np.exp(1j * np.radians(90 - (plan.bearing or 0)))
-    ax.plot([0, 0.2 * slot.real], [0, 0.2 * slot.imag], color="black", linewidth=2, label="first slot")
-    if plan.pattern:
-        draw((envelope := Envelope(plan)).at(angles), color="black", linewidth=1, linestyle="-.", label="envelope")
-        if envelope.floor:
-            draw(envelope.floor, color="black", linewidth=1, linestyle=":", label="least allowed")
-    ax.legend(fontsize="x-small", loc="lower left", bbox_to_anchor=(-0.12, -0.04), frameon=False)
+        field = antenna.azimuth(BEARINGS, beam.centre.frequency_hz, vertical=True)
+        draw_field(ax, field, GREEN, 1.4, "vertical" * (beam is antenna.stations[0]), "--")
     gains = _span([beam.centre.gain_dbd for beam in antenna.stations], ".2f")
-    ax.set(aspect="equal", xlim=(-1.2, 1.2), ylim=(-1.15, 1.15), title=f"Azimuth: peak gain {gains} dBd")
-    ax.set_axis_off()
-    return ax
+    return finish_polar(ax, antenna.case, f"Azimuth: peak gain {gains} dBd")
 
 
 def _vswr(antenna: AntennaResult, ax: Axes) -> Axes:

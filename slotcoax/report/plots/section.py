@@ -103,7 +103,7 @@ def _coupler(draw: Dimensioner, case: Case, placement: Placement, outside: float
     for key, target in targets.items():
         draw.leader(f"coupler.{key}", target, column)
         column -= 0.2j * outside
-    for key in ("shape", "scale", "rotate"):
+    for key in ("shape", "scale", "scale_x", "scale_y", "rotate"):
         if getattr(coupler, key):
             draw.label(draw.text(f"coupler.{key}"), column, "left")
             column -= 0.14j * outside

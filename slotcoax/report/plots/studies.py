@@ -11,6 +11,7 @@ from slotcoax.case.units import LENGTH
 from slotcoax.rating.cautions import percent
 from slotcoax.report.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, axes_or_new, finish
 from slotcoax.report.summaries.case import value_text
+from slotcoax.report.summaries.tolerance import yield_percent
 
 if TYPE_CHECKING:
     from slotcoax.search.tradeoff import Tradeoff
@@ -154,9 +155,7 @@ def plot_yield(study: ToleranceStudy, ax: Axes | None = None) -> Axes:
     ax.axvline(values[1], color=ORANGE, linestyle="--", label="worst case")
     if rating and values.min() - np.ptp(values) < rating.required_safety_factor < values.max() + np.ptp(values):
         ax.axvline(rating.required_safety_factor, color=GREEN, linewidth=2, label="required")
-    title = (
-        f"Yield {sample.yield_fraction:.1%} at safety factor {rating.required_safety_factor:g}" if rating else "Spread"
-    )
+    title = f"Yield {yield_percent(sample.yield_fraction)}" if sample.yield_fraction is not None else "Spread"
     return finish(
         ax, title, "safety factor" if rating else "change in allowable PAPR, dB", f"samples, of {sample.samples}"
     )

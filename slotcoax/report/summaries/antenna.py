@@ -37,7 +37,8 @@ def _hardware_text(antenna: AntennaResult) -> str:
     layers, show = antenna.layers, antenna.case.design.show
     feed = "from below" if antenna.case.antenna.feed == "end" else "at the centre"
     couplers = "one coupler" if len(antenna.parts) == 1 else f"{len(antenna.parts)} different couplers"
-    span = f", over {show(layers[-1].height_mm - layers[0].height_mm, 4)}" if layers[1:] else ""
+    height = layers[-1].height_mm - layers[0].height_mm
+    span = f", over {show(height, max(4, len(f'{height:.0f}')))}" if height else ""
     return (
         f"It has {len(layers)} layer{'s' * (len(layers) > 1)}{span}, with {couplers}, and is fed {feed}. The band's "
         f"top is at {cutoff_ratio(antenna.case, antenna.case.line):.2f} times the line's TE11 cut-off."
