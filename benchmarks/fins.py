@@ -7,7 +7,6 @@ the tips are compared with NGSolve's solution of the plane problem, at several a
 import statistics
 import sys
 import time
-from unittest import mock
 
 import common  # isort: skip
 import numpy as np
@@ -15,8 +14,6 @@ import peer_fins
 
 from slotcoax import azimuth_pattern, solve_wave
 from slotcoax.solver.wave import adaptive, fins, radiation, section
-from slotcoax.solver.wave.axial import AxialModes
-from tests.solver.test_wave import system_of
 from tests.support.fins import AWKWARD, FINNED, finned
 
 
@@ -36,20 +33,11 @@ def time_ratio(case):
 
 def change_with_the_true_aperture_field(case):
     """The most that the relative field moves if the slot has the full-wave solution's field, and not a uniform one."""
-    ring, k = radiation.Ring.of(case), radiation.wavenumber_of(551e6)
-    system, azimuths = system_of(case), np.radians(np.arange(360.0))
-    even, outside = system._halves[0], system.section.outside
-    field, weights = even.solve(k, case.exterior)[1].field, even._layout.space.weights[None]
-    on_the_horizon = AxialModes(np.zeros(1), weights, 0 * weights, np.zeros(0))
-    ports = sum(
-        outside._on_ports[0][:, places] @ field[group.place].reshape(len(places), -1) @ amplitudes[0]
-        for group, places, amplitudes in even._members(*system.section.outer, on_the_horizon)
-        if not group.is_axial
-    )
-    whole_aperture = ring._replace(width=2 * ring.radius * np.sin(outside._harmonics.aperture))
-    with mock.patch.object(radiation, "uniform_aperture", lambda: ports):
-        true = np.abs(radiation.far_harmonics(whole_aperture, k, np.zeros(1)).horizontal(azimuths)[:, 0])
-    return np.abs(true / true.max() - azimuth_pattern(case).field).max()
+    return np.abs(even_pattern(case) - azimuth_pattern(case).field).max()
+
+
+def even_pattern(case):
+    return np.array(azimuth_pattern(case.replace({"coupler": None})).field)
 
 
 def plane_errors(case):
@@ -61,7 +49,7 @@ def plane_errors(case):
     tips = radiation.subdomain_of(ring, k).tip_fields(betas, k, case.radome, radiation.uniform_aperture())
     known_tips = [one.tip_field for one in known]
     return (
-        np.abs(azimuth_pattern(case).field - known[0].pattern).max(),
+        np.abs(even_pattern(case) - known[0].pattern).max(),
         max((ours.imag / one.energy.imag - 1 for ours, one in zip(energies[:2], known, strict=False)), key=abs),
         max(np.abs(tips).max(axis=1) - known_tips, key=abs) / max(known_tips),
     )

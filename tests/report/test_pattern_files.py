@@ -78,7 +78,7 @@ def test_each_azimuth_file_is_read_back_as_a_licence(antenna, tmp_path, suffix):
 
 def test_the_command_shows_the_polarisation_and_its_table_is_read_back(tmp_path):
     save_case(case := built("dipole-far", {"mount": [MOUNT], "antenna": {"layers": 1}}), path := tmp_path / "case.toml")
-    printed, pattern = run("pattern", path).out, azimuth_pattern(case)
+    printed, pattern = run("pattern", path, "--verbose").out, azimuth_pattern(case)
     assert "right-handed" in printed and f"{pattern.vertical[0]:.3f}" in printed and "braces" in printed
     table = re.search(r"(?ms)^ *bearing, °.*?^ *350 [^\n]*", printed)[0]
     assert Envelope(case.replace({"antenna.pattern": table}).antenna).at(DEGREES[::10]) == approx(

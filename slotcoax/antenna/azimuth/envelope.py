@@ -54,7 +54,8 @@ class Envelope:
     def at(self, bearings: Reals) -> Reals:
         """The allowed field at these true bearings. A table's rows are joined by straight lines."""
         if not self.name:
-            return self.top / self.maximum * np.interp(bearings - self._turn, *self._rows.T, period=360)
+            listed, fields = self._rows.T
+            return self.top / self.maximum * np.interp(bearings - self._turn, listed, fields, period=360)
         period = 180 if self.name == "peanut" else 360
         full, low, least = _NAMED[self.name]
         aside = np.abs((bearings - self._turn + period / 2) % period - period / 2)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slotcoax.antenna.azimuth.envelope import band_frequencies, less_erp
-from slotcoax.antenna.azimuth.fit.choose import Candidate, candidates
+from slotcoax.antenna.azimuth.fit.choose import Candidate, candidates, screened
 from slotcoax.antenna.azimuth.fit.finish import Finisher, Fitted
 from slotcoax.antenna.azimuth.fit.problem import Layout, Problem
 from slotcoax.antenna.azimuth.fit.refine import on_a_grid, refined
@@ -25,7 +25,8 @@ from slotcoax.rating.limits import MOST_SLOTS
 from slotcoax.solver.wave.adaptive import NEAREST_CUTOFF, cutoff
 
 _USUAL_SLOTS = 4  # the most that are tried for a directional pattern, unless the pipe is too large for so few
-_MOST_MESHED = 3  # candidates
+_MOST_FINISHED = 3  # candidates
+_WORTH_ANOTHER = 0.03  # the rise in the RMS ratio that a further one must promise
 
 
 @dataclass(frozen=True)
@@ -90,8 +91,8 @@ def fit_fins(case: CaseLike, slots: Sequence[int] | None = None, progress: Progr
         problems = [Problem(own, source, _thickness(case), _turns(case)) for own in cases]
         found = sorted([*_own_fins(case, problems), *candidates(problems, tick)], key=lambda one: one.found.rank)[::-1]
         finisher, fits = Finisher(source_of, tick), list[Fitted]()
-        for problem, hoped in found[:_MOST_MESHED]:
-            if not fits or not (hoped.over or any(one.envelope.passes for one in fits)):
+        for problem, hoped in screened(found)[:_MOST_FINISHED]:
+            if all((not hoped.over, hoped.worth - _WORTH_ANOTHER) > one.rank() for one in fits):
                 fits.append(finisher.with_its_own_field(problem, on_a_grid(problem, hoped)))
         best = finisher.with_the_better_width(max(fits, key=Fitted.rank))
         fit = _result(*finisher.with_room_for_tolerances(best))
@@ -103,7 +104,7 @@ def fit_fins(case: CaseLike, slots: Sequence[int] | None = None, progress: Progr
 def propose_fins(case: Case, slots: Sequence[int] | None = None, progress: Progress | None = None) -> Proposal:
     """The slots, fins and bearing for a pipe whose layer is still to be designed. ``adjust_fins`` finishes them.
 
-    They are found on the thin-fin model alone, with an even field in the slots.
+    They are found with an even field in the slots, so no layer is solved.
     """
     with one_blas_thread():
         cases = list(_with_each_count(case, slots))
@@ -111,7 +112,7 @@ def propose_fins(case: Case, slots: Sequence[int] | None = None, progress: Progr
         for problem in problems:
             if not problem.envelope.floor:  # fins can be moved later to suit the true field, but slots cannot be added
                 problem.allowance = 0.0
-        problem, found = candidates(problems, _ticker(progress))[0]
+        problem, found = screened(candidates(problems, _ticker(progress)))[0]
         return Proposal(problem.values(on_a_grid(problem, found)), -20 * math.log10(max(1 - found.over, 1e-5)))
 
 

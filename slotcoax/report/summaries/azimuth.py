@@ -5,7 +5,7 @@ from slotcoax.antenna.azimuth.figures import sense_of
 from slotcoax.antenna.azimuth.fin_fit import FinFit
 from slotcoax.antenna.azimuth.pattern import AzimuthPattern
 from slotcoax.antenna.beam.far_field import Pattern
-from slotcoax.report.blocks import Block, Paragraph, Table, warnings
+from slotcoax.report.blocks import Block, Paragraph, Table, warnings, working
 from slotcoax.report.summaries.case import inputs, title
 
 _LEFT_OUT = (
@@ -53,10 +53,10 @@ def _blocks(pattern: AzimuthPattern, shortfall: str | None, remarks: tuple[str, 
         *map(Paragraph, remarks),
         Paragraph(figures_text(pattern, pattern.envelope)),
         *_polarisation(pattern),
-        inputs(case),
+        *working(inputs(case)),
         *more,
         *([] if has_a_bearing else [Paragraph("Bearings are from the first slot.")]),
-        _fields(pattern),
+        *working(_fields(pattern)),
         *map(Paragraph, pattern.notes),
         Paragraph(_LEFT_OUT, "aside"),
     ]

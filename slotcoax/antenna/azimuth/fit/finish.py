@@ -42,7 +42,8 @@ class Fitted(NamedTuple):
     def rank(self, handicap: float = 0.0) -> tuple[bool, float]:
         """As ``Found.rank``, but on the pattern that is reported."""
         over = 0.0 if self.envelope.passes else 1 - 10 ** (-self.envelope.erp_reduction_db / 20)
-        worth = self.envelope.rms_ratio - FOR_LESS_ERP * over - float(self.problem.cost(self.layout.lengths))
+        fill = 1.0 if self.problem.envelope.floor else self.envelope.rms_ratio
+        worth = fill - FOR_LESS_ERP * over - float(self.problem.cost(self.layout.lengths))
         return self.envelope.passes, worth - handicap
 
 

@@ -1,5 +1,6 @@
 """What a fit may choose for one number of slots, and how a layout of fins is judged."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -19,6 +20,7 @@ from slotcoax.antenna.azimuth.envelope import (
 from slotcoax.antenna.azimuth.fit.thin_fins import ThinFins
 from slotcoax.antenna.azimuth.source import Source
 from slotcoax.case.model import Case
+from slotcoax.case.schema.clearances import least_distance
 from slotcoax.case.schema.exterior import LEAST_GAP, Fin, lip_angle, root_angle
 from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.rating.limits import LONGEST_FIN
@@ -26,8 +28,9 @@ from slotcoax.solver.wave.radiation import far_harmonics, wavenumber_of
 
 USUAL_LONGEST = 0.6  # wavelengths
 SHORTEST = 0.02  # wavelengths; a shorter fin is not worth making
-APART = 10.0  # the least gap between the roots of two fins, in degrees
+APART = 15.0  # the least gap between the roots of two fins, in degrees
 _CLEAR = 0.03  # the gap left between a tip and the radome or a mount, over its distance from the axis
+_FROM_A_ROD = 1.2  # the distance left between a fin and a dipole, over the least that a case allows
 # The rise in the RMS ratio for which each is worth making: a slot, a fin, and a wavelength of fin.
 _FOR_A_SLOT, _FOR_A_FIN, _FOR_METAL = 0.02, 0.004, 0.01
 FOR_LESS_ERP = 5.0  # the fall in the RMS ratio that is worth as much as an equal fall in the whole field
@@ -89,8 +92,9 @@ class Problem:
         # A fin stands a slot's width clear of the lip, where it leaves the lip's field alone, and clear of a dipole.
         clear = lip_angle(case.slot, radius) + math.degrees(case.slot.width / radius)
         if rod := case.dipole:
-            aside = rod.length / 2 * abs(math.sin(math.radians(rod.tilt))) + 2 * rod.diameter
-            clear = max(clear, math.degrees(math.atan2(aside, radius + rod.standoff - rod.diameter)))
+            end = complex(radius + rod.standoff, rod.half_span)
+            gap = math.asin(min(_FROM_A_ROD * least_distance(rod) / abs(end), 1.0))
+            clear = max(clear, math.degrees(cmath.phase(end) + gap))
         self.nearest = clear + root_angle(thickness, radius) + math.degrees(LEAST_GAP)
         self.apart = 2 * root_angle(thickness, radius) + APART
 
