@@ -8,7 +8,7 @@ import numpy as np
 
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Reals
-from slotcoax.common.errors import CaseError, SlotcoaxError
+from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
 from slotcoax.common.pool import Pool
 from slotcoax.rating.accuracy import Accuracy
 from slotcoax.rating.buildable import check_buildable
@@ -35,6 +35,7 @@ SEARCH_GAIN = 1.5  # dB; the most that a search usually adds to the margin of th
 _LIP_GAIN = 0.3  # dB; the most that the coupler's proportions usually add to the margin of the lips
 _EFFORT, _FIRST_RADIUS = Effort(3e-3, 0.07, 0.03, 0.16), 0.35
 _TUNING = np.array([1.0, 5.0])  # the search's units for each of the tuning coordinates
+_MOST_NARROWINGS = 2  # times that the first slot's width may be halved
 _RESONANT = 0.5  # half widths; a layer that is detuned by less counts as tuned
 
 
@@ -96,6 +97,20 @@ class LayerSearch:
         self._search = Search(self._rate, self._fits, self._bounds(case, space), constraints, _EFFORT)
         self._search.allowances = allowances
         self.best = self._tuned(start, case, 0.015)
+        self._narrow_until_it_resonates()
+
+    def _narrow_until_it_resonates(self) -> None:
+        """Dipoles and other slots can raise the resonance out of the usual width's reach. A narrower slot lowers it."""
+        for _ in range(_MOST_NARROWINGS if "slot.width" in self.space.keys else 0):
+            point, at = self.best.point.copy(), self.space.keys.index("slot.width")
+            if not (self.best.is_short_of_resonance and point[at] > 0):
+                return
+            widths = self.space.ranges(point[:-2])["slot.width"]
+            point[at] = widths.position_of(widths.at(point[at]) / 2)
+            try:
+                self.best = max(self.best, self._tuned(point, self._case_at(point), 0.015), key=lambda one: one.merit)
+            except (CaseError, SolveError):
+                return
 
     def improve(self) -> None:
         search = self._search
