@@ -9,6 +9,7 @@ import peer_wave
 from netgen.libngpy._meshing import NgException
 
 from slotcoax import solve_wave
+from slotcoax.geometry.wave import slabs
 from slotcoax.solver.wave import adaptive, section
 from tests.support.cases import WAVES, tuned
 
@@ -22,6 +23,7 @@ def ours(case, frequencies=None, after=None):
     def once():
         adaptive.solve_wave_model.cache_clear()
         section.cross_section.cache_clear()
+        slabs._sliced.cache_clear()
         if after:
             solve_wave(after)
         return common.seconds(lambda: solve_wave(case, frequencies))
@@ -66,4 +68,4 @@ if __name__ == "__main__":
         "rolled ends": ours(case.replace({"coupler.end_radius": 25})),
     }
     print(*(f"{name}: {time:.3f} s, {time / one:.2f} times a new layer" for name, time in others.items()), sep="\n")
-    sys.exit(0 if min(ratios) >= 30 else 1)
+    sys.exit(0 if statistics.median(ratios) >= 150 else 1)

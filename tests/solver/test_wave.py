@@ -15,6 +15,7 @@ from slotcoax.geometry.wave import mesh
 from slotcoax.geometry.wave.parts import coupler_slabs
 from slotcoax.solver.quadrature import gauss_rule
 from slotcoax.solver.wave import adaptive, layout
+from slotcoax.solver.wave.dense import Factors, mirrored
 from tests.support.built import BUILT, WITH_DIPOLES, built
 from tests.support.cases import WAVES, layer, tuned
 from tests.support.waves import random_layer
@@ -169,6 +170,21 @@ def test_a_wide_low_bar_is_solved_as_closely_as_any():
     case = tuned({"coupler": {"shape": "outline", "points": points, "edge_radius": 3, "gap": 26, "length": 130}})
     first, finer = (system_of(case, level=level).solve(551e6).scattering for level in (0, 2))
     assert first.radiated == approx(finer.radiated, rel=0.03)
+
+
+def test_rolled_ends_that_are_wider_than_their_foot_give_only_an_estimate():
+    rod = {"shape": "round", "radius": 7, "stem_width": 5, "gap": 30, "length": 130}
+    cut, rolled = (build_section(tuned({"coupler": rod | {"end_radius": radius}}).design) for radius in (7, 20))
+    assert coupler_slabs(rolled, 3).is_estimate and not coupler_slabs(cut, 3).is_estimate
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.integers(3, 40), st.integers(0, 6))
+def test_the_factors_solve_any_symmetric_system(seed, inside, outside):
+    random, size = np.random.default_rng(seed), inside + outside
+    upper, beyond = random.normal(size=(size, size)), mirrored(random.normal(size=(outside, outside, 2)) @ [1, 1j])
+    whole, load = mirrored(upper) + np.pad(beyond, (inside, 0)), random.normal(size=(size, 2)) @ [1, 1j]
+    assert whole @ Factors(upper, beyond).solve(load) == approx(load, abs=1e-6)
 
 
 def test_a_boundary_that_crosses_itself_never_reaches_gmsh():

@@ -121,9 +121,8 @@ class AxialLayout:
             return np.zeros((0, len(self.space.points)))
         along = ((self._bar.breaks - self.metal_of(subdomain)[-1][1]) / (2 * length)).clip(0, 1)
         filled = (length * np.diff(2 * along - along**2) / self._bar.lengths)[self._bar.cell]
-        return (self.shapes.values[self.shapes.of(self._bar, True)] * np.sqrt(filled / (1 - filled))[:, None])[
-            filled > 1e-9
-        ]
+        psi = self.shapes.values[self.shapes.of(self._bar, is_psi=True)]
+        return (psi * np.sqrt(filled / (1 - filled))[:, None])[filled > 1e-9]
 
     def unknowns(self, section: CrossSection, even: bool, of_a_potential: bool = False) -> tuple[Unknowns, Mask]:
         """The unknowns of the even or the odd problem, and which of them the coarser solve leaves out.
@@ -136,10 +135,8 @@ class AxialLayout:
             cells = self._aperture if any(one.is_slot for one in touched) else self._bar
             if not cells or (of_a_potential and not (is_axial and cells is self._bar)):
                 continue
-            is_psi, air = (
-                is_axial and not of_a_potential,
-                ~cells.within(z for one in touched for z in self.metal_of(one)),
-            )
+            is_psi = is_axial and not of_a_potential
+            air = ~cells.within(z for one in touched for z in self.metal_of(one))
             across, along = section.interfaces.finest[functions], cells.finest()[is_psi]
             # The product of two functions of highest order adds nothing that matters.
             rows, own = np.nonzero(cells.free(air, even)[is_psi] & ~np.outer(across, along))

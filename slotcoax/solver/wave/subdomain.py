@@ -144,10 +144,8 @@ class SubdomainProblem:
         charging, weighted = laplace @ static[:, 0], mass @ static[:, 1:]
         tm_values, own_modes = _spectrum(pencil, weighted[inside], factors, self._shifts[-1:], lowest[inside, :3])
         tm_modes = np.vstack([np.zeros((inside.start, len(tm_values))), own_modes])
-        charges, residuals = (
-            charging @ static,
-            np.column_stack([weighted, laplace @ tm_modes, mass @ tm_modes, charging]),
-        )
+        charges = charging @ static
+        residuals = np.column_stack([weighted, laplace @ tm_modes, mass @ tm_modes, charging])
         return SubdomainOperator(
             transverse=transverse,
             axial=axial,
