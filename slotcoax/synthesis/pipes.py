@@ -112,7 +112,8 @@ def families(spec: Specification) -> list[list[PipeOption]]:
     if spec.given & {"slot.count", "fins"}:
         counts = [spec.case.slot.count]
     elif "antenna.pattern" in spec.given:
-        counts = [None, *counts]
+        is_omni = spec.case.antenna and spec.case.antenna.pattern == "omni"  # more slots keep it round with no fins
+        counts = [None, *(reversed(counts) if is_omni else counts)]
     allowed = [line for line in lines(spec) if not limit_on(spec, line)]
     presets, others = [line for line in allowed if line.size], [line for line in allowed if not line.size]
     kinds = [allowed] if stock_of(spec) else [presets, others]
