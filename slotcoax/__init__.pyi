@@ -84,3 +84,5 @@ from .synthesis.result import DesignedAntenna as DesignedAntenna
 from .synthesis.result import DesignedLayer as DesignedLayer
 from .tolerance.study import ToleranceStudy as ToleranceStudy
 from .tolerance.study import study_tolerances as study_tolerances
+from .verification.result import Verification as Verification
+from .verification.verify import verify as verify

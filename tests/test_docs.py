@@ -58,7 +58,7 @@ def test_the_page_runs(page, tmp_path, monkeypatch):
             case = slotcoax.Case.from_dict(example().to_dict() | tomllib.loads(body))
             assert slotcoax.rate(case).rating.safety_factor > 1
         elif language == "text" and page == "walkthrough.md":
-            assert all(line in printed for line in body.splitlines())
+            assert not [line for line in body.splitlines() if line not in printed], printed
         elif language == "sh":
             for command in re.findall(r"(?m)^(?:python bootstrap.py )?slotcoax (.*)", body):
                 outcome = run(*shlex.split(command, comments=True))
@@ -92,7 +92,7 @@ def test_every_key_field_and_name_is_documented():
 def test_every_command_and_option_is_documented():
     commands = typer.main.get_command(app).commands
     flags = {option.opts[0] for one in commands.values() for option in one.params if option.opts[0].startswith("--")}
-    assert not [name for name in commands if f"| `{name}" not in PAGES["commands.md"]]
+    assert not [name for name in commands if not re.search(rf"(?m)^\| `{name}( \[?[A-Z]|`)", PAGES["commands.md"])]
     assert not [flag for flag in flags - {"--wave"} if not re.search(rf"`{flag}[` ]", PAGES["commands.md"])]
 
 
@@ -120,7 +120,7 @@ def test_the_layer_worked_by_hand_has_the_products_numbers():
     result = slotcoax.rate(SHIPPED / "round.toml")
     rows = {cells[1].strip(): cells[2:-1] for line in PAGES["method.md"].splitlines() if (cells := line.split("|"))[1:]}
     rated = [result.hotspots[name].peak_per_m for name in ("inner", "coupler", "outer", "ends")]
-    assert [float(cell) for cell in rows["With the raised slot voltage, as rated"]] == approx(rated, rel=4e-3)
+    assert [float(cell) for cell in rows["The largest over the band"]] == approx(rated, rel=4e-3)
     assert float(rows["Safety factor (eq. 19)"][1]) == approx(result.rating.safety_factor, rel=4e-3)
 
 
@@ -136,4 +136,5 @@ def test_links_lead_to_headings_that_exist():
 def test_links_lead_somewhere():
     for page, text in PAGES.items():
         folder = ROOT if page == "README.md" else ROOT / "docs"
-        assert not [target for target in re.findall(r"\]\(([\w./-]+)", text) if not (folder / target).exists()], page
+        targets = re.findall(r"\]\(([\w./-]+)[#)]", text)
+        assert not [target for target in targets if not (folder / target).exists()], page

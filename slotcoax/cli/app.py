@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from slotcoax.cli import antenna, calibrate, compare, design, pattern, serve, studies
+from slotcoax.cli import antenna, calibrate, compare, design, pattern, serve, studies, verify
 from slotcoax.cli.options import with_verbose
 from slotcoax.cli.streams import check_printed, in_flags, safe_streams, tell
 from slotcoax.common.errors import CaseError, SolveError
@@ -34,6 +34,7 @@ for command in (
     design.optimize,
     antenna.antenna,
     pattern.pattern,
+    verify.verify,
     calibrate.layer,
     calibrate.calibrate,
     studies.tradeoff,

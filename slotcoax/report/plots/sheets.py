@@ -32,6 +32,7 @@ from slotcoax.report.plots.field import plot_field, plot_surface_field
 from slotcoax.report.plots.section import plot_section
 from slotcoax.report.plots.side import has_side_view
 from slotcoax.report.plots.sweep import plot_sweep
+from slotcoax.report.plots.verification import verification_figure
 from slotcoax.report.plots.wave import plot_wave
 from slotcoax.search.optimum import Optimum
 from slotcoax.search.tradeoff import Tradeoff
@@ -42,6 +43,7 @@ from slotcoax.study.sweep.run import Sweep
 from slotcoax.study.system import SystemStudy
 from slotcoax.study.wave import Wave, band_with_margin, solve_wave
 from slotcoax.tolerance.study import ToleranceStudy
+from slotcoax.verification.result import Verification
 
 Panel = Callable[[Axes], object]
 
@@ -68,6 +70,8 @@ def figure_of(subject: Any) -> Figure | None:
     match subject:
         case Case():
             return drawing(subject)
+        case Verification():
+            return verification_figure(subject)
         case Result() if subject.wave and subject.ends:
             return sheet((12, 9.6), each(plot_field, plot_ends), each(plot_surface_field, plot_axial_field))
         case Result():

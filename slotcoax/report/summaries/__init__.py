@@ -19,6 +19,7 @@ from slotcoax.report.summaries import (
     tradeoff,
     tuning,
     validation,
+    verification,
     wave,
 )
 
@@ -44,6 +45,7 @@ for _module in (
     tradeoff,
     tuning,
     validation,
+    verification,
     wave,
 ):
     summarise.register(_module.summary)  # by the type that its argument is annotated with
