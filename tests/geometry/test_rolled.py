@@ -11,6 +11,7 @@ from slotcoax.geometry.curves import Arc, signed_area, trace
 from slotcoax.geometry.outline.spans import stretched
 from slotcoax.geometry.section import build_section
 from slotcoax.geometry.session import own_model
+from slotcoax.geometry.solid.bar import end_radii
 from slotcoax.geometry.solid.build import build_bar
 from slotcoax.geometry.solid.placing import end_model
 from slotcoax.geometry.solid.rolled import front
@@ -73,6 +74,14 @@ def test_a_radius_that_does_not_fit_is_refused_with_the_largest_that_does(points
 def test_sides_that_converge_toward_the_wall_get_a_radius_that_can_be_built():
     case = outline(WEDGE, gap=36.5)
     assert 2 < bar_of(case).end_radius < 4 and rate(case, wave=False, end_tolerance=0.05).ends.factor > 1.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("back", [10, 16.08])
+def test_the_least_radius_that_a_profile_with_leaning_sides_is_offered_can_be_solved(back):
+    case = outline([[-12.75, 0, 1.33], [12.75, 0, 1.33], [back, 45], [-back, 45]])
+    least = end_radii(case.coupler, build_section(case.design).placement).rolled
+    assert 1.1 < rate(case.replace({"coupler.end_radius": least}), wave=False, end_tolerance=0.05).ends.factor < 1.3
 
 
 def test_the_rolled_ends_of_an_undercut_bar_keep_clear_of_the_slot():

@@ -122,7 +122,10 @@ def _rolled(occ: Any, nose: Loop, radius: float, bore: float, start: float, end:
     faces, bottom, behind = [], [], []
     for curve in nose:
         faces.append(_extruded(occ, _edge(occ, curve, start), (0, 0, axis_z - start)))
-        faces.append(_face_of(occ.revolve([(1, _edge(occ, curve, axis_z))], *pivot)))
+        if isinstance(curve, Segment) and abs(heading(curve, 0).imag) > 1e-9:
+            faces.append(_quarter_cone(occ, curve, axis_y, axis_z))
+        else:
+            faces.append(_face_of(occ.revolve([(1, _edge(occ, curve, axis_z))], *pivot)))
         faces.append(_extruded(occ, turned(curve), (0, back - axis_y, 0)))
     for side in (nose[-1].end, nose[0].start):
         x, y, z = side.real, side.imag, axis_z + axis_y - side.imag
@@ -138,6 +141,17 @@ def _rolled(occ: Any, nose: Loop, radius: float, bore: float, start: float, end:
     for edges, (far, near) in (([_edge(occ, curve, start) for curve in nose], bottom), (rim, behind)):
         faces.append(_plane(occ, [*edges, *_polyline(occ, [*far, *near[::-1]])]))
     return faces
+
+
+def _quarter_cone(occ: Any, side: Segment, axis_y: float, axis_z: float) -> int:
+    """As a rational surface, since the kernel's own cones cannot be cut or meshed near the apex if nearly flat."""
+    places = [
+        (end.real, axis_y - down * (axis_y - end.imag), axis_z + along * (axis_y - end.imag))
+        for down, along in ((1, 0), (1, 1), (0, 1))
+        for end in (side.start, side.end)
+    ]
+    weights = np.repeat([1, math.sqrt(0.5), 1], 2).tolist()
+    return occ.addBSplineSurface(_points(occ, places), 2, degreeU=1, degreeV=2, weights=weights)
 
 
 def _rod(occ: Any, rod: Arc, radius: float, start: float, end: float) -> list[tuple[int, int]]:

@@ -9,14 +9,14 @@ import math
 import numpy as np
 
 from slotcoax.common.arrays import Reals
-from slotcoax.geometry.curves import Curve, Loop, Segment, backwards, trace
+from slotcoax.geometry.curves import Arc, Curve, Loop, Segment, backwards, heading, trace
 from slotcoax.geometry.outline.extent import bounds, largest
 from slotcoax.geometry.trim import Exposed, bearing
 
 SNAP = 1e-3  # radii this close are built as equal, since a sliver of a face cannot be meshed; the field moves 0.03%
 _UPRIGHT = 1e-3  # radians; a side that leans less is parallel to the coupler's axis
 _INTO_THE_WALL = 5e-4  # of the bore's radius; the CAD kernel cuts badly where an edge lies exactly on the wall
-_ROUND_A_LEDGE = 1.05  # the radius over the depth of a ledge, which would shrink to a line if the two were equal
+_UNPINCHED = 1.05  # the least radius over the depth, for a nose that does not end in a rounded shoulder
 
 
 def nose_of(exposed: Exposed) -> Loop:
@@ -42,14 +42,19 @@ def tip_of(nose: Loop) -> float:
 
 
 def least_radius(nose: Loop) -> float:
-    """The end radius at which the back of the nose reaches the axis that it turns about."""
+    """The least end radius. At the nose's own depth, its back reaches the axis that it turns about.
+
+    Only a rounded shoulder may do that. A ledge, a taper or an undercut would pinch to a line or a point there, which
+    the CAD kernel cannot always cut or mesh.
+    """
     if not nose:
         return math.inf
-    heights, tip = trace(nose).imag, tip_of(nose)
-    back = max(heights[0], heights[-1])
-    if heights[1:-1].max(initial=tip) < back - 1e-6 * (back - tip):
-        return float(back - tip)
-    return _ROUND_A_LEDGE * (largest(nose, np.imag) - tip)
+    points, tip = trace(nose), tip_of(nose)
+    depth, width = largest(nose, np.imag) - tip, (points[-1] - points[0]).real
+    deepest, t = max((nose[0], 0), (nose[-1], 1), key=lambda end: end[0].at(end[1]).imag)
+    is_a_shoulder = isinstance(deepest, Arc) or abs(heading(deepest, t).real) < _UPRIGHT
+    is_undercut = np.ptp(points.real) > width * (1 + SNAP) or deepest.at(t).imag < tip + depth * (1 - SNAP)
+    return depth if is_a_shoulder and not is_undercut else _UNPINCHED * depth
 
 
 def footprint(exposed: Exposed, nose: Loop) -> tuple[float, float]:
