@@ -67,7 +67,7 @@ class Fixture:
         for measured, modelled in zip(self._measured.waves[:2], waves, strict=True):
             sums = np.array([np.exp(1j * slope * offsets) @ (measured * modelled.conj()) for slope in slopes])
             best = np.abs(sums).argmax()
-            loss = math.log(np.linalg.norm(modelled) / max(np.linalg.norm(measured), 1e-9))
+            loss = math.log(np.linalg.norm(modelled) / (np.linalg.norm(measured) + 1e-9))
             lines += [loss, 0.0, -np.angle(sums[best]), slopes[best]]
         lines[0] = lines[4]  # the reflection's size is the layer's to explain, so both lines start with the same loss
         count = len(self._spreads)

@@ -29,7 +29,7 @@ def verify(
     """Solve a layer's true 3D model with NGSolve, and say whether that agrees. It takes minutes."""
     case = steps.load(case_file, settings)
     steps.check_outputs(case, plot)
-    options = {"layer": layer, "frequency": frequency, "order": order, "memory": memory, "jobs": jobs}
+    options: dict[str, Any] = {"layer": layer, "frequency": frequency, "order": order, "memory": memory, "jobs": jobs}
     with progress("percent") as update:
         result = slotcoax.verify(case, progress=update, **options, **accuracy)
     steps.present(result, as_json, plot)

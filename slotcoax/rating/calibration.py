@@ -18,8 +18,8 @@ from slotcoax.geometry.solid.bar import end_radii, make_bar
 
 NAMES = {"slot_length": "the slot's length", "gap": "the gap", "coupler_length": "the bar's length"}
 NO_CREDIT = (
-    "A calibration never improves a safety factor, so this one is derated to what the same dimensions give without it, "
-    "or to the higher field of a gap that the calibration closes."
+    "A calibration never improves a safety factor. So this one is no higher than the same dimensions give without it, "
+    "and it allows for any gap that the calibration narrows."
 )
 BEYOND_BELIEF = 2.0  # times the largest correction; a table with more is not applied
 _NEAR_IN_FREQUENCY = 0.1  # a calibration is carried this far from the measured resonance without a warning

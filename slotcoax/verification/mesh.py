@@ -23,7 +23,7 @@ _GEOMETRY_ORDER = 3
 _GOOD_SHAPE, _WORST_SHAPE = 0.1, 0.03
 _MOST_ROUNDS, _STIFFER = 3, 6.0
 _MOST_MESHES, _FINER = 3, 0.4
-_TINY = 0.12  # of the bore's radius
+_TINY = 5e-4  # of the cube of the bore's radius; so much metal moves s11 by under 0.0005
 _MOST_FLATTENINGS, _FLATTER, _FEW = 10, 0.7, 0.02  # the last is a fraction of the vertices
 
 
@@ -37,21 +37,21 @@ class Curved(NamedTuple):
 def curved_mesh(problem: Problem, per_radius: float, grading: float) -> Curved:
     """With so many elements to a radius of curvature. Raises MeshFailed unless every curved element is valid.
 
-    Where a sliver is inverted, the mesh is made again and finer. Only a tiny one may be flattened instead, since that
-    moves the metal.
+    An inverted sliver is flattened. That moves the metal, so unless the change is tiny, the mesh is made again and is
+    finer there.
     """
     sizes = MeshingParameters(
         maxh=problem.wavelength / _PER_WAVELENGTH, curvaturesafety=per_radius, grading=grading, optsteps3d=3
     )
     for _ in range(_MOST_MESHES):
         shift = _curving(mesh := _straight_mesh(problem, sizes))
-        slivers = corners_of(mesh)[_shapes(mesh, shift) < _WORST_SHAPE]
-        widths = np.linalg.norm(slivers[:, :, None] - slivers[:, None], axis=3).max(axis=(1, 2), initial=0.0)
-        if (widths < _TINY * problem.bore).all():
-            flattened = _flatten(mesh, shift)
+        slivers, volumes = corners_of(mesh)[_shapes(mesh, shift) < _WORST_SHAPE], _volumes(mesh, shift)
+        flattened = _flatten(mesh, shift)
+        if flattened is not None and np.abs(_volumes(mesh, shift) - volumes).sum() < _TINY * problem.bore**3:
             mesh.SetDeformation(shift)
             return Curved(mesh, flattened)
-        for corners, width in zip(slivers, widths.tolist(), strict=True):
+        for corners in slivers:
+            width = float(np.linalg.norm(corners[:, None] - corners, axis=2).max())
             for x, y, z in [*corners.tolist(), corners.mean(axis=0).tolist()]:
                 sizes.RestrictH(x=x, y=y, z=z, h=_FINER * width)
     raise MeshFailed("some curved elements are inverted")
@@ -99,10 +99,10 @@ def _curving(mesh: Any) -> Any:
     return shift
 
 
-def _flatten(mesh: Any, shift: Any) -> set[int]:
+def _flatten(mesh: Any, shift: Any) -> set[int] | None:
     """Take some of the bend out of the few slivers that no spreading can save, and give their vertices.
 
-    Raises MeshFailed if there are more than a few.
+    Gives None if there are more than a few.
     """
     values, flattened = shift.vec.FV().NumPy().reshape(3, -1), set[int]()
     for _ in range(_MOST_FLATTENINGS):
@@ -113,7 +113,11 @@ def _flatten(mesh: Any, shift: Any) -> set[int]:
         if len(flattened) > _FEW * mesh.nv:
             break
         values[:, [one for one in unknowns if one >= mesh.nv]] *= _FLATTER
-    raise MeshFailed("some curved elements are inverted")
+    return None
+
+
+def _volumes(mesh: Any, shift: Any) -> Reals:
+    return np.array(ng.Integrate(ng.Det(ng.Id(3) + ng.Grad(shift)), mesh, order=6, element_wise=True))
 
 
 def _shapes(mesh: Any, shift: Any) -> Reals:

@@ -88,13 +88,14 @@ def verified_by(coarse: Solved, fine: Solved, frequency: float, order: int, elem
     changes = {name: abs(coarse.peaks[name] / peak - 1) for name, peak in sorted(fine.peaks.items()) if peak}
     converged = {name: change for name, change in changes.items() if change <= CONVERGED}
     horizontal, vertical = pattern = relative_pattern(fine)
+    wave_floor = _WAVE_FLOOR + _FRACTION_FLOOR * fine.radiated  # the resonance's part in them is about as large as that
     return Verified(
         radiated=fine.radiated,
         s11=Phasor.of(fine.s11),
         s21=Phasor.of(fine.s21),
         peak_per_m={name: fine.peaks[name] for name in converged},
         relative_error=abs(coarse.radiated - fine.radiated) / max(fine.radiated, LEAST_FRACTION) + _FRACTION_FLOOR,
-        wave_error=max(abs(coarse.s11 - fine.s11), abs(coarse.s21 - fine.s21)) + _WAVE_FLOOR,
+        wave_error=max(abs(coarse.s11 - fine.s11), abs(coarse.s21 - fine.s21)) + wave_floor,
         peak_errors={name: change + _PEAK_FLOOR for name, change in converged.items()},
         horizontal=tuple(horizontal.tolist()),
         vertical=tuple(vertical.tolist()),

@@ -54,7 +54,7 @@ def verify(
         memory: The most that NGSolve may take, in GB. By default it is all that is free.
         jobs: The threads that solve; by default one for each core.
         progress: Called with the percentage of the work that is done, and with 100.
-        **tolerances: How closely slotcoax itself solves.
+        **tolerances: How closely to solve.
 
     Returns:
         What ``rate`` gives for the layer, with NGSolve's figures in ``verified``, and with ``agrees``.
@@ -72,7 +72,8 @@ def verify(
         case, layer, remarks = _the_layer(case, layer, jobs, tolerances)
         result, ours = rate(case, **tolerances), _our_figures(case, at, tolerances)
         solver.mesh(case, at, order or ORDERS[0])
-        if not order and solver.needs(order := USUAL_ORDER) > solver.allowed:
+        is_chosen, order = bool(order), order or USUAL_ORDER
+        if not is_chosen and solver.needs(order) > solver.allowed:
             remarks.append(
                 f"Elements of order {order} would take about {solver.needs(order) / 1e9:.1f} GB, and there is "
                 f"{solver.allowed / 1e9:.1f} GB. So the orders are lower, and NGSolve's error is larger."
