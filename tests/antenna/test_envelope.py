@@ -120,6 +120,21 @@ def test_the_reduction_that_is_advised_brings_the_pattern_just_inside(ring):
     assert enough.passes and not short.passes and "no more than 80.9% of its licensed ERP" in enough.warnings[0]
 
 
+def test_even_a_null_is_met_with_the_reduction_that_is_advised(ring):
+    case = held_to(np.where(DEGREES == 180, 0, 1))
+    reduction = check_envelope(case, ring=ring).erp_reduction_db
+    assert check_envelope(case.replace({"antenna.erp_reduction": reduction + 0.01}), ring=ring).passes
+
+
+@pytest.mark.slow
+def test_a_schedule_gives_the_field_with_no_slot_length():
+    schedule = [{"height": 0, "gap": (layer := finned()).coupler.gap, "slot_length": layer.slot.length}]
+    alone = azimuth_pattern(
+        layer.replace({"slot.length": None, "antenna": {"termination": "load", "schedule": schedule}})
+    )
+    assert "schedule's layers" in alone.notes[0] and alone.field == approx(azimuth_pattern(layer).field, abs=1e-3)
+
+
 @pytest.mark.slow
 def test_the_true_field_is_checked_so_the_couplers_side_matters():
     case = built("fins")

@@ -55,7 +55,8 @@ class Envelope:
         """The allowed field at these true bearings. A table's rows are joined by straight lines."""
         if not self.name:
             listed, fields = self._rows.T
-            return self.top / self.maximum * np.interp(bearings - self._turn, listed, fields, period=360)
+            allowed = self.top / self.maximum * np.interp(bearings - self._turn, listed, fields, period=360)
+            return allowed.clip((self.top - 1) * ROUNDING)  # a filed 0 is rounded too, so less ERP can meet it
         period = 180 if self.name == "peanut" else 360
         full, low, least = _NAMED[self.name]
         aside = np.abs((bearings - self._turn + period / 2) % period - period / 2)

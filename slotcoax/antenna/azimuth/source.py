@@ -26,12 +26,14 @@ class Source(NamedTuple):
 
 def source_of(case: Case) -> Source:
     """A layer that cannot be solved still has a pattern, with an even field, unless it has a dipole to drive."""
-    if not has_a_solved_field(case):
+    coupler = case.coupler
+    is_scheduled = case.antenna and case.antenna.schedule and coupler and coupler.gap and coupler.has_ends
+    if not (is_scheduled or has_a_solved_field(case)):
         if case.dipole:
             raise CaseError("dipole", "is driven by the slot's field; add slot.length, and a [coupler] with its length")
         return even_source(case, "the case has no whole layer, with slot.length and coupler.length")
     try:
-        if case.antenna and case.antenna.schedule and case.coupler and case.coupler.gap:
+        if is_scheduled:
             return _of_the_schedule(case)
         ring = solved_ring(case)
     except (CaseError, SolveError) as error:
