@@ -151,13 +151,18 @@ class Page:
     async def _antenna(self, request: Request) -> Response:
         keys = (order := await self._order(request)).keys()
         if not (content := self._ratings.get(f"antenna {keys['antenna']}")):
-            order = order._replace(kept=self._antennas.get(keys["design"]))
+            order = self._with_its_antenna(order)
             content = self._keep_antenna(keys, await self._run(request, "verdict", None, tasks.antenna, order))
         return Response(content, media_type="application/json")
 
+    def _with_its_antenna(self, order: Order) -> Order:
+        keys = order.keys()
+        return order._replace(kept=self._antennas.get(keys["design"]) or self._antennas.get(keys["antenna"]))
+
     def _keep_antenna(self, keys: dict[str, str], answer: Json) -> bytes:
+        """A design is kept through a change of units, since a new analysis would not find what it had to say."""
         if pickled := answer.pop("pickled", None):
-            self._antennas.put(keys["design"], pickled, len(pickled))
+            self._antennas.put(keys["design" if answer["result"]["designed"] else "antenna"], pickled, len(pickled))
         content = bytes(JSONResponse(answer["result"]).body)
         self._ratings.put(f"antenna {keys['antenna']}", content, len(content))
         return content
@@ -183,7 +188,7 @@ class Page:
         if (name := request.path_params["name"]) not in DOWNLOADS:
             raise HTTPException(404)
         order, scratch = await self._order(request), self._scratch / f"{secrets.token_hex(8)}-{name}"
-        order = order._replace(kept=self._antennas.get(order.keys()["design"]))
+        order = self._with_its_antenna(order)
         try:
             lane = None if DOWNLOADS[name].view else "rate"
             content = await self._run(request, "job", lane, download, order, name, scratch)

@@ -78,15 +78,14 @@ def compare(order: Order) -> Json:
 
 def calibrate(order: Order) -> Json:
     """An answer with no ``draft`` asks what only the user knows, and ``offers`` the same job with each answer."""
-    from slotcoax.study.wave import line_impedance
-
     case, options = order.case(), order.options
     again = {"job": "calibrate"} | options.model_dump(include={"uploads", "layer", "is_in_the_line"})
     if options.layer is None and (rows := case.antenna and case.antenna.schedule):
         labels = ["That of the Layer view", *(f"Layer {number}" for number in range(1, len(rows) + 1))]
         offers = [{"label": label, "run": again | {"layer": number}} for number, label in enumerate(labels)]
         return {"question": "Which layer was measured? They are numbered from the bottom.", "offers": offers}
-    layer, reference = options.layer or None, line_impedance(case) if options.is_in_the_line else None
+    ohms = slotcoax.analytic.coax_impedance(case.line.inner_radius, case.line.bore_radius, case.line.offset or 0.0)
+    layer, reference = options.layer or None, float(ohms) if options.is_in_the_line else None
     try:
         fit = slotcoax.calibrate(case, order.files()[0], layer=layer, reference=reference, progress=tell_progress)
     except slotcoax.CaseError as error:

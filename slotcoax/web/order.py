@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, Field
 
 import slotcoax
-from slotcoax.case.editing.draft import Draft, Uploads
+from slotcoax.case.editing.draft import PARTS, Draft, Uploads
+from slotcoax.case.editing.opening import may_be_chosen
 from slotcoax.case.editing.stale import fingerprints
 from slotcoax.web.words import in_the_pages_words
 
@@ -60,8 +61,17 @@ def changed(order: Order, said: Iterable[str] = ()) -> Json:
         answer["keys"] = fingerprints(case, order.tested())
         order.draft.note_the_units(case)
     except slotcoax.CaseError as error:
-        answer["refusal"] = refusal(error)
+        is_a_specification = may_be_chosen(error) and not all(name in order.draft.case for name in PARTS)
+        answer["refusal"] = refusal(_what_it_lacks(order) if is_a_specification else error)
     return answer | {"draft": order.draft.model_dump()}
+
+
+def _what_it_lacks(order: Order) -> slotcoax.CaseError:
+    try:
+        order.draft.read_specification(order.uploads)
+    except slotcoax.CaseError as error:
+        return error
+    return slotcoax.CaseError("", 'this is a specification. Press "Design the whole antenna" to have its parts chosen.')
 
 
 def refusal(error: Exception) -> Json:

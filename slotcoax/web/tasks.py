@@ -4,12 +4,14 @@ import base64
 import pickle
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 import slotcoax
-from slotcoax.case.editing.draft import editable_tables
+from slotcoax.case.editing.draft import editable_tables, own_files
 from slotcoax.case.editing.stale import SCHEDULE_KEYS
+from slotcoax.case.save import case_text
 from slotcoax.common.worker import tell_parent
 from slotcoax.web.order import Json, Order
 from slotcoax.web.words import verdict_of
@@ -32,6 +34,11 @@ def self_contained(order: Order) -> slotcoax.Case:
         return case
     level = slotcoax.rate(case.replace({"air.model": "hipot"}), tested=tested).case.air.hipot_voltage
     return case.model_copy(update={"air": case.air.model_copy(update={"hipot_voltage": level})})
+
+
+def _as_downloaded(case: slotcoax.Case) -> slotcoax.Case:
+    """A file rounds each length in its 13th digit, and even that can change a 3D mesh, and so a rating's 4th."""
+    return slotcoax.read_case(case_text(case, Path.cwd()).encode(), files=own_files(case))
 
 
 def warm_up(order: Order, whole: bool) -> None:
@@ -82,7 +89,7 @@ def _for_previews(case: slotcoax.Case, result: slotcoax.Result) -> Json:
 
 def rate(order: Order) -> Json:
     """It is the case as it would be downloaded that is rated, so the command cannot disagree."""
-    case, result = order.case(), slotcoax.rate(whole := self_contained(order))
+    case, result = order.case(), slotcoax.rate(_as_downloaded(whole := self_contained(order)))
     return {key: value for key, value in result.to_dict().items() if key != "case"} | {
         "words": verdict_of(result),
         "map": _packed(slotcoax.end_map(result)) if result.ends else None,
@@ -121,41 +128,16 @@ def antenna_of(order: Order) -> slotcoax.AntennaResult:
     if not order.draft.get("antenna.schedule"):
         raise slotcoax.CaseError("antenna.schedule", "is missing; press Design")
     if not order.kept:
-        return slotcoax.solve_antenna(self_contained(order), progress=tell_progress)
+        return slotcoax.solve_antenna(_as_downloaded(self_contained(order)), progress=tell_progress)
     kept, case = pickle.loads(order.kept), order.case()  # the server's own bytes, which never leave it
     unsolved = {name: getattr(case, name) for name in ("name", "display_units", "optimize", "sweep")}
     return replace(kept, case=kept.case.model_copy(update=unsolved))
 
 
 def antenna_view(result: slotcoax.AntennaResult) -> Json:
-    """The result with its curves. ``elevation`` has three for each station: its centre, and its band's two edges."""
-    reach, tilts = max(300 / len(result.layers), 10), [station.centre.tilt_deg for station in result.stations]
-    depressions = np.linspace(max(min(0, *tilts) - reach / 2, -90), min(max(0, *tilts) + reach, 90), 301)
+    from slotcoax.report.curves import curves_of  # only the workers pay for this import
 
-    def curve(frequency: float, vertical: bool = False) -> list[list[float]]:
-        field = result.elevation(depressions, frequency, vertical=vertical)
-        return np.column_stack([depressions, field]).round(4).tolist()
-
-    return result.to_dict() | {
-        "case": editable_tables(result.case),
-        "words": verdict_of(result),
-        "elevation": [[curve(at.frequency_hz) for at in (one.centre, *one.edges)] for one in result.stations],
-        "vertical_elevation": [curve(one.centre.frequency_hz, True) for one in result.stations if result.case.dipole],
-        "azimuth": _azimuth(result),
-    }
-
-
-def _azimuth(result: slotcoax.AntennaResult) -> Json:
-    """The pattern round the beam's cone, under the names that ``pattern`` gives a layer's."""
-    from slotcoax.antenna.azimuth.envelope import Envelope
-
-    bearings, plan = np.arange(360.0), result.case.antenna
-    return result.pattern.to_dict() | {
-        "field": result.azimuth(bearings).round(4).tolist(),
-        "vertical": result.azimuth(bearings, vertical=True).round(4).tolist(),
-        "allowed": Envelope(plan).at(bearings).round(4).tolist() if plan and plan.pattern else None,
-        "envelope": result.envelope.to_dict() if result.envelope else None,
-    }
+    return result.to_dict() | {"case": editable_tables(result.case), "words": verdict_of(result)} | curves_of(result)
 
 
 def _packed(field_map: slotcoax.FieldMap) -> Json:

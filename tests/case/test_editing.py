@@ -149,3 +149,15 @@ def test_a_design_is_given_the_users_ranges_and_not_the_sliders():
 @pytest.mark.parametrize(("name", "kind"), [("licence.csv", "pattern"), ("tapered-bar.csv", "outline")])
 def test_a_shipped_table_is_one_thing_only(name, kind):
     assert kinds_of(name, (SHIPPED / name).read_bytes(), Draft.of(example())) == [kind]
+
+
+def test_an_order_leaves_its_layers_to_the_design_unless_they_were_typed():
+    draft = Draft.of(tuned())
+    set_powers(draft, "erp", "100")
+    set_key(draft, "antenna.vertical", "30 %")
+    free_for_a_design(left := draft.model_copy(deep=True), [])
+    set_key(draft, "antenna.layers", "8")
+    free_for_a_design(draft, [])
+    order, fixed = left.read_specification({}), draft.read_specification({})
+    assert order.is_an_order and (order.case.system.stations[0].erp, order.case.antenna.vertical) == (1e5, 0.3)
+    assert not fixed.is_an_order and fixed.case.antenna.layers == 8

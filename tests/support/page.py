@@ -139,6 +139,6 @@ def the_command_agrees(page, folder, command="solve"):
     word = re.search("PASS|FAIL|NOT MET", page.text_content(f"#{box} strong"))[0]
     first, *others = page.text_content(f"#{box} span").split("\n")
     printed = " ".join(run(command, downloaded(page, "case.toml", folder)).out.split()).casefold()
-    assert f"{word}: {first}".casefold() in printed
+    assert f"{word}: {first}".casefold() in printed, (word, first, printed)
     assert [text for text in others if text.casefold() not in printed] == []
     return True

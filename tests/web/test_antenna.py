@@ -1,5 +1,6 @@
 """The antenna's view, in real Chromium."""
 
+import random
 import zipfile
 
 import pytest
@@ -47,6 +48,37 @@ def test_a_schedule_is_judged_again_and_never_lost(page, tmp_path):
     give(page, {"antenna.layers": "4"})
     page.reload()
     assert antenna_verdict(page) == passing
+
+
+TYPED = {
+    "spec-power": ["2", "200"],
+    "antenna.max_vswr": ["3", "1.005"],
+    "antenna.layers": ["4", "6"],
+    "system.safety_factor": ["2", "5"],
+    "units": ["mm", "in"],
+    "name": ["one", "two"],
+}
+
+
+def test_after_any_random_actions_the_antennas_verdict_is_the_commands(page, tmp_path):
+    open_case(page, four_layers({"max_vswr": 3}).replace({"system.stations.0.power": "2 kW"}), tmp_path)
+    chance, seen = random.Random(48), set()
+    for _ in range(16):
+        action = chance.choice([*TYPED, "undo", "undo", "redo", "reload"])
+        if action in TYPED:
+            give(page, {action: chance.choice(TYPED[action])})
+        elif action == "reload":
+            page.reload()
+        elif page.is_enabled(f"#{action}") and (action == "redo" or page.evaluate("store.at > 1")):
+            press(page, action)
+        if chance.random() < 0.5:  # the next action then meets a solve in progress
+            continue
+        if "no schedule" in antenna_verdict(page):
+            assert not load_case(downloaded(page, "case.toml", tmp_path)).antenna.schedule
+        else:
+            assert the_command_agrees(page, tmp_path, "antenna")
+        seen.add(page.get_attribute("#antenna-verdict", "data-state"))
+    assert {"pass", "fail"} <= seen
 
 
 def test_a_layers_own_shape_gets_a_schedule_at_the_power_that_was_typed(page, tmp_path):

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 
 def test_a_bad_specification_is_refused_as_it_is_typed(page):
     give(page, {"spec-channel": "99"})
-    assert "No verdict" in verdict(page) and "station 1's channel" in verdict(page)
+    assert "No verdict" in verdict(page) and "Station 1's channel" in verdict(page)
 
 
 def test_a_new_user_types_the_specification_and_presses_two_buttons(page, tmp_path):

@@ -93,12 +93,17 @@ def _as_lists(value: Any) -> Any:
     return [_as_lists(item) for item in value] if isinstance(value, list | tuple) else value
 
 
+def may_be_chosen(refusal: CaseError) -> bool:
+    """Whether all that the refusal asks for is something that ``design`` would choose."""
+    return refusal.key.partition(".")[0] in PARTS and refusal.problem.startswith("is missing")
+
+
 def open_case(content: bytes, files: Mapping[str, bytes]) -> tuple[Draft, Case, list[str] | None]:
     """A draft of a case or a specification, and the case as read. For a specification, also the parts that it gives."""
     try:
         case = read_case(content, files=files)
     except CaseError as refusal:
-        if not (refusal.key.partition(".")[0] in PARTS and refusal.problem.startswith("is missing")):
+        if not may_be_chosen(refusal):
             raise
     else:
         if case.coupler or not case.antenna:

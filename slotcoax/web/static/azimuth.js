@@ -22,5 +22,5 @@ function drawAzimuth() {
   const caption = `Gain ${pattern.azimuth_gain_db.toFixed(1)} dB, ±${pattern.circularity_db.toFixed(1)} dB, F/B ${pattern.front_to_back_db.toFixed(1)} dB`;
   const key = sense ? [["horizontal", "horizontal"], ["vertical", `vertical ${Math.round(100 * pattern.vertical_ratio)} %`], ["", `${sense}-handed`]] : [];
   if (isAlone) key.push(["", "one layer"]);
-  polar(id, { title: inside ?? "Azimuth; 0° is up", caption, key, points: round(pattern.field), envelope: round(pattern.allowed), vertical: sense && round(pattern.vertical) });
+  polar(id, { title: inside ?? "Azimuth; 0° is up", caption, key, points: round(pattern.field), envelope: round(pattern.allowed), vertical: sense ? round(pattern.vertical) : null });
 }

@@ -55,9 +55,10 @@ function plot(id, { title, unit, points, others = [], key = [], floor, limit, sh
 function polar(id, { title, points, envelope, vertical, caption, key }) {
   chart(id, title, (width, height) => {
     const radius = Math.min(width, height - 28) / 2 - 6, [cx, cy] = key.length ? [width - radius - 6, height - radius - 19] : [width / 2, height / 2 + 1];
-    const place = ([degrees, field]) => `${cx + radius * field * Math.sin(degrees * Math.PI / 180)},${cy - radius * field * Math.cos(degrees * Math.PI / 180)}`;
+    const scale = radius / Math.max(1, ...[...envelope ?? [], ...vertical ?? []].map(([, field]) => field));
+    const place = ([degrees, field]) => `${cx + scale * field * Math.sin(degrees * Math.PI / 180)},${cy - scale * field * Math.cos(degrees * Math.PI / 180)}`;
     return [
-      ...[0.25, 0.5, 0.75, 1].map(level => drawn("circle", { class: "grid", cx, cy, r: radius * level })),
+      ...[0.25, 0.5, 0.75, 1].map(level => drawn("circle", { class: "grid", cx, cy, r: scale * level })),
       ...envelope ? [drawn("polyline", { class: "limit", fill: "none", points: envelope.map(place).join(" ") })] : [],
       drawn("text", { x: width / 2, y: height - 3, "text-anchor": "middle" }, caption),
       drawn("polyline", { class: "curve", points: points.map(place).join(" ") }),

@@ -52,6 +52,7 @@ function fillRanges() {
   const isFree = name => !isGiven(`optimize.${name}`) || state.draft.chosen.includes(`optimize.${name}`);
   const rounded = (name, end) => Number((end / scaleOf(fieldOf(fullKey(name)))).toPrecision(3)) * scaleOf(fieldOf(fullKey(name)));
   form.open.add("search-plan");
+  byId("search-plan").open = true;
   return edit(SEARCHED_AT_FIRST.filter(name => has(name) && isFree(name)).map(name => ({ set: `optimize.${name}`, value: sliderRange(fullKey(name)).map(end => rounded(name, end)), chosen: true })));
 }
 
