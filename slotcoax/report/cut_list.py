@@ -6,7 +6,6 @@ from typing import Any
 
 from slotcoax.antenna.mechanical import INNER_WALL, pipe_ends
 from slotcoax.antenna.result import AntennaResult
-from slotcoax.case.schema.stock import pipe_name
 from slotcoax.case.units import size_text
 from slotcoax.common.spreadsheet import write_csv
 from slotcoax.geometry.section import Section
@@ -51,7 +50,7 @@ def cut_list(antenna: AntennaResult, sections: Mapping[str, Section]) -> list[di
     rows.append(
         whole
         | {"item": "pipe", "outside_diameter": outside, "wall": line.wall, "files": "slot-layout.dxf"}
-        | {"material": ", ".join(filter(None, [notes.material_text(case), pipe_name(line)]))}
+        | {"material": notes.pipe_material(case)}
     )
     tube = f"Any wall will do; the weight assumes {case.design.show(INNER_WALL * line.inner_od, 2)}."
     rows.append(

@@ -18,7 +18,10 @@ def gain_per_layer(case: Case) -> float:
     azimuth = _BY_SLOTS[min(case.design.sectors, len(_BY_SLOTS)) - 1]
     if antenna.pattern:
         azimuth = _UNFILLED / float(np.mean(Envelope(antenna).at(np.arange(360.0)) ** 2))
-    return _PER_LAYER * azimuth / (1 + sum(fill**2 for fill in antenna.null_fills)) / (1 + (antenna.vertical or 0.0))
+    vertical = (
+        antenna.vertical or 0.0
+    ) / 2  # its pattern is less round than the horizontal one, so it takes less power
+    return _PER_LAYER * azimuth / (1 + sum(fill**2 for fill in antenna.null_fills)) / (1 + vertical)
 
 
 def estimated_layers(case: Case) -> float:

@@ -116,7 +116,7 @@ def test_the_slots_are_spaced_evenly_round_the_pipe_and_dimensioned(package):
     assert np.array(middles) == approx(np.array([(z, turn * girth) for z in HEIGHTS for turn in (0, 0.5)]))
     assert "SLOT 2 at 180.00°" in words(package / "slot-layout.dxf")
     drawn = dimensions(package / "slot-layout.dxf")
-    assert {*HEIGHTS, -300, 1610, 25} <= set(drawn) and drawn.count(250) == 3
+    assert {*HEIGHTS, -300, 1610, 25} <= set(drawn) and drawn.count(250) == 3 + 1  # one is in the detail
 
 
 def test_the_feed_is_at_its_own_height_everywhere(antenna, package):

@@ -33,7 +33,7 @@ def names(spec):
 )
 def test_a_pipe_has_its_true_sizes_and_an_inner_conductor_near_75_ohms(typed, name, outside, wall):
     (line,) = lines(specification([typed]))
-    assert (line.outer_id + 2 * line.wall, line.wall) == approx((25.4 * outside, 25.4 * wall), abs=0.06)
+    assert (line.outer_id + 2 * line.wall, line.wall) == approx((25.4 * outside, 25.4 * wall))
     assert PipeOption(line, 1).name == name and 60 * math.log(line.outer_id / line.inner_od) == approx(75, abs=3)
 
 

@@ -1,5 +1,6 @@
 """An entry of ``limits.stock``, and the standard pipes that it can name. Lengths are in mm."""
 
+import math
 import re
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -55,7 +56,13 @@ def pipes_of_schedule(schedule: str) -> list[StandardPipe]:
 
     sizes, _, outsides, thicknesses = schedule_lookup[schedule]
     rows = zip(sizes, outsides, thicknesses, strict=True)
-    return [StandardPipe(size, schedule, float(outside), float(wall)) for size, outside, wall in rows]
+    return [StandardPipe(size, schedule, *_as_made(outside, wall)) for size, outside, wall in rows]
+
+
+def _as_made(outside: float, wall: float) -> tuple[float, float]:
+    """Pipe is made to sizes in inches, which the library's table has rounded to millimetres."""
+    step = _INCH / 16 if abs(math.remainder(outside, _INCH / 16)) < 0.06 else _INCH / 200
+    return round(round(outside / step) * step, 6), round(round(wall / _INCH, 3) * _INCH, 6)
 
 
 def pipe_name(line: Line) -> str | None:

@@ -14,14 +14,16 @@ from slotcoax.report.drawings import notes
 from slotcoax.report.drawings.job import Job
 from slotcoax.report.drawings.sheet import Box, Sheet, View
 
-_ROOM, _TABLE = Box(26 + 158j, 352 + 218j), Box(6 + 66j, 394 + 126j)
+_ROOM, _TABLE, _DETAIL = Box(26 + 158j, 352 + 218j), Box(6 + 66j, 262 + 124j), Box(290 + 78j, 376 + 104j)
 
 
 def layout_sheet(job: Job) -> Sheet:
     antenna, count, low, high = job.antenna, job.slot.count, job.mechanical.bottom, job.mechanical.top
     girth = math.tau * job.radius
     seam = -girth / count / 2
-    sheet = job.sheet("slot-layout", "PIPE: SLOT LAYOUT, make 1", notes.pipe_notes(antenna))
+    sheet = job.sheet(
+        "slot-layout", "PIPE: SLOT LAYOUT, make 1", notes.pipe_notes(antenna), notes.pipe_material(job.case)
+    )
     view = sheet.view(_ROOM, Box(complex(low, seam), complex(high, seam + girth)), "THE OUTSIDE, UNROLLED", 34)
     view.oblong("PIPE", complex((low + high) / 2, seam + girth / 2), high - low, girth)
     view.distance(complex(low, seam), complex(low, seam + girth), 16, "<> round")
@@ -50,7 +52,28 @@ def layout_sheet(job: Job) -> Sheet:
         below = complex(height, seam - (26 if height in (low, high) else 29.5) * view.scale)
         view.text(f"{' and '.join(names).upper()} at {job.size(height)}", below, side)
     _tabulate(job, sheet)
+    _draw_one_slot(job, sheet)
     return sheet
+
+
+def _draw_one_slot(job: Job, sheet: Sheet) -> None:
+    """Enlarged, with the place of its coupler's foot as measured round the outside."""
+    layer, width = job.antenna.layers[0], job.slot.width
+    section, half = job.sections[layer.part], layer.slot_length_mm / 2
+    assert section.placement
+    (left, right), length = section.placement.exposed.feet(), bar_length(section.design)
+    aside = job.radius * math.remainder(math.radians(section.placement.angle), math.tau)
+    edges, reach = (-width / 2, width / 2, aside + left * job.radius, aside + right * job.radius), max(half, length / 2)
+    view = sheet.view(
+        _DETAIL, Box(complex(-reach, min(edges)), complex(reach, max(edges))), "SLOT AND COUPLER, LAYER 1", 14
+    )
+    view.oblong("DETAIL", 0j, 2 * half, width, rounded=job.slot.ends == "round")
+    view.oblong("HIDDEN", 0.5j * (edges[2] + edges[3]), length, abs(edges[3] - edges[2]))
+    for level in (0.0, aside):
+        view.line("CENTRES", complex(-reach, level), complex(reach, level))
+    view.distance(-half, half, min(edges) / view.scale - 8, job.label("slot.length"))
+    view.distance(half - 0.5j * width, half + 0.5j * width, (half - reach) / view.scale - 8, job.label("slot.width"))
+    view.distance(-reach, complex(-reach, aside), math.copysign(8, aside))
 
 
 def _wrapped(degrees: float, seam: float, girth: float) -> float:

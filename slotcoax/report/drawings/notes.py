@@ -8,6 +8,7 @@ from slotcoax.antenna.mechanical import metals, pipe_ends, shorts_and_feed
 from slotcoax.antenna.result import AntennaResult, CouplerPart
 from slotcoax.antenna.schedule import layer_case
 from slotcoax.case.model import Case
+from slotcoax.case.schema.stock import pipe_name
 from slotcoax.case.units import size_text
 from slotcoax.common.wording import listed
 from slotcoax.geometry.outline.extent import bounds
@@ -38,6 +39,10 @@ def verdict_text(antenna: AntennaResult) -> str:
 def material_text(case: Case, is_inner: bool = False) -> str:
     name = metals(case)[0 if is_inner else 1].name
     return name if case.heating else f"{name} (assumed)"
+
+
+def pipe_material(case: Case) -> str:
+    return ", ".join(filter(None, [material_text(case), pipe_name(case.line)]))
 
 
 def studied_tolerances(antenna: AntennaResult) -> dict[str, float]:

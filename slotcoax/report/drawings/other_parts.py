@@ -97,7 +97,7 @@ def _dipole(job: Job, dipole: Dipole) -> Sheet:
             [f"Seen from outside, its top leans to the {lean}. The other way would reverse the wave's rotation."]
             * bool(dipole.tilt)
         ),
-        "It must touch no other metal. Its insulating supports are not designed, and are not in the rating.",
+        "It must touch no other metal. Its insulating supports are not designed, and are not modelled.",
         "Blend the ends, and leave no burr: the tips arc first.",
     ]
     sheet = job.sheet("dipole", f"DIPOLE, make {job.slot.count * len(job.antenna.layers)}", remarks)

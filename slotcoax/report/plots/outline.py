@@ -33,7 +33,8 @@ def draw_elevation(antenna: AntennaResult, data: MechanicalData, ax: Axes) -> No
     for name, height, side, colour, align in marks:
         level = _METRES * (height - data.bottom)
         ax.plot([0.07 * side, 0.25 * side], [level, level], color=colour, linewidth=1)
-        ax.text(0.28 * side, level, name, color=colour, ha="left" if side > 0 else "right", va=align)
+        place: dict[str, Any] = {"ha": "left" if side > 0 else "right", "va": align, "textcoords": "offset points"}
+        ax.annotate(name, (0.28 * side, level), (0, -3 if align == "top" else 1), color=colour, **place)
     ax.set(xlim=(-1.2, 1.2), xticks=[], ylabel="above the bottom end, m", title="From the side (width not to scale)")
     ax.set_ylim(-0.05 * _METRES * data.length, 1.03 * _METRES * data.length)
     ax.secondary_yaxis(

@@ -140,10 +140,21 @@ def _facts(antenna: AntennaResult, index: int) -> Table:
         ("power at the input", f"{rounded_up(power)} ({_dbk(power)} dBk){ordered}"),
         ("VSWR", f"at most {beam.largest_vswr:.3f} in the band"),
         ("azimuth gain", f"{from_db(centre.azimuth_gain_db):.2f} ({centre.azimuth_gain_db:.2f} dB)"),
-        ("circularity", f"±{centre.circularity_db:.2f} dB"),
+        ("circularity", _circularity(antenna, index)),
         *([("azimuth envelope", _envelope_status(antenna))] if antenna.envelope else []),
     ]
     return Table("", (), "ll", rows)
+
+
+def _circularity(antenna: AntennaResult, index: int) -> str:
+    centre = antenna.stations[index].centre
+    said = f"±{centre.circularity_db:.2f} dB"
+    if not centre.sense:
+        return said
+    vertical = np.maximum(antenna.azimuth(np.arange(360), centre.frequency_hz, vertical=True), _LEAST_FIELD)
+    return (
+        f"{said} in the horizontal polarisation, and ±{to_db(vertical.max() / vertical.min()):.1f} dB in the vertical"
+    )
 
 
 def _gains(antenna: AntennaResult, index: int) -> Table:
@@ -197,7 +208,7 @@ def _envelope_status(antenna: AntennaResult) -> str:
     status = f"the calculated pattern is inside it as drawn, with {envelope.rms_ratio:.0%} of its RMS"
     for limit in envelope.limits:
         if limit.name == CIRCULARITY:
-            status = f"omnidirectional within ±{limit.value:.2f} dB across the band, of ±{limit.limit:g} dB allowed"
+            status = f"the horizontal field is round to ±{limit.value:.2f} dB in the band, of ±{limit.limit:g} allowed"
     if plan.erp_reduction:
         status += f", provided that the peak ERP is {plan.erp_reduction:g} dB under the licence's maximum"
     if study:
