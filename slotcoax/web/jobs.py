@@ -84,7 +84,8 @@ def calibrate(order: Order) -> Json:
         labels = ["That of the Layer view", *(f"Layer {number}" for number in range(1, len(rows) + 1))]
         offers = [{"label": label, "run": again | {"layer": number}} for number, label in enumerate(labels)]
         return {"question": "Which layer was measured? They are numbered from the bottom.", "offers": offers}
-    ohms = slotcoax.analytic.coax_impedance(case.line.inner_radius, case.line.bore_radius, case.line.offset or 0.0)
+    line = case.line
+    ohms = slotcoax.analytic.fields.coax_impedance(line.inner_radius, line.bore_radius, line.offset or 0.0)
     layer, reference = options.layer or None, float(ohms) if options.is_in_the_line else None
     try:
         fit = slotcoax.calibrate(case, order.files()[0], layer=layer, reference=reference, progress=tell_progress)

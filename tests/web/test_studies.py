@@ -8,7 +8,7 @@ from pytest import approx
 from slotcoax import load_case, rate
 from slotcoax.common.wording import show_power
 from tests.support.cases import SHIPPED, four_layers
-from tests.support.measurements import measurement, plain
+from tests.support.measurements import between_lines, plain, solved, touchstone
 from tests.support.page import (
     antenna_verdict,
     downloaded,
@@ -48,10 +48,11 @@ def test_a_measurement_calibrates_the_layer_that_the_user_names(page, tmp_path):
     rows = [{"height": 520 * row, "gap": gap, "slot_length": 250} for row, gap in enumerate((33, 29))]
     open_case(page, plain({"coupler.gap": 25, "antenna": {"termination": "load", "schedule": rows}}), tmp_path)
     press(page, "view-layer")
-    name, content = measurement(plain({"slot.length": 253}))
-    (tmp_path / name).write_bytes(content)
+    one_way = between_lines(solved(plain({"slot.length": 253}))) * [1, 0]
+    (tmp_path / (name := "layer.s2p")).write_text(touchstone(one_way, ohms=50))
     drop(page, tmp_path / name)
     page.click("#offers :text('Layer 2')")
+    page.click("#offers :text('own impedance')")
     page.wait_for_selector("#sheet[open] img")
     press(page, "close-sheet")
     assert "Layer 2 resonates" in notice(page) and float(value(page, "calibration.slot_length")) == approx(3, abs=0.3)

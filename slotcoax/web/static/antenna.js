@@ -29,7 +29,7 @@ const narrowed = table => ({ ...table, rows: table.rows.map(row => row.map(text 
 function drawElevation({ elevation, vertical_elevation: vertical, stations }) {
   const colour = at => `station-${at % 4}`, megahertz = pattern => `${(pattern.frequency_hz / 1e6).toFixed(1)} MHz`;
   const [main, ...others] = elevation.flatMap((curves, at) => curves.map((points, place) => ({ points, kind: `${colour(at)} ${["", "lower-edge", "upper-edge"][place]}` })));
-  const edges = ["lower", "upper"].map((side, at) => [`${side}-edge`, stations[1] ? `${side} edge of each band` : `${side} edge, ${megahertz(stations[0].edges[at])}`]);
+  const edges = ["lower", "upper"].map((side, at) => [`${side}-edge`, stations[1] ? `${side} edge of each band` : `${side} edge, ${megahertz(stations[0].edges[at]).replace(" MHz", "")}`]);
   const key = [...stations.map((station, at) => [colour(at), `centre, ${megahertz(station.centre)}`]), ...edges, ...vertical.length ? [["vertical", "vertical"]] : []];
   others.push(...vertical.map(points => ({ points, kind: "vertical" })));
   plot("elevation", { title: "Elevation, relative field", unit: "degrees below the horizon", points: main.points, others, key, floor: 0 });

@@ -37,7 +37,7 @@ function plot(id, { title, unit, points, others = [], key = [], floor, limit, sh
     return [
       ...shaded.map(([from, to]) => drawn("rect", { class: "shade", x: across(from), width: across(to) - across(from), y: top, height: bottom - top })),
       ...ticks(south, north, (bottom - top) / 22).flatMap(y => [level(y, "grid"), drawn("text", { x: left - 4, y: down(y) + 4, "text-anchor": "end" }, `${y}${small ? "%" : ""}`)]),
-      ...ticks(west, east, Math.min((right - left) / 45, bars ? points.length : 99)).map(x => drawn("text", { x: across(x), y: bottom + 13, "text-anchor": "middle" }, String(x))),
+      ...ticks(west, east, Math.min((right - left) / 45, bars ? east - west : 99)).map(x => drawn("text", { x: across(x), y: bottom + 13, "text-anchor": "middle" }, String(x))),
       ...bars ? points.map(([x, y]) => drawn("rect", { class: y < 0 ? "bar short" : "bar", x: across(x) - thick, width: 2 * thick, y: down(Math.max(y, 0)), height: Math.abs(down(y) - down(0)) }))
         : [...others.map(other => curve(other.points, other.kind)), curve(points, "")],
       ...key.flatMap(([kind, label], at) => [
