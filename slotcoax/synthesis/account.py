@@ -106,7 +106,8 @@ def _size(best: Attempt, pipe: PipeOption, solved: Attempt | None) -> LineSize:
             remarks.append("cannot be tuned to radiate what is needed")
         elif margin is None:
             remarks.append("is too small for its slot to resonate")
-    power = None if margin is None else best.rating.allowable_power_w * 10 ** ((margin - best.margin) / 10)
+    allowed = min(one.allowable_power_w for one in (best.rating, best.result.heating) if one)
+    power = None if margin is None else allowed * 10 ** ((margin - best.margin) / 10)
     return LineSize(pipe.name, slots, margin, power, bool(solved), pipe == best.pipe, "; ".join(remarks))
 
 
