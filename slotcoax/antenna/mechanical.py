@@ -17,8 +17,9 @@ from slotcoax.geometry.outline.extent import bounds
 from slotcoax.geometry.parts import coupler_parts, metal_parts
 from slotcoax.geometry.placement import inner_centre
 from slotcoax.geometry.section import Section, Surface, build_section
-from slotcoax.geometry.solid.bar import make_bar
-from slotcoax.geometry.solid.placing import bar_length
+from slotcoax.geometry.solid.load import load_solid
+from slotcoax.geometry.solid.model import PlacedSolid
+from slotcoax.geometry.solid.placing import bar_length, end_model
 
 INNER_WALL = 1 / 20  # of the inner conductor's diameter; it is a tube, and the case does not give its wall
 RADOME_DENSITY = 1850.0  # kg/m³, of fibreglass
@@ -184,23 +185,33 @@ def _members(antenna: AntennaResult, length: float, middle: float) -> tuple[Memb
 
 
 def _bars(section: Section) -> tuple[float, complex]:
-    """The volume of one layer's couplers, and their centroid. A drawn solid is taken at its section throughout."""
+    """The volume of one layer's couplers, and their centroid."""
+    area, centroid = _area(metal_parts(section)[Surface.COUPLER])
+    count = section.design.sectors
+    return area * bar_length(section.design) - 2 * count * _missing_at_an_end(section, area / count), centroid
+
+
+def _missing_at_an_end(section: Section, area: float) -> float:
+    """How much less metal a coupler has at each end than a prism of its section, which has this ``area``."""
     design, placement = section.design, section.placement
     assert design.coupler and placement
-    area, centroid = _area(metal_parts(section)[Surface.COUPLER])
-    volume = area * bar_length(design)
-    if design.coupler.length:
-        # Rounding an edge removes a corner of this area, whose centroid lies 0.223 of the radius inside the surface.
-        bar = make_bar(design, placement)
-        corner, inset = (1 - math.pi / 4) * bar.end_radius**2, 0.223 * bar.end_radius
-        if bar.nose:
-            low, high = bounds([curve for loop in coupler_parts(section) for curve in loop])
-            edge = (high - low).real
-        else:
-            turning = math.tau if bar.closed else math.pi
-            edge = sum(curve.length for chain in bar.chains for curve in chain) - turning * inset
-        volume -= 2 * design.sectors * corner * edge
-    return volume, centroid
+    low, high = bounds([curve for loop in coupler_parts(section) for curve in loop])
+    width, model = (high - low).real, end_model(section, shortened=False)
+    assert model
+    if isinstance(bar := model.part, PlacedSolid):  # its outline from the side is taken across its whole width
+        side = load_solid(design.coupler).measures.side + 1j * bar.shift[1]
+        heights = side.imag.clip(max=design.line.bore_radius)
+        inside = abs(np.sum((side.real - np.roll(side.real, 1)) * (heights + np.roll(heights, 1)))) / 2
+        return float(width * (np.ptp(side.real) * np.ptp(heights) - inside) / 2)
+    # Rounding an edge removes a corner of this area, whose centroid lies 0.223 of the radius inside the surface.
+    corner, inset = (1 - math.pi / 4) * bar.end_radius**2, 0.223 * bar.end_radius
+    if bar.nose:
+        return corner * width
+    if bar.stem_width and (radius := design.coupler.radius):  # the stem stops short of the rod's end
+        stem = (area - math.pi * radius**2) * (bar.end_length - math.pi / 8 * bar.stem_width)
+        return stem + corner * math.tau * (radius - inset)
+    turning = math.tau if bar.closed else math.pi
+    return corner * (sum(curve.length for chain in bar.chains for curve in chain) - turning * inset)
 
 
 def _tube(diameter: float, wall: float) -> float:

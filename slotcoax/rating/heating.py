@@ -132,9 +132,7 @@ def heating_caveats(case: Case) -> list[str]:
 def heating_remedy(case: Case) -> str:
     """What would let the line carry more average power."""
     assert case.heating
-    antenna = case.antenna
     helpful = {
-        'antenna.feed = "centre"': bool(antenna and antenna.feed == "end" and antenna.layers > 1),
         "a larger line, or a thicker inner conductor": True,
         "a copper inner conductor": metal_of(case.heating.inner).conductivity < metal_of("copper").conductivity,
         "supports that allow a higher heating.max_inner": True,

@@ -158,7 +158,7 @@ def fill_order(chooser: LayerChooser) -> DesignedAntenna:
 
 def _departures(chosen: Candidate, fewest: Candidate, tried: dict[int, Candidate]) -> list[str]:
     """Why the design has more layers than its gain alone would need."""
-    if chosen is not fewest:
+    if chosen.layers > fewest.layers and fewest.spare_db >= 0:
         missed = listed(dict.fromkeys(f"the {limit.name}" for limit in fewest.antenna.limits if not limit.met))
         return [
             f"{_layers(fewest.layers)} would reach the ERP, but that design misses the limit on {missed or 'tuning'}. "

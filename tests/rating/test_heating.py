@@ -1,7 +1,9 @@
 """The rating for average power, against a maker's rating, closed forms and the heat's own balance."""
 
 import math
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -52,6 +54,8 @@ def test_the_allowable_power_brings_the_inner_conductor_to_its_limit_whatever_th
 
 def test_the_current_is_taken_at_the_standing_waves_maximum_and_at_each_stations_frequency():
     assert allowed({"system.vswr": 1.5}) == approx(allowed() / 1.2**2)
+    across_the_band = SimpleNamespace(line_voltage=np.array([1.0, 2.0]))
+    assert Heat(line(), [across_the_band]).rating.allowable_power_w == approx(allowed() / 2.5)
     low, high = ({"power": "5 kW", "frequency": f"{megahertz} MHz"} for megahertz in (100, 400))
     at_low = allowed({"system.stations": [low]})
     assert allowed({"system.stations": [high]}) == approx(at_low / 2)

@@ -15,10 +15,15 @@ from pytest import approx
 
 from slotcoax import export_shop_package, solve_antenna
 from slotcoax.antenna.mechanical import mechanical_data
+from slotcoax.geometry.kernel import in_kernel
 from slotcoax.geometry.session import own_model
+from slotcoax.geometry.solid.placing import end_model
+from slotcoax.geometry.solid.write import step_bytes
+from slotcoax.report.drawings.coupler import coupler_sheet
 from slotcoax.report.drawings.job import Job
 from slotcoax.report.drawings.layout import layout_sheet
-from tests.support.cases import four_layers
+from slotcoax.report.drawings.pdf import write_pdf
+from tests.support.cases import SHIPPED, four_layers
 
 pytestmark = pytest.mark.slow
 BORE, INNER, WALL = 151.92, 43.46, 4
@@ -197,3 +202,27 @@ def test_the_wind_area_and_the_centres_follow_from_the_outline(antenna):
     assert (covered.centre_of_radiation, covered.length) == (645, LENGTH)
     one_sided = data({"radome": None, "dipole": None, "slot.count": 1, "fins.angle": 90})
     assert one_sided.centre_of_gravity[0].real > 2
+
+
+@pytest.mark.parametrize(
+    "coupler",
+    [
+        {"shape": "d", "radius": 20, "width": 30, "edge_radius": 9, "length": 130, "end_radius": 22},
+        {"shape": "round", "radius": 6, "stem_width": 4, "length": 130},
+        {"shape": "outline", "points": [[-8, 0, 4], [8, 0, 4], [12, 45], [-12, 45]], "length": 130, "end_radius": 30},
+        {"shape": "solid", "file": str(SHIPPED / "rolled-bar.step")},
+    ],
+    ids=lambda coupler: coupler["shape"],
+)
+def test_each_kind_of_coupler_is_drawn_and_weighs_what_its_solid_does(antenna, coupler, tmp_path):
+    job = Job(replace(antenna, case=antenna.case.replace({"coupler": coupler | {"gap": 31}})))
+    part = antenna.parts[1]
+    job.finish([sheet := coupler_sheet(job, part)])
+    sheet.document.saveas(tmp_path / "part.dxf")
+    write_pdf([sheet], tmp_path / "part.pdf")
+    assert round(part.bar_height_mm, 2) in dimensions(tmp_path / "part.dxf")
+    (tmp_path / "part.step").write_bytes(in_kernel(step_bytes, end_model(job.sections["B"], shortened=False), True))
+    with own_model() as gmsh:
+        volume = sum(gmsh.model.occ.getMass(*one) for one in gmsh.model.occ.importShapes(str(tmp_path / "part.step")))
+    (couplers,) = (member for member in job.mechanical.members if member.name == "couplers")
+    assert couplers.pieces[0].volume == approx(2 * volume, rel=0.02)
