@@ -48,15 +48,11 @@ def reference_field(case: Case, tested_peak: float | None) -> float:
     return (case.system and make_budget(case.line, case.system, air).air_field_v_per_m) or _uniform_onset(case)
 
 
-def uses_onsets(case: Case) -> bool:
-    return case.air.model in ("ionisation", "hipot")
-
-
 def strength_of(
     case: Case, solution: Solution, ends: SolvedEnds | None, tested_peak: float | None, names: Collection[str] = ()
 ) -> Strength:
     """``tested_peak`` is the DC peak (1/m) of the part that took the hi-pot test. Only that model needs it."""
-    if not uses_onsets(case):
+    if case.air.model not in ("ionisation", "hipot"):
         return Strength()
     onsets, caveats = _trusted_onsets(case, solution, ends)
     if case.air.model == "ionisation":
@@ -75,18 +71,6 @@ def strength_of(
         f"air holds beside {_labels(capped)}. There the credit is capped at the RF onset."
     )
     return Strength(weights | {name: credited / field for name, field in capped.items()}, (said, *caveats))
-
-
-def section_weights(case: Case, solution: Solution, tested_peak: float | None) -> dict[str, float]:
-    """Every hotspot's weight from the section alone. The bar's ends take the coupler's, and need ``end_weight`` too."""
-    weights = strength_of(case, solution, None, tested_peak).weights
-    return {name: weights.get("coupler" if kind.in_3d else name, 1.0) for name, kind in KINDS.items()}
-
-
-def end_weight(case: Case, solution: Solution, ends: SolvedEnds | None, tested_peak: float | None) -> float:
-    """The true weight of the bar's ends over that in ``section_weights``. Searches fold it into the end factor."""
-    own = strength_of(case, solution, ends, tested_peak).weights.get("ends", 1.0)
-    return own / section_weights(case, solution, tested_peak)["ends"] if ends else 1.0
 
 
 def rf_onset_voltage(case: Case, layer: Layer, hotspots: Mapping[str, Hotspot]) -> tuple[float | None, tuple[str, ...]]:

@@ -53,7 +53,6 @@ class EndRadii:
 
     cut: float
     rolled: float
-    least_convex: float
 
     def at_most(self, radius: float) -> float:
         """The largest radius that fits and is no larger."""
@@ -104,12 +103,12 @@ _SHARP = "a sharp edge at the bar's end has no finite peak field"
 
 def end_radii(coupler: Coupler, placement: Placement) -> EndRadii:
     chains, closed = _profile(coupler, placement)
-    cut = convex = min(_least_convex_radius(curve) for chain in chains for curve in chain)
+    cut = min(_least_convex_radius(curve) for chain in chains for curve in chain)
     if coupler.shape == "outline":
-        cut = _clear_of_necks(chains, convex)
+        cut = _clear_of_necks(chains, cut)
         if not (closed or _is_built_whole(placement, cut)):  # sides that converge may meet on their way into the wall
             cut = _clear_of_necks(chains, cut, abs(chains[0][0].start))
-    return EndRadii(cut, least_radius(nose_of(placement.exposed)), convex)
+    return EndRadii(cut, least_radius(nose_of(placement.exposed)))
 
 
 def _profile(coupler: Coupler, placement: Placement) -> tuple[tuple[Loop, ...], bool]:
