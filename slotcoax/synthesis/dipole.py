@@ -16,7 +16,7 @@ from slotcoax.antenna.beam.polarisation import Polarisation, round_the_cone
 from slotcoax.antenna.beam.vertical import KEY, aimed_ratio
 from slotcoax.case.model import Case
 from slotcoax.case.schema.exterior import Dipole
-from slotcoax.common.arrays import Reals
+from slotcoax.common.arrays import Phasors, Reals
 from slotcoax.common.errors import CaseError
 from slotcoax.rating.outside_limits import check_outside
 from slotcoax.rating.ring import solved_ring
@@ -105,11 +105,15 @@ def _survey(case: Case, thickness: float) -> list[Dipole]:
 
 
 def _field_at_equal_power(case: Case, ring: Ring, dipole: Dipole) -> float:
-    """The rod's largest field, raised as the rating raises it, for the same vertical ERP. It has no particular unit."""
+    """The rod's largest field, raised as the rating raises it, for the same vertical power, in no particular unit.
+
+    The power is that all round the pattern, so a rod that gives its ratio only in narrow lobes gains nothing by it.
+    """
     ring, k = _with_the_rod(ring, dipole), _wavenumber(case)
     assert ring.field
     field = float(np.abs(coupling(ring.apertures, ring.exterior, k).surface_field(ring.field)).max())
-    field *= abs(_shortfall_on(case, ring)) * (1 + load_error(case.design, ring.exterior) / 2)
+    horizontal, vertical = np.linalg.norm(_round_the_beam(case, ring), axis=1)
+    field *= horizontal / vertical * (1 + load_error(case.design, ring.exterior) / 2)
     return field / math.sqrt(conductance(ring, ring.field.length, k))
 
 
@@ -147,10 +151,13 @@ def _shortfall_of(case: Case, solved: Pattern) -> complex:
 
 
 def _shortfall_on(case: Case, ring: Ring) -> complex:
-    assert case.antenna
-    harmonics = far_harmonics(ring, _wavenumber(case), np.radians([case.antenna.tilt or 0.0]))
-    found = Polarisation.of(round_the_cone(harmonics))
+    found = Polarisation.of(_round_the_beam(case, ring))
     return _shortfall(case, float(found.ratio), float(found.lag_deg))
+
+
+def _round_the_beam(case: Case, ring: Ring) -> Phasors:
+    assert case.antenna
+    return round_the_cone(far_harmonics(ring, _wavenumber(case), np.radians([case.antenna.tilt or 0.0])))
 
 
 def _rod_at(case: Case, dipole: Dipole, point: Reals) -> Dipole:

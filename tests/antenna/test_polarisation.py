@@ -105,6 +105,15 @@ def test_a_ratio_that_is_held_back_says_so(antenna):
 
 
 @pytest.mark.slow
+def test_an_omni_says_that_its_vertical_pattern_is_not_round(antenna):
+    fields = BUILT["dipole"]["vertical"]
+    assert antenna.pattern.vertical_circularity_db == approx(10 * np.log10(max(fields) / min(fields)), abs=0.3)
+    for allowed, remarks in ((8, 1), (10, 0)):
+        omni = antenna.case.replace({"antenna.pattern": "omni", "antenna.circularity": allowed})
+        assert sum("varies by ±" in said for said in vertical.vertical_remarks(omni, antenna.stations)) == remarks
+
+
+@pytest.mark.slow
 def test_an_error_in_the_length_changes_the_ratio_as_built(antenna):
     plan, errors = TolerancePlan({"coupler.gap": 0.1, "dipole.length": 4}), np.zeros((3, 1, 3))
     errors[:, 0, 1] = -1, 0, 1

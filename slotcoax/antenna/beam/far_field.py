@@ -36,6 +36,7 @@ class Pattern(Record):
     ``vertical_ratio`` is the peak vertical ERP round the beam's cone over the peak horizontal ERP. ``lag_deg``,
     ``axial_ratio_db`` and ``sense`` ("right" or "left") describe the polarisation at the beam's peak.
     ``mean_lag_deg`` and ``right_handed_fraction`` describe it all round that cone, as ``Polarisation`` does.
+    ``vertical_circularity_db`` is half the range of the vertical field there.
     """
 
     frequency_hz: float
@@ -57,6 +58,7 @@ class Pattern(Record):
     sense: str | None = None
     mean_lag_deg: float | None = None
     right_handed_fraction: float | None = None
+    vertical_circularity_db: float | None = None
 
 
 class FarField:
@@ -173,7 +175,7 @@ class FarField:
     def _with_the_vertical(self, pattern: Pattern) -> Pattern:
         harmonics, toward = self._element(np.radians(self.peak[:1])), np.radians([self.peak[1] - self.ring.bearing])
         lag, axial_ratio = (one.item() for one in ellipse(harmonics.horizontal(toward), harmonics.vertical(toward)))
-        ratio, mean_lag, right_handed = map(float, Polarisation.of(round_the_cone(harmonics)))
+        ratio, mean_lag, right_handed = map(float, Polarisation.of(cone := round_the_cone(harmonics)))
         return replace(
             pattern,
             vertical_ratio=ratio,
@@ -183,4 +185,7 @@ class FarField:
             sense="right" if lag > 0 else "left",
             mean_lag_deg=mean_lag,
             right_handed_fraction=right_handed,
+            vertical_circularity_db=azimuth_figures(np.abs(cone[1]) / np.abs(cone[1]).max()).circularity_db
+            if ratio
+            else 0.0,
         )

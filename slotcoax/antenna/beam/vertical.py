@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slotcoax.antenna.azimuth.built import keys_that_move_the_pattern
-from slotcoax.antenna.azimuth.envelope import VERTICAL_ALLOWANCE
+from slotcoax.antenna.azimuth.envelope import USUAL_CIRCULARITY_DB, VERTICAL_ALLOWANCE
 from slotcoax.antenna.beam.polarisation import Polarisation, round_the_cone
 from slotcoax.antenna.result import StationBeam
 from slotcoax.case.model import Case, value_of
@@ -96,6 +96,13 @@ def vertical_remarks(case: Case, stations: Sequence[StationBeam]) -> list[str]:
             said.append(
                 f"The vertical field{whose} lags the horizontal by {lag:.0f}°, which is far from quadrature, so the "
                 "polarisation is more slanted than elliptical."
+            )
+        ripple, allowed = centre.vertical_circularity_db or 0.0, case.antenna.circularity or USUAL_CIRCULARITY_DB
+        if case.antenna.pattern == "omni" and ratio > _WEAK and ripple > allowed:
+            said.append(
+                f"The vertical pattern{whose} varies by ±{ripple:.1f} dB round the antenna. The circularity of "
+                f"±{allowed:g} dB is checked only for the horizontal pattern. More slots per layer, or a smaller "
+                "dipole.standoff, would make it rounder."
             )
         if not wanted and ratio > _WEAK:
             said.append(
