@@ -15,7 +15,7 @@ from slotcoax.common.errors import SlotcoaxError
 from slotcoax.common.quadratic import Quadratic
 from slotcoax.search.constraints import Constraints
 from slotcoax.search.feasibility import FeasibleEdges
-from slotcoax.search.goal import Goal
+from slotcoax.search.goal import Goal, Model
 from slotcoax.search.trial import Rated
 
 _BEND = 0.4
@@ -47,6 +47,7 @@ class Search:
 
     ``constraints``, ``bounds`` and ``allowances`` may be changed between descents, and the ratings so far still serve.
     ``bounds`` is [lower or upper, axis], and the allowances are added to the margins of the same name.
+    ``guide`` is the model of a similar search. Only the differences from it are then fitted, which needs fewer ratings.
     """
 
     def __init__(
@@ -60,6 +61,7 @@ class Search:
         self._rate, self._fits, self._edges = rate, fits, FeasibleEdges(fits)
         self.bounds, self.constraints, self.effort = bounds, constraints, effort
         self.allowances: Mapping[str, float] = {}
+        self.guide: Model | None = None
         self.trials: dict[bytes, Trial] = {}
         self.failures: dict[bytes, SlotcoaxError] = {}
 
@@ -122,12 +124,9 @@ class Search:
                 return
             radius /= 2
 
-    def model(self, centre: Reals) -> Quadratic:
-        points, goal = np.array([one.point for one in self.trials.values()]), self.goal
-        distances, trials = np.linalg.norm(points - centre, axis=1), list(self.trials.values())
-        near = distances.argsort(kind="stable")[:_NEAREST]
-        doubts = self.effort.noise + distances[near] ** 2 * (0.02 + 0.15 * distances[near])
-        return Quadratic(points[near], np.array([goal.values(trials[at].rated) for at in near]), centre, _BEND, doubts)
+    def model(self, centre: Reals) -> Model:
+        fit, guide = self._fit(centre), self.guide
+        return (lambda points: guide(points) + fit(points)) if guide else fit
 
     def propose(
         self, centre: Reals, radius: float, bounds: Reals | None = None, shift: Reals | float = 0.0
@@ -145,6 +144,14 @@ class Search:
         point = self._edges.best_within(centre, lambda planes: goal.maximised(values, centre, box, planes))
         return point, float(goal.merit(values(point)))
 
+    def _fit(self, centre: Reals) -> Quadratic:
+        points, goal = np.array([one.point for one in self.trials.values()]), self.goal
+        distances, trials = np.linalg.norm(points - centre, axis=1), list(self.trials.values())
+        near = distances.argsort(kind="stable")[:_NEAREST]
+        doubts = self.effort.noise + distances[near] ** 2 * (0.02 + 0.15 * distances[near])
+        values = np.array([goal.values(trials[at].rated) for at in near])
+        return Quadratic(points[near], values - (self.guide(points[near]) if self.guide else 0), centre, _BEND, doubts)
+
     def _corrected(self, point: Reals, radius: float) -> tuple[Reals, float]:
         """The nearest point that the model puts on the constraints, and its merit.
 
@@ -157,10 +164,12 @@ class Search:
 
     def _least_known(self, centre: Reals, step: float, count: int = 0) -> list[Reals]:
         """Neighbours along the axes where the model is least sure: so many, or else enough to give every slope."""
+        if self.guide and not count:
+            return []
         points = (centre + step * np.vstack([np.eye(len(centre)), -np.eye(len(centre))])).clip(*self.bounds)
         lengths = np.abs(points - centre).max(axis=1, initial=0)
         points, lengths = points[lengths > 1e-6], lengths[lengths > 1e-6]
-        doubts, chosen = self.model(centre).covariance(points), list[Reals]()
+        doubts, chosen = self._fit(centre).covariance(points), list[Reals]()
         untried = np.array(
             [key_of(one) not in self.trials and key_of(one) not in self.failures for one in points], bool
         )

@@ -10,7 +10,7 @@ import numpy as np
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError, SolveError
 from slotcoax.rating.accuracy import Accuracy
-from slotcoax.rating.layer import solve_layer
+from slotcoax.rating.layer import Layer, solve_layer
 from slotcoax.rating.margins import Margins, margins
 from slotcoax.rating.response import LayerResponse, solve_response
 from slotcoax.rating.result import Result, assess, layer_of, voltages_of
@@ -83,14 +83,10 @@ class Rater:
             return error
 
     def _rated(self, cases: Sequence[Case], duty: Duty | None) -> Rated:
+        layers = [self._layer(case, duty) for case in cases]
         responses = [self._response(case, duty) for case in cases]
         found, resonance = Margins(), None
-        for at, (case, response) in reversed(list(enumerate(zip(cases, responses, strict=True)))):
-            layer = (
-                self.nearby.layer(case.design, self.accuracy)
-                if self.nearby
-                else solve_layer(case.design, self.accuracy)
-            )
+        for at, (case, layer, response) in reversed(list(enumerate(zip(cases, layers, responses, strict=True)))):
             loading = Loading(response, response.alone()) if response else None
             if duty and response and responses[0] and case.system:
                 unstated = case.system.model_copy(update={"radiated": None, "layers": None})
@@ -110,6 +106,11 @@ class Rater:
             )
             levels |= resonance.levels
         return Rated(found, levels, resonance)
+
+    def _layer(self, case: Case, duty: Duty | None) -> Layer:
+        if self.nearby:
+            return self.nearby.layer(case.design, self.accuracy)
+        return solve_layer(case.design, self.accuracy, meanwhile=lambda: self._response(case, duty))
 
     def _response(self, case: Case, duty: Duty | None) -> LayerResponse | None:
         if not (self.accuracy.wave and is_solved_in_full_wave(case)):

@@ -22,6 +22,7 @@ from slotcoax.synthesis.space import Space, slot_cutoff
 
 HEAT = "heat"  # among the allowances, that on the margin for average power
 _MAX_SLOT_CUTOFF = 0.85  # a pipe is not tried if even its narrowest slot has a larger slot_cutoff
+_SIMILAR = 0.3  # the log of the ratio of two bores, within which one's best proportions are near the other's
 _SAME_REDUCTION = 0.1  # dB of ERP
 _HOPELESS_DETUNING = 1.5  # half widths; no search brings a layer to resonance from further away
 
@@ -84,7 +85,7 @@ class PipeChooser:
         if pipe not in self._searches:
             self._searches[pipe] = [*filter(None, (self._start(pipe, shape) for shape in self._shapes()))]
         for search in self._searches[pipe] if improved else ():
-            search.improve()
+            search.improve(self._similar_to(search))
         return self._best(pipe) if self._searches[pipe] else None
 
     def base(self, pipe: PipeOption) -> Case:
@@ -113,6 +114,15 @@ class PipeChooser:
         narrowest = (self.spec.range_of("slot.width") or (self.spec.limits.min_slot_width,))[0]
         bare = self.spec.case.replace(pipe.values())
         return slot_cutoff(bare, narrowest) < _MAX_SLOT_CUTOFF
+
+    def _similar_to(self, search: LayerSearch) -> list[LayerSearch]:
+        """The searches of its shape and number of slots in pipes of about its size, the nearest first."""
+
+        def distance(other: LayerSearch) -> float:
+            return abs(math.log(other.space.base.line.outer_id / search.space.base.line.outer_id))
+
+        others = [one for own in self._searches.values() for one in own if one.space.kind == search.space.kind]
+        return sorted((one for one in others if one is not search and distance(one) < _SIMILAR), key=distance)
 
     def _nearness(self, pipe: PipeOption) -> tuple[bool, float]:
         is_tuned, merit = self._best(pipe).best.merit

@@ -1,7 +1,7 @@
 """The slot and coupler with the most margin in one pipe. A point is a place in its ``Space``, and then its tuning."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -98,6 +98,7 @@ class LayerSearch:
         self._search.allowances = allowances
         self.best = self._tuned(start, case, 0.015)
         self._narrow_until_it_resonates()
+        self._first = self.best.point
 
     def _narrow_until_it_resonates(self) -> None:
         """Dipoles and other slots can raise the resonance out of the usual width's reach. A narrower slot lowers it."""
@@ -112,13 +113,28 @@ class LayerSearch:
             except (CaseError, SolveError):
                 return
 
-    def improve(self) -> None:
+    def improve(self, others: Sequence["LayerSearch"] = ()) -> None:
+        """``others`` are the searches in other pipes, the nearest first. One that has been improved shows the way."""
         search = self._search
         if self.space.keys and self._searched_with != search.allowances:
-            search.descend(self.best.point, _FIRST_RADIUS / (2 if self._searched_with else 1))
+            guided = self._guided_start(others) if self._searched_with is None else None
+            is_near = guided is not None or self._searched_with is not None
+            search.descend(self.best.point if guided is None else guided, _FIRST_RADIUS / (2 if is_near else 1))
             point, rated = search.ranked()[0]
             found = self._trial(point, self._case_at(point), rated)
             self.best, self._searched_with = max(self.best, found, key=lambda one: one.merit), dict(search.allowances)
+
+    def _guided_start(self, others: Sequence["LayerSearch"]) -> Reals | None:
+        """The other's best proportions, tuned as the first layers of the two differ."""
+        for other in others:
+            is_alike = other.best.margins.keys() == self.best.margins.keys()
+            if is_alike and other._searched_with is not None and other.best.is_tuned and self.best.is_tuned:
+                offset, model = self._first - other._first, other._search.model(other.best.point)
+                offset[:-2] = 0
+                if self._fits(start := (other.best.point + offset).clip(*self._search.bounds)):
+                    self._search.guide = lambda points: model(points - offset)  # noqa: B023
+                    return start
+        return None
 
     def ceiling(self) -> float:
         """The most margin that a search is likely to reach. Once the slot is at its widest, the lips gain little."""

@@ -61,6 +61,7 @@ class Space:
     def __init__(self, spec: Specification, base: Case, limits: Limits) -> None:
         self.spec, self.base, self.limits = spec, base, limits
         self.keys = [key for key, own, _ in self._walk({}) if own.most > own.least]
+        self.kind = base.coupler and base.coupler.shape, base.design.sectors, self.keys
 
     def usual(self) -> Reals:
         return np.array([own.position_of(value) for key, own, value in self._walk({}) if key in self.keys])
