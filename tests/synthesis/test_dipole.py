@@ -6,6 +6,7 @@ from pytest import approx
 
 from slotcoax import CaseError, design
 from slotcoax.antenna.beam.polarisation import Polarisation
+from slotcoax.search.slot_resonance import slot_resonance
 from slotcoax.synthesis.dipole import retuned, with_a_dipole
 from tests.support.built import BUILT, built, on_the_horizon
 from tests.support.fins import fins, radome
@@ -41,3 +42,12 @@ def test_a_design_has_the_vertical_ratio_that_was_asked_for():
     assert (peaks[0] / peaks[1]) ** 2 == approx(0.3, rel=0.06)
     assert antenna.pattern.lag_deg == approx(90, abs=20) and "dipole.tilt" in antenna.choice.chosen
     assert all(limit.met for limit in antenna.limits if limit.key == "antenna.vertical")
+
+
+def test_a_sharply_resonant_rod_leaves_the_slots_length_a_single_pole():
+    """The peak times the half width measures how strongly the line drives the slot, which the length hardly changes."""
+    rod = {"length": 219, "diameter": 17, "standoff": 96, "tilt": -8}
+    case = built("plain", {"fins": fins((30, 150, 4), (-30, 150, 4)), "dipole": rod})
+    short, long = (slot_resonance(case.replace({"slot.length": length}), 0.05) for length in (235, 265))
+    assert short.offset < long.offset and abs(short.detuning - long.detuning) > 0.3
+    assert short.peak * short.half_width == approx(long.peak * long.half_width, rel=0.1)
