@@ -27,7 +27,8 @@ def point(case, **closely):
 
 def system_of(case, low=551e6, high=551e6, level=0, slabs=adaptive.MOST_SLABS):
     model = adaptive.WaveModel(case.design, case.exterior, low, high, 0.02)
-    return adaptive.build_system(model, adaptive._LEVELS[level], coupler_slabs(build_section(case.design), slabs))
+    resolution = adaptive._LEVELS[level].resolution
+    return adaptive.build_system(model, resolution, coupler_slabs(build_section(case.design), slabs))
 
 
 @pytest.mark.parametrize("name", WAVES)
@@ -161,14 +162,14 @@ def test_a_sliver_of_wall_between_the_lip_and_the_bar_changes_nothing():
     slot = {"line.inner_od": 58.242, "line.outer_id": 203.2, "line.wall": 8, "slot.width": 67.5, "slot.lip_radius": 4}
     bar = {"shape": "d", "radius": 56.5, "width": 81, "edge_radius": 31, "gap": 35.7589, "length": 166, "end_radius": 1}
     cases = [tuned(slot | {"coupler": bar | {"angle": angle}}) for angle in (44.25, 44.26)]  # 0.01 and 0.03 mm of wall
-    one, other = (system_of(case, level=2).solve(551e6) for case in cases)
+    one, other = (system_of(case, level=1).solve(551e6) for case in cases)
     assert one.scattering.radiated == approx(other.scattering.radiated, rel=3e-3)
 
 
 def test_a_wide_low_bar_is_solved_as_closely_as_any():
     points = [[-50, -10], [50, -10], [50, 14], [-50, 14]]
     case = tuned({"coupler": {"shape": "outline", "points": points, "edge_radius": 3, "gap": 26, "length": 130}})
-    first, finer = (system_of(case, level=level).solve(551e6).scattering for level in (0, 2))
+    first, finer = (system_of(case, level=level).solve(551e6).scattering for level in (0, 1))
     assert first.radiated == approx(finer.radiated, rel=0.03)
 
 

@@ -32,16 +32,14 @@ class Level(NamedTuple):
     """
 
     resolution: Resolution
-    along: int  # the number of extra orders along the line
     fraction_error: float
     field_error: float
 
 
 _LEVELS = (
-    Level(Resolution(3, 1.0, 0), 0, 4e-3, 2.5e-2),
-    Level(Resolution(3, 1.0, 0), 1, 4e-3, 2.5e-2),  # most of the error is along the line, and this reuses the section
-    Level(Resolution(4, 0.9, 1), 1, 1e-3, 1.5e-2),
-    Level(Resolution(5, 0.7, 2), 2, 2e-4, 1e-2),
+    Level(Resolution(3, 1.0, 0), 4e-3, 2.5e-2),
+    Level(Resolution(4, 0.9, 1), 1e-3, 1.5e-2),
+    Level(Resolution(5, 0.7, 2), 2e-4, 1e-2),
 )
 MOST_SLABS = 3
 FINEST_TOLERANCE = 1e-3
@@ -110,8 +108,8 @@ def solve_wave_model(model: WaveModel, find_resonance: bool = True) -> SolvedWav
     slabs = coupler_slabs(build_section(model.design), MOST_SLABS)
     factor = _STEPPED if slabs.heights else 1
     with one_blas_thread():
-        for level in (level for level in _LEVELS if level.fraction_error * factor < 0.6 * allowed):
-            system = build_system(model, level, slabs)
+        for level in (level for level in _LEVELS if level.fraction_error < 0.5 * allowed):
+            system = build_system(model, level.resolution, slabs)
             checked = {one: system.solve_and_check(one) for one in _checked_at(model)}
             pairs = [(one.fine.scattering, one.coarse.scattering, one.leaving) for one in checked.values()]
             imbalance = max(abs(fine.radiated - left) / max(fine.radiated, LEAST_FRACTION) for fine, _, left in pairs)
@@ -159,7 +157,7 @@ def _checked_at(model: WaveModel) -> list[float]:
     return [middle] if model.high < 1.2 * model.low else [model.low, middle, model.high]
 
 
-def build_system(model: WaveModel, level: Level, slabs: Slabs) -> WaveSystem:
+def build_system(model: WaveModel, resolution: Resolution, slabs: Slabs) -> WaveSystem:
     design, section = model.design, build_section(model.design)
     line, slot, coupler, _ = design
     endless = design._replace(
@@ -175,5 +173,5 @@ def build_system(model: WaveModel, level: Level, slabs: Slabs) -> WaveSystem:
         decay=1e3 * LIGHT_SPEED / math.tau / (cutoff(design) ** 2 - model.high**2) ** 0.5,
         wavelengths=(1e3 * LIGHT_SPEED / model.high, 1e3 * LIGHT_SPEED / model.low),
     )
-    solved = cross_section(SectionKey(endless, slabs.heights, level.resolution, section))
-    return WaveSystem(solved, AxialLayout(lengths, level.along), model.exterior, model.probed)
+    solved = cross_section(SectionKey(endless, slabs.heights, resolution, section))
+    return WaveSystem(solved, AxialLayout(lengths, resolution.extra), model.exterior, model.probed)
