@@ -148,14 +148,14 @@ def test_the_true_field_is_checked_so_the_couplers_side_matters():
 def test_a_field_that_is_not_solved_is_allowed_for():
     bare = finned(values={"coupler": None})
     field = np.array(azimuth_pattern(bare).field)
-    tight, roomy = (azimuth_pattern(held_to((field + room).clip(max=1), bare)) for room in (0.015, 0.04))
-    assert not tight.passes and roomy.passes and "allows 0.026 in relative field" in " ".join(roomy.warnings)
+    tight, roomy = (azimuth_pattern(held_to((field + room).clip(max=1), bare)) for room in (0.03, 0.05))
+    assert not tight.passes and roomy.passes and "allows 0.036 in relative field" in " ".join(roomy.warnings)
 
 
 def test_a_layer_whose_solve_fails_is_allowed_for_too(monkeypatch):
     monkeypatch.setattr("slotcoax.antenna.azimuth.source.solved_ring", mock.Mock(side_effect=SolveError("it failed")))
     pattern = azimuth_pattern(wanting("cardioid"))
-    assert "cannot be solved" in pattern.notes[0] and "allows 0.026" in " ".join(pattern.warnings)
+    assert "cannot be solved" in pattern.notes[0] and "allows 0.036" in " ".join(pattern.warnings)
 
 
 def test_a_mount_can_take_the_pattern_over(ring):

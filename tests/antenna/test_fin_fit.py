@@ -1,15 +1,20 @@
 """The fit of the slots and the fins to an envelope."""
 
+import csv
 import re
+import tomllib
+import zipfile
 
 import numpy as np
 import pytest
 from pytest import approx
 
 from slotcoax import (
+    Case,
     CaseError,
     azimuth_pattern,
     design,
+    export_shop_package,
     fit_fins,
     load_case,
     load_specification,
@@ -17,10 +22,11 @@ from slotcoax import (
     solve_antenna,
 )
 from slotcoax.antenna.azimuth.built import BuiltPatterns
-from slotcoax.antenna.azimuth.envelope import ROUNDING
+from slotcoax.antenna.azimuth.envelope import ROUNDING, lopsided_allowance, with_allowance
 from slotcoax.antenna.azimuth.fin_fit import adjust_fins, propose_fins
 from slotcoax.antenna.azimuth.fit.problem import Layout, Problem
 from slotcoax.antenna.azimuth.source import source_of
+from slotcoax.solver.wave.radiation import Ring
 from slotcoax.tolerance.deviations import own_tolerances
 from slotcoax.tolerance.sampling import draw_errors
 from tests.support.built import built
@@ -156,11 +162,34 @@ def test_an_antenna_that_exceeds_its_envelope_does_not_pass():
 
 
 @pytest.mark.slow
-def test_the_worked_cardioid_is_designed_and_passes():
+def test_the_worked_cardioid_is_designed_and_passes(tmp_path):
     """The line is the one that the design chooses. Giving it saves the search of the other sizes."""
     result = design(load_specification(SHIPPED / "cardioid.toml", {"line.size": "8-3/16-75"}), jobs=1)
     assert result.passes and len(result.layers) == 8 and result.envelope.rms_ratio > 0.85
     assert result.azimuth(70 + 180) < 10 ** (-10 / 20) and "fins" in result.choice.chosen
+
+    export_shop_package(result, tmp_path / "shop.zip")
+    parts = csv.DictReader(zipfile.ZipFile(tmp_path / "shop.zip").read("cut-list.csv").decode().splitlines())
+    angle = next(float(row["angle_from_slot (deg)"]) for row in parts if row["item"] == "part A")
+    shown, other = (azimuth_pattern(result.case.replace({"coupler.angle": side * angle})) for side in (1, -1))
+    assert shown.field == approx(result.azimuth(np.arange(360)), abs=0.004)
+    assert np.abs(np.subtract(shown.field, other.field)).max() > 0.05
+
+
+@pytest.mark.slow
+def test_a_wide_slots_true_pattern_is_fitted_inside_and_the_allowance_would_cover_it():
+    """The layer is the one that a design chooses for this specification."""
+    layer = {
+        "line": {"size": "6-1/8-50", "wall": 0.25},
+        "slot": {"width": 1.99, "lip_radius": 0.125, "length": 12.63},
+        "coupler": {"shape": "d", "radius": 1.97, "width": 2.39, "edge_radius": 0.9, "gap": 0.72, "length": 7.19},
+    }
+    case = Case.from_dict(tomllib.loads((CASES / "licences" / "cardioid.toml").read_text()) | layer)
+    pattern = azimuth_pattern(fitted := adjust_fins(case.replace(propose_fins(case, [1]).values)).case)
+    assert pattern.passes and pattern.envelope.rms_ratio > 0.85 and not pattern.warnings
+    even = np.array(azimuth_pattern(bare := fitted.replace({"coupler": None})).field)
+    allowed_for = with_allowance(even, lopsided_allowance(bare, Ring.of(bare)))
+    assert (pattern.field - even).max() > 0.05 and (pattern.field <= allowed_for + 5e-4).all()
 
 
 def test_a_fit_needs_a_pattern():

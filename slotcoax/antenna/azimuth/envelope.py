@@ -21,9 +21,10 @@ VERTICAL_ALLOWANCE = 1.06  # the dipoles' vertical field is raised by this facto
 USUAL_CIRCULARITY_DB = 2.0
 USUAL_FILL = 0.85  # the least RMS of a pattern over its envelope's that goes without a warning
 EXCESS, VERTICAL_EXCESS, CIRCULARITY = "azimuth pattern's excess", "vertical pattern's excess", "circularity"
-# Slot widths over the bore, and how far a coupler's lopsided field across such a slot moves the relative field. The
-# middle three are measured (docs/fins.md), and the last continues their slope.
-_LOPSIDED = ((0.0, 0.079, 0.164, 0.329, 1.0), (0.0, 0.006, 0.026, 0.075, 0.274))
+# Slot widths over the bore, and how far a large coupler's lopsided field across such a slot may move the relative
+# field. The middle three come from measurements (docs/fins.md), and the last continues their slope.
+_LOPSIDED = ((0.0, 0.079, 0.164, 0.329, 1.0), (0.0, 0.008, 0.036, 0.105, 0.384))
+_FADES = 0.1  # of the relative field; the allowance fades this far from the maximum
 # Each named pattern: the angle from the first slot up to which its field is 1, the angle beyond which the field is
 # least, and that least field.
 _NAMED = {"omni": (180, 181, 1.0), "cardioid": (60, 150, 0.3), "peanut": (20, 80, 0.5)}
@@ -129,7 +130,7 @@ def lopsided_allowance(case: Case, ring: Ring) -> float:
 
 def with_allowance(fields: Reals, allowance: float) -> Reals:
     """The fields raised by the allowance, which fades toward their maximum, since that stays at 1."""
-    return fields + allowance * ((1 - fields) / 0.3).clip(0, 1) if allowance else fields
+    return fields + (1 - fields).clip(0, max(allowance, _FADES)) * min(allowance / _FADES, 1) if allowance else fields
 
 
 def check_envelope(case: Case, tilt: float | None = None, ring: Ring | None = None) -> EnvelopeFit | None:

@@ -113,7 +113,7 @@ def propose_fins(case: Case, slots: Sequence[int] | None = None, progress: Progr
             if not problem.envelope.floor:  # fins can be moved later to suit the true field, but slots cannot be added
                 problem.allowance = 0.0
         problem, found = screened(candidates(problems, _ticker(progress)))[0]
-        return Proposal(problem.values(on_a_grid(problem, found)), -20 * math.log10(max(1 - found.over, 1e-5)))
+        return Proposal(problem.values(on_a_grid(problem, found)), 20 * math.log10(1 / max(1 - found.over, 1e-5)))
 
 
 def adjust_fins(
