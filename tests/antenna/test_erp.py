@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from slotcoax import design, load_specification, solve_antenna
-from tests.support.cases import SHIPPED, four_layers, tuned
+from tests.support.cases import ROOT, SHIPPED, four_layers, tuned
 
 pytestmark = pytest.mark.slow
 STATION = "system.stations.0"
@@ -55,5 +55,6 @@ def test_a_design_has_the_fewest_layers_for_its_erp():
     assert 2e3 * (layers - 1) / layers < beam.input_power_w <= 2e3
 
 
-def test_the_worked_order_is_one():
-    assert load_specification(SHIPPED / "order.toml").is_an_order
+def test_the_worked_order_is_an_order_and_is_the_one_in_the_manual():
+    assert load_specification(path := SHIPPED / "order.toml").is_an_order
+    assert path.read_text(encoding="utf-8") in (ROOT / "docs" / "orders.md").read_text(encoding="utf-8")

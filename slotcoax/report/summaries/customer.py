@@ -151,10 +151,7 @@ def _circularity(antenna: AntennaResult, index: int) -> str:
     said = f"±{centre.circularity_db:.2f} dB"
     if not centre.sense:
         return said
-    vertical = np.maximum(antenna.azimuth(np.arange(360), centre.frequency_hz, vertical=True), _LEAST_FIELD)
-    return (
-        f"{said} in the horizontal polarisation, and ±{to_db(vertical.max() / vertical.min()):.1f} dB in the vertical"
-    )
+    return f"{said} in the horizontal polarisation, and ±{centre.vertical_circularity_db:.1f} dB in the vertical"
 
 
 def _gains(antenna: AntennaResult, index: int) -> Table:
