@@ -1,5 +1,8 @@
 """Calibrations from simulated measurements, of layers that differ from their drawings."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -84,3 +87,20 @@ def test_a_file_in_the_wrong_unit_misses_the_resonance():
     name, content = measurement(plain())
     with pytest.raises(CaseError, match=r"misses the resonance.*unit of frequency"):
         calibrate(plain(), (name, content.replace(b"MHz", b"kHz")))
+
+
+def test_a_measurement_from_another_solver():
+    """NGSolve gave five frequencies. The even reflection is a ratio of quadratics, and the odd one's phase is smooth."""
+    data = json.loads(Path(__file__).with_name("ngsolve_layer.json").read_text())
+    rows, band = np.array(data["rows"]), np.linspace(530e6, 610e6, 801)
+    (s11, s21), known, wanted = rows[:, 1:].copy().view(complex).T, rows[:, 0] / 570e6 - 1, band / 570e6 - 1
+    powers = np.vander(known, 3)
+    terms = np.linalg.solve(np.hstack([powers, -(s11 + s21)[:, None] * powers[:, :2]]), s11 + s21)
+    even = np.polyval(terms[:3], wanted) / np.polyval([*terms[3:], 1], wanted)
+    odd = np.polyval(np.polyfit(known, s11 - s21, 2), wanted)
+    waves, fractions = np.array([even + odd, even - odd]) / 2, 1 - (abs(even) ** 2 + abs(odd) ** 2) / 2
+    text = touchstone(between_lines(waves[:, ::4], band[::4], noise=0.001), band[::4])
+    fit = calibrate(plain(), ("layer.s2p", text.encode()))
+    resonance, fraction = resonance_and_fraction(fit.case)
+    assert resonance == approx(band[fractions.argmax()], abs=0.5e6) and fit.before.resonance_hz > resonance + 5e6
+    assert fraction == approx(np.interp(575e6, band, fractions), rel=0.03)
