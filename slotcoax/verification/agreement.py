@@ -7,6 +7,8 @@ import numpy as np
 from slotcoax.verification.result import LEAST_FRACTION, Agreement, LayerFigures, Verified
 
 AGREES, DIFFERS, ERRS_HIGH, NOT_CONVERGED = "agrees", "differs", "errs high", "not converged"
+FAR_FROM_LIMITING = "lower, far from limiting"
+MINOR = 0.4  # of the largest peak; a lesser one has much of the mesh's noise in it, and does not set the rating
 LOOSEST_FRACTION, LOOSEST_WAVE = 0.08, 0.015  # with a larger error of its own, NGSolve confirms nothing
 _LEAST_FIELD = 0.1  # a vertical field under this has no phase worth comparing
 
@@ -23,7 +25,10 @@ def compared(ours: LayerFigures, theirs: Verified) -> tuple[Agreement, ...]:
             found.append(Agreement(name, None, None, NOT_CONVERGED))
         else:
             allowed = ours.peak_errors[name] + theirs.peak_errors[name]
-            found.append(_judged(name, peak / theirs.peak_per_m[name] - 1, allowed, high_is_safe=True))
+            is_minor = theirs.peak_per_m[name] < MINOR * max(ours.peak_per_m.values())
+            difference = peak / theirs.peak_per_m[name] - 1
+            beyond = ERRS_HIGH if difference > 0 else FAR_FROM_LIMITING if is_minor else DIFFERS
+            found.append(_judged(name, difference, allowed, beyond))
     if ours.horizontal and theirs.radiated > LEAST_FRACTION:
         allowed = ours.pattern_error + theirs.pattern_error
         for name in ("horizontal", "vertical"):
@@ -41,6 +46,5 @@ def overall(agreements: tuple[Agreement, ...], theirs: Verified) -> bool | None:
     return None if theirs.relative_error > LOOSEST_FRACTION or theirs.wave_error > LOOSEST_WAVE else True
 
 
-def _judged(name: str, difference: float, allowed: float, high_is_safe: bool = False) -> Agreement:
-    beyond = ERRS_HIGH if high_is_safe and difference > 0 else DIFFERS
+def _judged(name: str, difference: float, allowed: float, beyond: str = DIFFERS) -> Agreement:
     return Agreement(name, difference, allowed, AGREES if abs(difference) <= allowed else beyond)

@@ -52,7 +52,8 @@ class Verified(LayerFigures):
 class Agreement(Record):
     """One figure of the two solvers. ``allowed`` is the sum of their errors, in the unit of ``difference``.
 
-    ``outcome`` is "agrees", "differs", "errs high" for a peak of ours that is on the safe side, or "not converged".
+    ``outcome`` is "agrees", "differs" or "not converged". For a peak of ours it may also be "errs high", which is
+    on the safe side, or "lower, far from limiting".
     """
 
     name: str

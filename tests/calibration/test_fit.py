@@ -90,7 +90,7 @@ def test_a_file_in_the_wrong_unit_misses_the_resonance():
 
 
 def test_a_measurement_from_another_solver():
-    """NGSolve gave five frequencies. The even reflection is a ratio of quadratics, and the odd one's phase is smooth."""
+    """NGSolve gave five frequencies. Between them the even reflection is a ratio of quadratics, and the odd is one."""
     data = json.loads(Path(__file__).with_name("ngsolve_layer.json").read_text())
     rows, band = np.array(data["rows"]), np.linspace(530e6, 610e6, 801)
     (s11, s21), known, wanted = rows[:, 1:].copy().view(complex).T, rows[:, 0] / 570e6 - 1, band / 570e6 - 1

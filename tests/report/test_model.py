@@ -103,7 +103,8 @@ def test_an_antenna_has_every_layer_and_its_short(tmp_path):
     assert [solids[name].mass for name in couplers] == pytest.approx([25e3, 25e3, 20e3, 20e3], rel=0.025)
     assert solids[couplers[1]].center[1] == pytest.approx(-solids[couplers[0]].center[1])
     assert solids["short"].center[2] == pytest.approx(900 + WALL / 2)
-    assert sum(part.mass for part in (solids["pipe"] * solids[couplers[3]]).solids) < 1e-3
+    for one, other in combinations(solids.values(), 2):
+        assert sum(part.mass for part in (one * other).solids) < 1e-3
 
 
 @pytest.mark.slow

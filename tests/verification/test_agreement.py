@@ -68,6 +68,15 @@ def test_each_figure_can_disagree(changes, agrees, differing):
     assert outcomes(ours(**changes), theirs()) == (agrees, differing)
 
 
+def test_a_peak_far_under_the_largest_does_not_decide():
+    def with_a_coupler(peak):
+        own = ours(peak_per_m={"outer": 50.0, "coupler": peak}, peak_errors={"outer": 0.02, "coupler": 0.02})
+        return outcomes(own, theirs())
+
+    assert with_a_coupler(160.0) == (True, {"outer": "lower, far from limiting", "coupler": "not converged"})
+    assert with_a_coupler(140.0)[0] is False
+
+
 @pytest.mark.parametrize("coarse", [{"radiated": 0.066}, {"s11": -0.03 - 0.08j}])
 def test_a_loose_second_solution_confirms_nothing(coarse):
     assert outcomes(ours(), theirs(**coarse)) == (None, {})

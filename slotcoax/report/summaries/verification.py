@@ -6,7 +6,7 @@ from slotcoax.common.wording import listed
 from slotcoax.rating.hotspots import KINDS
 from slotcoax.report.blocks import Block, Paragraph, Table, megahertz, working
 from slotcoax.report.summaries.case import inputs, title
-from slotcoax.verification.agreement import DIFFERS, ERRS_HIGH, NOT_CONVERGED
+from slotcoax.verification.agreement import DIFFERS, ERRS_HIGH, FAR_FROM_LIMITING, NOT_CONVERGED
 from slotcoax.verification.result import CONVERGED, Agreement, LayerFigures, Verification
 
 _NAMES = {
@@ -58,7 +58,7 @@ def _verdict(result: Verification) -> Paragraph:
             "the S-parameters). Verify it again at a higher order.",
             "warning",
         )
-    unsettled = _named(result, NOT_CONVERGED)
+    unsettled = [*_named(result, NOT_CONVERGED), *_named(result, FAR_FROM_LIMITING)]
     but = f" NGSolve does not confirm {listed(unsettled)}." if unsettled else ""
     return Paragraph(f"AGREE: the two solvers agree within their errors.{but}", "pass")
 
