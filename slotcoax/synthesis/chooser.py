@@ -76,8 +76,8 @@ class PipeChooser:
         case = at_estimated_powers(self.spec.case.replace(pipe.values()))
         if not (case.heating and case.system):
             return math.inf
-        halves = 2 if case.antenna and (self.feed or case.antenna.feed) == "centre" else 1
-        power = sum(station.power for station in case.system.stations) / halves
+        # A centre feed halves the power, but each half's standing wave brings its largest current back to the whole.
+        power = sum(station.power for station in case.system.stations)
         return 10 * math.log10(Heat(case).rating.allowable_power_w / power) + self.allowances.get(HEAT, 0.0)
 
     def search(self, pipe: PipeOption, improved: bool = False) -> LayerSearch | None:
