@@ -18,6 +18,7 @@ from slotcoax.rating.stress import Loading
 from slotcoax.rating.voltages import Excitation
 from slotcoax.rating.wave import centre_frequency, is_solved_in_full_wave
 from slotcoax.search.resonance import Resonance, find_resonance, resonance_of, solve_near_the_centre
+from slotcoax.search.slot_resonance import slot_resonance
 from slotcoax.tolerance.nearby import NearbySolver
 
 Levels = dict[str, float]
@@ -98,12 +99,12 @@ class Rater:
             found |= {name + "'" * at: margin for name, margin in (margins(result) | _beside_the_face(result)).items()}
         levels = {name: math.log(level) for name, level in levels_in(result).items() if name != "radiated"}
         if response:
-            has_a_band = len(response.centre.nodes) > 1
-            resonance = (
-                resonance_of(response.centre, response.centre_hz)
-                if has_a_band
-                else find_resonance(case, self.accuracy.wave_tolerance)
-            )
+            if case.dipole and duty and duty.from_above:
+                resonance = slot_resonance(case, self.accuracy.wave_tolerance)
+            elif len(response.centre.nodes) > 1:
+                resonance = resonance_of(response.centre, response.centre_hz)
+            else:
+                resonance = find_resonance(case, self.accuracy.wave_tolerance)
             levels |= resonance.levels
         return Rated(found, levels, resonance)
 

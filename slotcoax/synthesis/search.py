@@ -27,6 +27,7 @@ from slotcoax.search.resonance import (
     slot_lengths,
     wavelength_of,
 )
+from slotcoax.search.slot_resonance import slot_resonance
 from slotcoax.search.trial import Duty, Rated, Rater
 from slotcoax.synthesis.space import Space, slot_cutoff
 
@@ -241,7 +242,8 @@ class LayerSearch:
 
         def measure(tuning: Reals) -> Resonance:
             self._tick()
-            return find_resonance(_sized(case, tuning), QUICK.wave_tolerance)
+            measured = slot_resonance if self._duty.from_above else find_resonance
+            return measured(_sized(case, tuning), QUICK.wave_tolerance)
 
         tuning, _ = approach(measure, start, bounds, self._duty.tuned_to, closeness)
         point, case = np.append(point[:-2], tuning * _TUNING), _sized(case, tuning)

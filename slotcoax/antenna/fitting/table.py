@@ -15,11 +15,11 @@ from slotcoax.search.resonance import (
     Resonance,
     approach,
     coordinates,
-    find_resonance,
     sizes_at,
     slot_lengths,
     wavelength_of,
 )
+from slotcoax.search.slot_resonance import slot_resonance
 from slotcoax.solver.wave.band import remove_resonance
 
 # How far the default ranges reach from the tuned layer.
@@ -116,7 +116,7 @@ def _tuned(solver: LayerSolver, start: Case, limits: Reals, radiated: float) -> 
     def measure(point: Reals) -> Resonance:
         solver.tick()
         gap, length = np.clip(sizes_at(start, point), *limits.T)
-        return find_resonance(layer_case(start, gap, length), solver.accuracy.wave_tolerance)
+        return slot_resonance(layer_case(start, gap, length), solver.accuracy.wave_tolerance)
 
     bounds = np.array([coordinates(start, limits[0, 1 - end], limits[1, end]) for end in (0, 1)])
     return approach(measure, coordinates(start, start.coupler.gap, start.slot.length), bounds, radiated, 0.1)
