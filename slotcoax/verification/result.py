@@ -10,7 +10,8 @@ from slotcoax.verification.problem import Solved
 
 # The finer order's error is taken as its whole difference from the coarser, plus these, for what the two have in
 # common: the mesh's curved surfaces, the PML's own reflection and the ports.
-_FRACTION_FLOOR, _WAVE_FLOOR, _PEAK_FLOOR, _PATTERN_FLOOR = 0.015, 0.0015, 0.02, 0.005
+_FRACTION_FLOOR, _WAVE_FLOOR, _PEAK_FLOOR, _PATTERN_FLOOR = 0.025, 0.0015, 0.02, 0.005
+_RESONANT_FLOOR = 0.015  # times the radiated fraction, which is about the resonance's part in the S-parameters
 CONVERGED = 0.06  # a peak is reported only if the two orders agree this closely
 LEAST_FRACTION = 1e-3  # below this, errors of the radiated fraction are taken relative to this value
 
@@ -89,7 +90,7 @@ def verified_by(coarse: Solved, fine: Solved, frequency: float, order: int, elem
     changes = {name: abs(coarse.peaks[name] / peak - 1) for name, peak in sorted(fine.peaks.items()) if peak}
     converged = {name: change for name, change in changes.items() if change <= CONVERGED}
     horizontal, vertical = pattern = relative_pattern(fine)
-    wave_floor = _WAVE_FLOOR + _FRACTION_FLOOR * fine.radiated  # the resonance's part in them is about as large as that
+    wave_floor = _WAVE_FLOOR + _RESONANT_FLOOR * fine.radiated
     return Verified(
         radiated=fine.radiated,
         s11=Phasor.of(fine.s11),

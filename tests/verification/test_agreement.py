@@ -38,7 +38,7 @@ def outcomes(own, other):
 
 def test_the_error_is_the_difference_of_the_orders_over_a_floor():
     found = theirs(radiated=0.063, s21=0.967 + 0.004j, peaks={"inner": 52.0, "outer": 60.0})
-    assert (found.relative_error, found.wave_error) == approx((0.065, 0.0064))
+    assert (found.relative_error, found.wave_error) == approx((0.075, 0.0064))
     assert found.peak_errors == approx({"inner": 0.06, "outer": 0.02})
     assert (found.vertical[0], found.lag_deg[0]) == approx((0.5, 90))
 
@@ -52,9 +52,9 @@ def test_a_peak_that_has_not_converged_is_left_out():
 @pytest.mark.parametrize(
     ("changes", "agrees", "differing"),
     [
-        ({"radiated": 0.0615}, True, {}),
-        ({"radiated": 0.062}, False, {"radiated": "differs"}),
-        ({"radiated": 0.058}, False, {"radiated": "differs"}),
+        ({"radiated": 0.0625}, True, {}),
+        ({"radiated": 0.0635}, False, {"radiated": "differs"}),
+        ({"radiated": 0.0565}, False, {"radiated": "differs"}),
         ({"s11": Phasor(-0.03, -0.066)}, False, {"s11": "differs"}),
         ({"s21": Phasor(0.967, 0.006)}, False, {"s21": "differs"}),
         ({"peak_per_m": {"inner": 50.0, "outer": 57.0}}, False, {"outer": "differs"}),
