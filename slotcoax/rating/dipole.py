@@ -22,6 +22,8 @@ from slotcoax.solver.wave.exterior.slot_field import SlotField, even_field
 from slotcoax.solver.wave.radiation import Ring, odd_admittance, wavenumber_of
 
 _ERROR = 0.05  # relative; about as closely as the reference layers' peaks are known
+# NGSolve confirms the field on rods this many wavelengths thick. On one of 0.035 it read 14% more than is found here.
+_THICKEST_CHECKED, _THICK_ROD = 0.023, 12.0
 _UNSOLVED = 1.15  # the allowance for a slot whose field has to be taken as even
 _ARRAYS = (1, 4)  # in an antenna, the numbers of equal layers on each side that are tried
 _ADVICE = "To lower the field on the dipoles, try a larger dipole.diameter or dipole.standoff, or less dipole.tilt."
@@ -55,7 +57,9 @@ def largest_on_the_dipoles(
     place *= cmath.rect(1, -math.tau * worst.slot / ring.slots)
     error = load_error(case.design, case.exterior) / 2  # a field goes as the root of a power
     point = Point3(place.real, place.imag, worst.along * math.cos(tilt))
-    return OutsidePeak(worst.field * (1 + error), point, _ERROR + error, _ADVICE)
+    thickness = case.dipole.diameter * wavenumber_of(case.system.edges[1]) / math.tau
+    allowance = 1 + _THICK_ROD * max(thickness - _THICKEST_CHECKED, 0.0)
+    return OutsidePeak(worst.field * (1 + error), point, _ERROR + error, _ADVICE, allowance)
 
 
 def with_the_rods_drive(case: Case, response: LayerResponse, excitations: Sequence[Excitation]) -> list[Excitation]:

@@ -21,12 +21,16 @@ _NEAR_A_TRAP = 1.1  # a trapped resonance under this times the band's top is rep
 
 
 class OutsidePeak(NamedTuple):
-    """The largest field on some metal outside the pipe, in 1/m per slot volt, and a sentence on what would lower it."""
+    """The largest field on some metal outside the pipe, in 1/m per slot volt, and a sentence on what would lower it.
+
+    Its safety factor is divided by ``allowance``, for an error that is suspected but not known.
+    """
 
     per_slot_volt: float
     point_mm: Point | Point3
     relative_error: float
     advice: str
+    allowance: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)

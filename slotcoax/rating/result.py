@@ -200,54 +200,25 @@ def assess(
     ``tested_peak`` is the DC peak of the part that took the hi-pot test, if another did.
     """
     loading, wave = loading or _alone(case, layer.accuracy), None
-    if isinstance(loading, Loading) and case.calibration and loading.derating is None:
-        return no_better_than(assess(uncalibrated(case), layer, tested_peak), case, tested_peak, loading)
+    driven = loading if isinstance(loading, Loading) else None
+    if driven and case.calibration and driven.derating is None:
+        return no_better_than(assess(uncalibrated(case), layer, tested_peak), case, tested_peak, driven)
     if isinstance(loading, Loading):
         stress = full_wave_stress(case, layer, loading)
         wave = loading.response.describe(case, stress.voltages.line)
     else:
         layer, stress = _static_within_tolerance(case, layer, loading)
-    hotspots, notes = stress.hotspots, section_notes(layer.solution.section)
     own_peak = layer.dc_peak if case.air.model == "hipot" else None
-    if own_peak and math.isclose(tested_peak or own_peak, own_peak, rel_tol=_SAME_SHAPE):
-        notes += [Note(text, warns=True) for text in level_warnings(case, layer)]
-    if tested_peak and own_peak and case.air.hipot_voltage:
-        level = case.air.hipot_voltage * tested_peak / own_peak
-        case = case.model_copy(update={"air": case.air.model_copy(update={"hipot_voltage": level})})
-        notes.append(
-            Note("air.hipot_voltage is the level at which this shape has the field that the tested one withstood.")
-        )
-    if isinstance(loading, Loading) and keeps_the_static_rule(loading.response, layer.end_record):
+    case, of_the_test = _with_its_test(case, layer, tested_peak) if own_peak else (case, [])
+    notes, derating = section_notes(layer.solution.section) + of_the_test, (driven and driven.derating) or {}
+    if driven and keeps_the_static_rule(driven.response, layer.end_record):
         notes.append(Note(cautions.DRAWN_DETAIL))
-    strength, heat = _strength(case, layer, stress, own_peak), None
-    if case.heating and case.system:
-        heat = Heat(case, loading.excitations if isinstance(loading, Loading) else ())
-        strength = strength.weakened({name: heat.weight(name) for name in hotspots}, *heating_caveats(case))
-    derating = (loading.derating if isinstance(loading, Loading) else None) or {}
-    strength = strength.weakened(derating)
-    weighted = strength.weigh({name: spot.peak_per_m for name, spot in hotspots.items()})
-    limiting, caveats = max(weighted, key=weighted.__getitem__), []
+    heat = Heat(case, driven.excitations if driven else ()) if case.heating and case.system else None
+    strength = _strength(case, layer, stress, own_peak, heat).weakened(derating)
+    hotspots, limiting, rating = _rated(case, stress.hotspots, strength, own_peak, heat)
     notes += map(Note, [*calibration_notes(case), *[NO_CREDIT] * (limiting in derating)] if wave else [])
-    rating = rate_peak(case, own_peak, hotspots[limiting].peak_per_m, strength.weights.get(limiting, 1.0))
-    warnings = [note.text for note in notes if note.warns]
-    if strength.weights:
-        fields = {name: reference_field(case, own_peak) / strength.weights.get(name, 1.0) for name in hotspots}
-        hotspots = {name: replace(spot, breakdown_field_v_per_m=fields[name]) for name, spot in hotspots.items()}
+    warnings, caveats = [note.text for note in notes if note.warns], []
     if rating and case.system:
-        hotspots = {
-            name: replace(
-                spot,
-                field_v_per_m=spot.peak_per_m * rating.summed_peak_v,
-                safety_factor=rating.safety_factor * (weighted[limiting] / weighted[name]),
-            )
-            for name, spot in hotspots.items()
-        }
-        if heat:  # more power would also make the air hotter
-            cold = {
-                name: (spot.safety_factor or 0) * heat.weight(name) / case.system.safety_factor
-                for name, spot in hotspots.items()
-            }
-            rating = replace(rating, allowable_power_w=heat.arcing_power(cold))
         caveats = [*strength.caveats, *cautions.verdict_caveats(case, wave, rating.safety_factor)]
         caveats += calibration_warnings(case, bool(wave))
         warnings += [
@@ -272,7 +243,7 @@ def assess(
         heating=heat.rating if heat else None,
         _layer=layer,
         _stress=stress,
-        _loading=loading if isinstance(loading, Loading) else None,
+        _loading=driven,
         _strength=strength,
     )
 
@@ -293,15 +264,52 @@ def no_better_than(plain: Result, case: Case, tested_peak: float | None, loading
     return assess(case, plain._layer, tested_peak, loading._replace(derating=derating)) if derating else own
 
 
-def _strength(case: Case, layer: Layer, stress: Stress, tested_peak: float | None) -> Strength:
-    """The strength of the air beside each hotspot, whichever stations are on the air."""
+def _with_its_test(case: Case, layer: Layer, tested_peak: float | None) -> tuple[Case, list[Note]]:
+    """The case with the hi-pot level that its own shape is taken to withstand."""
+    is_the_tested_part = math.isclose(tested_peak or layer.dc_peak, layer.dc_peak, rel_tol=_SAME_SHAPE)
+    notes = [Note(text, warns=True) for text in level_warnings(case, layer)] if is_the_tested_part else []
+    if not (tested_peak and case.air.hipot_voltage):
+        return case, notes
+    air = case.air.model_copy(update={"hipot_voltage": case.air.hipot_voltage * tested_peak / layer.dc_peak})
+    carried = "air.hipot_voltage is the level at which this shape has the field that the tested one withstood."
+    return case.model_copy(update={"air": air}), [*notes, Note(carried)]
+
+
+def _strength(case: Case, layer: Layer, stress: Stress, tested_peak: float | None, heat: Heat | None) -> Strength:
+    """The strength of the air beside each hotspot, as hot as it is, and whichever stations are on the air."""
     peaks = {name: spot.peak_per_m for name, spot in stress.hotspots.items()}
     strength = strength_of(case, layer.solution, layer.ends, tested_peak, peaks)
+    strength = strength.weakened({name: one.allowance for name, one in stress.outside.items() if one.allowance > 1})
+    if heat:
+        strength = strength.weakened({name: heat.weight(name) for name in peaks}, *heating_caveats(case))
     off_air = worst_off_air(case, peaks, stress.by_station)
     ratios = {name: one.ratio for name, one in off_air.items()}
     weighted = strength.weakened(ratios).weigh(peaks)
     limiting = off_air.get(max(weighted, key=weighted.__getitem__))
     return strength.weakened(ratios, *([limiting.caveat] if limiting else []))
+
+
+def _rated(
+    case: Case, hotspots: dict[str, Hotspot], strength: Strength, tested_peak: float | None, heat: Heat | None
+) -> tuple[dict[str, Hotspot], str, Rating | None]:
+    """The hotspots with their safety factors, the name of the one that breaks down first, and its rating."""
+    weighted = strength.weigh({name: spot.peak_per_m for name, spot in hotspots.items()})
+    limiting = max(weighted, key=weighted.__getitem__)
+    rating = rate_peak(case, tested_peak, hotspots[limiting].peak_per_m, strength.weights.get(limiting, 1.0))
+    if strength.weights:
+        fields = {name: reference_field(case, tested_peak) / strength.weights.get(name, 1.0) for name in hotspots}
+        hotspots = {name: replace(spot, breakdown_field_v_per_m=fields[name]) for name, spot in hotspots.items()}
+    if not rating:
+        return hotspots, limiting, None
+    factors = {name: rating.safety_factor * (weighted[limiting] / own) for name, own in weighted.items()}
+    hotspots = {
+        name: replace(spot, field_v_per_m=spot.peak_per_m * rating.summed_peak_v, safety_factor=factors[name])
+        for name, spot in hotspots.items()
+    }
+    if heat:  # more power would also make the air hotter
+        cold = {name: own * heat.weight(name) / rating.required_safety_factor for name, own in factors.items()}
+        rating = replace(rating, allowable_power_w=heat.arcing_power(cold))
+    return hotspots, limiting, rating
 
 
 def _alone(case: Case, accuracy: Accuracy) -> Loading | Voltages:

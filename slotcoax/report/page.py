@@ -154,11 +154,8 @@ def _verdicts(report: Report) -> list[Block]:
         if best.case.slot and best.case.slot.length
         else ""
     )
-    drawn = (
-        f" As drawn, the verdict is {report.result.verdict}, at a safety factor of {before.safety_factor:.3f}."
-        if before
-        else ""
-    )
+    drawn = f" As drawn, the safety factor is {before.safety_factor:.3f}." if before else ""
+    drawn += f" The verdict on that is {report.result.verdict}." if report.result.verdict in ("FAIL", "NOT MET") else ""
     return [
         Paragraph(f"The best coupler within the ranges: {optimum_summary.coupler_text(best)}{slot}.", "title"),
         *blocks,

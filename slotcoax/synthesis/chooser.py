@@ -125,8 +125,10 @@ class PipeChooser:
         return sorted((one for one in others if one is not search and distance(one) < _SIMILAR), key=distance)
 
     def _nearness(self, pipe: PipeOption) -> tuple[bool, float]:
+        """Each dB by which the licence would hold the ERP down counts as a dB of margin that is lacking."""
         is_tuned, merit = self._best(pipe).best.merit
-        return is_tuned, min(merit, self.heat_margin(pipe)) if is_tuned else merit
+        reduction = fit.erp_reduction_db if (fit := self.fin_fits.get(pipe)) else 0.0
+        return is_tuned, min(merit, self.heat_margin(pipe)) - reduction if is_tuned else merit
 
     def _best(self, pipe: PipeOption) -> LayerSearch:
         return max(self._searches[pipe], key=lambda search: search.best.merit)

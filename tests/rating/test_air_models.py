@@ -177,6 +177,6 @@ def test_a_sharp_bars_test_earns_its_blunt_successor_only_the_rf_onset():
 def test_solve_prints_the_onset_and_its_limits():
     onset_v, printed = (
         run_json("solve", CASES / "round.toml")["hipot"]["onset_v"],
-        run("solve", CASES / "round.toml").out,
+        run("solve", CASES / "round.toml", "--verbose").out,
     )
     assert f"{onset_v / 1e3:.1f} kV" in printed and "no voltage across the slot" in " ".join(printed.split())

@@ -15,7 +15,8 @@ def test_a_sections_pass_says_so_on_its_own_line(tmp_path, monkeypatch, command)
     monkeypatch.chdir(tmp_path)
     small = ["tolerance={coupler.gap=0.1,samples=2}", "sweep={coupler.gap=[25]}", "optimize={gap=[24,26]}"]
     outcome = run(command, EXAMPLE, *(f"--set={one}" for one in small))
-    passes = [line for line in outcome.out.splitlines() if "PASS" in line or "meet the safety factor" in line]
+    prose = [line for line in outcome.out.splitlines() if not line.startswith(" ")]  # a table's rows are indented
+    passes = [line for line in prose if "PASS" in line or "of which 1 pass" in line]
     assert outcome.status == 0 and passes and "default air" in outcome.out
     for words in ("section alone", "about 6 dB worse", "coupler.length", "slot.length", "channel"):
         assert all(words in line for line in passes)

@@ -109,3 +109,13 @@ def test_the_preview_shows_the_rods_and_the_mounts_where_they_stand():
     boxes = [np.concatenate([one.min(axis=0), one.max(axis=0)]) for one in (*outlines["dipoles"], *outlines["mounts"])]
     wanted = [(-half_span, 137.96, half_span, 149.96), (-half_span, -149.96, half_span, -137.96), (350, -50, 450, 50)]
     assert np.array(boxes) == approx(np.array(wanted), abs=0.05)
+
+
+def test_a_thick_rod_is_rated_on_a_lower_breakdown_field():
+    """NGSolve read 14% more on a rod of 0.035 wavelengths."""
+    usual, thick = (rate(built("dipole", SECTION | {"dipole.diameter": size}), wave=False) for size in (12, 19))
+    products = [
+        {name: one.safety_factor * one.peak_per_m for name, one in own.hotspots.items()} for own in (usual, thick)
+    ]
+    assert products[0]["dipole"] == approx(products[0]["inner"])
+    assert products[1]["inner"] / products[1]["dipole"] == approx(1.145, abs=0.01)

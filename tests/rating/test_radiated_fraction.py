@@ -97,7 +97,7 @@ def test_tolerances_carry_the_fraction():
 
 @pytest.mark.slow
 def test_the_trend_bends_with_the_end_factor(monkeypatch):
-    case = layer("d-cut", {"coupler.end_radius": 2.5, "tolerance": {"coupler.end_radius": 1.5, "samples": 1}})
+    case = layer("d-cut", {"coupler.end_radius": 2.5, "tolerance": {"coupler.end_radius": 1.5, "samples": 3}})
     nominal = rate(case, wave=False)
     model = ToleranceModel(Parts(case, nominal, Pool(1), lambda: None))
     for change, within in ((-1.5, 0.012), (-0.75, 0.025), (1.5, 0.012)):

@@ -60,7 +60,7 @@ def test_a_refused_part_changes_nothing_and_taking_it_anyway_keeps_the_edits_sin
     page.wait_for_selector("#section-caption:has-text('The refused part')")
     assert "No verdict" in verdict(page) and value(page, "system.stations.0.power") == "32"
     give(page, {"coupler.shape": "d"})
-    assert safety(page) == approx(before / 2, abs=1e-3)
+    assert 0.45 * before < safety(page) < before / 2  # four times the power, which also warms the air
 
 
 def test_each_kind_of_table_is_told_apart_and_read_as_the_command_reads_it(page, tmp_path):
