@@ -23,7 +23,7 @@ from slotcoax.solver.wave.radiation import Ring, odd_admittance, wavenumber_of
 
 _ERROR = 0.05  # relative; about as closely as the reference layers' peaks are known
 # NGSolve confirms the field on rods this many wavelengths thick. On one of 0.035 it read 14% more than is found here.
-_THICKEST_CHECKED, _THICK_ROD = 0.023, 12.0
+_THICKEST_CHECKED, _THICK_ROD = 0.0232, 12.0
 _UNSOLVED = 1.15  # the allowance for a slot whose field has to be taken as even
 _ARRAYS = (1, 4)  # in an antenna, the numbers of equal layers on each side that are tried
 _ADVICE = "To lower the field on the dipoles, try a larger dipole.diameter or dipole.standoff, or less dipole.tilt."

@@ -15,13 +15,13 @@ from slotcoax.case.units import TORR_PER_PASCAL
 from slotcoax.common.errors import CaseError
 from slotcoax.common.record import Record
 from slotcoax.rating.budget import AirState, make_budget, site_factor
+from slotcoax.rating.hotspots import KINDS
 from slotcoax.rating.voltages import Excitation
 
 if TYPE_CHECKING:
     from slotcoax.analytic.heating import Balance, CooledLine
 
 USUAL_AMBIENT = 40.0  # °C, at which makers rate their lines
-_OUTSIDE_THE_PIPE = ("fins", "dipole")
 _HOTTEST = 1500.0  # °C; every metal has melted by then, and the air's properties are not known beyond it
 
 
@@ -91,7 +91,7 @@ class Heat:
         line = self._case.line
         # Away from the inner conductor, the air takes each wall's temperature in proportion to that wall's area.
         mixed = (line.inner_od * state.inner + line.outer_id * state.outer) / (line.inner_od + line.outer_id)
-        beside = state.inner if hotspot == "inner" else state.outer if hotspot in _OUTSIDE_THE_PIPE else mixed
+        beside = state.inner if hotspot == "inner" else state.outer if KINDS[hotspot].outside else mixed
         frequency, pressure = self._budget.frequency_hz, self._budget.pressure_torr
         return self._budget.site_factor / site_factor(frequency, pressure, beside)
 

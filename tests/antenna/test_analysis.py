@@ -209,5 +209,5 @@ def test_a_short_given_as_a_height_is_flagged_beside_the_verdict():
 def test_check_fails_on_the_match_alone_and_solve_says_that_it_rates_one_layer(tmp_path):
     save_case(four_layers({"max_vswr": 1.2}).replace({"system.stations.power": "1 kW"}), case := tmp_path / "case.toml")
     outcome = run("antenna", case, "--check", "--jobs", 1)
-    assert outcome.status == 1 and "PASS" not in outcome.out and "VSWR reaches" in outcome.out
+    assert outcome.status == 1 and "PASS" not in outcome.out and "(antenna.max_vswr)" in outcome.out
     assert "one layer alone" in rate(load_case(case)).caveats[0]

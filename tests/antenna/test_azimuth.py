@@ -42,8 +42,8 @@ def test_a_radome_matches_its_closed_form_on_the_horizon():
         outside = np.array([hankel2(n, K * 265), h2vp(n, K * 265)])
         inside = waves(n, index, 250) @ np.linalg.solve(waves(n, index, 265), outside)
         on_the_pipe = waves(n, 1, ring.radius) @ np.linalg.solve(waves(n, 1, 250), inside)
-        exact = (2 if n else 1) * 1j**n * np.sinc(n * ring.aperture / np.pi) / on_the_pipe[1]
-        assert found.terms[0, 0, n, 0] == approx(exact, rel=1e-6)
+        exact = 1j**n * np.sinc(n * ring.aperture / np.pi) / on_the_pipe[1]
+        assert found.terms[0, np.abs(found.orders) == n, 0] == approx(exact, rel=1e-6)
 
 
 def test_fins_on_planes_of_symmetry_change_nothing():

@@ -113,7 +113,7 @@ def test_the_preview_shows_the_rods_and_the_mounts_where_they_stand():
 
 def test_a_thick_rod_is_rated_on_a_lower_breakdown_field():
     """NGSolve read 14% more on a rod of 0.035 wavelengths."""
-    usual, thick = (rate(built("dipole", SECTION | {"dipole.diameter": size}), wave=False) for size in (12, 19))
+    usual, thick = (rate(built("dipole", SECTION | {"dipole.diameter": size}), wave=False) for size in (12, 18.2))
     products = [
         {name: one.safety_factor * one.peak_per_m for name, one in own.hotspots.items()} for own in (usual, thick)
     ]
