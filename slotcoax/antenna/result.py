@@ -195,11 +195,6 @@ class AntennaResult(Document):
         """Relative field round the beam's cone, clockwise from the first slot."""
         return self._far_field(frequency_hz).azimuth(_angles(azimuths_deg), vertical=vertical)
 
-    @property
-    def ring(self) -> Ring:
-        """The slots with the field of all the layers together."""
-        return self._far_field(None).ring
-
     def to_network(self) -> Any:
         """The input as a one-port ``Network`` of scikit-rf, which must be installed."""
         return as_network({one.frequency_hz: [[complex(one.s11)]] for one in self.input}, self.impedance_ohm)
@@ -208,6 +203,11 @@ class AntennaResult(Document):
         if (found := self._far_fields.get(frequency or self.pattern.frequency_hz)) is None:
             raise ArgumentError("frequency_hz", f"must be one of {', '.join(map(repr, sorted(self._far_fields)))}")
         return found
+
+
+def solved_ring_of(result: AntennaResult) -> Ring:
+    """The slots with the field of all the layers together."""
+    return result._far_field(None).ring
 
 
 def _angles(degrees: Any) -> np.ndarray:

@@ -16,7 +16,7 @@ from slotcoax.antenna.beam.vertical import met_as_built
 from slotcoax.antenna.circuit.band import SampledBand
 from slotcoax.antenna.circuit.waves import solve_similar_circuits
 from slotcoax.antenna.layers import LayerSolver
-from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Spread
+from slotcoax.antenna.result import AntennaResult, AntennaTolerances, Spread, solved_ring_of
 from slotcoax.antenna.schedule import Schedule, layer_case
 from slotcoax.case.model import Case
 from slotcoax.common.arrays import Reals
@@ -75,7 +75,7 @@ def study_antenna_tolerances(
     unaffected = {limit.name: limit.met for limit in result.limits if limit.name not in meets}
     meets |= {name: np.full(count, is_met) for name, is_met in unaffected.items()}  # no error is applied to these
     meets |= met_as_built(case, beams.ring, result.stations, plan, all_errors)
-    patterns = BuiltPatterns(case, plan, result.pattern.tilt_deg, result.ring) if result.envelope else None
+    patterns = BuiltPatterns(case, plan, result.pattern.tilt_deg, solved_ring_of(result)) if result.envelope else None
     if patterns:
         meets |= patterns.meets(all_errors)
     spreads = [Spread(*np.percentile(own, [0, 5, 50, 95, 100]).tolist()) for own in np.concatenate(found, axis=1)]

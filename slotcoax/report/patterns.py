@@ -10,7 +10,7 @@ import numpy as np
 
 from slotcoax.antenna.azimuth.envelope import far_fields
 from slotcoax.antenna.azimuth.figures import BEARINGS, sense_of
-from slotcoax.antenna.result import AntennaResult
+from slotcoax.antenna.result import AntennaResult, solved_ring_of
 from slotcoax.case.model import Case
 from slotcoax.common.errors import ArgumentError, CaseError
 from slotcoax.common.files import PathLike, check_writable, write_text, write_zip
@@ -132,7 +132,9 @@ def _fcc_xml(rows: list[tuple[float, float]]) -> str:
 def _polarisation_text(antenna: AntennaResult, station: int) -> str:
     """Round the beam's cone, with both fields relative to the horizontal one's maximum."""
     centre = antenna.stations[station].centre
-    horizontal, vertical = far_fields(antenna.ring, [centre.frequency_hz], [centre.tilt_deg], BEARINGS)[:, 0, 0]
+    horizontal, vertical = far_fields(solved_ring_of(antenna), [centre.frequency_hz], [centre.tilt_deg], BEARINGS)[
+        :, 0, 0
+    ]
     rows = zip(BEARINGS, np.abs(horizontal), np.abs(vertical), *ellipse(horizontal, vertical), strict=True)
     return "bearing (deg),horizontal field,vertical field,lag (deg),axial ratio (dB),sense\n" + "".join(
         f"{bearing:g},{across:.4f},{upward:.4f},{lag:z.1f},{ratio:.2f},{sense_of(lag)}\n"

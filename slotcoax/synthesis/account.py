@@ -3,6 +3,7 @@
 from dataclasses import fields, replace
 from typing import Any
 
+from slotcoax.antenna.limits import cutoff_ratio
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.case.model import value_of
 from slotcoax.case.schema.exterior import Dipole
@@ -11,7 +12,7 @@ from slotcoax.case.schema.plans import full_key
 from slotcoax.common.errors import CaseError
 from slotcoax.synthesis import reasons
 from slotcoax.synthesis.attempt import Attempt
-from slotcoax.synthesis.pipes import PipeOption, cutoff_ratio, limit_on, lines
+from slotcoax.synthesis.pipes import PipeOption, limit_on, lines
 from slotcoax.synthesis.result import Choice, DesignedAntenna, DesignedLayer, DesignLimit, LineSize
 from slotcoax.synthesis.search import LayerSearch
 from slotcoax.synthesis.space import TUNED_KEYS, Space

@@ -8,7 +8,8 @@ from typing import Any, Unpack
 from slotcoax.antenna.azimuth.fin_fit import FinFit, adjust_fins
 from slotcoax.antenna.azimuth.source import Source, scheduled_source
 from slotcoax.antenna.layers import LayerSolver
-from slotcoax.antenna.result import AntennaResult
+from slotcoax.antenna.limits import cutoff_ratio
+from slotcoax.antenna.result import AntennaResult, solved_ring_of
 from slotcoax.antenna.solve import designed
 from slotcoax.case.editing.stale import SCHEDULE_KEYS
 from slotcoax.case.model import Case
@@ -24,7 +25,7 @@ from slotcoax.synthesis.attempt import Attempt
 from slotcoax.synthesis.chooser import PipeChooser
 from slotcoax.synthesis.dipole import is_worth_a_retune, retuned
 from slotcoax.synthesis.order import LayerChooser, fill_order
-from slotcoax.synthesis.pipes import PipeOption, cutoff_ratio, limit_on, lines
+from slotcoax.synthesis.pipes import PipeOption, limit_on, lines
 from slotcoax.synthesis.result import DesignedAntenna, DesignedLayer
 from slotcoax.synthesis.search import LayerTrial
 
@@ -156,7 +157,9 @@ class _PipeTrials:
             if not result.envelope or result.envelope.passes:
                 break
             # The layers together have a slightly different field from the one layer.
-            fit = self._adjusted_fins(chooser, pipe, case, scheduled_source(result.ring, result.pattern.tilt_deg))
+            fit = self._adjusted_fins(
+                chooser, pipe, case, scheduled_source(solved_ring_of(result), result.pattern.tilt_deg)
+            )
             if not fit.passes:
                 break
             result = self._antenna(case := case.replace(fit.values))

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from slotcoax.analytic.fields import mode_cutoff
+from slotcoax.antenna.limits import cutoff_ratio
 from slotcoax.case.model import Case
 from slotcoax.case.schema.hardware import LINE_SIZES, Line
 from slotcoax.case.schema.stock import RIGID, STANDARD, StockItem, pipe_name, pipes_of_schedule
@@ -35,12 +35,6 @@ class PipeOption:
         keys = ("wall",) if self.line.size else ("wall", "outer_id", "inner_od")
         sizes |= {f"line.{key}": f"{getattr(self.line, key)!r} mm" for key in keys}
         return sizes | {"slot.count": self.slots or 1}
-
-
-def cutoff_ratio(case: Case, line: Line) -> float:
-    """The highest frequency over the TE11 cut-off. Any error in the parts excites that mode, whatever the slots."""
-    assert case.system
-    return case.system.edges[1] / mode_cutoff(line.inner_radius * 1e-3, line.bore_radius * 1e-3, 1)
 
 
 def fractional_band(case: Case) -> float:

@@ -2,6 +2,7 @@
 
 import math
 
+from slotcoax.antenna.limits import cutoff_ratio
 from slotcoax.antenna.result import AntennaResult
 from slotcoax.antenna.verdict import missed_by_the_schedule
 from slotcoax.case.schema.antenna import MOST_LAYERS
@@ -9,7 +10,7 @@ from slotcoax.case.schema.hardware import Line
 from slotcoax.rating.cautions import percent
 from slotcoax.rating.wave import centre_frequency
 from slotcoax.synthesis.attempt import NARROW, Attempt
-from slotcoax.synthesis.pipes import cutoff_ratio, fractional_band, stock_of
+from slotcoax.synthesis.pipes import fractional_band, stock_of
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 

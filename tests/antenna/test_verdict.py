@@ -138,7 +138,7 @@ def test_a_limit_that_cannot_apply_is_said_beside_the_verdict(four):
 
 
 def test_the_verdicts_line_says_what_was_asked_and_what_was_not_judged(four):
-    assert summary(four)[0].text.endswith("Not judged: the match, the beam's gain and the beam's tilt.")
+    assert "Not judged: the match, the beam's gain and the beam's tilt. Heating was not rated" in summary(four)[0].text
     line = summary(analysed({"tilt": 5, "max_vswr": 9, "min_gain": 0, "max_edge_loss": 20}))[0].text
     assert line.startswith("NOT MET: the limit is missed on the tilt error.")
     assert "(5° asked, ±0.05° allowed)" in line and "Not judged" not in line

@@ -50,7 +50,8 @@ def test_reference_layers(name):
 @pytest.mark.parametrize("name", PLANE)
 def test_awkward_fins_on_the_plane_problem(name):
     (pattern, tip_field), case = PLANE[name], finned(values=AWKWARD[name])
-    assert azimuth_pattern(case).field[::25] == approx(np.divide(pattern, 1000), abs=0.002)
+    even = case.replace({"coupler": None})  # as the plane problem takes the field across the slot
+    assert azimuth_pattern(even).field[::25] == approx(np.divide(pattern, 1000), abs=0.002)
     tips = subdomain_of(Ring.of(case), K).tip_fields(np.zeros(1, complex), K, None, uniform_aperture())
     assert 1e3 * np.abs(tips).max() == approx(tip_field, rel=0.02)
 

@@ -8,8 +8,6 @@ from slotcoax.case import units
 from slotcoax.case.schema.stock import Stock
 from slotcoax.case.values import SIZE, CaseTable, Quantity
 
-LENGTH_LIMITS = ("min_slot_width", "max_bore")
-
 
 class Limits(CaseTable):
     """Lengths are in mm. The widths are fractions of the bore, and the lengths of bar and slot are in wavelengths."""

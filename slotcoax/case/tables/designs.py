@@ -15,6 +15,8 @@ from slotcoax.case.text import read_bytes
 from slotcoax.case.values import key_name
 from slotcoax.common.errors import CaseError, naming_file
 
+_LATER = {"fins": 1, "dipole": 2, "mount": 2}
+
 
 def read_designs(path: Path, length_units: str) -> tuple[list[str], list[DesignRow], list[str]]:
     """The table's columns (keys, and labels that are only copied), its designs, and remarks on how it was read."""
@@ -63,11 +65,14 @@ class _CaseKeys:
 
 
 def _matching(name: str) -> list[str]:
-    """The keys that a heading may mean. A fin's key counts only if no other does, so "angle" is the coupler's."""
+    """The keys that a heading may mean. A fin's key counts only if no key of the layer does, so "angle" is the
+    coupler's. A dipole's or a mount's counts only if a fin's does not either.
+    """
     if headings.label_name(name):
         return []
     found = [key for key in FIELDS if name in (key, key.rpartition(".")[2], key.replace(".", "_"))]
-    return [key for key in found if not key.startswith("fins.")] or found
+    ranks = [_LATER.get(key.partition(".")[0], 0) for key in found]
+    return [key for key, rank in zip(found, ranks, strict=True) if rank == min(ranks)]
 
 
 def _is_in_a_table(name: str) -> bool:
