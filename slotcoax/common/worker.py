@@ -54,7 +54,7 @@ class Worker:
         self.closed, self._lock = False, threading.Lock()
 
     def call(
-        self, limit: float, function: Callable[..., Any], *arguments: Any, heard: Callable[[Any], None] | None = None
+        self, limit: float, function: Callable[..., Any], *arguments: Any, heard: Callable[[Any], object] | None = None
     ) -> Any:
         """The function's result. ``heard`` gets what it passes to ``tell_parent`` on the way."""
         messages = self.stream(limit, function, *arguments)

@@ -37,6 +37,7 @@ _LIP_GAIN = 0.3  # dB; the most that the coupler's proportions usually add to th
 _EFFORT, _FIRST_RADIUS = Effort(3e-3, 0.07, 0.03, 0.16), 0.35
 _TUNING = np.array([1.0, 5.0])  # the search's units for each of the tuning coordinates
 _MOST_NARROWINGS = 2  # times that the first slot's width may be halved
+_ROUGHLY = 0.04  # the error in the radiated fraction to which a search's first layer is tuned
 _RESONANT = 0.5  # half widths; a layer that is detuned by less counts as tuned
 
 
@@ -97,7 +98,7 @@ class LayerSearch:
         constraints = Constraints({"radiated": duty.tuned_to}, at_resonance=True)
         self._search = Search(self._rate, self._fits, self._bounds(case, space), constraints, _EFFORT)
         self._search.allowances = allowances
-        self.best = self._tuned(start, case, 0.015)
+        self.best = self._tuned(start, case, _ROUGHLY)
         self._narrow_until_it_resonates()
         self._first = self.best.point
 
@@ -110,7 +111,9 @@ class LayerSearch:
             widths = self.space.ranges(point[:-2])["slot.width"]
             point[at] = widths.position_of(widths.at(point[at]) / 2)
             try:
-                self.best = max(self.best, self._tuned(point, self._case_at(point), 0.015), key=lambda one: one.merit)
+                self.best = max(
+                    self.best, self._tuned(point, self._case_at(point), _ROUGHLY), key=lambda one: one.merit
+                )
             except (CaseError, SolveError):
                 return
 

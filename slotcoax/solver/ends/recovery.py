@@ -158,7 +158,7 @@ def monomials(points: Reals, degree: int) -> Reals:
 _TO_A_CUBIC = np.linalg.pinv(monomials(TARGETS, 3))
 
 
-def _sum_of_charges(points: Reals, normals: Reals, places: Reals, lumps: Reals, precision: type) -> Reals:
+def _sum_of_charges(points: Reals, normals: Reals, places: np.ndarray, lumps: np.ndarray, precision: type) -> Reals:
     """Both |x − y|² and (x − y)·n are matrix products. An origin among the points keeps their digits."""
     origin = points[0].astype(places.dtype)
     x, y = points - origin, np.empty((5, places[0].size), precision)
