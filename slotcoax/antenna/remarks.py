@@ -4,6 +4,7 @@ import math
 
 from slotcoax.antenna.azimuth.built import keys_that_move_the_pattern
 from slotcoax.antenna.beam.vertical import vertical_remarks
+from slotcoax.antenna.erp import rounded_up
 from slotcoax.antenna.limits import MAX_GAIN_LOSS_DB, PATTERN_EXCESS, TILT_TOLERANCE_DEG, cutoff_ratio, least_yield
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances
 from slotcoax.common.wording import listed
@@ -75,6 +76,12 @@ def _on_the_figures(result: AntennaResult) -> list[str]:
             said.append(f"The main lobe{whose} points {tilt:.1f}° below the horizon, far from any usual tilt.")
         if antenna.max_gain_loss is None and antenna.tilt is not None and station.gain_loss_db > MAX_GAIN_LOSS_DB:
             said.append(f"The gain{whose} is {station.gain_loss_db:.2f} dB under that of the ideal illumination.")
+    if antenna.erp_reduction and not antenna.max_erp:
+        needed = max(station.erp_w for station in result.stations) * 10 ** (antenna.erp_reduction / 10)
+        said.append(
+            f"antenna.erp_reduction does not lower the ERP, so this verdict needs a licence for {rounded_up(needed)} "
+            "or more. Give the licensed ERP as antenna.max_erp to have that checked."
+        )
     if (ratio := cutoff_ratio(result.case, result.case.line)) >= 1:
         said.append(
             f"The band reaches {ratio:.2f} times the line's TE11 cut-off. Any error in the parts excites that mode, "

@@ -31,6 +31,8 @@ from slotcoax.rating.hipot import tested_part_warnings
 from slotcoax.rating.result import Result
 from slotcoax.rating.verdict import Limit
 
+_FROM_THE_SCHEDULE = "The layers take their gaps and slot lengths from the schedule, not from [coupler] and [slot]."
+
 
 @takes_accuracy
 def solve_antenna(
@@ -63,7 +65,8 @@ def solve_antenna(
         if case.antenna.schedule:
             with naming_tables(case.antenna.read_from):
                 check_clearances(case, Schedule.of(case), accuracy)
-            return _analysed(case, LayerSolver(case, accuracy, pool, progress), None, [])
+            result = _analysed(case, LayerSolver(case, accuracy, pool, progress), None, [])
+            return replace(result, notes=(*result.notes, _FROM_THE_SCHEDULE))
         pool.start(LayerSolver.__module__)
         return designed(LayerSolver(case, accuracy, pool, progress))
 

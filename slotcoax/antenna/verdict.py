@@ -10,7 +10,7 @@ from slotcoax.common.wording import show_power
 from slotcoax.rating.result import heating_limits
 from slotcoax.rating.verdict import Limit, arcing_limit
 
-ERP = "system.stations.erp"  # the key of the limit that an order sets
+ERP, LICENSED_ERP = "system.stations.erp", "antenna.max_erp"  # the keys of the limits that an order and a licence set
 _FAR_APART = 1.04  # the ratio of two stations' frequencies beyond which one beam can hardly serve both
 _FEW_LAYERS = 8  # with fewer, each layer loads the line heavily
 _RELAXED = {
@@ -83,16 +83,19 @@ def with_tolerances(result: AntennaResult, study: AntennaTolerances) -> AntennaR
 
 
 def _of_the_order(result: AntennaResult) -> list[Limit]:
-    """Each ERP that is ordered."""
+    """Each ERP that is ordered, and the one that is licensed."""
     case, found = result.case, list[Limit]()
     assert case.antenna and case.system
     for at, (station, beam) in enumerate(zip(case.system.stations, result.stations, strict=True)):
         if station.erp:
-            found.append(
-                Limit.at_least(
-                    ERP, "ERP", beam.erp_w / 1e3, station.erp / 1e3, "kW", erp_remedy(case, station, beam), at
-                )
+            remedy = erp_remedy(case, station, beam)
+            found.append(Limit.at_least(ERP, "ERP", beam.erp_w / 1e3, station.erp / 1e3, "kW", remedy, at))
+        if licensed := case.antenna.max_erp:
+            allowed = licensed / 10 ** ((case.antenna.erp_reduction or 0.0) / 10)
+            remedy = (
+                "Lower the station's erp or power. If antenna.pattern is for another ERP, give it as relative field."
             )
+            found.append(Limit.at_most(LICENSED_ERP, "peak ERP", beam.erp_w / 1e3, allowed / 1e3, "kW", remedy, at))
     return found
 
 

@@ -34,6 +34,8 @@ class Quantity:
                 given = given if isinstance(value, str) else units.show_length(number, shown)
                 least, most = _rounded(self.least, shown, ROUND_CEILING), _rounded(self.most, shown, ROUND_FLOOR)
                 allowed = f"from {least} to {most} {shown}"
+            if self.dimension is units.FRACTION and self.most < number <= 100 * self.most and "%" not in str(value):
+                allowed = f'{allowed.strip()}. A percentage is written "{number:g} %"'
             raise ValueError(f"{given} is not allowed; it must be {kind}{allowed.strip()}")
         return round(number) if self.whole else number
 

@@ -69,6 +69,8 @@ def in_parallel(
                 outcomes.append(answer())
             except SlotcoaxError as error:
                 outcomes.append((None, str(error)))
+            except ArithmeticError as error:  # as a worker would report it
+                outcomes.append((None, f"the work failed ({error!r}); please report it."))
             if progress:
                 progress(len(outcomes), len(calls))
     return outcomes

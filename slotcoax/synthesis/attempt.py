@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from slotcoax.antenna.result import AntennaResult
-from slotcoax.antenna.verdict import ERP
+from slotcoax.antenna.verdict import ERP, LICENSED_ERP
 from slotcoax.rating.result import Rating, Result
 from slotcoax.rating.verdict import HEATING, margin_db
 from slotcoax.synthesis.chooser import HEAT, PipeChooser
@@ -67,7 +67,13 @@ class Attempt:
         """How many limits it misses, apart from those on its power. An ERP is reached by the number of layers."""
         if isinstance(self.result, Result):
             return int(not self.layer.is_tuned)
-        others = ("system.safety_factor", HEATING, ERP, *(["antenna.min_yield"] if self.margin < 0 else []))
+        others = (
+            "system.safety_factor",
+            HEATING,
+            ERP,
+            LICENSED_ERP,
+            *(["antenna.min_yield"] if self.margin < 0 else []),
+        )
         return len({one.name for one in self.result.limits if not one.met and one.key not in others})
 
     @property

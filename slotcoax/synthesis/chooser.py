@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 from slotcoax.antenna.azimuth.fin_fit import Proposal, propose_fins
 from slotcoax.case.model import Case
 from slotcoax.case.schema.exterior import Dipole, Exterior
-from slotcoax.case.schema.hardware import SHAPES, shape_keys
+from slotcoax.case.schema.hardware import SHAPES, Line, shape_keys
 from slotcoax.case.schema.plans import full_key
 from slotcoax.case.specification import Specification
 from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
@@ -24,7 +26,16 @@ HEAT = "heat"  # among the allowances, that on the margin for average power
 _MAX_SLOT_CUTOFF = 0.85  # a pipe is not tried if even its narrowest slot has a larger slot_cutoff
 _SIMILAR = 0.3  # the log of the ratio of two bores, within which one's best proportions are near the other's
 _SAME_REDUCTION = 0.1  # dB of ERP
+_HOPELESS_REDUCTION = 1.5  # dB; if a number of slots misses the envelope by so much, no other pipe is tried with it
 _HOPELESS_DETUNING = 1.5  # half widths; no search brings a layer to resonance from further away
+
+
+@dataclass
+class Outsides:
+    """The fins and the dipole for each pipe. They hardly depend on the layers or the feed, so a design shares them."""
+
+    fin_fits: dict[PipeOption, Proposal] = field(default_factory=dict)
+    dipoles: dict[tuple[Line, int, Exterior], Dipole | None] = field(default_factory=dict)
 
 
 class PipeChooser:
@@ -34,16 +45,17 @@ class PipeChooser:
     solved, and from then on they are that design's own. ``feed`` is None if the specification gives the feed.
     """
 
-    def __init__(self, spec: Specification, feed: str | None, pool: Pool, tick: Callable[[], None]) -> None:
+    def __init__(
+        self, spec: Specification, feed: str | None, outsides: Outsides, pool: Pool, tick: Callable[[], None]
+    ) -> None:
         self.spec, self.feed, self._pool, self._tick = spec, feed, pool, tick
         self.allowances = typical_allowances(spec.case, feed)
         self.families = families(spec)
         self.refusals: dict[PipeOption, SlotcoaxError] = {}
         self.solved: dict[PipeOption, float] = {}  # the margin of each whole design, in dB
         self.too_small: set[PipeOption] = set()  # smaller than a pipe whose design missed its beam or match
-        self.fin_fits: dict[PipeOption, Proposal] = {}
+        self.fin_fits, self._dipoles = outsides.fin_fits, outsides.dipoles
         self.chooses_the_dipole = "antenna.vertical" in spec.given and "dipole" not in spec.given
-        self._dipoles: dict[tuple[PipeOption, int, Exterior], Dipole | None] = {}
         self._searches: dict[PipeOption, list[LayerSearch]] = {}
 
     def choose(self, passed_over: set[PipeOption]) -> PipeOption | None:
@@ -94,6 +106,8 @@ class PipeChooser:
         case = self._with_its_dipole(pipe, case)
         if not (case.antenna and case.antenna.pattern) or "fins" in self.spec.given:
             return case
+        if (free := self.fin_fits.get(PipeOption(pipe.line, None))) and free.values["slot.count"] == pipe.slots:
+            self.fin_fits.setdefault(pipe, free)
         if pipe not in self.fin_fits:
             width = (self.spec.range_of("slot.width") or (case.line.outer_id / 6,))[0]
             slot = {"slot.width": width, "slot.lip_radius": (case.line.wall or 0) / 2}
@@ -105,7 +119,7 @@ class PipeChooser:
     def _with_its_dipole(self, pipe: PipeOption, case: Case) -> Case:
         if not self.chooses_the_dipole:
             return case
-        if (key := (pipe, case.design.sectors, case.exterior)) not in self._dipoles:
+        if (key := (pipe.line, case.design.sectors, case.exterior)) not in self._dipoles:
             self._dipoles[key] = with_a_dipole(case).dipole
         return case.replace({"dipole": self._dipoles[key]})
 
@@ -124,11 +138,11 @@ class PipeChooser:
         others = [one for own in self._searches.values() for one in own if one.space.kind == search.space.kind]
         return sorted((one for one in others if one is not search and distance(one) < _SIMILAR), key=distance)
 
-    def _nearness(self, pipe: PipeOption) -> tuple[bool, float]:
-        """Each dB by which the licence would hold the ERP down counts as a dB of margin that is lacking."""
+    def _nearness(self, pipe: PipeOption) -> tuple[bool, bool, float]:
+        """More layers or less power can make up for a margin, but not for a pattern that the licence forbids."""
         is_tuned, merit = self._best(pipe).best.merit
-        reduction = fit.erp_reduction_db if (fit := self.fin_fits.get(pipe)) else 0.0
-        return is_tuned, min(merit, self.heat_margin(pipe)) - reduction if is_tuned else merit
+        is_licensed = not self._fits_the_envelope_worse(pipe, _HOPELESS_REDUCTION)
+        return is_tuned, is_licensed, min(merit, self.heat_margin(pipe)) if is_tuned else merit
 
     def _best(self, pipe: PipeOption) -> LayerSearch:
         return max(self._searches[pipe], key=lambda search: search.best.merit)
@@ -139,6 +153,9 @@ class PipeChooser:
         The largest pipe is tuned first. The fields go inversely as the size at best, which rules out the smallest.
         """
         family = [pipe for pipe in family if self.can_resonate(pipe)]
+        with suppress(CaseError, SolveError):  # its search will give the refusal
+            if family and self.base(family[-1]) and self._fits_the_envelope_worse(family[-1], _HOPELESS_REDUCTION):
+                return None
         for pipe in family:
             largest = next((one for one in reversed(family) if self.search(one)), None)
             if not largest:
@@ -157,12 +174,12 @@ class PipeChooser:
                 return pipe
         return None
 
-    def _fits_the_envelope_worse(self, pipe: PipeOption) -> bool:
+    def _fits_the_envelope_worse(self, pipe: PipeOption, by_db: float = 0.0) -> bool:
         """Whether its fins need less ERP where another pipe's do not, or need clearly less than theirs."""
         if pipe not in self.fin_fits:
             return False
         least = min(one.erp_reduction_db for one in self.fin_fits.values())
-        return self.fin_fits[pipe].erp_reduction_db > (least and least + _SAME_REDUCTION)
+        return self.fin_fits[pipe].erp_reduction_db > by_db + (least and least + _SAME_REDUCTION)
 
     def _shapes(self) -> tuple[str, ...]:
         assert self.spec.case.coupler

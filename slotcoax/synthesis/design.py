@@ -22,7 +22,7 @@ from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.result import solve_and_assess
 from slotcoax.synthesis import account
 from slotcoax.synthesis.attempt import Attempt
-from slotcoax.synthesis.chooser import PipeChooser
+from slotcoax.synthesis.chooser import Outsides, PipeChooser
 from slotcoax.synthesis.dipole import is_worth_a_retune, retuned
 from slotcoax.synthesis.order import LayerChooser, fill_order
 from slotcoax.synthesis.pipes import PipeOption, limit_on, lines
@@ -76,7 +76,7 @@ def design(
 class _PipeTrials:
     def __init__(self, spec: Specification, accuracy: Accuracy, pool: Pool, progress: Progress | None) -> None:
         self._spec, self._accuracy, self._pool, self._progress = spec, accuracy, pool, progress
-        self._solves = 0
+        self._solves, self._outsides = 0, Outsides()
 
     def attempts(self) -> list[Attempt]:
         """Solve whole designs until the chosen pipe is one that has been solved.
@@ -84,7 +84,9 @@ class _PipeTrials:
         Each design corrects the estimates by which the next pipe is chosen. A design that misses its beam or match is
         tried in a larger pipe if its resonance is narrow, and otherwise with the other feed.
         """
-        chooser, *other_feeds = (PipeChooser(self._spec, feed, self._pool, self._tick) for feed in self._feeds())
+        chooser, *other_feeds = (
+            PipeChooser(self._spec, feed, self._outsides, self._pool, self._tick) for feed in self._feeds()
+        )
         if not chooser.families:
             raise _no_line(self._spec)
         found, passed_over = list[Attempt](), set[PipeOption]()

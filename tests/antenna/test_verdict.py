@@ -241,3 +241,31 @@ def test_a_long_end_fed_antenna_past_the_cut_off_is_not_met_unless_its_case_acce
     assert 'feed = "centre"' in limits["antenna.max_horizon_slope"].remedy
     accepted = solve_antenna(case.replace({"limits.max_cutoff": 1.25}), jobs=1)
     assert missed(accepted) == missed(antenna) - {("limits.max_cutoff", None)} and "TE11" in " ".join(accepted.caveats)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "kilowatts"),
+    [
+        ("ERP (kW)", "0.250", 0.25),
+        ("ERP", "0.250 kW", 0.25),
+        ("Power (W)", "250", 0.25),
+        ("ERP (dBk)", "-6.02", 0.25),
+        ("Field,ERP (dBW)", "1,23.98", 0.25),
+        ("EIRP (kW)", "0.410", 0.25),
+        ("Power", "1", None),
+    ],
+)
+def test_a_licence_that_lists_erp_gives_the_largest(tmp_path, heading, cell, kilowatts):
+    (table := tmp_path / "licence.csv").write_text(
+        f"Azimuth,{heading}\n" + "".join(f"{at},{cell}\n" for at in range(0, 360, 10))
+    )
+    found = four_layers({"pattern": str(table)}).antenna.max_erp
+    assert found == (kilowatts and approx(1e3 * kilowatts, rel=0.003))
+    assert four_layers({"pattern": str(table), "max_erp": "0.1 kW"}).antenna.max_erp == 100
+
+
+def test_no_station_may_exceed_the_licensed_erp_less_any_reduction(four):
+    erp, flat = four.stations[0].erp_w, [[bearing, 1] for bearing in range(0, 360, 30)]
+    licence = {"pattern": flat, "max_erp": f"{1.01 * erp} W"}
+    assert analysed(licence).passes and missed(analysed(licence | {"erp_reduction": 0.1})) == {("antenna.max_erp", 0)}
+    assert "does not lower the ERP" in " ".join(analysed({"pattern": flat, "erp_reduction": 3}).caveats)

@@ -129,3 +129,16 @@ def test_a_foot_a_hair_from_the_lip_is_solved():
     angles = (44.235, 44.25, 44.263, 44.27)  # the foot meets the lip's rounding at 44.245°
     found = [solve_response(case.replace({"coupler.angle": angle}), 0.02).radiated for angle in angles]
     assert found == approx([found[-1]] * 4, rel=2e-3)
+
+
+@pytest.mark.parametrize("end_radius", [None, 2, 12])
+def test_a_profile_that_meets_the_wall_anywhere_is_built_or_refused_by_name(end_radius):
+    """Where the wall cuts the underside of a T's head, no cut end fits."""
+    ends = {"end_radius": end_radius} if end_radius else {}
+    refusals = []
+    for gap in np.linspace(40, 50, 21).tolist():
+        try:
+            check_buildable(outline(MUSHROOM, gap=gap, **ends))
+        except CaseError as refusal:
+            refusals.append(str(refusal))
+    assert len(refusals) < 21 and not [text for text in refusals if "up to 0 " in text]

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from slotcoax.case import units
 from slotcoax.case.schema.licence import PatternRows, read_pattern
+from slotcoax.case.schema.service import ERP
 from slotcoax.case.tables.layers import AMPLITUDE, COLUMNS, HEIGHT, PHASE, naming_tables, read_layer_table
 from slotcoax.case.values import SIZE, SIZE_OR_ZERO, TURN, CaseTable, Quantity, one_of
 from slotcoax.common.errors import CaseError
@@ -100,6 +101,9 @@ class Antenna(CaseTable):
     )
     erp_reduction: Annotated[float | None, Quantity(units.DECIBELS, 0, 100)] = Field(
         default=None, description="How far the peak ERP will be under the licensed maximum. It gives the pattern room."
+    )
+    max_erp: Annotated[float | None, ERP] = Field(
+        default=None, description="The licensed ERP, which no station may exceed. A table in kW or dBk sets it."
     )
     vertical: Annotated[float | None, Quantity(units.FRACTION, 0.001, 1)] = Field(
         default=None, description="The wanted vertical ERP over the horizontal, like 30 %. It needs dipoles."

@@ -1,5 +1,6 @@
 """The azimuth pattern that an antenna is to fill and never exceed: a name, or a table of bearings and fields."""
 
+import math
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
@@ -7,9 +8,11 @@ from typing import Any
 
 from slotcoax.case import units
 from slotcoax.case.drawings import find_drawing
+from slotcoax.case.schema.service import ERP
 from slotcoax.case.tables.licence.read import read_azimuth_table
 from slotcoax.case.values import TURN, Quantity, suggest
 from slotcoax.common.errors import CaseError, naming_file
+from slotcoax.common.wording import show_power
 
 NAMED_PATTERNS = ("omni", "cardioid", "peanut")
 PatternRows = tuple[tuple[float, float], ...]
@@ -19,7 +22,7 @@ _WIDEST_STEP = 45.0  # degrees
 
 def read_pattern(table: dict[str, Any], context: Mapping[str, Any]) -> None:
     """Replace ``table["pattern"]`` with the name's usual spelling, or with the rows of its table."""
-    given, remarks = table["pattern"], list[str]()
+    given, remarks, erp = table["pattern"], list[str](), None
     if isinstance(given, str) and (name := given.strip().casefold()) in NAMED_PATTERNS:
         table["pattern"] = name
         return
@@ -27,14 +30,14 @@ def read_pattern(table: dict[str, Any], context: Mapping[str, Any]) -> None:
         if not isinstance(given, str):
             rows = _inline_rows(given)
         elif "\n" in given.strip():  # the table itself, as it is pasted into the page
-            rows, remarks = read_azimuth_table(given.encode(errors="replace"), "", _rotation(table))
+            rows, remarks, erp = read_azimuth_table(given.encode(errors="replace"), "", _rotation(table))
             remarks = [f"antenna.pattern: {remark}." for remark in remarks]
         elif not Path(given).suffix:
             raise CaseError("", f'"{given}" is neither a file nor a known pattern; {suggest(given, NAMED_PATTERNS)}')
         else:
             file, found = find_drawing(given, None, context)
             with naming_file(Path(file).name):
-                rows, remarks = read_azimuth_table(found.content, found.name, _rotation(table))
+                rows, remarks, erp = read_azimuth_table(found.content, found.name, _rotation(table))
             remarks = [f"{found.name}: {remark}." for remark in remarks]
             table["files"] = (*table.get("files", ()), file)
     except CaseError as error:
@@ -46,7 +49,17 @@ def read_pattern(table: dict[str, Any], context: Mapping[str, Any]) -> None:
             raise CaseError(
                 "pattern", f"has no row between the bearings {first:g}° and {last % 360 or 360:g}°; {remedy}"
             )
+    if erp and erp < _stated_erp(table):
+        table["max_erp"] = f"{erp:.6g} W"
+        remarks.append(f"antenna.pattern gives an ERP of at most {show_power(erp)}, which is taken as antenna.max_erp.")
     table["pattern"], table["remarks"] = tuple(rows), (*table.get("remarks", ()), *remarks)
+
+
+def _stated_erp(table: Mapping[str, Any]) -> float:
+    try:
+        return ERP.read(table["max_erp"]) if "max_erp" in table else math.inf
+    except ValueError:
+        return 0.0  # the key's own check reports it
 
 
 def _rotation(table: Mapping[str, Any]) -> float | None:

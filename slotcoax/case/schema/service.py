@@ -20,10 +20,13 @@ class _Erp(Quantity):
         return super().read(re.sub(r"(?i)^\s*1,000\s*(?=kW)", "1000 ", value) if isinstance(value, str) else value)
 
 
+ERP = _Erp(units.POWER, 1e-6, 1e9)
+
+
 class Station(CaseTable):
     name: str | None = None
     power: Annotated[float, Quantity(units.POWER, 1e-6, 1e9)]
-    erp: Annotated[float | None, _Erp(units.POWER, 1e-6, 1e9)] = Field(
+    erp: Annotated[float | None, ERP] = Field(
         default=None,
         description="The horizontal ERP that an antenna must reach. The power is then the most that is available.",
     )

@@ -1,6 +1,7 @@
 """Which ends a bar has, and whether they fit. This needs no CAD kernel."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
@@ -66,22 +67,16 @@ def make_bar(design: Design, placement: Placement) -> Bar:
     assert coupler and coupler.length
     radii, show = end_radii(coupler, placement), design.show
     radius = radii.cut if coupler.end_radius is None else coupler.end_radius
-    radius = next((limit for limit in (radii.cut, radii.rolled) if abs(radius / limit - 1) < SNAP), radius)
+    radius = next((limit for limit in (radii.cut, radii.rolled) if math.isclose(radius, limit, rel_tol=SNAP)), radius)
     radius = coupler.length / 2 if 0 < 2 * radius / coupler.length - 1 < SNAP else radius
     largest = radii.at_most(min(radius, coupler.length / 2))
     if not 1e-3 <= radius < math.inf or radii.at_most(radius) != radius:
-        fits = "above 0" + (f" and up to {show(radii.cut)}" if radii.cut < math.inf else "") + " for a cut end"
-        if radii.rolled <= coupler.length / 2:
-            fits += f", or from {show(radii.rolled)} to {show(coupler.length / 2)} for a rolled one"
-        elif radii.rolled < math.inf:
-            fits += f". A rolled end needs {show(radii.rolled)} or more, on a bar at least twice that long"
-        else:
-            fits += ". A bar that stands free of the wall cannot have rolled ends"
+        fits = _radii_that_fit(radii, coupler.length, show)
         if not 1e-3 <= radius < math.inf:
-            problem = "is missing, and the profile has no radius to take" if radius > 1 else _SHARP
-            raise CaseError("coupler.end_radius", f"{problem}; use a radius {fits}")
-        problem = f"{show(radius)} does not fit this profile; use a radius {fits}"
-        raise CaseError("coupler.end_radius", problem).mended_by({"coupler.end_radius": largest})
+            problem = _SHARP if coupler.end_radius is not None else "is missing, and the profile has no radius to take"
+            raise CaseError("coupler.end_radius", f"{problem}; {fits}")
+        problem = f"{show(radius)} does not fit this profile; {fits}"
+        raise CaseError("coupler.end_radius", problem).mended_by({"coupler.end_radius": largest} if largest else {})
     chains, closed = _profile(coupler, placement)
     if radius > radii.cut:
         exposed, nose = placement.exposed, nose_of(placement.exposed)
@@ -99,6 +94,17 @@ def make_bar(design: Design, placement: Placement) -> Bar:
 
 
 _SHARP = "a sharp edge at the bar's end has no finite peak field"
+
+
+def _radii_that_fit(radii: EndRadii, length: float, show: Callable[[float], str]) -> str:
+    cut = "above 0" + (f" and up to {show(radii.cut)}" if radii.cut < math.inf else "") + " for a cut end"
+    if radii.rolled <= length / 2:
+        rolled = f"from {show(radii.rolled)} to {show(length / 2)} for a rolled"
+        return f"use a radius {cut}, or {rolled} one" if radii.cut else f"use a radius {rolled} end"
+    remedy = f"use a radius {cut}" if radii.cut else "no cut end fits where it meets the wall, so try another gap"
+    if radii.rolled < math.inf:
+        return f"{remedy}. A rolled end needs {show(radii.rolled)} or more, on a bar at least twice that long"
+    return f"{remedy}. A bar that stands free of the wall cannot have rolled ends"
 
 
 def end_radii(coupler: Coupler, placement: Placement) -> EndRadii:

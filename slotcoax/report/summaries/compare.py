@@ -48,9 +48,9 @@ def _outcome(comparison: Comparison) -> str:
         return f"{best.name} is the best. No gains are given, because the case's own layer is not rated."
     second = comparison.ranking[1]
     lead = best.gain_db - (second.gain_db or 0.0)
-    text = f"{best.name} is the best. It allows {best.gain_db:.2f} dB more than the case's own coupler."
+    text = f"{best.name} is the best. It allows {best.gain_db:.2f} dB more PAPR than the case's own coupler."
     if best is own:
-        text = f"The case's own coupler is the best. It allows {lead:.2f} dB more than {second.name}."
+        text = f"The case's own coupler is the best. It allows {lead:.2f} dB more PAPR than {second.name}."
     return f"{text} Its lead over {second.name} is within the rating's error." if lead < _LEVEL_DB else text
 
 

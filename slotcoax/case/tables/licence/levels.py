@@ -16,6 +16,8 @@ from slotcoax.case.values import TURN
 from slotcoax.common.errors import CaseError
 
 _BELOW_THE_MAXIMUM = re.compile(r"(?i)\battenuation|\bdB\W+(?:down|below|of loss)|\bloss\W+(?:in\W+)?dB")
+_WATTS = {"kw": 1e3, "w": 1.0, "dbkw": 1e3, "dbk": 1e3, "dbw": 1.0, "dbm": 1e-3}
+_ABSOLUTE = re.compile(rf"(?i)(?<![a-z])({'|'.join(_WATTS)})(?![a-z])")
 _AT_THE_MAXIMUM = 0.05  # dB
 _AGREEMENT = 0.015  # of the relative field, beyond the rounding of the column that is checked
 
@@ -35,8 +37,11 @@ class _Level(NamedTuple):
     step: float
 
 
-def read_points(listing: Listing) -> tuple[list[Point], list[str]]:
-    """The points, and remarks. A plain field is preferred to any other form of level, and the others must agree."""
+def read_points(listing: Listing) -> tuple[list[Point], list[str], float | None]:
+    """The points, remarks, and the largest ERP in W if a column gives one.
+
+    A plain field is preferred to any other form of level, and the others must agree.
+    """
     meanings, remarks = _with_stated_units(listing)
     angle, *names = meanings
     names.sort(key=lambda name: (meanings[name].kind in ("power", "gain"), meanings[name].unit == "dB"))
@@ -65,7 +70,22 @@ def read_points(listing: Listing) -> tuple[list[Point], list[str]]:
         Point(one.line, _bearing(one.line, one.bearing, meanings[angle].unit, mark), field)
         for one, field in zip(listing.entries, fields, strict=True)
     ]
-    return points, [*remarks, *mark.remarks]
+    erps = [_largest_erp(name, columns[name], listing) for name in names if meanings[name].kind == "power"]
+    return points, [*remarks, *mark.remarks], min(filter(None, erps), default=None)
+
+
+def _largest_erp(heading: str, column: dict[int, _Level], listing: Listing) -> float | None:
+    """In W, and as large as its rounding allows. It is None unless the heading or the cell has an absolute unit."""
+    if not column:
+        return None
+    at = max(column, key=lambda one: column[one].number)
+    top, cell = column[at], listing.entries[at].levels[heading]
+    if not (unit := _ABSOLUTE.search(cell) or _ABSOLUTE.search(heading)):
+        return None
+    watts, is_decibels = _WATTS[unit[1].lower()], unit[1].lower().startswith("db")
+    number = top.number / (watts if top.unit == "W" and _ABSOLUTE.search(cell) else 1.0) + top.step / 2
+    over_a_dipole = 1.64 if "eirp" in heading.lower() else 1.0
+    return watts * (10 ** min(number / 10, 99) if is_decibels else number) / over_a_dipole
 
 
 def _with_stated_units(listing: Listing) -> tuple[dict[str, Meaning], list[str]]:

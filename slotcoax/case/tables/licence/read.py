@@ -22,10 +22,11 @@ _USUAL_STEPS = (10, 15, 20, 30, 45)  # degrees
 
 
 class AzimuthTable(NamedTuple):
-    """Each true bearing, rising from 0 up to 360°, with its field; and remarks on how the file was read."""
+    """Each true bearing from 0 up to 360°, with its field; remarks on how the file was read; and any ERP in W."""
 
     rows: list[tuple[float, float]]
     remarks: list[str]
+    largest_erp: float | None = None
 
 
 def read_azimuth_table(content: bytes, name: str = "", rotation: float | None = None) -> AzimuthTable:
@@ -41,7 +42,7 @@ def read_azimuth_table(content: bytes, name: str = "", rotation: float | None = 
         raise CaseError("", f"{problem}; rename that sheet, or add the licensed pattern")
     sheet = _the_licence(tables)
     listing = list_bearings(sheet)
-    points, on_the_levels = read_points(listing)
+    points, on_the_levels, largest_erp = read_points(listing)
     covers = {one.name: one.rows for one in sheets if one not in tables and not _is_set_aside(one)}
     text = sorted([*listing.prose, *listing.asides], key=lambda row: row.line)
     orientation = read_orientation({"": text} | covers, rotation)
@@ -62,7 +63,7 @@ def read_azimuth_table(content: bytes, name: str = "", rotation: float | None = 
         ),
         *unused([(heading, [heading]) for heading in listing.unused]),
     ]
-    return AzimuthTable(rows, list(dict.fromkeys(remarks)))
+    return AzimuthTable(rows, list(dict.fromkeys(remarks)), largest_erp)
 
 
 def _may_hold_a_pattern(sheet: Sheet) -> bool:
