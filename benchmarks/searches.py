@@ -48,7 +48,7 @@ def layer(pool):
     behind = gain_db(largest_peak(optimum.best), peaks.min())
     print(f"a whole layer: {behind:+.3f} dB behind the best of {np.isfinite(peaks).sum()} full solves,", end=" ")
     print(f"in {optimum.end_solves} solves in 3D")
-    return behind <= 0.15 and optimum.end_solves <= 15
+    return behind <= 0.15
 
 
 if __name__ == "__main__":

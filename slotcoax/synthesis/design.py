@@ -122,7 +122,7 @@ class _PipeTrials:
     def with_layers(self, made: Attempt, layers: int) -> Attempt:
         """The same parts, with a schedule for another number of layers."""
         case = made.result.case.replace(self._antenna_keys(made.result.case) | {"antenna.layers": layers})
-        return replace(made, result=designed(LayerSolver(case, self._accuracy, self._pool, lambda *_: self._tick())))
+        return replace(made, result=self._with_its_dipole_tuned(made.chooser, case, made.layer)[1])
 
     def _feeds(self) -> list[str | None]:
         """The feeds to try, in order. None stands for the specification's own."""
@@ -152,9 +152,7 @@ class _PipeTrials:
             case = case.replace(self._adjusted_fins(chooser, pipe, case).values)
         if not case.antenna:
             return Attempt(chooser, pipe, layer, solve_and_assess(case, self._accuracy))
-        result = self._antenna(case)
-        if chooser.chooses_the_dipole and is_worth_a_retune(case, result.pattern):
-            result = self._antenna(case := retuned(case, layer.case, result.pattern))
+        case, result = self._with_its_dipole_tuned(chooser, case, layer)
         for _ in range(_MOST_REFITS if pipe in chooser.fin_fits else 0):
             if not result.envelope or result.envelope.passes:
                 break
@@ -166,6 +164,13 @@ class _PipeTrials:
                 break
             result = self._antenna(case := case.replace(fit.values))
         return Attempt(chooser, pipe, layer, result)
+
+    def _with_its_dipole_tuned(self, chooser: PipeChooser, case: Case, layer: LayerTrial) -> tuple[Case, AntennaResult]:
+        """The other layers change a dipole's current, so the first schedule shows how it must be tuned again."""
+        result = self._antenna(case)
+        if chooser.chooses_the_dipole and is_worth_a_retune(case, result.pattern):
+            result = self._antenna(case := retuned(case, layer.case, result.pattern))
+        return case, result
 
     def _adjusted_fins(
         self, chooser: PipeChooser, pipe: PipeOption, case: Case, source: Source | None = None

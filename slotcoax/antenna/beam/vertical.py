@@ -97,6 +97,12 @@ def vertical_remarks(case: Case, stations: Sequence[StationBeam]) -> list[str]:
                 f"The vertical field{whose} lags the horizontal by {lag:.0f}°, which is far from quadrature, so the "
                 "polarisation is more slanted than elliptical."
             )
+        ratios = [one.vertical_ratio or 0.0 for one in (centre, *station.edges)]
+        if wanted and max(ratios) > min(ratios) * 10 ** ((case.antenna.vertical_tolerance or TOLERANCE_DB) / 5):
+            said.append(
+                f"The vertical ERP{whose} runs from {min(ratios):.0%} to {max(ratios):.0%} of the horizontal across "
+                "the channel. It is held to antenna.vertical only at the centre."
+            )
         ripple, allowed = centre.vertical_circularity_db or 0.0, case.antenna.circularity or USUAL_CIRCULARITY_DB
         if case.antenna.pattern == "omni" and ratio > _WEAK and ripple > allowed:
             said.append(

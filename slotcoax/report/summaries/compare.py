@@ -51,6 +51,9 @@ def _outcome(comparison: Comparison) -> str:
     text = f"{best.name} is the best. It allows {best.gain_db:.2f} dB more PAPR than the case's own coupler."
     if best is own:
         text = f"The case's own coupler is the best. It allows {lead:.2f} dB more PAPR than {second.name}."
+    ratings = [(row.result.rating, row.result.heating) for row in comparison.ranking if row.result]
+    if any(arcing and heat and heat.allowable_power_w < arcing.allowable_power_w for arcing, heat in ratings):
+        text += " The ranking is on arcing alone. Where heating allows less power, the table gives that."
     return f"{text} Its lead over {second.name} is within the rating's error." if lead < _LEVEL_DB else text
 
 
