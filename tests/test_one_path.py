@@ -16,7 +16,6 @@ from slotcoax import (
     tune_layer,
 )
 from slotcoax.case.tables.columns import DesignRow
-from slotcoax.common import pool
 from slotcoax.common.record import Point
 from slotcoax.geometry.section import Surface
 from slotcoax.rating.accuracy import Accuracy
@@ -41,7 +40,6 @@ def on_the_bolt(case, *_):
 @pytest.fixture(autouse=True)
 def bolt(monkeypatch):
     monkeypatch.setitem(KINDS, "bolt", Kind("bolt's head", Surface.OUTER, outside=on_the_bolt))
-    monkeypatch.setattr(pool, "available_cores", lambda: 1)  # a worker would not have the new kind
 
 
 def section(values):
