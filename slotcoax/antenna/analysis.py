@@ -16,11 +16,11 @@ from slotcoax.antenna.schedule import Schedule, far_shorts, feed_clearance, laye
 from slotcoax.case.model import Case
 from slotcoax.common.record import Phasor
 from slotcoax.geometry.solid.placing import bar_length
-from slotcoax.rating.layer import dc_peak
 from slotcoax.rating.result import Result, assess, no_better_than
 from slotcoax.rating.ring import mount_notes, mount_warnings
 from slotcoax.rating.stress import Loading
 from slotcoax.solver.wave.adaptive import cutoff
+from slotcoax.study.tuned import tested_peak_of
 from slotcoax.study.wave import line_impedance
 
 _LEAST_DECAY = 3.0  # nepers of a higher mode between two layers; with less, they also couple inside the pipe
@@ -35,7 +35,7 @@ def rate_layers(
     A calibrated antenna needs ``plain``, its layers with no calibration.
     """
     assert case.system
-    tested_peak = dc_peak(case.design, solver.accuracy) if case.air.model == "hipot" else None
+    tested_peak = tested_peak_of(case, solver.accuracy)
     mismatch = max(case.system.vswr, *(station.largest_vswr for station in beams.stations))
     case = case.model_copy(update={"system": case.system.model_copy(update={"vswr": min(mismatch, 1000.0)})})
     gaps, lengths = band.schedule.gaps, band.schedule.lengths

@@ -18,7 +18,6 @@ TILT_TOLERANCE_DEG, TILT_TOLERANCE_IN_BEAMWIDTHS = 0.05, 0.1  # for one station,
 EDGE_FILL_RATIO, MAX_EDGE_LOSS_DB, MAX_HORIZON_SLOPE_DB = 0.5, 1.0, 1.5
 MIN_YIELD = 0.5
 AMPLITUDE_TOLERANCE_DB, PHASE_TOLERANCE_DEG = 0.5, 5.0  # how closely an illumination table must be met
-PATTERN_EXCESS = "azimuth pattern's excess"  # the name of the limit that antenna.pattern sets
 ORDINALS = ("first", "second", "third")
 
 

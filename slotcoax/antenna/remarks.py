@@ -3,9 +3,10 @@
 import math
 
 from slotcoax.antenna.azimuth.built import keys_that_move_the_pattern
+from slotcoax.antenna.azimuth.envelope import EXCESS
 from slotcoax.antenna.beam.vertical import vertical_remarks
 from slotcoax.antenna.erp import rounded_up
-from slotcoax.antenna.limits import MAX_GAIN_LOSS_DB, PATTERN_EXCESS, TILT_TOLERANCE_DEG, cutoff_ratio, least_yield
+from slotcoax.antenna.limits import MAX_GAIN_LOSS_DB, TILT_TOLERANCE_DEG, cutoff_ratio, least_yield
 from slotcoax.antenna.result import AntennaResult, AntennaTolerances
 from slotcoax.common.wording import listed
 
@@ -96,7 +97,7 @@ def _on_the_figures(result: AntennaResult) -> list[str]:
 
 
 def _over_the_envelope(result: AntennaResult, study: AntennaTolerances) -> list[str]:
-    if not (result.envelope and result.envelope.passes and (over := study.failures.get(PATTERN_EXCESS))):
+    if not (result.envelope and result.envelope.passes and (over := study.failures.get(EXCESS))):
         return []
     assert result.case.tolerance
     keys = keys_that_move_the_pattern(result.case.tolerance)

@@ -23,6 +23,11 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
+
+
 class _Call(NamedTuple):
     future: Future
     function: Callable[..., Any]
@@ -42,8 +47,7 @@ class Pool:
     """
 
     def __init__(self, jobs: int | None = None) -> None:
-        if jobs is not None and not 1 <= jobs <= 1024:
-            raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
+        check_jobs(jobs)
         self._jobs = jobs or min(available_cores(), _MOST_PROCESSES)
         self._workers: list[Worker] = []
         self._waiting: queue.SimpleQueue[_Call | None] = queue.SimpleQueue()

@@ -8,6 +8,7 @@ from typing import Unpack
 from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.common.errors import CaseError, SlotcoaxError, naming_file
+from slotcoax.common.pool import check_jobs
 from slotcoax.common.record import Document, Progress, Record
 from slotcoax.rating.accuracy import Accuracy, Tolerances, takes_accuracy
 from slotcoax.rating.hipot import tested_part_warnings
@@ -16,15 +17,7 @@ from slotcoax.rating.wave import centre_frequency
 from slotcoax.search.gaps import gap_ranges
 from slotcoax.search.tune import check_whole, read_fraction
 from slotcoax.study.rivals import Other, Rival, is_a_bare_part, names_of, rival_of, with_a_concession
-from slotcoax.study.tuned import (
-    Outcome,
-    check_jobs,
-    in_parallel,
-    tested_peak_of,
-    tuned_rating,
-    wanted_fraction,
-    without_its_file,
-)
+from slotcoax.study.tuned import Outcome, in_parallel, tested_peak_of, tuned_rating, wanted_fraction, without_its_file
 
 _ONE_LAYER = (
     "Each verdict is for one layer alone on a matched line. In the antenna its voltages differ, and it may fail there: "

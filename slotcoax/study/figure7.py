@@ -10,6 +10,7 @@ from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case, value_of
 from slotcoax.case.units import LENGTH
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
+from slotcoax.common.pool import check_jobs
 from slotcoax.common.record import Document, Progress
 from slotcoax.geometry.section import build_section
 from slotcoax.rating.accuracy import Accuracy, TolerancesAndWave, takes_accuracy
@@ -18,7 +19,7 @@ from slotcoax.rating.result import Result, layer_of, rate
 from slotcoax.rating.strength import rf_onset_voltage
 from slotcoax.study.claims import Claim, Doubling, Figure7Row, doublings, judge
 from slotcoax.study.radius_curve import TunedRadius, gain_of_a_d, tuned_radii
-from slotcoax.study.tuned import check_jobs, wanted_fraction, without_its_file
+from slotcoax.study.tuned import wanted_fraction, without_its_file
 
 _BUILT_IN = {
     "name": "Figure 7: a free rod in a 6-1/8 inch, 75 ohm line",

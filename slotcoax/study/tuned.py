@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 
 from slotcoax.case.model import Case
-from slotcoax.common.errors import ArgumentError, CaseError, SlotcoaxError, SolveError
+from slotcoax.common.errors import CaseError, SlotcoaxError, SolveError
 from slotcoax.common.pool import Pool
 from slotcoax.common.record import Progress
 from slotcoax.rating.accuracy import Accuracy
@@ -51,11 +51,6 @@ def tuned_rating(case: Case, radiated: float, accuracy: Accuracy, tested_peak: f
 def tested_peak_of(case: Case, accuracy: Accuracy) -> float | None:
     """The DC peak of the case's own layer, if its air rests on a hi-pot test of that layer."""
     return dc_peak(case.design, accuracy) if case.air.model == "hipot" else None
-
-
-def check_jobs(jobs: int | None) -> None:
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
 
 
 def in_parallel(

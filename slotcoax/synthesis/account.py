@@ -10,12 +10,13 @@ from slotcoax.case.schema.exterior import Dipole
 from slotcoax.case.schema.limits import Limits
 from slotcoax.case.schema.plans import full_key
 from slotcoax.common.errors import CaseError
+from slotcoax.study.tuned import TUNED_KEYS
 from slotcoax.synthesis import reasons
 from slotcoax.synthesis.attempt import Attempt
 from slotcoax.synthesis.pipes import PipeOption, limit_on, lines
 from slotcoax.synthesis.result import Choice, DesignedAntenna, DesignedLayer, DesignLimit, LineSize
 from slotcoax.synthesis.search import LayerSearch
-from slotcoax.synthesis.space import TUNED_KEYS, Space
+from slotcoax.synthesis.space import Space
 
 _RELAXED = 1.2  # the factor by which an active limit is moved, to show what that would gain
 _LONGEST_SLOT = 0.72  # wavelengths; the largest value that limits.max_slot_length accepts

@@ -17,8 +17,8 @@ from slotcoax.case.specification import Specification
 from slotcoax.common.arrays import Reals
 from slotcoax.search.proportions import COUPLER_KEYS, usual_range
 from slotcoax.search.resonance import wavelength_of
+from slotcoax.study.tuned import TUNED_KEYS
 
-TUNED_KEYS = ("coupler.gap", "slot.length")
 _ORDER = ("slot.width", "slot.lip_radius", *map(full_key, COUPLER_KEYS))
 
 

@@ -12,6 +12,7 @@ from slotcoax.case.load import CaseLike, as_case
 from slotcoax.case.model import Case
 from slotcoax.case.units import FREQUENCY
 from slotcoax.common.errors import ArgumentError, CaseError, naming_file
+from slotcoax.common.pool import check_jobs
 from slotcoax.common.record import Progress
 from slotcoax.geometry.assembly.model import check_has_a_model
 from slotcoax.rating.accuracy import Tolerances, takes_accuracy
@@ -107,8 +108,7 @@ def _check_arguments(case: Case, layer: int | None, order: int | None, memory: f
         raise ArgumentError("order", f"{order} is not allowed; it must be from {ORDERS[0]} to {ORDERS[-1]}")
     if memory is not None and not memory > 0:
         raise ArgumentError("memory", f"{memory:g} is not allowed; give the memory in GB, like 8")
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise ArgumentError("jobs", f"{jobs} is not allowed; it must be from 1 to 1024")
+    check_jobs(jobs)
 
 
 def _frequency(case: Case, given: float | str | None) -> float:

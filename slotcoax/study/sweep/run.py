@@ -21,7 +21,7 @@ from slotcoax.case.units import in_base_units
 from slotcoax.common.defaults import END_TOLERANCE, TIME_LIMIT, WAVE_TOLERANCE
 from slotcoax.common.errors import ArgumentError, SlotcoaxError, naming_file
 from slotcoax.common.files import PathLike, check_writable
-from slotcoax.common.pool import available_cores
+from slotcoax.common.pool import available_cores, check_jobs
 from slotcoax.common.record import Document, Progress
 from slotcoax.rating.accuracy import Accuracy, TolerancesAndWave, takes_accuracy
 from slotcoax.rating.field import solve_field
@@ -34,7 +34,7 @@ from slotcoax.study.sweep.job import Cells, Group, Job
 from slotcoax.study.sweep.journal import Journal, open_journal
 from slotcoax.study.sweep.points import SweepPoints, sweep_points
 from slotcoax.study.sweep.table import Tally, write_table
-from slotcoax.study.tuned import TUNED_KEYS, check_jobs, wanted_fraction
+from slotcoax.study.tuned import TUNED_KEYS, wanted_fraction
 
 _BATCH = 20  # geometries handed to a worker at once
 # One time limit covers at most this many points of one section, and this many full-wave solutions among them.
